@@ -1,0 +1,1 @@
+//! Approximate projected model counting by hashing (ApproxMC with rounding)

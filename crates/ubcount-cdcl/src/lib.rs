@@ -1,0 +1,1 @@
+//! An incremental CDCL SAT engine with Gauss-Jordan propagation

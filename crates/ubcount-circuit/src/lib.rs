@@ -1,0 +1,1 @@
+//! Recovers gate definitions from clauses and simulates them bit-parallel

@@ -1,0 +1,1 @@
+//! Reads and writes DIMACS CNF with counting directives, XOR lines and QDIMACS

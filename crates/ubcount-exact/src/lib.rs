@@ -1,0 +1,1 @@
+//! Exact projected model counts where they are cheap

@@ -1,0 +1,162 @@
+//! A CNF+XOR formula and what to count of it.
+
+use std::borrow::Cow;
+
+use crate::{Count, Lit, Var, VarSet, Xor};
+
+/// Clauses and XORs over the first [`var_count`](Self::var_count) variables, with a projection.
+///
+/// Its *count* is the number of assignments to the projection that extend to a model, times the
+/// [`multiplier`](Self::multiplier). Clauses are kept as given, repeats and tautologies included.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Formula {
+    var_count: usize,
+    lits: Vec<Lit>,
+    /// Clause `i` is `lits[bounds[i]..bounds[i + 1]]`.
+    bounds: Vec<usize>,
+    xors: Vec<Xor>,
+    projection: Option<VarSet>,
+    multiplier: Count,
+}
+
+impl Formula {
+    /// A formula with no constraint over `var_count` variables, at most [`Var::LIMIT`].
+    pub fn new(var_count: usize) -> Self {
+        Self {
+            var_count: var_count.min(Var::LIMIT),
+            lits: Vec::new(),
+            bounds: vec![0],
+            xors: Vec::new(),
+            projection: None,
+            multiplier: Count::ONE,
+        }
+    }
+
+    /// The number of variables. It grows to cover every variable that the formula is given.
+    pub fn var_count(&self) -> usize {
+        self.var_count
+    }
+
+    /// Every variable, ascending.
+    pub fn vars(&self) -> impl DoubleEndedIterator<Item = Var> + ExactSizeIterator + Clone + use<> {
+        (0..self.var_count).map(Var::from_index)
+    }
+
+    /// Adds a variable and returns it.
+    pub fn new_var(&mut self) -> Var {
+        self.var_count += 1;
+        Var::from_index(self.var_count - 1)
+    }
+
+    /// Makes sure that `var` and all variables before it exist.
+    #[inline]
+    pub fn declare(&mut self, var: Var) {
+        self.var_count = self.var_count.max(var.index() + 1);
+    }
+
+    /// Adds the constraint that one of `lits` holds.
+    #[inline]
+    pub fn add_clause(&mut self, lits: impl IntoIterator<Item = Lit>) {
+        let start = self.lits.len();
+        self.lits.extend(lits);
+        if let Some(last) = self.lits[start..].iter().max() {
+            self.declare(last.var());
+        }
+        self.bounds.push(self.lits.len());
+    }
+
+    /// Adds a parity constraint.
+    pub fn add_xor(&mut self, xor: Xor) {
+        if let Some(&last) = xor.vars().last() {
+            self.declare(last);
+        }
+        self.xors.push(xor);
+    }
+
+    /// The clauses, in the order of addition.
+    pub fn clauses(&self) -> impl DoubleEndedIterator<Item = &[Lit]> + ExactSizeIterator + Clone {
+        self.bounds.windows(2).map(|bounds| &self.lits[bounds[0]..bounds[1]])
+    }
+
+    /// The clause at a place in [`clauses`](Self::clauses).
+    ///
+    /// # Panics
+    /// If there is no such clause.
+    #[inline]
+    pub fn clause(&self, index: usize) -> &[Lit] {
+        &self.lits[self.bounds[index]..self.bounds[index + 1]]
+    }
+
+    /// The parity constraints, in the order of addition.
+    pub fn xors(&self) -> &[Xor] {
+        &self.xors
+    }
+
+    /// The number of variable occurrences in clauses and XORs: the measure of a formula's size.
+    pub fn size(&self) -> usize {
+        self.lits.len() + self.xors.iter().map(|xor| xor.vars().len()).sum::<usize>()
+    }
+
+    /// Each occurrence of a variable in a clause or XOR.
+    pub fn occurrences(&self) -> impl Iterator<Item = Var> + '_ {
+        let in_xors = self.xors.iter().flat_map(|xor| xor.vars().iter().copied());
+        self.lits.iter().map(|lit| lit.var()).chain(in_xors)
+    }
+
+    /// The variables to count over: all of them unless a projection was set.
+    pub fn projection(&self) -> Cow<'_, VarSet> {
+        match &self.projection {
+            Some(projection) => Cow::Borrowed(projection),
+            None => Cow::Owned(VarSet::first(self.var_count)),
+        }
+    }
+
+    /// Whether a projection was set.
+    pub fn has_projection(&self) -> bool {
+        self.projection.is_some()
+    }
+
+    /// Counts over `projection` from now on. An empty one asks for satisfiability.
+    pub fn set_projection(&mut self, projection: VarSet) {
+        if let Some(last) = projection.last() {
+            self.declare(last);
+        }
+        self.projection = Some(projection);
+    }
+
+    /// Counts over all variables from now on.
+    pub fn clear_projection(&mut self) {
+        self.projection = None;
+    }
+
+    /// A copy that counts the assignments to `projection`, with a multiplier of 1.
+    pub fn projected_on(&self, projection: VarSet) -> Self {
+        let mut copy = self.clone();
+        copy.set_projection(projection);
+        copy.multiplier = Count::ONE;
+        copy
+    }
+
+    /// The factor that preprocessing took out of the count; 1 at first.
+    pub fn multiplier(&self) -> &Count {
+        &self.multiplier
+    }
+
+    /// Replaces the [`multiplier`](Self::multiplier).
+    pub fn set_multiplier(&mut self, multiplier: Count) {
+        self.multiplier = multiplier;
+    }
+
+    /// Whether an assignment satisfies every clause and XOR.
+    pub fn is_satisfied_by(&self, value: impl Fn(Var) -> bool) -> bool {
+        let holds = |lit: &Lit| value(lit.var()) == lit.is_positive();
+        self.clauses().all(|clause| clause.iter().any(holds))
+            && self.xors.iter().all(|xor| xor.is_satisfied_by(&value))
+    }
+}
+
+impl Default for Formula {
+    fn default() -> Self {
+        Self::new(0)
+    }
+}

@@ -1,0 +1,116 @@
+//! Dense renumbering, with the way back to the old numbers.
+
+use crate::{Count, Formula, Lit, Var, VarSet};
+
+/// A formula derived from a parent, in which every variable occurs in some constraint.
+///
+/// Renumbering keeps the order of the variables.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Subformula {
+    /// The renumbered formula. Its multiplier includes a factor 2 for each variable in `free`.
+    pub formula: Formula,
+    /// For each variable of `formula`, its number in the parent. Ascending.
+    pub origin: Vec<Var>,
+    /// The projected variables that no constraint mentions, in the parent's numbers.
+    pub free: VarSet,
+}
+
+impl Subformula {
+    /// Drops the variables of `parent` that occur in no constraint. The count stays the same.
+    pub fn compact(parent: &Formula) -> Self {
+        let occurring = RankedBits::new(parent);
+        let origin = occurring.vars();
+        let rename = |lit: &Lit| occurring.rank(lit.var()).lit(lit.is_positive());
+        let mut formula = Formula::new(origin.len());
+        for clause in parent.clauses() {
+            formula.add_clause(clause.iter().map(rename));
+        }
+        for xor in parent.xors() {
+            formula.add_xor(xor.renamed(|var| occurring.rank(var)));
+        }
+        let projection = parent.projection();
+        let projected = formula.vars().filter(|var| projection.contains(origin[var.index()]));
+        formula.set_projection(projected.collect());
+        let free = projection.difference(&origin.iter().copied().collect());
+        formula.set_multiplier(parent.multiplier() * &Count::power_of_two(free.len()));
+        Self { formula, origin, free }
+    }
+
+    /// The variable of [`formula`](Self::formula) that stands for a variable of the parent.
+    pub fn image(&self, parent_var: Var) -> Option<Var> {
+        self.origin.binary_search(&parent_var).ok().map(Var::from_index)
+    }
+
+    /// `vars` in the parent's numbers, with the free variables: turns a support of
+    /// [`formula`](Self::formula) into one of the parent.
+    pub fn lift(&self, vars: &VarSet) -> VarSet {
+        let known = vars.iter().filter_map(|var| self.origin.get(var.index()).copied());
+        known.collect::<VarSet>().union(&self.free)
+    }
+
+    /// Chains two steps: `child` derives from [`formula`](Self::formula), the result from the parent.
+    pub fn then(&self, child: Self) -> Self {
+        let origin = child.origin.iter().map(|var| self.origin[var.index()]).collect();
+        Self { formula: child.formula, origin, free: self.lift(&child.free) }
+    }
+}
+
+/// The occurring variables as bits with running totals: 1.5 bits for each declared variable.
+struct RankedBits {
+    words: Vec<u64>,
+    ones_before: Vec<u32>,
+}
+
+impl RankedBits {
+    fn new(formula: &Formula) -> Self {
+        let span = formula.occurrences().max().map_or(0, |last| last.index() + 1);
+        let mut words = vec![0u64; span.div_ceil(64)];
+        for var in formula.occurrences() {
+            words[var.index() / 64] |= 1 << (var.index() % 64);
+        }
+        let mut total = 0;
+        let ones_before = words.iter().map(|word| {
+            total += word.count_ones();
+            total - word.count_ones()
+        });
+        Self { ones_before: ones_before.collect(), words }
+    }
+
+    fn vars(&self) -> Vec<Var> {
+        let mut vars = Vec::new();
+        for (place, mut word) in self.words.iter().copied().enumerate() {
+            while word != 0 {
+                vars.push(Var::from_index(place * 64 + word.trailing_zeros() as usize));
+                word &= word - 1;
+            }
+        }
+        vars
+    }
+
+    fn rank(&self, var: Var) -> Var {
+        let below = self.words[var.index() / 64] & ((1 << (var.index() % 64)) - 1);
+        Var::from_index((self.ones_before[var.index() / 64] + below.count_ones()) as usize)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn free_projected_variables_become_a_factor() {
+        let [a, b, c, d] = [3, 64, 200, 900].map(Var::from_index);
+        let mut parent = Formula::new(1000);
+        parent.add_clause([c.negative(), a.positive()]);
+        parent.set_projection(VarSet::from_iter([b, c, d]));
+        let sub = Subformula::compact(&parent);
+        assert_eq!(sub.origin, [a, c]);
+        assert_eq!(
+            sub.formula.clause(0).iter().map(|l| l.to_dimacs()).collect::<Vec<_>>(),
+            [-2, 1]
+        );
+        assert_eq!(sub.formula.multiplier(), &Count::from(4));
+        assert_eq!(sub.lift(&sub.formula.projection()), *parent.projection());
+    }
+}

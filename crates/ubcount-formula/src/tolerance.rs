@@ -1,0 +1,85 @@
+//! How far off, and how often, an approximate count may be.
+
+/// The promise Pr[N/(1+ε) ≤ c ≤ (1+ε)N] ≥ 1−δ for an estimate c of N.
+///
+/// The default is ε = 0.8 and δ = 0.2.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Tolerance {
+    epsilon: f64,
+    delta: f64,
+}
+
+/// Why a tolerance was refused.
+#[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum ToleranceError {
+    /// ε is not a finite number above 0.
+    #[error("epsilon must be a finite number above 0, not {0}")]
+    Epsilon(f64),
+    /// δ is not strictly between 0 and 1.
+    #[error("delta must be above 0 and below 1, not {0}")]
+    Delta(f64),
+}
+
+impl Tolerance {
+    /// A tolerance with ε > 0 and 0 < δ < 1.
+    pub fn new(epsilon: f64, delta: f64) -> Result<Self, ToleranceError> {
+        if !(epsilon.is_finite() && epsilon > 0.0) {
+            return Err(ToleranceError::Epsilon(epsilon));
+        }
+        if !(delta > 0.0 && delta < 1.0) {
+            return Err(ToleranceError::Delta(delta));
+        }
+        Ok(Self { epsilon, delta })
+    }
+
+    /// The estimate is within a factor 1+ε.
+    pub fn epsilon(self) -> f64 {
+        self.epsilon
+    }
+
+    /// The chance that it is not is at most δ.
+    pub fn delta(self) -> f64 {
+        self.delta
+    }
+
+    /// The tolerance for each of `factors` estimates whose product must meet this one.
+    pub fn per_factor(self, factors: usize) -> Self {
+        if factors <= 1 {
+            return self;
+        }
+        let epsilon = (self.epsilon.ln_1p() / factors as f64).exp_m1().max(f64::MIN_POSITIVE);
+        Self { epsilon, ..self.share(1.0 / factors as f64) }
+    }
+
+    /// The same ε with a fraction of δ, for one of several methods under a union bound.
+    /// The fraction is clamped to keep the tolerance valid.
+    pub fn share(self, fraction: f64) -> Self {
+        Self { delta: (self.delta * fraction.min(1.0)).max(f64::MIN_POSITIVE), ..self }
+    }
+}
+
+impl Default for Tolerance {
+    fn default() -> Self {
+        Self { epsilon: 0.8, delta: 0.2 }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn factors_multiply_back_to_the_whole() {
+        let part = Tolerance::default().per_factor(4);
+        assert!(((1.0 + part.epsilon()).powi(4) - 1.8).abs() < 1e-12);
+        assert_eq!(part.delta(), 0.05);
+    }
+
+    #[test]
+    fn values_out_of_range_are_refused() {
+        for (epsilon, delta) in [(0.0, 0.2), (f64::NAN, 0.2), (0.8, 0.0), (0.8, 1.0)] {
+            assert!(Tolerance::new(epsilon, delta).is_err());
+        }
+    }
+}

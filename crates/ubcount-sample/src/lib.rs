@@ -1,0 +1,1 @@
+//! Approximate projected model counting by sampling a dense support

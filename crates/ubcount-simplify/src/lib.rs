@@ -1,0 +1,1 @@
+//! CNF+XOR preprocessing that keeps the projected model count

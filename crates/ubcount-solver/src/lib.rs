@@ -1,0 +1,1 @@
+//! One CNF+XOR solver trait over CaDiCaL and the ubcount CDCL engine

@@ -1,0 +1,1 @@
+//! Finds and checks independent, upper bound and lower bound supports

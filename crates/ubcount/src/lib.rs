@@ -1,0 +1,1 @@
+//! Projected model counting with proven error bounds

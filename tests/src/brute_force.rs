@@ -1,0 +1,44 @@
+//! Answers by trying every assignment. An assignment is a bit mask, bit `i` for variable index `i`.
+
+use std::collections::{HashMap, HashSet};
+
+use ubcount_formula::{Count, Formula, Var, VarSet};
+
+/// The bit mask of some variables.
+pub fn mask(vars: impl IntoIterator<Item = Var>) -> u32 {
+    vars.into_iter().fold(0, |mask, var| mask | 1 << var.index())
+}
+
+/// Every model of a formula of at most 24 variables.
+pub fn models(formula: &Formula) -> Vec<u32> {
+    assert!(formula.var_count() <= 24, "too many variables for brute force");
+    let mut models: Vec<u32> = (0..1 << formula.var_count()).collect();
+    for clause in formula.clauses() {
+        let side = |sign| mask(clause.iter().filter(|l| l.is_positive() == sign).map(|l| l.var()));
+        let (positive, negative) = (side(true), side(false));
+        models.retain(|bits| bits & positive != 0 || !bits & negative != 0);
+    }
+    for xor in formula.xors() {
+        let vars = mask(xor.vars().iter().copied());
+        models.retain(|bits| ((bits & vars).count_ones() % 2 == 1) == xor.parity());
+    }
+    models
+}
+
+/// The number of distinct restrictions of `models` to `vars`.
+pub fn distinct(models: &[u32], vars: &VarSet) -> u64 {
+    let vars = mask(vars.iter());
+    models.iter().map(|bits| bits & vars).collect::<HashSet<_>>().len() as u64
+}
+
+/// The projected count, multiplier included.
+pub fn count(formula: &Formula) -> Count {
+    &Count::from(distinct(&models(formula), &formula.projection())) * formula.multiplier()
+}
+
+/// Whether any two of `models` that agree on `from` agree on `to`.
+pub fn determines(models: &[u32], from: &VarSet, to: &VarSet) -> bool {
+    let (from, to) = (mask(from.iter()), mask(to.iter()));
+    let mut seen = HashMap::new();
+    models.iter().all(|bits| *seen.entry(bits & from).or_insert(bits & to) == bits & to)
+}

@@ -1,0 +1,3 @@
+//! Benchmark runs, reports and generated formulas.
+
+fn main() {}
