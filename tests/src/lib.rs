@@ -2,6 +2,7 @@
 
 pub mod brute_force;
 pub mod random;
+pub mod theorems;
 
 use proptest::test_runner::{Config, RngSeed};
 use ubcount_formula::{Formula, Lit, Var, VarSet};
