@@ -1,1 +1,43 @@
-//! CNF+XOR preprocessing that keeps the projected model count
+//! CNF+XOR preprocessing that keeps the projected model count.
+//!
+//! [`normalize`], [`strengthen`] and [`reduce`] do more and cost more, in that order. Each returns a
+//! [`Subformula`](ubcount_formula::Subformula) with the count of its input, multiplier included. A
+//! formula found unsatisfiable becomes one empty clause over no variables. Each limits its own work
+//! in proportion to the formula's size, and returns the valid formula that it has if the budget ends
+//! first.
+//!
+//! ```
+//! use ubcount_formula::{Budget, Count, Formula, Var, VarSet};
+//!
+//! // c = a ∧ b, counted over a and b.
+//! let [a, b, c] = [0, 1, 2].map(Var::from_index);
+//! let mut formula = Formula::new(3);
+//! formula.add_clause([c.negative(), a.positive()]);
+//! formula.add_clause([c.negative(), b.positive()]);
+//! formula.add_clause([c.positive(), a.negative(), b.negative()]);
+//! formula.set_projection(VarSet::from_iter([a, b]));
+//!
+//! let reduced = ubcount_simplify::reduce(&formula, &mut Budget::unlimited());
+//! assert_eq!(reduced.formula.var_count(), 0);
+//! assert_eq!(reduced.formula.multiplier(), &Count::from(4));
+//! ```
+
+mod blocked;
+mod classes;
+mod congruence;
+mod database;
+mod duplicates;
+mod eliminate;
+mod equivalences;
+mod export;
+mod gates;
+mod lists;
+mod partition;
+mod schedule;
+mod split;
+mod store;
+mod subsume;
+mod tuning;
+
+pub use schedule::{normalize, reduce, strengthen};
+pub use split::split;

@@ -1,0 +1,163 @@
+//! The AND and if-then-else gates whose output is a given variable. A two-input XOR is an
+//! if-then-else with opposite branches.
+//!
+//! A gate is reported only if all its clauses are stored, so its equation holds in every model.
+
+use ubcount_formula::{Lit, Var};
+
+use crate::store::{Id, Store};
+
+const NO_CLAUSE: Id = Id::MAX;
+
+/// `output` is the conjunction of the negations of the other literals of `base`.
+#[derive(Clone, Copy)]
+pub(crate) struct And {
+    pub(crate) output: Lit,
+    pub(crate) base: Id,
+}
+
+/// The variable equals `then` where `select` holds, and `otherwise` elsewhere.
+#[derive(Clone, Copy)]
+pub(crate) struct Ite {
+    pub(crate) select: Var,
+    pub(crate) then: Lit,
+    pub(crate) otherwise: Lit,
+    pub(crate) clauses: [Id; 4],
+}
+
+/// Two ternary clauses by which the variable equals `value` where `condition` holds.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Branch {
+    condition: Lit,
+    value: Lit,
+    clauses: [Id; 2],
+}
+
+/// What the last [`scan`](Self::scan) found, and the room to find it in.
+pub(crate) struct Gates {
+    pub(crate) ands: Vec<And>,
+    pub(crate) ites: Vec<Ite>,
+    /// For the variable's positive and its negative literal, the partners in binary clauses.
+    pub(crate) partners: [Vec<Lit>; 2],
+    /// For each literal, its binary clause with the variable's positive and negative literal.
+    binaries: Vec<[Id; 2]>,
+    ternaries: [Vec<([Lit; 2], Id)>; 2],
+    longer: [Vec<Id>; 2],
+    branches: Vec<Branch>,
+}
+
+impl Gates {
+    pub(crate) fn new(var_count: usize) -> Self {
+        Self {
+            ands: Vec::new(),
+            ites: Vec::new(),
+            partners: Default::default(),
+            binaries: vec![[NO_CLAUSE; 2]; 2 * var_count],
+            ternaries: Default::default(),
+            longer: Default::default(),
+            branches: Vec::new(),
+        }
+    }
+
+    /// The binary clause of `own`, a literal of the scanned variable, with `partner`.
+    #[inline]
+    pub(crate) fn binary(&self, own: Lit, partner: Lit) -> Option<Id> {
+        Some(self.binaries[partner.code()][own.code() % 2]).filter(|&id| id != NO_CLAUSE)
+    }
+
+    /// Finds the gates of `var` and returns the work done.
+    pub(crate) fn scan(&mut self, store: &Store, var: Var) -> usize {
+        self.ands.clear();
+        self.ites.clear();
+        let mut work = 2;
+        for own in [var.positive(), var.negative()] {
+            self.sort_clauses(store, own);
+            work += 2 * store.clauses_with(own).len();
+        }
+        for output in [var.positive(), var.negative()] {
+            work += self.find_ands(store, output);
+        }
+        if self.ternaries.iter().all(|side| side.len() >= 2) {
+            self.find_ites();
+            work += 2 * (self.ternaries[0].len() + self.ternaries[1].len());
+        }
+        work
+    }
+
+    fn sort_clauses(&mut self, store: &Store, own: Lit) {
+        let side = own.code() % 2;
+        for partner in self.partners[side].drain(..) {
+            self.binaries[partner.code()][side] = NO_CLAUSE;
+        }
+        self.ternaries[side].clear();
+        self.longer[side].clear();
+        for &id in store.clauses_with(own) {
+            match *store.lits(id) {
+                [] => {}
+                [a, b] => {
+                    let partner = if a == own { b } else { a };
+                    self.binaries[partner.code()][side] = id;
+                    self.partners[side].push(partner);
+                }
+                [a, b, c] => {
+                    let others = [if a == own { b } else { a }, if c == own { b } else { c }];
+                    self.ternaries[side].push((others, id));
+                }
+                _ => self.longer[side].push(id),
+            }
+        }
+    }
+
+    fn find_ands(&mut self, store: &Store, output: Lit) -> usize {
+        let side = output.code() % 2;
+        let most_inputs = self.partners[1 - side].len();
+        if most_inputs < 2 {
+            return 0;
+        }
+        let is_input = |lit: &Lit| self.binaries[(!*lit).code()][1 - side] != NO_CLAUSE;
+        for (others, base) in &self.ternaries[side] {
+            if others.iter().all(is_input) {
+                self.ands.push(And { output, base: *base });
+            }
+        }
+        let mut work = 0;
+        for &base in &self.longer[side] {
+            let lits = store.lits(base);
+            if lits.len() <= most_inputs + 1 {
+                let matched = lits.iter().take_while(|&l| *l == output || is_input(l)).count();
+                work += matched;
+                if matched == lits.len() {
+                    self.ands.push(And { output, base });
+                }
+            }
+        }
+        work
+    }
+
+    fn find_ites(&mut self) {
+        let [positive, negative] = &mut self.ternaries;
+        negative.sort_unstable();
+        self.branches.clear();
+        for &([a, b], id) in positive.iter() {
+            for (mirror, condition, value) in [([a, !b], !a, !b), ([!a, b], !b, !a)] {
+                if let Ok(place) = negative.binary_search_by_key(&mirror, |entry| entry.0) {
+                    let clauses = [id, negative[place].1];
+                    self.branches.push(Branch { condition, value, clauses });
+                }
+            }
+        }
+        self.branches.sort_unstable();
+        self.branches.dedup_by_key(|branch| branch.condition);
+        for [then, otherwise] in self.branches.array_windows() {
+            if then.condition == !otherwise.condition {
+                let ([a, b], [c, d]) = (then.clauses, otherwise.clauses);
+                self.ites.push(Ite {
+                    select: then.condition.var(),
+                    then: then.value,
+                    otherwise: otherwise.value,
+                    clauses: [a, b, c, d],
+                });
+            }
+        }
+    }
+}

@@ -1,0 +1,25 @@
+//! Disjoint sets of numbers, by union-find with path halving. The least member leads its set.
+
+pub(crate) struct Partition {
+    parents: Vec<usize>,
+}
+
+impl Partition {
+    /// The numbers below `len`, each alone.
+    pub(crate) fn new(len: usize) -> Self {
+        Self { parents: (0..len).collect() }
+    }
+
+    pub(crate) fn leader(&mut self, mut member: usize) -> usize {
+        while self.parents[member] != member {
+            self.parents[member] = self.parents[self.parents[member]];
+            member = self.parents[member];
+        }
+        member
+    }
+
+    pub(crate) fn join(&mut self, a: usize, b: usize) {
+        let (a, b) = (self.leader(a), self.leader(b));
+        self.parents[a.max(b)] = a.min(b);
+    }
+}

@@ -1,0 +1,64 @@
+//! The order in which the techniques run.
+
+use ubcount_formula::{Budget, Formula, Subformula};
+
+use crate::blocked::remove_blocked;
+use crate::congruence::Congruence;
+use crate::database::Database;
+use crate::duplicates::remove_duplicates;
+use crate::eliminate::eliminate;
+use crate::equivalences::merge_cycles;
+use crate::export::transform;
+use crate::subsume::subsume;
+use crate::tuning::{ELIMINATE_EFFORT, GROWTHS, NORMALIZE_EFFORT};
+
+/// Removes tautologies, repeats, units, equivalent literals and duplicate gates, to a fixpoint.
+///
+/// Gates keep their clauses. Fixed and substituted variables leave the projection, and a class of
+/// equivalent literals is represented by a projected variable if it has one. For a satisfiable
+/// `formula`, [`Subformula::lift`] turns an IS, UBS or GIS of the result into one of `formula`,
+/// minimal if it was.
+pub fn normalize(formula: &Formula, budget: &mut Budget) -> Subformula {
+    transform(formula, budget, merge_and_propagate)
+}
+
+/// Does what [`normalize`] does, with the same promises, and shortens and removes implied clauses.
+pub fn strengthen(formula: &Formula, budget: &mut Budget) -> Subformula {
+    transform(formula, budget, |db| {
+        merge_and_propagate(db);
+        subsume(db);
+        merge_and_propagate(db);
+    })
+}
+
+/// Makes `formula` small, also by eliminating variables outside its projection.
+///
+/// The projected models stay the same, up to fixed, substituted and free variables. So for a
+/// satisfiable `formula`, [`Subformula::lift`] turns an IS of the result into one of `formula`.
+/// The other variables lose their meaning.
+pub fn reduce(formula: &Formula, budget: &mut Budget) -> Subformula {
+    transform(formula, budget, |db| {
+        merge_and_propagate(db);
+        let deadline = db.deadline(ELIMINATE_EFFORT);
+        for growth in GROWTHS {
+            eliminate(db, growth, deadline);
+            subsume(db);
+        }
+        if remove_blocked(db) {
+            eliminate(db, 0, deadline);
+        }
+        merge_and_propagate(db);
+    })
+}
+
+fn merge_and_propagate(db: &mut Database) {
+    let deadline = db.deadline(NORMALIZE_EFFORT);
+    db.settle();
+    let mut congruence = Congruence::new(db);
+    congruence.close(db, deadline);
+    while !db.is_past(deadline) && merge_cycles(db) {
+        congruence.close(db, deadline);
+    }
+    db.settle();
+    remove_duplicates(db);
+}
