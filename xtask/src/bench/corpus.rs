@@ -1,0 +1,107 @@
+//! Finds the formulas of a corpus laid out as `DIR/family/file`.
+
+use std::collections::BTreeSet;
+use std::fs::{self, File};
+use std::io::Read;
+use std::os::unix::ffi::OsStrExt;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, bail, ensure};
+use walkdir::WalkDir;
+
+use super::Experiment;
+use super::provenance::sha256;
+use crate::results::Instance;
+
+const FORMULA_EXTENSIONS: [&str; 6] = ["cnf", "dimacs", "qdimacs", "xcnf", "pcnf", "mcc"];
+const COMPRESSION_EXTENSIONS: [&str; 5] = ["gz", "xz", "lzma", "bz2", "zst"];
+/// How much of a file with another extension is searched for a DIMACS header.
+const SNIFFED_BYTES: u64 = 1 << 20;
+/// The family of the files that lie directly in the corpus.
+const NO_FAMILY: &str = "(no family)";
+
+/// A formula's file.
+pub(crate) struct Entry {
+    /// Absolute, so that no program takes it for an option.
+    pub(super) path: PathBuf,
+    /// The path below the corpus.
+    pub(super) name: String,
+}
+
+impl Entry {
+    /// Reads the file, which also brings it into the page cache for the first run.
+    pub(super) fn instance(&self) -> Result<Instance> {
+        Ok(Instance {
+            file: self.name.clone(),
+            family: self.name.split_once('/').map_or(NO_FAMILY, |(family, _)| family).into(),
+            file_sha256: sha256(&self.path)?,
+            variables: None,
+            projected: None,
+        })
+    }
+}
+
+/// The formulas that the experiment selects, in the order of their names.
+pub(crate) fn entries(experiment: &Experiment) -> Result<Vec<Entry>> {
+    let corpus = experiment.corpus.display();
+    let mut entries =
+        scan(&experiment.corpus).with_context(|| format!("cannot read the corpus {corpus}"))?;
+    ensure!(
+        !entries.is_empty(),
+        "the corpus {corpus} has no formulas; lay it out as family/file.cnf"
+    );
+    if let Some(list) = &experiment.files {
+        let text =
+            fs::read_to_string(list).with_context(|| format!("cannot read {}", list.display()))?;
+        let mut listed: BTreeSet<&str> = text.lines().filter(|line| !line.is_empty()).collect();
+        entries.retain(|entry| listed.remove(&entry.name[..]));
+        if let Some(name) = listed.first() {
+            bail!("{} names `{name}`, which is no formula of {corpus}", list.display());
+        }
+    }
+    let filter = &experiment.filter;
+    entries
+        .retain(|entry| filter.is_empty() || filter.iter().any(|text| entry.name.contains(text)));
+    ensure!(!entries.is_empty(), "--files and --filter leave no formula of {corpus}");
+    Ok(entries)
+}
+
+fn scan(corpus: &Path) -> Result<Vec<Entry>> {
+    let root = corpus.canonicalize()?;
+    ensure!(root.is_dir(), "it is not a folder");
+    let walk = WalkDir::new(&root).min_depth(1).follow_links(true).sort_by_file_name();
+    let mut entries = Vec::new();
+    for found in
+        walk.into_iter().filter_entry(|found| !found.file_name().as_bytes().starts_with(b"."))
+    {
+        let found = found?;
+        if found.file_type().is_file() && is_formula(found.path()) {
+            let name = lossless(found.path().strip_prefix(&root)?);
+            entries.push(Entry { path: found.into_path(), name });
+        }
+    }
+    Ok(entries)
+}
+
+/// The path as text, with `\xNN` for bytes that are not UTF-8, so that distinct files stay distinct.
+fn lossless(path: &Path) -> String {
+    let chunks = path.as_os_str().as_bytes().utf8_chunks();
+    chunks.map(|chunk| format!("{}{}", chunk.valid(), chunk.invalid().escape_ascii())).collect()
+}
+
+fn is_formula(path: &Path) -> bool {
+    let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+    let extension =
+        name.split('.').skip(1).filter(|part| !COMPRESSION_EXTENSIONS.contains(part)).last();
+    extension.is_some_and(|extension| FORMULA_EXTENSIONS.contains(&extension)) || has_header(path)
+}
+
+/// Whether the first line that is not a comment is a DIMACS header.
+fn has_header(path: &Path) -> bool {
+    let mut start = Vec::new();
+    File::open(path).and_then(|file| file.take(SNIFFED_BYTES).read_to_end(&mut start)).ok();
+    let start = String::from_utf8_lossy(&start);
+    let first =
+        start.lines().map(str::trim).find(|line| !line.is_empty() && !line.starts_with('c'));
+    first.is_some_and(|line| line.split_whitespace().take(2).eq(["p", "cnf"]))
+}

@@ -1,0 +1,151 @@
+//! Reads a counter's answer from its output: a JSON line, `s mc N`, or the competition's lines.
+
+use std::collections::BTreeMap;
+use std::f64::consts::LOG2_10;
+
+use serde::Deserialize;
+use serde_json::Value;
+use serde_json::value::RawValue;
+use ubcount_formula::Count;
+
+use crate::results::{Answer, Guarantee};
+
+/// The most telling answer in `stdout`, and the last of equals.
+pub(super) fn answer(stdout: &str) -> Option<Answer> {
+    let lines = || stdout.lines().rev().map(str::trim);
+    let readers = [json, competition_count, plain_count, logarithm];
+    readers.into_iter().find_map(|reader| lines().find_map(reader))
+}
+
+fn json(line: &str) -> Option<Answer> {
+    // Raw, because a peer may print its count as a number of any length.
+    let fields: BTreeMap<String, &RawValue> = serde_json::from_str(line).ok()?;
+    let field = |name: &str| {
+        fields.get(name).and_then(|raw| serde_json::from_str(raw.get()).ok()).unwrap_or(Value::Null)
+    };
+    let guarantee = Guarantee::deserialize(field("guarantee")).unwrap_or_default();
+    let answer = match guarantee {
+        Guarantee::Bounds => Answer { guarantee, ..Answer::default() },
+        _ => number(guarantee, fields.get("count")?.get().trim_matches('"'))?,
+    };
+    let (support, seconds) = (field("support"), field("seconds"));
+    let text = |value: &Value| value.as_str().map(String::from);
+    Some(Answer {
+        lower_log2: field("lower_log2").as_f64(),
+        upper_log2: field("upper_log2").as_f64(),
+        epsilon: field("epsilon").as_f64(),
+        method: text(&field("method")),
+        support_kind: text(&support["kind"]),
+        support_size: support["size"].as_u64().map(|size| size as usize),
+        support_seconds: seconds["support"].as_f64(),
+        count_seconds: seconds["count"].as_f64(),
+        own_seconds: seconds.as_f64().or(seconds["total"].as_f64()),
+        ..answer
+    })
+}
+
+fn competition_count(line: &str) -> Option<Answer> {
+    match words(line)[..] {
+        ["c", "s", "exact", _, _, count] => number(Guarantee::Exact, count),
+        ["c", "s", "approx", _, _, count] => number(Guarantee::Approximate, count),
+        _ => None,
+    }
+}
+
+fn plain_count(line: &str) -> Option<Answer> {
+    match words(line)[..] {
+        ["s", "mc" | "pmc", count] => number(Guarantee::Approximate, count),
+        ["s", "UNSATISFIABLE"] => Some(Answer::counted(Guarantee::Exact, &Count::ZERO)),
+        _ => None,
+    }
+}
+
+fn logarithm(line: &str) -> Option<Answer> {
+    match words(line)[..] {
+        ["c", "s", "log10-estimate", log10] => {
+            Answer::estimated(log10.parse::<f64>().ok()? * LOG2_10).ok()
+        }
+        _ => None,
+    }
+}
+
+fn words(line: &str) -> Vec<&str> {
+    line.split_whitespace().collect()
+}
+
+/// An integer of any size, or a floating-point number, which is rounded and so never exact.
+fn number(guarantee: Guarantee, text: &str) -> Option<Answer> {
+    if let Ok(count) = text.parse() {
+        return Some(Answer::counted(guarantee, &count));
+    }
+    let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
+    let log2 =
+        mantissa.parse::<f64>().ok()?.log2() + f64::from(exponent.parse::<i32>().ok()?) * LOG2_10;
+    let guarantee = if guarantee == Guarantee::Exact { Guarantee::Approximate } else { guarantee };
+    Some(Answer { guarantee, ..Answer::estimated(log2).ok()? })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use Guarantee::*;
+
+    fn read(stdout: &str) -> Option<(Guarantee, Option<String>, Option<f64>)> {
+        let thousandths = |log2: f64| (log2 * 1000.0).round() / 1000.0;
+        answer(stdout).map(|answer| (answer.guarantee, answer.count, answer.log2.map(thousandths)))
+    }
+
+    #[test]
+    fn each_convention_is_read() {
+        let count = |text: &str| Some(text.to_string());
+        assert_eq!(read("c hello\ns mc 8\n"), Some((Approximate, count("8"), Some(3.0))));
+        assert_eq!(read("c s exact arb int 4\r\ns mc 4\r\n"), Some((Exact, count("4"), Some(2.0))));
+        assert_eq!(
+            read("s UNSATISFIABLE\nc s log10-estimate -inf"),
+            Some((Exact, count("0"), None))
+        );
+        assert_eq!(
+            read("s SATISFIABLE\nc s log10-estimate 3"),
+            Some((Approximate, None, Some(9.966)))
+        );
+        assert_eq!(
+            read("c s exact double prec-sci 1.024e+03"),
+            Some((Approximate, None, Some(10.0)))
+        );
+        assert_eq!(read(r#"{"count": "0", "log2": null}"#), Some((Approximate, count("0"), None)));
+        let huge = Count::power_of_two(2000).to_string();
+        let line = format!(r#"{{"count": {huge}, "seconds": 0.5}}"#);
+        assert_eq!(read(&line), Some((Approximate, Some(huge), Some(2000.0))));
+        assert_eq!(answer(&line).unwrap().own_seconds, Some(0.5));
+    }
+
+    #[test]
+    fn bounds_keep_their_support_and_times() {
+        let bounds = answer(
+            r#"{"guarantee":"bounds","count":null,"log2":null,"lower_log2":null,"upper_log2":73.0,
+            "support":{"kind":"ubs","size":73},"seconds":{"total":3,"support":1,"count":2}}"#
+                .replace('\n', "")
+                .as_str(),
+        );
+        let expected = Answer {
+            guarantee: Bounds,
+            upper_log2: Some(73.0),
+            support_kind: Some("ubs".into()),
+            support_size: Some(73),
+            support_seconds: Some(1.0),
+            count_seconds: Some(2.0),
+            own_seconds: Some(3.0),
+            ..Answer::default()
+        };
+        assert_eq!(bounds, Some(expected));
+    }
+
+    #[test]
+    fn other_output_is_no_answer() {
+        for stdout in
+            ["", "s SATISFIABLE", "c s mc 5", "s mc -1", "s mc nan", "{\"count\": null}", "[5]"]
+        {
+            assert_eq!(read(stdout), None, "{stdout}");
+        }
+    }
+}

@@ -1,0 +1,77 @@
+//! Tables of known counts: tab-separated, with the columns `file`, and `count` or `log2`.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use anyhow::{Context, Result, ensure};
+use serde::Deserialize;
+
+use crate::results::{Answer, Guarantee};
+
+/// The table's name in a corpus, and that of its copy in an out folder.
+pub(crate) const FILE_NAME: &str = "reference.tsv";
+
+/// Known counts by file name. A `count` is exact; a `log2` alone is approximate.
+pub(crate) type References = BTreeMap<String, Answer>;
+
+#[derive(Deserialize)]
+struct Row {
+    file: String,
+    count: Option<String>,
+    log2: Option<f64>,
+}
+
+/// Reads a table, leaving out the files whose count is unknown.
+pub(crate) fn read(path: &Path) -> Result<References> {
+    let read = || parse(&std::fs::read(path)?);
+    read().with_context(|| format!("cannot read the reference table {}", path.display()))
+}
+
+fn parse(table: &[u8]) -> Result<References> {
+    let mut reader =
+        csv::ReaderBuilder::new().delimiter(b'\t').quoting(false).flexible(true).from_reader(table);
+    let header = reader.headers()?.clone();
+    let has = |column| header.iter().any(|name| name == column);
+    ensure!(
+        has("file") && (has("count") || has("log2")),
+        "it needs the column `file`, and `count` or `log2`"
+    );
+    let mut references = References::new();
+    for cells in reader.records() {
+        // Editors drop the tabs of empty cells at the end of a line.
+        let mut cells = cells?;
+        (cells.len()..header.len()).for_each(|_| cells.push_field(""));
+        let Row { file, count, log2 } = cells.deserialize(Some(&header))?;
+        let answer = match (count, log2) {
+            (Some(count), _) => {
+                Answer::counted(Guarantee::Exact, &count.parse().with_context(|| file.clone())?)
+            }
+            (None, Some(log2)) => Answer::estimated(log2).with_context(|| file.clone())?,
+            (None, None) => continue,
+        };
+        references.insert(file, answer);
+    }
+    Ok(references)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_count_is_exact_and_a_logarithm_is_not() {
+        let table =
+            parse(b"file\tlog2\tsource\tcount\na\t3.1\tx\t8\n\"b\t70.5\ty\nc\t\t\t\n").unwrap();
+        let rows: Vec<_> = table.iter().map(|(f, a)| (&f[..], a.guarantee, a.log2)).collect();
+        let expected =
+            [("\"b", Guarantee::Approximate, Some(70.5)), ("a", Guarantee::Exact, Some(3.0))];
+        assert_eq!(rows, expected);
+    }
+
+    #[test]
+    fn bad_tables_are_refused() {
+        for table in ["name\tcount\na\t1\n", "file\tcount\na\t1e5\n", "file\tlog2\na\tNaN\n"] {
+            assert!(parse(table.as_bytes()).is_err(), "{table}");
+        }
+    }
+}

@@ -1,0 +1,76 @@
+//! What a counter said.
+
+use std::fmt;
+
+use anyhow::{Result, ensure};
+use serde::{Deserialize, Serialize};
+use ubcount_formula::Count;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Guarantee {
+    Exact,
+    /// Also taken for a peer that does not say.
+    #[default]
+    Approximate,
+    UpperBound,
+    Bounds,
+}
+
+impl fmt::Display for Guarantee {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.serialize(f)
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Answer {
+    pub(crate) guarantee: Guarantee,
+    /// Decimal digits, with no leading zero. Absent for bounds, or if only a logarithm was given.
+    pub(crate) count: Option<String>,
+    /// Absent for bounds and for a count of 0.
+    pub(crate) log2: Option<f64>,
+    pub(crate) lower_log2: Option<f64>,
+    pub(crate) upper_log2: Option<f64>,
+    pub(crate) epsilon: Option<f64>,
+    pub(crate) method: Option<String>,
+    pub(crate) support_kind: Option<String>,
+    pub(crate) support_size: Option<usize>,
+    pub(crate) support_seconds: Option<f64>,
+    pub(crate) count_seconds: Option<f64>,
+    /// The total by the counter's own clock.
+    pub(crate) own_seconds: Option<f64>,
+}
+
+impl Answer {
+    pub(crate) fn counted(guarantee: Guarantee, count: &Count) -> Self {
+        Self { guarantee, count: Some(count.to_string()), log2: count.log2(), ..Self::default() }
+    }
+
+    /// An approximate count known only by its logarithm, which is −∞ for 0.
+    pub(crate) fn estimated(log2: f64) -> Result<Self> {
+        if log2 == f64::NEG_INFINITY {
+            return Ok(Self::counted(Guarantee::Approximate, &Count::ZERO));
+        }
+        ensure!(log2.is_finite(), "{log2} is not the logarithm of a count");
+        Ok(Self { log2: Some(log2), ..Self::default() })
+    }
+}
+
+impl fmt::Display for Answer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        /// Longer counts read better as powers of two.
+        const MOST_DIGITS: usize = 9;
+        let power = |log2: Option<f64>| log2.map_or("0".into(), |log2| format!("2^{log2:.2}"));
+        let short = self.count.clone().filter(|digits| digits.len() <= MOST_DIGITS);
+        let count = short.unwrap_or_else(|| power(self.log2));
+        match self.guarantee {
+            Guarantee::Exact => write!(f, "= {count}"),
+            Guarantee::Approximate => write!(f, "≈ {count}"),
+            Guarantee::UpperBound => write!(f, "≲ {count}"),
+            Guarantee::Bounds => {
+                write!(f, "{} to {}", power(self.lower_log2), power(self.upper_log2))
+            }
+        }
+    }
+}
