@@ -1,1 +1,39 @@
-//! Reads and writes DIMACS CNF with counting directives, XOR lines and QDIMACS
+//! Reads and writes DIMACS CNF with counting directives, XOR lines and QDIMACS prefixes.
+//!
+//! The reader streams, takes text in UTF-8, a legacy code page or UTF-16, and recognises gzip, xz,
+//! bzip2 and zstd by their content. An input that can be read in two ways gets an [`Error`] or a
+//! [`Warning`] with its place, never a silent guess. Sizes are bounded by the [`limits`].
+//!
+//! ```
+//! let text = "p cnf 3 2\nc p show 1 2 0\n1 -2 0\nx 2 3 0\n";
+//! let parsed = ubcount_dimacs::read(text.as_bytes())?;
+//! assert_eq!(parsed.formula.projection().len(), 2);
+//! assert!(parsed.warnings.is_empty());
+//!
+//! let mut written = Vec::new();
+//! ubcount_dimacs::write(&parsed.formula, &mut written)?;
+//! assert_eq!(ubcount_dimacs::read(&written[..])?.formula, parsed.formula);
+//!
+//! let error = ubcount_dimacs::read("p cnf 2 1\n1 two 0\n".as_bytes()).unwrap_err();
+//! assert!(error.to_string().starts_with("2:3: expected a literal"));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod body;
+mod comment;
+mod decode;
+mod error;
+mod header;
+pub mod limits;
+mod multiplier;
+mod parser;
+mod projection;
+mod reader;
+mod scanner;
+mod warning;
+mod writer;
+
+pub use error::{Error, ErrorKind, Position};
+pub use reader::{Parsed, Reader, read, read_path};
+pub use warning::Warning;
+pub use writer::{Writer, write};

@@ -1,0 +1,20 @@
+//! Prints the size of each formula named on the command line, and what is odd about it.
+
+fn main() {
+    for path in std::env::args().skip(1) {
+        match ubcount_dimacs::read_path(&path) {
+            Ok(parsed) => {
+                let formula = &parsed.formula;
+                println!(
+                    "{path}: {} variables, {} projected, {} clauses, {} XORs",
+                    formula.var_count(),
+                    formula.projection().len(),
+                    formula.clauses().len(),
+                    formula.xors().len()
+                );
+                parsed.warnings.iter().for_each(|warning| println!("warning: {path}:{warning}"));
+            }
+            Err(error) => println!("error: {error}"),
+        }
+    }
+}

@@ -1,0 +1,148 @@
+//! Tells counting directives from prose.
+//!
+//! A comment that resembles a projection is never passed over in silence: a count over the wrong
+//! variables looks just like a right one.
+
+use crate::scanner::Scanner;
+use crate::{Error, limits};
+
+/// What a comment is. After the first three, the scanner stands where their documentation says.
+pub(crate) enum Comment {
+    /// A projection line, at the first word of its list.
+    Projection(Spelling),
+    /// A comment that starts with a number, at that number.
+    Numbers,
+    /// `c MUST MULTIPLY BY`, at its last word.
+    Multiplier,
+    /// A weight, or a weighted problem type.
+    Weight,
+    /// `c t mc` or `c t pmc`.
+    Type {
+        projected: bool,
+    },
+    /// Something like a projection in no known spelling; `closed` if it is a list that ends in 0.
+    Lookalike {
+        closed: bool,
+    },
+    Prose,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Spelling {
+    Ind,
+    Show,
+}
+
+/// The letters that other tools, and slips of the hand, put before a projection.
+const LOOKALIKES: &[&str] = &[
+    "ind",
+    "indep",
+    "independent",
+    "independentsupport",
+    "independentset",
+    "pind",
+    "pproj",
+    "pproject",
+    "proj",
+    "project",
+    "projected",
+    "projection",
+    "pshow",
+    "pv",
+    "r",
+    "sampling",
+    "samplingset",
+    "show",
+    "vp",
+];
+
+/// No directive or lookalike has more words before its numbers.
+const MOST_WORDS: usize = 3;
+
+/// Classifies the comment whose first word, which starts with `c`, is the scanner's word.
+pub(crate) fn classify(scanner: &mut Scanner) -> Result<Comment, Error> {
+    let is_glued = scanner.word().len() > 1;
+    if is_glued {
+        scanner.strip(1);
+    } else if scanner.advance()? && starts_with_digit(scanner) {
+        return Ok(Comment::Numbers);
+    }
+    let mut head = Vec::new();
+    for _ in 0..MOST_WORDS {
+        if scanner.word().is_empty() || has_digit(scanner) {
+            break;
+        }
+        head.extend_from_slice(scanner.word());
+        head.push(b' ');
+        if head == b"must multiply by " {
+            return Ok(Comment::Multiplier);
+        }
+        scanner.advance()?;
+        match &head[..] {
+            b"ind " if !is_glued => return projection(scanner, Spelling::Ind),
+            b"p show " if !is_glued => return projection(scanner, Spelling::Show),
+            b"p weight " | b"weights " if is_numeric(scanner) => return Ok(Comment::Weight),
+            b"t wmc " | b"t pwmc " | b"t wpmc " => return Ok(Comment::Weight),
+            b"t mc " => return Ok(Comment::Type { projected: false }),
+            b"t pmc " => return Ok(Comment::Type { projected: true }),
+            _ => {}
+        }
+    }
+    let letters = head.iter().chain(scanner.word()).filter(|byte| byte.is_ascii_alphabetic());
+    if !LOOKALIKES.iter().any(|name| letters.clone().copied().eq(name.bytes())) {
+        return Ok(Comment::Prose);
+    }
+    let rest = Rest::read(scanner)?;
+    Ok(match rest.numbers {
+        2.. if !rest.has_letters => Comment::Lookalike { closed: rest.ends_in_zero },
+        _ => Comment::Prose,
+    })
+}
+
+/// After a projection's keywords, a word without a digit starts prose, as in `c ind is below`.
+fn projection(scanner: &mut Scanner, spelling: Spelling) -> Result<Comment, Error> {
+    if scanner.word().is_empty() || has_digit(scanner) {
+        return Ok(Comment::Projection(spelling));
+    }
+    let rest = Rest::read(scanner)?;
+    Ok(Comment::Lookalike { closed: rest.ends_in_zero && rest.numbers > 1 })
+}
+
+/// The shape of a line from the scanner's word on.
+#[derive(Default)]
+struct Rest {
+    numbers: usize,
+    ends_in_zero: bool,
+    /// Whether a word after the first has a letter.
+    has_letters: bool,
+}
+
+impl Rest {
+    fn read(scanner: &mut Scanner) -> Result<Self, Error> {
+        let mut rest = Self::default();
+        while (1..=limits::TOKEN_BYTES).contains(&scanner.word().len()) {
+            let numbers = scanner.word().split(|byte| !byte.is_ascii_digit());
+            for number in numbers.filter(|number| !number.is_empty()) {
+                rest.numbers += 1;
+                rest.ends_in_zero = number == b"0";
+            }
+            scanner.advance()?;
+            let has_letters = scanner.word().iter().any(u8::is_ascii_alphabetic);
+            rest.has_letters |= has_letters;
+            rest.ends_in_zero &= !has_letters;
+        }
+        Ok(rest)
+    }
+}
+
+pub(crate) fn has_digit(scanner: &Scanner) -> bool {
+    scanner.word().iter().any(u8::is_ascii_digit)
+}
+
+fn starts_with_digit(scanner: &Scanner) -> bool {
+    scanner.word().first().is_some_and(u8::is_ascii_digit)
+}
+
+fn is_numeric(scanner: &Scanner) -> bool {
+    matches!(scanner.word(), [b'0'..=b'9', ..] | [b'-' | b'+' | b'.', b'0'..=b'9', ..])
+}

@@ -1,0 +1,162 @@
+//! From bytes to ASCII-compatible text. Compression and encoding are told by content, not by name.
+
+use std::cell::Cell;
+use std::io::{self, Cursor, Read};
+use std::rc::Rc;
+
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
+use encoding_rs_io::DecodeReaderBytesBuilder;
+use liblzma::stream::{CONCATENATED, Stream};
+
+use crate::{Error, ErrorKind, limits};
+
+pub(crate) type Source<'a> = Box<dyn Read + 'a>;
+
+/// Enough to see every signature: tar's lies furthest in.
+const HEAD_BYTES: usize = 512;
+
+/// The text in `input`.
+pub(crate) fn text<'a>(input: impl Read + 'a) -> Result<Source<'a>, Error> {
+    let packed_bytes = Rc::new(Cell::new(0));
+    let mut source: Source = Box::new(Metered { input, bytes: packed_bytes.clone() });
+    for _ in 0..=limits::LAYERS {
+        let mut head = Vec::with_capacity(HEAD_BYTES);
+        let more = source.by_ref().take(HEAD_BYTES as u64).read_to_end(&mut head)? == HEAD_BYTES;
+        refuse_foreign(&head)?;
+        let (compression, encoding) = (Compression::of(&head), utf16(&head));
+        // A terminal signals its end only once, so an exhausted source is not asked again.
+        let rest: Source = if more { source } else { Box::new(io::empty()) };
+        source = Box::new(Cursor::new(head).chain(rest));
+        let Some(compression) = compression else {
+            return Ok(match encoding {
+                Some(_) => {
+                    Box::new(DecodeReaderBytesBuilder::new().encoding(encoding).build(source))
+                }
+                None => source,
+            });
+        };
+        let (format, decoder) = compression.decoder(source)?;
+        source = Box::new(Unpacked { format, decoder, bytes: 0, packed: packed_bytes.clone() });
+    }
+    Err(ErrorKind::limit("the nesting of compression", limits::LAYERS, "layers").into())
+}
+
+#[derive(Clone, Copy)]
+enum Compression {
+    Gzip,
+    Bzip2,
+    Xz,
+    Zstd,
+}
+
+impl Compression {
+    fn of(head: &[u8]) -> Option<Self> {
+        match head {
+            [0x1f, 0x8b, ..] => Some(Self::Gzip),
+            [b'B', b'Z', b'h', ..] => Some(Self::Bzip2),
+            [0xfd, b'7', b'z', b'X', b'Z', ..] | [0x5d, 0, 0, ..] => Some(Self::Xz),
+            [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => Some(Self::Zstd),
+            _ => None,
+        }
+    }
+
+    /// The format's name, and a decoder that reads every member: parallel compressors write many.
+    fn decoder(self, source: Source) -> io::Result<(&'static str, Source)> {
+        Ok(match self {
+            Self::Gzip => ("gzip", Box::new(flate2::read::MultiGzDecoder::new(source))),
+            Self::Bzip2 => ("bzip2", Box::new(bzip2::read::MultiBzDecoder::new(source))),
+            Self::Xz => {
+                let stream = Stream::new_auto_decoder(limits::DECODER_BYTES, CONCATENATED)?;
+                ("xz", Box::new(liblzma::read::XzDecoder::new_stream(source, stream)))
+            }
+            Self::Zstd => {
+                let mut decoder = zstd::Decoder::new(source)?;
+                decoder.window_log_max(limits::DECODER_BYTES.ilog2())?;
+                ("zstd", Box::new(decoder))
+            }
+        })
+    }
+}
+
+fn refuse_foreign(head: &[u8]) -> Result<(), ErrorKind> {
+    const UNPACK: &str = "unpack it first";
+    const SAVE: &str = "save it as UTF-8";
+    let (what, remedy) = match head {
+        [b'P', b'K', 3, 4, ..] => ("a zip archive", UNPACK),
+        [b'7', b'z', 0xbc, 0xaf, ..] => ("a 7z archive", UNPACK),
+        [0x04, 0x22, 0x4d, 0x18, ..] => ("lz4 data", UNPACK),
+        [0x1f, 0x9d, ..] => ("data from `compress`", UNPACK),
+        _ if matches!(head.get(257..263), Some(b"ustar\0" | b"ustar ")) && head.contains(&0) => {
+            ("a tar archive", UNPACK)
+        }
+        [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => ("UTF-32 text", SAVE),
+        [1..=0x7f, 0, 0, 0, 1..=0x7f, 0, 0, 0, ..] | [0, 0, 0, 1..=0x7f, 0, 0, 0, 1..=0x7f, ..] => {
+            ("UTF-32 text", SAVE)
+        }
+        _ if head.starts_with(b"version https://git-lfs") => {
+            ("a Git LFS pointer", "fetch the file with `git lfs pull`")
+        }
+        _ => return Ok(()),
+    };
+    Err(ErrorKind::OtherFormat(format!("this is {what}: {remedy}")))
+}
+
+/// Without a mark, UTF-16 shows in the NUL beside the first character, which is always ASCII.
+fn utf16(head: &[u8]) -> Option<&'static Encoding> {
+    match head {
+        [0xff, 0xfe, ..] | [1..=0x7f, 0, ..] => Some(UTF_16LE),
+        [0xfe, 0xff, ..] | [0, 1..=0x7f, ..] => Some(UTF_16BE),
+        _ => None,
+    }
+}
+
+/// The raw input. It counts its bytes, and marks its errors so that no decoder is blamed for them.
+struct Metered<R> {
+    input: R,
+    bytes: Rc<Cell<u64>>,
+}
+
+impl<R: Read> Read for Metered<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        loop {
+            match self.input.read(buffer) {
+                Ok(length) => {
+                    self.bytes.set(self.bytes.get() + length as u64);
+                    return Ok(length);
+                }
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                Err(error) => return Err(io::Error::other(ErrorKind::Io(error))),
+            }
+        }
+    }
+}
+
+/// A decoder's output, within the limits on size.
+struct Unpacked<'a> {
+    format: &'static str,
+    decoder: Source<'a>,
+    bytes: u64,
+    packed: Rc<Cell<u64>>,
+}
+
+impl Read for Unpacked<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let format = self.format;
+        let length = self.decoder.read(buffer).map_err(|error| {
+            let kind =
+                error.downcast().unwrap_or_else(|cause| ErrorKind::Damaged { format, cause });
+            io::Error::other(kind)
+        })?;
+        self.bytes += length as u64;
+        let plausible = self.packed.get().saturating_mul(limits::EXPANSION);
+        let (limit, unit) = if self.bytes > limits::DECOMPRESSED_BYTES {
+            (limits::DECOMPRESSED_BYTES >> 30, "GiB")
+        } else if self.bytes > plausible.max(limits::EXPANSION_GRACE_BYTES) {
+            (limits::EXPANSION, "times the compressed size")
+        } else {
+            return Ok(length);
+        };
+        let what = format!("the decompressed size of the {format} data");
+        Err(io::Error::other(ErrorKind::limit(what, limit, unit)))
+    }
+}

@@ -1,0 +1,66 @@
+//! The entry points for reading.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use ubcount_formula::Formula;
+
+use crate::parser::Parser;
+use crate::scanner::Scanner;
+use crate::{Error, Warning, decode};
+
+/// A formula, and what was odd about its text.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Parsed {
+    /// The formula, with its projection and multiplier.
+    pub formula: Formula,
+    /// Remarks to show to the user, in the order of the text.
+    pub warnings: Vec<Warning>,
+}
+
+/// Settings for reading. [`read`] and [`read_path`] use the defaults.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Reader {
+    pub(crate) ignore_weights: bool,
+    pub(crate) ignore_projection: bool,
+}
+
+impl Reader {
+    /// A reader that refuses weights and reads the projection.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Whether to read a weighted formula as an unweighted one instead of refusing it.
+    pub fn ignore_weights(self, ignore_weights: bool) -> Self {
+        Self { ignore_weights, ..self }
+    }
+
+    /// Whether to leave the formula without a projection, for a caller that has its own.
+    pub fn ignore_projection(self, ignore_projection: bool) -> Self {
+        Self { ignore_projection, ..self }
+    }
+
+    /// Reads a formula, plain or compressed. `input` needs no buffering.
+    pub fn read(self, input: impl Read) -> Result<Parsed, Error> {
+        Parser::new(self, Scanner::new(decode::text(input)?)).parse()
+    }
+
+    /// Reads the formula in a file. An error names the file.
+    pub fn read_path(self, path: impl AsRef<Path>) -> Result<Parsed, Error> {
+        let file = File::open(&path).map_err(Error::from);
+        file.and_then(|file| self.read(file)).map_err(|error| error.in_file(path))
+    }
+}
+
+/// [`Reader::read`] with the default settings.
+pub fn read(input: impl Read) -> Result<Parsed, Error> {
+    Reader::new().read(input)
+}
+
+/// [`Reader::read_path`] with the default settings.
+pub fn read_path(path: impl AsRef<Path>) -> Result<Parsed, Error> {
+    Reader::new().read_path(path)
+}

@@ -1,0 +1,39 @@
+//! What is odd about an input that could still be read.
+
+use std::fmt;
+
+use crate::Position;
+
+/// A remark on the input. It prints as `line:column: remark`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Warning {
+    /// The first place that it applies to.
+    pub position: Position,
+    /// What was seen, and how it was read.
+    pub message: String,
+}
+
+impl fmt::Display for Warning {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}: {}", self.position, self.message)
+    }
+}
+
+/// The warnings so far. Each message is kept once, so a long file cannot flood its reader.
+#[derive(Default)]
+pub(crate) struct Warnings(Vec<Warning>);
+
+impl Warnings {
+    pub(crate) fn add(&mut self, position: Position, message: impl AsRef<str>) {
+        let message = message.as_ref();
+        if self.0.iter().all(|known| known.message != message) {
+            self.0.push(Warning { position, message: message.to_owned() });
+        }
+    }
+
+    pub(crate) fn in_file_order(mut self) -> Vec<Warning> {
+        self.0.sort_by_key(|warning| warning.position);
+        self.0
+    }
+}

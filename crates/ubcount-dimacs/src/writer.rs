@@ -1,0 +1,106 @@
+//! Writes a formula in the format of the Model Counting Competition.
+
+use std::io::{self, BufWriter, Write};
+
+use ubcount_formula::{Count, Formula, Lit, Var, Xor};
+
+/// The most variables in an XOR that is written as clauses: 8 clauses for 2 variables consumed.
+const PIECE_VARS: usize = 4;
+
+/// Settings for writing. [`write()`] uses the defaults.
+#[derive(Clone, Debug, Default)]
+pub struct Writer {
+    comments: Vec<String>,
+    xors_as_clauses: bool,
+}
+
+impl Writer {
+    /// A writer whose text [`read`](crate::read) turns back into the same formula.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds a comment at the top. Its lines go behind `c o`, so none is taken for a directive.
+    pub fn comment(mut self, text: &str) -> Self {
+        self.comments.extend(text.split(['\n', '\r']).map(|line| format!("c o {line}")));
+        self
+    }
+
+    /// Whether to write XORs as clauses, for tools that read no `x` lines. Long XORs get new
+    /// variables, which the old ones define, so the count stays the same.
+    pub fn xors_as_clauses(self, xors_as_clauses: bool) -> Self {
+        Self { xors_as_clauses, ..self }
+    }
+
+    /// Writes `formula`. `output` needs no buffering.
+    pub fn write(&self, formula: &Formula, output: impl Write) -> io::Result<()> {
+        let mut extra = Formula::new(formula.var_count());
+        for xor in formula.xors() {
+            match self.xors_as_clauses {
+                true => add_as_clauses(&mut extra, xor),
+                // An `x` line cannot say that an empty sum is even, except by a variable twice.
+                false if xor.vars().is_empty() && !xor.parity() && formula.var_count() == 0 => {}
+                false => extra.add_xor(xor.clone()),
+            }
+        }
+        let output = &mut BufWriter::new(output);
+        writeln!(output, "c t {}", if formula.has_projection() { "pmc" } else { "mc" })?;
+        for comment in &self.comments {
+            writeln!(output, "{}", comment.trim_end())?;
+        }
+        let constraints = formula.clauses().len() + extra.clauses().len() + extra.xors().len();
+        writeln!(output, "p cnf {} {constraints}", extra.var_count())?;
+        if formula.has_projection() {
+            line(output, "c p show ", formula.projection().iter().map(Var::positive))?;
+        }
+        if *formula.multiplier() != Count::ONE {
+            writeln!(output, "c MUST MULTIPLY BY {} 0", formula.multiplier())?;
+        }
+        for clause in formula.clauses().chain(extra.clauses()) {
+            line(output, "", clause.iter().copied())?;
+        }
+        for xor in extra.xors() {
+            line(output, "x ", odd_lits(xor))?;
+        }
+        output.flush()
+    }
+}
+
+/// [`Writer::write`] with the default settings.
+pub fn write(formula: &Formula, output: impl Write) -> io::Result<()> {
+    Writer::new().write(formula, output)
+}
+
+fn line(
+    output: &mut impl Write,
+    start: &str,
+    lits: impl IntoIterator<Item = Lit>,
+) -> io::Result<()> {
+    output.write_all(start.as_bytes())?;
+    for lit in lits {
+        write!(output, "{lit} ")?;
+    }
+    output.write_all(b"0\n")
+}
+
+/// Literals of which an odd number hold exactly when `xor` does.
+fn odd_lits(xor: &Xor) -> Vec<Lit> {
+    let mut lits: Vec<Lit> = xor.vars().iter().map(|var| var.positive()).collect();
+    match lits.first_mut() {
+        _ if xor.parity() => {}
+        Some(first) => *first = !*first,
+        None => lits.extend([true, false].map(|value| Var::from_index(0).lit(value))),
+    }
+    lits
+}
+
+fn add_as_clauses(formula: &mut Formula, xor: &Xor) {
+    let mut vars = xor.vars().to_vec();
+    while vars.len() > PIECE_VARS {
+        let sum = formula.new_var();
+        let piece = Xor::new(vars.drain(vars.len() + 1 - PIECE_VARS..).chain([sum]), false);
+        piece.clauses().for_each(|clause| formula.add_clause(clause));
+        vars.push(sum);
+    }
+    Xor::new(vars, xor.parity()).clauses().for_each(|clause| formula.add_clause(clause));
+}
