@@ -3,8 +3,12 @@
 //! `docs/benchmarking.md` is the reference for the commands and the stored results.
 
 mod bench;
+mod generate;
 mod reference;
+mod report;
+mod reproduce;
 mod results;
+mod slurm;
 mod supervise;
 mod whole_file;
 
@@ -18,6 +22,14 @@ use clap::Parser;
 enum Task {
     /// Run ubcount and its peers on a corpus, or resume such a run
     Bench(bench::Options),
+    /// Write the tables and plots of a run
+    Report(report::Options),
+    /// Write a seeded corpus, with the counts that are known by construction
+    Generate(generate::Options),
+    /// Generate, bench and report, in about five minutes
+    Reproduce(reproduce::Options),
+    /// Submit the shards of a run as a Slurm job array, with the paper's limits
+    Slurm(slurm::Options),
     /// Run one program under limits, on behalf of `bench`
     #[command(hide = true)]
     Supervise(supervise::Job),
@@ -26,6 +38,10 @@ enum Task {
 fn main() -> ExitCode {
     let result = match Task::parse() {
         Task::Bench(options) => bench::run(&options),
+        Task::Report(options) => report::run(&options),
+        Task::Generate(options) => generate::run(&options),
+        Task::Reproduce(options) => reproduce::run(options),
+        Task::Slurm(options) => slurm::run(&options),
         Task::Supervise(job) => job.supervise(),
     };
     match result {

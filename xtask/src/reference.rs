@@ -1,12 +1,14 @@
 //! Tables of known counts: tab-separated, with the columns `file`, and `count` or `log2`.
 
-use std::collections::BTreeMap;
-use std::path::Path;
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use serde::Deserialize;
+use ubcount_formula::Count;
 
 use crate::results::{Answer, Guarantee};
+use crate::whole_file;
 
 /// The table's name in a corpus, and that of its copy in an out folder.
 pub(crate) const FILE_NAME: &str = "reference.tsv";
@@ -21,10 +23,28 @@ struct Row {
     log2: Option<f64>,
 }
 
+/// The table that the user chose, or else the one in `folder`, if any.
+pub(crate) fn locate(chosen: Option<&Path>, folder: &Path) -> Option<PathBuf> {
+    chosen.map(PathBuf::from).or(Some(folder.join(FILE_NAME)).filter(|path| path.exists()))
+}
+
 /// Reads a table, leaving out the files whose count is unknown.
 pub(crate) fn read(path: &Path) -> Result<References> {
     let read = || parse(&std::fs::read(path)?);
     read().with_context(|| format!("cannot read the reference table {}", path.display()))
+}
+
+/// Adds exact counts to a table of exact counts, which need not exist yet.
+pub(crate) fn extend(path: &Path, counts: &BTreeMap<String, Count>) -> Result<()> {
+    const HEADER: &str = "file\tcount\n";
+    let old = if path.exists() { std::fs::read_to_string(path)? } else { HEADER.into() };
+    let rows = old.strip_prefix(HEADER).with_context(|| {
+        format!("{} belongs to another corpus, so choose another --out", path.display())
+    })?;
+    let mut rows: BTreeSet<String> = rows.lines().map(|row| format!("{row}\n")).collect();
+    rows.retain(|row| row.split('\t').next().is_some_and(|file| !counts.contains_key(file)));
+    rows.extend(counts.iter().map(|(file, count)| format!("{file}\t{count}\n")));
+    whole_file::write(path, HEADER.to_string() + &String::from_iter(rows))
 }
 
 fn parse(table: &[u8]) -> Result<References> {

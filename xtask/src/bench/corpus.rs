@@ -5,8 +5,10 @@ use std::fs::{self, File};
 use std::io::Read;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 use anyhow::{Context, Result, bail, ensure};
+use ubcount_formula::Formula;
 use walkdir::WalkDir;
 
 use super::Experiment;
@@ -26,18 +28,23 @@ pub(crate) struct Entry {
     pub(super) path: PathBuf,
     /// The path below the corpus.
     pub(super) name: String,
+    instance: OnceLock<Instance>,
 }
 
 impl Entry {
     /// Reads the file, which also brings it into the page cache for the first run.
-    pub(super) fn instance(&self) -> Result<Instance> {
-        Ok(Instance {
-            file: self.name.clone(),
-            family: self.name.split_once('/').map_or(NO_FAMILY, |(family, _)| family).into(),
-            file_sha256: sha256(&self.path)?,
-            variables: None,
-            projected: None,
-        })
+    pub(super) fn instance(&self) -> Result<&Instance> {
+        let file_sha256 = sha256(&self.path)?;
+        Ok(self.instance.get_or_init(|| {
+            let formula = ubcount_dimacs::read_path(&self.path).ok().map(|parsed| parsed.formula);
+            Instance {
+                file: self.name.clone(),
+                family: self.name.split_once('/').map_or(NO_FAMILY, |(family, _)| family).into(),
+                file_sha256,
+                variables: formula.as_ref().map(Formula::var_count),
+                projected: formula.map(|formula| formula.projection().len()),
+            }
+        }))
     }
 }
 
@@ -77,7 +84,7 @@ fn scan(corpus: &Path) -> Result<Vec<Entry>> {
         let found = found?;
         if found.file_type().is_file() && is_formula(found.path()) {
             let name = lossless(found.path().strip_prefix(&root)?);
-            entries.push(Entry { path: found.into_path(), name });
+            entries.push(Entry { path: found.into_path(), name, instance: OnceLock::new() });
         }
     }
     Ok(entries)

@@ -1,13 +1,12 @@
 //! `bench`: decides which runs an out folder lacks, and makes them.
 
 mod command;
-pub(crate) mod corpus;
+mod corpus;
 mod options;
 mod output;
 mod provenance;
 mod runner;
 
-use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 
 use anyhow::{Context, Result, ensure};
@@ -15,7 +14,7 @@ use anyhow::{Context, Result, ensure};
 use crate::results::{self, FORMAT, Journal, Limits, Record, Setup, Tool};
 use crate::{reference, whole_file};
 use corpus::Entry;
-pub(crate) use options::{Experiment, Options, Shard, seconds};
+pub(crate) use options::{Contenders, Experiment, Options, PAPER_MEGABYTES, Shard, seconds};
 use provenance::Binary;
 use runner::{Run, Runner};
 
@@ -26,6 +25,8 @@ pub(crate) struct Plan<'a> {
     entries: Vec<Entry>,
     pub(crate) binary: Binary,
     setup: Setup,
+    /// Sorted by [`Record::key`].
+    stored: Vec<Record>,
 }
 
 pub(crate) fn run(options: &Options) -> Result<()> {
@@ -33,30 +34,32 @@ pub(crate) fn run(options: &Options) -> Result<()> {
     let (out, Shard { index, count }) = (&options.experiment.out, options.shard);
     let journal = Journal::open(&out.join(format!("runs-{index}-of-{count}.jsonl")))?;
     let (done, runs) = plan.progress(options.shard)?;
-    Runner::new(&plan, options.jobs.get())?.run_all(&runs, done, journal)
+    Runner::new(&plan, options)?.run_all(&runs, done, journal)
 }
 
 impl<'a> Plan<'a> {
     /// Checks all that can be checked before a run, then sets up the out folder.
     pub(crate) fn new(experiment: &'a Experiment, limits: Limits) -> Result<Self> {
-        let (tools, entries) = (experiment.tools()?, corpus::entries(experiment)?);
-        let in_corpus =
-            Some(experiment.corpus.join(reference::FILE_NAME)).filter(|path| path.exists());
-        let references = experiment.reference.clone().or(in_corpus);
+        let (tools, entries) = (experiment.contenders.tools()?, corpus::entries(experiment)?);
+        let references = reference::locate(experiment.reference.as_deref(), &experiment.corpus);
         references.as_deref().map(reference::read).transpose()?;
-        let binary = Binary::locate(experiment.binary.as_deref())?;
+        let binary = Binary::locate(experiment.contenders.binary.as_deref())?;
         let setup = Setup { format: FORMAT, build: binary.build.clone(), limits };
-        let plan = Self { experiment, tools, entries, binary, setup };
-
         let out = &experiment.out;
         fs::create_dir_all(out).with_context(|| format!("cannot create {}", out.display()))?;
         let stored = results::load(out)?;
-        let admitted = stored.iter().try_for_each(|record| plan.admit(record));
-        admitted.and_then(|()| plan.setup.claim(out)).with_context(|| plan.refusal())?;
+        let mut plan = Self { experiment, tools, entries, binary, setup, stored };
+        let admitted = plan.stored.iter().try_for_each(|record| plan.admit(record));
+        plan.setup =
+            admitted.and_then(|()| plan.setup.claim(out)).with_context(|| plan.refusal())?;
         if let Some(path) = references {
             whole_file::write(&out.join(reference::FILE_NAME), fs::read(path)?)?;
         }
         Ok(plan)
+    }
+
+    pub(crate) fn file_count(&self) -> usize {
+        self.entries.len()
     }
 
     fn refusal(&self) -> String {
@@ -78,23 +81,24 @@ impl<'a> Plan<'a> {
     /// The number of a shard's runs that are stored, and the others, file by file: the runs of one
     /// file follow each other, so that a change in the machine's speed hits all tools alike.
     pub(crate) fn progress(&self, shard: Shard) -> Result<(usize, Vec<Run<'_>>)> {
-        let stored = results::load(&self.experiment.out)?;
-        let keys: BTreeSet<_> = stored.iter().map(Record::key).collect();
-        let hashes: BTreeMap<_, _> =
-            stored.iter().map(|run| (&run.instance.file, &run.instance.file_sha256)).collect();
         let mut runs = Vec::new();
         for entry in self.entries.iter().skip(shard.index - 1).step_by(shard.count) {
-            if let Some(&hash) = hashes.get(&entry.name) {
-                let unchanged = *hash == provenance::sha256(&entry.path)?;
+            let place = self.stored.binary_search_by_key(&&entry.name, |run| &run.instance.file);
+            if let Ok(place) = place {
+                let unchanged =
+                    self.stored[place].instance.file_sha256 == provenance::sha256(&entry.path)?;
                 ensure!(unchanged, "{}: {} has changed since its runs", self.refusal(), entry.name);
             }
-            for seed in 1..=self.experiment.seeds {
+            for seed in 1..=self.experiment.contenders.seeds {
                 let tools = self.tools.iter().filter(|tool| seed == 1 || command::takes_seed(tool));
                 runs.extend(tools.map(|tool| Run { entry, tool, seed }));
             }
         }
         let total = runs.len();
-        runs.retain(|run| !keys.contains(&(&run.entry.name[..], &run.tool.name[..], run.seed)));
+        runs.retain(|run| {
+            let key = (&run.entry.name[..], &run.tool.name[..], run.seed);
+            self.stored.binary_search_by_key(&key, Record::key).is_err()
+        });
         Ok((total - runs.len(), runs))
     }
 }

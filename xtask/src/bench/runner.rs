@@ -9,7 +9,7 @@ use anyhow::{Context, Result};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::corpus::Entry;
-use super::{Plan, command, output, provenance};
+use super::{Options, Plan, command, output, provenance};
 use crate::printable;
 use crate::results::{Answer, Guarantee, Journal, Machine, Record, Role, Status, Tool};
 use crate::supervise::{self, Ending};
@@ -29,12 +29,15 @@ pub(crate) struct Run<'a> {
 pub(super) struct Runner<'a> {
     plan: &'a Plan<'a>,
     jobs: usize,
+    threads: usize,
     machine: Machine,
 }
 
 impl<'a> Runner<'a> {
-    pub(super) fn new(plan: &'a Plan, jobs: usize) -> Result<Self> {
-        Ok(Self { plan, jobs, machine: provenance::machine()? })
+    pub(super) fn new(plan: &'a Plan, options: &Options) -> Result<Self> {
+        let (machine, jobs) = (provenance::machine()?, options.jobs.get());
+        let threads = options.threads.map_or((machine.cores / jobs).max(1), usize::from);
+        Ok(Self { plan, jobs, threads, machine })
     }
 
     /// Makes `runs`, after `done` earlier ones. At an error, the runs under way are still stored.
@@ -81,9 +84,8 @@ impl<'a> Runner<'a> {
 
     fn make(&self, &Run { entry, tool, seed }: &Run) -> Result<Record> {
         let Plan { binary, setup, .. } = self.plan;
-        let instance = entry.instance()?;
-        let threads =
-            command::takes_threads(tool).then_some((self.machine.cores / self.jobs).max(1));
+        let instance = entry.instance()?.clone();
+        let threads = command::takes_threads(tool).then_some(self.threads);
         binary.check_unchanged()?;
         let line = command::line(tool, &binary.path, &entry.path, seed, threads);
         let ending = supervise::run(&line, setup.limits)

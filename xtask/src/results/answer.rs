@@ -4,7 +4,7 @@ use std::fmt;
 
 use anyhow::{Result, ensure};
 use serde::{Deserialize, Serialize};
-use ubcount_formula::Count;
+use ubcount_formula::{Count, Tolerance};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -54,6 +54,19 @@ impl Answer {
         }
         ensure!(log2.is_finite(), "{log2} is not the logarithm of a count");
         Ok(Self { log2: Some(log2), ..Self::default() })
+    }
+
+    /// The logarithm of the count, which is −∞ for 0.
+    pub(crate) fn bits(&self) -> f64 {
+        self.log2.unwrap_or(f64::NEG_INFINITY)
+    }
+
+    /// log₂(1+ε), or 0 for an exact count. A counter that names no ε is taken to use the usual one.
+    pub(crate) fn tolerance_bits(&self) -> f64 {
+        match self.guarantee {
+            Guarantee::Exact => 0.0,
+            _ => (1.0 + self.epsilon.unwrap_or(Tolerance::default().epsilon())).log2(),
+        }
     }
 }
 

@@ -41,6 +41,17 @@ impl Record {
     pub(crate) fn key(&self) -> (&str, &str, u32) {
         (&self.instance.file, &self.tool.name, self.seed)
     }
+
+    /// The answer, if it came within the limits.
+    pub(crate) fn result(&self) -> Option<&Answer> {
+        self.answer.as_ref().filter(|_| self.status == Status::Solved)
+    }
+
+    /// The time to a result: our wall time, or a peer's own figure if it gives one.
+    pub(crate) fn seconds(&self) -> Option<f64> {
+        let own = self.result()?.own_seconds.filter(|_| self.tool.role == Role::Peer);
+        Some(own.unwrap_or(self.wall_seconds))
+    }
 }
 
 /// A file of the corpus.
@@ -70,6 +81,11 @@ impl Tool {
         let place = self.words.iter().position(|word| word.split('=').next() == Some(option))?;
         let joined = self.words[place].split_once('=').map(|(_, value)| value);
         joined.or(self.words.get(place + 1).map(String::as_str))
+    }
+
+    /// Whether this is a configuration of the `bound` command.
+    pub(crate) fn gives_bounds(&self) -> bool {
+        self.role == Role::Config && self.words.iter().any(|word| word == "bound")
     }
 
     pub(crate) fn command(&self) -> String {

@@ -24,12 +24,14 @@ pub(crate) struct Setup {
 
 impl Setup {
     /// Makes this the setup of `folder`, or fails if it has another. Unlike the records, the file
-    /// also settles a race between shards that start at once.
-    pub(crate) fn claim(&self, folder: &Path) -> Result<()> {
+    /// also settles a race between shards that start at once. Returns the stored setup, so that one
+    /// binary keeps one commit however the checkout moves on.
+    pub(crate) fn claim(&self, folder: &Path) -> Result<Self> {
         let path = folder.join("setup.json");
         whole_file::write_if_absent(&path, serde_json::to_string_pretty(self)? + "\n")?;
         let stored: Self = decode(&fs::read(&path)?).with_context(|| path.display().to_string())?;
-        stored.admit(self)
+        stored.admit(self)?;
+        Ok(stored)
     }
 
     /// Fails, with the reason, unless runs under `other` may join those under this setup.

@@ -30,7 +30,7 @@ pub(crate) const GRACE: Duration = Duration::from_secs(1);
 /// How often memory is measured: at a few GB/s, a program overshoots by some tens of MB.
 const POLL: Duration = Duration::from_millis(20);
 /// A program that grows to this multiple of its memory limit forfeits its grace.
-const MEMORY_GRACE: f64 = 1.25;
+pub(crate) const MEMORY_GRACE: f64 = 1.25;
 /// The bytes kept from the end of standard output: room for a count of 2^100,000,000.
 const STDOUT_KEPT: usize = 32 << 20;
 /// The bytes kept from the end of standard error: room for the reason of a failure.
