@@ -1,0 +1,33 @@
+//! Every tuning value of the engine.
+
+/// Activities fade by this factor at each conflict (MiniSat's value).
+pub(crate) const ACTIVITY_DECAY: f64 = 0.95;
+
+/// The fewest conflicts between restarts.
+pub(crate) const RESTART_INTERVAL: u64 = 50;
+/// Restart when recent glue exceeds the long-run average by this factor.
+pub(crate) const RESTART_MARGIN: f64 = 1.1;
+/// The windows, in conflicts, of the recent and the long-run glue averages.
+pub(crate) const GLUE_WINDOWS: [f64; 2] = [32.0, 4096.0];
+
+/// Learnt clauses before the first reduction. Later ones allow √reductions times as many.
+pub(crate) const REDUCE_INTERVAL: f64 = 1000.0;
+/// Clauses of at most this glue are kept for good.
+pub(crate) const KEPT_GLUE: u32 = 2;
+/// Clauses of at most this glue survive two reductions after a use; the others survive one.
+pub(crate) const USEFUL_GLUE: u32 = 6;
+/// Assumptions count for little in a clause's glue, or long assumption lists would swamp it.
+pub(crate) const ASSUMPTIONS_PER_GLUE: u32 = 4;
+/// Satisfied clauses are swept once the search has done this much work per word of the arena.
+pub(crate) const SWEEP_WORK_PER_WORD: u64 = 2;
+
+/// A backjump that would undo more assumptions than this stops above them: making them again
+/// costs more than the implications that are missed.
+pub(crate) const MOST_ASSUMPTIONS_UNDONE: usize = 64;
+/// The depth at which clause minimization gives up, which bounds its recursion.
+pub(crate) const MINIMIZE_DEPTH: u32 = 100;
+
+/// The most bits in one XOR matrix. A larger system is cut into several, which propagate less.
+pub(crate) const MATRIX_BITS: usize = 1 << 28;
+/// Operations on words of a matrix that make one unit of work.
+pub(crate) const WORD_OPERATIONS_PER_WORK: u64 = 48;

@@ -1,0 +1,29 @@
+//! Bit vectors as slices of words: bit `i` is bit `i % 64` of word `i / 64`.
+
+/// The places of the set bits in `words`, ascending.
+#[inline]
+pub fn ones(words: &[u64]) -> impl Iterator<Item = usize> + '_ {
+    words.iter().enumerate().flat_map(|(place, &word)| {
+        let first = (word != 0).then_some(word);
+        std::iter::successors(first, |&rest| Some(rest & (rest - 1)).filter(|&rest| rest != 0))
+            .map(move |rest| place * 64 + rest.trailing_zeros() as usize)
+    })
+}
+
+#[inline(always)]
+pub(crate) fn get(words: &[u64], place: usize) -> bool {
+    words[place / 64] >> (place % 64) & 1 == 1
+}
+
+#[inline(always)]
+pub(crate) fn flip(words: &mut [u64], place: usize) {
+    words[place / 64] ^= 1 << (place % 64);
+}
+
+/// The words to store for `bits` bits: 1, 2, 4 or a multiple of 8, so that no kernel has a tail.
+pub(crate) fn padded_words(bits: usize) -> usize {
+    match bits.div_ceil(64) {
+        words @ 0..=8 => words.next_power_of_two(),
+        words => words.next_multiple_of(8),
+    }
+}
