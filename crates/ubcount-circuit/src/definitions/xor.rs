@@ -1,0 +1,73 @@
+//! Parities, equivalences included: given as such, or as all 2ⁿ⁻¹ clauses over n variables.
+
+use ubcount_formula::{Budget, Formula, Lit, Var};
+
+use crate::gate::{Function, Gates};
+use crate::lists::Lists;
+
+/// Adds the parities. Returns, for each clause, whether it is part of one.
+pub(super) fn find(
+    formula: &Formula,
+    occurrences: &Lists,
+    found: &mut Gates,
+    budget: &mut Budget,
+) -> Vec<bool> {
+    for xor in formula.xors() {
+        push(found, xor.vars().iter().copied(), xor.parity());
+    }
+    let mut in_parity = vec![false; formula.clauses().len()];
+    let mut led = Vec::new();
+    for var in formula.vars() {
+        if budget.is_exhausted() {
+            break;
+        }
+        // Each clause is looked at under its first variable.
+        led.clear();
+        for lit in [var.positive(), var.negative()] {
+            let all = occurrences.of(lit.code()).map(|index| (formula.clause(index), index));
+            let own = all.filter(|(clause, _)| clause[0] == lit);
+            led.extend(own.map(|(clause, index)| (fingerprint(clause), index)));
+        }
+        budget.spend(2 * led.len() as u64);
+        led.sort_unstable();
+        for group in led.chunk_by_mut(|a, b| a.0 == b.0).filter(|group| group.len() > 1) {
+            let first = formula.clause(group[0].1);
+            let needed = 1usize.checked_shl(first.len() as u32 - 1).unwrap_or(usize::MAX);
+            let is_alike = |&(_, index): &(u64, usize)| {
+                let clause = formula.clause(index);
+                vars(clause).eq(vars(first)) && parity(clause) == parity(first)
+            };
+            if group.len() < needed || !group.iter().all(is_alike) {
+                continue;
+            }
+            group.sort_unstable_by_key(|&(_, index)| formula.clause(index));
+            if group.chunk_by(|a, b| formula.clause(a.1) == formula.clause(b.1)).count() == needed {
+                push(found, vars(first), parity(first));
+                group.iter().for_each(|&(_, index)| in_parity[index] = true);
+            }
+        }
+    }
+    in_parity
+}
+
+fn push(found: &mut Gates, mut vars: impl Iterator<Item = Var>, parity: bool) {
+    if let Some(first) = vars.next() {
+        found.push(first.lit(!parity), Function::Xor, vars.map(Var::positive), true);
+    }
+}
+
+fn vars(clause: &[Lit]) -> impl Iterator<Item = Var> + '_ {
+    clause.iter().map(|lit| lit.var())
+}
+
+/// The parity of the only XOR over the clause's variables that implies it.
+fn parity(clause: &[Lit]) -> bool {
+    clause.iter().fold(true, |parity, lit| parity ^ !lit.is_positive())
+}
+
+/// Equal for the clauses of one XOR.
+fn fingerprint(clause: &[Lit]) -> u64 {
+    const MIXER: u64 = 0x9E37_79B9_7F4A_7C15;
+    let mix = |hash: u64, var: Var| (hash.rotate_left(23) ^ var.index() as u64).wrapping_mul(MIXER);
+    vars(clause).fold(1, mix) ^ u64::from(parity(clause))
+}
