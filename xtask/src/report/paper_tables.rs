@@ -20,7 +20,7 @@ pub(super) fn solved_by_family(grid: &Grid) -> Table {
     Table::new(
         "Table 1: solved files by family",
         "A virtual best solver (VBS) solves a file if one of its tools does. The VBS of counts \
-         leaves out the configurations of `bound`; that of IS and UBS is the paper's.",
+         leaves out the bound command; that of IS and UBS is the paper's.",
         ["family", "total"].into_iter().chain(columns.iter().map(|(name, _)| *name)),
         rows,
     )

@@ -45,7 +45,7 @@ fn outcomes(grid: &Grid) -> Table {
     });
     Table::new(
         format!("Solved, of {} files", grid.rows.len()),
-        "For a configuration of `bound`, an upper bound solves a file. Our time is wall time; a \
+        "For a configuration of the bound command, an upper bound solves a file. Our time is wall time; a \
          peer's is its own figure where it prints one. PAR-2 is the mean time, with twice the \
          limit for an unsolved file.",
         ["tool", "run", "solved", "exactly", "timeout", "memout", "failed", "PAR-2 (s)"],
@@ -102,7 +102,7 @@ fn shortfalls(grid: &Grid, ours: &Tool) -> Table {
     });
     Table::new(
         format!(
-            "Where a peer beats `{}`: {missed} missed, {} slower",
+            "Where a peer beats {}: {missed} missed, {} slower",
             ours.name,
             found.len() - missed
         ),

@@ -81,7 +81,7 @@ fn comparison_with_the_peer() {
     assert_eq!(table(&page, "Against the peers")[1], "count|peer|1|2|4|0.25|3.00");
     let beaten =
         ["x/b.cnf|8.00|peer|2.00", "y/c.cnf|timeout|peer|5.00", "y/e.cnf|stopped|peer|0.32"];
-    assert_eq!(table(&page, "Where a peer beats `count`: 2 missed, 1 slower"), beaten);
+    assert_eq!(table(&page, "Where a peer beats count: 2 missed, 1 slower"), beaten);
 }
 
 #[test]
