@@ -1,0 +1,120 @@
+//! Local rewriting of a network into fewer tables. Every rule keeps the count.
+
+use ubcount_formula::{Budget, Lit, Var};
+
+use super::network::{Network, Node};
+use super::table::{Scope, Table, column, constant, rows, scope_of};
+
+/// A variable with more readers is only ever replaced by a constant or a literal.
+const MOST_READERS: usize = 24;
+
+impl Network {
+    /// Rewrites until no rule applies, or the budget ends. Returns whether no rule applies.
+    pub(super) fn rewrite(&mut self, budget: &mut Budget) -> bool {
+        while !budget.is_exhausted() {
+            let Some(var) = self.queue.pop_front() else { return true };
+            self.wires[var.index()].is_queued = false;
+            self.rewrite_at(var);
+            budget.spend(5 + std::mem::take(&mut self.work));
+        }
+        false
+    }
+
+    fn rewrite_at(&mut self, var: Var) {
+        let readers = self.readers(var).to_vec();
+        self.work += readers.len() as u64;
+        if let Some(lit) = readers.iter().find_map(|&index| forced(self.node(index), var)) {
+            return self.fix(lit, &readers);
+        }
+        let wire = &self.wires[var.index()];
+        let is_replaced = match wire.gate {
+            Some(gate) => self.inline(var, gate, &readers),
+            None => wire.is_hidden && self.quantify(var, &readers),
+        };
+        if !is_replaced && readers.len() <= MOST_READERS {
+            self.merge_constraints(&readers);
+        }
+    }
+
+    fn fix(&mut self, lit: Lit, readers: &[usize]) {
+        if let Some(gate) = self.wires[lit.var().index()].gate {
+            let function = self.remove(gate).function;
+            self.add(None, function.negated_if(!lit.is_positive()));
+        }
+        for &index in readers {
+            let Node { output, function } = self.remove(index);
+            self.add(output, function.given(lit));
+        }
+        self.wires[lit.var().index()].is_gone = true;
+    }
+
+    /// Replaces a gate's output by its function, if all readers have room for that.
+    fn inline(&mut self, var: Var, gate: usize, readers: &[usize]) -> bool {
+        let definition = &self.node(gate).function;
+        if definition.scope.len() > 1 && readers.len() > super::knob("INL", 1.) as usize {
+            return false;
+        }
+        let cap = super::knob("CAP", 6.) as usize;
+        let replaced = readers.iter().map(|&index| {
+            let Node { output, function } = self.node(index);
+            let room = if output.is_some() { cap - 1 } else { cap }.max(function.scope.len());
+            function.substitute(var, definition).filter(|table| table.scope.len() <= room)
+        });
+        let Some(replaced) = replaced.collect::<Option<Vec<Table>>>() else { return false };
+        self.remove(gate);
+        for (&index, function) in readers.iter().zip(replaced) {
+            let output = self.remove(index).output;
+            self.add(output, function);
+        }
+        self.wires[var.index()].is_gone = true;
+        true
+    }
+
+    /// Eliminates a hidden input that only constraints read, if one table holds the result.
+    fn quantify(&mut self, var: Var, readers: &[usize]) -> bool {
+        let nodes = || readers.iter().map(|&index| self.node(index));
+        if readers.is_empty() || nodes().any(|node| node.output.is_some()) {
+            return false;
+        }
+        let others = nodes().flat_map(|node| &node.function.scope).filter(|&&other| other != var);
+        let Some(scope) = scope_of(others.copied()) else { return false };
+        let side = |value| {
+            let input = |at| if at == var { constant(value) } else { column(&scope, at) };
+            nodes().fold(!0, |all, node| all & node.function.evaluate(input))
+        };
+        let word = side(false) | side(true);
+        readers.iter().for_each(|&index| drop(self.remove(index)));
+        self.add(None, Table::new(scope, word));
+        true
+    }
+
+    /// Joins each constraint to another that has all its variables.
+    fn merge_constraints(&mut self, readers: &[usize]) {
+        let scope = |network: &Self, index: usize| -> Option<Scope> {
+            let node = network.nodes[index].as_ref().filter(|node| node.output.is_none())?;
+            Some(node.function.scope.clone())
+        };
+        for &large in readers {
+            let Some(outer) = scope(self, large) else { continue };
+            self.work += readers.len() as u64;
+            let mut word = None;
+            for &small in readers.iter().filter(|&&small| small != large) {
+                if scope(self, small).is_some_and(|inner| inner.iter().all(|v| outer.contains(v))) {
+                    word = Some(word.unwrap_or(!0) & self.remove(small).function.over(&outer));
+                }
+            }
+            if let Some(word) = word {
+                let word = word & self.remove(large).function.word;
+                self.add(None, Table::new(outer, word));
+            }
+        }
+    }
+}
+
+/// The value of `var` that a node requires, if it is a constraint that does.
+fn forced(Node { output, function }: &Node, var: Var) -> Option<Lit> {
+    let place = function.scope.iter().position(|&at| at == var).filter(|_| output.is_none())?;
+    let value =
+        [false, true].into_iter().find(|&value| function.word & rows(place, !value) == 0)?;
+    Some(var.lit(value))
+}

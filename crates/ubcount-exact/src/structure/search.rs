@@ -1,0 +1,220 @@
+//! Counting by search, with component caching and clause learning (Sang et al., SAT 2004).
+//!
+//! A frame counts one component: the sum over the values of a counted variable, or, if only hidden
+//! variables are left, 1 for the first value that has a model. A branch is the product of its parts.
+//!
+//! A conflict refutes the last decision. If that was a frame's first branch, the frame starts again
+//! with the learnt literal in place of a decision, and a conflict in there refutes the decision
+//! before. So a frame that ends has a count above 0, and a branch fails only by a conflict.
+//!
+//! Learnt clauses follow from the whole formula, not from the component at hand. They remove none of
+//! its models provided that the parts still waiting on the stack are satisfiable, and otherwise can
+//! only lower its count. But then a branch that encloses both fails, and a branch that fails takes
+//! back everything that was cached inside it.
+
+use ubcount_formula::{Budget, Count, Lit};
+
+use super::analyze::Analyzer;
+use super::branch::Brancher;
+use super::cache::{self, Cache};
+use super::component::Components;
+use super::problem::{Problem, Role};
+use super::propagate::{Checkpoint, Propagator, Reason};
+use super::residual::Residuals;
+
+/// The work of a decision or cache look-up, apart from its passes over the component.
+const STEP_WORK: u64 = 12;
+
+struct Frame {
+    component: usize,
+    /// Where the component's key starts in `Search::keys`, and its hash.
+    key_start: usize,
+    hash: u32,
+    before: Checkpoint,
+    /// The decision of the second branch, while that is still to come.
+    alternative: Option<Lit>,
+    /// The count of the first branch, once that is over.
+    total: Count,
+    /// The product of the current branch's finished parts.
+    product: Count,
+    /// The places of those parts on the component stack: the first, and the first unfinished one.
+    first_part: usize,
+    next_part: usize,
+    /// The cache's time at the start of the current branch.
+    since: u64,
+}
+
+pub(super) struct Search {
+    roles: Vec<Role>,
+    state: Propagator,
+    analyzer: Analyzer,
+    brancher: Brancher,
+    components: Components,
+    cache: Cache,
+    /// The path from the whole problem. Empty if that has no model.
+    frames: Vec<Frame>,
+    keys: Vec<u8>,
+    work: u64,
+    pub decisions: u64,
+}
+
+impl Search {
+    pub(super) fn new(problem: Problem, brancher: Brancher, cache_bytes: usize) -> Self {
+        let (var_count, factor_count) = (problem.roles.len(), problem.tables.len());
+        let mut search = Self {
+            state: Propagator::new(&problem),
+            roles: problem.roles,
+            analyzer: Analyzer::new(var_count),
+            brancher,
+            components: Components::new(var_count, factor_count),
+            cache: Cache::new(cache_bytes),
+            frames: Vec::new(),
+            keys: Vec::new(),
+            work: 0,
+            decisions: 0,
+        };
+        search.push_frame(0, 0, 0, None);
+        let enforced = (0..factor_count as u32).try_for_each(|index| search.state.enforce(index));
+        search.start_branch(enforced);
+        search
+    }
+
+    /// Whether the search's own data, the cache apart, takes more than `bytes`.
+    pub(super) fn exceeds(&self, bytes: usize) -> bool {
+        let states = self.state.residuals.len();
+        self.components.bytes() + self.keys.len() + 96 * states > bytes
+            || states > Residuals::LIMIT / 2
+    }
+    pub(super) fn stats(&self) -> String {
+        format!(
+            "dec {} confl {} cached {}",
+            self.decisions,
+            self.analyzer.conflicts,
+            self.cache.now()
+        )
+    }
+
+    /// Takes one step. Returns the count once it is known.
+    pub(super) fn step(&mut self, budget: &mut Budget) -> Option<Count> {
+        let Some(frame) = self.frames.last() else { return Some(Count::ZERO) };
+        if frame.next_part < self.components.stack.len() {
+            self.enter(frame.next_part);
+        } else if self.frames.len() == 1 {
+            return Some(frame.product.clone());
+        } else {
+            self.finish_branch();
+        }
+        let counters = [&mut self.work, &mut self.state.visits, &mut self.cache.moves];
+        budget.spend(counters.into_iter().map(std::mem::take).sum());
+        None
+    }
+
+    fn top(&mut self) -> &mut Frame {
+        self.frames.last_mut().expect("only a conflict at level 0 removes the first frame")
+    }
+
+    /// Counts the next part of the current branch at once, or opens a frame for it.
+    fn enter(&mut self, part: usize) {
+        let frame = self.frames.last_mut().expect("a part belongs to a frame");
+        frame.next_part += 1;
+        if let Some(count) = self.components.count_if_single(part, &self.state, &self.roles) {
+            frame.product *= &count;
+            self.work += 2;
+            return;
+        }
+        let key_start = self.keys.len();
+        self.components.write_key(part, &self.state, &mut self.keys);
+        let hash = cache::hash(&self.keys[key_start..]);
+        self.work += STEP_WORK + self.components.factors(part).len() as u64 / 2;
+        if let Some(count) = self.cache.get(&self.keys[key_start..], hash) {
+            frame.product *= count;
+            self.keys.truncate(key_start);
+            return;
+        }
+        let activity = &self.analyzer.activity;
+        let lit = self.brancher.choose(&self.components, part, &self.state, &self.roles, activity);
+        let is_counted = self.roles[lit.var().index()] != Role::Hidden;
+        self.push_frame(part, key_start, hash, is_counted.then_some(!lit));
+        self.state.decide(lit);
+        self.decisions += 1;
+        self.start_branch(Ok(()));
+    }
+
+    fn push_frame(&mut self, component: usize, key_start: usize, hash: u32, other: Option<Lit>) {
+        let first_part = self.components.stack.len();
+        self.frames.push(Frame {
+            component,
+            key_start,
+            hash,
+            before: self.state.checkpoint(),
+            alternative: other,
+            total: Count::ZERO,
+            product: Count::ONE,
+            first_part,
+            next_part: first_part,
+            since: 0,
+        });
+    }
+
+    /// Propagates the literal that opens a branch of the top frame, and splits the component.
+    fn start_branch(&mut self, mut opened: Result<(), Reason>) {
+        self.top().since = self.cache.now();
+        while let Err(conflict) = opened.and_then(|()| self.state.propagate()) {
+            if self.state.level == 0 {
+                return self.frames.clear();
+            }
+            let (lit, clause) = self.analyzer.learn(&mut self.state, conflict);
+            self.abandon_last_decision();
+            if !self.top().total.is_zero() {
+                return self.finish_frame();
+            }
+            self.top().alternative = None;
+            opened = self.state.imply(lit, Reason::Clause(clause));
+        }
+        self.state.reduce_learnts();
+        let component = self.top().component;
+        let free = self.components.split(component, &self.state, &self.roles);
+        self.top().product = Count::power_of_two(free);
+        self.work += STEP_WORK + 2 * self.components.factors(component).len() as u64;
+    }
+
+    /// Undoes the branch that the last decision opened, and leaves its frame on top.
+    fn abandon_last_decision(&mut self) {
+        let level = self.state.level;
+        while let Some(frame) = self.frames.pop_if(|frame| frame.before.level == level) {
+            self.keys.truncate(frame.key_start);
+        }
+        let since = self.top().since;
+        self.cache.forget_since(since);
+        self.undo_branch();
+    }
+
+    fn undo_branch(&mut self) {
+        let frame = self.top();
+        frame.next_part = frame.first_part;
+        let (before, first_part) = (frame.before, frame.first_part);
+        self.state.backtrack(before);
+        self.components.truncate(first_part);
+    }
+
+    fn finish_branch(&mut self) {
+        self.undo_branch();
+        let frame = self.top();
+        frame.total += &frame.product;
+        match frame.alternative.take() {
+            Some(lit) => {
+                self.state.decide(lit);
+                self.start_branch(Ok(()));
+            }
+            None => self.finish_frame(),
+        }
+    }
+
+    fn finish_frame(&mut self) {
+        let frame = self.frames.pop().expect("the frame to finish");
+        self.top().product *= &frame.total;
+        self.work += frame.total.bits() as u64 / 64;
+        self.cache.insert(&self.keys[frame.key_start..], frame.hash, frame.total);
+        self.keys.truncate(frame.key_start);
+    }
+}
