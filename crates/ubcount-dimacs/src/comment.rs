@@ -49,7 +49,6 @@ const LOOKALIKES: &[&str] = &[
     "projection",
     "pshow",
     "pv",
-    "r",
     "sampling",
     "samplingset",
     "show",
@@ -89,7 +88,8 @@ pub(crate) fn classify(scanner: &mut Scanner) -> Result<Comment, Error> {
         }
     }
     let letters = head.iter().chain(scanner.word()).filter(|byte| byte.is_ascii_alphabetic());
-    if !LOOKALIKES.iter().any(|name| letters.clone().copied().eq(name.bytes())) {
+    let is_cr_line = is_glued && head == b"r ";
+    if !is_cr_line && !LOOKALIKES.iter().any(|name| letters.clone().copied().eq(name.bytes())) {
         return Ok(Comment::Prose);
     }
     let rest = Rest::read(scanner)?;
@@ -121,7 +121,7 @@ impl Rest {
     fn read(scanner: &mut Scanner) -> Result<Self, Error> {
         let mut rest = Self::default();
         while (1..=limits::TOKEN_BYTES).contains(&scanner.word().len()) {
-            let numbers = scanner.word().split(|byte| !byte.is_ascii_digit());
+            let numbers = scanner.word().split(|byte| !matches!(byte, b'0'..=b'9' | b'.'));
             for number in numbers.filter(|number| !number.is_empty()) {
                 rest.numbers += 1;
                 rest.ends_in_zero = number == b"0";
