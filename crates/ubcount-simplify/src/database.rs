@@ -9,7 +9,7 @@ use ubcount_formula::{Budget, Formula, Lit, Var, Xor};
 
 use crate::classes::Classes;
 use crate::store::{Arena, Id, Kind, Store};
-use crate::tuning::{BASE_SIZE, LONG_CONSTRAINT, MAX_FOOTPRINT, SETTLE_EFFORT};
+use crate::tuning::{Effort, LONG_CONSTRAINT, MAX_FOOTPRINT, SETTLE_EFFORT};
 
 pub(crate) struct Database<'a> {
     pub(crate) store: Store,
@@ -27,7 +27,13 @@ pub(crate) struct Database<'a> {
 
 /// The point, in spent work, at which a technique gives up.
 #[derive(Clone, Copy)]
-pub(crate) struct Deadline(u64);
+pub(crate) struct Deadline {
+    limit: u64,
+    /// The formula's size when the technique began.
+    size: usize,
+    /// The further work allowed for each literal that the formula has lost since.
+    reward: u64,
+}
 
 impl<'a> Database<'a> {
     pub(crate) fn new(formula: &Formula, budget: &'a mut Budget) -> Self {
@@ -52,7 +58,7 @@ impl<'a> Database<'a> {
             stale_short: Vec::new(),
             stale_long: Vec::new(),
             has_hidden_occurrences: false,
-            long_allowance: SETTLE_EFFORT * (formula.size() as u64 + BASE_SIZE),
+            long_allowance: SETTLE_EFFORT.allowance(formula.size()),
             buffer,
         };
         short.iter().for_each(|unit| database.add_clause(unit.as_slice()));
@@ -74,14 +80,11 @@ impl<'a> Database<'a> {
         self.budget.spend(work as u64);
     }
 
-    /// `effort` units of work for each literal of the formula.
-    pub(crate) fn allowance(&self, effort: u64) -> u64 {
-        effort * (self.store.size() as u64 + BASE_SIZE)
-    }
-
-    /// The point at which an [`allowance`](Self::allowance) that starts now is used up.
-    pub(crate) fn deadline(&self, effort: u64) -> Deadline {
-        Deadline(self.budget.spent().saturating_add(self.allowance(effort)))
+    /// The point at which `effort`, starting now, is used up.
+    pub(crate) fn deadline(&self, effort: Effort) -> Deadline {
+        let size = self.store.size();
+        let limit = self.budget.spent().saturating_add(effort.allowance(size));
+        Deadline { limit, size, reward: effort.reward }
     }
 
     /// Whether every technique must stop.
@@ -92,7 +95,8 @@ impl<'a> Database<'a> {
 
     #[inline]
     pub(crate) fn is_past(&self, deadline: Deadline) -> bool {
-        self.budget.spent() >= deadline.0 || self.is_finished()
+        let earned = deadline.reward * deadline.size.saturating_sub(self.store.size()) as u64;
+        self.budget.spent().saturating_sub(earned) >= deadline.limit || self.is_finished()
     }
 
     /// Whether `var` occurs and may lose its meaning: its class is outside the projection.

@@ -9,23 +9,28 @@ use std::collections::BinaryHeap;
 
 use ubcount_formula::{Lit, Var};
 
-use crate::database::{Database, Deadline};
+use crate::database::Database;
+use crate::definition::DefinitionFinder;
 use crate::gates::Gates;
 use crate::store::Id;
 use crate::subsume::Subsumer;
-use crate::tuning::{MAX_ELIMINATE_OCCURRENCES, MAX_RESOLVENT};
+use crate::tuning::{ELIMINATE_EFFORT, MAX_ELIMINATE_OCCURRENCES, MAX_RESOLVENT};
+use crate::xor_eliminate::eliminate_from_xors;
 
 const UNSCHEDULED: u32 = u32::MAX;
 
 /// Eliminates variables, cheapest first, where that adds at most `growth` clauses each.
-/// Returns their number.
-pub(crate) fn eliminate(db: &mut Database, growth: usize, deadline: Deadline) -> usize {
+pub(crate) fn eliminate(db: &mut Database, growth: usize) {
+    eliminate_from_xors(db);
+    if db.is_finished() || !db.store.vars().any(|var| db.is_removable(var)) {
+        return;
+    }
+    let deadline = db.deadline(ELIMINATE_EFFORT);
     let mut eliminator = Eliminator::new(db.store.var_count());
     let mut subsumer = Subsumer::default();
     let mut heap = BinaryHeap::new();
     // The cost under which each variable is in the heap. Other entries for it are outdated.
     let mut scheduled = vec![UNSCHEDULED; db.store.var_count()];
-    let mut eliminated = 0;
     db.store.touched.fill();
     while !db.is_past(deadline) && db.expose_occurrences() {
         while let Some(var) = db.store.touched.pop() {
@@ -47,14 +52,12 @@ pub(crate) fn eliminate(db: &mut Database, growth: usize, deadline: Deadline) ->
             Some(_) => {
                 let first_resolvent = db.store.end();
                 if eliminator.try_var(db, var, growth) {
-                    eliminated += 1;
                     subsumer.try_from(db, first_resolvent, deadline);
                 }
             }
             None => {}
         }
     }
-    eliminated
 }
 
 /// The number of clause pairs to resolve, if `var` is a candidate.
@@ -67,6 +70,7 @@ fn cost(db: &Database, var: Var) -> Option<u32> {
 
 struct Eliminator {
     gates: Gates,
+    irregular: DefinitionFinder,
     definition: Vec<Id>,
     /// The clauses with the positive and the negative literal, those of the definition first.
     sides: [Vec<Id>; 2],
@@ -79,6 +83,7 @@ impl Eliminator {
     fn new(var_count: usize) -> Self {
         Self {
             gates: Gates::new(var_count),
+            irregular: DefinitionFinder::new(),
             definition: Vec::new(),
             sides: Default::default(),
             resolvents: Vec::new(),
@@ -163,6 +168,9 @@ impl Eliminator {
             self.definition.push(and.base);
         } else if let Some(ite) = gates.ites.first() {
             self.definition.extend(ite.clauses);
+        } else {
+            let work = self.irregular.find(&db.store, var, &mut self.definition);
+            db.spend(work);
         }
     }
 }

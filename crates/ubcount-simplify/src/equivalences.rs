@@ -27,7 +27,7 @@ pub(crate) fn merge_cycles(db: &mut Database) -> bool {
         loop {
             if let Some(node) = entering.take() {
                 let successors = graph.get(node as usize);
-                // Edges come in contrapositive pairs, so this also finds nodes that none enters.
+                // The edges into a node mirror those out of its negation; a cycle needs both.
                 if successors.is_empty() || graph.get(node as usize ^ 1).is_empty() {
                     states[node as usize] = DONE;
                 } else {

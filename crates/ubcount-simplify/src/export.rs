@@ -23,6 +23,12 @@ pub(crate) fn transform(
     techniques(&mut database);
     let mut result = database.export();
     result.formula.set_multiplier(result.formula.multiplier() * formula.multiplier());
+    tracing::debug!(
+        variables = result.formula.var_count(),
+        size = result.formula.size(),
+        size_before = formula.size(),
+        "simplified"
+    );
     result
 }
 

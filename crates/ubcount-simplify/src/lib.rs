@@ -22,22 +22,31 @@
 //! assert_eq!(reduced.formula.multiplier(), &Count::from(4));
 //! ```
 
+mod backbone;
 mod blocked;
 mod classes;
 mod congruence;
 mod database;
+mod definition;
 mod duplicates;
 mod eliminate;
 mod equivalences;
 mod export;
 mod gates;
 mod lists;
+mod oracle;
 mod partition;
+mod probe;
 mod schedule;
 mod split;
 mod store;
 mod subsume;
 mod tuning;
+mod vivify;
+mod xor_chains;
+mod xor_eliminate;
+mod xor_recovery;
 
 pub use schedule::{normalize, reduce, strengthen};
 pub use split::split;
+pub use xor_recovery::recover_xors;

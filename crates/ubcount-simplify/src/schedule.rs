@@ -2,6 +2,7 @@
 
 use ubcount_formula::{Budget, Formula, Subformula};
 
+use crate::backbone::fix_backbone;
 use crate::blocked::remove_blocked;
 use crate::congruence::Congruence;
 use crate::database::Database;
@@ -9,8 +10,11 @@ use crate::duplicates::remove_duplicates;
 use crate::eliminate::eliminate;
 use crate::equivalences::merge_cycles;
 use crate::export::transform;
+use crate::oracle::Oracle;
+use crate::probe::probe;
 use crate::subsume::subsume;
-use crate::tuning::{ELIMINATE_EFFORT, GROWTHS, NORMALIZE_EFFORT};
+use crate::tuning::{GROWTH, NORMALIZE_EFFORT};
+use crate::vivify::vivify;
 
 /// Removes tautologies, repeats, units, equivalent literals and duplicate gates, to a fixpoint.
 ///
@@ -22,12 +26,16 @@ pub fn normalize(formula: &Formula, budget: &mut Budget) -> Subformula {
     transform(formula, budget, merge_and_propagate)
 }
 
-/// Does what [`normalize`] does, with the same promises, and shortens and removes implied clauses.
+/// Does what [`normalize`] does, with the same promises, and more at a higher cost: subsumption,
+/// failed literals, backbone literals and vivification. Shortened clauses may no longer look like
+/// gates.
 pub fn strengthen(formula: &Formula, budget: &mut Budget) -> Subformula {
     transform(formula, budget, |db| {
         merge_and_propagate(db);
         subsume(db);
+        Oracle::consult(db, &[probe, fix_backbone, vivify]);
         merge_and_propagate(db);
+        subsume(db);
     })
 }
 
@@ -39,13 +47,21 @@ pub fn strengthen(formula: &Formula, budget: &mut Budget) -> Subformula {
 pub fn reduce(formula: &Formula, budget: &mut Budget) -> Subformula {
     transform(formula, budget, |db| {
         merge_and_propagate(db);
-        let deadline = db.deadline(ELIMINATE_EFFORT);
-        for growth in GROWTHS {
-            eliminate(db, growth, deadline);
-            subsume(db);
+        remove_blocked(db);
+        eliminate(db, 0);
+        subsume(db);
+        // SAT calls come after the first eliminations, which make them much cheaper.
+        let size = db.store.size();
+        Oracle::consult(db, &[probe, fix_backbone]);
+        if db.store.size() < size {
+            merge_and_propagate(db);
+            remove_blocked(db);
+            eliminate(db, 0);
         }
+        eliminate(db, GROWTH);
+        subsume(db);
         if remove_blocked(db) {
-            eliminate(db, 0, deadline);
+            eliminate(db, 0);
         }
         merge_and_propagate(db);
     })
@@ -53,7 +69,9 @@ pub fn reduce(formula: &Formula, budget: &mut Budget) -> Subformula {
 
 fn merge_and_propagate(db: &mut Database) {
     let deadline = db.deadline(NORMALIZE_EFFORT);
-    db.settle();
+    if !db.settle() {
+        return;
+    }
     let mut congruence = Congruence::new(db);
     congruence.close(db, deadline);
     while !db.is_past(deadline) && merge_cycles(db) {
@@ -62,3 +80,6 @@ fn merge_and_propagate(db: &mut Database) {
     db.settle();
     remove_duplicates(db);
 }
+
+#[cfg(test)]
+mod tests;

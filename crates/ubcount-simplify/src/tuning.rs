@@ -1,35 +1,82 @@
-//! Every tuning value. An *effort* is a technique's work limit for each literal of the formula.
+//! Every tuning value.
 
-/// Added to a formula's size before an effort is applied, so that small formulas are finished.
-pub(crate) const BASE_SIZE: u64 = 2_000;
+use std::ops::RangeInclusive;
+
+/// A technique's work limit.
+#[derive(Clone, Copy)]
+pub(crate) struct Effort {
+    per_literal: u64,
+    /// The most literals that count towards the limit.
+    max_size: usize,
+    /// Further work for each literal removed: a technique that pays goes on, others stop early.
+    pub(crate) reward: u64,
+}
+
+impl Effort {
+    /// For a technique whose full pass takes about linear time.
+    const fn linear(per_literal: u64) -> Self {
+        Self { per_literal, max_size: MAX_FOOTPRINT, reward: 0 }
+    }
+
+    /// For a technique whose full pass may take far longer, and may find nothing.
+    const fn speculative(per_literal: u64, reward: u64) -> Self {
+        Self { per_literal, max_size: MAX_SPECULATIVE_SIZE, reward }
+    }
+
+    /// The work allowed on a formula of `size` literals, before any reward.
+    pub(crate) fn allowance(self, size: usize) -> u64 {
+        self.per_literal * (size.min(self.max_size) + BASE_SIZE) as u64
+    }
+}
+
+/// Added to a formula's size in a work limit, so that small formulas are finished.
+const BASE_SIZE: usize = 2_000;
+
+/// Keeps a fruitless technique to about a tenth of a second on any formula.
+const MAX_SPECULATIVE_SIZE: usize = 200_000;
 
 /// The most literals ever stored, far enough below 2^32 that no step can overflow an offset.
 pub(crate) const MAX_FOOTPRINT: usize = 1 << 30;
 
 /// A longer constraint is rewritten only when the short ones are done: rewriting it for each
-/// variable that it loses would be quadratic.
-pub(crate) const LONG_CONSTRAINT: usize = 32;
+/// variable that it loses would be quadratic. Unit tests lower it to reach that path.
+pub(crate) const LONG_CONSTRAINT: usize = if cfg!(test) { 2 } else { 32 };
 
 /// Bounds the rewriting of long constraints that keep making each other stale.
-pub(crate) const SETTLE_EFFORT: u64 = 100;
+pub(crate) const SETTLE_EFFORT: Effort = Effort::linear(100);
 
 /// Equivalences and structural hashing take a few passes; this stops only degenerate cascades.
-pub(crate) const NORMALIZE_EFFORT: u64 = 100;
+pub(crate) const NORMALIZE_EFFORT: Effort = Effort::linear(100);
 
 /// A variable in more clauses is not tried as a gate's output: every change near it would rescan it.
 pub(crate) const MAX_GATE_OCCURRENCES: usize = 2_000;
 
-/// One pass of subsumption over a sparse formula takes under a tenth of this.
-pub(crate) const SUBSUME_EFFORT: u64 = 100;
+/// Several times what a pass over a sparse formula takes.
+pub(crate) const SUBSUME_EFFORT: Effort = Effort::linear(30);
 
 /// A clause whose rarest variable is in more clauses is not tried as a subsumer.
 pub(crate) const MAX_SUBSUME_OCCURRENCES: usize = 1_000;
 
-/// For all rounds of variable elimination together.
-pub(crate) const ELIMINATE_EFFORT: u64 = 400;
+/// Small, because the backbone search finds most of what probing would.
+pub(crate) const PROBE_EFFORT: Effort = Effort::speculative(10, 1_000);
 
-/// The clauses that one elimination may add, round by round: cheap variables go first.
-pub(crate) const GROWTHS: [usize; 3] = [0, 4, 8];
+/// A few models at first. The reward is high, because each backbone literal speeds up every later call.
+pub(crate) const BACKBONE_EFFORT: Effort = Effort::speculative(40, 3_000);
+
+/// One SAT call: some tens of passes over the formula.
+pub(crate) const BACKBONE_CALL_EFFORT: Effort = Effort::speculative(50, 0);
+
+/// Vivification removes one literal at a time, so its reward is the lowest.
+pub(crate) const VIVIFY_EFFORT: Effort = Effort::speculative(20, 300);
+
+/// Probing covers binary clauses, and the work on a clause is quadratic in its length.
+pub(crate) const VIVIFIED_LENGTHS: RangeInclusive<usize> = 3..=20;
+
+/// One round of variable elimination: enough to finish on circuits of moderate size.
+pub(crate) const ELIMINATE_EFFORT: Effort = Effort::speculative(100, 100);
+
+/// The clauses that an elimination may add, once the free ones are done. More did not speed up hashing.
+pub(crate) const GROWTH: usize = 8;
 
 /// A variable in more clauses is eliminated only if it is pure.
 pub(crate) const MAX_ELIMINATE_OCCURRENCES: usize = 200;
@@ -38,7 +85,13 @@ pub(crate) const MAX_ELIMINATE_OCCURRENCES: usize = 200;
 pub(crate) const MAX_RESOLVENT: usize = 20;
 
 /// Most clauses are shown not to be blocked by their first partner.
-pub(crate) const BLOCK_EFFORT: u64 = 30;
+pub(crate) const BLOCK_EFFORT: Effort = Effort::linear(30);
 
 /// A literal whose negation is in more clauses is not tried as a blocking literal.
 pub(crate) const MAX_BLOCK_OCCURRENCES: usize = 1_000;
+
+/// The literals that eliminating one variable from XORs may add: about two words of a matrix row.
+pub(crate) const MAX_XOR_FILL: usize = 100;
+
+/// Shorter XORs are equivalences, and no encoder spends thousands of clauses on a longer one.
+pub(crate) const RECOVERED_XOR_LENGTHS: RangeInclusive<usize> = 3..=12;

@@ -1,7 +1,7 @@
 //! The promises of the public functions, against brute force.
 
 use proptest::prelude::*;
-use ubcount_formula::{Budget, Count, Formula, Subformula, VarSet};
+use ubcount_formula::{Budget, Count, Formula, Subformula, Var, VarSet};
 use ubcount_simplify::{normalize, reduce, split, strengthen};
 use ubcount_tests::brute_force::{count, determines, models};
 use ubcount_tests::random::formulas;
@@ -80,7 +80,7 @@ proptest! {
     #[test]
     fn components_multiply(left in formulas(6), right in formulas(6)) {
         let mut formula = left.clone();
-        let shift = |var: ubcount_formula::Var| ubcount_formula::Var::from_index(var.index() + 6);
+        let shift = |var: Var| Var::from_index(var.index() + 6);
         for clause in right.clauses() {
             formula.add_clause(clause.iter().map(|lit| shift(lit.var()).lit(lit.is_positive())));
         }
