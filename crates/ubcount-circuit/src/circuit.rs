@@ -4,6 +4,7 @@
 //! equation holds in every model, and each constraint is implied by one equation or is residual.
 
 mod inputs;
+mod witness;
 
 use std::sync::Arc;
 
@@ -36,10 +37,11 @@ impl Circuit {
                 gates.push_solved(definitions.candidates.get(candidate as usize), var);
             }
         }
-        Self::from_gates(Arc::clone(&definitions.reduced), gates, definitions.var_count())
+        Self::from_gates(Arc::clone(&definitions.reduced), gates)
     }
 
-    fn from_gates(reduced: Arc<Reduced>, gates: Gates, var_count: usize) -> Self {
+    fn from_gates(reduced: Arc<Reduced>, gates: Gates) -> Self {
+        let var_count = reduced.rest.var_count();
         let mut ranks = vec![0; var_count];
         for (gate, rank) in gates.iter().zip(1..) {
             ranks[gate.output().index()] = rank;

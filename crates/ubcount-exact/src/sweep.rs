@@ -1,0 +1,195 @@
+//! The exact sweep: simulate every allowed assignment to a circuit's inputs, and count the distinct
+//! projections.
+//!
+//! Every model is the circuit's value on its own inputs, and the simulator rejects exactly the
+//! assignments that extend to no model. So the count is right for any list of assignments that
+//! misses no model. A decision [`diagram`] of the cheaper constraints gives such a list, and its
+//! [`batches`] hold each of its paths once.
+
+mod batches;
+mod constraints;
+mod diagram;
+mod key_set;
+mod worker;
+
+use std::sync::Mutex;
+
+use rayon::prelude::*;
+use ubcount_circuit::{Circuit, LANES, Simulator};
+use ubcount_formula::{Budget, Count, Formula, Var};
+
+use self::batches::Batches;
+use self::key_set::KeySet;
+use self::worker::Worker;
+
+/// The most inputs that are swept without a constraint to thin them: this many take hours.
+const MAX_FREE_INPUTS: usize = 42;
+
+/// The work between two looks at the budget and the memory: many chunks, yet a blink.
+const ROUND_WORK: u64 = 4_000_000;
+
+/// Compiling a circuit takes about as long as this many runs of it.
+const COMPILING_RUNS: u64 = 50;
+
+/// The default for [`Sweep::with_memory_limit`]: a quarter of the 4 GB that the paper allows.
+const MEMORY_LIMIT: usize = 1 << 30;
+
+/// A resumable exact count for circuits with few allowed input assignments.
+///
+/// ```
+/// use ubcount_circuit::{Circuit, Definitions};
+/// use ubcount_exact::Sweep;
+/// use ubcount_formula::{Budget, Count, Formula, Var};
+///
+/// let mut formula = Formula::new(3);
+/// formula.add_clause([0, 1].map(|index| Var::from_index(index).positive()));
+/// let budget = &mut Budget::unlimited();
+/// let circuit = Circuit::new(&formula, &Definitions::find(&formula, budget));
+/// let mut sweep = Sweep::new(&formula, &circuit, budget).unwrap();
+/// assert_eq!(sweep.advance(budget), Some(Count::from(6)));
+/// ```
+#[derive(Debug)]
+pub struct Sweep {
+    batches: Batches,
+    simulator: Simulator,
+    /// Workers that no thread is using.
+    idle: Mutex<Vec<Worker>>,
+    /// The projected variables that tell projections apart. Unused if the inputs do.
+    key: Vec<Var>,
+    /// The projections seen, unless each assignment has its own.
+    seen: Option<KeySet>,
+    found: u64,
+    /// The multiplier, times 2 for each projected input that nothing depends on.
+    factor: Count,
+    memory_limit: usize,
+    abandoned: bool,
+}
+
+impl Sweep {
+    /// Plans the sweep of `formula`, whose circuit is `circuit`. Returns `None` if too many
+    /// assignments are allowed for it to finish, as far as can be told within the budget.
+    pub fn new(formula: &Formula, circuit: &Circuit, budget: &mut Budget) -> Option<Self> {
+        let projected = formula.projection().to_mask(formula.var_count());
+        let mut key = key_gates(circuit, &projected);
+        let observed_inputs = circuit.cone(&key);
+        let constrained = |circuit: &Circuit| -> Vec<Var> {
+            circuit.cone(&circuit.residual().occurrences().collect::<Vec<_>>())
+        };
+        let mut inputs = constrained(circuit);
+        budget.spend(formula.var_count() as u64);
+        let free = observed_inputs.iter().filter(|var| inputs.binary_search(var).is_err());
+        if free.count() > MAX_FREE_INPUTS {
+            return None;
+        }
+
+        let is_projected = |var: &Var| projected.get(var.index()) == Some(&true);
+        let is_auxiliary = |var| !is_projected(var) && observed_inputs.binary_search(var).is_err();
+        let witnessed = inputs.iter().any(is_auxiliary).then(|| circuit.with_witnesses(formula));
+        if let Some(witnessed) = &witnessed {
+            budget.spend(formula.size() as u64);
+            inputs = constrained(witnessed);
+        }
+        let circuit = witnessed.as_ref().unwrap_or(circuit);
+        inputs.extend(observed_inputs);
+        inputs.sort_unstable();
+        inputs.dedup();
+
+        let diagram = constraints::diagram(circuit, &key, inputs.len(), budget)?;
+        if diagram.paths() > 1 << MAX_FREE_INPUTS {
+            return None;
+        }
+        let mut simulator = Simulator::incremental(circuit, &key, diagram.order());
+        // After one run, what a worker does with a chunk does not depend on its earlier chunks.
+        simulator.run(budget);
+        budget.spend(COMPILING_RUNS * simulator.work());
+
+        key.extend(inputs.iter().copied().filter(is_projected));
+        let seen = (!inputs.iter().all(is_projected)).then(|| KeySet::new(key.len()));
+        let lane_work = seen.as_ref().map_or(0, |seen| seen.work(LANES));
+        let unused = circuit.inputs().iter().filter(|var| inputs.binary_search(var).is_err());
+        Some(Self {
+            batches: Batches::new(diagram, &simulator, worker::block_work(&key) + lane_work),
+            simulator,
+            idle: Mutex::default(),
+            key,
+            seen,
+            found: 0,
+            factor: formula.multiplier().clone() << unused.filter(|var| is_projected(var)).count(),
+            memory_limit: MEMORY_LIMIT,
+            abandoned: false,
+        })
+    }
+
+    /// Gives up once the distinct projections take more than `bytes`; 1 GiB by default.
+    pub fn with_memory_limit(mut self, bytes: usize) -> Self {
+        self.memory_limit = bytes;
+        self
+    }
+
+    /// About the most work that is left; `u64::MAX` once the sweep is abandoned.
+    pub fn estimated_work(&self) -> u64 {
+        if self.abandoned { u64::MAX } else { self.batches.remaining_work() }
+    }
+
+    /// Whether the sweep ran out of memory and will never finish.
+    pub fn is_abandoned(&self) -> bool {
+        self.abandoned
+    }
+
+    /// What the projections seen so far add to the count.
+    pub fn lower_bound(&self) -> Count {
+        &Count::from(self.found) * &self.factor
+    }
+
+    /// Goes on, across the threads of the current rayon pool, until the count is known or the
+    /// budget ends. The result and the work spent do not depend on the number of threads.
+    pub fn advance(&mut self, budget: &mut Budget) -> Option<Count> {
+        while !self.is_finished() {
+            if self.seen.as_ref().is_some_and(|seen| seen.bytes() > self.memory_limit) {
+                tracing::debug!(projections = self.found, "the sweep is out of memory");
+                (self.abandoned, self.seen) = (true, None);
+                self.idle = Mutex::default();
+            }
+            if self.abandoned || budget.is_exhausted() {
+                return None;
+            }
+            self.run_round(budget);
+        }
+        Some(self.lower_bound())
+    }
+
+    fn is_finished(&self) -> bool {
+        let has_every_key = 1u64.checked_shl(self.key.len() as u32) == Some(self.found);
+        has_every_key || self.batches.is_empty()
+    }
+
+    fn run_round(&mut self, budget: &mut Budget) {
+        let chunks = self.batches.take(budget.remaining().min(ROUND_WORK));
+        let idle = || self.idle.lock().expect("no worker panicked");
+        let (models, work) = (chunks.par_iter().with_max_len(1))
+            .map(|chunk| {
+                let worker = idle().pop();
+                let mut worker = worker.unwrap_or_else(|| Worker::new(self.simulator.clone()));
+                let result = worker.run(&self.batches, chunk, &self.key, self.seen.as_ref());
+                idle().push(worker);
+                result
+            })
+            .reduce(|| (0, 0), |a, b| (a.0 + b.0, a.1 + b.1));
+        budget.spend(work);
+        self.found = self.seen.as_ref().map_or(self.found + models, KeySet::len);
+    }
+}
+
+/// The projected gate outputs that projected variables do not determine through the circuit.
+fn key_gates(circuit: &Circuit, projected: &[bool]) -> Vec<Var> {
+    let mut determined = projected.to_vec();
+    let mut key = Vec::new();
+    for gate in circuit.gates() {
+        if gate.inputs().iter().all(|input| determined[input.index()]) {
+            determined[gate.output().index()] = true;
+        } else if projected[gate.output().index()] {
+            key.push(gate.output());
+        }
+    }
+    key
+}
