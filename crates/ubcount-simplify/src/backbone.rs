@@ -21,7 +21,8 @@ pub(crate) fn fix_backbone(db: &mut Database, oracle: &mut Oracle) {
     }
     let mut candidates: Vec<Lit> =
         oracle.vars().map(|var| var.lit(oracle.engine.value(var.positive()))).collect();
-    candidates.reverse();
+    // The last is tried first: the literal that would satisfy the most clauses.
+    candidates.sort_by_key(|&lit| db.store.count(oracle.original(lit)));
     let mut has_new_model = true;
     while let Some(candidate) = candidates.pop().filter(|_| !db.is_past(deadline)) {
         if !db.classes.is_open(oracle.original(candidate).var()) {

@@ -31,8 +31,7 @@ pub(crate) struct Deadline {
     limit: u64,
     /// The formula's size when the technique began.
     size: usize,
-    /// The further work allowed for each literal that the formula has lost since.
-    reward: u64,
+    effort: Effort,
 }
 
 impl<'a> Database<'a> {
@@ -45,7 +44,7 @@ impl<'a> Database<'a> {
             if classes.reduce_clause(clause, &mut buffer) {
                 match buffer[..] {
                     [] | [_] => short.push(buffer.first().copied()),
-                    _ => drop(arena.push(Kind::Clause, &buffer)),
+                    _ => _ = arena.push(Kind::Clause, &buffer),
                 }
             }
         }
@@ -84,7 +83,7 @@ impl<'a> Database<'a> {
     pub(crate) fn deadline(&self, effort: Effort) -> Deadline {
         let size = self.store.size();
         let limit = self.budget.spent().saturating_add(effort.allowance(size));
-        Deadline { limit, size, reward: effort.reward }
+        Deadline { limit, size, effort }
     }
 
     /// Whether every technique must stop.
@@ -95,7 +94,7 @@ impl<'a> Database<'a> {
 
     #[inline]
     pub(crate) fn is_past(&self, deadline: Deadline) -> bool {
-        let earned = deadline.reward * deadline.size.saturating_sub(self.store.size()) as u64;
+        let earned = deadline.effort.earned(deadline.size.saturating_sub(self.store.size()));
         self.budget.spent().saturating_sub(earned) >= deadline.limit || self.is_finished()
     }
 
@@ -187,8 +186,9 @@ impl<'a> Database<'a> {
 
     /// Rewrites the short stale constraints, and those that this makes stale.
     pub(crate) fn propagate(&mut self) {
-        while !self.stale_short.is_empty() && !self.is_finished() {
-            let id = self.stale_short.pop().expect("the queue is not empty");
+        while !self.is_finished()
+            && let Some(id) = self.stale_short.pop()
+        {
             self.rewrite(id);
         }
     }

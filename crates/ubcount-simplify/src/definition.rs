@@ -19,7 +19,7 @@ const FULL: Table = [u64::MAX; _];
 /// The assignments in which the neighbour at `place` is true.
 fn column(place: usize) -> Table {
     std::array::from_fn(|word| match place {
-        0..6 => u64::MAX / ((1 << (1 << place)) + 1) << (1 << place),
+        0..6 => (u64::MAX / ((1 << (1 << place)) + 1)) << (1 << place),
         _ => (word as u64 >> (place - 6) & 1).wrapping_neg(),
     })
 }

@@ -1,7 +1,7 @@
 //! Repeated constraints. Equal ones share their last literal, so each is compared within one list.
 
 use crate::database::Database;
-use crate::store::{Id, Kind};
+use crate::store::Id;
 
 pub(crate) fn remove_duplicates(db: &mut Database) {
     let mut group: Vec<(u32, Id)> = Vec::new();
@@ -25,8 +25,8 @@ pub(crate) fn remove_duplicates(db: &mut Database) {
             });
             for (&(_, kept), &(_, next)) in group.iter().zip(group.iter().skip(1)) {
                 if store.lits(kept) == store.lits(next) {
-                    let kinds: [Kind; 2] = [kept, next].map(|id| store.header(id).kind);
-                    is_contradictory |= kinds[0] != kinds[1];
+                    // Kinds differ only between XORs of opposite parity.
+                    is_contradictory |= store.header(kept).kind != store.header(next).kind;
                     repeats.push(next);
                 }
             }

@@ -3,6 +3,7 @@
 use ubcount_formula::{Budget, Count, Formula, Lit, Subformula, Var, VarSet, Xor};
 
 use crate::database::Database;
+use crate::store::{Id, Kind};
 use crate::tuning::MAX_FOOTPRINT;
 
 /// Loads `formula`, applies `techniques`, and returns what is left.
@@ -46,12 +47,18 @@ fn contradiction() -> Subformula {
 }
 
 impl Database<'_> {
-    /// The constraints over open roots, each literal put through `rename`.
-    pub(crate) fn constraints(&mut self, var_count: usize, rename: impl Fn(Lit) -> Lit) -> Formula {
+    /// The clauses and, if asked, the XORs: over open roots, each put through `rename`.
+    pub(crate) fn constraints(
+        &mut self,
+        var_count: usize,
+        with_xors: bool,
+        rename: impl Fn(Lit) -> Lit,
+    ) -> Formula {
         self.spend(self.store.size() + self.store.end() as usize / 4);
         let mut formula = Formula::new(var_count);
         let mut reduced = Vec::new();
-        for id in self.store.ids() {
+        let is_wanted = |&id: &Id| with_xors || self.store.header(id).kind == Kind::Clause;
+        for id in self.store.ids().filter(is_wanted) {
             if let Some(xor) = self.store.xor(id) {
                 let xor = self.classes.reduce_xor(&xor);
                 let lits = xor.vars().iter().map(|var| rename(var.positive()));
@@ -94,7 +101,7 @@ impl Database<'_> {
             }
         }
         let rename = |lit: Lit| images[lit.var().index()] ^ !lit.is_positive();
-        let mut formula = self.constraints(origin.len(), rename);
+        let mut formula = self.constraints(origin.len(), true, rename);
         formula.set_projection(projection.into_iter().collect());
         formula.set_multiplier(Count::power_of_two(free.len()));
         let result = subformula(formula, origin, free.into_iter().collect());

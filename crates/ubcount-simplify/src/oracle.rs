@@ -1,12 +1,14 @@
 //! A SAT engine over a snapshot of the [`Database`], in dense variable numbers.
 //!
 //! Invariant: what the engine derives holds in the database, as long as the database has only
-//! gained implied constraints since the snapshot.
+//! gained implied constraints since the snapshot. The engine may lack the XORs, so a model of it
+//! proves nothing.
 
 use ubcount_cdcl::Engine;
 use ubcount_formula::{Lit, Var};
 
 use crate::database::Database;
+use crate::tuning::MAX_ORACLE_XOR_COST;
 
 pub(crate) struct Oracle {
     pub(crate) engine: Engine,
@@ -39,7 +41,10 @@ impl Oracle {
         for (index, root) in origin.iter().enumerate() {
             images[root.index()] = Var::from_index(index);
         }
-        let formula = db.constraints(origin.len(), |lit| translate(&images, lit));
+        let rows = (db.store.ids().count() - db.store.clause_ids().count()) as u64;
+        let columns = origin.iter().filter(|&&var| db.store.xor_count(var) > 0).count() as u64;
+        let with_xors = (rows * rows).saturating_mul(columns) <= MAX_ORACLE_XOR_COST;
+        let formula = db.constraints(origin.len(), with_xors, |lit| translate(&images, lit));
         db.spend(3 * formula.size());
         Self { engine: Engine::from_formula(&formula), origin, images }
     }

@@ -43,7 +43,7 @@ pub fn strengthen(formula: &Formula, budget: &mut Budget) -> Subformula {
 ///
 /// The projected models stay the same, up to fixed, substituted and free variables. So for a
 /// satisfiable `formula`, [`Subformula::lift`] turns an IS of the result into one of `formula`.
-/// The other variables lose their meaning.
+/// The other variables lose their meaning, and the gates that remain may have lost clauses.
 pub fn reduce(formula: &Formula, budget: &mut Budget) -> Subformula {
     transform(formula, budget, |db| {
         merge_and_propagate(db);

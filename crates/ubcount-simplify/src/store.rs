@@ -14,7 +14,7 @@ use crate::lists::Lists;
 pub(crate) type Id = u32;
 
 /// What a constraint says of its literals. Those of an XOR are all positive.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Kind {
     Clause,
     Xor { parity: bool },
@@ -72,7 +72,7 @@ fn signature(lits: &[Lit]) -> u32 {
     lits.iter().fold(0, |bits, lit| bits | 1 << (lit.var().index() % 32))
 }
 
-/// The occurrences of each literal in one kind of constraint.
+/// A list for each literal's clauses, then one for each variable's XORs.
 struct Index {
     lists: Lists,
     /// The number of live constraints in each list.
@@ -107,7 +107,6 @@ impl Touched {
 
 pub(crate) struct Store {
     arena: Arena,
-    /// A list for each literal's clauses, then one for each variable's XORs.
     index: Index,
     var_count: usize,
     size: usize,

@@ -6,10 +6,10 @@ use std::ops::RangeInclusive;
 #[derive(Clone, Copy)]
 pub(crate) struct Effort {
     per_literal: u64,
-    /// The most literals that count towards the limit.
+    /// The most literals that count towards the limit, and towards the reward.
     max_size: usize,
     /// Further work for each literal removed: a technique that pays goes on, others stop early.
-    pub(crate) reward: u64,
+    reward: u64,
 }
 
 impl Effort {
@@ -18,7 +18,7 @@ impl Effort {
         Self { per_literal, max_size: MAX_FOOTPRINT, reward: 0 }
     }
 
-    /// For a technique whose full pass may take far longer, and may find nothing.
+    /// For a technique that asks the SAT engine: a full pass may be quadratic and find nothing.
     const fn speculative(per_literal: u64, reward: u64) -> Self {
         Self { per_literal, max_size: MAX_SPECULATIVE_SIZE, reward }
     }
@@ -27,13 +27,19 @@ impl Effort {
     pub(crate) fn allowance(self, size: usize) -> u64 {
         self.per_literal * (size.min(self.max_size) + BASE_SIZE) as u64
     }
+
+    /// The further work earned by removing `removed` literals.
+    #[inline]
+    pub(crate) fn earned(self, removed: usize) -> u64 {
+        self.reward * removed.min(self.max_size) as u64
+    }
 }
 
 /// Added to a formula's size in a work limit, so that small formulas are finished.
 const BASE_SIZE: usize = 2_000;
 
-/// Keeps a fruitless technique to about a tenth of a second on any formula.
-const MAX_SPECULATIVE_SIZE: usize = 200_000;
+/// Keeps a fruitless search to a few million units on any formula.
+const MAX_SPECULATIVE_SIZE: usize = 50_000;
 
 /// The most literals ever stored, far enough below 2^32 that no step can overflow an offset.
 pub(crate) const MAX_FOOTPRINT: usize = 1 << 30;
@@ -57,11 +63,15 @@ pub(crate) const SUBSUME_EFFORT: Effort = Effort::linear(30);
 /// A clause whose rarest variable is in more clauses is not tried as a subsumer.
 pub(crate) const MAX_SUBSUME_OCCURRENCES: usize = 1_000;
 
+/// The engine eliminates among its XORs before it searches, in about rows² × columns bit
+/// operations. Beyond this many it gets the clauses alone.
+pub(crate) const MAX_ORACLE_XOR_COST: u64 = 1 << 32;
+
 /// Small, because the backbone search finds most of what probing would.
 pub(crate) const PROBE_EFFORT: Effort = Effort::speculative(10, 1_000);
 
-/// A few models at first. The reward is high, because each backbone literal speeds up every later call.
-pub(crate) const BACKBONE_EFFORT: Effort = Effort::speculative(40, 3_000);
+/// A few models at first. The reward is high: a backbone literal speeds up every later call.
+pub(crate) const BACKBONE_EFFORT: Effort = Effort::speculative(40, 2_000);
 
 /// One SAT call: some tens of passes over the formula.
 pub(crate) const BACKBONE_CALL_EFFORT: Effort = Effort::speculative(50, 0);
@@ -72,10 +82,12 @@ pub(crate) const VIVIFY_EFFORT: Effort = Effort::speculative(20, 300);
 /// Probing covers binary clauses, and the work on a clause is quadratic in its length.
 pub(crate) const VIVIFIED_LENGTHS: RangeInclusive<usize> = 3..=20;
 
-/// One round of variable elimination: enough to finish on circuits of moderate size.
-pub(crate) const ELIMINATE_EFFORT: Effort = Effort::speculative(100, 100);
+/// One round of variable elimination: enough to finish on circuits of moderate size. On larger
+/// ones it goes on while the formula shrinks.
+pub(crate) const ELIMINATE_EFFORT: Effort =
+    Effort { per_literal: 100, max_size: 200_000, reward: 100 };
 
-/// The clauses that an elimination may add, once the free ones are done. More did not speed up hashing.
+/// The clauses that an elimination may add in the later round. More does not speed up hashing.
 pub(crate) const GROWTH: usize = 8;
 
 /// A variable in more clauses is eliminated only if it is pure.

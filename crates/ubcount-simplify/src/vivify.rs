@@ -18,7 +18,6 @@ pub(crate) fn vivify(db: &mut Database, oracle: &mut Oracle) {
         if db.is_past(deadline) {
             break;
         }
-        // Roots that were merged since the snapshot are still its variables.
         kept.clear();
         kept.extend_from_slice(db.store.lits(id));
         // From the last literal down, consecutive calls share the longest prefix.

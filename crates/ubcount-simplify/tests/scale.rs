@@ -75,6 +75,15 @@ fn a_long_xor_chain_is_joined() {
 }
 
 #[test]
+fn many_xors_are_not_eliminated_as_one_matrix() {
+    let mut formula = Formula::default();
+    for n in 1..=2 * N {
+        formula.add_xor(Xor::new(vars([1, 2 * n, 2 * n + 1]).iter(), true));
+    }
+    assert_eq!(run(strengthen, &formula).size(), formula.size());
+}
+
+#[test]
 fn many_components_are_split() {
     let parts = split(&formula_of((1..=N).map(|n| vec![n, n + N])));
     assert_eq!(parts.len(), N as usize);
