@@ -11,6 +11,7 @@
 //! assert!(formula.is_satisfied_by(|var| var != c));
 //! ```
 
+mod bounds;
 mod budget;
 mod count;
 mod formula;
@@ -20,6 +21,7 @@ mod tolerance;
 mod var_set;
 mod xor;
 
+pub use bounds::Bounds;
 pub use budget::{Budget, Cancel};
 pub use count::{Count, ParseCountError};
 pub use formula::Formula;

@@ -1,0 +1,230 @@
+//! The counter: enumerate up to the threshold, then run the rounds side by side.
+
+use rand::SeedableRng;
+use rand_pcg::Pcg64;
+use rayon::ScopeFifo;
+use ubcount_formula::{Bounds, Budget, Count, Formula, Tolerance, Var};
+use ubcount_gf2::{Echelon, Kernel};
+use ubcount_solver::{Backend, Solver};
+
+use crate::cell::{Cell, Next};
+use crate::hash::Bits;
+use crate::median;
+use crate::parameters::Parameters;
+use crate::round::Round;
+
+/// Rounds under way at once, each with a solver. It is fixed so that the work done does not
+/// depend on the number of threads, and small to bound memory.
+const MOST_WORKERS: usize = 8;
+/// Workers take turns of this much work, so that three rounds keep two threads busy to the end.
+const TURN_WORK: u64 = 200_000;
+
+/// A hashing count of one formula, which can stop and go on.
+///
+/// Its answer depends on the formula, the tolerance and the seed alone: not on the back end, the
+/// threads or the budgets. Rounds run on the current `rayon` pool. Change no setting once it has run.
+pub struct Hashing {
+    task: Task,
+    /// The projected models found with no XOR, up to the threshold.
+    first_models: Vec<Bits>,
+    first_cell: Option<Cell>,
+    is_exact: bool,
+    workers: Vec<Worker>,
+}
+
+struct Task {
+    formula: Formula,
+    support: Vec<Var>,
+    parameters: Parameters,
+    seed: u64,
+    backend: Backend,
+}
+
+/// Runs every `MOST_WORKERS`th round, keeping its learnt clauses and last level for the next.
+struct Worker {
+    next_round: usize,
+    solver: Option<Box<dyn Solver>>,
+    round: Option<Round>,
+    /// The first small level and the size of its cell, for each finished round.
+    results: Vec<(usize, usize)>,
+    deepest_model: usize,
+    lowest_empty: Option<usize>,
+}
+
+impl Hashing {
+    /// A count of `formula` over its projection, at the default tolerance with seed 1.
+    pub fn new(formula: &Formula) -> Self {
+        let task = Task {
+            support: formula.projection().iter().collect(),
+            formula: formula.clone(),
+            parameters: Parameters::new(Tolerance::default()),
+            seed: 1,
+            backend: Backend::default(),
+        };
+        let workers = (0..MOST_WORKERS).map(Worker::new).collect();
+        Self { task, first_models: Vec::new(), first_cell: None, is_exact: false, workers }
+    }
+
+    /// Sets ε and δ.
+    pub fn tolerance(mut self, tolerance: Tolerance) -> Self {
+        self.task.parameters = Parameters::new(tolerance);
+        self
+    }
+
+    /// Sets the seed of the hash functions.
+    pub fn seed(mut self, seed: u64) -> Self {
+        self.task.seed = seed;
+        self
+    }
+
+    /// Sets the SAT back end.
+    pub fn backend(mut self, backend: Backend) -> Self {
+        self.task.backend = backend;
+        self
+    }
+
+    /// Works until the count is known, multiplier included, or the budget ends.
+    pub fn advance(&mut self, budget: &mut Budget) -> Option<Count> {
+        loop {
+            if let Some(count) = self.enumerate(budget).or_else(|| self.median()) {
+                return Some(count);
+            }
+            if budget.is_exhausted() {
+                return None;
+            }
+            self.run_rounds(budget);
+        }
+    }
+
+    /// Only the first step of [`advance`](Self::advance): returns the exact count if it is below
+    /// the threshold (72 at ε = 0.8). With `None` and budget left, it is not.
+    pub fn enumerate(&mut self, budget: &mut Budget) -> Option<Count> {
+        let Task { formula, support, parameters, backend, .. } = &self.task;
+        while !self.is_exact && self.first_models.len() < parameters.threshold {
+            if budget.is_exhausted() {
+                return None;
+            }
+            let solver =
+                self.workers[0].solver.get_or_insert_with(|| backend.solver(formula)).as_mut();
+            let everything = || Echelon::new(support.len(), Kernel::detect());
+            let cell =
+                self.first_cell.get_or_insert_with(|| Cell::open(solver, support, &everything()));
+            match cell.next(solver, support, budget) {
+                Next::Model(model) => self.first_models.push(model),
+                Next::Exhausted => self.is_exact = true,
+                Next::OutOfBudget => {}
+            }
+        }
+        self.is_exact.then(|| &Count::from(self.first_models.len() as u64) * formula.multiplier())
+    }
+
+    /// Whether the count came from enumerating every model.
+    pub fn is_exact(&self) -> bool {
+        self.is_exact
+    }
+
+    /// The rounds that are finished, and all rounds.
+    pub fn rounds(&self) -> (usize, usize) {
+        (self.workers.iter().map(|worker| worker.results.len()).sum(), self.task.parameters.rounds)
+    }
+
+    /// Bounds from the work so far. The chance that they are ever wrong, or that the count is
+    /// outside the tolerance, is at most δ.
+    pub fn bounds(&self) -> Bounds {
+        let Task { formula, support, parameters, .. } = &self.task;
+        let found = Count::from(self.first_models.len() as u64);
+        let most = if self.is_exact { found.clone() } else { Count::power_of_two(support.len()) };
+        let mut bounds = Bounds::new(found, most);
+        // A cell at level m holds a model with chance at most N/2^m (Markov), and is empty with
+        // chance at most 2^m/N (Chebyshev). Each side of each round gets an equal share of δ.
+        let margin = (2.0 * parameters.rounds as f64 / parameters.spare_delta).log2().ceil();
+        let margin = margin.min(Var::LIMIT as f64) as usize;
+        for worker in &self.workers {
+            if let Some(exponent) = worker.deepest_model.checked_sub(margin) {
+                bounds.raise(Count::power_of_two(exponent));
+            }
+            if let Some(level) = worker.lowest_empty.filter(|level| level + margin < support.len())
+            {
+                bounds.cap(Count::power_of_two(level + margin));
+            }
+        }
+        bounds.times(&Bounds::exactly(formula.multiplier().clone()))
+    }
+
+    fn median(&self) -> Option<Count> {
+        let Task { formula, support, parameters, .. } = &self.task;
+        let results = self.workers.iter().flat_map(|worker| &worker.results);
+        let scaled = |&(level, size)| Count::power_of_two(level).scaled(parameters.rounded(size));
+        let median = median::settled(results.map(scaled).collect(), parameters.rounds)?;
+        // The true count lies in this range, so clamping can only bring the estimate closer.
+        let range = (Count::from(parameters.threshold as u64), Count::power_of_two(support.len()));
+        Some(&median.clamp(range.0, range.1) * formula.multiplier())
+    }
+
+    /// Shares the budget equally among the workers that have rounds left.
+    fn run_rounds(&mut self, budget: &mut Budget) {
+        let (task, known) = (&self.task, &self.first_models[..]);
+        let busy: Vec<&mut Worker> = self.workers.iter_mut().filter(|w| w.is_busy(task)).collect();
+        let share = budget.remaining().div_ceil(busy.len() as u64);
+        let mut slices = vec![budget.slice(share); busy.len()];
+        rayon::scope_fifo(|scope| {
+            for (worker, slice) in busy.into_iter().zip(&mut slices) {
+                worker.take_turns(task, known, slice, scope);
+            }
+        });
+        slices.iter().for_each(|slice| budget.spend(slice.spent()));
+    }
+}
+
+impl Worker {
+    fn new(next_round: usize) -> Self {
+        let results = Vec::new();
+        Self {
+            next_round,
+            solver: None,
+            round: None,
+            results,
+            deepest_model: 0,
+            lowest_empty: None,
+        }
+    }
+
+    fn is_busy(&self, task: &Task) -> bool {
+        self.next_round < task.parameters.rounds
+    }
+
+    fn take_turns<'a>(
+        &'a mut self,
+        task: &'a Task,
+        known: &'a [Bits],
+        budget: &'a mut Budget,
+        scope: &ScopeFifo<'a>,
+    ) {
+        scope.spawn_fifo(move |scope| {
+            budget.limited(TURN_WORK, |turn| self.advance(task, known, turn));
+            if self.is_busy(task) && !budget.is_exhausted() {
+                self.take_turns(task, known, budget, scope);
+            }
+        });
+    }
+
+    fn advance(&mut self, task: &Task, known: &[Bits], budget: &mut Budget) {
+        let solver = self.solver.get_or_insert_with(|| task.backend.solver(&task.formula));
+        let round = self.round.get_or_insert_with(|| {
+            let mut seeds = Pcg64::seed_from_u64(task.seed);
+            seeds.advance(4 * self.next_round as u128);
+            let rng = Pcg64::from_rng(&mut seeds);
+            Round::new(task.support.len(), rng, known, self.results.last().map(|result| result.0))
+        });
+        let result = round.advance(solver.as_mut(), &task.support, budget);
+        let (deepest, empty) = round.levels.extremes();
+        self.deepest_model = self.deepest_model.max(deepest);
+        self.lowest_empty = self.lowest_empty.into_iter().chain(empty).min();
+        if let Some((level, size)) = result {
+            tracing::debug!(round = self.next_round, level, size, "hashing round finished");
+            self.results.push((level, size));
+            self.round = None;
+            self.next_round += MOST_WORKERS;
+        }
+    }
+}

@@ -1,0 +1,80 @@
+//! The constants of ApproxMC with rounding, from Yang and Meel, "Rounding Meets Approximate Model
+//! Counting" (CAV 2023). Changing one voids the proof.
+
+use std::f64::consts::SQRT_2;
+
+use statrs::distribution::{Binomial, DiscreteCDF};
+use ubcount_formula::Tolerance;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Parameters {
+    /// A cell is small when it has fewer models than this.
+    pub(crate) threshold: usize,
+    pub(crate) rounds: usize,
+    /// The part of δ that the median does not need.
+    pub(crate) spare_delta: f64,
+    /// A cell's size is clamped to this range before it is scaled.
+    rounding: (f64, f64),
+}
+
+impl Parameters {
+    pub(crate) fn new(tolerance: Tolerance) -> Self {
+        let epsilon = tolerance.epsilon();
+        let pivot = 9.84 * (1.0 + 1.0 / epsilon).powi(2);
+        // The rounding of each range of ε, and the proven chances of a round too low and too high.
+        let (rounding, too_low, too_high) = if epsilon < SQRT_2 - 1.0 {
+            (((1.0 + 2.0 * epsilon).sqrt() / 2.0 * pivot, f64::INFINITY), 0.262, 0.169)
+        } else if epsilon < 1.0 {
+            ((pivot / SQRT_2, f64::INFINITY), 0.157, 0.169)
+        } else if epsilon < 3.0 {
+            ((pivot, f64::INFINITY), 0.085, 0.169)
+        } else if epsilon < 4.0 * SQRT_2 - 1.0 {
+            ((pivot, pivot), 0.055, 0.044)
+        } else {
+            ((SQRT_2 * pivot, SQRT_2 * pivot), 0.023, 0.044)
+        };
+        let failure = |rounds| majority(too_low, rounds) + majority(too_high, rounds);
+        let mut rounds = 1;
+        while failure(rounds) > tolerance.delta() {
+            rounds += 2;
+        }
+        Self {
+            threshold: (1.0 + pivot * (1.0 + epsilon / (1.0 + epsilon))) as usize,
+            rounds: rounds as usize,
+            spare_delta: tolerance.delta() - failure(rounds),
+            rounding,
+        }
+    }
+
+    pub(crate) fn rounded(&self, cell_size: usize) -> f64 {
+        (cell_size as f64).clamp(self.rounding.0, self.rounding.1)
+    }
+}
+
+/// The chance that most of `rounds` rounds fail, if each does with chance `each`.
+fn majority(each: f64, rounds: u64) -> f64 {
+    Binomial::new(each, rounds).expect("a probability").sf(rounds / 2)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_defaults_are_the_published_ones() {
+        let parameters = Parameters::new(Tolerance::default());
+        assert_eq!((parameters.threshold, parameters.rounds), (72, 3));
+        let majority_of_three = |p: f64| 3.0 * p * p - 2.0 * p * p * p;
+        let spare = 0.2 - majority_of_three(0.157) - majority_of_three(0.169);
+        assert!((parameters.spare_delta - spare).abs() < 1e-9);
+        assert!((parameters.rounded(0) - 35.224).abs() < 1e-3);
+        assert_eq!(parameters.rounded(71), 71.0);
+    }
+
+    #[test]
+    fn a_smaller_delta_takes_more_rounds() {
+        let rounds = |delta| Parameters::new(Tolerance::new(0.8, delta).unwrap()).rounds;
+        assert_eq!([rounds(0.5), rounds(0.001)], [1, 19]);
+        assert!(rounds(f64::MIN_POSITIVE) < 3000);
+    }
+}
