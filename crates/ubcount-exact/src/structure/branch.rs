@@ -15,11 +15,9 @@ pub(super) struct Brancher {
 }
 
 impl Brancher {
-    pub(super) fn new(depths: &[u32], roles: &[Role]) -> Self {
-        let w = super::knob("TD", 100.) as f32;
+    pub(super) fn new(depths: &[u32], w: f32) -> Self {
         let max = depths.iter().copied().max().unwrap_or(0).max(1) as f32;
         let w = if w < 0. { -w / max } else { w };
-        let _ = roles;
         Self {
             priors: depths.iter().map(|&d| -(d as f32) * w).collect(),
             scores: vec![0.; depths.len()],

@@ -5,13 +5,14 @@
 
 use std::hash::Hasher;
 
+use dashu_int::UBig;
+use dashu_int::ops::BitTest;
 use rustc_hash::FxHasher;
-use ubcount_formula::Count;
 
 const NONE: u32 = u32::MAX;
 
 struct Entry {
-    count: Count,
+    count: UBig,
     /// The [`Cache::now`] of its insertion.
     serial: u64,
     key_start: u32,
@@ -40,8 +41,8 @@ pub(super) fn hash(key: &[u8]) -> u32 {
 }
 
 /// The memory that an entry stands for, its share of the buckets included.
-fn footprint(key_length: usize, count: &Count) -> usize {
-    64 + key_length + if count.bits() > 128 { 32 + count.bits() / 7 } else { 0 }
+fn footprint(key_length: usize, count: &UBig) -> usize {
+    64 + key_length + if count.bit_len() > 128 { 32 + count.bit_len() / 7 } else { 0 }
 }
 
 impl Cache {
@@ -72,7 +73,7 @@ impl Cache {
         hash as usize & (self.buckets.len() - 1)
     }
 
-    pub(super) fn get(&mut self, key: &[u8], hash: u32) -> Option<&Count> {
+    pub(super) fn get(&mut self, key: &[u8], hash: u32) -> Option<&UBig> {
         let mut index = self.buckets[self.bucket(hash)] as usize;
         while let Some(entry) = self.entries.get(index) {
             if entry.hash == hash && self.keys[self.key_range(index)] == *key {
@@ -84,7 +85,7 @@ impl Cache {
         None
     }
 
-    pub(super) fn insert(&mut self, key: &[u8], hash: u32, count: Count) {
+    pub(super) fn insert(&mut self, key: &[u8], hash: u32, count: UBig) {
         if self.bytes > self.byte_limit {
             self.evict();
         }

@@ -7,7 +7,7 @@
 
 use std::ops::Range;
 
-use ubcount_formula::{Count, Var};
+use ubcount_formula::Var;
 
 use super::problem::Role;
 use super::propagate::Propagator;
@@ -162,7 +162,7 @@ impl Components {
         component: usize,
         state: &Propagator,
         roles: &[Role],
-    ) -> Option<Count> {
+    ) -> Option<u32> {
         let &[index] = self.factors(component) else { return None };
         let factor = &state.factors[index as usize];
         let (mut word, mut repeats) = (state.residuals.word(factor.residual), ARITY);
@@ -173,7 +173,7 @@ impl Components {
                 repeats -= 1;
             }
         }
-        Some(u64::from(word.count_ones() >> repeats).into())
+        Some(word.count_ones() >> repeats)
     }
 
     /// Appends a component's key: the runs of its variables, then its factors that have lost a

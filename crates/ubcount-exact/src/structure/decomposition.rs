@@ -5,12 +5,17 @@
 
 use super::min_fill::Elimination;
 
+/// Each step of a walk down the tree costs a pass over all that is below. A jump to the centre of a
+/// subtree halves that, but may multiply the components by the assignments to the centre's bag. It
+/// is made if the subtree has this many variables for each such assignment.
+const LONGEST_WALK: usize = 8;
+
 pub(super) struct Decomposition {
     /// The size of the largest bag.
     pub width: usize,
     /// The variables, each subtree's together and after those above it.
     pub order: Vec<u32>,
-    /// For each place in `order`, the number of variables in the bags above the variable's first.
+    /// For each place in `order`, the number of bags above the first that has the variable.
     pub depths: Vec<u32>,
 }
 
@@ -23,9 +28,9 @@ struct Tree {
 }
 
 impl Tree {
-    fn new(Elimination { order, mut neighbours }: Elimination) -> Self {
-        let mut times = vec![usize::MAX; neighbours.len()];
-        order.iter().enumerate().for_each(|(time, &var)| times[var as usize] = time);
+    fn new(elimination: Elimination) -> Self {
+        let times = elimination.times();
+        let Elimination { order, mut neighbours } = elimination;
         let core: Vec<u32> =
             (0..times.len() as u32).filter(|&var| times[var as usize] == usize::MAX).collect();
         let mut tree =
@@ -49,13 +54,25 @@ impl Tree {
         tree
     }
 
-    /// The bag whose removal leaves no part with over half of the variables.
-    fn centre(&self) -> usize {
-        let mut below = self.weights.clone();
-        for bag in (1..self.bags.len()).rev() {
-            below[self.links[bag][0]] += below[bag];
+    /// Of the bags that `start` reaches without passing one that `is_done`: the one that leaves no
+    /// part with over half of their weight, and that weight.
+    fn centre(&self, start: usize, is_done: &[bool]) -> (usize, usize) {
+        // Each bag with the place of its parent, and the weight below it.
+        let mut reached = vec![(start, 0, self.weights[start])];
+        let mut next = 0;
+        while let Some(&(bag, parent, _)) = reached.get(next) {
+            let above = reached[parent].0;
+            let children = self.links[bag].iter().filter(|&&to| to != above && !is_done[to]);
+            reached.extend(children.map(|&child| (child, next, self.weights[child])));
+            next += 1;
         }
-        (0..self.bags.len()).rev().find(|&bag| 2 * below[bag] > below[0]).unwrap_or(0)
+        for place in (1..reached.len()).rev() {
+            let (_, parent, below) = reached[place];
+            reached[parent].2 += below;
+        }
+        let total = reached[0].2;
+        let heavy = reached.iter().rev().find(|&&(_, _, below)| 2 * below > total);
+        (heavy.map_or(start, |&(bag, ..)| bag), total)
     }
 }
 
@@ -65,22 +82,26 @@ impl Decomposition {
         let tree = Tree::new(elimination);
         let width = tree.bags.iter().map(Vec::len).max().unwrap_or(0);
         let (mut order, mut depths) = (Vec::new(), Vec::new());
-        let root = match super::knob("ROOT", 0.) as u32 {
-            0 => tree.centre(),
-            _ => (0..tree.bags.len()).max_by_key(|&b| tree.bags[b].len()).unwrap(),
-        };
-        let mut stack = vec![(root, usize::MAX, 0)];
-        while let Some((bag, from, depth)) = stack.pop() {
-            let placed = order.len();
+        let mut is_done = vec![false; tree.bags.len()];
+        let mut stack = vec![(0, 0, true)];
+        while let Some((mut bag, depth, mut may_jump)) = stack.pop() {
+            if may_jump {
+                let (centre, weight) = tree.centre(bag, &is_done);
+                may_jump = depth == 0
+                    || weight / super::knob("WALK", LONGEST_WALK as f64) as usize
+                        >> tree.bags[centre].len().min(30)
+                        > 0;
+                bag = if may_jump { centre } else { bag };
+            }
+            is_done[bag] = true;
             for &var in &tree.bags[bag] {
                 if !std::mem::replace(&mut is_placed[var as usize], true) {
                     order.push(var);
                     depths.push(depth);
                 }
             }
-            let deeper = depth + (order.len() > placed) as u32;
-            let children = tree.links[bag].iter().filter(|&&next| next != from);
-            stack.extend(children.map(|&next| (next, bag, deeper)));
+            let children = tree.links[bag].iter().filter(|&&next| !is_done[next]);
+            stack.extend(children.map(|&next| (next, depth + 1, may_jump)));
         }
         Self { width, order, depths }
     }

@@ -8,8 +8,8 @@ use super::network::{GATE_INPUTS, Network, Operator};
 use super::table::{ARITY, Scope, Table, cofactor};
 
 /// The network of `formula`, whose multiplier is left out.
-pub(super) fn lower(formula: &Formula, budget: &mut Budget) -> Network {
-    let definitions = Definitions::find(formula, budget);
+pub(super) fn lower(formula: &Formula) -> Network {
+    let definitions = Definitions::find(formula, &mut Budget::unlimited());
     let circuit = Circuit::new(formula, &definitions);
     // A variable that the projection determines can be counted too, and so be branched on.
     let mut determined = definitions.closure();
@@ -27,8 +27,9 @@ pub(super) fn lower(formula: &Formula, budget: &mut Budget) -> Network {
             return without_gates(formula);
         };
         if !network.is_hidden(output) && network.reads_hidden(&function) {
-            network.equate(output, &function);
+            network.equate(output, function);
         } else {
+            network.wires[output.index()].is_hidden = network.reads_hidden(&function);
             network.add(Some(output), function);
         }
     }
@@ -37,7 +38,7 @@ pub(super) fn lower(formula: &Formula, budget: &mut Budget) -> Network {
 }
 
 /// The network of `formula` in which every clause and XOR is a constraint.
-pub(super) fn without_gates(formula: &Formula) -> Network {
+fn without_gates(formula: &Formula) -> Network {
     let projected = formula.projection().to_mask(formula.var_count());
     let mut network = Network::new(projected.into_iter().map(|is_projected| !is_projected));
     constrain(&mut network, formula);

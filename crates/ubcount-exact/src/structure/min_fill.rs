@@ -12,7 +12,7 @@ use ubcount_formula::Budget;
 use super::table::Scope;
 
 /// A bag of more variables says nothing about where to branch, and costs much to find.
-const WIDEST_BAG: u32 = 120;
+const MOST_NEIGHBOURS: u32 = 100;
 
 /// An elimination under way.
 pub(super) struct MinFill {
@@ -29,6 +29,11 @@ pub(super) struct MinFill {
     /// Those that are not in the graph yet.
     cliques: Vec<Scope>,
     order: Vec<u32>,
+    /// A vertex with more neighbours is not eliminated.
+    most_neighbours: u32,
+    /// Breaks ties.
+    seed: u32,
+    pub guide: Vec<u32>,
     work: u64,
 }
 
@@ -38,6 +43,15 @@ pub(super) struct Elimination {
     pub order: Vec<u32>,
     /// For each eliminated vertex, its neighbours at that time.
     pub neighbours: Vec<Vec<u32>>,
+}
+
+impl Elimination {
+    /// For each vertex, its place in the order, or `usize::MAX`.
+    pub(super) fn times(&self) -> Vec<usize> {
+        let mut times = vec![usize::MAX; self.neighbours.len()];
+        self.order.iter().enumerate().for_each(|(time, &vertex)| times[vertex as usize] = time);
+        times
+    }
 }
 
 impl MinFill {
@@ -54,8 +68,21 @@ impl MinFill {
             is_changed: vec![true; vertex_count],
             cliques,
             order: Vec::new(),
+            most_neighbours: MOST_NEIGHBOURS,
+            seed: 0,
+            guide: Vec::new(),
             work: 0,
         }
+    }
+
+    /// Leaves the vertices that have over `most_neighbours`.
+    pub(super) fn up_to(self, most_neighbours: u32) -> Self {
+        Self { most_neighbours, ..self }
+    }
+
+    /// Breaks ties in another way for each `seed`.
+    pub(super) fn seeded(self, seed: u32) -> Self {
+        Self { seed, ..self }
     }
 
     /// Goes on until the budget ends or the elimination does.
@@ -77,15 +104,23 @@ impl MinFill {
         None
     }
 
-    /// The fill, then the degree.
-    fn cost(&self, vertex: u32) -> u64 {
+    fn fill(&self, vertex: u32) -> u64 {
         let degree = u64::from(self.degrees[vertex as usize]);
-        let fill = degree * degree.saturating_sub(1) / 2 - self.triangles[vertex as usize];
-        fill << 8 | degree
+        degree * degree.saturating_sub(1) / 2 - self.triangles[vertex as usize]
+    }
+
+    /// The fill, then the degree, then a scrambled number.
+    fn cost(&self, vertex: u32) -> u64 {
+        if let Some(&time) = self.guide.get(vertex as usize) {
+            return u64::from(time) << 32 | self.fill(vertex);
+        }
+        let scrambled = (vertex + 1).wrapping_mul(self.seed.wrapping_mul(0x9E37_79B9)) >> 16;
+        self.fill(vertex) << 24 | u64::from(self.degrees[vertex as usize] << 16 | scrambled)
     }
 
     fn is_candidate(&self, vertex: u32) -> bool {
-        !self.is_eliminated[vertex as usize] && self.degrees[vertex as usize] < WIDEST_BAG
+        !self.is_eliminated[vertex as usize]
+            && self.degrees[vertex as usize] <= self.most_neighbours
     }
 
     fn cheapest(&mut self) -> Option<u32> {
@@ -152,7 +187,7 @@ impl MinFill {
     fn eliminate(&mut self, vertex: u32) {
         let neighbours = self.take_neighbours(vertex);
         self.neighbours[vertex as usize].clone_from(&neighbours);
-        if self.cost(vertex) >> 8 > 0 {
+        if self.fill(vertex) > 0 {
             self.join_all(neighbours.iter().copied());
         }
         for &other in &neighbours {

@@ -6,6 +6,7 @@
 use rustc_hash::FxHashMap;
 use ubcount_formula::{Lit, Var};
 
+use super::flatten::parts;
 use super::problem::{Problem, Role};
 use super::table::{ARITY, COLUMNS, Scope, Table, constant};
 
@@ -13,9 +14,24 @@ use super::table::{ARITY, COLUMNS, Scope, Table, constant};
 pub(super) const GATE_INPUTS: usize = ARITY - 1;
 
 /// A gate, `output = function`, or a constraint, `function = true`.
+#[derive(Clone)]
 pub(super) struct Node {
     pub output: Option<Var>,
     pub function: Table,
+}
+
+impl Node {
+    /// The output, if any, then the inputs.
+    pub(super) fn scope(&self) -> Scope {
+        self.output.into_iter().chain(self.function.scope.iter().copied()).collect()
+    }
+
+    /// The table over [`scope`](Self::scope) that holds where the node does.
+    pub(super) fn relation(&self) -> Table {
+        let scope = self.scope();
+        let value = if self.output.is_some() { COLUMNS[0] } else { !0 };
+        Table { word: !(value ^ self.function.over(&scope)), scope }
+    }
 }
 
 /// What is known of a variable.
@@ -28,18 +44,20 @@ pub(super) struct Wire {
     pub gate: Option<usize>,
     /// The nodes that read it, among removed ones.
     readers: Vec<usize>,
+    reader_count: u32,
     pub is_queued: bool,
+    pub time: u32,
 }
 
 /// An associative and commutative operator.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Operator {
     And,
     Or,
     Xor,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Network {
     /// A node never changes: it is removed, and another is added.
     pub nodes: Vec<Option<Node>>,
@@ -48,6 +66,8 @@ pub(super) struct Network {
     pub queue: std::collections::VecDeque<Var>,
     /// The node that was last made as a gate with each function.
     gates: FxHashMap<Table, usize>,
+    /// Whether a constraint is constantly false.
+    pub is_refuted: bool,
     /// Work that has not been charged yet.
     pub work: u64,
 }
@@ -78,24 +98,48 @@ impl Network {
         readers
     }
 
+    pub(super) fn has_one_reader(&self, var: Var) -> bool {
+        self.wires[var.index()].reader_count == 1
+    }
+
+    /// The number of nodes.
+    pub(super) fn size(&self) -> usize {
+        self.nodes.iter().flatten().count()
+    }
+
+    /// The number of inputs that are not hidden: the count is at most 2 to this power.
+    pub(super) fn counted_inputs(&self) -> usize {
+        let is_counted = |wire: &&Wire| !wire.is_hidden && !wire.is_gone && wire.gate.is_none();
+        self.wires.iter().filter(is_counted).count()
+    }
+
     pub(super) fn enqueue(&mut self, var: Var) {
         if !std::mem::replace(&mut self.wires[var.index()].is_queued, true) {
             self.queue.push_back(var);
         }
     }
 
+    /// Adds a gate, or a constraint for each independent conjunct of `function`.
     pub(super) fn add(&mut self, output: Option<Var>, function: Table) {
-        if output.is_none() && function.word == !0 {
-            return;
+        if output.is_some() {
+            self.insert(output, function);
+        } else if function.word != !0 {
+            self.is_refuted |= function.word == 0;
+            parts(function, Operator::And).into_iter().for_each(|part| self.insert(None, part));
         }
+    }
+
+    fn insert(&mut self, output: Option<Var>, function: Table) {
         self.work += 30;
         let index = self.nodes.len();
         for &var in &function.scope {
             self.wires[var.index()].readers.push(index);
+            self.wires[var.index()].reader_count += 1;
             self.enqueue(var);
         }
         if let Some(output) = output {
             self.wires[output.index()].gate = Some(index);
+            self.wires[output.index()].is_gone = false;
             self.enqueue(output);
         }
         self.nodes.push(Some(Node { output, function }));
@@ -103,16 +147,20 @@ impl Network {
 
     pub(super) fn remove(&mut self, index: usize) -> Node {
         let node = self.nodes[index].take().expect("a node that has not been removed");
-        node.function.scope.iter().for_each(|&var| self.enqueue(var));
+        for &var in &node.function.scope {
+            self.wires[var.index()].reader_count -= 1;
+            self.enqueue(var);
+        }
         if let Some(output) = node.output {
             self.wires[output.index()].gate = None;
+            self.enqueue(output);
         }
         node
     }
 
     /// Adds the constraint `output = function`, which leaves `output` an input.
-    pub(super) fn equate(&mut self, output: Var, function: &Table) {
-        self.add(None, relation(output, function));
+    pub(super) fn equate(&mut self, output: Var, function: Table) {
+        self.add(None, Node { output: Some(output), function }.relation());
     }
 
     /// The output of a gate with `function`, which is made if there is none.
@@ -142,6 +190,10 @@ impl Network {
             Operator::Xor => (|a, b| a ^ b, false),
         };
         let mut result = Table::new(Scope::new(), constant(neutral));
+        let is_decisive = |table: &&Table| operator != Operator::Xor && table.word == !result.word;
+        if let Some(decisive) = operands.iter().find(is_decisive) {
+            return decisive.clone();
+        }
         for mut operand in operands.iter().cloned() {
             self.work += 8;
             result = loop {
@@ -167,47 +219,55 @@ impl Network {
         self.fold(operator, &lits.into_iter().map(Table::literal).collect::<Vec<_>>())
     }
 
-    /// The constraints, then the gates that they read, each gate after its readers.
-    pub(super) fn into_problem(mut self) -> (Problem, usize) {
-        let constraints = self.nodes.iter().flatten().filter(|node| node.output.is_none());
-        let mut tables: Vec<Table> = constraints.map(|node| node.function.clone()).collect();
-        let first_gate = tables.len();
-        let mut roles: Vec<Option<Role>> = vec![None; self.wires.len()];
-        let mut stack: Vec<Var> = tables.iter().flat_map(|table| table.scope.clone()).collect();
-        let mut order = Vec::new();
-        while let Some(&var) = stack.last() {
-            let wire = &self.wires[var.index()];
-            let function = wire.gate.map(|index| &self.node(index).function);
-            let inputs = function.map_or(&[][..], |function| &function.scope);
-            let height = stack.len();
-            stack.extend(inputs.iter().filter(|input| roles[input.index()].is_none()));
-            if stack.len() > height || roles[stack.pop().unwrap_or(var).index()].is_some() {
-                continue;
+    /// The constraints, then the gates that they depend on, each gate after its readers.
+    pub(super) fn top_down(&mut self) -> Vec<usize> {
+        let mut unlisted_readers =
+            self.wires.iter().map(|wire| wire.reader_count).collect::<Vec<_>>();
+        let is_constraint = |node: &Node| node.output.is_none();
+        let mut order: Vec<usize> = (0..self.nodes.len())
+            .filter(|&index| self.nodes[index].as_ref().is_some_and(is_constraint))
+            .collect();
+        let mut next = 0;
+        while let Some(&index) = order.get(next) {
+            next += 1;
+            for var in &self.node(index).function.scope {
+                unlisted_readers[var.index()] -= 1;
+                if unlisted_readers[var.index()] == 0 {
+                    order.extend(self.wires[var.index()].gate);
+                }
             }
-            let reads_hidden = inputs.iter().any(|at| roles[at.index()] == Some(Role::Hidden));
-            roles[var.index()] = Some(match function {
-                Some(_) if reads_hidden => Role::Hidden,
-                Some(_) => Role::Defined,
-                None if wire.is_hidden => Role::Hidden,
-                None => Role::Counted,
-            });
-            tables.extend(function.map(|function| relation(var, function)));
-            order.push(var.index() as u32);
         }
-        tables[first_gate..].reverse();
-        let is_free = |(wire, role): &(Wire, &Option<Role>)| {
-            role.is_none() && !wire.is_hidden && !wire.is_gone && wire.gate.is_none()
+        self.work += 10 * order.len() as u64;
+        order
+    }
+
+    /// The problem of a network in which every gate is read, and the number of counted inputs that
+    /// nothing reads.
+    pub(super) fn into_problem(mut self) -> (Problem, usize) {
+        let order = self.top_down();
+        let input_role = |wire: &Wire| if wire.is_hidden { Role::Hidden } else { Role::Counted };
+        let mut roles: Vec<Role> = self.wires.iter().map(input_role).collect();
+        let nodes = || order.iter().map(|&index| self.node(index));
+        let mut occurs = vec![false; roles.len()];
+        for Node { output, function } in nodes().rev() {
+            function.scope.iter().for_each(|var| occurs[var.index()] = true);
+            if let Some(output) = output {
+                let is_hidden = function.scope.iter().any(|var| roles[var.index()] == Role::Hidden);
+                roles[output.index()] = if is_hidden { Role::Hidden } else { Role::Defined };
+            }
+        }
+        let is_free =
+            |&(wire, occurs): &(&Wire, &bool)| !(*occurs || wire.is_hidden || wire.is_gone);
+        let free = self.wires.iter().zip(&occurs).filter(is_free).count();
+        let first_gate = nodes().take_while(|node| node.output.is_none()).count();
+        let mut problem = Problem {
+            times: self.wires.iter().map(|w| w.time).collect(),
+            roles,
+            tables: nodes().map(Node::relation).collect(),
+            first_gate,
         };
-        let free = self.wires.drain(..).zip(&roles).filter(is_free).count();
-        let roles = roles.into_iter().map(|role| role.unwrap_or(Role::Hidden)).collect();
-        let mut problem = Problem { roles, tables, first_gate };
-        problem.renumber(&order);
+        let kept = (0..occurs.len() as u32).filter(|&var| occurs[var as usize]);
+        problem.renumber(&kept.collect::<Vec<u32>>());
         (problem, free)
     }
-}
-
-/// The table of `output = function`, with `output` at place 0.
-pub(super) fn relation(output: Var, function: &Table) -> Table {
-    let scope: Scope = std::iter::once(output).chain(function.scope.iter().copied()).collect();
-    Table { word: !(COLUMNS[0] ^ function.over(&scope)), scope }
 }

@@ -19,6 +19,7 @@ pub(super) enum Role {
 /// hidden.
 pub(super) struct Problem {
     pub roles: Vec<Role>,
+    pub times: Vec<u32>,
     pub tables: Vec<Table>,
     /// The tables from here on are gates: each allows exactly one value of its first variable, which
     /// is not `Counted` and occurs in no later table.
@@ -32,6 +33,7 @@ impl Problem {
         for (name, &var) in order.iter().enumerate() {
             names[var as usize] = Var::from_index(name);
         }
+        self.times = order.iter().map(|&var| self.times[var as usize]).collect();
         self.roles = order.iter().map(|&var| self.roles[var as usize]).collect();
         for var in self.tables.iter_mut().flat_map(|table| &mut table.scope) {
             *var = names[var.index()];

@@ -2,25 +2,26 @@
 
 use ubcount_formula::{Budget, Lit, Var};
 
-use super::network::{Network, Node};
-use super::table::{Scope, Table, column, constant, rows, scope_of};
+use super::network::{GATE_INPUTS, Network, Node};
+use super::table::{ARITY, Scope, Table, cofactor, column, constant, rows, scope_of};
 
-/// A variable with more readers is only ever replaced by a constant or a literal.
+/// The readers of a variable are compared in pairs only up to this number.
 const MOST_READERS: usize = 24;
 
 impl Network {
     /// Rewrites until no rule applies, or the budget ends. Returns whether no rule applies.
-    pub(super) fn rewrite(&mut self, budget: &mut Budget) -> bool {
+    /// A gate is inlined only if it has at most `fan_out` readers.
+    pub(super) fn rewrite(&mut self, fan_out: usize, budget: &mut Budget) -> bool {
         while !budget.is_exhausted() {
             let Some(var) = self.queue.pop_front() else { return true };
             self.wires[var.index()].is_queued = false;
-            self.rewrite_at(var);
+            self.rewrite_at(var, fan_out);
             budget.spend(5 + std::mem::take(&mut self.work));
         }
         false
     }
 
-    fn rewrite_at(&mut self, var: Var) {
+    fn rewrite_at(&mut self, var: Var, fan_out: usize) {
         let readers = self.readers(var).to_vec();
         self.work += readers.len() as u64;
         if let Some(lit) = readers.iter().find_map(|&index| forced(self.node(index), var)) {
@@ -28,8 +29,11 @@ impl Network {
         }
         let wire = &self.wires[var.index()];
         let is_replaced = match wire.gate {
+            Some(gate) if readers.len() > fan_out && self.node(gate).function.scope.len() > 1 => {
+                false
+            }
             Some(gate) => self.inline(var, gate, &readers),
-            None => wire.is_hidden && self.quantify(var, &readers),
+            None => wire.is_hidden && self.quantify(var, &readers) || self.absorb(var, &readers),
         };
         if !is_replaced && readers.len() <= MOST_READERS {
             self.merge_constraints(&readers);
@@ -51,13 +55,9 @@ impl Network {
     /// Replaces a gate's output by its function, if all readers have room for that.
     fn inline(&mut self, var: Var, gate: usize, readers: &[usize]) -> bool {
         let definition = &self.node(gate).function;
-        if definition.scope.len() > 1 && readers.len() > super::knob("INL", 1.) as usize {
-            return false;
-        }
-        let cap = super::knob("CAP", 6.) as usize;
         let replaced = readers.iter().map(|&index| {
             let Node { output, function } = self.node(index);
-            let room = if output.is_some() { cap - 1 } else { cap }.max(function.scope.len());
+            let room = if output.is_some() { GATE_INPUTS } else { ARITY };
             function.substitute(var, definition).filter(|table| table.scope.len() <= room)
         });
         let Some(replaced) = replaced.collect::<Option<Vec<Table>>>() else { return false };
@@ -85,6 +85,24 @@ impl Network {
         let word = side(false) | side(true);
         readers.iter().for_each(|&index| drop(self.remove(index)));
         self.add(None, Table::new(scope, word));
+        true
+    }
+
+    /// Removes the only reader of an input, if that is the input's parity with something else: by
+    /// its choice the reader takes either value, in one way. A gate's output becomes an input.
+    fn absorb(&mut self, var: Var, readers: &[usize]) -> bool {
+        let &[index] = readers else { return false };
+        let Node { output, function } = self.node(index);
+        let flips =
+            |place| cofactor(function.word, place, false) == !cofactor(function.word, place, true);
+        let is_hidden = self.is_hidden(var);
+        if !function.scope.iter().position(|&at| at == var).is_some_and(flips)
+            || !is_hidden && output.map_or(self.reads_hidden(function), |at| self.is_hidden(at))
+        {
+            return false;
+        }
+        self.remove(index);
+        self.wires[var.index()].is_gone = true;
         true
     }
 

@@ -12,7 +12,9 @@
 //! only lower its count. But then a branch that encloses both fails, and a branch that fails takes
 //! back everything that was cached inside it.
 
-use ubcount_formula::{Budget, Count, Lit};
+use dashu_int::UBig;
+use dashu_int::ops::BitTest;
+use ubcount_formula::{Budget, Lit};
 
 use super::analyze::Analyzer;
 use super::branch::Brancher;
@@ -34,9 +36,9 @@ struct Frame {
     /// The decision of the second branch, while that is still to come.
     alternative: Option<Lit>,
     /// The count of the first branch, once that is over.
-    total: Count,
+    total: UBig,
     /// The product of the current branch's finished parts.
-    product: Count,
+    product: UBig,
     /// The places of those parts on the component stack: the first, and the first unfinished one.
     first_part: usize,
     next_part: usize,
@@ -95,8 +97,8 @@ impl Search {
     }
 
     /// Takes one step. Returns the count once it is known.
-    pub(super) fn step(&mut self, budget: &mut Budget) -> Option<Count> {
-        let Some(frame) = self.frames.last() else { return Some(Count::ZERO) };
+    pub(super) fn step(&mut self, budget: &mut Budget) -> Option<UBig> {
+        let Some(frame) = self.frames.last() else { return Some(UBig::ZERO) };
         if frame.next_part < self.components.stack.len() {
             self.enter(frame.next_part);
         } else if self.frames.len() == 1 {
@@ -118,7 +120,7 @@ impl Search {
         let frame = self.frames.last_mut().expect("a part belongs to a frame");
         frame.next_part += 1;
         if let Some(count) = self.components.count_if_single(part, &self.state, &self.roles) {
-            frame.product *= &count;
+            frame.product *= count;
             self.work += 2;
             return;
         }
@@ -148,8 +150,8 @@ impl Search {
             hash,
             before: self.state.checkpoint(),
             alternative: other,
-            total: Count::ZERO,
-            product: Count::ONE,
+            total: UBig::ZERO,
+            product: UBig::ONE,
             first_part,
             next_part: first_part,
             since: 0,
@@ -174,7 +176,7 @@ impl Search {
         self.state.reduce_learnts();
         let component = self.top().component;
         let free = self.components.split(component, &self.state, &self.roles);
-        self.top().product = Count::power_of_two(free);
+        self.top().product = UBig::ONE << free;
         self.work += STEP_WORK + 2 * self.components.factors(component).len() as u64;
     }
 
@@ -213,7 +215,7 @@ impl Search {
     fn finish_frame(&mut self) {
         let frame = self.frames.pop().expect("the frame to finish");
         self.top().product *= &frame.total;
-        self.work += frame.total.bits() as u64 / 64;
+        self.work += frame.total.bit_len() as u64 / 64;
         self.cache.insert(&self.keys[frame.key_start..], frame.hash, frame.total);
         self.keys.truncate(frame.key_start);
     }

@@ -4,11 +4,15 @@
 //! for each assignment to a few of them; the entry is not a truth value but a function of the other
 //! variables, built of new gates. Unlike a hidden variable, such a gate may be branched on.
 
+use rustc_hash::FxHashMap;
 use ubcount_formula::{Budget, Var};
 
 use super::min_fill::{Elimination, MinFill};
-use super::network::{Network, Operator, relation};
+use super::network::{Network, Operator};
 use super::table::{Scope, Table, column, constant};
+
+/// A message over more hidden variables has too many entries to be of use.
+const WIDEST_MESSAGE: u32 = 10;
 
 /// A constraint: `entries[i]` must hold if the variable at each place `p` has bit `p` of `i`.
 struct Message {
@@ -41,91 +45,80 @@ impl Message {
     }
 }
 
-pub(super) fn unhide(network: &mut Network, budget: &mut Budget) {
-    let n = network.wires.len();
-    let table_of = |node: &super::network::Node| match node.output {
-        Some(o) => relation(o, &node.function),
-        None => node.function.clone(),
-    };
-    let all: Vec<Scope> = network.nodes.iter().flatten().map(|node| table_of(node).scope).collect();
-    let cliques =
-        all.iter().map(|s| s.iter().copied().filter(|&v| network.is_hidden(v)).collect()).collect();
-    let Elimination { order, neighbours } = MinFill::new(n, cliques).advance(budget).unwrap();
-    let mut ranks: Vec<usize> = (0..n).collect();
-    if super::knob("RANK", 1.) > 0. {
-        let d =
-            super::decomposition::Decomposition::new(MinFill::new(n, all).advance(budget).unwrap());
-        for (i, &v) in d.order.iter().enumerate() {
-            ranks[v as usize] = i;
+/// The graph of the hidden variables, unless there are none.
+pub(super) fn hidden_graph(network: &Network) -> Option<MinFill> {
+    let scopes = network.nodes.iter().flatten().map(|node| {
+        node.scope().into_iter().filter(|&var| network.is_hidden(var)).collect::<Scope>()
+    });
+    let cliques: Vec<Scope> = scopes.filter(|scope| !scope.is_empty()).collect();
+    (!cliques.is_empty()).then(|| MinFill::new(network.wires.len(), cliques).up_to(WIDEST_MESSAGE))
+}
+
+/// An elimination of hidden variables under way. The network lacks the messages in the buckets.
+pub(super) struct Unhiding {
+    /// The variables to go, the next one last, each with the others in its bucket.
+    pending: Vec<(u32, Vec<u32>)>,
+    times: Vec<usize>,
+    buckets: FxHashMap<u32, Vec<Message>>,
+}
+
+impl Unhiding {
+    /// Plans to eliminate each connected set of hidden variables whose buckets have at most `rows`
+    /// rows on average. Part of a set is no use: the rest would still hold the formula together.
+    pub(super) fn new(network: &Network, elimination: Elimination, rows: u32) -> Self {
+        let times = elimination.times();
+        let Elimination { order, mut neighbours } = elimination;
+        let mut roots: Vec<usize> = (0..times.len()).collect();
+        let mut slack: Vec<i64> =
+            times.iter().map(|&time| if time == usize::MAX { i64::MIN / 2 } else { 0 }).collect();
+        for &var in order.iter().rev() {
+            let others = &neighbours[var as usize];
+            let root = others.iter().map(|&other| roots[other as usize]).next();
+            roots[var as usize] = root.unwrap_or(var as usize);
+            slack[roots[var as usize]] += i64::from(rows) - (1 << others.len());
         }
+        let chosen = order.into_iter().rev().filter(|&var| {
+            network.is_hidden(Var::from_index(var as usize)) && slack[roots[var as usize]] >= 0
+        });
+        let pending = chosen.map(|var| (var, std::mem::take(&mut neighbours[var as usize])));
+        Self { pending: pending.collect(), times, buckets: FxHashMap::default() }
     }
-    let mut times = vec![usize::MAX; n];
-    order.iter().enumerate().for_each(|(t, &v)| times[v as usize] = t);
-    let mut roots: Vec<usize> = (0..n).collect();
-    let mut widths: Vec<usize> =
-        times.iter().map(|&t| if t == usize::MAX { 999 } else { 0 }).collect();
-    for &v in order.iter().rev() {
-        let v = v as usize;
-        if let Some(&p) = neighbours[v].first() {
-            roots[v] = roots[p as usize];
+
+    /// Goes on until the budget ends or the elimination does. Returns whether the latter has.
+    pub(super) fn advance(&mut self, network: &mut Network, budget: &mut Budget) -> bool {
+        while !budget.is_exhausted() {
+            let Some((var, others)) = self.pending.pop() else { return true };
+            self.eliminate(network, var, others);
+            budget.spend(std::mem::take(&mut network.work));
         }
-        widths[roots[v]] = widths[roots[v]].max(neighbours[v].len());
+        false
     }
-    let limit = super::knob("HW", 3.);
-    let mut buckets: Vec<Vec<(usize, Message)>> = (0..n).map(|_| Vec::new()).collect();
-    let mut hist = std::collections::BTreeMap::new();
-    for &var in &order {
-        let v = Var::from_index(var as usize);
-        if !network.is_hidden(v)
-            || network.readers(v).is_empty()
-                && buckets[v.index()].is_empty()
-                && network.wires[v.index()].gate.is_none()
-        {
-            continue;
+
+    fn eliminate(&mut self, network: &mut Network, index: u32, others: Vec<u32>) {
+        let var = Var::from_index(index as usize);
+        let mut nodes = network.readers(var).to_vec();
+        nodes.extend(network.wires[var.index()].gate);
+        let mut bucket = self.buckets.remove(&index).unwrap_or_default();
+        for node in nodes {
+            let relation = network.remove(node).relation();
+            bucket.push(Message::new(network, &relation));
         }
-        *hist.entry(widths[roots[v.index()]]).or_insert(0) += 1;
-        if widths[roots[v.index()]] as f64 > limit {
-            continue;
-        }
-        let mut nodes = network.readers(v).to_vec();
-        if nodes.len() as f64 > super::knob("HUB", 1e9) && widths[roots[v.index()]] == 0 {
-            continue;
-        }
-        nodes.extend(network.wires[v.index()].gate);
-        let mut bucket = std::mem::take(&mut buckets[v.index()]);
-        for index in nodes {
-            let table = table_of(&network.remove(index));
-            let rank = table.scope.iter().map(|v| ranks[v.index()]).max().unwrap();
-            bucket.push((rank, Message::new(network, &table)));
-        }
-        bucket.sort_by_key(|(rank, m)| (m.hidden.len(), *rank));
-        let mut bag = vec![var];
-        bag.extend(&neighbours[v.index()]);
-        let mut entries = Vec::new();
-        for row in 0..1usize << (bag.len() - 1) {
-            let sides = [0, 1].map(|b| {
-                let operands: Vec<Table> =
-                    bucket.iter().map(|(_, m)| m.entry(&bag, 2 * row + b).clone()).collect();
-                if let Some(f) = operands.iter().find(|t| t.word == 0) {
-                    return f.clone();
-                }
-                network.fold(Operator::And, &operands)
+        // Entries that agree on the first operands share the gates for them.
+        bucket.sort_by_key(|message| message.hidden.len());
+        let bag: Vec<u32> = std::iter::once(index).chain(others.iter().copied()).collect();
+        let entries = (0..1 << others.len()).map(|row| {
+            let sides = [2 * row, 2 * row + 1].map(|row| {
+                let operands = bucket.iter().map(|message| message.entry(&bag, row).clone());
+                network.fold(Operator::And, &operands.collect::<Vec<Table>>())
             });
-            entries.push(network.fold(Operator::Or, &sides));
+            network.fold(Operator::Or, &sides)
+        });
+        let mut entries: Vec<Table> = entries.collect();
+        match others.iter().min_by_key(|&&other| self.times[other as usize]) {
+            Some(&next) => {
+                self.buckets.entry(next).or_default().push(Message { hidden: others, entries })
+            }
+            None => network.add(None, entries.swap_remove(0)),
         }
-        bag.remove(0);
-        if super::knob("NAME", 0.) > 0. && !bag.is_empty() {
-            entries = entries.into_iter().map(|e| network.name(e)).collect();
-        }
-        if bag.is_empty() || super::knob("RED", 0.) > 0. {
-            let any = network.fold(Operator::Or, &entries);
-            network.add(None, any);
-        }
-        if let Some(&next) = bag.iter().min_by_key(|&&v| times[v as usize]) {
-            buckets[next as usize].push((ranks[v.index()], Message { hidden: bag, entries }));
-        }
-    }
-    if super::knob("V", 0.) > 0. {
-        eprint!("hid {hist:?} ");
     }
 }

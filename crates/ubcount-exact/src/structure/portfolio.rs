@@ -1,0 +1,82 @@
+//! Several attempts at one network, which take turns until one ends.
+//!
+//! The time of a search varies by orders of magnitude with its recipe, and nothing that is known
+//! beforehand tells which is best.
+
+use dashu_int::UBig;
+use ubcount_formula::Budget;
+
+use super::attempt::{Attempt, Recipe};
+use super::network::Network;
+
+const RECIPES: [Recipe; 4] = [
+    Recipe { hidden_rows: 0, fan_out: 3, depth_weight: -30.0, seed: 0 },
+    Recipe { hidden_rows: 32, fan_out: 1, depth_weight: 100.0, seed: 1 },
+    Recipe { hidden_rows: 0, fan_out: 1, depth_weight: 100.0, seed: 2 },
+    Recipe { hidden_rows: 4, fan_out: 3, depth_weight: -30.0, seed: 3 },
+];
+
+/// The work of a turn for each node: enough to prepare and count an easy network in one.
+const TURN_PER_NODE: u64 = 2000;
+/// The least work of a turn, which keeps the processor's caches warm.
+const LEAST_TURN: u64 = 1_000_000;
+
+pub(super) struct Portfolio {
+    network: Network,
+    attempts: Vec<Attempt>,
+    memory_limit: usize,
+    turn: u64,
+    /// The attempt whose turn it is, and the work that it will have done when that ends.
+    current: usize,
+    target: u64,
+}
+
+impl Portfolio {
+    pub(super) fn new(network: Network, memory_limit: usize) -> Self {
+        let turn = LEAST_TURN.max(TURN_PER_NODE * network.size() as u64);
+        Self { network, attempts: Vec::new(), memory_limit, turn, current: 0, target: turn }
+    }
+
+    /// The least width of the attempts so far.
+    pub(super) fn width(&self) -> Option<usize> {
+        self.attempts.iter().filter_map(|attempt| attempt.width).min()
+    }
+
+    pub(super) fn is_out_of_memory(&self) -> bool {
+        self.attempts.len() == RECIPES.len() && self.attempts.iter().all(Attempt::is_out_of_memory)
+    }
+
+    /// Goes on until the count is known, or the budget or the memory ends.
+    pub(super) fn advance(&mut self, budget: &mut Budget) -> Option<UBig> {
+        while !budget.is_exhausted() && !self.is_out_of_memory() {
+            if self.current == self.attempts.len() {
+                let memory = self.memory_limit / RECIPES.len();
+                let mut recipe = RECIPES[self.current];
+                let one = super::knob("TD", 1e9) < 1e9;
+                if one {
+                    recipe = Recipe {
+                        hidden_rows: super::knob("HR", 0.) as u32,
+                        fan_out: super::knob("INL", 1.) as usize,
+                        depth_weight: super::knob("TD", 0.) as f32,
+                        seed: super::knob("SEED", 0.) as u32,
+                    };
+                    self.target = u64::MAX / 2;
+                }
+                self.attempts.push(Attempt::new(self.network.clone(), recipe, memory));
+            }
+            let attempt = &mut self.attempts[self.current];
+            let mut slice = budget.slice(self.target.saturating_sub(attempt.spent));
+            let count = attempt.advance(&mut slice);
+            attempt.spent += slice.spent();
+            budget.spend(slice.spent());
+            if count.is_some() {
+                return count;
+            }
+            if attempt.spent >= self.target || attempt.is_out_of_memory() {
+                self.current = (self.current + 1) % RECIPES.len();
+                self.target += if self.current == 0 { self.turn } else { 0 };
+            }
+        }
+        None
+    }
+}
