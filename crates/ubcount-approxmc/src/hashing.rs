@@ -3,7 +3,7 @@
 use rand::SeedableRng;
 use rand_pcg::Pcg64;
 use rayon::ScopeFifo;
-use ubcount_formula::{Bounds, Budget, Count, Formula, Tolerance, Var};
+use ubcount_formula::{Budget, Count, Formula, Interval, Tolerance, Var};
 use ubcount_gf2::{Echelon, Kernel};
 use ubcount_solver::{Backend, Solver};
 
@@ -130,11 +130,11 @@ impl Hashing {
 
     /// Bounds from the work so far. The chance that they are ever wrong, or that the count is
     /// outside the tolerance, is at most δ.
-    pub fn bounds(&self) -> Bounds {
+    pub fn bounds(&self) -> Interval {
         let Task { formula, support, parameters, .. } = &self.task;
         let found = Count::from(self.first_models.len() as u64);
         let most = if self.is_exact { found.clone() } else { Count::power_of_two(support.len()) };
-        let mut bounds = Bounds::new(found, most);
+        let mut bounds = Interval::new(found, most);
         // A cell at level m holds a model with chance at most N/2^m (Markov), and is empty with
         // chance at most 2^m/N (Chebyshev). Each side of each round gets an equal share of δ.
         let margin = (2.0 * parameters.rounds as f64 / parameters.spare_delta).log2().ceil();
@@ -148,7 +148,7 @@ impl Hashing {
                 bounds.cap(Count::power_of_two(level + margin));
             }
         }
-        bounds.times(&Bounds::exactly(formula.multiplier().clone()))
+        bounds.times(&Interval::exactly(formula.multiplier().clone()))
     }
 
     fn median(&self) -> Option<Count> {

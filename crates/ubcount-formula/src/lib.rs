@@ -11,20 +11,20 @@
 //! assert!(formula.is_satisfied_by(|var| var != c));
 //! ```
 
-mod bounds;
 mod budget;
 mod count;
 mod formula;
+mod interval;
 mod lit;
 mod subformula;
 mod tolerance;
 mod var_set;
 mod xor;
 
-pub use bounds::Bounds;
 pub use budget::{Budget, Cancel};
 pub use count::{Count, ParseCountError};
 pub use formula::Formula;
+pub use interval::Interval;
 pub use lit::{Lit, Var};
 pub use subformula::Subformula;
 pub use tolerance::{Tolerance, ToleranceError};

@@ -42,11 +42,20 @@ impl Subformula {
         self.origin.binary_search(&parent_var).ok().map(Var::from_index)
     }
 
-    /// `vars` in the parent's numbers, with the free variables: turns a support of
+    /// The [`image`](Self::image) of each of `parent_vars` that has one.
+    pub fn images(&self, parent_vars: &VarSet) -> VarSet {
+        self.formula.vars().filter(|var| parent_vars.contains(self.origin[var.index()])).collect()
+    }
+
+    /// `vars` in the parent's numbers.
+    pub fn origins(&self, vars: &VarSet) -> VarSet {
+        vars.iter().filter_map(|var| self.origin.get(var.index()).copied()).collect()
+    }
+
+    /// The [`origins`](Self::origins) of `vars` with the free variables: turns a support of
     /// [`formula`](Self::formula) into one of the parent.
     pub fn lift(&self, vars: &VarSet) -> VarSet {
-        let known = vars.iter().filter_map(|var| self.origin.get(var.index()).copied());
-        known.collect::<VarSet>().union(&self.free)
+        self.origins(vars).union(&self.free)
     }
 
     /// Chains two steps: `child` derives from [`formula`](Self::formula), the result from the parent.

@@ -1,1 +1,24 @@
-//! Approximate projected model counting by sampling a dense support
+//! Approximate projected model counting by sampling, for supports in which models are not rare.
+//!
+//! [`Sampler::new`] draws uniform assignments to the projection until enough of them extend to
+//! models. [`Sampler::through`] draws assignments to an upper bound support instead, and accepts
+//! one for each projection: the least. Neither needs an XOR.
+//!
+//! ```
+//! use ubcount_formula::{Budget, Formula};
+//! use ubcount_sample::Sampler;
+//!
+//! let mut formula = Formula::new(20);
+//! formula.add_clause(formula.vars().take(2).map(|var| var.positive()));
+//! let count = Sampler::new(&formula).advance(&mut Budget::unlimited()).unwrap();
+//! assert!((count.log2().unwrap() - 786432f64.log2()).abs() <= 1.8f64.log2());
+//! ```
+
+mod confidence;
+mod gamma_bernoulli;
+mod sampler;
+mod search;
+mod simulation;
+mod stream;
+
+pub use sampler::Sampler;

@@ -1,1 +1,37 @@
-//! Projected model counting with proven error bounds
+//! Projected model counting with proven error bounds.
+//!
+//! A [`Counter`] simplifies a CNF+XOR formula, finds supports of its projection, and lets exact
+//! methods, sampling and hashing compete on counted work. The same input, settings and seed give
+//! the same answer on any machine and any number of threads.
+//!
+//! ```
+//! use ubcount::{Cancel, Counter, Formula, Lit};
+//!
+//! let mut formula = Formula::new(100);
+//! formula.add_clause([1, -2].into_iter().filter_map(Lit::from_dimacs));
+//! let cancel = Cancel::new(); // `cancel.cancel()` from any thread ends the run with bounds
+//! let counter = Counter::new().cancel(cancel.clone()).on_progress(|p| println!("{:?}", p.bounds));
+//! let answer = counter.count(&formula)?;
+//! assert_eq!(answer.count.unwrap().to_string(), "950737950171172051122527404032");
+//! # Ok::<(), ubcount::Error>(())
+//! ```
+//!
+//! To read a formula from a file, use the `ubcount-dimacs` crate.
+
+mod answer;
+mod counter;
+mod error;
+mod plan;
+mod progress;
+mod settings;
+
+pub use answer::{Answer, Bounds, Guarantee, SupportSummary, Technique};
+pub use counter::Counter;
+pub use error::Error;
+pub use progress::{Phase, Progress};
+pub use settings::{Method, SupportChoice};
+pub use ubcount_formula::{
+    Cancel, Count, Formula, Lit, ParseCountError, Tolerance, ToleranceError, Var, VarSet, Xor,
+};
+pub use ubcount_solver::Backend;
+pub use ubcount_support::{Support, SupportKind, Verdict};

@@ -4,12 +4,12 @@ use crate::Count;
 
 /// Whole numbers at or below and at or above a count. Whoever makes them says how sure they are.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Bounds {
+pub struct Interval {
     lower: Count,
     upper: Count,
 }
 
-impl Bounds {
+impl Interval {
     /// The interval from `lower` to `upper`, or just `upper` if `lower` is above it.
     pub fn new(lower: Count, upper: Count) -> Self {
         Self { lower: lower.min(upper.clone()), upper }
@@ -52,12 +52,12 @@ mod tests {
 
     #[test]
     fn bounds_only_tighten_and_never_cross() {
-        let mut bounds = Bounds::new(3.into(), 20.into());
+        let mut bounds = Interval::new(3.into(), 20.into());
         bounds.raise(2.into());
         bounds.cap(30.into());
-        assert_eq!(bounds, Bounds::new(3.into(), 20.into()));
+        assert_eq!(bounds, Interval::new(3.into(), 20.into()));
         bounds.raise(7.into());
         bounds.cap(5.into());
-        assert_eq!(bounds, Bounds::exactly(7.into()));
+        assert_eq!(bounds, Interval::exactly(7.into()));
     }
 }

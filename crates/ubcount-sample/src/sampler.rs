@@ -1,0 +1,177 @@
+//! The sampler: a fixed number of streams, each of which owes an equal share of the hits.
+//!
+//! The draws that the streams need add up to the draws that one stream would need for all the hits,
+//! in law, so they can run in any order on any number of threads.
+
+use rand::SeedableRng;
+use rand_pcg::{Pcg64, Pcg64Mcg};
+use rayon::prelude::*;
+use ubcount_circuit::Circuit;
+use ubcount_formula::{Budget, Count, Formula, Interval, Tolerance, Var, VarSet};
+use ubcount_solver::Backend;
+
+use crate::confidence::density_bounds;
+use crate::gamma_bernoulli::{Stages, density};
+use crate::simulation::Simulation;
+use crate::stream::{Stream, Task};
+
+/// Each stream may build a solver and learns alone, so more of them cost time on few cores.
+const STREAMS: u64 = 4;
+/// The share of δ for the bounds, and the rest for the estimate.
+const BOUNDS_SHARE: f64 = 0.5;
+
+/// A sampled count of one formula, which can stop and go on.
+///
+/// It never ends on an unsatisfiable formula. Its answer does not depend on the back end, the
+/// threads or the budgets. It runs on the current `rayon` pool. Change no setting once it has run.
+pub struct Sampler {
+    task: Task,
+    tolerance: Tolerance,
+    stages: Stages,
+    stage: usize,
+    rng: Pcg64,
+    streams: Vec<Stream>,
+    count: Option<Count>,
+}
+
+impl Sampler {
+    /// Draws assignments to the formula's projection, at the default tolerance with seed 1.
+    pub fn new(formula: &Formula) -> Self {
+        Self::over(formula, &formula.projection(), None)
+    }
+
+    /// Draws assignments to `support`, and accepts those that are the least with their projection.
+    ///
+    /// `support` must be an upper bound support: models that agree on it agree on the projection.
+    pub fn through(formula: &Formula, support: &VarSet) -> Self {
+        Self::over(formula, support, Some(formula.projection().iter().collect()))
+    }
+
+    fn over(formula: &Formula, support: &VarSet, preimages_of: Option<Vec<Var>>) -> Self {
+        let mut formula = formula.clone();
+        support.last().into_iter().for_each(|last| formula.declare(last));
+        let task = Task {
+            formula,
+            support: support.iter().collect(),
+            preimages_of,
+            simulation: None,
+            backend: Backend::default(),
+            patience: u64::MAX,
+        };
+        let tolerance = Tolerance::default();
+        let (stages, rng) = (stages(tolerance), Pcg64::seed_from_u64(1));
+        Self { task, tolerance, stages, stage: 0, rng, streams: Vec::new(), count: None }
+    }
+
+    /// Sets ε and δ.
+    pub fn tolerance(self, tolerance: Tolerance) -> Self {
+        Self { tolerance, stages: stages(tolerance), ..self }
+    }
+
+    /// Sets the seed of the draws.
+    pub fn seed(self, seed: u64) -> Self {
+        Self { rng: Pcg64::seed_from_u64(seed), ..self }
+    }
+
+    /// Sets the SAT back end.
+    pub fn backend(mut self, backend: Backend) -> Self {
+        self.task.backend = backend;
+        self
+    }
+
+    /// Tests draws by simulating `circuit`, the formula's, if the support holds its inputs.
+    pub fn circuit(mut self, circuit: &Circuit) -> Self {
+        let Task { formula, support, preimages_of, .. } = &self.task;
+        let projection = preimages_of.as_deref().unwrap_or_default();
+        self.task.simulation = Simulation::new(formula, circuit, support, projection);
+        self
+    }
+
+    /// Accepts a draw once the search for a lesser preimage has taken this much work. The count may
+    /// then be too high: see [`is_two_sided`](Self::is_two_sided).
+    pub fn patience(mut self, work: u64) -> Self {
+        self.task.patience = work;
+        self
+    }
+
+    /// Whether draws are tested by simulation.
+    pub fn simulates(&self) -> bool {
+        self.task.simulation.is_some()
+    }
+
+    /// Whether no draw was accepted for want of [`patience`](Self::patience). Otherwise the count
+    /// is only an upper bound.
+    pub fn is_two_sided(&self) -> bool {
+        self.streams.iter().all(|stream| stream.doubtful_hits == 0)
+    }
+
+    /// The hits so far, and the hits needed.
+    pub fn hits(&self) -> (u64, u64) {
+        (self.streams.iter().map(|stream| stream.hits).sum(), self.stages.hits[self.stage])
+    }
+
+    /// Works until the count is known, multiplier included, or the budget ends.
+    pub fn advance(&mut self, budget: &mut Budget) -> Option<Count> {
+        while self.streams.len() < STREAMS as usize {
+            self.streams.push(Stream::new(&self.task, Pcg64Mcg::from_rng(&mut self.rng)));
+        }
+        while self.count.is_none() {
+            let (hits, needed) = self.hits();
+            if hits == needed {
+                self.finish_stage();
+            } else if budget.is_exhausted() {
+                return None;
+            } else {
+                self.run_streams(needed / STREAMS, budget);
+            }
+        }
+        self.count.as_ref().map(|count| count * self.task.formula.multiplier())
+    }
+
+    fn run_streams(&mut self, quota: u64, budget: &mut Budget) {
+        let busy: Vec<&mut Stream> = self.streams.iter_mut().filter(|s| s.hits < quota).collect();
+        let share = budget.slice(budget.remaining().div_ceil(busy.len() as u64));
+        let spent = busy.into_par_iter().map(|stream| {
+            let mut slice = share.clone();
+            stream.advance(&self.task, quota, &mut slice);
+            slice.spent()
+        });
+        budget.spend(spent.sum());
+    }
+
+    fn finish_stage(&mut self) {
+        let draws = self.streams.iter().map(|stream| stream.draws_to_last_hit).sum();
+        let hits = self.hits().0;
+        let count = self.space().scaled(density(hits, draws, &mut self.rng).min(1.0));
+        tracing::debug!(hits, draws, "sampling stage finished");
+        if self.stage == 1 || count >= Count::ONE.scaled(self.stages.large_count.min(f64::MAX)) {
+            self.count = Some(count.max(Count::ONE));
+        } else {
+            self.stage = 1;
+        }
+    }
+
+    fn space(&self) -> Count {
+        Count::power_of_two(self.task.support.len())
+    }
+
+    /// Bounds from the draws so far. The chance that they are ever wrong, or that the count is
+    /// outside the tolerance, is at most δ.
+    pub fn bounds(&self) -> Interval {
+        let sum = |part: fn(&Stream) -> u64| self.streams.iter().map(part).sum::<u64>();
+        let (hits, draws) = (sum(|stream| stream.hits), sum(|stream| stream.draws().0));
+        // A draw under way is unknown, so it counts against each bound.
+        let (fewest, most) = (hits - sum(|s| s.doubtful_hits), hits + sum(|s| s.draws().1));
+        let delta = self.tolerance.share(BOUNDS_SHARE).delta();
+        // The count is whole, so rounding a bound to the nearest whole number keeps it a bound.
+        let [lower, upper] =
+            density_bounds(fewest, most, draws, delta).map(|p| self.space().scaled(p));
+        let known = Count::from(sum(|stream| stream.has_model.into()).min(1));
+        let bounds = Interval::new(lower.max(known), upper.max(Count::ONE));
+        bounds.times(&Interval::exactly(self.task.formula.multiplier().clone()))
+    }
+}
+
+fn stages(tolerance: Tolerance) -> Stages {
+    Stages::new(tolerance.share(1.0 - BOUNDS_SHARE), STREAMS)
+}

@@ -1,0 +1,103 @@
+//! Testing 512 draws at once, where the support holds every input that matters.
+
+use ubcount_circuit::{Block, Circuit, Simulator};
+use ubcount_formula::{Budget, Formula, Var};
+
+/// Tries for a smaller preimage stop after this many in a row that reject no draw.
+const FRUITLESS_FLIPS: usize = 64;
+
+#[derive(Clone)]
+pub(crate) struct Simulation {
+    simulator: Simulator,
+    /// The places in the support of the inputs, those whose flip last rejected a draw first.
+    inputs: Vec<usize>,
+    /// The places of the gates, whose drawn values must match the simulated ones.
+    gates: Vec<usize>,
+    /// The values of the projection under the last block, if preimages are wanted.
+    pub(crate) projections: Vec<Block>,
+}
+
+impl Simulation {
+    /// `None` if an input outside `support` matters. `projection` is empty unless preimages are wanted.
+    pub(crate) fn new(
+        formula: &Formula,
+        circuit: &Circuit,
+        support: &[Var],
+        projection: &[Var],
+    ) -> Option<Self> {
+        let simulator = Simulator::new(formula, circuit, &[support, projection].concat());
+        let is_input = |&place: &usize| simulator.inputs().binary_search(&support[place]).is_ok();
+        let (inputs, gates): (Vec<_>, Vec<_>) = (0..support.len()).partition(is_input);
+        let covered = inputs.len() == simulator.inputs().len();
+        covered.then_some(Self { simulator, inputs, gates, projections: Vec::new() })
+    }
+
+    /// The lanes of `drawn` that extend to a model.
+    pub(crate) fn extending(
+        &mut self,
+        support: &[Var],
+        drawn: &[Block],
+        budget: &mut Budget,
+    ) -> Block {
+        self.inputs.iter().for_each(|&place| self.simulator.set(support[place], drawn[place]));
+        let valid = self.simulator.run(budget);
+        self.agreeing(valid, self.gates.iter().map(|&place| (support[place], drawn[place])))
+    }
+
+    /// After [`Self::extending`]: `lanes` without some that are not the least preimage of their
+    /// projection, because clearing one input gives the same projection.
+    pub(crate) fn locally_least(
+        &mut self,
+        mut lanes: Block,
+        (support, projection): (&[Var], &[Var]),
+        drawn: &[Block],
+        budget: &mut Budget,
+    ) -> Block {
+        if lanes == [0; 8] {
+            return lanes;
+        }
+        self.projections.clear();
+        self.projections.extend(projection.iter().map(|&var| self.simulator.get(var)));
+        let mut fruitless = 0;
+        for rank in 0..self.inputs.len() {
+            let place = self.inputs[rank];
+            let candidates = and(lanes, drawn[place]);
+            if candidates == [0; 8] {
+                continue;
+            }
+            self.simulator.set(support[place], [0; 8]);
+            let valid = and(self.simulator.run(budget), candidates);
+            let gates = self.gates.iter().map(|&gate| (support[gate], drawn[gate]));
+            let outputs = projection.iter().copied().zip(self.projections.iter().copied());
+            let rejected = self.agreeing(valid, gates.chain(outputs));
+            self.simulator.set(support[place], drawn[place]);
+            budget.spend(4 + projection.len() as u64 / 4);
+            lanes = and(lanes, rejected.map(|word| !word));
+            fruitless += 1;
+            if rejected != [0; 8] {
+                self.inputs.swap(rank, rank.saturating_sub(fruitless - 1));
+                fruitless = 0;
+            }
+            if fruitless > FRUITLESS_FLIPS.max(self.inputs.len() / 2) || budget.is_cancelled() {
+                break;
+            }
+        }
+        lanes
+    }
+
+    /// Those of `lanes` in which each variable has its expected value.
+    fn agreeing(&self, mut lanes: Block, expected: impl Iterator<Item = (Var, Block)>) -> Block {
+        for (var, expected) in expected {
+            if lanes == [0; 8] {
+                break;
+            }
+            let actual = self.simulator.get(var);
+            lanes = and(lanes, std::array::from_fn(|word| !(actual[word] ^ expected[word])));
+        }
+        lanes
+    }
+}
+
+fn and(a: Block, b: Block) -> Block {
+    std::array::from_fn(|word| a[word] & b[word])
+}

@@ -1,0 +1,164 @@
+//! The entry point: settings, and the four things that can be asked of a formula.
+
+use std::fmt;
+use std::num::NonZeroUsize;
+use std::sync::Arc;
+
+use ubcount_formula::{Budget, Cancel, Formula, Tolerance, VarSet};
+use ubcount_solver::Backend;
+use ubcount_support::{Finder, Support, SupportKind, Verdict};
+
+use crate::plan::{self, Goal, tuning};
+use crate::settings::Settings;
+use crate::{Answer, Error, Method, Progress, SupportChoice};
+
+type Observer = dyn Fn(&Progress) + Send + Sync;
+
+/// Settings for counting, bounding, and finding or checking supports.
+#[derive(Clone, Default)]
+pub struct Counter {
+    settings: Settings,
+    observer: Option<Arc<Observer>>,
+}
+
+impl Counter {
+    /// ε = 0.8, δ = 0.2, seed 1, every choice automatic, and no limit.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets ε and δ.
+    pub fn tolerance(mut self, tolerance: Tolerance) -> Self {
+        self.settings.tolerance = tolerance;
+        self
+    }
+
+    /// Sets the seed of the random methods.
+    pub fn seed(mut self, seed: u64) -> Self {
+        self.settings.seed = seed;
+        self
+    }
+
+    /// Sets the variables to count over.
+    pub fn support(mut self, support: SupportChoice) -> Self {
+        self.settings.support = support;
+        self
+    }
+
+    /// Sets how to count.
+    pub fn method(mut self, method: Method) -> Self {
+        self.settings.method = method;
+        self
+    }
+
+    /// Sets the SAT back end of the support search, sampling and hashing.
+    pub fn solver(mut self, backend: Backend) -> Self {
+        self.settings.backend = backend;
+        self
+    }
+
+    /// Gives each candidate of a support search this many conflicts, and lifts the limit on the
+    /// work of the whole search.
+    pub fn conflicts(mut self, conflicts: u64) -> Self {
+        self.settings.conflicts = Some(conflicts);
+        self
+    }
+
+    /// Runs on a pool of this many threads, not on the current `rayon` pool.
+    pub fn threads(mut self, threads: NonZeroUsize) -> Self {
+        self.settings.threads = Some(threads);
+        self
+    }
+
+    /// Says how much memory the run may use, so that caches stay well inside it.
+    pub fn memory_hint(mut self, bytes: usize) -> Self {
+        self.settings.memory = bytes.min(tuning::DEFAULT_MEMORY);
+        self
+    }
+
+    /// Ends the run soon after `cancel` is raised, with what is known by then.
+    pub fn cancel(mut self, cancel: Cancel) -> Self {
+        self.settings.cancel = cancel;
+        self
+    }
+
+    /// Ends support searches once `cancel` is raised. The run goes on with the supports they have.
+    pub fn support_cancel(mut self, cancel: Cancel) -> Self {
+        self.settings.support_cancel = cancel;
+        self
+    }
+
+    /// Calls `observer` at each change of phase, and several times a second while counting.
+    pub fn on_progress(mut self, observer: impl Fn(&Progress) + Send + Sync + 'static) -> Self {
+        self.observer = Some(Arc::new(observer));
+        self
+    }
+
+    /// Checks that these settings can give a two-sided count.
+    pub fn validate_count(&self) -> Result<(), Error> {
+        match (self.settings.support, self.settings.method) {
+            (SupportChoice::Ubs, Method::Hashing) => Err(Error::UpperBoundOnly),
+            _ => Ok(()),
+        }
+    }
+
+    /// The projected count, exact or approximate; or bounds, if the run is cancelled.
+    pub fn count(&self, formula: &Formula) -> Result<Answer, Error> {
+        self.validate_count()?;
+        self.run(formula, Goal::Count)
+    }
+
+    /// Like [`count`](Self::count), but settles for an upper bound after a modest amount of work.
+    pub fn bound(&self, formula: &Formula) -> Result<Answer, Error> {
+        self.run(formula, Goal::Bound)
+    }
+
+    /// A support of the projection. If the search is cancelled, the valid support that it has.
+    pub fn find_support(&self, formula: &Formula, kind: SupportKind) -> Result<Support, Error> {
+        let Settings { backend, conflicts, support_cancel, .. } = &self.settings;
+        let finder = Finder::new(kind).backend(*backend);
+        let finder = conflicts.map_or(finder, |conflicts| finder.conflicts(conflicts));
+        let work = conflicts.map_or(tuning::SUPPORT_COMMAND.of(formula), |_| u64::MAX);
+        Ok(finder.find(formula, &mut self.budget().slice(work).with_cancel(support_cancel)))
+    }
+
+    /// Whether `variables` are a support of `kind`.
+    pub fn check(
+        &self,
+        formula: &Formula,
+        kind: SupportKind,
+        variables: &VarSet,
+    ) -> Result<Verdict, Error> {
+        if let Some(unknown) =
+            variables.difference(&VarSet::first(formula.var_count())).iter().next()
+        {
+            return Err(Error::UnknownVariable(unknown));
+        }
+        Ok(ubcount_support::check(
+            formula,
+            kind,
+            variables,
+            self.settings.backend,
+            &mut self.budget(),
+        ))
+    }
+
+    fn budget(&self) -> Budget {
+        Budget::unlimited().with_cancel(&self.settings.cancel)
+    }
+
+    fn run(&self, formula: &Formula, goal: Goal) -> Result<Answer, Error> {
+        let report =
+            |progress: &Progress| self.observer.iter().for_each(|observe| observe(progress));
+        let run = || plan::run(formula, goal, &self.settings, &report, &mut self.budget());
+        let Some(threads) = self.settings.threads else { return Ok(run()) };
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.get()).build();
+        Ok(pool.map_err(|error| Error::Threads(error.to_string()))?.install(run))
+    }
+}
+
+impl fmt::Debug for Counter {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Counter").field("settings", &self.settings).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,63 @@
+//! Every tuning value of the plan. Work is in the units of `Budget`, about 10^8 a second.
+
+use ubcount_formula::Formula;
+
+/// An amount of work that grows with the formula.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Work {
+    base: u64,
+    per_literal: u64,
+}
+
+impl Work {
+    pub(crate) fn of(self, formula: &Formula) -> u64 {
+        self.base + self.per_literal * formula.size() as u64
+    }
+}
+
+const fn work(base: u64, per_literal: u64) -> Work {
+    Work { base, per_literal }
+}
+
+/// The paper's memory limit. Each cache gets a fraction of it.
+pub(crate) const DEFAULT_MEMORY: usize = u32::MAX as usize;
+/// The exact methods each get this fraction of the memory.
+pub(crate) const CACHE_DIVISOR: usize = 4;
+
+/// The `support` command ends within seconds.
+pub(crate) const SUPPORT_COMMAND: Work = work(300_000_000, 100);
+/// A support search for counting: only the easy refutations matter, not minimality.
+pub(crate) const SUPPORT_SEARCH: Work = work(50_000_000, 300);
+pub(crate) const SUPPORT_CONFLICTS: u64 = 300;
+/// Dropping inputs that do not matter, before canonical preimages are drawn.
+pub(crate) const INPUT_SEARCH: Work = work(200_000, 30);
+/// An exact count of a side component, which saves splitting ε for it.
+pub(crate) const SIDE_COMPONENT: Work = work(2_000_000, 100);
+/// Planning a sweep.
+pub(crate) const SWEEP_PLAN: Work = work(1_000_000, 30);
+
+/// `bound` stops after this much work, a few seconds, unless one method is forced.
+pub(crate) const BOUND_WORK: u64 = 1_500_000_000;
+/// `bound` accepts a draw as canonical after this much work on it.
+pub(crate) const PREIMAGE_PATIENCE: u64 = 1_000_000;
+
+/// The first turn of a part. Each later one is a fraction of all before, so that the attempts that
+/// lose overrun the winner by little, up to a size that keeps progress reports frequent.
+pub(crate) const FIRST_TURN: Work = work(100_000, 2);
+pub(crate) const TURN_DIVISOR: u64 = 3;
+pub(crate) const LONGEST_TURN: u64 = 30_000_000;
+
+/// A support search cannot pause, so it waits until the cheap attempts have had this much.
+pub(crate) const SUPPORT_DELAY: Work = work(100_000, 10);
+
+/// An estimate below this, or bounds that have nearly met, may soon be replaced by an exact count.
+/// They are held back until the part has had this many times its work so far, and this much more.
+pub(crate) const SMALL_COUNT: u64 = 200;
+pub(crate) const HOLD_FACTOR: u64 = 2;
+pub(crate) const HOLD_WORK: u64 = 20_000_000;
+
+/// The shares of δ, which sum to 1. Hashing takes what three rounds need at the defaults.
+pub(crate) const HASHING_SHARE: f64 = 0.75;
+pub(crate) const UBS_HASHING_SHARE: f64 = 0.1;
+/// For each of the three samplers.
+pub(crate) const SAMPLING_SHARE: f64 = 0.05;

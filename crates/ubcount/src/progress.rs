@@ -1,0 +1,31 @@
+//! What a run reports while it works.
+
+use crate::{Bounds, SupportSummary};
+
+/// What a run is mainly doing. Support searches and counts may alternate.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Phase {
+    /// Simplifying the formula.
+    Simplify,
+    /// Searching for a support.
+    Support,
+    /// Counting.
+    Count,
+}
+
+/// The state of a run.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// What the run is doing.
+    pub phase: Phase,
+    /// The smallest support found so far.
+    pub support: Option<SupportSummary>,
+    /// The hashing rounds that are finished.
+    pub rounds_done: usize,
+    /// The hashing rounds needed; 0 while no hashing is under way.
+    pub rounds_total: usize,
+    /// The bounds so far. With chance 1−δ, all those of one run hold.
+    pub bounds: Bounds,
+}

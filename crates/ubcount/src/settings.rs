@@ -1,0 +1,75 @@
+//! What a caller can choose.
+
+use std::num::NonZeroUsize;
+
+use ubcount_formula::{Cancel, Tolerance};
+use ubcount_solver::Backend;
+
+/// The variables to count over.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum SupportChoice {
+    /// Whichever support gives an answer first.
+    #[default]
+    Auto,
+    /// An independent support.
+    Is,
+    /// A generalized independent support.
+    Gis,
+    /// An upper bound support.
+    Ubs,
+    /// The projection itself.
+    Projection,
+}
+
+/// How to count.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Method {
+    /// Whichever method gives an answer first.
+    #[default]
+    Auto,
+    /// Random XORs, as in ApproxMC.
+    Hashing,
+    /// Uniform draws from a support.
+    Sampling,
+    /// Only methods that make no error.
+    Exact,
+}
+
+impl Method {
+    pub(crate) fn allows(self, method: Self) -> bool {
+        self == Self::Auto || self == method
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Settings {
+    pub(crate) tolerance: Tolerance,
+    pub(crate) seed: u64,
+    pub(crate) support: SupportChoice,
+    pub(crate) method: Method,
+    pub(crate) backend: Backend,
+    pub(crate) conflicts: Option<u64>,
+    pub(crate) threads: Option<NonZeroUsize>,
+    pub(crate) memory: usize,
+    pub(crate) cancel: Cancel,
+    pub(crate) support_cancel: Cancel,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            tolerance: Tolerance::default(),
+            seed: 1,
+            support: SupportChoice::default(),
+            method: Method::default(),
+            backend: Backend::default(),
+            conflicts: None,
+            threads: None,
+            memory: crate::plan::tuning::DEFAULT_MEMORY,
+            cancel: Cancel::new(),
+            support_cancel: Cancel::new(),
+        }
+    }
+}
