@@ -4,6 +4,7 @@
 //! constraints that mention only the candidate's variables.
 
 mod and;
+mod residues;
 mod table;
 mod xor;
 
@@ -43,7 +44,8 @@ impl Definitions {
         }
         let in_parity = xor::find(rest, &occurrences, &mut candidates, budget);
         let mut conjunctions = and::Finder::new(rest, &occurrences);
-        let mut tables = table::Finder::new(rest, &occurrences, &in_parity);
+        let mut tables =
+            table::Finder::new(residues::Residues::new(rest, &occurrences, &in_parity));
         for var in rest.vars() {
             if budget.is_exhausted() {
                 break;

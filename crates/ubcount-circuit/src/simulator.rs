@@ -22,7 +22,7 @@ pub type Block = [u64; 8];
 pub const LANES: usize = 8 * size_of::<Block>();
 
 /// The instructions that take about as long as one unit of work.
-const INSTRUCTIONS_PER_WORK: usize = 6;
+const INSTRUCTIONS_PER_WORK: usize = 5;
 
 /// Evaluates a circuit on [`LANES`] input assignments at once. Clones share the compiled program.
 #[derive(Clone, Debug)]
@@ -45,7 +45,7 @@ impl Simulator {
         Self::incremental(circuit, observed, &[])
     }
 
-    /// Like [`new`](Self::new), but a run evaluates only what depends on the first input in `order`
+    /// Like [`new`](Self::new), but a run evaluates little more than what depends on the first input in `order`
     /// that was set since the last run, or on a later one. So put last the inputs that change most.
     /// This takes more memory.
     pub fn incremental(circuit: &Circuit, observed: &[Var], order: &[Var]) -> Self {
@@ -79,7 +79,7 @@ impl Simulator {
             let instructions = &instructions[done..segment.end];
             self.arch.dispatch(Kernel { instructions, slots: &mut self.slots });
             (done, failed) = (segment.end, self.read(segment.failed));
-            if failed == [u64::MAX; 8] {
+            if failed.iter().fold(u64::MAX, |all, word| all & word) == u64::MAX {
                 self.stale = segments.partition_point(|other| other.stage < segment.stage);
                 break;
             }
@@ -92,7 +92,7 @@ impl Simulator {
     ///
     /// # Panics
     /// If `var` is neither observed nor among the [`inputs`](Self::inputs).
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, var: Var) -> Block {
         self.read(self.program.signals[var.index()].expect("an input or an observed variable"))
     }
@@ -120,10 +120,14 @@ impl Simulator {
         segment.checked_sub(1).map_or(0, |previous| self.program.segments[previous].end)
     }
 
-    #[inline]
+    #[inline(always)]
     fn read(&self, signal: Signal) -> Block {
         let mask = u64::from(signal.is_negated()).wrapping_neg();
-        self.slots[signal.value()].0.map(|word| word ^ mask)
+        let mut lanes = self.slots[signal.value()].0;
+        for word in &mut lanes {
+            *word ^= mask;
+        }
+        lanes
     }
 }
 

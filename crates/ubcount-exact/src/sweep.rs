@@ -10,16 +10,17 @@ mod batches;
 mod constraints;
 mod diagram;
 mod key_set;
+mod seen;
 mod worker;
 
 use std::sync::Mutex;
 
 use rayon::prelude::*;
-use ubcount_circuit::{Circuit, LANES, Simulator};
+use ubcount_circuit::{Circuit, Simulator};
 use ubcount_formula::{Budget, Count, Formula, Var};
 
 use self::batches::Batches;
-use self::key_set::KeySet;
+use self::seen::Seen;
 use self::worker::Worker;
 
 /// The most inputs that are swept without a constraint to thin them: this many take hours.
@@ -56,8 +57,7 @@ pub struct Sweep {
     idle: Mutex<Vec<Worker>>,
     /// The projected variables that tell projections apart. Unused if the inputs do.
     key: Vec<Var>,
-    /// The projections seen, unless each assignment has its own.
-    seen: Option<KeySet>,
+    seen: Seen,
     found: u64,
     /// The multiplier, times 2 for each projected input that nothing depends on.
     factor: Count,
@@ -104,11 +104,14 @@ impl Sweep {
         budget.spend(COMPILING_RUNS * simulator.work());
 
         key.extend(inputs.iter().copied().filter(is_projected));
-        let seen = (!inputs.iter().all(is_projected)).then(|| KeySet::new(key.len()));
-        let lane_work = seen.as_ref().map_or(0, |seen| seen.work(LANES));
+        let seen = if inputs.iter().all(is_projected) {
+            Seen::Nothing
+        } else {
+            Seen::for_keys(key.len(), diagram.paths())
+        };
         let unused = circuit.inputs().iter().filter(|var| inputs.binary_search(var).is_err());
         Some(Self {
-            batches: Batches::new(diagram, &simulator, worker::block_work(&key) + lane_work),
+            batches: Batches::new(diagram, &simulator, worker::block_work(&seen)),
             simulator,
             idle: Mutex::default(),
             key,
@@ -145,9 +148,9 @@ impl Sweep {
     /// budget ends. The result and the work spent do not depend on the number of threads.
     pub fn advance(&mut self, budget: &mut Budget) -> Option<Count> {
         while !self.is_finished() {
-            if self.seen.as_ref().is_some_and(|seen| seen.bytes() > self.memory_limit) {
+            if self.seen.bytes() > self.memory_limit {
                 tracing::debug!(projections = self.found, "the sweep is out of memory");
-                (self.abandoned, self.seen) = (true, None);
+                (self.abandoned, self.seen) = (true, Seen::Nothing);
                 self.idle = Mutex::default();
             }
             if self.abandoned || budget.is_exhausted() {
@@ -166,17 +169,22 @@ impl Sweep {
     fn run_round(&mut self, budget: &mut Budget) {
         let chunks = self.batches.take(budget.remaining().min(ROUND_WORK));
         let idle = || self.idle.lock().expect("no worker panicked");
-        let (models, work) = (chunks.par_iter().with_max_len(1))
+        let (found, work) = (chunks.par_iter().with_max_len(1))
             .map(|chunk| {
                 let worker = idle().pop();
                 let mut worker = worker.unwrap_or_else(|| Worker::new(self.simulator.clone()));
-                let result = worker.run(&self.batches, chunk, &self.key, self.seen.as_ref());
+                let result = worker.run(&self.batches, chunk, &self.key, &self.seen);
                 idle().push(worker);
                 result
             })
             .reduce(|| (0, 0), |a, b| (a.0 + b.0, a.1 + b.1));
         budget.spend(work);
-        self.found = self.seen.as_ref().map_or(self.found + models, KeySet::len);
+        self.found += found;
+        if let Seen::Table(table) = &mut self.seen {
+            let mut workers = idle();
+            table.insert(&mut workers.iter_mut().map(|w| &mut w.pending).collect::<Vec<_>>());
+            self.found = table.len();
+        }
     }
 }
 

@@ -8,7 +8,8 @@
 //! - a variable that only one definition mentions can be that definition's output (*peeling*).
 //!
 //! Where no rule applies, an input is guessed. Inputs that follow from the others, through partial
-//! definitions too, are dropped at the end. The best of a few orders of guessing wins.
+//! definitions too, are dropped at the end. The best of a few orders of guessing wins,
+//! unless the projection itself does as well.
 
 use std::cmp::Reverse;
 
@@ -18,12 +19,29 @@ use crate::gate::Function;
 use crate::{Closure, Definitions};
 
 /// The steps allowed for dropping inputs: this many for each variable occurrence in a definition,
-const MINIMIZING_STEPS_PER_OCCURRENCE: usize = 8;
-/// and this many more, which take about a millisecond.
-const MINIMIZING_STEPS: usize = 200_000;
+const MINIMIZING_STEPS_PER_OCCURRENCE: usize = 2;
+/// and this many more, which take a few milliseconds.
+const MINIMIZING_STEPS: usize = 300_000;
+
+/// A projection this many times larger than the inputs is mostly gates, and not worth a try.
+const PROJECTED_PER_INPUT: usize = 2;
 
 /// Variables whose closure holds every variable. Projected ones are preferred on a tie.
 pub(super) fn choose(definitions: &Definitions, projected: &[bool]) -> Vec<Var> {
+    let inputs = by_rules(definitions, projected);
+    // Many projections are the encoder's inputs, where the rules may settle for equally many others.
+    let projection = (0..projected.len()).filter(|&index| projected[index]).map(Var::from_index);
+    if cost(&inputs, projected).1 == 0
+        || projection.clone().count() > PROJECTED_PER_INPUT * inputs.len()
+    {
+        return inputs;
+    }
+    let others = inputs.iter().copied().filter(|var| !projected[var.index()]);
+    let rival = minimized(definitions, projection.chain(others).collect());
+    std::cmp::min_by_key(inputs, rival, |inputs| cost(inputs, projected))
+}
+
+fn by_rules(definitions: &Definitions, projected: &[bool]) -> Vec<Var> {
     let mut start = Search::new(definitions, projected);
     start.apply_rules();
     let open: Vec<Var> = start.open_vars().collect();
@@ -43,10 +61,19 @@ pub(super) fn choose(definitions: &Definitions, projected: &[bool]) -> Vec<Var> 
             search.add_input(var);
             search.apply_rules();
         }
-        minimized(definitions, search.inputs)
+        search.inputs
     });
-    let unprojected = |inputs: &[Var]| inputs.iter().filter(|var| !projected[var.index()]).count();
-    results.min_by_key(|inputs| (inputs.len(), unprojected(inputs))).unwrap_or_default()
+    // Orders that tie have nearly always found the same circuit.
+    let mut results: Vec<Vec<Var>> = results.collect();
+    results.sort_by_cached_key(|inputs| cost(inputs, projected));
+    results.dedup_by_key(|inputs| inputs.len());
+    let results = results.into_iter().map(|inputs| minimized(definitions, inputs));
+    results.min_by_key(|inputs| cost(inputs, projected)).unwrap_or_default()
+}
+
+/// Fewer inputs are better, and then fewer unprojected ones.
+fn cost(inputs: &[Var], projected: &[bool]) -> (usize, usize) {
+    (inputs.len(), inputs.iter().filter(|var| !projected[var.index()]).count())
 }
 
 /// The state of the rules. A variable is *open* until it is known or peeled. A definition is *live*
@@ -193,11 +220,14 @@ fn minimized(definitions: &Definitions, inputs: Vec<Var>) -> Vec<Var> {
     kept
 }
 
-/// Keeps enough of `doubtful` to give all of it, and leaves those in `closure`. Halving tests each
+/// Keeps enough of `doubtful` to give all of it, and may add to `closure`. Halving tests each
 /// variable against all others while sharing most of the chaining; the depth is logarithmic.
 fn keep_needed(closure: &mut Closure<'_>, doubtful: &[Var], limit: usize, kept: &mut Vec<Var>) {
     let doubtful: Vec<Var> = doubtful.iter().copied().filter(|&v| !closure.contains(v)).collect();
-    if doubtful.len() <= 1 || closure.steps() > limit {
+    if doubtful.len() <= 1 {
+        return kept.extend(doubtful);
+    }
+    if closure.steps() > limit {
         for var in doubtful {
             if !closure.contains(var) {
                 closure.add(var);

@@ -4,30 +4,19 @@
 //! every value of their variables forces the struck one, so an unsatisfiable core is a definition.
 //! Cores are grown from a seed clause, a few inputs at a time, and checked by truth table.
 
-use ubcount_formula::{Formula, Lit, Var};
+use ubcount_formula::Var;
 
+use super::residues::Residues;
 use crate::gate::{Function, Gates};
-use crate::lists::Lists;
 use crate::truth_table::{self, ALL_ROWS, MAX_INPUTS};
 
 /// How many residues are looked at for each input of a core. It keeps the search linear where two
 /// variables share many clauses, and is what a full table over five inputs needs.
 const MAX_RESIDUES_PER_INPUT: usize = 32;
 
-/// How many times residues with a pure literal are dropped. Later passes find little.
-const PURE_LITERAL_PASSES: usize = 4;
-
-const NONE: u32 = u32::MAX;
-
-#[derive(Clone, Copy)]
-struct Residue<'a> {
-    /// The whole clause, with the struck variable.
-    clause: &'a [Lit],
-    /// The value that the clause forces when the residue is false.
-    forces: bool,
-    /// Whether it has been part of an attempt, and so makes a poor seed.
-    tried: bool,
-}
+/// A variable with a huge fan-out gets only this many seeds from each end of its clauses, where
+/// encoders put its own gate.
+const SEEDS_PER_END: usize = 64;
 
 /// A residue over the current inputs.
 #[derive(Clone, Copy)]
@@ -40,110 +29,95 @@ struct Member {
 }
 
 pub(super) struct Finder<'a> {
-    formula: &'a Formula,
-    occurrences: &'a Lists,
-    in_parity: &'a [bool],
-    residues: Vec<Residue<'a>>,
-    /// For each literal, the last pass that saw it in a residue.
-    seen: Vec<u64>,
-    pass: u64,
-    /// For each variable, the start of its list of residues in `links`.
-    heads: Vec<u32>,
-    /// A residue and the next link.
-    links: Vec<(u32, u32)>,
+    residues: Residues<'a>,
     inputs: Vec<Var>,
     members: Vec<Member>,
     steps: u64,
 }
 
 impl<'a> Finder<'a> {
-    pub(super) fn new(formula: &'a Formula, occurrences: &'a Lists, in_parity: &'a [bool]) -> Self {
-        Self {
-            formula,
-            occurrences,
-            in_parity,
-            residues: Vec::new(),
-            seen: vec![0; 2 * formula.var_count()],
-            pass: 0,
-            heads: vec![NONE; formula.var_count()],
-            links: Vec::new(),
-            inputs: Vec::new(),
-            members: Vec::new(),
-            steps: 0,
-        }
+    pub(super) fn new(residues: Residues<'a>) -> Self {
+        Self { residues, inputs: Vec::new(), members: Vec::new(), steps: 0 }
     }
 
     /// Adds definitions of `output`, whose others start at `first` in `found`. Returns the work.
     pub(super) fn find(&mut self, output: Var, first: usize, found: &mut Gates) -> u64 {
-        self.steps = 0;
-        self.collect_residues(output);
-        let is_conjunction = found.len() == first + 1
-            && found.get(first).vars.len() == self.residues.len()
-            && found.get(first).vars.len() <= MAX_INPUTS + 1;
-        if is_conjunction {
-            return self.steps / 2;
-        }
-        self.link_residues(output);
-        for seed in 0..self.residues.len() {
-            if !self.residues[seed].tried && self.grow(output, seed) {
-                self.record(output, first, found);
+        self.steps = self.residues.collect(output);
+        let is_conjunction =
+            found.len() == first + 1 && found.get(first).vars.len() == self.residues.list.len();
+        if !is_conjunction && !self.try_all_at_once(output, first, found) {
+            self.residues.link(output);
+            // A core has a residue that forces true, and those come first.
+            let seeds = self.residues.list.partition_point(|residue| residue.forces);
+            let is_near_an_end = |&seed: &usize| seed.min(seeds - 1 - seed) < SEEDS_PER_END;
+            for seed in (0..seeds).filter(is_near_an_end) {
+                if !self.residues.list[seed].tried {
+                    self.search_from(output, seed, first, found);
+                }
             }
-        }
-        for lit in self.residues.iter().flat_map(|residue| residue.clause) {
-            self.heads[lit.var().index()] = NONE;
+            self.residues.unlink();
         }
         self.steps / 2
     }
 
-    /// Keeps the short residues that have no pure literal: no core has one.
-    fn collect_residues(&mut self, output: Var) {
-        self.residues.clear();
-        for forces in [true, false] {
-            for index in self.occurrences.of(output.lit(forces).code()) {
-                let clause = self.formula.clause(index);
-                if clause.len() <= MAX_INPUTS + 1 && !self.in_parity[index] {
-                    self.residues.push(Residue { clause, forces, tried: false });
+    /// The usual case: the residues fit one table, and have no core or one over all their
+    /// variables. Returns whether that was so.
+    fn try_all_at_once(&mut self, output: Var, first: usize, found: &mut Gates) -> bool {
+        self.inputs.clear();
+        for var in self.residues.list.iter().flat_map(|residue| residue.clause).map(|lit| lit.var())
+        {
+            if var != output && !self.inputs.contains(&var) {
+                if self.inputs.len() == MAX_INPUTS {
+                    return false;
+                }
+                self.inputs.push(var);
+            }
+        }
+        self.members.clear();
+        self.steps += 2 * self.residues.list.len() as u64;
+        for residue in 0..self.residues.list.len() {
+            self.members.push(self.restrict(output, residue).0);
+        }
+        if self.covered_without(0) != ALL_ROWS {
+            return true;
+        }
+        let is_minimal = (0..self.inputs.len()).all(|i| self.covered_without(1 << i) != ALL_ROWS);
+        if is_minimal {
+            self.record(output, first, found);
+        }
+        is_minimal
+    }
+
+    /// Looks for a core with `seed`, and then for those that replace one of its inputs: the carry
+    /// of a full adder also follows from two operands and the sum.
+    fn search_from(&mut self, output: Var, seed: usize, first: usize, found: &mut Gates) {
+        let vars = self.residues.list[seed].clause.iter().map(|lit| lit.var());
+        if self.grow(output, vars, None) && self.record(output, first, found) {
+            let core = self.inputs.clone();
+            for &banned in &core {
+                let others = core.iter().copied().filter(|&var| var != banned);
+                if self.grow(output, others, Some(banned)) {
+                    self.record(output, first, found);
                 }
             }
         }
-        for _ in 0..PURE_LITERAL_PASSES {
-            self.pass += 1;
-            let before = self.residues.len();
-            self.steps += before as u64;
-            for lit in self.residues.iter().flat_map(|residue| residue.clause) {
-                self.seen[lit.code()] = self.pass;
-            }
-            let is_mixed = |&lit: &Lit| self.seen[(!lit).code()] == self.pass;
-            self.residues.retain(|residue| residue.clause.iter().all(is_mixed));
-            if self.residues.len() == before {
-                break;
-            }
-        }
     }
 
-    fn link_residues(&mut self, output: Var) {
-        self.links.clear();
-        for (index, residue) in self.residues.iter().enumerate().rev() {
-            for lit in residue.clause.iter().filter(|lit| lit.var() != output) {
-                let head = &mut self.heads[lit.var().index()];
-                self.links.push((index as u32, *head));
-                *head = self.links.len() as u32 - 1;
-            }
-        }
+    /// The rows that the members cover without the inputs in a bit set.
+    fn covered_without(&self, inputs: u8) -> u64 {
+        let kept = self.members.iter().filter(|member| member.inputs & inputs == 0);
+        kept.fold(0, |rows, member| rows | member.rows)
     }
 
     fn residues_of(&self, var: Var) -> impl Iterator<Item = usize> + '_ {
-        let link = |index: u32| self.links.get(index as usize);
-        std::iter::successors(link(self.heads[var.index()]), move |&&(_, next)| link(next))
-            .map(|&(residue, _)| residue as usize)
-            .take(MAX_RESIDUES_PER_INPUT)
+        self.residues.with(var).take(MAX_RESIDUES_PER_INPUT)
     }
 
     /// The part of a residue that is over the current inputs, and the number of its other literals.
     #[inline]
     fn restrict(&self, output: Var, residue: usize) -> (Member, usize) {
         let (mut member, mut outside) = (Member { residue, rows: ALL_ROWS, inputs: 0 }, 0);
-        for lit in self.residues[residue].clause.iter().filter(|lit| lit.var() != output) {
+        for lit in self.residues.list[residue].clause.iter().filter(|lit| lit.var() != output) {
             match self.inputs.iter().position(|&input| input == lit.var()) {
                 Some(place) => {
                     member.rows &= truth_table::rows(place, !lit.is_positive());
@@ -155,57 +129,61 @@ impl<'a> Finder<'a> {
         (member, outside)
     }
 
-    /// Adds inputs, starting with those of `seed`, until the residues over them cover every row.
-    fn grow(&mut self, output: Var, seed: usize) -> bool {
+    /// Adds inputs to `start` until the residues over them cover every row.
+    fn grow(&mut self, output: Var, start: impl Iterator<Item = Var>, banned: Option<Var>) -> bool {
         self.inputs.clear();
         self.members.clear();
-        let (mut next, mut covered) = (Some(seed), 0);
-        while let Some(residue) = next {
-            for var in self.residues[residue].clause.iter().map(|lit| lit.var()) {
-                if var != output && !self.inputs.contains(&var) {
-                    covered |= self.add_input(output, var);
-                }
-            }
-            if covered == ALL_ROWS {
-                return true;
-            }
-            next = self.extension(output, covered);
+        start.for_each(|var| self.add_input(output, var));
+        while self.covered_without(0) != ALL_ROWS {
+            let Some(residue) = self.extension(output, banned) else { return false };
+            self.residues.list[residue]
+                .clause
+                .iter()
+                .for_each(|lit| self.add_input(output, lit.var()));
         }
-        false
+        true
     }
 
-    /// Returns the rows that the new members cover.
-    fn add_input(&mut self, output: Var, var: Var) -> u64 {
+    fn add_input(&mut self, output: Var, var: Var) {
+        if var == output || self.inputs.contains(&var) {
+            return;
+        }
         self.inputs.push(var);
         let mut members = std::mem::take(&mut self.members);
         let (old, mut steps) = (members.len(), 0);
-        let restricted = self.residues_of(var).map(|residue| self.restrict(output, residue));
-        let inside = restricted.inspect(|_| steps += 2).filter(|&(_, outside)| outside == 0);
-        members.extend(inside.map(|(member, _)| member));
-        members[old..].iter().for_each(|member| self.residues[member.residue].tried = true);
+        for (member, outside) in self.residues_of(var).map(|index| self.restrict(output, index)) {
+            steps += 2;
+            if outside == 0 {
+                members.push(member);
+            }
+        }
+        members[old..].iter().for_each(|member| self.residues.list[member.residue].tried = true);
         self.steps += steps;
         self.members = members;
-        self.members[old..].iter().fold(0, |rows, member| rows | member.rows)
     }
 
     /// The residue that can cover the first open row with the fewest new inputs and most old ones.
-    fn extension(&mut self, output: Var, covered: u64) -> Option<usize> {
-        let (row, room) = (covered.trailing_ones(), MAX_INPUTS - self.inputs.len());
+    fn extension(&mut self, output: Var, banned: Option<Var>) -> Option<usize> {
+        let is_allowed = |member: &Member| {
+            self.residues.list[member.residue].clause.iter().all(|lit| Some(lit.var()) != banned)
+        };
+        let (row, room) = (self.covered_without(0).trailing_ones(), MAX_INPUTS - self.inputs.len());
         let mut steps = 0;
         let best = (self.inputs.iter().flat_map(|&input| self.residues_of(input)))
             .inspect(|_| steps += 2)
             .map(|residue| self.restrict(output, residue))
             .filter(|(member, outside)| member.rows >> row & 1 == 1 && (1..=room).contains(outside))
+            .filter(|(member, _)| is_allowed(member))
             .min_by_key(|(member, outside)| (*outside, member.inputs.count_zeros()));
         self.steps += steps;
         best.map(|(member, _)| member.residue)
     }
 
-    /// Drops the inputs that the core does not need, and adds its definition if that is new.
-    fn record(&mut self, output: Var, first: usize, found: &mut Gates) {
+    /// Drops the inputs that the core does not need, and adds its definition. Returns false if
+    /// that is known already.
+    fn record(&mut self, output: Var, first: usize, found: &mut Gates) -> bool {
         for place in (0..self.inputs.len()).rev() {
-            let without = self.members.iter().filter(|member| member.inputs >> place & 1 == 0);
-            if without.fold(0, |rows, member| rows | member.rows) == ALL_ROWS {
+            if self.covered_without(1 << place) == ALL_ROWS {
                 self.members.retain(|member| member.inputs >> place & 1 == 0);
                 self.inputs.remove(place);
                 for index in 0..self.members.len() {
@@ -220,11 +198,12 @@ impl<'a> Finder<'a> {
         if !is_known {
             let mut forced = [0; 2];
             for member in &self.members {
-                forced[usize::from(self.residues[member.residue].forces)] |= member.rows;
+                forced[usize::from(self.residues.list[member.residue].forces)] |= member.rows;
             }
             let inputs = self.inputs.iter().map(|input| input.positive());
             let total = forced[0] & forced[1] == 0;
             found.push(output.positive(), Function::Table(forced[1]), inputs, total);
         }
+        !is_known
     }
 }

@@ -36,7 +36,7 @@ impl Program {
         for (stage, index) in (1..).zip(order.iter().flat_map(|var| inputs.binary_search(var))) {
             stages[index] = stage;
         }
-        let schedule = Schedule::new(circuit, &needed, &inputs, &stages);
+        let schedule = Schedule::new(circuit, &needed, &inputs, &mut stages);
         let mut signals = vec![None; needed.len()];
         for var in observed.iter().chain(&inputs) {
             signals[var.index()] = schedule.signals[var.index()];

@@ -13,6 +13,10 @@ use crate::lists::Lists;
 /// The fewest operations between two tests for surviving lanes; a test costs about as much as four.
 const SEGMENT_OPERATIONS: usize = 64;
 
+/// Neighbouring stages are joined while that adds at most one gate in this many to a run. Values
+/// that outlive a stage each take a slot, so fewer stages keep more of them in the cache.
+const GATES_PER_NEEDLESS_GATE: usize = 4;
+
 /// Operations that run without a pause.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Segment {
@@ -35,12 +39,12 @@ pub(super) struct Schedule<'a> {
 }
 
 impl<'a> Schedule<'a> {
-    /// Schedules the `needed` gates. `stages` has a stage for each of `inputs`.
+    /// Schedules the `needed` gates. `stages` has a stage for each of `inputs`; some are joined.
     pub(super) fn new(
         circuit: &'a Circuit,
         needed: &[bool],
         inputs: &[Var],
-        stages: &[usize],
+        stages: &mut [usize],
     ) -> Self {
         let mut schedule = Self {
             circuit,
@@ -53,7 +57,7 @@ impl<'a> Schedule<'a> {
         };
         // For each variable, its stage and its depth.
         let mut places = vec![(0, 0); needed.len()];
-        for (index, (input, &stage)) in inputs.iter().zip(stages).enumerate() {
+        for (index, (input, &stage)) in inputs.iter().zip(&*stages).enumerate() {
             schedule.signals[input.index()] = Some(Signal::new(index + 1));
             places[input.index()].0 = stage;
         }
@@ -64,6 +68,9 @@ impl<'a> Schedule<'a> {
         }
         let stage_count = stages.iter().max().map_or(1, |last| last + 1);
         let outputs = gates.map(|gate| gate.output().index());
+        let joined = joined_stages(stage_count, outputs.clone().map(|index| places[index].0));
+        let all_stages = stages.iter_mut().chain(places.iter_mut().map(|(stage, _)| stage));
+        all_stages.for_each(|stage| *stage = joined[*stage]);
         let outputs = Lists::new(stage_count, outputs.map(|index| (places[index].0, index)));
 
         let residual = circuit.residual();
@@ -153,4 +160,21 @@ impl<'a> Schedule<'a> {
 /// The last stage and the greatest depth among `vars`.
 fn latest(places: &[(usize, usize)], vars: impl Iterator<Item = Var>) -> (usize, usize) {
     vars.map(|var| places[var.index()]).fold((0, 0), |a, b| (a.0.max(b.0), a.1.max(b.1)))
+}
+
+/// For each stage, the first of those that it is joined with, given the stage of each gate.
+fn joined_stages(stage_count: usize, gates: impl Iterator<Item = usize>) -> Vec<usize> {
+    let mut from_here = vec![0; stage_count + 1];
+    gates.for_each(|stage| from_here[stage] += 1);
+    for stage in (0..stage_count).rev() {
+        from_here[stage] += from_here[stage + 1];
+    }
+    let mut first = 0;
+    let join = |stage: usize| {
+        if (from_here[first] - from_here[stage]) * GATES_PER_NEEDLESS_GATE >= from_here[stage] {
+            first = stage;
+        }
+        first
+    };
+    (0..stage_count).map(join).collect()
 }

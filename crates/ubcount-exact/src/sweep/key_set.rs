@@ -1,25 +1,29 @@
-//! A set of bit strings of one length that many threads fill.
+//! A set of bit strings of one length. They are stored and compared whole, so its size is exact.
 //!
-//! Keys are stored and compared whole, so the size is exact. The set is split by hash into shards
-//! with a lock each, and a thread inserts all its keys for a shard at once. A shard is a flat table
-//! with linear probing, so an insertion touches one cache line, which is fetched ahead.
+//! The set is split by hash into shards, each a flat table with linear probing. Threads first sort
+//! many keys by shard, and then each fills whole shards: no locks, and a shard stays in the cache
+//! while it is filled.
 
-use std::sync::{Mutex, MutexGuard};
+use rayon::prelude::*;
 
-/// Enough shards that threads seldom wait, and that a growing one takes little extra memory.
-const SHARD_BITS: u32 = 6;
+/// Enough shards that one of ten million keys fits a second-level cache, and few enough that
+/// sorting keys into them stays in the first level.
+const SHARD_BITS: u32 = 8;
 const SHARDS: usize = 1 << SHARD_BITS;
 
-/// How many keys have their slots fetched together: about the misses that a core keeps in flight.
-const FETCHED_TOGETHER: usize = 32;
+const WORDS_PER_CACHE_LINE: usize = 8;
 
-const MIN_SLOTS: usize = 16;
+/// A shard is read in sequence first if it gets a key for this many of its cache lines. That is
+/// about how much faster a line arrives in sequence than on demand.
+const LINES_PER_KEY: usize = 8;
+
+const MIN_SLOTS: usize = 4;
 
 #[derive(Debug)]
 pub(super) struct KeySet {
     /// The words in a key.
     width: usize,
-    shards: Vec<Mutex<Shard>>,
+    shards: Vec<Shard>,
 }
 
 /// Keys that wait to be inserted, by shard.
@@ -44,53 +48,36 @@ impl KeySet {
     pub(super) fn new(bits: usize) -> Self {
         let width = bits.div_ceil(64).max(1);
         let shard = |_| Shard { words: vec![0; MIN_SLOTS * width], len: 0, has_zero: false };
-        Self { width, shards: (0..SHARDS).map(shard).map(Mutex::new).collect() }
+        Self { width, shards: (0..SHARDS).map(shard).collect() }
     }
 
     pub(super) fn width(&self) -> usize {
         self.width
     }
 
-    /// The work of inserting so many keys.
-    pub(super) fn work(&self, keys: usize) -> u64 {
-        (keys * self.width) as u64 / 2
-    }
-
     pub(super) fn len(&self) -> u64 {
-        self.locked().map(|shard| shard.len as u64 + u64::from(shard.has_zero)).sum()
+        self.shards.iter().map(|shard| shard.len as u64 + u64::from(shard.has_zero)).sum()
     }
 
-    /// The memory in use. It depends on the keys alone, not on the order of their insertion.
     pub(super) fn bytes(&self) -> usize {
-        self.locked().map(|shard| size_of_val(&shard.words[..])).sum()
+        self.shards.iter().map(|shard| size_of_val(&shard.words[..])).sum()
     }
 
     /// Moves the pending keys into the set.
-    pub(super) fn insert(&self, pending: &mut Pending) {
-        // Busy shards are left for a second pass, so that threads do not queue behind each other.
-        for waits in [false, true] {
-            for (shard, keys) in self.shards.iter().zip(&mut pending.0) {
-                if keys.is_empty() {
-                    continue;
+    pub(super) fn insert(&mut self, pending: &mut [&mut Pending]) {
+        self.shards.par_iter_mut().enumerate().for_each(|(index, shard)| {
+            let lists = pending.iter().map(|pending| &pending.0[index]);
+            shard.fetch(lists.clone().map(Vec::len).sum::<usize>() / self.width);
+            for keys in lists {
+                // The common width gets code of its own.
+                match self.width {
+                    1 => shard.insert_all(keys, 1),
+                    width => shard.insert_all(keys, width),
                 }
-                let guard = if waits { Some(lock(shard)) } else { shard.try_lock().ok() };
-                match guard {
-                    Some(mut shard) if self.width == 1 => shard.insert_all(keys, 1),
-                    Some(mut shard) => shard.insert_all(keys, self.width),
-                    None => continue,
-                }
-                keys.clear();
             }
-        }
+        });
+        pending.iter_mut().flat_map(|pending| &mut pending.0).for_each(Vec::clear);
     }
-
-    fn locked(&self) -> impl Iterator<Item = MutexGuard<'_, Shard>> {
-        self.shards.iter().map(lock)
-    }
-}
-
-fn lock(shard: &Mutex<Shard>) -> MutexGuard<'_, Shard> {
-    shard.lock().expect("no worker panicked")
 }
 
 #[derive(Debug)]
@@ -102,20 +89,24 @@ struct Shard {
 }
 
 impl Shard {
+    /// Brings the shard into the cache, if that pays for so many keys.
+    fn fetch(&self, keys: usize) {
+        let lines = self.words.iter().step_by(WORDS_PER_CACHE_LINE);
+        if lines.len() <= keys * LINES_PER_KEY {
+            std::hint::black_box(lines.fold(0, |all, word| all | word));
+        }
+    }
+
     #[inline(always)]
     fn insert_all(&mut self, keys: &[u64], width: usize) {
-        for group in keys.chunks(FETCHED_TOGETHER * width) {
-            let homes = group.chunks_exact(width).map(|key| self.words[self.home(key)]);
-            std::hint::black_box(homes.fold(0, |all, word| all | word));
-            for key in group.chunks_exact(width) {
-                if is_zero(key) {
-                    self.has_zero = true;
-                } else if self.place(key) {
-                    self.len += 1;
-                    if 4 * self.len * width > 3 * self.words.len() {
-                        self.grow(width);
-                    }
-                }
+        for key in keys.chunks_exact(width) {
+            if is_zero(key) {
+                self.has_zero = true;
+                continue;
+            }
+            self.len += usize::from(self.place(key));
+            if 4 * self.len * width > 3 * self.words.len() {
+                self.grow(width);
             }
         }
     }
@@ -134,7 +125,8 @@ impl Shard {
         loop {
             let slot = &mut self.words[start..start + key.len()];
             let is_new = is_zero(slot);
-            if is_new | slot.iter().zip(key).all(|(a, b)| a == b) {
+            let difference = slot.iter().zip(key).fold(0, |all, (a, b)| all | (a ^ b));
+            if std::hint::select_unpredictable(is_new, 0, difference) == 0 {
                 slot.copy_from_slice(key);
                 return is_new;
             }
@@ -157,8 +149,8 @@ impl Shard {
 }
 
 #[inline(always)]
-fn is_zero(key: &[u64]) -> bool {
-    key.iter().all(|&word| word == 0)
+pub(super) fn is_zero(key: &[u64]) -> bool {
+    key.iter().fold(0, |all, word| all | word) == 0
 }
 
 /// Only the high bits are well mixed.

@@ -1,19 +1,23 @@
 //! Simulates chunks on one thread, and turns the lanes of each block into keys.
 
-use pulp::Arch;
-use ubcount_circuit::{Block, Simulator};
+use pulp::{Arch, Simd, WithSimd};
+use ubcount_circuit::{Block, LANES, Simulator};
 use ubcount_formula::{Budget, Var};
 
 use super::batches::{Batches, Chunk};
-use super::key_set::{KeySet, Pending};
+use super::key_set::{Pending, is_zero};
+use super::seen::Seen;
 
-/// The work of moving to the next block, and of transposing 64 of its variables.
-const STEP_WORK: u64 = 2;
+/// The work of moving to the next block.
+const STEP_WORK: u64 = 4;
+
+/// The work of reading 64 variables of a key, and of transposing them.
+const READ_WORK: u64 = 10;
 const TRANSPOSE_WORK: u64 = 30;
 
-/// The most work that a block takes beyond its simulation and the insertion of its keys.
-pub(super) fn block_work(key: &[Var]) -> u64 {
-    STEP_WORK + TRANSPOSE_WORK * key.len().div_ceil(64) as u64
+/// The most work that a block takes beyond its simulation.
+pub(super) fn block_work(seen: &Seen) -> u64 {
+    STEP_WORK + (READ_WORK + TRANSPOSE_WORK) * seen.width() as u64 + seen.work(LANES)
 }
 
 /// 64 blocks: first one for each of 64 variables, then transposed, so that word `w` of block `b`
@@ -23,7 +27,8 @@ type Tile = [Block; 64];
 #[derive(Debug)]
 pub(super) struct Worker {
     simulator: Simulator,
-    pending: Pending,
+    /// Keys for a table, which takes them after the round.
+    pub(super) pending: Pending,
 }
 
 impl Worker {
@@ -31,63 +36,76 @@ impl Worker {
         Self { simulator, pending: Pending::default() }
     }
 
-    /// Adds the projections of the chunk to `seen`. Returns the number of models and the work done.
+    /// Sweeps a chunk. Returns the number of new projections, apart from pending ones, and the work.
     pub(super) fn run(
         &mut self,
         batches: &Batches,
         chunk: &Chunk,
         key: &[Var],
-        seen: Option<&KeySet>,
+        seen: &Seen,
     ) -> (u64, u64) {
-        let (mut models, mut budget, arch) = (0, Budget::unlimited(), Arch::new());
+        let (mut found, mut budget, arch) = (0, Budget::unlimited(), Arch::new());
         let mut last = LastBlock { alive: Block::default(), values: vec![[0; 8]; key.len()] };
-        let mut tiles = vec![[Block::default(); 64]; seen.map_or(0, KeySet::width)];
+        let mut tiles = vec![[Block::default(); 64]; seen.width()];
         batches.for_each_block(chunk, &mut self.simulator, |simulator, used| {
             let allowed = simulator.run(&mut budget);
             let alive: Block = std::array::from_fn(|word| allowed[word] & used[word]);
             budget.spend(STEP_WORK);
-            models += lane_count(alive) as u64;
-            let Some(seen) = seen.filter(|_| alive != Block::default()) else { return };
-            arch.dispatch(
-                #[inline(always)]
-                || {
-                    let new = last.replace(alive, key.iter().map(|&var| simulator.get(var)));
-                    budget.spend(key.len() as u64 / 8);
-                    if new != Block::default() {
-                        transpose(&last.values, &mut tiles);
-                        push_keys(new, &tiles, &mut self.pending);
-                        budget.spend(block_work(key) + seen.work(lane_count(new)));
-                    }
-                },
-            );
+            if matches!(seen, Seen::Nothing) {
+                found += lane_count(alive) as u64;
+            } else if !is_zero(&alive) {
+                let (last, tiles) = (&mut last, &mut tiles[..]);
+                let new = arch.dispatch(ReadKeys { simulator, key, alive, last, tiles });
+                found += store(new, tiles, seen, &mut self.pending);
+                let tile_work = READ_WORK + if is_zero(&new) { 0 } else { TRANSPOSE_WORK };
+                budget.spend(tile_work * tiles.len() as u64 + seen.work(lane_count(new)));
+            }
         });
-        if let Some(seen) = seen {
-            seen.insert(&mut self.pending);
-        }
-        (models, budget.spent())
+        (found, budget.spent())
     }
 }
 
-/// The last block with a model. Its keys are all pending.
+/// Puts a block's keys in `tiles`, and gives the lanes whose key may be new.
+struct ReadKeys<'a> {
+    simulator: &'a Simulator,
+    key: &'a [Var],
+    alive: Block,
+    last: &'a mut LastBlock,
+    tiles: &'a mut [Tile],
+}
+
+impl WithSimd for ReadKeys<'_> {
+    type Output = Block;
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, _: S) -> Block {
+        let mut new = std::mem::replace(&mut self.last.alive, self.alive);
+        for word in &mut new {
+            *word = !*word;
+        }
+        for (old, &var) in self.last.values.iter_mut().zip(self.key) {
+            let value = self.simulator.get(var);
+            for word in 0..new.len() {
+                new[word] |= old[word] ^ value[word];
+            }
+            *old = value;
+        }
+        for (word, alive) in new.iter_mut().zip(self.alive) {
+            *word &= alive;
+        }
+        if !is_zero(&new) {
+            transpose(&self.last.values, self.tiles);
+        }
+        new
+    }
+}
+
+/// The last block with a model. The keys of its models are stored or pending.
 struct LastBlock {
     alive: Block,
     values: Vec<Block>,
 }
 
-impl LastBlock {
-    /// Moves on to the next block. Returns the lanes with a key that they did not have before.
-    #[inline(always)]
-    fn replace(&mut self, alive: Block, values: impl Iterator<Item = Block>) -> Block {
-        let mut changed = std::mem::replace(&mut self.alive, alive).map(|word| !word);
-        for (old, new) in self.values.iter_mut().zip(values) {
-            changed = std::array::from_fn(|word| changed[word] | (old[word] ^ new[word]));
-            *old = new;
-        }
-        std::array::from_fn(|word| changed[word] & alive[word])
-    }
-}
-
-#[inline(always)]
 fn lane_count(lanes: Block) -> usize {
     lanes.iter().map(|word| word.count_ones() as usize).sum()
 }
@@ -99,33 +117,53 @@ fn transpose(values: &[Block], tiles: &mut [Tile]) {
     filled.copy_from_slice(values);
     padding.fill(Block::default());
     for tile in tiles {
-        let (mut size, mut mask) = (32, u64::from(u32::MAX));
-        while size > 0 {
-            for square in tile.chunks_exact_mut(2 * size) {
-                let (upper, lower) = square.split_at_mut(size);
-                for (upper, lower) in upper.iter_mut().zip(lower) {
-                    let (a, b) = (*upper, *lower);
-                    let swapped: Block = std::array::from_fn(|w| (a[w] >> size ^ b[w]) & mask);
-                    *upper = std::array::from_fn(|w| a[w] ^ swapped[w] << size);
-                    *lower = std::array::from_fn(|w| b[w] ^ swapped[w]);
-                }
-            }
-            size /= 2;
-            mask ^= mask << size;
-        }
+        swap_squares::<32>(tile);
+        swap_squares::<16>(tile);
+        swap_squares::<8>(tile);
+        swap_squares::<4>(tile);
+        swap_squares::<2>(tile);
+        swap_squares::<1>(tile);
     }
 }
 
 #[inline(always)]
-fn push_keys(lanes: Block, tiles: &[Tile], pending: &mut Pending) {
+fn swap_squares<const SIZE: usize>(tile: &mut Tile) {
+    // The lower half of each run of 2 SIZE bits.
+    let mask = u64::MAX / ((1 << SIZE) + 1);
+    for upper in 0..tile.len() {
+        if upper & SIZE == 0 {
+            let (mut a, mut b) = (tile[upper], tile[upper | SIZE]);
+            for word in 0..a.len() {
+                let swapped = (a[word] >> SIZE ^ b[word]) & mask;
+                a[word] ^= swapped << SIZE;
+                b[word] ^= swapped;
+            }
+            (tile[upper], tile[upper | SIZE]) = (a, b);
+        }
+    }
+}
+
+/// Stores the keys of `lanes`. Returns how many are known to be new.
+fn store(lanes: Block, tiles: &[Tile], seen: &Seen, pending: &mut Pending) -> u64 {
+    let mut found = 0;
+    match (seen, tiles) {
+        (Seen::Bitmap(bitmap), [tile]) => {
+            for_each_lane(lanes, |bit, word| found += u64::from(bitmap.insert(tile[bit][word])));
+        }
+        (_, [tile]) => {
+            for_each_lane(lanes, |bit, word| pending.push([tile[bit][word]].into_iter()))
+        }
+        _ => for_each_lane(lanes, |bit, word| pending.push(tiles.iter().map(|t| t[bit][word]))),
+    }
+    found
+}
+
+#[inline(always)]
+fn for_each_lane(lanes: Block, mut visit: impl FnMut(usize, usize)) {
     for (word, mut bits) in lanes.into_iter().enumerate() {
         while bits != 0 {
-            let bit = bits.trailing_zeros() as usize % 64;
+            visit(bits.trailing_zeros() as usize % 64, word);
             bits &= bits - 1;
-            match tiles {
-                [tile] => pending.push(std::iter::once(tile[bit][word])),
-                _ => pending.push(tiles.iter().map(|tile| tile[bit][word])),
-            }
         }
     }
 }
