@@ -1,0 +1,44 @@
+//! Living within a cap on address space, such as `ulimit -v` sets on clusters.
+//!
+//! A thread reserves address space that it may never touch: its stack, and with glibc a heap of
+//! its own. Left alone, a few dozen threads use up a 2 GB cap before any work is done.
+
+use std::num::NonZeroUsize;
+use std::thread::available_parallelism;
+
+/// The part of the cap that pays for one thread. Its stack takes a small share of that.
+const BYTES_PER_THREAD: usize = 64 << 20;
+
+/// More threads than any machine has cores only slow the start.
+const MOST_THREADS: usize = 1024;
+
+/// The cap in bytes, if there is one.
+pub(crate) fn cap() -> Option<usize> {
+    #[cfg(all(unix, not(target_os = "openbsd")))]
+    if let Ok(bytes) = rlimit::Resource::AS.get_soft()
+        && bytes != rlimit::INFINITY
+    {
+        return usize::try_from(bytes).ok();
+    }
+    None
+}
+
+/// The number of threads to use: as requested or one for each core, as far as the cap allows.
+pub(crate) fn threads(requested: Option<NonZeroUsize>) -> NonZeroUsize {
+    let wanted = requested.or_else(|| available_parallelism().ok()).map_or(1, NonZeroUsize::get);
+    let affordable = cap().map_or(usize::MAX, |cap| cap / BYTES_PER_THREAD);
+    NonZeroUsize::new(wanted.min(affordable).min(MOST_THREADS)).unwrap_or(NonZeroUsize::MIN)
+}
+
+/// Makes threads share heaps under a cap. Call it before the first thread starts.
+#[allow(unsafe_code)]
+pub(crate) fn share_heaps() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    if let Some(cap) = cap() {
+        /// A heap reserves 64 MB, so heaps take an eighth of the cap at most.
+        const BYTES_PER_HEAP: usize = 512 << 20;
+        let heaps = (cap / BYTES_PER_HEAP).clamp(1, MOST_THREADS) as libc::c_int;
+        // SAFETY: `mallopt` takes two integers, and no other thread is allocating yet.
+        unsafe { libc::mallopt(libc::M_ARENA_MAX, heaps) };
+    }
+}

@@ -1,0 +1,82 @@
+//! The `check` command.
+
+use serde::Serialize;
+use ubcount::{Formula, VarSet, Verdict};
+
+use crate::args::{CheckArgs, Options};
+use crate::exit::{Failure, Status};
+use crate::input::Input;
+use crate::names::Named;
+use crate::report::{Report, Row, joined};
+use crate::supervisor::{Stop, Supervisor};
+use crate::tracker::Stage;
+
+pub(crate) fn run(
+    args: CheckArgs,
+    options: &Options,
+    supervisor: &mut Supervisor,
+) -> Result<(Vec<u8>, Status), Failure> {
+    let CheckArgs { source, kind, variables } = args;
+    let (counter, input) = (supervisor.counter()?, Input::new(source, options, supervisor));
+    let undecided = CheckReport {
+        kind: kind.name(),
+        holds: None,
+        witnesses: Vec::new(),
+        outside_projection: None,
+        stopped: None,
+    };
+    let mut report = undecided.clone();
+    let decided = supervisor.run(move || {
+        let formula = input.read(Stage::Check)?;
+        match counter.check(formula, kind, &variables)? {
+            Verdict::Holds => report.holds = Some(true),
+            Verdict::Refuted(models) => {
+                report.holds = Some(false);
+                report.witnesses = models.iter().map(|model| literals(formula, model)).collect();
+            }
+            Verdict::OutsideProjection(var) => {
+                (report.holds, report.outside_projection) = (Some(false), Some(var.to_dimacs()));
+            }
+            _ => return Ok(None),
+        }
+        Ok(Some(report))
+    })?;
+    let report =
+        decided.flatten().unwrap_or(CheckReport { stopped: supervisor.stop(), ..undecided });
+    let status = match report.holds {
+        Some(true) => Status::Done,
+        Some(false) => Status::Refuted,
+        None => Status::Stopped,
+    };
+    Ok((report.render(options.format), status))
+}
+
+/// A literal for each variable of `formula`.
+fn literals(formula: &Formula, true_vars: &VarSet) -> Vec<i32> {
+    formula.vars().map(|var| var.lit(true_vars.contains(var)).to_dimacs()).collect()
+}
+
+#[derive(Clone, Serialize)]
+struct CheckReport {
+    kind: &'static str,
+    holds: Option<bool>,
+    witnesses: Vec<Vec<i32>>,
+    outside_projection: Option<i32>,
+    stopped: Option<Stop>,
+}
+
+impl Report for CheckReport {
+    fn rows(&self) -> Vec<Row> {
+        let verdict = match (self.holds, self.outside_projection) {
+            (Some(true), _) => "yes".into(),
+            (Some(false), Some(var)) => format!("no: variable {var} is outside the projection"),
+            (Some(false), None) => "no".into(),
+            (None, _) => "undecided".into(),
+        };
+        let mut rows = Vec::new();
+        rows.extend(self.stopped.map(|stop| ("stopped", stop.describe().into())));
+        rows.extend([("kind", self.kind.into()), ("holds", verdict)]);
+        rows.extend(self.witnesses.iter().map(|model| ("witness", joined(model, ' '))));
+        rows
+    }
+}

@@ -1,0 +1,85 @@
+//! The output formats, and what the reports of all commands have in common.
+
+use std::fmt::{Display, Write};
+
+use clap::ValueEnum;
+use serde::Serialize;
+
+#[derive(Clone, Copy, ValueEnum)]
+pub(crate) enum Format {
+    /// For people
+    Text,
+    /// The lines of the Model Counting Competition, and ApproxMC's `s mc`
+    Competition,
+    /// One JSON object
+    Json,
+}
+
+/// A label and its value: a line of the text format.
+pub(crate) type Row = (&'static str, String);
+
+/// A command's result. It serializes as the JSON format.
+pub(crate) trait Report: Serialize {
+    fn rows(&self) -> Vec<Row>;
+
+    /// The competition's lines, which follow the rows.
+    fn solution_lines(&self) -> Vec<String> {
+        Vec::new()
+    }
+
+    fn render(&self, format: Format) -> Vec<u8> {
+        let lines = |prefix: &'static str| {
+            let line = move |(label, value)| format!("{prefix}{label:<11}{value}");
+            self.rows().into_iter().map(line)
+        };
+        let lines: Vec<String> = match format {
+            Format::Text => lines("").collect(),
+            Format::Competition => lines("c o ").chain(self.solution_lines()).collect(),
+            Format::Json => vec![serde_json::to_string(self).expect("reports have string keys")],
+        };
+        lines
+            .iter()
+            .flat_map(|line| [line.trim_end().as_bytes(), b"\n"])
+            .collect::<Vec<_>>()
+            .concat()
+    }
+}
+
+/// A power of two with two decimals in its exponent, at most 2^`log2`.
+pub(crate) fn power_below(log2: f64) -> String {
+    format!("2^{:.2}", -hundredths_above(-log2) / 100.0 + 0.0)
+}
+
+/// A power of two with two decimals in its exponent, at least 2^`log2`.
+pub(crate) fn power_above(log2: f64) -> String {
+    format!("2^{:.2}", hundredths_above(log2) / 100.0 + 0.0)
+}
+
+/// ⌈100 `value`⌉. The fused product shows whether the plain one was rounded down onto an integer.
+fn hundredths_above(value: f64) -> f64 {
+    let guess = (value * 100.0).ceil();
+    if value.mul_add(100.0, -guess) > 0.0 { guess + 1.0 } else { guess }
+}
+
+pub(crate) fn joined(items: impl IntoIterator<Item = impl Display>, separator: char) -> String {
+    let mut text = String::new();
+    for item in items {
+        let _ = write!(text, "{item}{separator}");
+    }
+    text.pop();
+    text
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn bounds_round_outward() {
+        assert_eq!([power_below(3.589), power_above(3.581)], ["2^3.58", "2^3.59"]);
+        assert_eq!([power_below(900.0), power_above(900.0)], ["2^900.00", "2^900.00"]);
+        assert_eq!([power_below(0.0), power_above(-0.001)], ["2^0.00", "2^0.00"]);
+        // The double nearest to 0.1 lies above it, and that nearest to 0.3 below.
+        assert_eq!([power_above(0.1), power_below(0.3)], ["2^0.11", "2^0.29"]);
+    }
+}
