@@ -1,0 +1,11 @@
+//! The `ubcount` binary, run as a user runs it.
+
+#![cfg(unix)]
+
+mod cases;
+mod documents;
+mod formats;
+mod limits;
+mod process;
+mod supports;
+mod usage;
