@@ -100,6 +100,30 @@ proptest! {
     }
 
     #[test]
+    fn any_function_of_six_inputs_is_simulated([a, b, c]: [u64; 3], shape in 0..3usize) {
+        let (table, output) = ([a, a & b & c, a | b | c][shape], Var::from_index(6));
+        let mut formula = Formula::new(7);
+        for row in 0..64 {
+            let differs = (0..6).map(|input| Var::from_index(input).lit(row >> input & 1 == 0));
+            formula.add_clause(differs.chain([output.lit(table >> row & 1 == 1)]));
+        }
+        let circuit = circuit(&formula, u64::MAX);
+        prop_assume!(table != 0 && table != u64::MAX);
+        prop_assert_eq!(circuit.inputs().len(), 6);
+        let mut simulator = Simulator::new(&formula, &circuit, &[output]);
+        formula.vars().for_each(|var| simulator.set(var, counting(var)));
+        prop_assert_eq!(simulator.run(&mut Budget::unlimited()), [u64::MAX; 8]);
+        prop_assert_eq!(simulator.get(output), [table; 8]);
+    }
+
+    #[test]
+    fn witnesses_keep_the_count(formula in random::formulas(7)) {
+        let witnessed = circuit(&formula, u64::MAX).with_witnesses(&formula).pruned(&formula);
+        prop_assume!(witnessed.var_count() <= 14);
+        prop_assert_eq!(brute_force::count(&witnessed), brute_force::count(&formula));
+    }
+
+    #[test]
     fn incremental_runs_follow_each_change(
         formula in random::formulas(9),
         bits: u32,

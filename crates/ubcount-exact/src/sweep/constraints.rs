@@ -11,12 +11,11 @@ use ubcount_formula::{Budget, Formula, Lit, Var, Xor};
 use super::MAX_FREE_INPUTS;
 use super::diagram::Diagram;
 
-/// The most work for one attempt at a diagram: ample for a cardinality constraint, and little
-/// to lose where the constraints have no narrow form.
-const ATTEMPT_WORK: u64 = 1_000_000;
+/// The most work for one attempt at a diagram: enough for a totalizer over a hundred inputs.
+const ATTEMPT_WORK: u64 = 6_000_000;
 
 /// An attempt takes at most one unit for this many assignments, which a sweep would cover sooner.
-const ASSIGNMENTS_PER_WORK: u64 = 8;
+const ASSIGNMENTS_PER_WORK: u64 = 64;
 
 /// An attempt may always take this much, which is lost in the noise.
 const MIN_ATTEMPT_WORK: u64 = 2_000;

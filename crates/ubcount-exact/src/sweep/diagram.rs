@@ -14,6 +14,10 @@ use super::constraints::Constraint;
 /// The work of looking up one cut, apart from its length.
 const LOOKUP_WORK: usize = 6;
 
+/// The most nodes in a layer. Constraints without a narrow form double it with each input, so they
+/// are given up early.
+const MAX_WIDTH: usize = 2048;
+
 /// For each value of a layer's input, the node of the next layer that it leads to, if any.
 pub(super) type Edges = [Option<u32>; 2];
 
@@ -36,7 +40,7 @@ struct Step<'a> {
 
 impl Diagram {
     /// `cone` is all that `constraints` depend on, in topological order; its inputs give the layers.
-    /// Returns `None` if the budget ends.
+    /// Returns `None` if the budget ends or a layer is too wide.
     pub(super) fn new(
         circuit: &Circuit,
         cone: &[Var],
@@ -55,7 +59,7 @@ impl Diagram {
             let mut nodes = FxHashMap::<Vec<bool>, u32>::default();
             let mut layer = Vec::with_capacity(states.len());
             for known in &states {
-                if budget.is_exhausted() {
+                if budget.is_exhausted() || nodes.len() > MAX_WIDTH {
                     return None;
                 }
                 budget.spend(2 * (work + next_cut.len() / 4) as u64);

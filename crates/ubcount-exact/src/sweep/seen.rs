@@ -26,8 +26,9 @@ impl Seen {
     /// Storage for at most `assignments` keys of `bits` bits.
     pub(super) fn for_keys(bits: usize, assignments: u64) -> Self {
         if bits <= MAX_BITMAP_KEY && 1 << bits <= assignments * BITMAP_BITS_PER_ASSIGNMENT {
-            let words = (0..(1usize << bits).div_ceil(64)).map(|_| AtomicU64::new(0));
-            Self::Bitmap(Bitmap(words.collect()))
+            // Zeros from the allocator cost nothing until their pages are touched.
+            let words = vec![0; (1usize << bits).div_ceil(64)];
+            Self::Bitmap(Bitmap(words.into_iter().map(AtomicU64::new).collect()))
         } else {
             Self::Table(KeySet::new(bits))
         }
