@@ -62,6 +62,7 @@ impl<'a> Parser<'a> {
             if !self.scanner.next_line()? {
                 return Ok(false);
             }
+            self.scanner.skip_blank_lines();
             self.scanner.advance()?;
         }
         Ok(true)

@@ -114,6 +114,11 @@ impl<'a> Scanner<'a> {
         Ok(true)
     }
 
+    /// Passes quickly over the plain blanks and line ends in the buffer.
+    pub(crate) fn skip_blank_lines(&mut self) {
+        self.plain_numbers(|_, _, _| false);
+    }
+
     pub(crate) fn is_at_end(&mut self) -> Result<bool, Error> {
         Ok(self.ahead()?.is_empty())
     }

@@ -66,7 +66,7 @@ fn interrupt(command: &mut Command, signal: Signal) -> Outcome {
 #[test]
 fn the_time_limit_gives_bounds() {
     for format in FORMATS {
-        for options in ["--solver cadical", "--solver native", "bound"] {
+        for options in ["--solver cadical", "--solver native", "bound --method hashing"] {
             let args = format!("{options} - --timeout 0.3 --format {format}");
             let outcome = assert_stopped(feed(&mut command(&args), hard()), format, "timeout");
             assert_eq!(outcome.stderr, "", "no progress without a terminal");
