@@ -3,6 +3,7 @@
 //! `docs/benchmarking.md` is the reference for the commands and the stored results.
 
 mod bench;
+mod fuzz;
 mod generate;
 mod reference;
 mod report;
@@ -30,6 +31,8 @@ enum Task {
     Reproduce(reproduce::Options),
     /// Submit the shards of a run as a Slurm job array, with the paper's limits
     Slurm(slurm::Options),
+    /// Check the library against brute force on small random formulas
+    Fuzz(fuzz::Options),
     /// Run one program under limits, on behalf of `bench`
     #[command(hide = true)]
     Supervise(supervise::Job),
@@ -42,6 +45,7 @@ fn main() -> ExitCode {
         Task::Generate(options) => generate::run(&options),
         Task::Reproduce(options) => reproduce::run(options),
         Task::Slurm(options) => slurm::run(&options),
+        Task::Fuzz(options) => fuzz::run(&options),
         Task::Supervise(job) => job.supervise(),
     };
     match result {

@@ -7,7 +7,7 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 use ubcount_formula::Formula;
 use walkdir::WalkDir;
 
@@ -81,7 +81,8 @@ fn scan(corpus: &Path) -> Result<Vec<Entry>> {
     for found in
         walk.into_iter().filter_entry(|found| !found.file_name().as_bytes().starts_with(b"."))
     {
-        let found = found?;
+        // The text of this error holds its cause already.
+        let found = found.map_err(|error| anyhow!("{error}"))?;
         if found.file_type().is_file() && is_formula(found.path()) {
             let name = lossless(found.path().strip_prefix(&root)?);
             entries.push(Entry { path: found.into_path(), name, instance: OnceLock::new() });

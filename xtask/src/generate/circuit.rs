@@ -45,6 +45,13 @@ impl Circuit {
         self.push(Node::Xor(a, b))
     }
 
+    /// An AND or an XOR of two of `wires`, under random signs.
+    pub(super) fn random_gate(&mut self, wires: &[Lit], rng: &mut Pcg64) -> Lit {
+        let places = rand::seq::index::sample(rng, wires.len(), 2);
+        let [a, b] = [0, 1].map(|side| wires[places.index(side)] ^ rng.random());
+        if rng.random_ratio(1, 3) { self.xor(a, b) } else { self.and(a, b) }
+    }
+
     pub(super) fn require(&mut self, lit: Lit) {
         self.required.push(lit);
     }

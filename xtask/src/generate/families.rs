@@ -136,6 +136,16 @@ fn network(shape: &'static str, layers: &[usize], rng: &mut Pcg64) -> Benchmark 
     Benchmark::of_circuit(shape, &circuit, vars(&layer))
 }
 
+/// Random gates, all of them projected, on inputs that are not: the inputs are a small, loose UBS.
+pub(crate) fn projected_gates(inputs: usize, gates: usize, rng: &mut Pcg64) -> Formula {
+    let mut circuit = Circuit::default();
+    let mut wires = circuit.inputs(inputs);
+    for _ in 0..gates {
+        wires.push(circuit.random_gate(&wires, rng));
+    }
+    circuit.formula().projected_on(vars(&wires[inputs..]))
+}
+
 /// Gates read only recent wires and inputs arrive at a steady rate, so that a circuit ten times as
 /// large is locally the same.
 fn logic(gates: usize, rng: &mut Pcg64) -> Benchmark {
@@ -145,10 +155,7 @@ fn logic(gates: usize, rng: &mut Pcg64) -> Benchmark {
     let mut circuit = Circuit::default();
     let (mut wires, mut outputs) = (circuit.inputs(4), Vec::new());
     for gate in 1..=gates {
-        let recent = &wires[wires.len().saturating_sub(REACH)..];
-        let places = rand::seq::index::sample(rng, recent.len(), 2);
-        let [a, b] = [0, 1].map(|side| recent[places.index(side)] ^ rng.random());
-        let wire = if rng.random_ratio(1, 3) { circuit.xor(a, b) } else { circuit.and(a, b) };
+        let wire = circuit.random_gate(&wires[wires.len().saturating_sub(REACH)..], rng);
         wires.push(wire);
         if gate % GATES_PER_OUTPUT == 0 {
             outputs.push(wire);

@@ -12,6 +12,7 @@ use clap::ValueEnum;
 use ubcount_formula::{Formula, VarSet};
 
 use crate::{reference, whole_file};
+pub(crate) use families::projected_gates;
 use families::{Benchmark, Family};
 
 #[derive(clap::Args)]

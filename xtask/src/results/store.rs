@@ -3,8 +3,9 @@
 //! A journal has one writer, which holds its lock and appends whole lines. So only the last line can
 //! be torn: readers pass over it, and the next writer cuts it off.
 
+use std::collections::BTreeSet;
 use std::fs::{self, File, TryLockError};
-use std::io::{Read, Write};
+use std::io::{self, Read, Write};
 use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
@@ -85,9 +86,10 @@ impl Journal {
 
 /// The runs of a folder, by file, tool and seed. Of a run made twice, one record is kept.
 pub(crate) fn load(folder: &Path) -> Result<Vec<Record>> {
+    let list = || fs::read_dir(folder)?.map(|entry| Ok(entry?.path())).collect();
+    let paths: io::Result<BTreeSet<_>> = list();
     let mut records = Vec::new();
-    for entry in walkdir::WalkDir::new(folder).max_depth(1).sort_by_file_name() {
-        let path = entry.with_context(|| format!("cannot read {}", folder.display()))?.into_path();
+    for path in paths.with_context(|| format!("cannot read {}", folder.display()))? {
         if path.extension().is_some_and(|extension| extension == "jsonl") {
             read_journal(&path, &mut records).with_context(|| path.display().to_string())?;
         }

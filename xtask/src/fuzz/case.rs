@@ -1,0 +1,164 @@
+//! Seeded cases: a small formula, one question about it, and the settings.
+
+use std::fmt::{self, Debug};
+
+use rand::RngExt;
+use rand::seq::IndexedRandom;
+use rand_pcg::Pcg64;
+use ubcount::{Backend, Count, Formula, Method, SupportChoice, SupportKind, Tolerance, VarSet};
+use ubcount_tests::{brute_force, random};
+
+use crate::generate::projected_gates;
+
+/// Brute force then costs about as much as the library does.
+const MOST_VARS: usize = 14;
+/// The share of formulas that are drawn until their count is large.
+const LARGE_SHARE: f64 = 0.35;
+/// The share of circuits with more projected gates than inputs, whose UBS leaves the projection.
+const LOOSE_SHARE: f64 = 0.08;
+/// Three times hashing's default threshold, below which it counts exactly.
+const LARGE_COUNT: u64 = 216;
+/// (ε, δ). The values of ε cover each of the five ways in which hashing rounds a cell.
+const TOLERANCES: [(f64, f64); 7] =
+    [(0.8, 0.2), (0.8, 0.2), (0.8, 0.05), (0.4, 0.3), (1.5, 0.1), (4.0, 0.01), (9.0, 0.4)];
+
+#[derive(Clone, Debug)]
+pub(super) enum Question {
+    Count,
+    Bound,
+    Support(SupportKind),
+    Check(SupportKind, VarSet),
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Case {
+    pub(super) formula: Formula,
+    pub(super) question: Question,
+    pub(super) method: Method,
+    pub(super) support: SupportChoice,
+    pub(super) backend: Backend,
+    pub(super) tolerance: Tolerance,
+    pub(super) seed: u64,
+    pub(super) conflicts: Option<u64>,
+    /// The bytes that the library may use: so few that its caches overflow.
+    pub(super) memory: Option<usize>,
+    /// Whether the library gets the formula through the DIMACS writer and reader.
+    pub(super) through_text: bool,
+    /// The progress reports to let pass before cancelling; with 0 it starts cancelled.
+    pub(super) cancel_after: Option<usize>,
+    /// Whether support searches start cancelled.
+    pub(super) cancels_support: bool,
+}
+
+/// A formula and its models.
+pub(super) fn formula(rng: &mut Pcg64) -> (Formula, Vec<u32>) {
+    if rng.random_bool(LOOSE_SHARE) {
+        let formula = projected_gates(7, 11, rng);
+        let models = brute_force::models(&formula);
+        return (formula, models);
+    }
+    let wants_large = rng.random_bool(LARGE_SHARE);
+    loop {
+        let mut formula = random::formula(rng.random(), MOST_VARS);
+        // Free variables are factored out, so they would make no method work harder.
+        let projection = formula.projection();
+        let constrained =
+            projection.difference(&projection.difference(&formula.occurrences().collect()));
+        if wants_large && 1 << constrained.len() <= LARGE_COUNT {
+            continue;
+        }
+        let models = brute_force::models(&formula);
+        if wants_large && brute_force::distinct(&models, &constrained) < LARGE_COUNT {
+            continue;
+        }
+        if rng.random_ratio(1, 20) {
+            formula.set_multiplier(
+                Count::from(rng.random_range(1..10u64)) << rng.random_range(0..100),
+            );
+        }
+        return (formula, models);
+    }
+}
+
+/// A count or a bound, a support search and a check of `formula`, each with its own settings.
+pub(super) fn cases(formula: &Formula, rng: &mut Pcg64) -> [Case; 3] {
+    use SupportKind::{Gis, Is, Lbs, Ubs};
+    let counting = if rng.random_ratio(2, 3) { Question::Count } else { Question::Bound };
+    let [sought, checked] = [(); 2].map(|()| pick(&[Is, Ubs, Gis, Lbs], rng));
+    // A set near the projection is often a support, and a random one seldom is.
+    let (projection, keep, add) =
+        (formula.projection(), rng.random_range(0.6..1.3), rng.random_range(-0.5..0.8));
+    let vars = formula
+        .vars()
+        .filter(|&var| rng.random::<f64>() < if projection.contains(var) { keep } else { add });
+    let check = Question::Check(checked, vars.collect());
+    [counting, Question::Support(sought), check]
+        .map(|question| with_settings(formula, question, rng))
+}
+
+fn with_settings(formula: &Formula, mut question: Question, rng: &mut Pcg64) -> Case {
+    use SupportChoice::{Auto, Gis, Is, Projection, Ubs};
+    let methods = [
+        Method::Auto,
+        Method::Exact,
+        Method::Hashing,
+        Method::Hashing,
+        Method::Sampling,
+        Method::Sampling,
+    ];
+    let (method, support) = (pick(&methods, rng), pick(&[Auto, Is, Gis, Ubs, Projection], rng));
+    if matches!((&question, method, support), (Question::Count, Method::Hashing, Ubs)) {
+        question = Question::Bound;
+    }
+    let (epsilon, delta) = pick(&TOLERANCES, rng);
+    Case {
+        formula: formula.clone(),
+        question,
+        method,
+        support,
+        backend: pick(&[Backend::Auto, Backend::Native, Backend::Cadical], rng),
+        tolerance: Tolerance::new(epsilon, delta).expect("the table holds valid tolerances"),
+        seed: rng.random::<u32>().into(),
+        conflicts: rng.random_ratio(1, 8).then(|| rng.random_range(0..3)),
+        memory: rng.random_ratio(1, 8).then(|| 1 << rng.random_range(8..18)),
+        through_text: rng.random_ratio(1, 4),
+        cancel_after: rng.random_ratio(1, 10).then(|| rng.random_range(0..5)),
+        cancels_support: rng.random_ratio(1, 16),
+    }
+}
+
+fn pick<T: Copy>(choices: &[T], rng: &mut Pcg64) -> T {
+    *choices.choose(rng).expect("there is a choice")
+}
+
+/// The command line that asks the same, and what no command line can say.
+impl fmt::Display for Case {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let name =
+            |value: &dyn Debug| format!("{value:?}").to_lowercase().replace("projection", "none");
+        match &self.question {
+            Question::Support(kind) => write!(f, "ubcount support --kind {}", name(kind))?,
+            Question::Check(kind, vars) => {
+                let vars: Vec<String> = vars.iter().map(|var| var.to_string()).collect();
+                write!(f, "ubcount check --kind {} --variables '{}'", name(kind), vars.join(","))?;
+            }
+            command => {
+                let (method, support) = (name(&self.method), name(&self.support));
+                write!(f, "ubcount {} --method {method} --support {support}", name(command))?;
+                write!(
+                    f,
+                    " -e {} -d {} -s {}",
+                    self.tolerance.epsilon(),
+                    self.tolerance.delta(),
+                    self.seed
+                )?;
+            }
+        }
+        write!(f, " --solver {}", name(&self.backend))?;
+        self.conflicts.map_or(Ok(()), |conflicts| write!(f, " --conflicts {conflicts}"))?;
+        self.memory.map_or(Ok(()), |bytes| write!(f, " (memory hint of {bytes} bytes)"))?;
+        self.cancel_after
+            .map_or(Ok(()), |reports| write!(f, " (cancelled after {reports} reports)"))?;
+        if self.cancels_support { write!(f, " (support search cancelled)") } else { Ok(()) }
+    }
+}

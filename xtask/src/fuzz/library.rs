@@ -1,0 +1,85 @@
+//! Puts a case to the `ubcount` library.
+
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::{Arc, Mutex};
+use std::thread;
+use std::time::Duration;
+
+use anyhow::Result;
+use ubcount::{Answer, Bounds, Cancel, Counter, Support, Verdict};
+
+use super::case::{Case, Question};
+
+/// Thousands of times what a case takes, so that only a run that never ends is cut off.
+const PATIENCE: Duration = Duration::from_secs(30);
+
+pub(super) enum Reply {
+    /// An answer, and the bounds of each progress report before it.
+    Counted(Answer, Vec<Bounds>),
+    Found(Support),
+    Checked(Verdict),
+}
+
+/// The run had to be cancelled after [`PATIENCE`].
+#[derive(Debug, thiserror::Error)]
+#[error("the run does not end")]
+pub(super) struct Stall;
+
+pub(super) fn ask(case: &Case) -> Result<Reply> {
+    let mut formula = case.formula.clone();
+    if case.through_text {
+        let mut text = Vec::new();
+        ubcount_dimacs::write(&formula, &mut text)?;
+        formula = ubcount_dimacs::read(&text[..])?.formula;
+    }
+    let (cancel, reported) = (Cancel::new(), Arc::default());
+    let counter = counter(case, &cancel, &reported);
+
+    let (finished, wait) = mpsc::channel::<()>();
+    let watchdog = thread::spawn(move || {
+        let stalled = wait.recv_timeout(PATIENCE) == Err(RecvTimeoutError::Timeout);
+        cancel.cancel();
+        stalled
+    });
+    let counted = |answer| Reply::Counted(answer, reported.lock().unwrap().clone());
+    let reply = match &case.question {
+        Question::Count => counted(counter.count(&formula)?),
+        Question::Bound => counted(counter.bound(&formula)?),
+        Question::Support(kind) => Reply::Found(counter.find_support(&formula, *kind)?),
+        Question::Check(kind, vars) => Reply::Checked(counter.check(&formula, *kind, vars)?),
+    };
+    drop(finished);
+    if watchdog.join().unwrap_or(true) { Err(Stall.into()) } else { Ok(reply) }
+}
+
+fn counter(case: &Case, cancel: &Cancel, reported: &Arc<Mutex<Vec<Bounds>>>) -> Counter {
+    let (cancel, reported, cancel_after) =
+        (cancel.clone(), Arc::clone(reported), case.cancel_after);
+    let support_cancel = Cancel::new();
+    if case.cancels_support {
+        support_cancel.cancel();
+    }
+    if cancel_after == Some(0) {
+        cancel.cancel();
+    }
+    let counter = Counter::new()
+        .method(case.method)
+        .support(case.support)
+        .solver(case.backend)
+        .tolerance(case.tolerance)
+        .seed(case.seed)
+        .memory_hint(case.memory.unwrap_or(usize::MAX))
+        .support_cancel(support_cancel)
+        .cancel(cancel.clone())
+        .on_progress(move |progress| {
+            let mut reported = reported.lock().unwrap();
+            reported.push(progress.bounds);
+            if Some(reported.len()) == cancel_after {
+                cancel.cancel();
+            }
+        });
+    match case.conflicts {
+        Some(conflicts) => counter.conflicts(conflicts),
+        None => counter,
+    }
+}

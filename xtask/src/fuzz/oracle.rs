@@ -1,0 +1,163 @@
+//! Judges a reply by the formula's models. An error is a broken promise, whatever the luck.
+
+use anyhow::{Context, Result, bail, ensure};
+use ubcount::{Answer, Bounds, Count, Guarantee, Method, Support, SupportKind, VarSet, Verdict};
+use ubcount_tests::brute_force::{determines, distinct, mask};
+
+use super::case::{Case, Question};
+use super::library::Reply;
+
+/// The rounding of a logarithm here; the library rounds its own outward.
+const ROUNDING_BITS: f64 = 1e-9;
+
+/// A reply that broke no certain promise.
+pub(super) struct Outcome {
+    /// What kind of reply it was, for the tally.
+    pub(super) kind: String,
+    /// For a promise that holds with chance 1−δ, whether it missed.
+    pub(super) missed: Option<bool>,
+}
+
+pub(super) fn judge(case: &Case, models: &[u32], reply: &Reply) -> Result<Outcome> {
+    let certain = |kind: &str| Outcome { kind: kind.into(), missed: None };
+    match (reply, &case.question) {
+        (Reply::Counted(answer, reported), _) => count(case, models, answer, reported),
+        (Reply::Found(found), &Question::Support(kind)) => {
+            support(case, models, kind, found).map(certain)
+        }
+        (Reply::Checked(verdict), Question::Check(kind, vars)) => {
+            check(case, models, (*kind, vars), verdict).map(certain)
+        }
+        _ => bail!("the reply is to another question"),
+    }
+}
+
+fn count(case: &Case, models: &[u32], answer: &Answer, reported: &[Bounds]) -> Result<Outcome> {
+    let formula = &case.formula;
+    let truth = &Count::from(distinct(models, &formula.projection())) * formula.multiplier();
+    let is_count = matches!(case.question, Question::Count);
+    let is_allowed = match answer.guarantee {
+        Guarantee::Exact => true,
+        Guarantee::Approximate => case.method != Method::Exact,
+        Guarantee::UpperBound => !is_count,
+        _ => case.cancel_after.is_some(),
+    };
+    ensure!(is_allowed, "these settings may not end with {:?}", answer.guarantee);
+    ensure!(
+        answer.count.is_none() == (answer.guarantee == Guarantee::Bounds),
+        "malformed: {answer:?}"
+    );
+
+    let bits = |log2: Option<f64>| log2.unwrap_or(f64::NEG_INFINITY);
+    let (true_bits, margin) = (bits(truth.log2()), (1.0 + case.tolerance.epsilon()).log2());
+    let holds =
+        |low: f64, high: f64| low - ROUNDING_BITS <= true_bits && true_bits <= high + ROUNDING_BITS;
+    let bounds_hold = |bounds: &Bounds| holds(bits(bounds.lower_log2), bits(bounds.upper_log2));
+    let given = bits(answer.count.as_ref().and_then(Count::log2));
+    let count_holds = match answer.guarantee {
+        Guarantee::Exact => {
+            let count = answer.count.as_ref().context("no count")?;
+            ensure!(*count == truth, "the exact count is given as {count}, but is {truth}");
+            ensure!(
+                bounds_hold(&answer.bounds),
+                "{:?} leave out the exact count {truth}",
+                answer.bounds
+            );
+            true
+        }
+        Guarantee::Approximate => holds(given - margin, given + margin),
+        Guarantee::UpperBound => holds(f64::NEG_INFINITY, given + margin),
+        _ => true,
+    };
+    let missed = !(count_holds && reported.iter().chain([&answer.bounds]).all(bounds_hold));
+    let technique = answer.technique.map_or(String::new(), |technique| format!(" by {technique}"));
+    Ok(Outcome {
+        kind: format!("{:?}{technique}", answer.guarantee),
+        // Even on the way to an exact count, a random method may have reported bounds.
+        missed: (missed || answer.guarantee != Guarantee::Exact).then_some(missed),
+    })
+}
+
+fn is_support(case: &Case, models: &[u32], kind: SupportKind, vars: &VarSet) -> bool {
+    let projection = case.formula.projection();
+    let is_ubs = || determines(models, vars, &projection);
+    let is_lbs = || determines(models, &projection, vars);
+    match kind {
+        SupportKind::Is => vars.difference(&projection).is_empty() && is_ubs(),
+        SupportKind::Ubs => is_ubs(),
+        SupportKind::Gis => is_ubs() && is_lbs(),
+        _ => is_lbs(),
+    }
+}
+
+fn support(
+    case: &Case,
+    models: &[u32],
+    kind: SupportKind,
+    found: &Support,
+) -> Result<&'static str> {
+    let (vars, all) = (&found.variables, VarSet::first(case.formula.var_count()));
+    let is_support = |vars: &VarSet| is_support(case, models, kind, vars);
+    ensure!(vars.difference(&all).is_empty(), "{vars:?} has a variable that the formula lacks");
+    ensure!(found.kind == kind && is_support(vars), "{vars:?} is no {kind:?}");
+    if !found.minimal {
+        let is_limited =
+            case.conflicts.is_some() || case.cancel_after.is_some() || case.cancels_support;
+        ensure!(is_limited, "{vars:?} is not called minimal, though nothing limited the search");
+        return Ok("Support, cut short");
+    }
+    if kind == SupportKind::Lbs {
+        for var in all.difference(&case.formula.projection()).difference(vars).iter() {
+            ensure!(
+                !is_support(&VarSet::from_iter([var])),
+                "the complete LBS {vars:?} lacks {var}"
+            );
+        }
+    } else {
+        for var in vars.iter() {
+            let rest = vars.difference(&VarSet::from_iter([var]));
+            ensure!(!is_support(&rest), "{vars:?} is called minimal, but {var} can go");
+        }
+    }
+    Ok("Support, minimal")
+}
+
+fn check(
+    case: &Case,
+    models: &[u32],
+    (kind, vars): (SupportKind, &VarSet),
+    verdict: &Verdict,
+) -> Result<&'static str> {
+    let projection = case.formula.projection();
+    match verdict {
+        Verdict::Holds => {
+            ensure!(
+                is_support(case, models, kind, vars),
+                "the set is accepted, but is no {kind:?}"
+            );
+            Ok("Check, holds")
+        }
+        Verdict::Refuted(witnesses) => {
+            let pair = witnesses.each_ref().map(|witness| mask(witness.iter()));
+            ensure!(
+                pair.iter().all(|model| models.contains(model)),
+                "{witnesses:?} are not both models"
+            );
+            ensure!(!is_support(case, &pair, kind, vars), "{witnesses:?} refute nothing");
+            Ok("Check, refuted")
+        }
+        &Verdict::OutsideProjection(var) => {
+            let is_outsider =
+                kind == SupportKind::Is && vars.contains(var) && !projection.contains(var);
+            ensure!(is_outsider, "{var} is no reason to refuse the set");
+            Ok("Check, refuted")
+        }
+        _ => {
+            ensure!(
+                case.cancel_after.is_some(),
+                "the check is undecided, though nothing limited it"
+            );
+            Ok("Check, undecided")
+        }
+    }
+}

@@ -1,0 +1,96 @@
+//! Shrinks a failing case greedily: takes any smaller one that still fails, until none does.
+
+use ubcount_formula::{Count, Formula, Lit, Var, VarSet, Xor};
+
+use super::case::{Case, Question};
+
+/// A case that `fails`, from which no constraint, literal or variable can be taken.
+pub(super) fn shrink(mut case: Case, fails: impl Fn(&Case) -> bool) -> Case {
+    while let Some(smaller) = neighbours(&case).into_iter().find(&fails) {
+        case = smaller;
+    }
+    case
+}
+
+/// The cases one step smaller, the boldest steps first.
+fn neighbours(case: &Case) -> Vec<Case> {
+    let formula = &case.formula;
+    let fixings = formula.vars().flat_map(|var| [var.negative(), var.positive()]);
+    let mut cases: Vec<Case> = fixings.map(|lit| fixed(case, lit)).collect();
+
+    let whole = Parts::of(formula);
+    let mut edit = |change: &dyn Fn(&mut Parts)| {
+        let mut parts = whole.clone();
+        change(&mut parts);
+        cases.push(Case { formula: parts.formula(), ..case.clone() });
+    };
+    (0..whole.clauses.len()).for_each(|place| edit(&|parts| drop(parts.clauses.remove(place))));
+    (0..whole.xors.len()).for_each(|place| edit(&|parts| drop(parts.xors.remove(place))));
+    for (place, clause) in whole.clauses.iter().enumerate() {
+        (0..clause.len()).for_each(|lit| edit(&|parts| _ = parts.clauses[place].remove(lit)));
+    }
+    if whole.multiplier != Count::ONE {
+        edit(&|parts| parts.multiplier = Count::ONE);
+    }
+    cases
+}
+
+/// `case` with `lit` made true, and the later variables moved down into its place.
+fn fixed(case: &Case, lit: Lit) -> Case {
+    let gone = lit.var();
+    let rename =
+        |var: Var| (var != gone).then(|| Var::from_index(var.index() - usize::from(var > gone)));
+    let rename_set = |set: &VarSet| set.iter().filter_map(rename).collect::<VarSet>();
+
+    let mut parts = Parts::of(&case.formula);
+    parts.var_count -= 1;
+    parts.clauses.retain(|clause| !clause.contains(&lit));
+    for clause in &mut parts.clauses {
+        *clause =
+            clause.iter().filter_map(|l| Some(rename(l.var())?.lit(l.is_positive()))).collect();
+    }
+    for xor in &mut parts.xors {
+        let flips = lit.is_positive() && xor.vars().contains(&gone);
+        *xor = Xor::new(xor.vars().iter().copied().filter_map(rename), xor.parity() ^ flips);
+    }
+    parts.projection = parts.projection.as_ref().map(rename_set);
+
+    let mut smaller = Case { formula: parts.formula(), ..case.clone() };
+    if let Question::Check(_, vars) = &mut smaller.question {
+        *vars = rename_set(vars);
+    }
+    smaller
+}
+
+/// A formula in a form that can be edited.
+#[derive(Clone)]
+struct Parts {
+    var_count: usize,
+    clauses: Vec<Vec<Lit>>,
+    xors: Vec<Xor>,
+    projection: Option<VarSet>,
+    multiplier: Count,
+}
+
+impl Parts {
+    fn of(formula: &Formula) -> Self {
+        Self {
+            var_count: formula.var_count(),
+            clauses: formula.clauses().map(<[Lit]>::to_vec).collect(),
+            xors: formula.xors().to_vec(),
+            projection: formula.has_projection().then(|| formula.projection().into_owned()),
+            multiplier: formula.multiplier().clone(),
+        }
+    }
+
+    fn formula(self) -> Formula {
+        let mut formula = Formula::new(self.var_count);
+        self.clauses.into_iter().for_each(|clause| formula.add_clause(clause));
+        self.xors.into_iter().for_each(|xor| formula.add_xor(xor));
+        if let Some(projection) = self.projection {
+            formula.set_projection(projection);
+        }
+        formula.set_multiplier(self.multiplier);
+        formula
+    }
+}

@@ -1,0 +1,124 @@
+//! A seeded slice of the fuzzer, and faults planted around the library for it to find.
+
+use std::num::NonZeroUsize;
+
+use tempfile::TempDir;
+use ubcount::{Count, Formula, Guarantee, Verdict};
+
+use super::*;
+
+fn options(cases: u32, folder: &TempDir) -> Options {
+    Options { cases, seed: 1, first: 0, jobs: NonZeroUsize::MIN, out: folder.path().into() }
+}
+
+/// The fuzzer's complaint about `subject`, and the formula of the file that it wrote.
+fn caught(subject: Subject) -> (String, Formula) {
+    let folder = TempDir::new().unwrap();
+    let error = fuzz(&options(1000, &folder), subject).err().expect("the fault is missed");
+    let file = folder.path().read_dir().unwrap().next().expect("no file").unwrap().path();
+    (error.to_string(), ubcount_dimacs::read_path(file).unwrap().formula)
+}
+
+fn tampered(case: &Case, tamper: fn(&mut Reply)) -> Result<Reply> {
+    let mut reply = library::ask(case)?;
+    tamper(&mut reply);
+    Ok(reply)
+}
+
+#[test]
+fn a_seeded_slice_passes_and_reaches_the_random_methods() {
+    let tally = fuzz(&options(600, &TempDir::new().unwrap()), library::ask).unwrap().to_string();
+    for kind in
+        ["Approximate by hashing", "Approximate by sampling", "UpperBound", "Check, refuted"]
+    {
+        assert!(tally.contains(kind), "no {kind} in\n{tally}");
+    }
+}
+
+#[test]
+fn a_counter_that_drops_xors_is_caught_and_shrunk() {
+    let (message, formula) = caught(|case| {
+        let mut formula = Formula::new(case.formula.var_count());
+        case.formula.clauses().for_each(|clause| formula.add_clause(clause.iter().copied()));
+        formula.set_projection(case.formula.projection().into_owned());
+        formula.set_multiplier(case.formula.multiplier().clone());
+        library::ask(&Case { formula, ..case.clone() })
+    });
+    assert!(formula.var_count() <= 2 && formula.xors().len() <= 1, "{message}: {formula:?}");
+}
+
+#[test]
+fn an_exact_count_that_wraps_at_a_byte_is_caught_and_shrunk() {
+    let (message, formula) = caught(|case| {
+        tampered(case, |reply| {
+            if let Reply::Counted(answer, _) = reply
+                && let Some(count) = answer.count.as_ref().and_then(Count::to_u64)
+                && answer.guarantee == Guarantee::Exact
+            {
+                answer.count = Some(Count::from(count % 256));
+            }
+        })
+    });
+    assert!(message.contains("the exact count is given as"), "{message}");
+    assert!(formula.var_count() <= 9 && formula.size() <= 2, "{formula:?}");
+}
+
+#[test]
+fn biased_estimates_are_caught() {
+    let (message, _) = caught(|case| {
+        tampered(case, |reply| {
+            if let Reply::Counted(answer, _) = reply
+                && answer.guarantee == Guarantee::Approximate
+            {
+                answer.count = answer.count.take().map(|count| count << 1);
+            }
+        })
+    });
+    assert!(message.contains("miss their tolerance"), "{message}");
+}
+
+#[test]
+fn wrong_supports_wrong_witnesses_and_panics_are_caught() {
+    let subjects: [(Subject, &str); 4] = [
+        (
+            |case| {
+                tampered(case, |reply| {
+                    if let Reply::Found(found) = reply {
+                        found.variables = found.variables.iter().skip(1).collect()
+                    }
+                })
+            },
+            "support --kind",
+        ),
+        (
+            |case| {
+                tampered(case, |reply| {
+                    if let Reply::Found(found) = reply {
+                        found.minimal = true
+                    }
+                })
+            },
+            "support --kind",
+        ),
+        (
+            |case| {
+                tampered(case, |reply| {
+                    if let Reply::Checked(Verdict::Refuted([a, b])) = reply {
+                        *a = b.clone()
+                    }
+                })
+            },
+            "refute nothing",
+        ),
+        (
+            |case| {
+                if case.formula.var_count() > 3 { panic!("planted") } else { library::ask(case) }
+            },
+            "panic: planted",
+        ),
+    ];
+    for (subject, complaint) in subjects {
+        let (message, formula) = caught(subject);
+        assert!(message.contains(complaint) && formula.var_count() <= 4, "{message}: {formula:?}");
+    }
+}
