@@ -3,6 +3,7 @@
 //! A formula becomes a circuit of small tables (`lower`, `network`, `rewrite`), and that a signed
 //! sum of simpler circuits (`expand`, `sum`). Each of those is prepared in several ways (`unhide`,
 //! `regroup`, `attempt`), and a `search` for each way takes turns (`portfolio`).
+//! All this runs on the formula as given and, if that takes long, on its reduction too (`route`).
 
 mod analyze;
 mod attempt;
@@ -22,32 +23,26 @@ mod propagate;
 mod regroup;
 mod residual;
 mod rewrite;
+mod route;
 mod search;
 mod sum;
 mod table;
 mod unhide;
 
-use dashu_int::UBig;
+use std::sync::Arc;
+
 use ubcount_formula::{Budget, Count, Formula};
 
-use self::sum::Sum;
+use self::route::Route;
 
 fn knob(name: &str, default: f64) -> f64 {
     thread_local!(static K: std::collections::HashMap<String, f64> = std::env::vars().filter_map(|(k, v)| Some((k.strip_prefix("UBX_")?.to_string(), v.parse().ok()?))).collect());
     K.with(|k| k.get(name).copied().unwrap_or(default))
 }
 
-/// The work of turning a formula into a network, for each variable and each occurrence of one.
-const LOWERING_WORK: u64 = 20;
-
-enum Stage {
-    /// Lowering cannot pause, so it is paid for beforehand. This much is still to pay.
-    Waiting {
-        formula: Formula,
-        price: u64,
-    },
-    Counting(Box<Sum>),
-}
+/// The work that one route does before the other has its turn: enough to keep caches warm, and to
+/// count a small formula without ever reducing it.
+const TURN: u64 = 2_000_000;
 
 /// An exact projected count by search with component caching, which can be run in slices.
 ///
@@ -71,77 +66,56 @@ enum Stage {
 /// assert_eq!(count, Count::from(81));
 /// ```
 pub struct Structure {
-    stage: Stage,
-    multiplier: Count,
+    /// At least one.
+    routes: Vec<Route>,
     memory_limit: usize,
+    count: Option<Count>,
 }
 
 impl Structure {
     /// A count of `formula` that has not started. This only copies the formula.
     pub fn new(formula: &Formula) -> Self {
-        let price = LOWERING_WORK * (formula.size() + formula.var_count()) as u64;
-        Self {
-            stage: Stage::Waiting { formula: formula.clone(), price },
-            multiplier: formula.multiplier().clone(),
-            memory_limit: 1 << 30,
-        }
+        let has_hidden = formula.projection().len() < formula.var_count();
+        let formula = Arc::new(formula.clone());
+        let reduced = has_hidden.then(|| Route::reducing(Arc::clone(&formula)));
+        let routes = [Route::direct(formula)].into_iter().chain(reduced).collect();
+        Self { routes, memory_limit: 1 << 30, count: None }
     }
 
     /// Limits the caches to about `bytes` in all; the default is 1 GiB. They grow as needed, and
-    /// forget entries at the limit. This has no effect once the count has started.
+    /// forget entries at the limit. Set it before the count starts.
     pub fn memory_limit(self, bytes: usize) -> Self {
         Self { memory_limit: bytes, ..self }
     }
 
     /// Goes on until the count is known or `budget` ends. The count includes the multiplier.
     pub fn advance(&mut self, budget: &mut Budget) -> Option<Count> {
-        if let Stage::Waiting { formula, price } = &mut self.stage {
-            let payment = budget.remaining().min(*price);
-            budget.spend(payment);
-            *price -= payment;
-            if *price > 0 || budget.is_cancelled() {
-                return None;
-            }
-            self.stage =
-                Stage::Counting(Box::new(Sum::new(lower::lower(formula), self.memory_limit)));
+        let memory_limit = self.memory_limit / self.routes.len();
+        while self.count.is_none() && !budget.is_exhausted() {
+            let open = self.routes.iter_mut().filter(|route| !route.is_out_of_memory());
+            let route = open.min_by_key(|route| route.spent() / TURN)?;
+            let rest_of_turn = TURN - route.spent() % TURN;
+            self.count = budget.limited(rest_of_turn, |slice| route.advance(memory_limit, slice));
         }
-        let Stage::Counting(sum) = &mut self.stage else { return None };
-        let [count, _] = sum.advance(budget).then(|| sum.bounds())?;
-        Some(self.scaled(&count))
+        self.count.clone()
     }
 
-    /// A lower and an upper bound that hold with certainty. They are often within a fraction of a
-    /// percent long before they meet, because the hardest terms of the count are the smallest.
+    /// A lower and an upper bound that hold with certainty. They may be within a fraction of a
+    /// percent long before they meet, because the hardest terms of a count are often the smallest.
     pub fn bounds(&self) -> (Count, Count) {
-        let [lower, upper] = match &self.stage {
-            Stage::Waiting { formula, .. } => [UBig::ZERO, UBig::ONE << formula.projection().len()],
-            Stage::Counting(sum) => sum.bounds(),
-        };
-        (self.scaled(&lower), self.scaled(&upper))
+        let tightest = |a: (Count, Count), b: (Count, Count)| (a.0.max(b.0), a.1.min(b.1));
+        self.routes[1..].iter().map(Route::bounds).fold(self.routes[0].bounds(), tightest)
     }
 
-    /// The largest bag of the best tree decomposition for the search under way, if there is one.
-    /// A search usually ends soon below 30, and seldom above 80.
+    /// The largest bag of the best tree decomposition for a search under way, if there is one.
+    /// A search seldom ends where this is above 60.
     pub fn width(&self) -> Option<usize> {
-        self.sum()?.width()
+        self.routes.iter().filter_map(Route::width).min()
     }
 
     /// Whether the search has outgrown the memory limit. [`advance`](Self::advance) then returns
-    /// `None` at once. That takes a formula of thousands of variables, whatever the limit.
+    /// `None` at once. That takes a large formula, however low the limit is.
     pub fn is_out_of_memory(&self) -> bool {
-        self.sum().is_some_and(Sum::is_out_of_memory)
-    }
-
-    fn sum(&self) -> Option<&Sum> {
-        match &self.stage {
-            Stage::Waiting { .. } => None,
-            Stage::Counting(sum) => Some(sum),
-        }
-    }
-
-    /// `number` times the multiplier.
-    fn scaled(&self, number: &UBig) -> Count {
-        let count: Count = number.to_string().parse().expect("decimal digits");
-        &count * &self.multiplier
+        self.routes.iter().all(Route::is_out_of_memory)
     }
 }

@@ -18,7 +18,7 @@ const DECAY_PERIOD: u64 = 128;
 pub(super) struct Analyzer {
     /// For each variable, how often it took part in recent conflicts.
     pub activity: Vec<f32>,
-    pub conflicts: u64,
+    conflicts: u64,
     seen: Vec<bool>,
     marked: Vec<Var>,
     causes: Vec<Lit>,

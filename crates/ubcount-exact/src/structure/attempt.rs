@@ -19,8 +19,9 @@ pub(super) struct Recipe {
     pub hidden_rows: u32,
     /// A gate with up to so many readers is inlined.
     pub fan_out: usize,
-    /// What a level of the decomposition weighs in the choice of a variable, in occurrences.
+    /// What a level of the decomposition weighs in the choice of a variable, in factors.
     pub depth_weight: f32,
+    /// Breaks ties in the eliminations.
     pub seed: u32,
 }
 
@@ -73,15 +74,6 @@ impl Attempt {
                 continue;
             };
             if let Some(count) = search.step(budget) {
-                if super::knob("V", 0.) > 0. {
-                    eprintln!(
-                        "   done by {} {} work {}M bits {}",
-                        self.recipe.seed,
-                        search.stats(),
-                        self.spent / 1000000,
-                        dashu_int::ops::BitTest::bit_len(&count) + self.free
-                    );
-                }
                 return Some(count << self.free);
             } else if search.exceeds(self.memory_limit.max(LEAST_MEMORY)) {
                 self.stage = Stage::OutOfMemory;
@@ -131,10 +123,7 @@ impl Attempt {
                 let (problem, free) = network.into_problem();
                 self.free = free;
                 let cliques = problem.tables.iter().map(|table| table.scope.clone()).collect();
-                let mut graph = MinFill::new(problem.roles.len(), cliques).seeded(seed);
-                if super::knob("GUIDE", 0.) > 0. && problem.times.iter().any(|&t| t > 0) {
-                    graph.guide = problem.times.clone();
-                }
+                let graph = MinFill::new(problem.roles.len(), cliques).seeded(seed);
                 Stage::Ordering(problem, graph)
             }
             (Stage::Ordering(problem, _), Some(elimination)) => {
@@ -154,21 +143,11 @@ impl Attempt {
         let decomposition = Decomposition::new(order);
         self.width = Some(decomposition.width);
         problem.renumber(&decomposition.order);
-        if super::knob("V", 0.) > 0. {
-            use super::problem::Role::*;
-            let n = |r| problem.roles.iter().filter(|&&x| x == r).count();
-            eprintln!(
-                "  r{} C{} D{} H{} cons {} gates {} w {} free {}",
-                self.recipe.seed,
-                n(Counted),
-                n(Defined),
-                n(Hidden),
-                problem.first_gate,
-                problem.tables.len() - problem.first_gate,
-                decomposition.width,
-                self.free
-            );
-        }
+        tracing::debug!(
+            tables = problem.tables.len(),
+            width = decomposition.width,
+            "search starts"
+        );
         let brancher = Brancher::new(&decomposition.depths, self.recipe.depth_weight);
         Search::new(problem, brancher, self.memory_limit)
     }

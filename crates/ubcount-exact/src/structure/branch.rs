@@ -1,56 +1,46 @@
-//! The choice of the variable to branch on.
+//! The choice of the variable to branch on: by its depth in the tree decomposition, its number of
+//! factors and its part in recent conflicts (Korhonen and Järvisalo, CP 2021).
 
-use ubcount_formula::Lit;
+use ubcount_formula::{Lit, Var};
 
-use super::component::Components;
 use super::problem::Role;
-use super::propagate::Propagator;
+use super::propagate::Factor;
 use super::residual::ones;
 
 pub(super) struct Brancher {
     priors: Vec<f32>,
     scores: Vec<f32>,
-    act: f32,
-    freq: f32,
 }
 
 impl Brancher {
-    pub(super) fn new(depths: &[u32], w: f32) -> Self {
-        let max = depths.iter().copied().max().unwrap_or(0).max(1) as f32;
-        let w = if w < 0. { -w / max } else { w };
-        Self {
-            priors: depths.iter().map(|&d| -(d as f32) * w).collect(),
-            scores: vec![0.; depths.len()],
-            act: super::knob("ACT", 1.) as f32,
-            freq: super::knob("FREQ", 1.) as f32,
-        }
+    /// A level of depth counts against a variable as much as `per_level` factors count for it.
+    pub(super) fn new(depths: &[u32], per_level: f32) -> Self {
+        let priors = depths.iter().map(|&depth| -per_level * depth as f32).collect();
+        Self { priors, scores: vec![0.0; depths.len()] }
     }
 
-    pub(super) fn choose(
+    /// A literal over `vars`, which are those of `factors`. It is hidden only if all of them are.
+    pub(super) fn choose<'a>(
         &mut self,
-        components: &Components,
-        part: usize,
-        state: &Propagator,
+        vars: &[Var],
+        factors: impl Iterator<Item = &'a Factor>,
         roles: &[Role],
         activity: &[f32],
     ) -> Lit {
-        let vars = components.vars(part);
         for var in vars {
-            self.scores[var.index()] = self.priors[var.index()] + self.act * activity[var.index()];
+            self.scores[var.index()] = self.priors[var.index()] + activity[var.index()];
         }
-        for &index in components.factors(part) {
-            let factor = &state.factors[index as usize];
-            for place in ones(factor.residual.support()) {
-                self.scores[factor.vars[place].index()] += self.freq;
-            }
+        for factor in factors {
+            ones(factor.residual.support())
+                .for_each(|at| self.scores[factor.vars[at].index()] += 1.0);
         }
-        let mut best = (false, f32::MIN, vars[0]);
+        let (mut best, mut best_merit) = (vars[0], (false, f32::MIN));
         for &var in vars {
-            let key = (roles[var.index()] != Role::Hidden, self.scores[var.index()]);
-            if key > (best.0, best.1) {
-                best = (key.0, key.1, var);
+            let merit = (roles[var.index()] != Role::Hidden, self.scores[var.index()]);
+            if merit > best_merit {
+                (best, best_merit) = (var, merit);
             }
         }
-        best.2.negative()
+        best.negative()
     }
 }

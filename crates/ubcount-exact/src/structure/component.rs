@@ -2,6 +2,7 @@
 //!
 //! A factor belongs to a part if its residual is not constant, unless it is a gate whose output is
 //! unassigned and read by no factor of a part: such a gate has one value whatever its inputs are.
+//! A counted output stays as long as it depends on a hidden input.
 //! Factors are numbered so that a gate follows all its readers, and one pass decides this.
 //! The variables and factors of a component are ascending.
 
@@ -131,7 +132,9 @@ impl Components {
             let factor = &state.factors[index as usize];
             let support = factor.residual.support();
             let is_unread = labels[factor.vars[0].index()] < epoch;
-            if (support == 0) | (support & factor.output_bit != 0) & is_unread {
+            if (support == 0)
+                | (support & (factor.anchors | 1) == 1) & (factor.anchors & 1 == 0) & is_unread
+            {
                 continue;
             }
             let (mut root, mut fresh) = (u32::MAX, 0u32);

@@ -47,7 +47,8 @@ impl Network {
             self.work += 10;
             if let [var] = operand.scope[..]
                 && let Some(gate) = self.wires[var.index()].gate
-                && self.has_one_reader(var)
+                && self.reader_count(var) == 1
+                && !self.is_pinned(var)
                 && let function = self.node(gate).function.clone()
                 && let parts = parts(function.negated_if(operand.word & 1 == 1), operator)
                 && parts.len() > 1

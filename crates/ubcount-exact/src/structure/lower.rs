@@ -26,12 +26,9 @@ pub(super) fn lower(formula: &Formula) -> Network {
         let Some(function) = function_of(gate, clauses, &mut network) else {
             return without_gates(formula);
         };
-        if !network.is_hidden(output) && network.reads_hidden(&function) {
-            network.equate(output, function);
-        } else {
-            network.wires[output.index()].is_hidden = network.reads_hidden(&function);
-            network.add(Some(output), function);
-        }
+        let is_hidden = network.is_hidden(output) && network.reads_hidden(&function);
+        network.wires[output.index()].is_hidden = is_hidden;
+        network.add(Some(output), function);
     }
     constrain(&mut network, circuit.residual());
     network

@@ -12,7 +12,7 @@ use ubcount_formula::Budget;
 use super::table::Scope;
 
 /// A bag of more variables says nothing about where to branch, and costs much to find.
-const MOST_NEIGHBOURS: u32 = 100;
+const MOST_NEIGHBOURS: u32 = 64;
 
 /// An elimination under way.
 pub(super) struct MinFill {
@@ -33,7 +33,6 @@ pub(super) struct MinFill {
     most_neighbours: u32,
     /// Breaks ties.
     seed: u32,
-    pub guide: Vec<u32>,
     work: u64,
 }
 
@@ -70,7 +69,6 @@ impl MinFill {
             order: Vec::new(),
             most_neighbours: MOST_NEIGHBOURS,
             seed: 0,
-            guide: Vec::new(),
             work: 0,
         }
     }
@@ -111,9 +109,6 @@ impl MinFill {
 
     /// The fill, then the degree, then a scrambled number.
     fn cost(&self, vertex: u32) -> u64 {
-        if let Some(&time) = self.guide.get(vertex as usize) {
-            return u64::from(time) << 32 | self.fill(vertex);
-        }
         let scrambled = (vertex + 1).wrapping_mul(self.seed.wrapping_mul(0x9E37_79B9)) >> 16;
         self.fill(vertex) << 24 | u64::from(self.degrees[vertex as usize] << 16 | scrambled)
     }

@@ -1,7 +1,10 @@
 //! A formula as an acyclic circuit of small gates, and small constraints on its wires.
 //!
-//! Its count is the number of assignments to the inputs that are not hidden which extend to a model.
-//! The output of a gate is hidden if the gate is made with a hidden input.
+//! Its count is the number of assignments to the variables that are not hidden which extend to a
+//! model. A gate that reads a hidden variable, yet whose output is not hidden, is *pinned*. Any other
+//! gate adds nothing to the count, and can be replaced by its function.
+
+use std::collections::VecDeque;
 
 use rustc_hash::FxHashMap;
 use ubcount_formula::{Lit, Var};
@@ -12,6 +15,9 @@ use super::table::{ARITY, COLUMNS, Scope, Table, constant};
 
 /// A gate's table must leave a place for its output.
 pub(super) const GATE_INPUTS: usize = ARITY - 1;
+
+/// A variable with more readers is a hub. Below this, comparing them in pairs is cheap.
+const HUB_READERS: u32 = 24;
 
 /// A gate, `output = function`, or a constraint, `function = true`.
 #[derive(Clone)]
@@ -45,8 +51,7 @@ pub(super) struct Wire {
     /// The nodes that read it, among removed ones.
     readers: Vec<usize>,
     reader_count: u32,
-    pub is_queued: bool,
-    pub time: u32,
+    is_queued: bool,
 }
 
 /// An associative and commutative operator.
@@ -62,8 +67,9 @@ pub(super) struct Network {
     /// A node never changes: it is removed, and another is added.
     pub nodes: Vec<Option<Node>>,
     pub wires: Vec<Wire>,
-    /// The variables whose nodes have changed since they were last simplified.
-    pub queue: std::collections::VecDeque<Var>,
+    /// The variables whose nodes have changed since they were last rewritten: first those with few
+    /// readers, then the hubs, which are costly to visit and so wait for the others.
+    queues: [VecDeque<Var>; 2],
     /// The node that was last made as a gate with each function.
     gates: FxHashMap<Table, usize>,
     /// Whether a constraint is constantly false.
@@ -98,8 +104,15 @@ impl Network {
         readers
     }
 
-    pub(super) fn has_one_reader(&self, var: Var) -> bool {
-        self.wires[var.index()].reader_count == 1
+    /// Whether `var` is the output of a pinned gate.
+    pub(super) fn is_pinned(&self, var: Var) -> bool {
+        let wire = &self.wires[var.index()];
+        !wire.is_hidden
+            && wire.gate.is_some_and(|gate| self.reads_hidden(&self.node(gate).function))
+    }
+
+    pub(super) fn reader_count(&self, var: Var) -> u32 {
+        self.wires[var.index()].reader_count
     }
 
     /// The number of nodes.
@@ -107,16 +120,30 @@ impl Network {
         self.nodes.iter().flatten().count()
     }
 
-    /// The number of inputs that are not hidden: the count is at most 2 to this power.
-    pub(super) fn counted_inputs(&self) -> usize {
-        let is_counted = |wire: &&Wire| !wire.is_hidden && !wire.is_gone && wire.gate.is_none();
-        self.wires.iter().filter(is_counted).count()
+    /// The number of counted inputs and pinned gates: the count is at most 2 to this power.
+    pub(super) fn count_bits(&self) -> usize {
+        let is_counted_input =
+            |wire: &Wire| !wire.is_hidden && !wire.is_gone && wire.gate.is_none();
+        let wires = self.wires.iter().enumerate();
+        wires
+            .filter(|(var, wire)| is_counted_input(wire) || self.is_pinned(Var::from_index(*var)))
+            .count()
     }
 
     pub(super) fn enqueue(&mut self, var: Var) {
         if !std::mem::replace(&mut self.wires[var.index()].is_queued, true) {
-            self.queue.push_back(var);
+            self.queues[usize::from(self.is_hub(var))].push_back(var);
         }
+    }
+
+    pub(super) fn dequeue(&mut self) -> Option<Var> {
+        let var = self.queues.iter_mut().find_map(VecDeque::pop_front)?;
+        self.wires[var.index()].is_queued = false;
+        Some(var)
+    }
+
+    pub(super) fn is_hub(&self, var: Var) -> bool {
+        self.reader_count(var) > HUB_READERS
     }
 
     /// Adds a gate, or a constraint for each independent conjunct of `function`.
@@ -156,11 +183,6 @@ impl Network {
             self.enqueue(output);
         }
         node
-    }
-
-    /// Adds the constraint `output = function`, which leaves `output` an input.
-    pub(super) fn equate(&mut self, output: Var, function: Table) {
-        self.add(None, Node { output: Some(output), function }.relation());
     }
 
     /// The output of a gate with `function`, which is made if there is none.
@@ -219,14 +241,16 @@ impl Network {
         self.fold(operator, &lits.into_iter().map(Table::literal).collect::<Vec<_>>())
     }
 
-    /// The constraints, then the gates that they depend on, each gate after its readers.
+    /// The nodes: the constraints, then the gates, each after its readers.
     pub(super) fn top_down(&mut self) -> Vec<usize> {
         let mut unlisted_readers =
             self.wires.iter().map(|wire| wire.reader_count).collect::<Vec<_>>();
-        let is_constraint = |node: &Node| node.output.is_none();
         let mut order: Vec<usize> = (0..self.nodes.len())
-            .filter(|&index| self.nodes[index].as_ref().is_some_and(is_constraint))
+            .filter(|&index| self.nodes[index].as_ref().is_some_and(|node| node.output.is_none()))
             .collect();
+        order.extend(
+            self.wires.iter().filter(|wire| wire.reader_count == 0).filter_map(|wire| wire.gate),
+        );
         let mut next = 0;
         while let Some(&index) = order.get(next) {
             next += 1;
@@ -241,8 +265,7 @@ impl Network {
         order
     }
 
-    /// The problem of a network in which every gate is read, and the number of counted inputs that
-    /// nothing reads.
+    /// The network as a problem, and the number of counted inputs that nothing reads.
     pub(super) fn into_problem(mut self) -> (Problem, usize) {
         let order = self.top_down();
         let input_role = |wire: &Wire| if wire.is_hidden { Role::Hidden } else { Role::Counted };
@@ -252,20 +275,19 @@ impl Network {
         for Node { output, function } in nodes().rev() {
             function.scope.iter().for_each(|var| occurs[var.index()] = true);
             if let Some(output) = output {
-                let is_hidden = function.scope.iter().any(|var| roles[var.index()] == Role::Hidden);
-                roles[output.index()] = if is_hidden { Role::Hidden } else { Role::Defined };
+                let reads_hidden =
+                    function.scope.iter().any(|var| roles[var.index()] == Role::Hidden);
+                let is_hidden = reads_hidden && self.is_hidden(*output);
+                roles[output.index()] = if is_hidden { Role::Hidden } else { Role::Gate };
+                occurs[output.index()] = true;
             }
         }
         let is_free =
             |&(wire, occurs): &(&Wire, &bool)| !(*occurs || wire.is_hidden || wire.is_gone);
         let free = self.wires.iter().zip(&occurs).filter(is_free).count();
         let first_gate = nodes().take_while(|node| node.output.is_none()).count();
-        let mut problem = Problem {
-            times: self.wires.iter().map(|w| w.time).collect(),
-            roles,
-            tables: nodes().map(Node::relation).collect(),
-            first_gate,
-        };
+        let mut problem =
+            Problem { roles, tables: nodes().map(Node::relation).collect(), first_gate };
         let kept = (0..occurs.len() as u32).filter(|&var| occurs[var as usize]);
         problem.renumber(&kept.collect::<Vec<u32>>());
         (problem, free)

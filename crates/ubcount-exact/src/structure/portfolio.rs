@@ -7,13 +7,14 @@ use dashu_int::UBig;
 use ubcount_formula::Budget;
 
 use super::attempt::{Attempt, Recipe};
+
 use super::network::Network;
 
-const RECIPES: [Recipe; 4] = [
-    Recipe { hidden_rows: 0, fan_out: 3, depth_weight: -30.0, seed: 0 },
-    Recipe { hidden_rows: 32, fan_out: 1, depth_weight: 100.0, seed: 1 },
-    Recipe { hidden_rows: 0, fan_out: 1, depth_weight: 100.0, seed: 2 },
-    Recipe { hidden_rows: 4, fan_out: 3, depth_weight: -30.0, seed: 3 },
+/// The first follows the decomposition and eliminates hidden variables, which wins on narrow
+/// formulas. The second trusts propagation and conflicts, and survives where elimination blows up.
+const RECIPES: [Recipe; 2] = [
+    Recipe { hidden_rows: 32, fan_out: 3, depth_weight: 100.0, seed: 0 },
+    Recipe { hidden_rows: 0, fan_out: 1, depth_weight: 2.0, seed: 1 },
 ];
 
 /// The work of a turn for each node: enough to prepare and count an easy network in one.
@@ -51,18 +52,12 @@ impl Portfolio {
         while !budget.is_exhausted() && !self.is_out_of_memory() {
             if self.current == self.attempts.len() {
                 let memory = self.memory_limit / RECIPES.len();
-                let mut recipe = RECIPES[self.current];
-                let one = super::knob("TD", 1e9) < 1e9;
-                if one {
-                    recipe = Recipe {
-                        hidden_rows: super::knob("HR", 0.) as u32,
-                        fan_out: super::knob("INL", 1.) as usize,
-                        depth_weight: super::knob("TD", 0.) as f32,
-                        seed: super::knob("SEED", 0.) as u32,
-                    };
-                    self.target = u64::MAX / 2;
-                }
-                self.attempts.push(Attempt::new(self.network.clone(), recipe, memory));
+                self.attempts.push(Attempt::new(
+                    self.network.clone(),
+                    RECIPES[self.current],
+                    memory,
+                ));
+                budget.spend(8 * self.network.nodes.len() as u64);
             }
             let attempt = &mut self.attempts[self.current];
             let mut slice = budget.slice(self.target.saturating_sub(attempt.spent));

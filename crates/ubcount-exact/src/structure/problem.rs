@@ -7,10 +7,10 @@ use super::table::Table;
 /// What a variable means for the count.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Role {
-    /// Its values are counted.
+    /// Its values are counted, and it is an input.
     Counted,
-    /// The output of a gate whose inputs are not hidden: a branch on it splits the count in two.
-    Defined,
+    /// Its values are counted, and it is the output of a gate.
+    Gate,
     /// It only needs to have some value.
     Hidden,
 }
@@ -19,7 +19,6 @@ pub(super) enum Role {
 /// hidden.
 pub(super) struct Problem {
     pub roles: Vec<Role>,
-    pub times: Vec<u32>,
     pub tables: Vec<Table>,
     /// The tables from here on are gates: each allows exactly one value of its first variable, which
     /// is not `Counted` and occurs in no later table.
@@ -33,7 +32,6 @@ impl Problem {
         for (name, &var) in order.iter().enumerate() {
             names[var as usize] = Var::from_index(name);
         }
-        self.times = order.iter().map(|&var| self.times[var as usize]).collect();
         self.roles = order.iter().map(|&var| self.roles[var as usize]).collect();
         for var in self.tables.iter_mut().flat_map(|table| &mut table.scope) {
             *var = names[var.index()];

@@ -7,7 +7,7 @@
 use ubcount_formula::{Lit, Var};
 
 use super::learnt::{ClauseId, Learnts};
-use super::problem::Problem;
+use super::problem::{Problem, Role};
 use super::residual::{Residual, Residuals, ones, step};
 use super::table::ARITY;
 
@@ -16,8 +16,8 @@ use super::table::ARITY;
 pub(super) struct Factor {
     pub vars: [Var; ARITY],
     pub residual: Residual,
-    /// 1 for a gate, else 0: the bit of the output in a support.
-    pub output_bit: u32,
+    /// For a gate that is not hidden, its hidden inputs, as bits. For a constraint, all bits.
+    pub anchors: u32,
 }
 
 /// Why a literal holds, or what is violated.
@@ -75,8 +75,16 @@ impl Propagator {
             let mut vars = [Var::from_index(0); ARITY];
             vars[..table.scope.len()].copy_from_slice(&table.scope);
             table.scope.iter().for_each(|var| starts[var.index()] += 1);
-            let output_bit = u32::from(index >= problem.first_gate);
-            factors.push(Factor { vars, residual: residuals.intern(table.word), output_bit });
+            let is_hidden =
+                |place: usize| problem.roles[table.scope[place].index()] == Role::Hidden;
+            let anchors = if index < problem.first_gate {
+                !0
+            } else if is_hidden(0) {
+                0
+            } else {
+                (1..table.scope.len()).map(|place| u32::from(is_hidden(place)) << place).sum()
+            };
+            factors.push(Factor { vars, residual: residuals.intern(table.word), anchors });
         }
         for var in 0..var_count {
             starts[var + 1] += starts[var];

@@ -46,7 +46,6 @@ impl Regrouping {
         let times = elimination.times();
         let last = elimination.order.len();
         let time = |vertex: usize| times[vertex].min(last);
-        let known = network.wires.len();
         let mut buckets = vec![Vec::new(); last + 1];
         for (index, (flat, vertex)) in self.flats.iter().enumerate() {
             for operand in &flat.operands {
@@ -54,36 +53,19 @@ impl Regrouping {
                 buckets[first.unwrap_or(last)].push((index, operand.clone()));
             }
         }
-        for (var, wire) in network.wires.iter_mut().enumerate() {
-            wire.time = 2 * time(var) as u32 + 1;
-        }
         for now in 0..=last {
             let mut bucket = std::mem::take(&mut buckets[now]);
             bucket.sort_by_key(|(index, operand)| (*index, network.reads_hidden(operand)));
             for group in bucket.chunk_by(|a, b| a.0 == b.0) {
                 let (index, (flat, vertex)) = (group[0].0, &self.flats[group[0].0]);
                 let operands: Vec<Table> = group.iter().map(|(_, table)| table.clone()).collect();
-                let first = network.wires.len();
                 let result = network.fold(flat.operator, &operands);
-                for w in &mut network.wires[first..] {
-                    w.time = 2 * now as u32;
-                }
                 if time(vertex.index()) == now {
                     network.add(flat.output, result.negated_if(flat.is_negated));
                 } else {
                     let above = &elimination.neighbours[elimination.order[now] as usize];
                     let next = above.iter().map(|&vertex| time(vertex as usize)).min();
-                    let first = network.wires.len();
-                    let result = network.name(result);
-                    for w in &mut network.wires[first..] {
-                        w.time = 2 * now as u32;
-                    }
-                    for v in &result.scope {
-                        if v.index() >= known {
-                            network.wires[v.index()].time = 2 * next.unwrap_or(last) as u32;
-                        }
-                    }
-                    buckets[next.unwrap_or(last)].push((index, result));
+                    buckets[next.unwrap_or(last)].push((index, network.name(result)));
                 }
             }
         }

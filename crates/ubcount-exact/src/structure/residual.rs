@@ -43,6 +43,7 @@ struct State {
     word: u64,
     /// The steps that the function implies, as bits.
     implied: u32,
+
     next: [Residual; 2 * ARITY],
 }
 

@@ -5,16 +5,12 @@ use ubcount_formula::{Budget, Lit, Var};
 use super::network::{GATE_INPUTS, Network, Node};
 use super::table::{ARITY, Scope, Table, cofactor, column, constant, rows, scope_of};
 
-/// The readers of a variable are compared in pairs only up to this number.
-const MOST_READERS: usize = 24;
-
 impl Network {
     /// Rewrites until no rule applies, or the budget ends. Returns whether no rule applies.
     /// A gate is inlined only if it has at most `fan_out` readers.
     pub(super) fn rewrite(&mut self, fan_out: usize, budget: &mut Budget) -> bool {
         while !budget.is_exhausted() {
-            let Some(var) = self.queue.pop_front() else { return true };
-            self.wires[var.index()].is_queued = false;
+            let Some(var) = self.dequeue() else { return true };
             self.rewrite_at(var, fan_out);
             budget.spend(5 + std::mem::take(&mut self.work));
         }
@@ -27,17 +23,40 @@ impl Network {
         if let Some(lit) = readers.iter().find_map(|&index| forced(self.node(index), var)) {
             return self.fix(lit, &readers);
         }
+        if self.is_hidden(var) && self.is_determined(var, &readers) {
+            self.wires[var.index()].is_hidden = false;
+            readers
+                .iter()
+                .flat_map(|&index| self.node(index).scope())
+                .collect::<Vec<Var>>()
+                .into_iter()
+                .for_each(|at| self.enqueue(at));
+        }
         let wire = &self.wires[var.index()];
         let is_replaced = match wire.gate {
+            Some(_) if self.is_pinned(var) => false,
             Some(gate) if readers.len() > fan_out && self.node(gate).function.scope.len() > 1 => {
                 false
             }
             Some(gate) => self.inline(var, gate, &readers),
             None => wire.is_hidden && self.quantify(var, &readers) || self.absorb(var, &readers),
         };
-        if !is_replaced && readers.len() <= MOST_READERS {
+        if !is_replaced && !self.is_hub(var) {
             self.merge_constraints(&readers);
         }
+    }
+
+    /// Whether one node determines `var` from variables that are not hidden. It can then be counted.
+    fn is_determined(&self, var: Var, readers: &[usize]) -> bool {
+        readers.iter().chain(&self.wires[var.index()].gate).any(|&index| {
+            let node = self.node(index);
+            node.scope().iter().all(|&at| at == var || !self.is_hidden(at)) && {
+                let Table { scope, word } = node.relation();
+                scope.iter().position(|&at| at == var).is_some_and(|place| {
+                    cofactor(word, place, false) & cofactor(word, place, true) == 0
+                })
+            }
+        })
     }
 
     fn fix(&mut self, lit: Lit, readers: &[usize]) {
@@ -70,19 +89,25 @@ impl Network {
         true
     }
 
-    /// Eliminates a hidden input that only constraints read, if one table holds the result.
+    /// Eliminates a hidden input that no hidden gate reads, if one table holds the result.
     fn quantify(&mut self, var: Var, readers: &[usize]) -> bool {
         let nodes = || readers.iter().map(|&index| self.node(index));
-        if readers.is_empty() || nodes().any(|node| node.output.is_some()) {
+        if readers.is_empty()
+            || nodes().any(|node| node.output.is_some_and(|at| self.is_hidden(at)))
+        {
             return false;
         }
-        let others = nodes().flat_map(|node| &node.function.scope).filter(|&&other| other != var);
-        let Some(scope) = scope_of(others.copied()) else { return false };
-        let side = |value| {
-            let input = |at| if at == var { constant(value) } else { column(&scope, at) };
-            nodes().fold(!0, |all, node| all & node.function.evaluate(input))
+        let Some(scope) = scope_of(nodes().flat_map(Node::scope).filter(|&other| other != var))
+        else {
+            return false;
         };
-        let word = side(false) | side(true);
+        let word = nodes().map(Node::relation).fold([!0; 2], |[low, high], relation| {
+            let side = |value| {
+                relation.evaluate(|at| if at == var { constant(value) } else { column(&scope, at) })
+            };
+            [low & side(false), high & side(true)]
+        });
+        let word = word[0] | word[1];
         readers.iter().for_each(|&index| drop(self.remove(index)));
         self.add(None, Table::new(scope, word));
         true
@@ -97,7 +122,8 @@ impl Network {
             |place| cofactor(function.word, place, false) == !cofactor(function.word, place, true);
         let is_hidden = self.is_hidden(var);
         if !function.scope.iter().position(|&at| at == var).is_some_and(flips)
-            || !is_hidden && output.map_or(self.reads_hidden(function), |at| self.is_hidden(at))
+            || !is_hidden
+                && (self.reads_hidden(function) || output.is_some_and(|at| self.is_hidden(at)))
         {
             return false;
         }

@@ -57,7 +57,6 @@ pub(super) struct Search {
     frames: Vec<Frame>,
     keys: Vec<u8>,
     work: u64,
-    pub decisions: u64,
 }
 
 impl Search {
@@ -73,7 +72,6 @@ impl Search {
             frames: Vec::new(),
             keys: Vec::new(),
             work: 0,
-            decisions: 0,
         };
         search.push_frame(0, 0, 0, None);
         let enforced = (0..factor_count as u32).try_for_each(|index| search.state.enforce(index));
@@ -86,14 +84,6 @@ impl Search {
         let states = self.state.residuals.len();
         self.components.bytes() + self.keys.len() + 96 * states > bytes
             || states > Residuals::LIMIT / 2
-    }
-    pub(super) fn stats(&self) -> String {
-        format!(
-            "dec {} confl {} cached {}",
-            self.decisions,
-            self.analyzer.conflicts,
-            self.cache.now()
-        )
     }
 
     /// Takes one step. Returns the count once it is known.
@@ -133,12 +123,18 @@ impl Search {
             self.keys.truncate(key_start);
             return;
         }
-        let activity = &self.analyzer.activity;
-        let lit = self.brancher.choose(&self.components, part, &self.state, &self.roles, activity);
+        let factors =
+            self.components.factors(part).iter().map(|&at| &self.state.factors[at as usize]);
+        let lit = self.brancher.choose(
+            self.components.vars(part),
+            factors,
+            &self.roles,
+            &self.analyzer.activity,
+        );
         let is_counted = self.roles[lit.var().index()] != Role::Hidden;
         self.push_frame(part, key_start, hash, is_counted.then_some(!lit));
         self.state.decide(lit);
-        self.decisions += 1;
+
         self.start_branch(Ok(()));
     }
 
@@ -215,7 +211,7 @@ impl Search {
     fn finish_frame(&mut self) {
         let frame = self.frames.pop().expect("the frame to finish");
         self.top().product *= &frame.total;
-        self.work += frame.total.bit_len() as u64 / 64;
+        self.work += (self.top().product.bit_len() / 128) as u64;
         self.cache.insert(&self.keys[frame.key_start..], frame.hash, frame.total);
         self.keys.truncate(frame.key_start);
     }

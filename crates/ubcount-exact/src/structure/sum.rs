@@ -31,7 +31,7 @@ pub(super) struct Sum {
 }
 
 fn term(is_negative: bool, network: Network) -> (Weight, Network) {
-    (Weight { is_negative, bits: network.counted_inputs() }, network)
+    (Weight { is_negative, bits: network.count_bits() }, network)
 }
 
 impl Sum {
@@ -82,14 +82,6 @@ impl Sum {
                 }
                 self.settle_last(budget);
             } else if let Some((weight, network)) = self.ready.pop() {
-                if super::knob("V", 0.) > 0. {
-                    eprintln!(
-                        " term neg {} bits {} left {}",
-                        weight.is_negative,
-                        weight.bits,
-                        self.ready.len()
-                    );
-                }
                 self.current = Some((weight, Portfolio::new(network, self.memory_limit)));
             } else {
                 return true;
