@@ -7,6 +7,7 @@
 
 mod analyze;
 mod attempt;
+mod bound;
 mod branch;
 mod cache;
 mod component;
@@ -14,6 +15,7 @@ mod decomposition;
 mod expand;
 mod flatten;
 mod learnt;
+mod linear;
 mod lower;
 mod min_fill;
 mod network;
@@ -35,27 +37,18 @@ use ubcount_formula::{Budget, Count, Formula};
 
 use self::route::Route;
 
-fn knob(name: &str, default: f64) -> f64 {
-    thread_local!(static K: std::collections::HashMap<String, f64> = std::env::vars().filter_map(|(k, v)| Some((k.strip_prefix("UBX_")?.to_string(), v.parse().ok()?))).collect());
-    K.with(|k| k.get(name).copied().unwrap_or(default))
-}
-
-/// The work that one route does before the other has its turn: enough to keep caches warm, and to
-/// count a small formula without ever reducing it.
-const TURN: u64 = 2_000_000;
-
 /// An exact projected count by search with component caching, which can be run in slices.
 ///
 /// It is fast where the formula has a narrow tree decomposition, however many models there are.
 ///
 /// ```
 /// use ubcount_exact::Structure;
-/// use ubcount_formula::{Budget, Count, Formula, Var};
+/// use ubcount_formula::{Budget, Count, Formula};
 ///
 /// // Each of 80 variables implies the next.
 /// let mut formula = Formula::new(80);
-/// for index in 0..79 {
-///     formula.add_clause([Var::from_index(index).negative(), Var::from_index(index + 1).positive()]);
+/// for (from, to) in formula.vars().zip(formula.vars().skip(1)) {
+///     formula.add_clause([from.negative(), to.positive()]);
 /// }
 /// let mut structure = Structure::new(&formula);
 /// let count = loop {
@@ -93,9 +86,9 @@ impl Structure {
         let memory_limit = self.memory_limit / self.routes.len();
         while self.count.is_none() && !budget.is_exhausted() {
             let open = self.routes.iter_mut().filter(|route| !route.is_out_of_memory());
-            let route = open.min_by_key(|route| route.spent() / TURN)?;
-            let rest_of_turn = TURN - route.spent() % TURN;
-            self.count = budget.limited(rest_of_turn, |slice| route.advance(memory_limit, slice));
+            let route = open.min_by_key(|route| route.rank())?;
+            self.count =
+                budget.limited(route.rest_of_turn(), |slice| route.advance(memory_limit, slice));
         }
         self.count.clone()
     }

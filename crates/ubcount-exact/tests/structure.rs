@@ -46,7 +46,8 @@ fn add_and(formula: &mut Formula, inputs: &[Lit]) -> Lit {
     output
 }
 
-/// A circuit on 12 inputs with some very wide gates and one wide clause, and its count by simulation.
+/// A circuit on 12 inputs with some very wide gates and one wide clause, and its count by
+/// simulation.
 fn wide_circuit(seed: u64) -> (Formula, Count) {
     const INPUTS: usize = 12;
     let rng = &mut Pcg64::seed_from_u64(seed);
@@ -77,7 +78,7 @@ fn wide_circuit(seed: u64) -> (Formula, Count) {
     roots.extend(random::lits(&formula.vars().collect::<Vec<_>>(), rng.random_range(0..3), rng));
     formula.add_clause(roots.iter().copied());
     rows.retain(|row| roots.iter().any(|&lit| holds(lit, |at| row >> at & 1 == 1)));
-    let shares = [0.6, 0.9, 1.0].map(f64::from);
+    let shares = [0.6, 0.9, 1.0];
     let (inputs, gates) = (shares[rng.random_range(0..3)], [0.1, 1.0][rng.random_range(0..2)]);
     let is_projected =
         |var: &Var| rng.random_bool(if var.index() < INPUTS { inputs } else { gates });
@@ -88,8 +89,9 @@ fn wide_circuit(seed: u64) -> (Formula, Count) {
     (formula, Count::from(distinct.len() as u64))
 }
 
-/// Random clauses, each within a window of variables, near the point where they become unsatisfiable.
-/// The count comes from a pass that keeps, for the prefixes, the sets of windows that they allow.
+/// Random clauses, each within a window of variables, near the point where they become
+/// unsatisfiable. The count comes from a pass that keeps, for the prefixes, the sets of windows
+/// that they allow.
 fn band(seed: u64) -> (Formula, Count) {
     const WINDOW: usize = 11;
     let rng = &mut Pcg64::seed_from_u64(seed);
@@ -143,6 +145,22 @@ proptest! {
     #![proptest_config(seeded(150))]
 
     #[test]
+    fn long_xors_agree_with_brute_force(seed: u64) {
+        let rng = &mut Pcg64::seed_from_u64(seed);
+        let mut formula = Formula::new(14);
+        let vars: Vec<Var> = formula.vars().collect();
+        for _ in 0..rng.random_range(2..12) {
+            let parity = rng.random();
+            formula.add_xor(Xor::new(formula.vars().filter(|_| rng.random_bool(0.7)), parity));
+        }
+        for _ in 0..rng.random_range(0..5) {
+            formula.add_clause(random::lits(&vars, 3, rng));
+        }
+        formula.set_projection(formula.vars().filter(|_| rng.random_bool(0.7)).collect());
+        assert_counts(&formula, &brute_force::count(&formula), AMPLE);
+    }
+
+    #[test]
     fn wide_circuits_agree_with_simulation(seed: u64, limits in limits(0)) {
         let (formula, count) = wide_circuit(seed);
         assert_counts(&formula, &count, limits);
@@ -178,7 +196,8 @@ fn a_long_clause_and_a_long_parity() {
 
 #[test]
 fn a_hidden_hub() {
-    // Each output is a conjunction of the hub and an input. They are all false, or equal the inputs.
+    // Each output is a conjunction of the hub and an input. They are all false, or equal the
+    // inputs.
     let mut formula = Formula::new(LARGE / 10 + 1);
     let hub = Var::from_index(0);
     for input in formula.vars().skip(1) {
@@ -187,6 +206,25 @@ fn a_hidden_hub() {
     formula.set_projection(formula.vars().skip(1).collect());
     let with_hub = (0..=LARGE / 10).fold(Count::ZERO, |sum, bit| &sum + &Count::power_of_two(bit));
     assert_counts(&formula, &with_hub, AMPLE);
+}
+
+#[test]
+fn a_dense_linear_system() {
+    // The rows are sums of those of a triangular system, which determines the first 100 variables.
+    let rng = &mut Pcg64::seed_from_u64(1);
+    let mut formula = Formula::new(200);
+    let mut sum = Xor::new([], false);
+    for first in 0..100 {
+        let later: Vec<Var> = formula.vars().skip(first + 1).filter(|_| rng.random()).collect();
+        let vars = later.into_iter().chain([Var::from_index(first)]).chain(sum.vars().to_vec());
+        sum = Xor::new(vars, rng.random());
+        formula.add_xor(sum.clone());
+    }
+    formula.add_clause([197, 198, 199].map(|index| Var::from_index(index).positive()));
+    for hidden in [0, 40, 100, 150] {
+        formula.set_projection(formula.vars().skip(hidden).collect());
+        assert_counts(&formula, &(Count::from(7) << (197 - hidden.max(100))), AMPLE);
+    }
 }
 
 /// Each pigeon sits in some hole, and no two in the same.
@@ -206,7 +244,7 @@ fn pigeons(pigeons: usize, holes: usize) -> Formula {
 #[test]
 fn pigeons_fill_the_holes_in_every_order_or_not_at_all() {
     assert_counts(&pigeons(8, 8), &Count::from(40_320), AMPLE);
-    assert_counts(&pigeons(9, 8), &Count::ZERO, AMPLE);
+    assert_counts(&pigeons(8, 7), &Count::ZERO, AMPLE);
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! One way to count a network: prepare it by a recipe, order its variables, and search.
 
 use dashu_int::UBig;
-use ubcount_formula::{Budget, Var};
+use ubcount_formula::Budget;
 
 use super::branch::Brancher;
 use super::decomposition::Decomposition;
@@ -33,7 +33,7 @@ enum Stage {
     OrderingFlat(Network, Regrouping, MinFill),
     Regrouped(Network),
     Ordering(Problem, MinFill),
-    Searching(Search),
+    Searching(Box<Search>),
     OutOfMemory,
 }
 
@@ -55,7 +55,7 @@ const LEAST_MEMORY: usize = 64 << 20;
 impl Attempt {
     pub(super) fn new(mut network: Network, recipe: Recipe, memory_limit: usize) -> Self {
         if recipe.fan_out > 1 {
-            (0..network.wires.len()).for_each(|var| network.enqueue(Var::from_index(var)));
+            network.vars().for_each(|var| network.enqueue(var));
         }
         let stage = Stage::Inlining(network);
         Self { recipe, stage, memory_limit, free: 0, width: None, spent: 0 }
@@ -127,7 +127,7 @@ impl Attempt {
                 Stage::Ordering(problem, graph)
             }
             (Stage::Ordering(problem, _), Some(elimination)) => {
-                Stage::Searching(self.start_search(problem, elimination, budget))
+                Stage::Searching(Box::new(self.start_search(problem, elimination, budget)))
             }
             (unfinished, _) => unfinished,
         }

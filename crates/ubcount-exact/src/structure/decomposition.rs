@@ -1,7 +1,7 @@
 //! A tree decomposition, rooted at its centre, and the depth of each variable in it.
 //!
-//! Assigning the variables of a bag separates its subtrees, so a search that takes shallow variables
-//! first meets at most 2^width components for each bag (Korhonen and Järvisalo, CP 2021).
+//! Assigning the variables of a bag separates its subtrees, so a search that takes shallow
+//! variables first meets at most 2^width components for each bag (Korhonen and Järvisalo, CP 2021).
 
 use super::min_fill::Elimination;
 
@@ -87,10 +87,8 @@ impl Decomposition {
         while let Some((mut bag, depth, mut may_jump)) = stack.pop() {
             if may_jump {
                 let (centre, weight) = tree.centre(bag, &is_done);
-                may_jump = depth == 0
-                    || weight / super::knob("WALK", LONGEST_WALK as f64) as usize
-                        >> tree.bags[centre].len().min(30)
-                        > 0;
+                may_jump =
+                    depth == 0 || (weight / LONGEST_WALK) >> tree.bags[centre].len().min(30) > 0;
                 bag = if may_jump { centre } else { bag };
             }
             is_done[bag] = true;

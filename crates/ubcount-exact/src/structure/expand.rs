@@ -2,7 +2,8 @@
 //!
 //! Let d be a conjunction of functions without hidden variables, and F(d) the network. Its count is
 //! #(F(1) ∧ d) + #F(0) − #(F(0) ∧ d). Where d is required, its operands propagate. In F(0) the
-//! circuit below d is not read at all. A miter, which says that some outputs differ, has this shape.
+//! circuit below d is not read at all. A miter, which says that some outputs differ, has this
+//! shape.
 
 use std::cmp::Reverse;
 
@@ -29,10 +30,7 @@ impl Network {
             let shown = flat.operands.iter().filter(|operand| !self.reads_hidden(operand));
             shown.map(|operand| operand.scope.len()).sum()
         };
-        flats.retain(|flat| {
-            flat.operator == Operator::And
-                && inputs(flat) >= super::knob("FI", FEWEST_INPUTS as f64) as usize
-        });
+        flats.retain(|flat| flat.operator == Operator::And && inputs(flat) >= FEWEST_INPUTS);
         flats.sort_by_cached_key(|flat| Reverse(inputs(flat)));
         let dropped = flats.iter().take(CANDIDATES).map(|flat| {
             let (mut term, mut effort) = (self.term(flat, false, false), Budget::unlimited());
@@ -41,7 +39,7 @@ impl Network {
             (term, flat)
         });
         let (dropped, flat) = dropped.min_by_key(|(term, _)| term.size())?;
-        (100 * dropped.size() <= super::knob("KEPT", KEPT_PERCENT as f64) as usize * size)
+        (100 * dropped.size() <= KEPT_PERCENT * size)
             .then(|| [self.term(flat, true, true), dropped, self.term(flat, false, true)])
     }
 

@@ -4,11 +4,14 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use ubcount_circuit::{Circuit, Definitions, Gate};
 use ubcount_formula::{Budget, Formula, Lit, Var};
 
+use super::linear::without_solved_xors;
 use super::network::{GATE_INPUTS, Network, Operator};
 use super::table::{ARITY, Scope, Table, cofactor};
 
 /// The network of `formula`, whose multiplier is left out.
 pub(super) fn lower(formula: &Formula) -> Network {
+    let solved = without_solved_xors(formula);
+    let formula = solved.as_ref().unwrap_or(formula);
     let definitions = Definitions::find(formula, &mut Budget::unlimited());
     let circuit = Circuit::new(formula, &definitions);
     // A variable that the projection determines can be counted too, and so be branched on.

@@ -1,7 +1,7 @@
 //! An elimination order of the variable graph by the min-fill rule.
 //!
-//! Eliminating a vertex joins all its neighbours; the rule takes the one that adds the fewest edges.
-//! That number is the pairs of its neighbours less its triangles, which are kept up to date.
+//! Eliminating a vertex joins all its neighbours; the rule takes the one that adds the fewest
+//! edges. That number is the pairs of its neighbours less its triangles, which are kept up to date.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;

@@ -1,8 +1,8 @@
 //! A formula as an acyclic circuit of small gates, and small constraints on its wires.
 //!
 //! Its count is the number of assignments to the variables that are not hidden which extend to a
-//! model. A gate that reads a hidden variable, yet whose output is not hidden, is *pinned*. Any other
-//! gate adds nothing to the count, and can be replaced by its function.
+//! model. A gate that reads a hidden variable, yet whose output is not hidden, is *pinned*. Any
+//! other gate adds nothing to the count, and can be replaced by its function.
 
 use std::collections::VecDeque;
 
@@ -84,6 +84,10 @@ impl Network {
         Self { wires, ..Self::default() }
     }
 
+    pub(super) fn vars(&self) -> impl Iterator<Item = Var> + use<> {
+        (0..self.wires.len()).map(Var::from_index)
+    }
+
     pub(super) fn is_hidden(&self, var: Var) -> bool {
         self.wires[var.index()].is_hidden
     }
@@ -118,16 +122,6 @@ impl Network {
     /// The number of nodes.
     pub(super) fn size(&self) -> usize {
         self.nodes.iter().flatten().count()
-    }
-
-    /// The number of counted inputs and pinned gates: the count is at most 2 to this power.
-    pub(super) fn count_bits(&self) -> usize {
-        let is_counted_input =
-            |wire: &Wire| !wire.is_hidden && !wire.is_gone && wire.gate.is_none();
-        let wires = self.wires.iter().enumerate();
-        wires
-            .filter(|(var, wire)| is_counted_input(wire) || self.is_pinned(Var::from_index(*var)))
-            .count()
     }
 
     pub(super) fn enqueue(&mut self, var: Var) {

@@ -17,8 +17,11 @@ const RECIPES: [Recipe; 2] = [
     Recipe { hidden_rows: 0, fan_out: 1, depth_weight: 2.0, seed: 1 },
 ];
 
+/// The length of each recipe's turn. The first wins more often.
+const SHARES: [u64; 2] = [2, 1];
+
 /// The work of a turn for each node: enough to prepare and count an easy network in one.
-const TURN_PER_NODE: u64 = 2000;
+const TURN_PER_NODE: u64 = 1500;
 /// The least work of a turn, which keeps the processor's caches warm.
 const LEAST_TURN: u64 = 1_000_000;
 
@@ -27,7 +30,7 @@ pub(super) struct Portfolio {
     attempts: Vec<Attempt>,
     memory_limit: usize,
     turn: u64,
-    /// The attempt whose turn it is, and the work that it will have done when that ends.
+    /// The attempt whose turn it is, and the work for each share when this round ends.
     current: usize,
     target: u64,
 }
@@ -60,18 +63,38 @@ impl Portfolio {
                 budget.spend(8 * self.network.nodes.len() as u64);
             }
             let attempt = &mut self.attempts[self.current];
-            let mut slice = budget.slice(self.target.saturating_sub(attempt.spent));
+            let target = self.target * SHARES[self.current];
+            let mut slice = budget.slice(target.saturating_sub(attempt.spent));
             let count = attempt.advance(&mut slice);
             attempt.spent += slice.spent();
             budget.spend(slice.spent());
             if count.is_some() {
                 return count;
             }
-            if attempt.spent >= self.target || attempt.is_out_of_memory() {
+            if attempt.spent >= target || attempt.is_out_of_memory() {
                 self.current = (self.current + 1) % RECIPES.len();
                 self.target += if self.current == 0 { self.turn } else { 0 };
             }
         }
         None
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use ubcount_tests::{brute_force, random};
+
+    use super::super::lower::lower;
+    use super::*;
+
+    #[test]
+    fn each_recipe_agrees_with_brute_force() {
+        for formula in (0..1500).map(|seed| random::formula(seed, 16)) {
+            let expected = brute_force::count(&formula).to_u64().map(UBig::from);
+            for recipe in RECIPES {
+                let mut attempt = Attempt::new(lower(&formula), recipe, 1 << 20);
+                assert_eq!(attempt.advance(&mut Budget::unlimited()), expected, "{formula:?}");
+            }
+        }
     }
 }

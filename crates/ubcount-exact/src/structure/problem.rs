@@ -20,8 +20,8 @@ pub(super) enum Role {
 pub(super) struct Problem {
     pub roles: Vec<Role>,
     pub tables: Vec<Table>,
-    /// The tables from here on are gates: each allows exactly one value of its first variable, which
-    /// is not `Counted` and occurs in no later table.
+    /// The tables from here on are gates: each allows exactly one value of its first variable,
+    /// which is not `Counted` and occurs in no later table.
     pub first_gate: usize,
 }
 

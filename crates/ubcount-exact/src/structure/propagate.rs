@@ -1,8 +1,9 @@
 //! The assignment, and propagation over tables and learnt clauses.
 //!
 //! After `propagate` has found no conflict, every factor's residual is its table under the
-//! assignment, and is neither false nor implies a literal. The search backtracks only to such points.
-//! Learnt clauses have two watched literals; one may be unit unnoticed, which costs only time.
+//! assignment, and is neither false nor implies a literal. The search backtracks only to such
+//! points. Learnt clauses have two watched literals; one may be unit unnoticed, which costs only
+//! time.
 
 use ubcount_formula::{Lit, Var};
 
@@ -16,7 +17,8 @@ use super::table::ARITY;
 pub(super) struct Factor {
     pub vars: [Var; ARITY],
     pub residual: Residual,
-    /// For a gate that is not hidden, its hidden inputs, as bits. For a constraint, all bits.
+    /// The places that keep it in a component even if nothing reads it, as bits: all for a
+    /// constraint, and the hidden inputs for a gate whose output is counted.
     pub anchors: u32,
 }
 

@@ -46,7 +46,8 @@ impl Network {
         }
     }
 
-    /// Whether one node determines `var` from variables that are not hidden. It can then be counted.
+    /// Whether one node determines `var` from variables that are not hidden. It can then be
+    /// counted.
     fn is_determined(&self, var: Var, readers: &[usize]) -> bool {
         readers.iter().chain(&self.wires[var.index()].gate).any(|&index| {
             let node = self.node(index);

@@ -10,10 +10,15 @@ use ubcount_formula::{Budget, Count, Formula};
 use super::lower::lower;
 use super::sum::Sum;
 
+/// The work that one route does before the other has its turn: enough to keep caches warm, and to
+/// count a small formula without ever reducing it.
+const TURN: u64 = 2_000_000;
+/// The turns that the routes share equally.
+const EARLY_TURNS: u64 = 10;
 /// The work of turning a formula into a network, for each variable and each occurrence of one.
 const LOWERING_WORK: u64 = 20;
 /// The work that a reduction may take, in the same measure.
-const REDUCTION_WORK: u64 = 100;
+const REDUCTION_WORK: u64 = 60;
 
 /// Reducing and lowering cannot pause, so each starts only once its work has been paid for.
 enum Stage {
@@ -26,21 +31,29 @@ pub(super) struct Route {
     stage: Stage,
     /// Work that has been charged and not yet done.
     savings: u64,
+    is_reducing: bool,
     spent: u64,
 }
 
 impl Route {
     pub(super) fn direct(formula: Arc<Formula>) -> Self {
-        Self { stage: Stage::Unlowered(formula), savings: 0, spent: 0 }
+        Self { stage: Stage::Unlowered(formula), is_reducing: false, savings: 0, spent: 0 }
     }
 
     pub(super) fn reducing(formula: Arc<Formula>) -> Self {
-        Self { stage: Stage::Unreduced(formula), savings: 0, spent: 0 }
+        Self { stage: Stage::Unreduced(formula), is_reducing: true, savings: 0, spent: 0 }
     }
 
-    /// The work charged so far.
-    pub(super) fn spent(&self) -> u64 {
-        self.spent
+    /// The route with the least rank has the next turn. A reduction that helps usually does so at
+    /// once, so after its first turns it gets a quarter of them.
+    pub(super) fn rank(&self) -> u64 {
+        let turns = self.spent / TURN;
+        turns + if self.is_reducing { 2 * turns.saturating_sub(EARLY_TURNS) } else { 0 }
+    }
+
+    /// The work left in the current turn.
+    pub(super) fn rest_of_turn(&self) -> u64 {
+        TURN - self.spent % TURN
     }
 
     /// Goes on until the count is known, or the budget or the memory ends.
@@ -114,4 +127,23 @@ fn save_up(savings: &mut u64, price: u64, budget: &mut Budget) -> bool {
 
 fn to_count(number: &UBig) -> Count {
     number.to_string().parse().expect("a natural number prints as decimal digits")
+}
+
+#[cfg(test)]
+mod tests {
+    use ubcount_tests::{brute_force, random};
+
+    use super::*;
+
+    #[test]
+    fn the_reduced_formula_agrees_with_brute_force() {
+        for mut formula in (0..1000).map(|seed| random::formula(seed, 14)) {
+            formula.set_multiplier(Count::from(3));
+            let expected = brute_force::count(&formula);
+            let mut route = Route::reducing(Arc::new(formula));
+            let mut slices =
+                std::iter::repeat_with(|| route.advance(1 << 20, &mut Budget::new(500)));
+            assert_eq!(slices.find_map(|count| count), Some(expected));
+        }
+    }
 }

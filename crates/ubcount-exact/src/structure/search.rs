@@ -1,16 +1,17 @@
 //! Counting by search, with component caching and clause learning (Sang et al., SAT 2004).
 //!
 //! A frame counts one component: the sum over the values of a counted variable, or, if only hidden
-//! variables are left, 1 for the first value that has a model. A branch is the product of its parts.
+//! variables are left, 1 for the first value that has a model. A branch is the product of its
+//! parts.
 //!
 //! A conflict refutes the last decision. If that was a frame's first branch, the frame starts again
 //! with the learnt literal in place of a decision, and a conflict in there refutes the decision
 //! before. So a frame that ends has a count above 0, and a branch fails only by a conflict.
 //!
-//! Learnt clauses follow from the whole formula, not from the component at hand. They remove none of
-//! its models provided that the parts still waiting on the stack are satisfiable, and otherwise can
-//! only lower its count. But then a branch that encloses both fails, and a branch that fails takes
-//! back everything that was cached inside it.
+//! Learnt clauses follow from the whole formula, not from the component at hand. They remove none
+//! of its models provided that the parts still waiting on the stack are satisfiable, and otherwise
+//! can only lower its count. But then a branch that encloses both fails, and a branch that fails
+//! takes back everything that was cached inside it.
 
 use dashu_int::UBig;
 use dashu_int::ops::BitTest;
@@ -82,7 +83,8 @@ impl Search {
     /// Whether the search's own data, the cache apart, takes more than `bytes`.
     pub(super) fn exceeds(&self, bytes: usize) -> bool {
         let states = self.state.residuals.len();
-        self.components.bytes() + self.keys.len() + 96 * states > bytes
+        // Places on the component stack have 32 bits.
+        self.components.bytes() + self.keys.len() + 96 * states > bytes.min(u32::MAX as usize)
             || states > Residuals::LIMIT / 2
     }
 
@@ -214,5 +216,31 @@ impl Search {
         self.work += (self.top().product.bit_len() / 128) as u64;
         self.cache.insert(&self.keys[frame.key_start..], frame.hash, frame.total);
         self.keys.truncate(frame.key_start);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use ubcount_tests::{brute_force, cnf, lit};
+
+    use super::super::table::Table;
+    use super::*;
+
+    #[test]
+    fn a_count_cached_beside_an_unsatisfiable_part_is_taken_back() {
+        // Either value of 1 implies 2, which cuts off the part over 3 to 5. Where 1 is false, the
+        // part over 6 and 7 comes after it, and is unsatisfiable.
+        let first: [&[i64]; 5] = [&[3, 4, 5], &[-3, -4, -5], &[2, 3], &[1, 2], &[-1, 2]];
+        let second: [&[i64]; 4] = [&[1, 6, 7], &[1, 6, -7], &[1, -6, 7], &[1, -6, -7]];
+        let formula = cnf(7, &[&first[..], &second].concat());
+        let tables: Vec<Table> = formula.clauses().filter_map(Table::clause).collect();
+        let problem = Problem { roles: vec![Role::Counted; 7], first_gate: tables.len(), tables };
+        let mut search =
+            Search::new(problem, Brancher::new(&[0, 1, 1, 1, 1, 1, 1], 100.0), 1 << 20);
+        // The formula implies this clause, as it implies 1; the first part does not.
+        search.state.learnts.add(&[3, 4, 1].map(lit));
+        let count =
+            std::iter::repeat_with(|| search.step(&mut Budget::unlimited())).flatten().next();
+        assert_eq!(count, brute_force::count(&formula).to_u64().map(UBig::from));
     }
 }

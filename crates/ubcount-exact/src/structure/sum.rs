@@ -30,7 +30,7 @@ pub(super) struct Sum {
     memory_limit: usize,
 }
 
-fn term(is_negative: bool, network: Network) -> (Weight, Network) {
+fn term(is_negative: bool, mut network: Network) -> (Weight, Network) {
     (Weight { is_negative, bits: network.count_bits() }, network)
 }
 

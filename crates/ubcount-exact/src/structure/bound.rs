@@ -1,0 +1,40 @@
+//! An upper bound on the count of a network, from its wiring alone.
+//!
+//! Given the counted inputs, the pinned gates on a connected set of hidden variables take no more
+//! values than they have, and no more than the hidden inputs of the set have.
+
+use super::network::Network;
+
+impl Network {
+    /// The count is at most 2 to this power.
+    pub(super) fn count_bits(&mut self) -> usize {
+        let mut bits = 0;
+        let mut is_seen = vec![false; self.wires.len()];
+        let mut is_visited = vec![false; self.nodes.len()];
+        for start in self.vars() {
+            let wire = &self.wires[start.index()];
+            bits += usize::from(!wire.is_hidden && !wire.is_gone && wire.gate.is_none());
+            if !wire.is_hidden || std::mem::replace(&mut is_seen[start.index()], true) {
+                continue;
+            }
+            let (mut inputs, mut pinned, mut open) = (0, 0, vec![start]);
+            while let Some(var) = open.pop() {
+                let gate = self.wires[var.index()].gate;
+                inputs += usize::from(gate.is_none());
+                for index in self.readers(var).to_vec().into_iter().chain(gate) {
+                    if !std::mem::replace(&mut is_visited[index], true) {
+                        let node = self.node(index);
+                        pinned += usize::from(node.output.is_some_and(|at| !self.is_hidden(at)));
+                        let hidden = node.scope().into_iter().filter(|&at| self.is_hidden(at));
+                        open.extend(
+                            hidden.filter(|at| !std::mem::replace(&mut is_seen[at.index()], true)),
+                        );
+                    }
+                }
+            }
+            bits += inputs.min(pinned);
+        }
+        self.work += 3 * self.wires.len() as u64;
+        bits
+    }
+}
