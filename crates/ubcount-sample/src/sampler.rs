@@ -11,7 +11,7 @@ use ubcount_formula::{Budget, Count, Formula, Interval, Tolerance, Var, VarSet};
 use ubcount_solver::Backend;
 
 use crate::confidence::density_bounds;
-use crate::gamma_bernoulli::{Stages, density};
+use crate::gamma_bernoulli::Stages;
 use crate::simulation::Simulation;
 use crate::stream::{Stream, Task};
 
@@ -140,9 +140,9 @@ impl Sampler {
     }
 
     fn finish_stage(&mut self) {
-        let draws = self.streams.iter().map(|stream| stream.draws_to_last_hit).sum();
+        let draws: u64 = self.streams.iter().map(|stream| stream.draws_to_last_hit).sum();
         let hits = self.hits().0;
-        let count = self.space().scaled(density(hits, draws, &mut self.rng).min(1.0));
+        let count = self.space().scaled(hits as f64 / draws as f64);
         tracing::debug!(hits, draws, "sampling stage finished");
         if self.stage == 1 || count >= Count::ONE.scaled(self.stages.large_count.min(f64::MAX)) {
             self.count = Some(count.max(Count::ONE));

@@ -37,7 +37,7 @@ pub(crate) const SIDE_COMPONENT: Work = work(2_000_000, 100);
 pub(crate) const SWEEP_PLAN: Work = work(1_000_000, 30);
 
 /// `bound` stops after this much work, a few seconds, unless one method is forced.
-pub(crate) const BOUND_WORK: u64 = 1_500_000_000;
+pub(crate) const BOUND_WORK: u64 = 500_000_000;
 /// `bound` accepts a draw as canonical after this much work on it.
 pub(crate) const PREIMAGE_PATIENCE: u64 = 1_000_000;
 

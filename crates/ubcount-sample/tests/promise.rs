@@ -1,0 +1,116 @@
+//! The samplers against brute force and closed forms.
+
+use proptest::prelude::*;
+use ubcount_circuit::{Circuit, Definitions};
+use ubcount_formula::{Budget, Count, Formula, Tolerance, VarSet};
+use ubcount_sample::Sampler;
+use ubcount_solver::Backend;
+use ubcount_tests::closed_forms::{self, is_within};
+use ubcount_tests::{brute_force, random, seeded};
+
+fn circuit_of(formula: &Formula) -> Circuit {
+    Circuit::new(formula, &Definitions::find(formula, &mut Budget::unlimited()))
+}
+
+/// Runs in slices of work, checking the bounds after each.
+fn finish(sampler: &mut Sampler, slice: u64, truth: &Count) -> Count {
+    loop {
+        let count = sampler.advance(&mut Budget::new(slice));
+        let bounds = sampler.bounds();
+        assert!((bounds.lower()..=bounds.upper()).contains(&truth), "{truth} outside {bounds:?}");
+        if let Some(count) = count {
+            return count;
+        }
+    }
+}
+
+/// So small a δ that no seeded run should miss.
+fn strict() -> Tolerance {
+    Tolerance::new(0.8, 1e-6).unwrap()
+}
+
+proptest! {
+    #![proptest_config(seeded(150))]
+
+    #[test]
+    fn every_way_of_testing_draws_gives_one_good_estimate(formula in random::formulas(8), seed: u64) {
+        let truth = brute_force::count(&formula);
+        if truth.is_zero() {
+            prop_assert_eq!(Sampler::new(&formula).advance(&mut Budget::new(10_000)), None);
+            return Ok(());
+        }
+        let circuit = circuit_of(&formula);
+        let inputs: VarSet = circuit.inputs().iter().copied().collect();
+        let everything = VarSet::first(formula.var_count());
+        for support in [None, Some(&inputs), Some(&everything)] {
+            let sampler = || {
+                let sampler = support.map_or_else(|| Sampler::new(&formula), |s| Sampler::through(&formula, s));
+                sampler.tolerance(strict()).seed(seed)
+            };
+            let count = finish(&mut sampler().circuit(&circuit), 20_000, &truth);
+            prop_assert!(is_within(&count, &truth, strict()), "{} for {}", count, truth);
+            prop_assert_eq!(&finish(&mut sampler().backend(Backend::Native), 50_000, &truth), &count);
+        }
+    }
+}
+
+/// Outputs `x_i ∧ gate`: half of all inputs share one output, and each other has its own.
+fn gated_copy(width: usize) -> (Formula, VarSet) {
+    let mut formula = Formula::new(width + 1);
+    let inputs: Vec<_> = formula.vars().collect();
+    let gate = inputs[width].positive();
+    let outputs = inputs[..width].iter().map(|input| {
+        let output = formula.new_var();
+        formula.add_clause([output.negative(), gate]);
+        formula.add_clause([output.negative(), input.positive()]);
+        formula.add_clause([output.positive(), input.negative(), !gate]);
+        output
+    });
+    let outputs = outputs.collect();
+    formula.set_projection(outputs);
+    (formula, inputs.into_iter().collect())
+}
+
+#[test]
+fn very_uneven_preimages_do_not_bias_the_count() {
+    let (formula, inputs) = gated_copy(40);
+    let truth = Count::power_of_two(40);
+    let tolerance = Tolerance::new(0.2, 0.001).unwrap();
+    for backend in [Backend::Native, Backend::Cadical] {
+        let mut sampler = Sampler::through(&formula, &inputs).tolerance(tolerance).backend(backend);
+        assert!(is_within(&finish(&mut sampler, 1 << 20, &truth), &truth, tolerance));
+        assert!(sampler.is_two_sided());
+    }
+}
+
+#[test]
+fn impatience_errs_upward_and_says_so() {
+    let mut one_sided_runs = 0;
+    for formula in (0..300).map(|seed| random::formula(seed, 10)) {
+        let truth = brute_force::count(&formula);
+        if truth.is_zero() {
+            continue;
+        }
+        let sampler = || Sampler::through(&formula, &VarSet::first(formula.var_count()));
+        let mut impatient = sampler().tolerance(strict()).patience(0);
+        let Some(high) = impatient.advance(&mut Budget::new(100_000)) else { continue };
+        let count = finish(&mut sampler().tolerance(strict()), 1 << 20, &truth);
+        assert!(if impatient.is_two_sided() { high == count } else { high >= count });
+        one_sided_runs += usize::from(!impatient.is_two_sided());
+    }
+    assert!(one_sided_runs > 0);
+}
+
+#[test]
+fn estimates_keep_the_promise_and_doubled_ones_do_not() {
+    let (formula, truth) = closed_forms::no_adjacent_ones(20);
+    let circuit = circuit_of(&formula);
+    let tolerance = Tolerance::new(0.1, 0.1).unwrap();
+    let estimate = |seed| {
+        finish(&mut Sampler::new(&formula).circuit(&circuit).tolerance(tolerance).seed(seed), 1 << 20, &truth)
+    };
+    let estimates: Vec<Count> = (0..100).map(estimate).collect();
+    let misses = |factor: f64| estimates.iter().filter(|c| !is_within(&c.scaled(factor), &truth, tolerance)).count();
+    assert!(misses(1.0) <= 10);
+    assert_eq!(misses(2.0), 100);
+}
