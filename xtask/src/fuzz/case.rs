@@ -15,7 +15,10 @@ const MOST_VARS: usize = 14;
 /// The share of formulas that are drawn until their count is large.
 const LARGE_SHARE: f64 = 0.35;
 /// The share of circuits with more projected gates than inputs, whose UBS leaves the projection.
-const LOOSE_SHARE: f64 = 0.08;
+const LOOSE_SHARE: f64 = 0.05;
+/// Enough that the count over those inputs is hashed, and not enumerated.
+const LOOSE_INPUTS: usize = 9;
+const LOOSE_GATES: usize = 11;
 /// Three times hashing's default threshold, below which it counts exactly.
 const LARGE_COUNT: u64 = 216;
 /// (ε, δ). The values of ε cover each of the five ways in which hashing rounds a cell.
@@ -53,7 +56,7 @@ pub(super) struct Case {
 /// A formula and its models.
 pub(super) fn formula(rng: &mut Pcg64) -> (Formula, Vec<u32>) {
     if rng.random_bool(LOOSE_SHARE) {
-        let formula = projected_gates(7, 11, rng);
+        let formula = projected_gates(LOOSE_INPUTS, LOOSE_GATES, rng);
         let models = brute_force::models(&formula);
         return (formula, models);
     }

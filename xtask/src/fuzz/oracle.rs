@@ -74,7 +74,7 @@ fn count(case: &Case, models: &[u32], answer: &Answer, reported: &[Bounds]) -> R
     Ok(Outcome {
         kind: format!("{:?}{technique}", answer.guarantee),
         // Even on the way to an exact count, a random method may have reported bounds.
-        missed: (missed || answer.guarantee != Guarantee::Exact).then_some(missed),
+        missed: Some(missed),
     })
 }
 
