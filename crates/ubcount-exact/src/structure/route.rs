@@ -17,8 +17,8 @@ const TURN: u64 = 2_000_000;
 const EARLY_TURNS: u64 = 10;
 /// The work of turning a formula into a network, for each variable and each occurrence of one.
 const LOWERING_WORK: u64 = 20;
-/// The work that a reduction may take, in the same measure.
-const REDUCTION_WORK: u64 = 60;
+/// The work that a reduction may take, in the same measure. Half of this cuts many short.
+const REDUCTION_WORK: u64 = 120;
 
 /// Reducing and lowering cannot pause, so each starts only once its work has been paid for.
 enum Stage {
