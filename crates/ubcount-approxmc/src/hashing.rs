@@ -19,17 +19,21 @@ const MOST_WORKERS: usize = 8;
 /// Workers take turns of this much work, so that three rounds keep two threads busy to the end.
 const TURN_WORK: u64 = 200_000;
 
+/// Until the rounds have this many models, most of their work goes into finding the level.
+const FEWEST_TO_FORECAST: f64 = 20.0;
+
 /// A hashing count of one formula, which can stop and go on.
 ///
 /// Its answer depends on the formula, the tolerance and the seed alone: not on the back end, the
 /// threads or the budgets. Rounds run on the current `rayon` pool. Change no setting once it has run.
 pub struct Hashing {
     task: Task,
-    /// The projected models found with no XOR, up to the threshold.
+    /// The projected models found with no XOR.
     first_models: Vec<Bits>,
     first_cell: Option<Cell>,
     is_exact: bool,
     workers: Vec<Worker>,
+ round_work: u64,
 }
 
 struct Task {
@@ -62,7 +66,7 @@ impl Hashing {
             backend: Backend::default(),
         };
         let workers = (0..MOST_WORKERS).map(Worker::new).collect();
-        Self { task, first_models: Vec::new(), first_cell: None, is_exact: false, workers }
+        Self { task, first_models: Vec::new(), first_cell: None, is_exact: false, workers, round_work: 0 }
     }
 
     /// Sets ε and δ.
@@ -86,7 +90,7 @@ impl Hashing {
     /// Works until the count is known, multiplier included, or the budget ends.
     pub fn advance(&mut self, budget: &mut Budget) -> Option<Count> {
         loop {
-            if let Some(count) = self.enumerate(budget).or_else(|| self.median()) {
+            if let Some(count) = self.enumerate(self.task.parameters.threshold, budget).or_else(|| self.median()) {
                 return Some(count);
             }
             if budget.is_exhausted() {
@@ -96,11 +100,11 @@ impl Hashing {
         }
     }
 
-    /// Only the first step of [`advance`](Self::advance): returns the exact count if it is below
-    /// the threshold (72 at ε = 0.8). With `None` and budget left, it is not.
-    pub fn enumerate(&mut self, budget: &mut Budget) -> Option<Count> {
-        let Task { formula, support, parameters, backend, .. } = &self.task;
-        while !self.is_exact && self.first_models.len() < parameters.threshold {
+    /// Lists models with no XOR, and returns the exact count if it is below `limit`. With `None`
+    /// and budget left, it is not. Do not call this once the rounds have begun.
+    pub fn enumerate(&mut self, limit: usize, budget: &mut Budget) -> Option<Count> {
+        let Task { formula, support, backend, .. } = &self.task;
+        while !self.is_exact && self.first_models.len() < limit {
             if budget.is_exhausted() {
                 return None;
             }
@@ -126,6 +130,17 @@ impl Hashing {
     /// The rounds that are finished, and all rounds.
     pub fn rounds(&self) -> (usize, usize) {
         (self.workers.iter().map(|worker| worker.results.len()).sum(), self.task.parameters.rounds)
+    }
+
+    /// About how much work is left, going by the models that the rounds have found; `None` while
+    /// those are too few to tell.
+    pub fn estimated_work(&self) -> Option<u64> {
+        let Parameters { threshold, rounds, .. } = self.task.parameters;
+        let under_way = self.workers.iter().filter_map(|worker| worker.round.as_ref());
+        let found = under_way.map(|round| round.new_models().min(threshold - 1)).sum::<usize>();
+        let found = found as f64 + self.rounds().0 as f64 * threshold as f64;
+        let left = rounds as f64 * threshold as f64 - found;
+        (found >= FEWEST_TO_FORECAST).then(|| (self.round_work as f64 * left / found) as u64)
     }
 
     /// Bounds from the work so far. The chance that they are ever wrong, or that the count is
@@ -163,7 +178,7 @@ impl Hashing {
 
     /// Shares the budget equally among the workers that have rounds left.
     fn run_rounds(&mut self, budget: &mut Budget) {
-        let (task, known) = (&self.task, &self.first_models[..]);
+        let (task, known) = (&self.task, &self.first_models[..self.task.parameters.threshold]);
         let busy: Vec<&mut Worker> = self.workers.iter_mut().filter(|w| w.is_busy(task)).collect();
         let share = budget.remaining().div_ceil(busy.len() as u64);
         let mut slices = vec![budget.slice(share); busy.len()];
@@ -172,7 +187,9 @@ impl Hashing {
                 worker.take_turns(task, known, slice, scope);
             }
         });
-        slices.iter().for_each(|slice| budget.spend(slice.spent()));
+        let spent = slices.iter().map(Budget::spent).sum();
+self.round_work += spent;
+budget.spend(spent);
     }
 }
 

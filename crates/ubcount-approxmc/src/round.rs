@@ -26,6 +26,11 @@ impl Round {
         round
     }
 
+    /// The models that this round has found itself.
+    pub(crate) fn new_models(&self) -> usize {
+        self.models.len() - self.levels.threshold
+    }
+
     fn record(&mut self, model: Bits) {
         let depth = self.hash.depth(&model);
         self.levels.record_model(depth);

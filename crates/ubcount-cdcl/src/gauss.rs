@@ -10,7 +10,7 @@ use ubcount_gf2::Kernel;
 use self::matrix::Matrix;
 use crate::propagate::Conflict;
 use crate::trail::{Trail, UNASSIGNED};
-use crate::tuning::MATRIX_BITS;
+use crate::tuning::ELIMINATION_LIMIT;
 
 /// A variable's place in one matrix, linked to its place in the next.
 #[derive(Clone, Copy, Debug)]
@@ -194,7 +194,7 @@ fn groups(xors: &[Xor], span: usize) -> Vec<Vec<&Xor>> {
         match groups.last_mut() {
             Some(group)
                 if group_of(group[0]) == group_of(xor)
-                    && group.len() * occurrences.min(span) < MATRIX_BITS =>
+                    && (group.len().pow(2) / 128).saturating_mul(occurrences.min(span)) < ELIMINATION_LIMIT =>
             {
                 group.push(xor);
             }

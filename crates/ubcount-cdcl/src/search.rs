@@ -4,7 +4,7 @@ use ubcount_formula::{Budget, Lit};
 
 use crate::propagate::Conflict;
 use crate::trail::{FALSE, Reason, UNASSIGNED};
-use crate::tuning::MOST_ASSUMPTIONS_UNDONE;
+use crate::tuning::{MOST_ASSUMPTIONS_UNDONE, WORK_PER_STEP};
 use crate::{Engine, Outcome};
 
 /// Why a search ends without a model.
@@ -28,7 +28,7 @@ impl Engine {
     }
 
     pub(crate) fn charge(&mut self, budget: &mut Budget) {
-        budget.spend(self.work - self.charged);
+        budget.spend((self.work - self.charged) * WORK_PER_STEP);
         self.charged = self.work;
     }
 

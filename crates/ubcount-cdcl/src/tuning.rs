@@ -27,7 +27,10 @@ pub(crate) const MOST_ASSUMPTIONS_UNDONE: usize = 64;
 /// The depth at which clause minimization gives up, which bounds its recursion.
 pub(crate) const MINIMIZE_DEPTH: u32 = 100;
 
-/// The most bits in one XOR matrix. A larger system is cut into several, which propagate less.
-pub(crate) const MATRIX_BITS: usize = 1 << 28;
-/// Operations on words of a matrix that make one unit of work.
-pub(crate) const WORD_OPERATIONS_PER_WORK: u64 = 48;
+/// The most word operations that eliminating one matrix may take, about a tenth of a second. A
+/// larger system is cut into several matrices, which propagate less.
+pub(crate) const ELIMINATION_LIMIT: usize = 1 << 28;
+/// Operations on words of a matrix that make one step.
+pub(crate) const WORD_OPERATIONS_PER_WORK: u64 = 96;
+/// The engine counts steps, such as visits to clauses. Each takes about two units of a budget.
+pub(crate) const WORK_PER_STEP: u64 = 2;

@@ -98,6 +98,12 @@ impl Budget {
         Self { limit: limit.min(self.remaining()), spent: 0, cancel: self.cancel.clone() }
     }
 
+    /// A separate budget with the same cancel flags and no work limit, for a step that cannot
+    /// pause. The caller records what it spent.
+    pub fn overdraft(&self) -> Self {
+        Self { limit: u64::MAX, spent: 0, cancel: self.cancel.clone() }
+    }
+
     /// Runs `step` on a [`slice`](Self::slice), and records what it spent.
     pub fn limited<T>(&mut self, limit: u64, step: impl FnOnce(&mut Self) -> T) -> T {
         let mut slice = self.slice(limit);

@@ -1,8 +1,9 @@
 //! Approximate projected model counting by sampling, for supports in which models are not rare.
 //!
 //! [`Sampler::new`] draws uniform assignments to the projection until enough of them extend to
-//! models. [`Sampler::through`] draws assignments to an upper bound support instead, and accepts
-//! one for each projection: the least. Neither needs an XOR.
+//! models. Where those are rare, it first learns from its misses to draw from a smaller set.
+//! [`Sampler::through`] draws assignments to an upper bound support instead, and accepts one for
+//! each projection: the least. Neither needs an XOR.
 //!
 //! ```
 //! use ubcount_formula::{Budget, Formula};
@@ -15,10 +16,13 @@
 //! ```
 
 mod confidence;
+mod envelope;
 mod gamma_bernoulli;
+mod pilot;
 mod sampler;
 mod search;
 mod simulation;
 mod stream;
+mod table;
 
 pub use sampler::Sampler;

@@ -12,25 +12,33 @@ use ubcount_solver::Backend;
 
 use crate::confidence::density_bounds;
 use crate::gamma_bernoulli::Stages;
+use crate::pilot::{Knowledge, Pilot};
+use crate::search::Search;
 use crate::simulation::Simulation;
 use crate::stream::{Stream, Task};
 
 /// Each stream may build a solver and learns alone, so more of them cost time on few cores.
 const STREAMS: u64 = 4;
+/// Above this fraction, plain draws filtered by the nogoods are cheaper than the envelope.
+const LARGEST_USEFUL_FRACTION: f64 = 1.0 / 64.0;
+/// Far more than the relative error of an envelope's size and chances.
+const ENVELOPE_SLACK: f64 = 1e-9;
 /// The share of δ for the bounds, and the rest for the estimate.
 const BOUNDS_SHARE: f64 = 0.5;
 
 /// A sampled count of one formula, which can stop and go on.
 ///
-/// It never ends on an unsatisfiable formula. Its answer does not depend on the back end, the
-/// threads or the budgets. It runs on the current `rayon` pool. Change no setting once it has run.
+/// It never ends on an unsatisfiable formula. Its answer does not depend on the threads or the
+/// budgets. It runs on the current `rayon` pool. Change no setting once it has run.
 pub struct Sampler {
     task: Task,
     tolerance: Tolerance,
     stages: Stages,
     stage: usize,
     rng: Pcg64,
+    pilot: Option<Pilot>,
     streams: Vec<Stream>,
+    stream_work: u64,
     count: Option<Count>,
 }
 
@@ -54,13 +62,13 @@ impl Sampler {
             formula,
             support: support.iter().collect(),
             preimages_of,
-            simulation: None,
+            simulation: None, known: Knowledge::default(),
             backend: Backend::default(),
             patience: u64::MAX,
         };
         let tolerance = Tolerance::default();
         let (stages, rng) = (stages(tolerance), Pcg64::seed_from_u64(1));
-        Self { task, tolerance, stages, stage: 0, rng, streams: Vec::new(), count: None }
+        Self { task, tolerance, stages, stage: 0, rng, pilot: None, streams: Vec::new(), stream_work: 0, count: None }
     }
 
     /// Sets ε and δ.
@@ -105,15 +113,23 @@ impl Sampler {
         self.streams.iter().all(|stream| stream.doubtful_hits == 0)
     }
 
+    /// About how much work is left, going by the hits so far; `None` while it is too early to tell.
+    pub fn estimated_work(&self) -> Option<u64> {
+        let (hits, needed) = self.hits();
+        let work = self.pilot.as_ref().map_or(self.stream_work, |pilot| pilot.fruitless_work(&self.task.known));
+        let per_hit = work as f64 / (hits as f64 + 0.5);
+        (work > 0).then_some((per_hit * (needed - hits) as f64) as u64)
+    }
+
     /// The hits so far, and the hits needed.
-    pub fn hits(&self) -> (u64, u64) {
+    fn hits(&self) -> (u64, u64) {
         (self.streams.iter().map(|stream| stream.hits).sum(), self.stages.hits[self.stage])
     }
 
     /// Works until the count is known, multiplier included, or the budget ends.
     pub fn advance(&mut self, budget: &mut Budget) -> Option<Count> {
-        while self.streams.len() < STREAMS as usize {
-            self.streams.push(Stream::new(&self.task, Pcg64Mcg::from_rng(&mut self.rng)));
+        if self.streams.is_empty() {
+            self.start_streams(budget)?;
         }
         while self.count.is_none() {
             let (hits, needed) = self.hits();
@@ -128,6 +144,23 @@ impl Sampler {
         self.count.as_ref().map(|count| count * self.task.formula.multiplier())
     }
 
+    /// Runs the pilot, where draws need SAT calls, and then makes the streams.
+    fn start_streams(&mut self, budget: &mut Budget) -> Option<()> {
+        let Task { formula, support, preimages_of, simulation, known, backend, .. } = &mut self.task;
+        if simulation.is_none() && preimages_of.is_none() {
+            let new_pilot = || Pilot::new(formula, *backend, Pcg64Mcg::from_rng(&mut self.rng));
+            let pilot = self.pilot.get_or_insert_with(new_pilot);
+            if !pilot.advance(support, self.stages.hits[0], known, budget) {
+                return None;
+            }
+            known.envelope.take_if(|envelope| envelope.fraction > LARGEST_USEFUL_FRACTION);
+        }
+        let mut search = self.pilot.take().map(|pilot| Search::new(pilot.solver, &[]));
+        let stream = |_| Stream::new(&self.task, Pcg64Mcg::from_rng(&mut self.rng), search.take());
+        self.streams = (0..STREAMS).map(stream).collect();
+        Some(())
+    }
+
     fn run_streams(&mut self, quota: u64, budget: &mut Budget) {
         let busy: Vec<&mut Stream> = self.streams.iter_mut().filter(|s| s.hits < quota).collect();
         let share = budget.slice(budget.remaining().div_ceil(busy.len() as u64));
@@ -136,13 +169,15 @@ impl Sampler {
             stream.advance(&self.task, quota, &mut slice);
             slice.spent()
         });
-        budget.spend(spent.sum());
+        let spent = spent.sum();
+ self.stream_work += spent;
+ budget.spend(spent);
     }
 
     fn finish_stage(&mut self) {
         let draws: u64 = self.streams.iter().map(|stream| stream.draws_to_last_hit).sum();
         let hits = self.hits().0;
-        let count = self.space().scaled(hits as f64 / draws as f64);
+        let count = self.share_of_draws(hits as f64 / draws as f64);
         tracing::debug!(hits, draws, "sampling stage finished");
         if self.stage == 1 || count >= Count::ONE.scaled(self.stages.large_count.min(f64::MAX)) {
             self.count = Some(count.max(Count::ONE));
@@ -151,8 +186,10 @@ impl Sampler {
         }
     }
 
-    fn space(&self) -> Count {
-        Count::power_of_two(self.task.support.len())
+    /// The number of assignments that make up `share` of the set drawn from.
+    fn share_of_draws(&self, share: f64) -> Count {
+        let fraction = self.task.known.envelope.as_ref().map_or(1.0, |envelope| envelope.fraction);
+        Count::power_of_two(self.task.support.len()).scaled((share * fraction).min(1.0))
     }
 
     /// Bounds from the draws so far. The chance that they are ever wrong, or that the count is
@@ -164,9 +201,11 @@ impl Sampler {
         let (fewest, most) = (hits - sum(|s| s.doubtful_hits), hits + sum(|s| s.draws().1));
         let delta = self.tolerance.share(BOUNDS_SHARE).delta();
         // The count is whole, so rounding a bound to the nearest whole number keeps it a bound.
-        let [lower, upper] =
-            density_bounds(fewest, most, draws, delta).map(|p| self.space().scaled(p));
-        let known = Count::from(sum(|stream| stream.has_model.into()).min(1));
+        let [lower, upper] = density_bounds(fewest, most, draws, delta);
+        let lower = self.share_of_draws(lower * (1.0 - ENVELOPE_SLACK));
+        let upper = self.share_of_draws(upper * (1.0 + ENVELOPE_SLACK));
+        let has_model = self.task.known.has_model || self.streams.iter().any(|stream| stream.has_model);
+        let known = Count::from(u64::from(has_model));
         let bounds = Interval::new(lower.max(known), upper.max(Count::ONE));
         bounds.times(&Interval::exactly(self.task.formula.multiplier().clone()))
     }

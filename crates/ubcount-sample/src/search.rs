@@ -1,7 +1,7 @@
 //! Testing one draw by SAT calls. A call that the budget ends is taken up again, never dropped.
 
-use ubcount_formula::{Budget, Formula, Lit, Var};
-use ubcount_solver::{Backend, Outcome, Solver};
+use ubcount_formula::{Budget, Lit, Var};
+use ubcount_solver::{Outcome, Solver};
 
 pub(crate) struct Search {
     solver: Box<dyn Solver>,
@@ -14,8 +14,8 @@ pub(crate) struct Search {
 
 impl Search {
     /// `ordered` is the support if preimages are to be compared, and otherwise empty.
-    pub(crate) fn new(formula: &Formula, ordered: &[Var], backend: Backend) -> Self {
-        let mut solver = backend.solver(formula);
+    pub(crate) fn new(mut solver: Box<dyn Solver>, ordered: &[Var]) -> Self {
+ solver.set_conflict_limit(None);
         // Built from the last place: `is_less` says that the places from here on are less.
         let mut is_less = solver.new_var().positive();
         solver.add_clause(&[!is_less]);

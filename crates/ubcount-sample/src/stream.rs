@@ -3,12 +3,16 @@
 //! Invariant: draws are decided strictly in order, and none is skipped. So the number of draws up
 //! to a given hit depends on the random numbers alone.
 
+use std::ops::Range;
+
 use rand::RngExt;
 use rand_pcg::Pcg64Mcg;
 use ubcount_circuit::{Block, LANES};
 use ubcount_formula::{Budget, Formula, Lit, Var};
 use ubcount_solver::{Backend, Outcome};
 
+use crate::envelope::Envelope;
+use crate::pilot::Knowledge;
 use crate::search::Search;
 use crate::simulation::Simulation;
 
@@ -19,6 +23,7 @@ pub(crate) struct Task {
     /// The projection, if a hit must be the least preimage of its projection.
     pub(crate) preimages_of: Option<Vec<Var>>,
     pub(crate) simulation: Option<Simulation>,
+    pub(crate) known: Knowledge,
     pub(crate) backend: Backend,
     /// The work after which a draw not shown to have a lesser preimage counts as a hit.
     pub(crate) patience: u64,
@@ -28,7 +33,8 @@ pub(crate) struct Stream {
     rng: Pcg64Mcg,
     /// The current block of draws, by place in the support.
     drawn: Vec<Block>,
-    blocks: u64,
+    /// The draws before this block, and with it.
+    block_range: Range<u64>,
     /// The lanes of the block that are not known to be misses, and not yet counted as hits.
     pending: Block,
     /// The projection of the first pending lane once it is known to extend, and the work on it.
@@ -43,15 +49,15 @@ pub(crate) struct Stream {
 }
 
 impl Stream {
-    pub(crate) fn new(task: &Task, rng: Pcg64Mcg) -> Self {
+    pub(crate) fn new(task: &Task, rng: Pcg64Mcg, search: Option<Search>) -> Self {
         Self {
             rng,
             drawn: vec![[0; 8]; task.support.len()],
-            blocks: 0,
+            block_range: 0..0,
             pending: [0; 8],
             projection: None,
             simulation: task.simulation.clone(),
-            search: None,
+            search,
             hits: 0,
             doubtful_hits: 0,
             draws_to_last_hit: 0,
@@ -63,12 +69,12 @@ impl Stream {
     pub(crate) fn draws(&self) -> (u64, u64) {
         match self.first_pending() {
             Some(lane) => (self.draws_through(lane), 1),
-            None => (self.blocks * LANES as u64, 0),
+            None => (self.block_range.end, 0),
         }
     }
 
     fn draws_through(&self, lane: usize) -> u64 {
-        (self.blocks - 1) * LANES as u64 + lane as u64 + 1
+        self.block_range.start + lane as u64 + 1
     }
 
     fn first_pending(&self) -> Option<usize> {
@@ -93,11 +99,41 @@ impl Stream {
         }
     }
 
+    /// Draws from the envelope, one word of lanes only: such draws are dear, and most are hits.
+    fn draw_from(&mut self, envelope: &Envelope, budget: &mut Budget) -> u64 {
+        let mut values = vec![false; self.drawn.len()];
+        self.drawn.iter_mut().for_each(|block| block[0] = 0);
+        for lane in 0..u64::BITS {
+            if envelope.draw(&mut values, &mut self.rng, budget) {
+                self.pending[0] |= 1 << lane;
+                self.drawn.iter_mut().zip(&values).for_each(|(block, &value)| block[0] |= u64::from(value) << lane);
+            }
+        }
+        u64::BITS.into()
+    }
+
     fn draw_block(&mut self, task: &Task, budget: &mut Budget) {
-        self.drawn.as_flattened_mut().fill_with(|| self.rng.random());
+        let draws = if let Some(envelope) = &task.known.envelope {
+            self.draw_from(envelope, budget)
+        } else {
+            self.drawn.as_flattened_mut().fill_with(|| self.rng.random());
+            self.pending = [u64::MAX; 8];
+            LANES as u64
+        };
         budget.spend(4 + self.drawn.len() as u64);
-        self.blocks += 1;
-        self.pending = [u64::MAX; 8];
+        self.block_range = self.block_range.end..self.block_range.end + draws;
+        for nogood in &task.known.nogoods {
+            if self.pending == [0; 8] {
+                break;
+            }
+            let mut has_it = self.pending;
+            for lit in nogood {
+                let flip = u64::from(!lit.is_positive()).wrapping_neg();
+                has_it.iter_mut().zip(self.drawn[lit.var().index()]).for_each(|(all, word)| *all &= word ^ flip);
+            }
+            self.pending.iter_mut().zip(has_it).for_each(|(pending, word)| *pending ^= word);
+            budget.spend(1);
+        }
         if let Some(simulation) = &mut self.simulation {
             self.pending = simulation.extending(&task.support, &self.drawn, budget);
             self.has_model |= self.pending != [0; 8];
@@ -118,7 +154,7 @@ impl Stream {
         let draw = task.support.iter().zip(&self.drawn).map(lits);
         let search = self.search.get_or_insert_with(|| {
             let ordered = if task.preimages_of.is_some() { &task.support[..] } else { &[] };
-            Search::new(&task.formula, ordered, task.backend)
+            Search::new(task.backend.solver(&task.formula), ordered)
         });
         if self.simulation.is_none() && self.projection.is_none() {
             match search.extends(draw.clone(), budget) {

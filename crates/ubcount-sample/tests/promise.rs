@@ -49,7 +49,10 @@ proptest! {
             };
             let count = finish(&mut sampler().circuit(&circuit), 20_000, &truth);
             prop_assert!(is_within(&count, &truth, strict()), "{} for {}", count, truth);
-            prop_assert_eq!(&finish(&mut sampler().backend(Backend::Native), 50_000, &truth), &count);
+            let by_search = |slice| finish(&mut sampler().backend(Backend::Native), slice, &truth);
+            prop_assert!(is_within(&by_search(500), &truth, strict()));
+            prop_assert_eq!(by_search(500), by_search(1 << 20));
+            prop_assert!(support.is_none() || by_search(1 << 20) == count);
         }
     }
 }
@@ -113,4 +116,14 @@ fn estimates_keep_the_promise_and_doubled_ones_do_not() {
     let misses = |factor: f64| estimates.iter().filter(|c| !is_within(&c.scaled(factor), &truth, tolerance)).count();
     assert!(misses(1.0) <= 10);
     assert_eq!(misses(2.0), 100);
+}
+
+#[test]
+fn models_too_rare_for_plain_draws_are_counted_through_an_envelope() {
+    // One assignment in 2^60 is a model.
+    for (formula, truth) in [closed_forms::no_adjacent_ones(200), closed_forms::disjoint_clauses(150, 2)] {
+        let tolerance = Tolerance::new(0.1, 0.001).unwrap();
+        let count = finish(&mut Sampler::new(&formula).tolerance(tolerance), 100_000, &truth);
+        assert!(is_within(&count, &truth, tolerance));
+    }
 }

@@ -63,7 +63,7 @@ fn determines(
     let compact = Subformula::compact(&widened);
     let gates = Gates::new(&compact.formula, budget);
     let sets = (&compact.images(known), &compact.images(&targets));
-    let queries = Queries { backend, conflicts: u64::MAX };
+    let queries = Queries { backend, conflicts: u64::MAX, patience: u64::MAX };
     let result = defined(&compact.formula, &gates, sets, true, queries, budget);
     match result.witnesses {
         Some(models) => Verdict::Refuted(models.map(|model| compact.origins(&model))),

@@ -26,7 +26,7 @@ impl Finder {
     pub fn new(kind: SupportKind) -> Self {
         Self {
             kind,
-            queries: Queries { backend: Backend::default(), conflicts: DEFAULT_CONFLICTS },
+            queries: Queries { backend: Backend::default(), conflicts: DEFAULT_CONFLICTS, patience: u64::MAX },
         }
     }
 
@@ -39,6 +39,12 @@ impl Finder {
     /// Sets the conflicts after which a candidate is left undecided.
     pub fn conflicts(mut self, conflicts: u64) -> Self {
         self.queries.conflicts = conflicts;
+        self
+    }
+
+    /// Ends the search once undecided candidates have taken this much work since one was dropped.
+    pub fn patience(mut self, work: u64) -> Self {
+        self.queries.patience = work;
         self
     }
 

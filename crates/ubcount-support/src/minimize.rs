@@ -22,6 +22,8 @@ const PASS_GROWTH: u64 = 10;
 pub(crate) struct Queries {
     pub(crate) backend: Backend,
     pub(crate) conflicts: u64,
+    /// The work on undecided questions, since a candidate last left, that ends the search.
+    pub(crate) patience: u64,
 }
 
 /// A set of variables, and whether no question about it was left open.
@@ -59,7 +61,7 @@ pub(crate) fn minimize(
     for conflicts in queries.passes() {
         search.solver.set_conflict_limit(Some(conflicts));
         let mut untried = search.q.len();
-        while untried > 0 && !budget.is_exhausted() {
+        while untried > 0 && search.wasted < queries.patience && !budget.is_exhausted() {
             untried = search.decide_top(untried, budget);
         }
         tracing::trace!(conflicts, j = search.j.len(), q = search.q.len(), work = budget.spent());
@@ -79,6 +81,7 @@ struct Search {
     selectors: Vec<Lit>,
     /// Selectors of dropped variables. Fixing one resets the trail, so they wait for a reset.
     retired: Vec<Lit>,
+    wasted: u64,
 }
 
 impl Search {
@@ -96,7 +99,7 @@ impl Search {
         }
         let solver = backend.solver(&std::mem::take(&mut copies.formula));
         let (j, q, retired) = (Vec::new(), candidates.to_vec(), Vec::new());
-        Self { copies, solver, projection, projection_differs, j, q, selectors, retired }
+        Self { copies, solver, projection, projection_differs, j, q, selectors, retired, wasted: 0 }
     }
 
     /// Asks ξ for the top of Q. The top `untried` of Q have not been asked in this pass; returns
@@ -108,11 +111,13 @@ impl Search {
         let is_projected = self.projection.contains(z);
         self.selectors.extend((!is_projected).then_some(self.projection_differs));
         self.selectors.extend(differing);
-        let outcome = self.solver.solve(&self.selectors, budget);
+        let before = budget.spent();
+let outcome = self.solver.solve(&self.selectors, budget);
         self.selectors.truncate(self.q.len());
         match outcome {
             Outcome::Unsat => {
                 self.retired.push(selector);
+self.wasted = 0;
                 let core = if is_projected { differing.to_vec() } else { self.solver.core() };
                 if !core.iter().any(|lit| differing.contains(lit)) {
                     return self.keep_only(core, untried - 1);
@@ -124,7 +129,8 @@ impl Search {
                 self.retired.drain(..).for_each(|retired| self.solver.add_clause(&[!retired]));
             }
             Outcome::Unknown => {
-                self.q.insert(0, z);
+                self.wasted += budget.spent() - before;
+self.q.insert(0, z);
                 self.selectors.insert(0, selector);
             }
         }

@@ -60,12 +60,7 @@ pub(crate) fn run(
         spent += plan.parts.par_iter_mut().map(|part| part.take_turn(budget)).sum::<u64>();
     }
     report(&plan.progress());
-    let may_bound = goal == Goal::Bound && !budget.is_cancelled();
-    let answer = plan.answer(may_bound);
-    // Freeing large caches takes a while, and the caller has no need to wait for it.
-    let parts = plan.parts;
-    rayon::spawn(move || drop(parts));
-    answer
+    plan.answer(goal == Goal::Bound && !budget.is_cancelled())
 }
 
 struct Plan<'a> {

@@ -7,6 +7,7 @@ use ubcount_sample::Sampler;
 
 use super::finding::Finding;
 use super::recipes::{Context, Recipe};
+use super::tuning::{self, weight};
 use crate::{Guarantee, SupportSummary, Technique};
 
 pub(super) enum Job {
@@ -14,7 +15,7 @@ pub(super) enum Job {
     Prepare(Recipe),
     Sweep(Box<Sweep>),
     Structure(Box<Structure>),
-    /// Only the first step of hashing.
+    /// Listing the models, with no XOR.
     Enumeration(Box<Hashing>),
     Hashing(Box<Hashing>),
     Sampling(Box<Sampler>),
@@ -67,7 +68,7 @@ impl Attempt {
                 return Step::Replaced(Vec::new());
             }
             Job::Structure(search) => (search.advance(budget), Exact, Technique::Structure),
-            Job::Enumeration(hashing) => match hashing.enumerate(budget) {
+            Job::Enumeration(hashing) => match hashing.enumerate(tuning::MOST_ENUMERATED, budget) {
                 None if !budget.is_exhausted() => return Step::Replaced(Vec::new()),
                 count => (count, Exact, Technique::Enumeration),
             },
@@ -103,20 +104,34 @@ impl Attempt {
         (if self.overcounts { lower.min(Count::ONE) } else { lower }, upper)
     }
 
+    /// About how much work is left, if the attempt can foresee its end.
+    pub(super) fn forecast(&self) -> Option<u64> {
+        match &self.job {
+            Job::Sweep(sweep) => Some(sweep.estimated_work()),
+Job::Hashing(hashing) if !self.overcounts => hashing.estimated_work(),
+            Job::Sampling(sampler) | Job::Preimages(sampler) => sampler.estimated_work(),
+            _ => None,
+        }
+    }
+
     /// The attempt's claim on the next turn, when the part has had `part_spent` in all.
     pub(super) fn weight(&self, part_spent: u64) -> f64 {
-        // An attempt that can foresee its end gets more, the nearer that is.
-        let by_forecast = |left: f64| (part_spent as f64 / left.max(1.0)).clamp(0.02, 1.0) * 8.0;
+        if let Some(left) = self.forecast() {
+            let nearness = part_spent as f64 / left.max(1) as f64;
+            // Hashing forecasts too much, because it counts its search for the level too.
+let least = if matches!(self.job, Job::Hashing(_)) { weight::LIKELY } else { weight::LEAST };
+return (weight::FORESEEN * nearness).clamp(least, weight::MOST);
+        }
         match &self.job {
-            Job::Prepare(_) | Job::Enumeration(_) => 1.0,
-            Job::Sweep(sweep) => by_forecast(sweep.estimated_work() as f64),
-            Job::Structure(_) => 1.0,
-            Job::Hashing(_) if self.overcounts => 0.3,
-            Job::Hashing(_) => 2.0,
-            Job::Sampling(sampler) | Job::Preimages(sampler) => {
-                let (hits, needed) = sampler.hits();
-                by_forecast(self.spent as f64 * (needed - hits) as f64 / (hits as f64 + 0.5))
-            }
+            Job::Structure(search) => match search.width() {
+                Some(width) if width <= tuning::NARROW_WIDTH => weight::LIKELY,
+                Some(width) if width > tuning::HOPELESS_WIDTH => weight::UNLIKELY,
+                _ => weight::PLAIN,
+            },
+            Job::Enumeration(_) => weight::LEAST,
+            Job::Hashing(_) if self.overcounts => weight::UNLIKELY,
+            Job::Hashing(_) => weight::LIKELY,
+            _ => weight::PLAIN,
         }
     }
 

@@ -129,11 +129,17 @@ impl Part {
         let first = tuning::FIRST_TURN.of(&self.context.problem.formula);
         let turn = (self.spent / tuning::TURN_DIVISOR).min(tuning::LONGEST_TURN).max(first) as f64;
         let spent = self.spent.max(first);
-        self.attempts.sort_by(|a, b| b.weight(spent).total_cmp(&a.weight(spent)));
-        let total: f64 = self.attempts.iter().map(|attempt| attempt.weight(spent)).sum();
+        let search_cost = tuning::SUPPORT_COST.of(&self.context.problem.formula);
+        let end_is_near = self.attempts.iter().filter_map(Attempt::forecast).any(|left| left < search_cost)
+            && self.spent < 2 * search_cost;
+        let weight = |attempt: &Attempt| match attempt.job {
+            Job::Prepare(_) | Job::Structure(_) if end_is_near => 0.0,
+            _ => attempt.weight(spent),
+        };
+        self.attempts.sort_by(|a, b| weight(b).total_cmp(&weight(a)));
+        let total: f64 = self.attempts.iter().map(weight).sum();
         for attempt in &mut self.attempts {
-            attempt.credit =
-                attempt.credit.min(0) + (turn * attempt.weight(spent) / total) as i64 + 1;
+            attempt.credit = attempt.credit.min(0) + (turn * weight(attempt) / total).ceil() as i64;
         }
     }
 

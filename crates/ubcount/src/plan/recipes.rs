@@ -68,11 +68,13 @@ impl Context {
         let formula = &self.problem.formula;
         let whole = summary(SupportChoice::Projection, &formula.projection());
         let delay = tuning::SUPPORT_DELAY.of(formula) as i64;
-        let mut attempts = Vec::new();
+        let first_turn = tuning::FIRST_TURN.of(formula) as i64 / 2;
+let mut attempts = Vec::new();
         for (recipe, _) in recipes.into_iter().filter(|&(_, wanted)| wanted) {
             let credit = match recipe {
                 Recipe::Restrict(SupportChoice::Ubs) if method == Method::Auto => -30 * delay,
                 Recipe::Restrict(_) if method != Method::Hashing => -delay,
+ Recipe::Preimages if method == Method::Auto => -first_turn,
                 _ => 0,
             };
             attempts.push(Attempt { credit, ..Attempt::new(Job::Prepare(recipe), whole) });
@@ -125,8 +127,9 @@ impl Context {
     fn search(&self, kind: SupportKind, work: tuning::Work, budget: &Budget) -> (Finder, Budget) {
         let Settings { backend, conflicts, support_cancel, .. } = &self.settings;
         let finder = Finder::new(kind).backend(*backend);
-        let work = conflicts.map_or(work.of(&self.problem.formula), |_| u64::MAX);
-        let finder = finder.conflicts(conflicts.unwrap_or(tuning::SUPPORT_CONFLICTS));
+        let formula = &self.problem.formula;
+        let quick = finder.conflicts(tuning::SUPPORT_CONFLICTS).patience(tuning::SUPPORT_PATIENCE.of(formula));
+        let (finder, work) = conflicts.map_or((quick, work.of(formula)), |n| (finder.conflicts(n), u64::MAX));
         (finder, budget.slice(work).with_cancel(support_cancel))
     }
 
@@ -211,13 +214,23 @@ impl Context {
         if may_estimate && method.allows(Method::Sampling) {
             jobs.push(Job::Sampling(self.sampler(Sampler::new(reduced), Source::Sampling)));
         }
-        let hashing = self.hashing(reduced, Source::Hashing);
         let may_hash = may_estimate && method.allows(Method::Hashing);
-        jobs.push(if may_hash { Job::Hashing(hashing) } else { Job::Enumeration(hashing) });
+        if may_hash {
+            jobs.push(Job::Hashing(self.hashing(reduced, Source::Hashing)));
+        }
+        if !(may_hash && method == Method::Hashing) {
+            jobs.push(Job::Enumeration(Box::new(Hashing::new(reduced).backend(self.settings.backend))));
+        }
         if method.allows(Method::Exact) && self.counts_structure_on_support() {
             jobs.push(self.structure(reduced));
         }
-        jobs.into_iter().map(|job| Attempt::new(job, support)).collect()
+        let delay = tuning::SUPPORT_DELAY.of(reduced) as i64;
+        let attempt = |job| {
+            // Hashing lists the first models anyway.
+            let credit = if may_hash && matches!(job, Job::Enumeration(_)) { -delay } else { 0 };
+            Attempt { credit, ..Attempt::new(job, support) }
+        };
+        jobs.into_iter().map(attempt).collect()
     }
 }
 

@@ -25,10 +25,11 @@ pub(crate) const DEFAULT_MEMORY: usize = u32::MAX as usize;
 pub(crate) const CACHE_DIVISOR: usize = 4;
 
 /// The `support` command ends within seconds.
-pub(crate) const SUPPORT_COMMAND: Work = work(300_000_000, 100);
+pub(crate) const SUPPORT_COMMAND: Work = work(300_000_000, 60);
 /// A support search for counting: only the easy refutations matter, not minimality.
-pub(crate) const SUPPORT_SEARCH: Work = work(50_000_000, 300);
+pub(crate) const SUPPORT_SEARCH: Work = work(80_000_000, 300);
 pub(crate) const SUPPORT_CONFLICTS: u64 = 300;
+pub(crate) const SUPPORT_PATIENCE: Work = work(8_000_000, 50);
 /// Dropping inputs that do not matter, before canonical preimages are drawn.
 pub(crate) const INPUT_SEARCH: Work = work(200_000, 30);
 /// An exact count of a side component, which saves splitting ε for it.
@@ -49,6 +50,28 @@ pub(crate) const LONGEST_TURN: u64 = 30_000_000;
 
 /// A support search cannot pause, so it waits until the cheap attempts have had this much.
 pub(crate) const SUPPORT_DELAY: Work = work(100_000, 10);
+
+/// What a support search usually takes. It is put off while an attempt expects to end sooner.
+pub(crate) const SUPPORT_COST: Work = work(200_000, 300);
+
+/// The attempts' claims on a turn.
+pub(crate) mod weight {
+    pub(crate) const LEAST: f64 = 0.15;
+    pub(crate) const UNLIKELY: f64 = 0.4;
+    pub(crate) const PLAIN: f64 = 1.5;
+    pub(crate) const LIKELY: f64 = 3.0;
+    pub(crate) const MOST: f64 = 40.0;
+    /// For an attempt that expects to need as much again as the part has had, and in proportion
+    /// for the others. So its rivals get a fraction of its work in all.
+    pub(crate) const FORESEEN: f64 = 20.0;
+}
+
+/// Counting by structure usually ends soon on tree decompositions up to the first width, and seldom
+/// above the second.
+pub(crate) const NARROW_WIDTH: usize = 32;
+pub(crate) const HOPELESS_WIDTH: usize = 64;
+/// Models are listed up to this many. Beyond it, the blocking clauses slow every call.
+pub(crate) const MOST_ENUMERATED: usize = 10_000;
 
 /// An estimate below this, or bounds that have nearly met, may soon be replaced by an exact count.
 /// They are held back until the part has had this many times its work so far, and this much more.
