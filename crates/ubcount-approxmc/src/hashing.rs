@@ -33,7 +33,7 @@ pub struct Hashing {
     first_cell: Option<Cell>,
     is_exact: bool,
     workers: Vec<Worker>,
- round_work: u64,
+    round_work: u64,
 }
 
 struct Task {
@@ -66,7 +66,14 @@ impl Hashing {
             backend: Backend::default(),
         };
         let workers = (0..MOST_WORKERS).map(Worker::new).collect();
-        Self { task, first_models: Vec::new(), first_cell: None, is_exact: false, workers, round_work: 0 }
+        Self {
+            task,
+            first_models: Vec::new(),
+            first_cell: None,
+            is_exact: false,
+            workers,
+            round_work: 0,
+        }
     }
 
     /// Sets ε and δ.
@@ -90,7 +97,9 @@ impl Hashing {
     /// Works until the count is known, multiplier included, or the budget ends.
     pub fn advance(&mut self, budget: &mut Budget) -> Option<Count> {
         loop {
-            if let Some(count) = self.enumerate(self.task.parameters.threshold, budget).or_else(|| self.median()) {
+            if let Some(count) =
+                self.enumerate(self.task.parameters.threshold, budget).or_else(|| self.median())
+            {
                 return Some(count);
             }
             if budget.is_exhausted() {
@@ -188,8 +197,8 @@ impl Hashing {
             }
         });
         let spent = slices.iter().map(Budget::spent).sum();
-self.round_work += spent;
-budget.spend(spent);
+        self.round_work += spent;
+        budget.spend(spent);
     }
 }
 

@@ -21,7 +21,7 @@ pub(crate) enum Probe {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Levels {
- pub(crate) threshold: usize,
+    pub(crate) threshold: usize,
     /// The number of known models of each depth; the last entry is not 0.
     by_depth: Vec<usize>,
     /// The lowest level whose cell is known in full.

@@ -6,6 +6,7 @@ use crate::Engine;
 use crate::engine::Scope;
 use crate::propagate::Watch;
 use crate::trail::{FALSE, Reason, TRUE};
+use crate::tuning::USEFUL_GLUE;
 
 impl Engine {
     /// Adds a clause, to the scope if one is open. It undoes no more of the trail than it must.
@@ -66,7 +67,7 @@ impl Engine {
         let (clause, reason) = if lits.len() == 2 {
             (Watch::BINARY, Reason::Binary(lits[1]))
         } else {
-            let clause = self.arena.add(lits, glue, u32::from(glue > 0));
+            let clause = self.arena.add(lits, glue, u32::from((1..=USEFUL_GLUE).contains(&glue)));
             (clause, Reason::Clause(clause))
         };
         self.watches[lits[0].code()].push(Watch { blocker: lits[1], clause });

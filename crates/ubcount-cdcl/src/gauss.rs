@@ -194,7 +194,8 @@ fn groups(xors: &[Xor], span: usize) -> Vec<Vec<&Xor>> {
         match groups.last_mut() {
             Some(group)
                 if group_of(group[0]) == group_of(xor)
-                    && (group.len().pow(2) / 128).saturating_mul(occurrences.min(span)) < ELIMINATION_LIMIT =>
+                    && (group.len().pow(2) / 128).saturating_mul(occurrences.min(span))
+                        < ELIMINATION_LIMIT =>
             {
                 group.push(xor);
             }

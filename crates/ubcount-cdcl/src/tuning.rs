@@ -1,20 +1,22 @@
 //! Every tuning value of the engine.
 
-/// Activities fade by this factor at each conflict (MiniSat's value).
-pub(crate) const ACTIVITY_DECAY: f64 = 0.95;
+/// Activities fade by this factor at each conflict. A cell is searched part by part, so recent
+/// conflicts matter more than in a plain SAT call, where 0.95 is usual.
+pub(crate) const ACTIVITY_DECAY: f64 = 0.8;
 
-/// The fewest conflicts between restarts.
-pub(crate) const RESTART_INTERVAL: u64 = 50;
+/// The fewest conflicts between restarts. Cells are searched to the end, where restarts gain little.
+pub(crate) const RESTART_INTERVAL: u64 = 200;
 /// Restart when recent glue exceeds the long-run average by this factor.
 pub(crate) const RESTART_MARGIN: f64 = 1.1;
 /// The windows, in conflicts, of the recent and the long-run glue averages.
 pub(crate) const GLUE_WINDOWS: [f64; 2] = [32.0, 4096.0];
 
 /// Learnt clauses before the first reduction. Later ones allow √reductions times as many.
-pub(crate) const REDUCE_INTERVAL: f64 = 1000.0;
+/// Clauses learnt from XORs are long and soon useless, and slow propagation down.
+pub(crate) const REDUCE_INTERVAL: f64 = 300.0;
 /// Clauses of at most this glue are kept for good.
 pub(crate) const KEPT_GLUE: u32 = 2;
-/// Clauses of at most this glue survive two reductions after a use; the others survive one.
+/// Clauses of at most this glue survive one reduction more than the others.
 pub(crate) const USEFUL_GLUE: u32 = 6;
 /// Assumptions count for little in a clause's glue, or long assumption lists would swamp it.
 pub(crate) const ASSUMPTIONS_PER_GLUE: u32 = 4;

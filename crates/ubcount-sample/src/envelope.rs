@@ -44,7 +44,12 @@ impl Envelope {
     /// The envelope of `nogoods`, the most wanted first, over `width` places. Those longer than
     /// `shaping` are used only where they widen no table. `None` if the envelope is too small a
     /// fraction to compute with, or on cancellation.
-    pub(crate) fn new(width: usize, nogoods: &[Nogood], shaping: usize, budget: &mut Budget) -> Option<Self> {
+    pub(crate) fn new(
+        width: usize,
+        nogoods: &[Nogood],
+        shaping: usize,
+        budget: &mut Budget,
+    ) -> Option<Self> {
         let mut factors = Factors::new(width, nogoods, shaping);
         let mut degrees: Vec<Option<usize>> =
             (0..width).map(|place| Some(factors.neighbours(place, budget).len())).collect();
@@ -62,12 +67,18 @@ impl Envelope {
                 queue.push(Reverse((degrees[other], other)));
             }
         }
-        let fraction: f64 = factors.tables.iter().flatten().map(|constant| constant.values[0]).product();
+        let fraction: f64 =
+            factors.tables.iter().flatten().map(|constant| constant.values[0]).product();
         (fraction >= SMALLEST_VALUE).then_some(Self { buckets, fraction })
     }
 
     /// Fills `assignment`. Returns false if the draw did not survive, which makes it a miss.
-    pub(crate) fn draw(&self, assignment: &mut [bool], rng: &mut impl Rng, budget: &mut Budget) -> bool {
+    pub(crate) fn draw(
+        &self,
+        assignment: &mut [bool],
+        rng: &mut impl Rng,
+        budget: &mut Budget,
+    ) -> bool {
         let mut work = 0;
         let survived = self.buckets.iter().rev().all(|bucket| {
             work += 1 + bucket.rarer.scope.len() as u64 / 4;
@@ -102,7 +113,15 @@ impl<'a> Factors<'a> {
             places(nogood).for_each(|place| nogoods_at[place].push(index));
         }
         let (nogoods, tables_at) = (nogoods.iter().map(Some).collect(), vec![Vec::new(); width]);
-        Self { nogoods, tables: Vec::new(), nogoods_at, tables_at, shaping, entries: 0, seen: vec![false; width] }
+        Self {
+            nogoods,
+            tables: Vec::new(),
+            nogoods_at,
+            tables_at,
+            shaping,
+            entries: 0,
+            seen: vec![false; width],
+        }
     }
 
     fn add_table(&mut self, table: Table) {
@@ -117,7 +136,8 @@ impl<'a> Factors<'a> {
         let nogoods = self.nogoods_at[place].iter().filter_map(|&index| self.nogoods[index]);
         let tables = self.tables_at[place].iter().filter_map(|&index| self.tables[index].as_ref());
         let all = nogoods.filter(|nogood| nogood.len() <= self.shaping).flat_map(places);
-        let mut all: Vec<usize> = all.chain(tables.flat_map(|table| table.scope.iter().copied())).collect();
+        let mut all: Vec<usize> =
+            all.chain(tables.flat_map(|table| table.scope.iter().copied())).collect();
         budget.spend(8 + (all.len() + self.nogoods_at[place].len()) as u64 / 2);
         all.retain(|&other| !std::mem::replace(&mut self.seen[other], true));
         all.iter().for_each(|&other| self.seen[other] = false);
@@ -138,14 +158,17 @@ impl<'a> Factors<'a> {
         let (mut tables, mut too_wide): (Vec<_>, Vec<_>) =
             tables.partition(|table| fits(&mut table.scope.iter().copied(), true));
         let nogoods = self.nogoods_at[place].iter().filter_map(|&index| self.nogoods[index].take());
-        let nogoods: Vec<&Nogood> =
-            nogoods.filter(|nogood| fits(&mut places(nogood), nogood.len() <= self.shaping)).collect();
+        let nogoods: Vec<&Nogood> = nogoods
+            .filter(|nogood| fits(&mut places(nogood), nogood.len() <= self.shaping))
+            .collect();
         // What a table says about the places that do fit still counts here.
-        tables.extend(too_wide.iter_mut().map(|table| table.take_maximum(|own| scope.contains(own))));
+        tables
+            .extend(too_wide.iter_mut().map(|table| table.take_maximum(|own| scope.contains(own))));
 
         let mut product = Table { values: vec![1.0; 1 << scope.len()], scope };
         let wide_entries: usize = too_wide.iter().map(|table| table.values.len()).sum();
-        budget.spend(40 + (product.values.len() * (tables.len() + 2) + 4 * wide_entries) as u64 / 4);
+        budget
+            .spend(40 + (product.values.len() * (tables.len() + 2) + 4 * wide_entries) as u64 / 4);
         for table in &tables {
             product.multiply(table);
             if product.values.iter().any(|&value| value != 0.0 && value < SMALLEST_VALUE) {
@@ -153,11 +176,14 @@ impl<'a> Factors<'a> {
             }
         }
         for nogood in nogoods {
-            let zeros = product.forbid(nogood.iter().map(|lit| (lit.var().index(), lit.is_positive())));
+            let zeros =
+                product.forbid(nogood.iter().map(|lit| (lit.var().index(), lit.is_positive())));
             budget.spend(4 + zeros as u64 / 8);
         }
         self.add_table(product.fold_first(f64::midpoint));
-        too_wide.iter_mut().for_each(|table| self.add_table(table.take_maximum(|&own| own != place)));
+        too_wide
+            .iter_mut()
+            .for_each(|table| self.add_table(table.take_maximum(|&own| own != place)));
         // An entry whose two values are 0 is reached only by a draw that is bound to miss.
         let rarer = |low: f64, high: f64| match low + high {
             0.0 => 0.0,
@@ -194,18 +220,23 @@ mod tests {
         let mut cut_tables = 0;
         for (width, count) in [(5, 4), (20, 40), (60, 150), (90, 300)] {
             let vars: Vec<Var> = (0..width).map(Var::from_index).collect();
-            let allowed: Vec<Vec<bool>> = (0..4).map(|_| vars.iter().map(|_| rng.random()).collect()).collect();
+            let allowed: Vec<Vec<bool>> =
+                (0..4).map(|_| vars.iter().map(|_| rng.random()).collect()).collect();
             let mut nogoods: Vec<Nogood> = Vec::new();
             while nogoods.len() < count {
                 let length = rng.random_range(2..=5);
-                let nogood: Nogood = vars.sample(rng, length).map(|var| var.lit(rng.random())).collect();
-                let has = |model: &Vec<bool>| nogood.iter().all(|l| model[l.var().index()] == l.is_positive());
+                let nogood: Nogood =
+                    vars.sample(rng, length).map(|var| var.lit(rng.random())).collect();
+                let has = |model: &Vec<bool>| {
+                    nogood.iter().all(|l| model[l.var().index()] == l.is_positive())
+                };
                 if !allowed.iter().any(has) {
                     nogoods.push(nogood);
                 }
             }
             let envelope = Envelope::new(width, &nogoods, 3, &mut Budget::unlimited()).unwrap();
-            cut_tables += envelope.buckets.iter().map(|bucket| bucket.survivals.len()).sum::<usize>();
+            cut_tables +=
+                envelope.buckets.iter().map(|bucket| bucket.survivals.len()).sum::<usize>();
             assert!(envelope.fraction < 1.0);
             for model in &allowed {
                 let scaled = chance(&envelope, model) * envelope.fraction * 2f64.powi(width as i32);

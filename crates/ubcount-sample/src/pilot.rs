@@ -65,19 +65,31 @@ impl Pilot {
     }
 
     /// Learns until it is time to draw for `needed_hits`, and says so, or until the budget ends.
-    pub(crate) fn advance(&mut self, support: &[Var], needed_hits: u64, known: &mut Knowledge, budget: &mut Budget) -> bool {
+    pub(crate) fn advance(
+        &mut self,
+        support: &[Var],
+        needed_hits: u64,
+        known: &mut Knowledge,
+        budget: &mut Budget,
+    ) -> bool {
         while !budget.is_exhausted() {
             // Steps are short and never cut, so the result does not depend on the budgets.
             let step = &mut budget.overdraft();
             let Round { first_nogoods, first_work, hits, hit_work, miss_work } = self.round;
             let learning_has_paid = hits >= FEWEST_HITS
-                && miss_work.saturating_sub(hit_work).saturating_mul(needed_hits) / hits <= self.work;
+                && miss_work.saturating_sub(hit_work).saturating_mul(needed_hits) / hits
+                    <= self.work;
             let has_stalled = first_work > 0 && self.work > 4 * first_work;
             let is_stuck = has_stalled && known.nogoods.len() <= first_nogoods + first_nogoods / 16;
-            if learning_has_paid || is_stuck || known.nogoods.len() > MOST_NOGOODS { return true; } else if has_stalled || known.nogoods.len() >= 2 * first_nogoods + FIRST_ROUND_NOGOODS {
+            if learning_has_paid || is_stuck || known.nogoods.len() > MOST_NOGOODS {
+                return true;
+            } else if has_stalled || known.nogoods.len() >= 2 * first_nogoods + FIRST_ROUND_NOGOODS
+            {
                 self.next_round(support.len(), known, step);
             } else if let Some(suspect) = self.suspect.take() {
-                if self.solver.solve(&suspect, step) == Outcome::Unsat && !self.learn(suspect, support, known, step) {
+                if self.solver.solve(&suspect, step) == Outcome::Unsat
+                    && !self.learn(suspect, support, known, step)
+                {
                     return true;
                 }
             } else if !self.try_draw(support, known, step) {
@@ -99,7 +111,8 @@ impl Pilot {
     fn next_round(&mut self, width: usize, known: &mut Knowledge, budget: &mut Budget) {
         known.nogoods.sort_by_key(Vec::len);
         self.rounds += 1;
-        let neighbour = if self.rounds % 2 == 0 { self.shaping.saturating_sub(1) } else { self.shaping + 1 };
+        let neighbour =
+            if self.rounds % 2 == 0 { self.shaping.saturating_sub(1) } else { self.shaping + 1 };
         for shaping in [self.shaping, neighbour.min(SHAPING_LENGTHS.len() - 1)] {
             let envelope = Envelope::new(width, &known.nogoods, SHAPING_LENGTHS[shaping], budget);
             let best = known.envelope.as_ref().map_or(1.0, |envelope| envelope.fraction);
@@ -108,7 +121,13 @@ impl Pilot {
             }
         }
         let gain = known.envelope.as_ref().map_or(0.0, |envelope| -envelope.fraction.log2());
-        tracing::debug!(nogoods = known.nogoods.len(), gain, hits = self.round.hits, work = self.work, "envelope");
+        tracing::debug!(
+            nogoods = known.nogoods.len(),
+            gain,
+            hits = self.round.hits,
+            work = self.work,
+            "envelope"
+        );
         let first_work = self.work + budget.spent();
         self.round = Round { first_nogoods: known.nogoods.len(), first_work, ..Round::default() };
     }
@@ -133,7 +152,8 @@ impl Pilot {
                 values[nogood[0].var().index()] = None;
             }
         }
-        let mut draw: Vec<Lit> = support.iter().zip(values).filter_map(|(var, value)| Some(var.lit(value?))).collect();
+        let mut draw: Vec<Lit> =
+            support.iter().zip(values).filter_map(|(var, value)| Some(var.lit(value?))).collect();
         draw.shuffle(&mut self.rng);
         budget.spend((known.nogoods.len() + support.len()) as u64);
         let is_whole = draw.len() == support.len();
@@ -149,7 +169,13 @@ impl Pilot {
     }
 
     /// Shrinks the core of a `refuted` draw to a nogood. Returns false if that is empty.
-    fn learn(&mut self, mut refuted: Vec<Lit>, support: &[Var], known: &mut Knowledge, budget: &mut Budget) -> bool {
+    fn learn(
+        &mut self,
+        mut refuted: Vec<Lit>,
+        support: &[Var],
+        known: &mut Knowledge,
+        budget: &mut Budget,
+    ) -> bool {
         let mut core = self.solver.core();
         let mut needed = 0;
         while needed < core.len() && needed <= WIDEST_TABLE {
@@ -165,7 +191,9 @@ impl Pilot {
         }
         let Some(&first) = core.first() else { return false };
         self.solver.add_clause(&core.iter().map(|&lit| !lit).collect::<Vec<_>>());
-        let by_place = |lit: &Lit| Var::from_index(support.partition_point(|&var| var < lit.var())).lit(lit.is_positive());
+        let by_place = |lit: &Lit| {
+            Var::from_index(support.partition_point(|&var| var < lit.var())).lit(lit.is_positive())
+        };
         known.nogoods.push(core.iter().map(by_place).collect());
         refuted.retain(|&lit| lit != first);
         self.suspect = Some(refuted);

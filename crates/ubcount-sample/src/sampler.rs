@@ -62,13 +62,24 @@ impl Sampler {
             formula,
             support: support.iter().collect(),
             preimages_of,
-            simulation: None, known: Knowledge::default(),
+            simulation: None,
+            known: Knowledge::default(),
             backend: Backend::default(),
             patience: u64::MAX,
         };
         let tolerance = Tolerance::default();
         let (stages, rng) = (stages(tolerance), Pcg64::seed_from_u64(1));
-        Self { task, tolerance, stages, stage: 0, rng, pilot: None, streams: Vec::new(), stream_work: 0, count: None }
+        Self {
+            task,
+            tolerance,
+            stages,
+            stage: 0,
+            rng,
+            pilot: None,
+            streams: Vec::new(),
+            stream_work: 0,
+            count: None,
+        }
     }
 
     /// Sets ε and δ.
@@ -116,7 +127,10 @@ impl Sampler {
     /// About how much work is left, going by the hits so far; `None` while it is too early to tell.
     pub fn estimated_work(&self) -> Option<u64> {
         let (hits, needed) = self.hits();
-        let work = self.pilot.as_ref().map_or(self.stream_work, |pilot| pilot.fruitless_work(&self.task.known));
+        let work = self
+            .pilot
+            .as_ref()
+            .map_or(self.stream_work, |pilot| pilot.fruitless_work(&self.task.known));
         let per_hit = work as f64 / (hits as f64 + 0.5);
         (work > 0).then_some((per_hit * (needed - hits) as f64) as u64)
     }
@@ -146,7 +160,8 @@ impl Sampler {
 
     /// Runs the pilot, where draws need SAT calls, and then makes the streams.
     fn start_streams(&mut self, budget: &mut Budget) -> Option<()> {
-        let Task { formula, support, preimages_of, simulation, known, backend, .. } = &mut self.task;
+        let Task { formula, support, preimages_of, simulation, known, backend, .. } =
+            &mut self.task;
         if simulation.is_none() && preimages_of.is_none() {
             let new_pilot = || Pilot::new(formula, *backend, Pcg64Mcg::from_rng(&mut self.rng));
             let pilot = self.pilot.get_or_insert_with(new_pilot);
@@ -170,8 +185,8 @@ impl Sampler {
             slice.spent()
         });
         let spent = spent.sum();
- self.stream_work += spent;
- budget.spend(spent);
+        self.stream_work += spent;
+        budget.spend(spent);
     }
 
     fn finish_stage(&mut self) {
@@ -204,7 +219,8 @@ impl Sampler {
         let [lower, upper] = density_bounds(fewest, most, draws, delta);
         let lower = self.share_of_draws(lower * (1.0 - ENVELOPE_SLACK));
         let upper = self.share_of_draws(upper * (1.0 + ENVELOPE_SLACK));
-        let has_model = self.task.known.has_model || self.streams.iter().any(|stream| stream.has_model);
+        let has_model =
+            self.task.known.has_model || self.streams.iter().any(|stream| stream.has_model);
         let known = Count::from(u64::from(has_model));
         let bounds = Interval::new(lower.max(known), upper.max(Count::ONE));
         bounds.times(&Interval::exactly(self.task.formula.multiplier().clone()))

@@ -15,7 +15,7 @@ pub(crate) struct Search {
 impl Search {
     /// `ordered` is the support if preimages are to be compared, and otherwise empty.
     pub(crate) fn new(mut solver: Box<dyn Solver>, ordered: &[Var]) -> Self {
- solver.set_conflict_limit(None);
+        solver.set_conflict_limit(None);
         // Built from the last place: `is_less` says that the places from here on are less.
         let mut is_less = solver.new_var().positive();
         solver.add_clause(&[!is_less]);

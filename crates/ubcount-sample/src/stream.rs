@@ -106,7 +106,10 @@ impl Stream {
         for lane in 0..u64::BITS {
             if envelope.draw(&mut values, &mut self.rng, budget) {
                 self.pending[0] |= 1 << lane;
-                self.drawn.iter_mut().zip(&values).for_each(|(block, &value)| block[0] |= u64::from(value) << lane);
+                self.drawn
+                    .iter_mut()
+                    .zip(&values)
+                    .for_each(|(block, &value)| block[0] |= u64::from(value) << lane);
             }
         }
         u64::BITS.into()
@@ -129,7 +132,10 @@ impl Stream {
             let mut has_it = self.pending;
             for lit in nogood {
                 let flip = u64::from(!lit.is_positive()).wrapping_neg();
-                has_it.iter_mut().zip(self.drawn[lit.var().index()]).for_each(|(all, word)| *all &= word ^ flip);
+                has_it
+                    .iter_mut()
+                    .zip(self.drawn[lit.var().index()])
+                    .for_each(|(all, word)| *all &= word ^ flip);
             }
             self.pending.iter_mut().zip(has_it).for_each(|(pending, word)| *pending ^= word);
             budget.spend(1);

@@ -37,11 +37,13 @@ impl Table {
     pub(crate) fn forbid(&mut self, values: impl Iterator<Item = (usize, bool)>) -> usize {
         let (mut pattern, mut free) = (0, self.values.len() - 1);
         for (place, value) in values {
-            let bit = self.scope.iter().position(|&own| own == place).expect("a place in the scope");
+            let bit =
+                self.scope.iter().position(|&own| own == place).expect("a place in the scope");
             pattern |= usize::from(value) << bit;
             free &= !(1 << bit);
         }
-        let subsets = std::iter::successors(Some(free), |subset| Some(subset.checked_sub(1)? & free));
+        let subsets =
+            std::iter::successors(Some(free), |subset| Some(subset.checked_sub(1)? & free));
         subsets.for_each(|subset| self.values[pattern | subset] = 0.0);
         1 << free.count_ones()
     }
@@ -54,7 +56,8 @@ impl Table {
         for (value, &at) in self.values.iter().zip(&indices) {
             maximum.values[at] = maximum.values[at].max(*value);
         }
-        for (value, &at) in self.values.iter_mut().zip(&indices).filter(|(value, _)| **value > 0.0) {
+        for (value, &at) in self.values.iter_mut().zip(&indices).filter(|(value, _)| **value > 0.0)
+        {
             *value /= maximum.values[at];
         }
         maximum

@@ -110,10 +110,16 @@ fn estimates_keep_the_promise_and_doubled_ones_do_not() {
     let circuit = circuit_of(&formula);
     let tolerance = Tolerance::new(0.1, 0.1).unwrap();
     let estimate = |seed| {
-        finish(&mut Sampler::new(&formula).circuit(&circuit).tolerance(tolerance).seed(seed), 1 << 20, &truth)
+        finish(
+            &mut Sampler::new(&formula).circuit(&circuit).tolerance(tolerance).seed(seed),
+            1 << 20,
+            &truth,
+        )
     };
     let estimates: Vec<Count> = (0..100).map(estimate).collect();
-    let misses = |factor: f64| estimates.iter().filter(|c| !is_within(&c.scaled(factor), &truth, tolerance)).count();
+    let misses = |factor: f64| {
+        estimates.iter().filter(|c| !is_within(&c.scaled(factor), &truth, tolerance)).count()
+    };
     assert!(misses(1.0) <= 10);
     assert_eq!(misses(2.0), 100);
 }
@@ -121,7 +127,9 @@ fn estimates_keep_the_promise_and_doubled_ones_do_not() {
 #[test]
 fn models_too_rare_for_plain_draws_are_counted_through_an_envelope() {
     // One assignment in 2^60 is a model.
-    for (formula, truth) in [closed_forms::no_adjacent_ones(200), closed_forms::disjoint_clauses(150, 2)] {
+    for (formula, truth) in
+        [closed_forms::no_adjacent_ones(200), closed_forms::disjoint_clauses(150, 2)]
+    {
         let tolerance = Tolerance::new(0.1, 0.001).unwrap();
         let count = finish(&mut Sampler::new(&formula).tolerance(tolerance), 100_000, &truth);
         assert!(is_within(&count, &truth, tolerance));

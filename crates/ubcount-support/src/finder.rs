@@ -26,7 +26,11 @@ impl Finder {
     pub fn new(kind: SupportKind) -> Self {
         Self {
             kind,
-            queries: Queries { backend: Backend::default(), conflicts: DEFAULT_CONFLICTS, patience: u64::MAX },
+            queries: Queries {
+                backend: Backend::default(),
+                conflicts: DEFAULT_CONFLICTS,
+                patience: u64::MAX,
+            },
         }
     }
 

@@ -112,12 +112,12 @@ impl Search {
         self.selectors.extend((!is_projected).then_some(self.projection_differs));
         self.selectors.extend(differing);
         let before = budget.spent();
-let outcome = self.solver.solve(&self.selectors, budget);
+        let outcome = self.solver.solve(&self.selectors, budget);
         self.selectors.truncate(self.q.len());
         match outcome {
             Outcome::Unsat => {
                 self.retired.push(selector);
-self.wasted = 0;
+                self.wasted = 0;
                 let core = if is_projected { differing.to_vec() } else { self.solver.core() };
                 if !core.iter().any(|lit| differing.contains(lit)) {
                     return self.keep_only(core, untried - 1);
@@ -130,7 +130,7 @@ self.wasted = 0;
             }
             Outcome::Unknown => {
                 self.wasted += budget.spent() - before;
-self.q.insert(0, z);
+                self.q.insert(0, z);
                 self.selectors.insert(0, selector);
             }
         }

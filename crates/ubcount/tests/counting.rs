@@ -6,15 +6,20 @@ use std::sync::{Arc, Mutex};
 use proptest::prelude::*;
 use proptest::sample::select;
 use ubcount::{
-    Answer, Backend, Bounds, Cancel, Count, Counter, Error, Formula, Guarantee, Method, SupportChoice,
-    SupportKind, Tolerance, VarSet,
+    Answer, Backend, Bounds, Cancel, Count, Counter, Error, Formula, Guarantee, Method,
+    SupportChoice, SupportKind, Tolerance, VarSet,
 };
 use ubcount_tests::closed_forms::{self, is_within};
 use ubcount_tests::{brute_force, cnf, random, seeded, theorems, vars};
 
 const METHODS: [Method; 4] = [Method::Auto, Method::Hashing, Method::Sampling, Method::Exact];
-const SUPPORTS: [SupportChoice; 5] =
-    [SupportChoice::Auto, SupportChoice::Is, SupportChoice::Gis, SupportChoice::Ubs, SupportChoice::Projection];
+const SUPPORTS: [SupportChoice; 5] = [
+    SupportChoice::Auto,
+    SupportChoice::Is,
+    SupportChoice::Gis,
+    SupportChoice::Ubs,
+    SupportChoice::Projection,
+];
 
 /// So small a δ that no seeded run should miss.
 fn strict() -> Tolerance {
@@ -42,12 +47,17 @@ fn assert_counts_and_bounds(counter: &Counter, formula: &Formula, truth: &Count)
             assert_keeps_its_promise(&answer, truth);
             assert_ne!(answer.guarantee, Guarantee::UpperBound);
         }
-        Err(error) => assert_eq!((counter.validate_count(), error), (Err(Error::UpperBoundOnly), Error::UpperBoundOnly)),
+        Err(error) => assert_eq!(
+            (counter.validate_count(), error),
+            (Err(Error::UpperBoundOnly), Error::UpperBoundOnly)
+        ),
     }
 }
 
 fn counters() -> impl Iterator<Item = Counter> {
-    let with = |method| SUPPORTS.map(|support| Counter::new().tolerance(strict()).method(method).support(support));
+    let with = |method| {
+        SUPPORTS.map(|support| Counter::new().tolerance(strict()).method(method).support(support))
+    };
     METHODS.into_iter().flat_map(with)
 }
 
@@ -95,10 +105,14 @@ fn degenerate_formulas_are_counted_exactly() {
 
 #[test]
 fn closed_forms_are_counted_the_same_on_any_number_of_threads() {
-    for (formula, truth) in [closed_forms::no_adjacent_ones(24), closed_forms::disjoint_clauses(8, 5)] {
+    for (formula, truth) in
+        [closed_forms::no_adjacent_ones(24), closed_forms::disjoint_clauses(8, 5)]
+    {
         for counter in counters() {
             assert_counts_and_bounds(&counter, &formula, &truth);
-            let on = |threads| counter.clone().threads(NonZeroUsize::new(threads).unwrap()).bound(&formula);
+            let on = |threads| {
+                counter.clone().threads(NonZeroUsize::new(threads).unwrap()).bound(&formula)
+            };
             assert_eq!(on(1), on(3));
         }
     }
@@ -107,7 +121,9 @@ fn closed_forms_are_counted_the_same_on_any_number_of_threads() {
 #[test]
 fn a_run_cancelled_at_any_report_gives_true_bounds() {
     let (formula, truth) = closed_forms::no_adjacent_ones(45);
-    for (method, reports) in METHODS.into_iter().flat_map(|method| [1, 2, 3, 6].map(|n| (method, n))) {
+    for (method, reports) in
+        METHODS.into_iter().flat_map(|method| [1, 2, 3, 6].map(|n| (method, n)))
+    {
         let (cancel, left) = (Cancel::new(), Arc::new(Mutex::new(reports)));
         let counter = Counter::new().tolerance(strict()).method(method).cancel(cancel.clone());
         let counter = counter.on_progress(move |_| {
@@ -134,7 +150,8 @@ fn minimal_support(formula: &Formula, kind: SupportKind) -> VarSet {
 fn theorem_1_supports_outside_the_projection_are_exponentially_smaller() {
     for log2 in [2, 3, 5, 8, 10] {
         let formula = theorems::one_hot(1 << log2, log2 as u64);
-        let sizes = [SupportKind::Is, SupportKind::Ubs, SupportKind::Gis].map(|kind| minimal_support(&formula, kind).len());
+        let sizes = [SupportKind::Is, SupportKind::Ubs, SupportKind::Gis]
+            .map(|kind| minimal_support(&formula, kind).len());
         assert_eq!(sizes, [(1 << log2) - 1, log2, log2]);
     }
 }

@@ -108,7 +108,7 @@ impl Attempt {
     pub(super) fn forecast(&self) -> Option<u64> {
         match &self.job {
             Job::Sweep(sweep) => Some(sweep.estimated_work()),
-Job::Hashing(hashing) if !self.overcounts => hashing.estimated_work(),
+            Job::Hashing(hashing) if !self.overcounts => hashing.estimated_work(),
             Job::Sampling(sampler) | Job::Preimages(sampler) => sampler.estimated_work(),
             _ => None,
         }
@@ -119,8 +119,9 @@ Job::Hashing(hashing) if !self.overcounts => hashing.estimated_work(),
         if let Some(left) = self.forecast() {
             let nearness = part_spent as f64 / left.max(1) as f64;
             // Hashing forecasts too much, because it counts its search for the level too.
-let least = if matches!(self.job, Job::Hashing(_)) { weight::LIKELY } else { weight::LEAST };
-return (weight::FORESEEN * nearness).clamp(least, weight::MOST);
+            let least =
+                if matches!(self.job, Job::Hashing(_)) { weight::LIKELY } else { weight::LEAST };
+            return (weight::FORESEEN * nearness).clamp(least, weight::MOST);
         }
         match &self.job {
             Job::Structure(search) => match search.width() {

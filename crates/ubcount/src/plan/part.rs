@@ -130,8 +130,9 @@ impl Part {
         let turn = (self.spent / tuning::TURN_DIVISOR).min(tuning::LONGEST_TURN).max(first) as f64;
         let spent = self.spent.max(first);
         let search_cost = tuning::SUPPORT_COST.of(&self.context.problem.formula);
-        let end_is_near = self.attempts.iter().filter_map(Attempt::forecast).any(|left| left < search_cost)
-            && self.spent < 2 * search_cost;
+        let end_is_near =
+            self.attempts.iter().filter_map(Attempt::forecast).any(|left| left < search_cost)
+                && self.spent < 2 * search_cost;
         let weight = |attempt: &Attempt| match attempt.job {
             Job::Prepare(_) | Job::Structure(_) if end_is_near => 0.0,
             _ => attempt.weight(spent),

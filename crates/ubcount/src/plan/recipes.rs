@@ -69,12 +69,12 @@ impl Context {
         let whole = summary(SupportChoice::Projection, &formula.projection());
         let delay = tuning::SUPPORT_DELAY.of(formula) as i64;
         let first_turn = tuning::FIRST_TURN.of(formula) as i64 / 2;
-let mut attempts = Vec::new();
+        let mut attempts = Vec::new();
         for (recipe, _) in recipes.into_iter().filter(|&(_, wanted)| wanted) {
             let credit = match recipe {
                 Recipe::Restrict(SupportChoice::Ubs) if method == Method::Auto => -30 * delay,
                 Recipe::Restrict(_) if method != Method::Hashing => -delay,
- Recipe::Preimages if method == Method::Auto => -first_turn,
+                Recipe::Preimages if method == Method::Auto => -first_turn,
                 _ => 0,
             };
             attempts.push(Attempt { credit, ..Attempt::new(Job::Prepare(recipe), whole) });
@@ -128,8 +128,11 @@ let mut attempts = Vec::new();
         let Settings { backend, conflicts, support_cancel, .. } = &self.settings;
         let finder = Finder::new(kind).backend(*backend);
         let formula = &self.problem.formula;
-        let quick = finder.conflicts(tuning::SUPPORT_CONFLICTS).patience(tuning::SUPPORT_PATIENCE.of(formula));
-        let (finder, work) = conflicts.map_or((quick, work.of(formula)), |n| (finder.conflicts(n), u64::MAX));
+        let quick = finder
+            .conflicts(tuning::SUPPORT_CONFLICTS)
+            .patience(tuning::SUPPORT_PATIENCE.of(formula));
+        let (finder, work) =
+            conflicts.map_or((quick, work.of(formula)), |n| (finder.conflicts(n), u64::MAX));
         (finder, budget.slice(work).with_cancel(support_cancel))
     }
 
@@ -219,7 +222,9 @@ let mut attempts = Vec::new();
             jobs.push(Job::Hashing(self.hashing(reduced, Source::Hashing)));
         }
         if !(may_hash && method == Method::Hashing) {
-            jobs.push(Job::Enumeration(Box::new(Hashing::new(reduced).backend(self.settings.backend))));
+            jobs.push(Job::Enumeration(Box::new(
+                Hashing::new(reduced).backend(self.settings.backend),
+            )));
         }
         if method.allows(Method::Exact) && self.counts_structure_on_support() {
             jobs.push(self.structure(reduced));
