@@ -12,6 +12,8 @@
 
 use ubcount_formula::Tolerance;
 
+/// Far more than the relative error of an envelope's size and chances.
+pub(crate) const ENVELOPE_SLACK: f64 = 1e-9;
 /// With this many hits the typical error, at most 8%, is below that of hashing at its defaults.
 const FEWEST_HITS: u64 = 100;
 /// More hits than any run can reach, for an ε too small to compute with.
@@ -29,7 +31,8 @@ pub(crate) struct Stages {
 
 impl Stages {
     pub(crate) fn new(tolerance: Tolerance, granule: u64) -> Self {
-        let (above, delta) = (tolerance.epsilon(), tolerance.delta() / 2.0);
+        let (epsilon, delta) = (tolerance.epsilon(), tolerance.delta() / 2.0);
+        let above = (epsilon - ENVELOPE_SLACK * (1.0 + epsilon)).max(0.0);
         let below = above / (1.0 + above);
         let room = ROUNDING_SHARE * below;
         let first = hits_for(below - room, above - room, delta, granule);

@@ -11,18 +11,16 @@ use ubcount_formula::{Budget, Count, Formula, Interval, Tolerance, Var, VarSet};
 use ubcount_solver::Backend;
 
 use crate::confidence::density_bounds;
-use crate::gamma_bernoulli::Stages;
+use crate::gamma_bernoulli::{ENVELOPE_SLACK, Stages};
 use crate::pilot::{Knowledge, Pilot};
 use crate::search::Search;
 use crate::simulation::Simulation;
 use crate::stream::{Stream, Task};
 
 /// Each stream may build a solver and learns alone, so more of them cost time on few cores.
-const STREAMS: u64 = 4;
+pub(crate) const STREAMS: u64 = 4;
 /// Above this fraction, plain draws filtered by the nogoods are cheaper than the envelope.
 const LARGEST_USEFUL_FRACTION: f64 = 1.0 / 64.0;
-/// Far more than the relative error of an envelope's size and chances.
-const ENVELOPE_SLACK: f64 = 1e-9;
 /// The share of δ for the bounds, and the rest for the estimate.
 const BOUNDS_SHARE: f64 = 0.5;
 
