@@ -33,7 +33,7 @@ mod unhide;
 
 use std::sync::Arc;
 
-use ubcount_formula::{Budget, Count, Formula};
+use ubcount_formula::{Budget, Count, Formula, Interval};
 
 use self::route::Route;
 
@@ -95,9 +95,11 @@ impl Structure {
 
     /// A lower and an upper bound that hold with certainty. They may be within a fraction of a
     /// percent long before they meet, because the hardest terms of a count are often the smallest.
-    pub fn bounds(&self) -> (Count, Count) {
+    pub fn bounds(&self) -> Interval {
         let tightest = |a: (Count, Count), b: (Count, Count)| (a.0.max(b.0), a.1.min(b.1));
-        self.routes[1..].iter().map(Route::bounds).fold(self.routes[0].bounds(), tightest)
+        let others = self.routes[1..].iter().map(Route::bounds);
+        let (lower, upper) = others.fold(self.routes[0].bounds(), tightest);
+        Interval::new(lower, upper)
     }
 
     /// The largest bag of the best tree decomposition for a search under way, if there is one.

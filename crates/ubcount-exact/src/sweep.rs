@@ -32,7 +32,7 @@ const ROUND_WORK: u64 = 4_000_000;
 /// Compiling a circuit takes about as long as this many runs of it.
 const COMPILING_RUNS: u64 = 50;
 
-/// The default for [`Sweep::with_memory_limit`]: a quarter of the 4 GB that the paper allows.
+/// The default for [`Sweep::memory_limit`]: a quarter of the 4 GB that the paper allows.
 const MEMORY_LIMIT: usize = 1 << 30;
 
 /// A resumable exact count for circuits with few allowed input assignments.
@@ -124,7 +124,7 @@ impl Sweep {
     }
 
     /// Gives up once the distinct projections take more than `bytes`; 1 GiB by default.
-    pub fn with_memory_limit(mut self, bytes: usize) -> Self {
+    pub fn memory_limit(mut self, bytes: usize) -> Self {
         self.memory_limit = bytes;
         self
     }

@@ -6,7 +6,7 @@ use proptest::prelude::*;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 use ubcount_exact::Structure;
-use ubcount_formula::{Budget, Cancel, Count, Formula, Lit, Var, VarSet, Xor};
+use ubcount_formula::{Budget, Cancel, Count, Formula, Interval, Lit, Var, VarSet, Xor};
 use ubcount_tests::{brute_force, random, seeded};
 
 /// Counts in slices, and checks the bounds after the first few and then ever more rarely.
@@ -14,8 +14,9 @@ fn assert_counts(formula: &Formula, expected: &Count, (slice, memory): (u64, usi
     let mut structure = Structure::new(formula).memory_limit(memory);
     for round in 0u64.. {
         if round < 8 || round.is_power_of_two() {
-            let (lower, upper) = structure.bounds();
-            assert!(lower <= *expected && *expected <= upper, "{lower} ≤ {expected} ≤ {upper}");
+            let bounds = structure.bounds();
+            let (lower, upper) = (bounds.lower(), bounds.upper());
+            assert!(lower <= expected && expected <= upper, "{lower} ≤ {expected} ≤ {upper}");
         }
         if let Some(count) = structure.advance(&mut Budget::new(slice)) {
             assert_eq!(count, *expected);
@@ -23,7 +24,7 @@ fn assert_counts(formula: &Formula, expected: &Count, (slice, memory): (u64, usi
         }
         assert!(!structure.is_out_of_memory());
     }
-    assert_eq!(structure.bounds(), (expected.clone(), expected.clone()));
+    assert_eq!(structure.bounds(), Interval::exactly(expected.clone()));
     assert_eq!(structure.advance(&mut Budget::new(0)).as_ref(), Some(expected));
 }
 

@@ -152,7 +152,7 @@ fn a_wide_constraint_does_not_hide_a_narrow_one() {
 fn projected_inputs_are_counted_without_being_stored() {
     let mut formula = Network::new(64, 3, 0).formula(false);
     formula.set_projection(VarSet::first(64));
-    let mut sweep = sweep(&formula).expect("a small ball").with_memory_limit(0);
+    let mut sweep = sweep(&formula).expect("a small ball").memory_limit(0);
     let ball = 1 + 64 + 64 * 63 / 2 + 64 * 63 * 62 / 6;
     assert_eq!(sweep.advance(&mut Budget::unlimited()), Some(Count::from(ball)));
 }
@@ -185,7 +185,7 @@ fn the_result_and_the_work_are_the_same_on_any_number_of_threads() {
 #[test]
 fn a_limit_stops_the_sweep_with_a_lower_bound() {
     let network = Network::new(16, 16, 30);
-    let mut sweep = sweep(&network.formula(true)).unwrap().with_memory_limit(20_000);
+    let mut sweep = sweep(&network.formula(true)).unwrap().memory_limit(20_000);
     let cancel = Cancel::new();
     cancel.cancel();
     assert_eq!(sweep.advance(&mut Budget::unlimited().with_cancel(&cancel)), None);

@@ -50,8 +50,8 @@ impl Attempt {
         if limits.is_cancelled() {
             return (Step::Unfinished, 0);
         }
-        let budget =
-            &mut limits.slice(if matches!(self.job, Job::Prepare(_)) { u64::MAX } else { credit });
+        let can_pause = !matches!(self.job, Job::Prepare(_));
+        let budget = &mut if can_pause { limits.slice(credit) } else { limits.overdraft() };
         let step = self.step(context, budget);
         self.credit = self.credit.saturating_sub_unsigned(budget.spent());
         self.spent += budget.spent();
@@ -94,10 +94,7 @@ impl Attempt {
         let (lower, upper) = match &self.job {
             Job::Prepare(_) => (Count::ZERO, None),
             Job::Sweep(sweep) => (sweep.lower_bound(), None),
-            Job::Structure(search) => {
-                let (lower, upper) = search.bounds();
-                (lower, Some(upper))
-            }
+            Job::Structure(search) => ends(search.bounds()),
             Job::Enumeration(hashing) | Job::Hashing(hashing) => ends(hashing.bounds()),
             Job::Sampling(sampler) | Job::Preimages(sampler) => ends(sampler.bounds()),
         };

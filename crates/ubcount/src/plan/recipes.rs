@@ -140,7 +140,7 @@ impl Context {
         let Problem { formula, gates } = &self.problem;
         let plan = |budget: &mut Budget| Sweep::new(formula, gates.circuit(), budget);
         let sweep = budget.limited(tuning::SWEEP_PLAN.of(formula), plan)?;
-        let sweep = sweep.with_memory_limit(self.settings.memory / tuning::CACHE_DIVISOR);
+        let sweep = sweep.memory_limit(self.settings.memory / tuning::CACHE_DIVISOR);
         let inputs = gates.upper_bound_support(&formula.projection());
         Some(Attempt::new(Job::Sweep(Box::new(sweep)), summary(SupportChoice::Ubs, &inputs)))
     }

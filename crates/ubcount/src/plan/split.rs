@@ -71,10 +71,7 @@ pub(super) fn split(input: &Formula, settings: &Settings, budget: &mut Budget) -
 /// Counts exactly the components, other than the largest, for which that is cheap. Returns their
 /// product, the number of their projected variables, and the other components, the largest last.
 /// The multiplier of `formula`, in which every variable occurs, is left out.
-pub(super) fn without_side_components(
-    formula: &Formula,
-    budget: &mut Budget,
-) -> (Count, usize, Vec<Formula>) {
+fn without_side_components(formula: &Formula, budget: &mut Budget) -> (Count, usize, Vec<Formula>) {
     let mut components: Vec<Formula> =
         ubcount_simplify::split(formula).into_iter().map(|c| c.formula).collect();
     components.sort_by_key(Formula::size);
