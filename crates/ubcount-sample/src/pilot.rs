@@ -111,8 +111,11 @@ impl Pilot {
     fn next_round(&mut self, width: usize, known: &mut Knowledge, budget: &mut Budget) {
         known.nogoods.sort_by_key(Vec::len);
         self.rounds += 1;
-        let neighbour =
-            if self.rounds % 2 == 0 { self.shaping.saturating_sub(1) } else { self.shaping + 1 };
+        let neighbour = if self.rounds.is_multiple_of(2) {
+            self.shaping.saturating_sub(1)
+        } else {
+            self.shaping + 1
+        };
         for shaping in [self.shaping, neighbour.min(SHAPING_LENGTHS.len() - 1)] {
             let envelope = Envelope::new(width, &known.nogoods, SHAPING_LENGTHS[shaping], budget);
             let best = known.envelope.as_ref().map_or(1.0, |envelope| envelope.fraction);
