@@ -237,7 +237,7 @@ mod tests {
             let envelope = Envelope::new(width, &nogoods, 3, &mut Budget::unlimited()).unwrap();
             cut_tables +=
                 envelope.buckets.iter().map(|bucket| bucket.survivals.len()).sum::<usize>();
-            assert!(envelope.fraction < 1.0);
+            assert_eq!(envelope.fraction < 1.0, nogoods.iter().any(|nogood| nogood.len() <= 3));
             for model in &allowed {
                 let scaled = chance(&envelope, model) * envelope.fraction * 2f64.powi(width as i32);
                 assert!((scaled - 1.0).abs() < 1e-12, "{scaled}");
