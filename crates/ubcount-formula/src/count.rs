@@ -9,7 +9,7 @@ use dashu_int::ops::BitTest;
 
 /// A number of models: a natural number of any size. It prints and parses as decimal.
 #[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Count(UBig);
+pub struct Count(pub(crate) UBig);
 
 impl Count {
     /// No model.
@@ -35,6 +35,16 @@ impl Count {
             Ok(left) => product << left,
             Err(_) => ((product >> (-exponent - 1) as usize) + UBig::ONE) >> 1,
         })
+    }
+
+    /// The product of `factors`, in time near to linear in the length of the result.
+    pub fn product(factors: impl IntoIterator<Item = Self>) -> Self {
+        let mut pending: std::collections::VecDeque<Self> = factors.into_iter().collect();
+        while let Some(first) = pending.pop_front() {
+            let Some(second) = pending.pop_front() else { return first };
+            pending.push_back(&first * &second);
+        }
+        Self::ONE
     }
 
     /// Whether this is 0.

@@ -2,12 +2,16 @@
 
 use std::borrow::Cow;
 
+use crate::weights::Weights;
 use crate::{Count, Lit, Var, VarSet, Xor};
 
 /// Clauses and XORs over the first [`var_count`](Self::var_count) variables, with a projection.
 ///
 /// Its *count* is the number of assignments to the projection that extend to a model, times the
 /// [`multiplier`](Self::multiplier). Clauses are kept as given, repeats and tautologies included.
+///
+/// With [weights](Self::set_weights), each assignment counts as the product of the weights of its
+/// literals. The weights of a variable outside the projection have no effect.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Formula {
     var_count: usize,
@@ -17,6 +21,8 @@ pub struct Formula {
     xors: Vec<Xor>,
     projection: Option<VarSet>,
     multiplier: Count,
+    /// `None` unless the formula is weighted.
+    pub(crate) weights: Option<Weights>,
 }
 
 impl Formula {
@@ -29,6 +35,7 @@ impl Formula {
             xors: Vec::new(),
             projection: None,
             multiplier: Count::ONE,
+            weights: None,
         }
     }
 
@@ -129,11 +136,12 @@ impl Formula {
         self.projection = None;
     }
 
-    /// A copy that counts the assignments to `projection`, with a multiplier of 1.
+    /// A copy that counts the assignments to `projection`, with a multiplier of 1 and no weights.
     pub fn projected_on(&self, projection: VarSet) -> Self {
         let mut copy = self.clone();
         copy.set_projection(projection);
         copy.multiplier = Count::ONE;
+        copy.weights = None;
         copy
     }
 

@@ -14,16 +14,19 @@
 mod budget;
 mod count;
 mod formula;
+mod fraction;
 mod interval;
 mod lit;
 mod subformula;
 mod tolerance;
 mod var_set;
+mod weights;
 mod xor;
 
 pub use budget::{Budget, Cancel};
 pub use count::{Count, ParseCountError};
 pub use formula::Formula;
+pub use fraction::Fraction;
 pub use interval::Interval;
 pub use lit::{Lit, Var};
 pub use subformula::Subformula;

@@ -31,7 +31,8 @@ pub use error::Error;
 pub use progress::{Phase, Progress};
 pub use settings::{Method, SupportChoice};
 pub use ubcount_formula::{
-    Cancel, Count, Formula, Lit, ParseCountError, Tolerance, ToleranceError, Var, VarSet, Xor,
+    Cancel, Count, Formula, Fraction, Lit, ParseCountError, Tolerance, ToleranceError, Var, VarSet,
+    Xor,
 };
 pub use ubcount_solver::Backend;
 pub use ubcount_support::{Support, SupportKind, Verdict};

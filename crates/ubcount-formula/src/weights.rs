@@ -1,0 +1,145 @@
+//! The weights of a formula's literals.
+//!
+//! The two weights of a variable are kept as whole numbers over one denominator. Every projected
+//! model has one literal of each projected variable, so counting methods can work in whole numbers
+//! and leave a single division for the end.
+
+use std::collections::BTreeMap;
+
+use dashu_int::ops::Gcd;
+
+use crate::{Count, Formula, Fraction, Lit, Var};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Weights {
+    by_var: BTreeMap<Var, Pair>,
+    divisor: Count,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+struct Pair {
+    /// For the values false and true.
+    whole: [Count; 2],
+    denominator: Count,
+}
+
+impl Formula {
+    /// Whether weights or a divisor were set. The count is then a [`Fraction`].
+    pub fn is_weighted(&self) -> bool {
+        self.weights.is_some()
+    }
+
+    /// Sets the weights of the two literals of `var`, which are 1 and 1 at first.
+    pub fn set_weights(&mut self, var: Var, if_true: &Fraction, if_false: &Fraction) {
+        let [low, high] = [if_false, if_true].map(|weight| weight.denominator().0);
+        let denominator = &low / (&low).gcd(&high) * &high;
+        let whole = [(if_false, low), (if_true, high)]
+            .map(|(weight, own)| Count(weight.numerator().0 * (&denominator / own)));
+        self.set_pair(var, Pair { whole, denominator: Count(denominator) });
+    }
+
+    /// Sets whole weights for the values false and true of `var`, in that order.
+    pub fn set_whole_weights(&mut self, var: Var, whole: [Count; 2]) {
+        self.set_pair(var, Pair { whole, denominator: Count::ONE });
+    }
+
+    fn set_pair(&mut self, var: Var, pair: Pair) {
+        self.declare(var);
+        self.weights_mut().by_var.insert(var, pair);
+    }
+
+    fn weights_mut(&mut self) -> &mut Weights {
+        self.weights.get_or_insert(Weights { by_var: BTreeMap::new(), divisor: Count::ONE })
+    }
+
+    /// The weight of `lit`.
+    pub fn weight(&self, lit: Lit) -> Fraction {
+        let pair = self.weights.as_ref().and_then(|weights| weights.by_var.get(&lit.var()));
+        let of = |pair: &Pair| {
+            let whole = pair.whole[usize::from(lit.is_positive())].clone();
+            Fraction::new(whole, pair.denominator.clone())
+        };
+        pair.and_then(of).unwrap_or(Fraction::ONE)
+    }
+
+    /// The variables whose weights were set, ascending, in the projection or not.
+    pub fn weighted_vars(&self) -> impl Iterator<Item = Var> + '_ {
+        self.weights.iter().flat_map(|weights| weights.by_var.keys().copied())
+    }
+
+    /// The [`multiplier`](Self::multiplier) as a fraction. Only a weighted formula can have one that
+    /// is not whole.
+    pub fn factor(&self) -> Fraction {
+        let divisor = self.weights.as_ref().map_or(Count::ONE, |weights| weights.divisor.clone());
+        Fraction::new(self.multiplier().clone(), divisor).expect("a divisor is a denominator")
+    }
+
+    /// Replaces the [`factor`](Self::factor), and makes the formula weighted.
+    pub fn set_factor(&mut self, factor: &Fraction) {
+        self.set_multiplier(factor.numerator());
+        self.weights_mut().divisor = factor.denominator();
+    }
+
+    /// Makes the formula unweighted. The multiplier stays.
+    pub fn clear_weights(&mut self) {
+        self.weights = None;
+    }
+
+    fn projected_pairs(&self) -> impl Iterator<Item = (Var, &Pair)> {
+        let projection = self.projection();
+        let pairs = self.weights.iter().flat_map(|weights| &weights.by_var);
+        pairs.map(|(&var, pair)| (var, pair)).filter(move |&(var, _)| projection.contains(var))
+    }
+
+    /// For each projected variable with weights, ascending: whole numbers in proportion to the
+    /// weights of its values false and true.
+    ///
+    /// A counting method that gives a [`Count`] counts with these. The weighted count is that over
+    /// the [`denominator`](Self::denominator).
+    pub fn whole_weights(&self) -> impl Iterator<Item = (Var, &[Count; 2])> {
+        self.projected_pairs().map(|(var, pair)| (var, &pair.whole))
+    }
+
+    /// What the count with the [`whole_weights`](Self::whole_weights) must be divided by; 1 without
+    /// weights.
+    pub fn denominator(&self) -> Count {
+        let own = self.projected_pairs().map(|(_, pair)| pair.denominator.clone());
+        Count::product(own.chain(self.weights.iter().map(|weights| weights.divisor.clone())))
+    }
+
+    /// For a formula that is derived from `parent` and has whole weights: takes over its
+    /// [`denominator`](Self::denominator).
+    pub fn inherit_denominator(&mut self, parent: &Self) {
+        if parent.is_weighted() {
+            self.weights_mut().divisor = parent.denominator();
+        }
+    }
+
+    /// The count that the formula would have without constraints, with the whole weights and the
+    /// multiplier.
+    pub fn unconstrained_count(&self) -> Count {
+        let sums: Vec<Count> = self.whole_weights().map(|(_, [low, high])| low + high).collect();
+        let plain = self.projection().len() - sums.len();
+        (&Count::product(sums) * self.multiplier()) << plain
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn whole_weights_over_the_denominator_are_the_weights() {
+        let fraction = |p: u64, q: u64| Fraction::new(p.into(), q.into()).unwrap();
+        let [a, b] = [0, 1].map(Var::from_index);
+        let mut formula = Formula::new(3);
+        formula.set_weights(a, &fraction(1, 6), &fraction(3, 4));
+        formula.set_weights(b, &fraction(1, 7), &fraction(1, 7));
+        formula.set_projection([a, Var::from_index(2)].into_iter().collect());
+        formula.set_factor(&fraction(2, 5));
+        assert_eq!(formula.weight(a.positive()), fraction(1, 6));
+        assert_eq!(formula.whole_weights().collect::<Vec<_>>(), [(a, &[9.into(), 2.into()])]);
+        assert_eq!(formula.denominator(), Count::from(60));
+        assert_eq!(formula.unconstrained_count(), Count::from(44));
+    }
+}
