@@ -3,7 +3,7 @@
 #![no_main]
 
 use libfuzzer_sys::{Corpus, fuzz_target};
-use ubcount_dimacs::{Reader, read, write};
+use ubcount_dimacs::{Reader, write};
 
 /// Printing a longer multiplier is slow enough to starve the search.
 const MOST_MULTIPLIER_BITS: usize = 1 << 14;
@@ -13,7 +13,8 @@ const MOST_OCCURRENCES: usize = 1 << 16;
 
 fuzz_target!(|bytes: &[u8]| -> Corpus {
     let lenient = Reader::new().ignore_weights(true).ignore_projection(true).read(bytes);
-    let formula = match read(bytes) {
+    let reader = Reader::new().weights(true);
+    let formula = match reader.read(bytes) {
         Ok(parsed) => parsed.formula,
         Err(error) => {
             assert!(!error.to_string().contains(char::is_control), "{error:?}");
@@ -23,12 +24,13 @@ fuzz_target!(|bytes: &[u8]| -> Corpus {
     if let Ok(lenient) = lenient {
         assert!(lenient.formula.clauses().eq(formula.clauses()));
     }
-    if formula.multiplier().bits() > MOST_MULTIPLIER_BITS || formula.size() > MOST_OCCURRENCES {
+    let size = formula.size() + formula.weighted_vars().count();
+    if formula.multiplier().bits() > MOST_MULTIPLIER_BITS || size > MOST_OCCURRENCES {
         return Corpus::Reject;
     }
     let mut text = Vec::new();
     write(&formula, &mut text).unwrap();
-    let again = read(&text[..]).unwrap();
+    let again = reader.read(&text[..]).unwrap();
     assert_eq!((again.formula, again.warnings), (formula, vec![]));
     Corpus::Keep
 });

@@ -2,13 +2,14 @@
 
 fn main() {
     for path in std::env::args().skip(1) {
-        match ubcount_dimacs::read_path(&path) {
+        match ubcount_dimacs::Reader::new().weights(true).read_path(&path) {
             Ok(parsed) => {
                 let formula = &parsed.formula;
                 println!(
-                    "{path}: {} variables, {} projected, {} clauses, {} XORs",
+                    "{path}: {} variables, {} projected, {} weighted, {} clauses, {} XORs",
                     formula.var_count(),
                     formula.projection().len(),
+                    formula.weighted_vars().count(),
                     formula.clauses().len(),
                     formula.xors().len()
                 );

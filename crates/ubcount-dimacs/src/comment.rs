@@ -1,12 +1,12 @@
 //! Tells counting directives from prose.
 //!
-//! A comment that resembles a projection is never passed over in silence: a count over the wrong
-//! variables looks just like a right one.
+//! A comment that resembles a projection, a weight or a multiplier is never passed over in silence:
+//! a count without it looks just like a right one.
 
 use crate::scanner::Scanner;
 use crate::{Error, limits};
 
-/// What a comment is. After the first three, the scanner stands where their documentation says.
+/// What a comment is. After the first four, the scanner stands where their documentation says.
 pub(crate) enum Comment {
     /// A projection line, at the first word of its list.
     Projection(Spelling),
@@ -14,12 +14,21 @@ pub(crate) enum Comment {
     Numbers,
     /// `c MUST MULTIPLY BY`, at its last word.
     Multiplier,
-    /// A weight, or a weighted problem type.
+    /// `c p weight`, at its literal.
     Weight,
-    /// `c t mc` or `c t pmc`.
+    /// `c weights`, under which miniC2D lists the weights of all literals.
+    WeightList,
+    /// Something like a weight in no known spelling.
+    WeightLookalike,
+    /// Another `c MUST` line with a number.
+    UnknownOrder,
+    /// `c t mc`, `c t pwmc` and the like.
     Type {
         projected: bool,
+        weighted: bool,
     },
+    /// `c t amc-complex`.
+    ComplexType,
     /// Something like a projection in no known spelling; `closed` if it is a list that ends in 0.
     Lookalike {
         closed: bool,
@@ -55,6 +64,9 @@ const LOOKALIKES: &[&str] = &[
     "vp",
 ];
 
+/// The verbs that make a `c must` line with a number an order to change the count.
+const ARITHMETIC: &[&str] = &["add", "divide", "multiply", "mutiply", "scale", "subtract"];
+
 /// No directive or lookalike has more words before its numbers.
 const MOST_WORDS: usize = 3;
 
@@ -66,6 +78,9 @@ pub(crate) fn classify(scanner: &mut Scanner) -> Result<Comment, Error> {
     } else if scanner.advance()? && starts_with_digit(scanner) {
         return Ok(Comment::Numbers);
     }
+    if matches!(scanner.word(), b"must" | b"must:") {
+        return order(scanner);
+    }
     let mut head = Vec::new();
     for _ in 0..MOST_WORDS {
         if scanner.word().is_empty() || has_digit(scanner) {
@@ -73,17 +88,24 @@ pub(crate) fn classify(scanner: &mut Scanner) -> Result<Comment, Error> {
         }
         head.extend_from_slice(scanner.word());
         head.push(b' ');
-        if head == b"must multiply by " {
-            return Ok(Comment::Multiplier);
-        }
         scanner.advance()?;
         match &head[..] {
             b"ind " if !is_glued => return projection(scanner, Spelling::Ind),
             b"p show " if !is_glued => return projection(scanner, Spelling::Show),
-            b"p weight " | b"weights " if is_numeric(scanner) => return Ok(Comment::Weight),
-            b"t wmc " | b"t pwmc " | b"t wpmc " => return Ok(Comment::Weight),
-            b"t mc " => return Ok(Comment::Type { projected: false }),
-            b"t pmc " => return Ok(Comment::Type { projected: true }),
+            b"p weight " if has_digit(scanner) => return Ok(Comment::Weight),
+            b"weights " if is_numeric(scanner) => return Ok(Comment::WeightList),
+            b"weight " | b"p weights " | b"p w " | b"w " if is_numeric(scanner) => {
+                let rest = Rest::read(scanner)?;
+                let resembles = (2..=4).contains(&rest.numbers) && !rest.has_letters;
+                return Ok(if resembles { Comment::WeightLookalike } else { Comment::Prose });
+            }
+            b"t mc " | b"t pmc " | b"t wmc " | b"t pwmc " | b"t wpmc " => {
+                let (projected, weighted) = (head.contains(&b'p'), head.contains(&b'w'));
+                return Ok(Comment::Type { projected, weighted });
+            }
+            [b't', b' ', task @ ..] if task.ends_with(b"mc-complex ") => {
+                return Ok(Comment::ComplexType);
+            }
             _ => {}
         }
     }
@@ -97,6 +119,30 @@ pub(crate) fn classify(scanner: &mut Scanner) -> Result<Comment, Error> {
         2.. if !rest.has_letters => Comment::Lookalike { closed: rest.ends_in_zero },
         _ => Comment::Prose,
     })
+}
+
+/// Tells Arjun's multiplier, and orders like it, from prose such as `c must be run 3 times`.
+fn order(scanner: &mut Scanner) -> Result<Comment, Error> {
+    let is_in_capitals = scanner.is_in_capitals();
+    scanner.advance()?;
+    // Two releases of Arjun left out the `l`.
+    let is_multiply = matches!(scanner.word(), b"multiply" | b"mutiply");
+    let mut is_arithmetic = ARITHMETIC.iter().any(|verb| scanner.word() == verb.as_bytes());
+    let (mut words, mut has_number, mut ends_in_number) = (0, false, false);
+    while !scanner.word().is_empty() {
+        if words == 1 && scanner.word() == b"by" {
+            if is_multiply {
+                return Ok(Comment::Multiplier);
+            }
+            is_arithmetic = true;
+        }
+        has_number |= has_digit(scanner);
+        ends_in_number = is_numeric(scanner);
+        words += 1;
+        scanner.advance()?;
+    }
+    let is_order = (is_arithmetic && has_number) || (is_in_capitals && ends_in_number);
+    Ok(if is_order { Comment::UnknownOrder } else { Comment::Prose })
 }
 
 /// After a projection's keywords, a word without a digit starts prose, as in `c ind is below`.

@@ -6,8 +6,8 @@ use std::rc::Rc;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
-use liblzma::stream::{CONCATENATED, Stream};
 
+use crate::compression::{Compression, Decoder};
 use crate::{Error, ErrorKind, limits};
 
 pub(crate) type Source<'a> = Box<dyn Read + 'a>;
@@ -35,47 +35,10 @@ pub(crate) fn text<'a>(input: impl Read + 'a) -> Result<Source<'a>, Error> {
                 None => source,
             });
         };
-        let (format, decoder) = compression.decoder(source)?;
+        let (format, decoder) = (compression.name(), Decoder::new(compression, source)?);
         source = Box::new(Unpacked { format, decoder, bytes: 0, packed: packed_bytes.clone() });
     }
     Err(ErrorKind::limit("the nesting of compression", limits::LAYERS, "layers").into())
-}
-
-#[derive(Clone, Copy)]
-enum Compression {
-    Gzip,
-    Bzip2,
-    Xz,
-    Zstd,
-}
-
-impl Compression {
-    fn of(head: &[u8]) -> Option<Self> {
-        match head {
-            [0x1f, 0x8b, ..] => Some(Self::Gzip),
-            [b'B', b'Z', b'h', ..] => Some(Self::Bzip2),
-            [0xfd, b'7', b'z', b'X', b'Z', ..] | [0x5d, 0, 0, ..] => Some(Self::Xz),
-            [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => Some(Self::Zstd),
-            _ => None,
-        }
-    }
-
-    /// The format's name, and a decoder that reads every member: parallel compressors write many.
-    fn decoder(self, source: Source) -> io::Result<(&'static str, Source)> {
-        Ok(match self {
-            Self::Gzip => ("gzip", Box::new(flate2::read::MultiGzDecoder::new(source))),
-            Self::Bzip2 => ("bzip2", Box::new(bzip2::read::MultiBzDecoder::new(source))),
-            Self::Xz => {
-                let stream = Stream::new_auto_decoder(limits::DECODER_BYTES, CONCATENATED)?;
-                ("xz", Box::new(liblzma::read::XzDecoder::new_stream(source, stream)))
-            }
-            Self::Zstd => {
-                let mut decoder = zstd::Decoder::new(source)?;
-                decoder.window_log_max(limits::DECODER_BYTES.ilog2())?;
-                ("zstd", Box::new(decoder))
-            }
-        })
-    }
 }
 
 fn refuse_foreign(head: &[u8]) -> Result<(), ErrorKind> {
@@ -134,19 +97,14 @@ impl<R: Read> Read for Metered<R> {
 /// A decoder's output, within the limits on size.
 struct Unpacked<'a> {
     format: &'static str,
-    decoder: Source<'a>,
+    decoder: Decoder<'a>,
     bytes: u64,
     packed: Rc<Cell<u64>>,
 }
 
 impl Read for Unpacked<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let format = self.format;
-        let length = self.decoder.read(buffer).map_err(|error| {
-            let kind =
-                error.downcast().unwrap_or_else(|cause| ErrorKind::Damaged { format, cause });
-            io::Error::other(kind)
-        })?;
+        let (format, length) = (self.format, self.decoder.read(buffer)?);
         self.bytes += length as u64;
         let plausible = self.packed.get().saturating_mul(limits::EXPANSION);
         let (limit, unit) = if self.bytes > limits::DECOMPRESSED_BYTES {

@@ -124,12 +124,25 @@ pub enum ErrorKind {
         /// The number of clauses in the header.
         declared: u64,
     },
-    /// The formula has weights. [`Reader::ignore_weights`](crate::Reader::ignore_weights) reads it.
-    #[error("the formula has weights, and weighted counting is not supported")]
+    /// The formula has weights. [`Reader::weights`](crate::Reader::weights) reads them, and
+    /// [`Reader::ignore_weights`](crate::Reader::ignore_weights) passes over them.
+    #[error("the formula has weights, but an unweighted one is expected")]
     Weighted,
     /// The input can be read in two ways that give different counts.
     #[error("{0}")]
     Ambiguous(String),
+    /// A weight or the multiplier is below 0.
+    #[error("negative weights are not supported")]
+    NegativeWeight,
+    /// A weight, the multiplier or the problem type is complex.
+    #[error("complex weights are not supported")]
+    ComplexWeight,
+    /// The system refused a decoder the memory that it needs. The data may well be sound.
+    #[error("out of memory while unpacking the {format} data; unpack it first")]
+    OutOfMemory {
+        /// The name of the compression.
+        format: &'static str,
+    },
 }
 
 impl ErrorKind {

@@ -8,7 +8,32 @@ use crate::{Error, ErrorKind, Position, limits};
 pub(crate) struct Header {
     pub(crate) vars: usize,
     pub(crate) clauses: u64,
+    /// The third number, which the competitions use for the size of the projection.
+    pub(crate) projected: Option<u64>,
+    pub(crate) kind: Kind,
     pub(crate) position: Position,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Kind {
+    /// `p cnf`, or the `p pcnf` of the 2020 competition.
+    Plain,
+    /// Weighted counting as in 2020, or MaxSAT. Only the first has weight lines.
+    Wcnf,
+    /// Weighted and projected, as in 2020.
+    Wpcnf,
+}
+
+pub(crate) fn maxsat(position: Position) -> Error {
+    let what = "this is a wcnf file for MaxSAT, whose clauses have weights; for counting, write \
+                `p cnf` and weigh the literals";
+    ErrorKind::OtherFormat(what.into()).at(position)
+}
+
+pub(crate) fn cardinality(position: Position) -> Error {
+    let what = "cardinality constraints, as in `p cnf+` and `p knf`, are not supported: encode them \
+                as clauses, and project on the original variables";
+    ErrorKind::OtherFormat(what.into()).at(position)
 }
 
 impl Header {
@@ -16,14 +41,11 @@ impl Header {
     pub(crate) fn read(scanner: &mut Scanner) -> Result<Self, Error> {
         let position = scanner.position();
         scanner.advance()?;
-        // `p pcnf` is the projected format of the 2020 competition.
-        let is_pcnf = match scanner.word() {
-            b"cnf" => false,
-            b"pcnf" => true,
-            b"wcnf" => {
-                let what = "this is a wcnf file (MaxSAT, or weighted counting), not `p cnf`";
-                return Err(ErrorKind::OtherFormat(what.into()).at(position));
-            }
+        let kind = match scanner.word() {
+            b"cnf" | b"pcnf" => Kind::Plain,
+            b"wcnf" => Kind::Wcnf,
+            b"wpcnf" => Kind::Wpcnf,
+            b"cnf+" | b"wcnf+" | b"knf" => return Err(cardinality(position)),
             _ => return Err(scanner.unexpected("`cnf`, as in `p cnf VARIABLES CLAUSES`")),
         };
         let vars = size(scanner, "the number of variables in `p cnf VARIABLES CLAUSES`")?;
@@ -33,11 +55,15 @@ impl Header {
         }
         let clauses = size(scanner, "the number of clauses in `p cnf VARIABLES CLAUSES`")?;
         scanner.advance()?;
-        if is_pcnf && natural(scanner.word()).is_some() {
+        let projected = natural(scanner.word());
+        if projected.is_some() {
+            if kind == Kind::Wcnf {
+                return Err(maxsat(position));
+            }
             scanner.advance()?;
         }
         match scanner.word() {
-            b"" | b"c" => Ok(Self { vars: vars as usize, clauses, position }),
+            b"" | b"c" => Ok(Self { vars: vars as usize, clauses, projected, kind, position }),
             _ => Err(scanner.unexpected("the end of the `p cnf` line")),
         }
     }

@@ -1,4 +1,4 @@
-//! Reads and writes DIMACS CNF with counting directives, XOR lines and QDIMACS prefixes.
+//! Reads and writes DIMACS CNF with counting directives, weights, XOR lines and QDIMACS prefixes.
 //!
 //! The reader streams, takes text in UTF-8, a legacy code page or UTF-16, and recognises gzip, xz,
 //! bzip2 and zstd by their content. An input that can be read in two ways gets an [`Error`] or a
@@ -21,6 +21,7 @@
 
 mod body;
 mod comment;
+mod compression;
 mod decode;
 mod error;
 mod header;
@@ -31,9 +32,12 @@ mod projection;
 mod reader;
 mod scanner;
 mod warning;
+mod weight;
+mod weight_lines;
 mod writer;
 
 pub use error::{Error, ErrorKind, Position};
 pub use reader::{Parsed, Reader, read, read_path};
 pub use warning::Warning;
+pub use weight::parse_weight;
 pub use writer::{Writer, write};

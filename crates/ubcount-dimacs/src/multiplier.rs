@@ -1,32 +1,46 @@
 //! The factor on a `c MUST MULTIPLY BY` line, which preprocessors write.
 
-use ubcount_formula::Count;
+use ubcount_formula::{Count, Fraction};
 
 use crate::scanner::{Scanner, natural};
-use crate::{Error, ErrorKind, limits};
+use crate::{Error, ErrorKind, limits, weight};
 
-const EXPECTED: &str = "a whole multiplier, such as `12`, `2**40` or `3*2**40`";
+const EXPECTED_WHOLE: &str = "a whole multiplier, such as `12`, `2**40` or `3*2**40`";
+const EXPECTED: &str = "a multiplier, such as `12`, `2**40`, `0.25` or `3/10`";
 
 /// Just above log₁₀ 2 digits for each bit.
 const MOST_DIGITS: usize = limits::MULTIPLIER_BITS / 1000 * 302;
 
-/// Reads the rest of the line: the factor, and perhaps a closing 0.
-pub(crate) fn read(scanner: &mut Scanner) -> Result<Count, Error> {
+/// Reads the rest of the line: the factor, and perhaps a closing 0. A factor that is not whole comes
+/// from weights, so it needs `may_be_a_weight`.
+pub(crate) fn read(scanner: &mut Scanner, may_be_a_weight: bool) -> Result<Fraction, Error> {
     scanner.advance_up_to(MOST_DIGITS)?;
-    let too_large = || {
-        ErrorKind::limit("the multiplier", limits::MULTIPLIER_BITS, "bits").at(scanner.position())
-    };
+    let position = scanner.position();
+    let too_large =
+        || ErrorKind::limit("the multiplier", limits::MULTIPLIER_BITS, "bits").at(position);
     if scanner.word().len() > MOST_DIGITS {
         return Err(too_large());
     }
-    let (factor, doublings) = split(scanner.word()).ok_or_else(|| scanner.unexpected(EXPECTED))?;
-    if doublings.saturating_add(factor.bits() as u64) > limits::MULTIPLIER_BITS as u64 {
-        return Err(too_large());
-    }
+    let factor = match split(scanner.word()) {
+        Some((factor, doublings)) => {
+            if doublings.saturating_add(factor.bits() as u64) > limits::MULTIPLIER_BITS as u64 {
+                return Err(too_large());
+            }
+            Fraction::from(factor << doublings as usize)
+        }
+        None if may_be_a_weight => weight::read(scanner.word()).map_err(|kind| match kind {
+            ErrorKind::Unexpected { .. } => scanner.unexpected(EXPECTED),
+            kind => kind.at(position),
+        })?,
+        None => return Err(scanner.unexpected(EXPECTED_WHOLE)),
+    };
     if scanner.advance()? && (scanner.word() != b"0" || scanner.advance()?) {
-        return Err(scanner.unexpected("the end of the line after the multiplier"));
+        return Err(match may_be_a_weight && weight::looks_complex(scanner.word()) {
+            true => ErrorKind::ComplexWeight.at(position),
+            false => scanner.unexpected("the end of the line after the multiplier"),
+        });
     }
-    Ok(factor << doublings as usize)
+    Ok(factor)
 }
 
 /// The factor and the exponent of `N`, `2**K` or `N*2**K`; `^` may stand for `**`.

@@ -1,13 +1,14 @@
 //! The grammar: hands each line to the module that reads its kind.
 
-use ubcount_formula::Count;
+use ubcount_formula::{Count, Fraction};
 
 use crate::body::Body;
 use crate::comment::{self, Comment, Spelling};
-use crate::header::Header;
+use crate::header::{self, Header, Kind};
 use crate::projection::{LOOKALIKE, ProjectionLines};
 use crate::scanner::Scanner;
 use crate::warning::Warnings;
+use crate::weight_lines::{Keyword, WeightLines};
 use crate::{Error, ErrorKind, Parsed, Position, Reader, multiplier};
 
 /// Each method starts at the first word of its item, and ends at the first word after it.
@@ -18,7 +19,10 @@ pub(crate) struct Parser<'a> {
     projection: ProjectionLines,
     /// The previous line, if it is a projection line without a closing 0.
     unclosed: Option<(Spelling, Position)>,
-    multiplier: Option<(Count, Position)>,
+    multiplier: Option<(Fraction, Position)>,
+    weights: WeightLines,
+    /// Whether a weight line was seen, be it read or ignored.
+    has_weight_line: bool,
     /// Whether the end mark was seen.
     has_ended: bool,
     warnings: Warnings,
@@ -30,9 +34,11 @@ impl<'a> Parser<'a> {
             settings,
             scanner,
             body: None,
-            projection: ProjectionLines::default(),
+            projection: ProjectionLines::new(settings.project_on_universals),
             unclosed: None,
             multiplier: None,
+            weights: WeightLines::default(),
+            has_weight_line: false,
             has_ended: false,
             warnings: Warnings::default(),
         }
@@ -46,12 +52,25 @@ impl<'a> Parser<'a> {
         while self.find_word()? {
             self.item()?;
         }
-        let mut formula = self.body.ok_or(ErrorKind::MissingHeader)?.finish(&mut self.warnings)?;
-        if !self.settings.ignore_projection {
-            self.projection.apply(&mut formula, &mut self.warnings)?;
+        let body = self.body.ok_or(ErrorKind::MissingHeader)?;
+        let header = body.header;
+        if header.kind == Kind::Wcnf && !self.has_weight_line {
+            return Err(header::maxsat(header.position));
         }
-        if let Some((multiplier, _)) = self.multiplier {
-            formula.set_multiplier(multiplier);
+        let mut formula = body.finish(&mut self.warnings)?;
+        if !self.settings.ignore_projection {
+            self.projection.is_preprocessed = self.multiplier.is_some();
+            self.projection.apply(&mut formula, &header, &mut self.warnings)?;
+        }
+        match self.multiplier {
+            Some((factor, _)) if factor.denominator() == Count::ONE => {
+                formula.set_multiplier(factor.numerator());
+            }
+            Some((factor, _)) => formula.set_factor(&factor),
+            None => {}
+        }
+        if self.settings.keeps_weights() {
+            self.weights.apply(&mut formula, header.kind != Kind::Plain, &mut self.warnings)?;
         }
         Ok(Parsed { formula, warnings: self.warnings.in_file_order() })
     }
@@ -96,7 +115,8 @@ impl<'a> Parser<'a> {
                 return self.projection_line(Spelling::Show, position);
             }
             b"w" => {
-                self.weight(position)?;
+                self.scanner.advance()?;
+                self.weight_line(Keyword::W, position)?;
                 return self.scanner.skip_line();
             }
             _ => return self.literals(unclosed),
@@ -111,13 +131,17 @@ impl<'a> Parser<'a> {
     fn header(&mut self) -> Result<(), Error> {
         let header = Header::read(&mut self.scanner)?;
         let body = self.body.get_or_insert_with(|| Body::new(header));
-        if (header.vars, header.clauses) != (body.header.vars, body.header.clauses) {
+        let essence = |header: &Header| (header.vars, header.clauses, header.kind);
+        if essence(&header) != essence(&body.header) {
             let line = body.header.position.line;
             let message = format!("this `p cnf` header differs from the one on line {line}");
             return Err(ErrorKind::Ambiguous(message).at(header.position));
         }
         if body.has_constraints() {
             body.suspect_surplus(header.position, "this header may start a second formula");
+        }
+        if header.kind == Kind::Wpcnf {
+            self.reads_weights(header.position)?;
         }
         Ok(())
     }
@@ -127,6 +151,9 @@ impl<'a> Parser<'a> {
         let (Some(number), Some(body)) = (number, &mut self.body) else {
             return Err(match (number, &self.body) {
                 (Some(_), _) => ErrorKind::MissingHeader.at(position),
+                (None, Some(_)) if matches!(self.scanner.word(), b"<=" | b">=" | b"k") => {
+                    header::cardinality(position)
+                }
                 (None, Some(_)) => self.scanner.unexpected("a literal or the 0 that ends a clause"),
                 (None, None) => self.scanner.unexpected("a comment or the `p cnf` header"),
             });
@@ -173,10 +200,34 @@ impl<'a> Parser<'a> {
                     let message = format!("a second multiplier; the first is on line {line}");
                     return Err(ErrorKind::Ambiguous(message).at(position));
                 }
-                self.multiplier = Some((multiplier::read(&mut self.scanner)?, position));
+                let factor = multiplier::read(&mut self.scanner, self.settings.keeps_weights())?;
+                self.multiplier = Some((factor, position));
             }
-            Comment::Weight => self.weight(position)?,
-            Comment::Type { projected } => self.projection.announced = Some((projected, position)),
+            Comment::UnknownOrder => {
+                let message = "this `c MUST` line may change the count, but only `c MUST MULTIPLY \
+                               BY N` is understood: write that, or remove the line";
+                return Err(ErrorKind::Ambiguous(message.into()).at(position));
+            }
+            Comment::Weight => self.weight_line(Keyword::CPWeight, position)?,
+            Comment::WeightList if self.reads_weights(position)? => {
+                let message = "miniC2D's list of weights is not read: write a line `c p weight LIT \
+                               W 0` for each literal";
+                return Err(ErrorKind::OtherFormat(message.into()).at(position));
+            }
+            Comment::ComplexType if self.reads_weights(position)? => {
+                return Err(ErrorKind::ComplexWeight.at(position));
+            }
+            Comment::WeightLookalike if self.settings.keeps_weights() => {
+                self.warnings.add(position, "this looks like a weight, but is read as a comment");
+            }
+            Comment::WeightList | Comment::ComplexType | Comment::WeightLookalike => {}
+            Comment::Type { projected, weighted } => {
+                if weighted {
+                    self.reads_weights(position)?;
+                }
+                self.projection.announced = Some((projected, position));
+                self.weights.announced = Some((weighted, position));
+            }
             Comment::Lookalike { .. } if self.settings.ignore_projection => {}
             Comment::Lookalike { closed: true } => {
                 self.projection.lookalike.get_or_insert(position);
@@ -203,9 +254,10 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
-    /// Starts at a list's closing 0. A remark may follow it, but no number: that would be lost.
+    /// Starts at a list's closing 0. More zeros and a remark may follow it, but no other number: that
+    /// would be lost.
     fn end_list(&mut self) -> Result<(), Error> {
-        self.scanner.advance()?;
+        while self.scanner.advance()? && self.scanner.word() == b"0" {}
         if matches!(self.scanner.word(), b"c" | b"a" | b"e") {
             return Ok(());
         }
@@ -218,7 +270,20 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
-    fn weight(&self, position: Position) -> Result<(), Error> {
-        if self.settings.ignore_weights { Ok(()) } else { Err(ErrorKind::Weighted.at(position)) }
+    /// Starts at the line's literal.
+    fn weight_line(&mut self, keyword: Keyword, position: Position) -> Result<(), Error> {
+        self.has_weight_line = true;
+        if self.reads_weights(position)? {
+            self.weights.read(keyword, position, &mut self.scanner, &mut self.warnings)?;
+        }
+        Ok(())
+    }
+
+    /// At a sign of weights: whether they are to be read or ignored, unless they are refused.
+    fn reads_weights(&self, position: Position) -> Result<bool, Error> {
+        match self.settings.weights || self.settings.ignore_weights {
+            true => Ok(self.settings.keeps_weights()),
+            false => Err(ErrorKind::Weighted.at(position)),
+        }
     }
 }

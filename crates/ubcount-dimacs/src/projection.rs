@@ -5,9 +5,13 @@ use std::ops::RangeInclusive;
 use ubcount_formula::{Formula, Var, VarSet};
 
 use crate::comment::Spelling;
+use crate::header::Header;
 use crate::scanner::Scanner;
 use crate::warning::Warnings;
 use crate::{Error, ErrorKind, Position};
+
+const UNSIGNED: &str = "a positive variable number (drop the minus sign; to fix a variable's value, \
+                        add a unit clause)";
 
 /// The variables on the lines of one kind.
 #[derive(Default)]
@@ -30,7 +34,10 @@ impl List {
                 return Ok(true);
             }
             let var = number.and_then(Var::from_dimacs);
-            let var = var.ok_or_else(|| scanner.unexpected("a positive variable number or 0"))?;
+            let var = var.ok_or_else(|| match number {
+                Some(_) => scanner.unexpected(UNSIGNED),
+                None => scanner.unexpected("a positive variable number or 0"),
+            })?;
             match self.runs.last_mut() {
                 Some(run)
                     if (run.start().index()..=run.end().index() + 1).contains(&var.index()) =>
@@ -57,11 +64,16 @@ impl List {
 pub(crate) struct ProjectionLines {
     ind: List,
     show: List,
-    exists: List,
-    forall: List,
-    last_was_exists: bool,
-    /// The start of a second block of `e` lines.
-    second_exists: Option<Position>,
+    /// Whether the `a` lines are the projection, and not the `e` lines.
+    on_universals: bool,
+    /// The quantifier lines that are the projection, and the others.
+    chosen: List,
+    other: List,
+    last_was_chosen: bool,
+    /// The start of a second block of chosen lines.
+    second_block: Option<Position>,
+    /// Whether a preprocessor wrote the file. Arjun keeps `c t mc` and adds a support of its own.
+    pub(crate) is_preprocessed: bool,
     /// Whether a `c t` line announces a projection.
     pub(crate) announced: Option<(bool, Position)>,
     /// A closed list of numbers under an unknown keyword.
@@ -69,6 +81,10 @@ pub(crate) struct ProjectionLines {
 }
 
 impl ProjectionLines {
+    pub(crate) fn new(on_universals: bool) -> Self {
+        Self { on_universals, ..Self::default() }
+    }
+
     pub(crate) fn directive(&mut self, spelling: Spelling) -> &mut List {
         match spelling {
             Spelling::Ind => &mut self.ind,
@@ -78,15 +94,21 @@ impl ProjectionLines {
 
     /// The list for the quantifier line at `position`.
     pub(crate) fn quantifier(&mut self, exists: bool, position: Position) -> &mut List {
-        if exists && !self.last_was_exists && self.exists.position.is_some() {
-            self.second_exists.get_or_insert(position);
+        let is_chosen = exists != self.on_universals;
+        if is_chosen && !self.last_was_chosen && self.chosen.position.is_some() {
+            self.second_block.get_or_insert(position);
         }
-        self.last_was_exists = exists;
-        if exists { &mut self.exists } else { &mut self.forall }
+        self.last_was_chosen = is_chosen;
+        if is_chosen { &mut self.chosen } else { &mut self.other }
     }
 
     /// Gives `formula`, which has all its clauses, the projection that the lines ask for.
-    pub(crate) fn apply(self, formula: &mut Formula, warnings: &mut Warnings) -> Result<(), Error> {
+    pub(crate) fn apply(
+        self,
+        formula: &mut Formula,
+        header: &Header,
+        warnings: &mut Warnings,
+    ) -> Result<(), Error> {
         let directives = match (self.ind.finish()?, self.show.finish()?) {
             (Some((ind, first)), Some((show, second))) => {
                 if ind != show {
@@ -98,17 +120,21 @@ impl ProjectionLines {
             }
             (ind, show) => ind.or(show),
         };
-        let (exists, forall) = (self.exists.finish()?, self.forall.finish()?);
+        let (chosen, other) = (self.chosen.finish()?, self.other.finish()?);
+        let letters @ [letter, _] = if self.on_universals { ['a', 'e'] } else { ['e', 'a'] };
         let projection = if let Some((listed, position)) = &directives {
-            if exists.is_some_and(|(exists, _)| exists != *listed) {
-                warnings.add(*position, "this projection replaces the one on the `e` lines");
+            if chosen.is_some_and(|(chosen, _)| chosen != *listed) {
+                let message = format!("this projection replaces the one on the `{letter}` lines");
+                warnings.add(*position, message);
             }
             directives
         } else {
-            if let Some(position) = self.second_exists {
-                warnings.add(position, "a second block of `e` lines; projecting on all blocks");
+            if let Some(position) = self.second_block {
+                let message =
+                    format!("a second block of `{letter}` lines; projecting on all blocks");
+                warnings.add(position, message);
             }
-            existential(exists, forall, formula, warnings)?
+            quantified(chosen, other, letters, formula, warnings)?
         };
         if let Some(position) = self.lookalike {
             if projection.is_none() {
@@ -123,10 +149,23 @@ impl ProjectionLines {
                 position,
                 "a projected problem, but no `c p show` line; counting over all variables",
             ),
-            (Some((false, position)), Some((vars, _))) if vars.len() < formula.var_count() => {
-                warnings.add(position, "`c t mc`, but the file has a projection; counting over it");
+            (Some((false, position)), Some((vars, _)))
+                if vars.len() < formula.var_count() && !self.is_preprocessed =>
+            {
+                let message = "`c t mc` or `c t wmc`, but the file has a projection; counting \
+                               over it";
+                warnings.add(position, message);
             }
             _ => {}
+        }
+        // A header that ends in 0, as clauses do, says nothing.
+        let size = projection.as_ref().map_or(formula.var_count(), |(vars, _)| vars.len());
+        if let Some(declared) = header.projected.filter(|&n| n != 0 && n != size as u64) {
+            let message = format!(
+                "the header's third number declares {declared} projected variables, but the count \
+                 is over {size}"
+            );
+            warnings.add(header.position, message);
         }
         if let Some((vars, position)) = projection {
             let known = formula.var_count();
@@ -146,27 +185,31 @@ impl ProjectionLines {
 pub(crate) const LOOKALIKE: &str = "this looks like a projection, but is read as a comment";
 
 /// The projection of a QDIMACS prefix.
-fn existential(
-    exists: Option<(VarSet, Position)>,
-    forall: Option<(VarSet, Position)>,
+fn quantified(
+    chosen: Option<(VarSet, Position)>,
+    other: Option<(VarSet, Position)>,
+    [letter, other_letter]: [char; 2],
     formula: &Formula,
     warnings: &mut Warnings,
 ) -> Result<Option<(VarSet, Position)>, Error> {
-    let Some((exists, position)) = exists else {
-        let message = "there are `a` lines but no `e` line, so the projection is unknown";
-        return forall.map_or(Ok(None), |(_, at)| Err(ErrorKind::Ambiguous(message.into()).at(at)));
+    let Some((chosen, position)) = chosen else {
+        let message = format!(
+            "there are `{other_letter}` lines but no `{letter}` line, so the projection is unknown"
+        );
+        return other.map_or(Ok(None), |(_, at)| Err(ErrorKind::Ambiguous(message).at(at)));
     };
-    let forall = forall.map(|(vars, _)| vars).unwrap_or_default();
-    if let Some(var) = exists.difference(&exists.difference(&forall)).last() {
+    let other = other.map(|(vars, _)| vars).unwrap_or_default();
+    if let Some(var) = chosen.difference(&chosen.difference(&other)).last() {
         let message = format!("variable {var} is on both an `a` and an `e` line");
         return Err(ErrorKind::Ambiguous(message).at(position));
     }
-    let unquantified = VarSet::first(formula.var_count()).difference(&exists.union(&forall));
+    let unquantified = VarSet::first(formula.var_count()).difference(&chosen.union(&other));
     if !unquantified.is_empty()
         && let Some(var) = formula.occurrences().find(|&var| unquantified.contains(var))
     {
-        let message = format!("variable {var} has no quantifier; projecting on the `e` lines only");
+        let message =
+            format!("variable {var} has no quantifier; projecting on the `{letter}` lines only");
         warnings.add(position, message);
     }
-    Ok(Some((exists, position)))
+    Ok(Some((chosen, position)))
 }

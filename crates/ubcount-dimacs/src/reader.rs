@@ -14,7 +14,7 @@ use crate::{Error, Warning, decode};
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Parsed {
-    /// The formula, with its projection and multiplier.
+    /// The formula, with its projection, multiplier and weights.
     pub formula: Formula,
     /// Remarks to show to the user, in the order of the text.
     pub warnings: Vec<Warning>,
@@ -23,8 +23,10 @@ pub struct Parsed {
 /// Settings for reading. [`read`] and [`read_path`] use the defaults.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Reader {
+    pub(crate) weights: bool,
     pub(crate) ignore_weights: bool,
     pub(crate) ignore_projection: bool,
+    pub(crate) project_on_universals: bool,
 }
 
 impl Reader {
@@ -33,14 +35,40 @@ impl Reader {
         Self::default()
     }
 
-    /// Whether to read a weighted formula as an unweighted one instead of refusing it.
+    /// Whether to read weights, exactly, instead of refusing them. A file without any still gives
+    /// an unweighted formula.
+    ///
+    /// ```
+    /// let text = "p cnf 2 1\n1 2 0\nc p weight 1 0.3 0\nc p weight -1 7/10 0\n";
+    /// let formula = ubcount_dimacs::Reader::new().weights(true).read(text.as_bytes())?.formula;
+    /// let var = formula.weighted_vars().next().unwrap();
+    /// assert_eq!(formula.weight(var.positive()).to_string(), "3/10");
+    /// # Ok::<(), ubcount_dimacs::Error>(())
+    /// ```
+    pub fn weights(self, weights: bool) -> Self {
+        Self { weights, ..self }
+    }
+
+    /// Whether to read a weighted formula as an unweighted one. It overrides
+    /// [`weights`](Self::weights).
     pub fn ignore_weights(self, ignore_weights: bool) -> Self {
         Self { ignore_weights, ..self }
     }
 
-    /// Whether to leave the formula without a projection, for a caller that has its own.
+    /// Whether to leave the formula without a projection, for a caller that has its own. Then no
+    /// weight is dropped for being outside the file's projection.
     pub fn ignore_projection(self, ignore_projection: bool) -> Self {
         Self { ignore_projection, ..self }
+    }
+
+    /// Whether to project QDIMACS on its `a` lines, as ApproxMC and Ganak do, instead of its `e`
+    /// lines. A `c p show` or `c ind` line replaces either.
+    pub fn project_on_universals(self, project_on_universals: bool) -> Self {
+        Self { project_on_universals, ..self }
+    }
+
+    pub(crate) fn keeps_weights(self) -> bool {
+        self.weights && !self.ignore_weights
     }
 
     /// Reads a formula, plain or compressed. `input` needs no buffering.

@@ -28,6 +28,7 @@ pub(crate) struct Scanner<'a> {
     line: u64,
     word: Vec<u8>,
     word_position: Position,
+    word_has_lower_case: bool,
 }
 
 impl<'a> Scanner<'a> {
@@ -43,12 +44,18 @@ impl<'a> Scanner<'a> {
             line: 1,
             word: Vec::new(),
             word_position: Position { line: 1, column: 1 },
+            word_has_lower_case: false,
         }
     }
 
     /// The word that [`advance`](Self::advance) read, in lower case. Empty at the end of a line.
     pub(crate) fn word(&self) -> &[u8] {
         &self.word
+    }
+
+    /// Whether the text has no lower-case letter in the word.
+    pub(crate) fn is_in_capitals(&self) -> bool {
+        !self.word_has_lower_case
     }
 
     pub(crate) fn position(&self) -> Position {
@@ -76,11 +83,15 @@ impl<'a> Scanner<'a> {
         }
         let column = self.buffer_offset + self.next as u64 - self.line_offset + 1;
         self.word_position = Position { line: self.line, column };
+        self.word_has_lower_case = false;
         while self.word.len() <= longest {
             match self.ahead()? {
                 [] | [b'\n' | b'\r', ..] => break,
                 ahead if blank_length(ahead) > 0 => break,
-                &[byte, ..] => self.word.push(byte.to_ascii_lowercase()),
+                &[byte, ..] => {
+                    self.word_has_lower_case |= byte.is_ascii_lowercase();
+                    self.word.push(byte.to_ascii_lowercase());
+                }
             }
             self.next += 1;
         }

@@ -2,7 +2,9 @@
 
 use std::io::{self, BufWriter, Write};
 
-use ubcount_formula::{Count, Formula, Lit, Var, Xor};
+use ubcount_formula::{Count, Formula, Fraction, Lit, Var, Xor};
+
+use crate::weight;
 
 /// The most variables in an XOR that is written as clauses: 8 clauses for 2 variables consumed.
 const PIECE_VARS: usize = 4;
@@ -15,7 +17,9 @@ pub struct Writer {
 }
 
 impl Writer {
-    /// A writer whose text [`read`](crate::read) turns back into the same formula.
+    /// A writer whose text [`read`](crate::read) turns back into the same formula. A weighted one
+    /// needs [`Reader::weights`](crate::Reader::weights), and loses the weights that have no effect:
+    /// those outside the projection, and pairs of 1 and 1.
     pub fn new() -> Self {
         Self::default()
     }
@@ -44,7 +48,8 @@ impl Writer {
             }
         }
         let output = &mut BufWriter::new(output);
-        writeln!(output, "c t {}", if formula.has_projection() { "pmc" } else { "mc" })?;
+        let projected = if formula.has_projection() { "p" } else { "" };
+        writeln!(output, "c t {projected}{}mc", if formula.is_weighted() { "w" } else { "" })?;
         for comment in &self.comments {
             writeln!(output, "{}", comment.trim_end())?;
         }
@@ -53,8 +58,18 @@ impl Writer {
         if formula.has_projection() {
             line(output, "c p show ", formula.projection().iter().map(Var::positive))?;
         }
-        if *formula.multiplier() != Count::ONE {
-            writeln!(output, "c MUST MULTIPLY BY {} 0", formula.multiplier())?;
+        match formula.factor() {
+            factor if factor == Fraction::ONE => {}
+            factor if factor.denominator() == Count::ONE => {
+                writeln!(output, "c MUST MULTIPLY BY {} 0", factor.numerator())?;
+            }
+            factor => writeln!(output, "c MUST MULTIPLY BY {factor} 0")?,
+        }
+        let projection = formula.projection();
+        for var in formula.weighted_vars().filter(|&var| projection.contains(var)) {
+            for lit in [var.positive(), var.negative()] {
+                writeln!(output, "c p weight {lit} {} 0", weight::text(&formula.weight(lit)))?;
+            }
         }
         for clause in formula.clauses().chain(extra.clauses()) {
             line(output, "", clause.iter().copied())?;

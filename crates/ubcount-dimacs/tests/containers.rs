@@ -2,6 +2,7 @@
 
 use std::io::{self, Read, Write};
 
+use liblzma::stream::{LzmaOptions, Stream};
 use ubcount_dimacs::{ErrorKind, limits, read};
 
 const TEXT: &str = "c modèle\np cnf 4 2\n1 -2 0\n3 4 -1 0\nc p show 1 2 4 0\n";
@@ -43,6 +44,58 @@ fn every_member_and_layer_is_read() {
         }
         let nested = (0..=limits::LAYERS).fold(TEXT.into(), |bytes: Vec<u8>, _| pack(&bytes));
         assert!(matches!(read(&nested[..]).unwrap_err().kind(), ErrorKind::Limit { .. }));
+    }
+}
+
+#[test]
+fn zeros_after_a_member_are_padding() {
+    let (first, second) = TEXT.as_bytes().split_at(TEXT.find("c p show").unwrap());
+    for (name, pack) in FORMATS {
+        for zeros in [1, 7, 512, 200_000].map(|length| vec![0; length]) {
+            assert_is_the_text(&[pack(first), zeros.clone(), pack(second), zeros.clone()].concat());
+            let error = read(&[&pack(first), &zeros, second].concat()[..]).unwrap_err();
+            assert!(error.to_string().starts_with(&format!("the {name} data is cut")), "{error}");
+        }
+    }
+}
+
+fn lzma(dictionary_bytes: u32, position_bits: u32) -> Vec<u8> {
+    let mut options = LzmaOptions::new_preset(0).unwrap();
+    options.position_bits(position_bits);
+    let stream = Stream::new_lzma_encoder(&options).unwrap();
+    let mut bytes = drain(liblzma::read::XzEncoder::new_stream(TEXT.as_bytes(), stream));
+    bytes[1..5].copy_from_slice(&dictionary_bytes.to_le_bytes());
+    bytes
+}
+
+#[test]
+fn lzma_with_any_settings() {
+    for dictionary_bytes in [4096, 5000, 6144, 1 << 15, 1 << 16, 5 << 20] {
+        for position_bits in 0..=4 {
+            let mut bytes = lzma(dictionary_bytes, position_bits);
+            assert_is_the_text(&bytes);
+            assert_is_the_text(&[&bytes[..], &[0; 9]].concat());
+            bytes[5..13].copy_from_slice(&(TEXT.len() as u64).to_le_bytes());
+            assert_is_the_text(&bytes);
+        }
+    }
+}
+
+#[test]
+fn a_window_over_the_limit_is_no_damage() {
+    let mut zstd = FORMATS[3].1(TEXT.as_bytes());
+    // The window's descriptor, for 2^30 bytes.
+    zstd[5] = (30 - 10) << 3;
+    let mut xz = FORMATS[2].1(TEXT.as_bytes());
+    // The dictionary's size in the block's header, and that header's checksum.
+    xz[16] = 36;
+    let mut checksum = flate2::Crc::new();
+    checksum.update(&xz[12..20]);
+    xz[20..24].copy_from_slice(&checksum.sum().to_le_bytes());
+    for (name, bytes) in [("zstd", zstd), ("xz", xz), ("lzma", lzma(1 << 30, 2))] {
+        let error = read(&bytes[..]).unwrap_err().to_string();
+        let start = format!("the memory that the {name} data needs is over the limit of 256 MiB");
+        assert!(error.starts_with(&start), "{error}");
     }
 }
 

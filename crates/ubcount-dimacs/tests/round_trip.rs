@@ -1,14 +1,14 @@
 //! What the writer writes, the reader reads back.
 
 use proptest::prelude::*;
-use ubcount_dimacs::{Writer, read};
-use ubcount_formula::{Count, Formula, Lit};
+use ubcount_dimacs::{Reader, Writer};
+use ubcount_formula::{Count, Formula, Fraction, Lit};
 use ubcount_tests::{brute_force, lit, random, seeded};
 
 fn through_text(writer: &Writer, formula: &Formula) -> Formula {
     let mut text = Vec::new();
     writer.write(formula, &mut text).unwrap();
-    let parsed = read(&text[..]).unwrap();
+    let parsed = Reader::new().weights(formula.is_weighted()).read(&text[..]).unwrap();
     assert_eq!(parsed.warnings, []);
     parsed.formula
 }
@@ -19,8 +19,38 @@ fn lits() -> impl Strategy<Value = Lit> {
         .prop_map(|(number, cut, sign)| lit((number / 10i64.pow(cut)).max(1)) ^ sign)
 }
 
+/// Fractions with and without a decimal, from 0 to far outside the range of a double.
+fn weights() -> impl Strategy<Value = Fraction> {
+    let part = |least| {
+        (least..40u64, prop::sample::select(vec![0, 0, 1, 3, 70, 2000]), 0..30usize).prop_map(
+            |(odd, twos, fives)| {
+                Count::product([odd].into_iter().chain(vec![5; fives]).map(Count::from)) << twos
+            },
+        )
+    };
+    (part(0), part(1)).prop_map(|(top, bottom)| Fraction::new(top, bottom).unwrap())
+}
+
 proptest! {
     #![proptest_config(seeded(500))]
+
+    #[test]
+    fn weights_come_back_the_same(
+        mut formula in random::formulas(14),
+        pairs in prop::collection::vec(prop::option::of([weights(), weights()]), 0..14),
+        factor in prop_oneof![Just(Fraction::ONE), weights()],
+    ) {
+        formula.set_factor(&factor);
+        let mut with_idle_weights = formula.clone();
+        for (var, pair) in formula.vars().zip(pairs) {
+            let Some([high, low]) = pair else { continue };
+            with_idle_weights.set_weights(var, &high, &low);
+            if formula.projection().contains(var) && (high != low || low != Fraction::ONE) {
+                formula.set_weights(var, &high, &low);
+            }
+        }
+        prop_assert_eq!(through_text(&Writer::new(), &with_idle_weights), formula);
+    }
 
     #[test]
     fn formulas_come_back_the_same(

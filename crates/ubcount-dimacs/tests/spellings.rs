@@ -118,6 +118,9 @@ fn projections_in_every_spelling() {
         "c ind 1 2 4 0\nc p show 1 2 4 0",
         "c t pmc\nc p show 1 2 4 0 the outputs",
         "c ind 1 0 c ind 2 4 0",
+        "c ind 1 2 4 0 0",
+        "c p show 1 0 0 0 the first\nc p show 2 4 0 0",
+        "c t mc\nc p show 1 2 4 0\nc p optshow 1 2 3 4 0\nc MUST MULTIPLY BY 1 0",
         "c p show 1 2 4 0\nc p optshow 1 2 3 4 0\nc c ind 3 0\nc 3 0",
         "vp 1 2 4 0",
         "a 3 0\ne 1 2 0\ne 4 0",
@@ -126,6 +129,7 @@ fn projections_in_every_spelling() {
     ] {
         reads(with(lines), &projected());
     }
+    reads(format!("p cnf 4 2 3\nc p show 1 2 4 0\n{CLAUSES}"), &projected());
     reads(format!("p pcnf 4 2 3\nvp 1 2 4 0\n{CLAUSES}"), &projected());
     reads(format!("{HEADER}{CLAUSES}%\n0\nc ind 1 2 4 0\n"), &projected());
 }
@@ -170,7 +174,8 @@ fn doubtful_projections_get_a_warning() {
 #[test]
 fn ambiguous_projections_are_refused() {
     for (lines, place, cause) in [
-        ("c ind 1 -2 0", "2:9:", "positive"),
+        ("c ind 1 -2 0", "2:9:", "drop the minus sign"),
+        ("c ind 1 0 0 2 0", "2:13:", "after the 0"),
         ("c ind 1 two 0", "2:9:", "`two`"),
         ("c ind 1,2,4", "2:7:", "`1,2,4`"),
         ("c p show 1-4 0", "2:10:", "`1-4`"),
@@ -242,6 +247,43 @@ fn multipliers() {
 }
 
 #[test]
+fn an_order_is_obeyed_or_refused_and_prose_is_neither() {
+    let mut formula = unprojected();
+    formula.set_multiplier(128.into());
+    reads(with("c MUST MUTIPLY BY 2**7"), &formula);
+    for line in [
+        "c MUST DIVIDE BY 4",
+        "c must divide by 4 afterwards",
+        "c must multipy by 2**7",
+        "c MUST MULTIPLY 4",
+        "c MUST MULTIPLY BY4",
+        "c MUST MULTIPLY THE COUNT BY 2**7 0",
+        "c MUST SHIFT LEFT 3",
+        "c MUST 4",
+    ] {
+        refuses(&with(line), "2:1:", "`c MUST` line");
+    }
+    for line in
+        ["c MUST NOT BE EDITED", "c MUST be run 3 times", "c must be at least 2", "c mustard 1"]
+    {
+        reads(with(line), &unprojected());
+    }
+}
+
+#[test]
+fn a_prefix_can_be_projected_on_its_universals() {
+    let read = |lines| Reader::new().project_on_universals(true).read(with(lines).as_bytes());
+    for lines in ["a 1 2 0\na 4 0\ne 3 0", "e 3 0\nc ind 1 2 4 0"] {
+        let parsed = read(lines).unwrap();
+        assert_eq!((parsed.formula, parsed.warnings), (projected(), vec![]));
+    }
+    let parsed = read("a 1 2 0\ne 3 0\na 4 0").unwrap();
+    assert_eq!(parsed.formula, projected());
+    assert!(parsed.warnings[0].message.starts_with("a second block of `a` lines"));
+    assert!(read("e 1 2 3 4 0").unwrap_err().to_string().contains("no `a` line"));
+}
+
+#[test]
 fn weights_are_refused_unless_ignored() {
     for line in ["c t wmc", "c t pwmc", "c p weight -1 0.3 0", "w 1 0.3", "c weights .5 .5"] {
         let text = with(line);
@@ -259,7 +301,15 @@ fn headers_that_do_not_fit() {
     refuses("<html>\n", "1:1:", "`<html>`");
     refuses("p cnf 4\n1 0\n", "1:8:", "number of clauses");
     refuses("p cnf -4 1\n", "1:7:", "number of variables");
-    refuses("p cnf 4 1 9\n", "1:11:", "end of the `p cnf` line");
+    refuses("p cnf 4 1 2 3 0\n", "1:13:", "end of the `p cnf` line");
+    reads(format!("p cnf 4 2 0\n{CLAUSES}"), &unprojected());
+    warns(&format!("p cnf 4 2 3\n{CLAUSES}"), &unprojected(), "1:1: the header's third number");
+    let short = format!("p cnf 4 2 4\nc ind 1 2 4 0\n{CLAUSES}");
+    warns(&short, &projected(), "1:1: the header's third number declares 4");
+    for text in ["p cnf+ 3 1\n", "p knf 3 1\n", "p cnf 3 1\n1 2 3 <= 1\n", "p cnf 3 1\nk 2 1 2 3 0"]
+    {
+        refuses(text, "", "cardinality constraints");
+    }
     refuses("p edge 4 1\n", "1:3:", "`edge`");
     refuses(&with("p cnf 5 2"), "2:1:", "differs");
     refuses(&format!("{HEADER}{CLAUSES}{HEADER}{CLAUSES}"), "4:1:", "second formula");

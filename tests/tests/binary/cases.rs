@@ -6,7 +6,7 @@ use std::fs;
 
 use ubcount_formula::Count;
 
-use crate::process::{case, command, feed, run};
+use crate::process::{capped, case, command, feed, run};
 
 #[test]
 fn every_case_gives_its_count_or_its_error() {
@@ -57,6 +57,23 @@ fn resaved_forms_give_the_same_count_on_standard_input() {
     for separator in [",", ";"] {
         feed(&mut command("-"), clean.replace(' ', separator))
             .assert_fails(1, "<stdin>:1:1: expected");
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_decoder_short_of_memory_does_not_blame_the_file() {
+    let mut lzma = fs::read(case("small-dictionary.cnf.lzma")).unwrap();
+    lzma[1..5].copy_from_slice(&(250u32 << 20).to_le_bytes());
+    // An empty zstd frame that asks for a window of 256 MiB, before the formula.
+    let frame = [0x28, 0xb5, 0x2f, 0xfd, 0, (28 - 10) << 3, 1, 0, 0];
+    let zstd = [&frame[..], &fs::read(case("packed.cnf.zst")).unwrap()].concat();
+    for packed in [lzma, zstd] {
+        let outcome = feed(&mut command("- --format json"), packed.clone());
+        assert_eq!(outcome.with_status(0).json()["count"], "12");
+        let outcome = feed(&mut capped("-", 200), packed);
+        let said = format!("{}{}", outcome.stdout, outcome.stderr);
+        assert!(said.contains("memory") && !said.contains("damaged"), "{outcome:#?}");
     }
 }
 

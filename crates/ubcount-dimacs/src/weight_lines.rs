@@ -1,0 +1,244 @@
+//! Collects the lines that give weights, and settles what they mean together.
+//!
+//! The formats differ most in what a literal weighs that has no line. That is decided at the end,
+//! when the header, every line and the projection are known.
+
+use std::collections::BTreeMap;
+
+use ubcount_formula::{Count, Formula, Fraction, Lit, Var, VarSet};
+
+use crate::scanner::Scanner;
+use crate::warning::Warnings;
+use crate::{Error, ErrorKind, Position, limits, weight};
+
+/// How a weight line starts.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Keyword {
+    CPWeight,
+    W,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Format {
+    /// `c p weight LIT W 0`. A lone literal's opposite weighs 1 − W.
+    Competition,
+    /// `w LIT W 0` under `p wcnf`. Any literal with no line weighs 1.
+    Competition2020,
+    /// `w VAR P` under `p cnf`. A variable with no line weighs 1/2 and 1/2.
+    Cachet,
+    /// `w LIT W 0` under `p cnf`. Tools differ on a literal with no line, so each needs one.
+    Mixed(Position),
+}
+
+/// A weight, and its line.
+type Given = Option<(Fraction, Position)>;
+
+#[derive(Default)]
+pub(crate) struct WeightLines {
+    /// For the values false and true.
+    given: BTreeMap<Var, [Given; 2]>,
+    first: Option<(Keyword, Position)>,
+    /// The first `w` line with a negative literal or a closing 0, which Cachet does not write.
+    unlike_cachet: Option<Position>,
+    /// The first `w` line with Cachet's mark for no weight.
+    minus_one: Option<Position>,
+    /// Whether a `c t` line announces weights.
+    pub(crate) announced: Option<(bool, Position)>,
+}
+
+impl WeightLines {
+    /// Reads the line at `position`, from its literal to its end or a comment.
+    pub(crate) fn read(
+        &mut self,
+        keyword: Keyword,
+        position: Position,
+        scanner: &mut Scanner,
+        warnings: &mut Warnings,
+    ) -> Result<(), Error> {
+        let (first_keyword, Position { line, .. }) = *self.first.get_or_insert((keyword, position));
+        if keyword != first_keyword {
+            let message = format!(
+                "`w` and `c p weight` lines belong to different formats; the other is on line {line}"
+            );
+            return Err(ErrorKind::Ambiguous(message).at(position));
+        }
+        let lit = scanner.number()?.and_then(Lit::from_dimacs);
+        let lit = lit.ok_or_else(|| scanner.unexpected("the literal that has the weight"))?;
+        scanner.advance_up_to(limits::WEIGHT_BYTES)?;
+        let place = scanner.position();
+        let (is_negative, weight) =
+            weight::read_signed(scanner.word()).map_err(|kind| kind.at(place))?;
+        if scanner.is_at_end()? {
+            warnings.add(position, "the file ends inside a weight, and may be cut short");
+        }
+        let has_closing_zero = end_line(scanner)?;
+        if keyword == Keyword::W && (has_closing_zero || !lit.is_positive()) {
+            self.unlike_cachet.get_or_insert(position);
+        }
+        if is_negative {
+            if keyword != Keyword::W || !lit.is_positive() || weight != Fraction::ONE {
+                return Err(ErrorKind::NegativeWeight.at(place));
+            }
+            self.minus_one.get_or_insert(place);
+            self.give(!lit, Fraction::ONE, position)?;
+        }
+        self.give(lit, weight, position)
+    }
+
+    fn give(&mut self, lit: Lit, weight: Fraction, position: Position) -> Result<(), Error> {
+        let pair = self.given.entry(lit.var()).or_default();
+        match &mut pair[usize::from(lit.is_positive())] {
+            Some((known, Position { line, .. })) if *known != weight => {
+                let message =
+                    format!("a second weight for literal {lit}; the first is on line {line}");
+                return Err(ErrorKind::Ambiguous(message).at(position));
+            }
+            Some(_) => {}
+            slot => *slot = Some((weight, position)),
+        }
+        Ok(())
+    }
+
+    /// Gives its weights to `formula`, which has its projection and factor. Those that are 1 and 1
+    /// are not set.
+    pub(crate) fn apply(
+        self,
+        formula: &mut Formula,
+        header_is_weighted: bool,
+        warnings: &mut Warnings,
+    ) -> Result<(), Error> {
+        if self.first.is_some() || header_is_weighted || matches!(self.announced, Some((true, _))) {
+            formula.set_factor(&formula.factor());
+        }
+        let Some((keyword, first)) = self.first else { return Ok(()) };
+        if let Some((false, position)) = self.announced {
+            warnings.add(position, "an unweighted problem, but the file has weights; using them");
+        }
+        let format = match (keyword, header_is_weighted, self.minus_one) {
+            (Keyword::CPWeight, ..) => Format::Competition,
+            (Keyword::W, true, Some(place)) => return Err(ErrorKind::NegativeWeight.at(place)),
+            (Keyword::W, true, None) => Format::Competition2020,
+            (Keyword::W, false, _) => self.unlike_cachet.map_or(Format::Cachet, Format::Mixed),
+        };
+        let projection = formula.projection().into_owned();
+        let unlisted = projection.difference(&self.given.keys().copied().collect());
+        format.weigh_unlisted(&unlisted, first, formula)?;
+        let (mut lone, mut outside) = (Tally::default(), Tally::default());
+        for (var, pair) in self.given {
+            if !projection.contains(var) {
+                let has_effect = |(weight, _): &&(Fraction, _)| *weight != Fraction::ONE;
+                if let Some((_, position)) = pair.iter().flatten().find(has_effect) {
+                    outside.add(var, *position);
+                }
+                continue;
+            }
+            let [if_false, if_true] = match pair {
+                [Some((low, _)), Some((high, _))] => [low, high],
+                [None, Some((high, position))] => {
+                    lone.add(var, position);
+                    [format.opposite(var.positive(), &high, position)?, high]
+                }
+                [Some((low, position)), None] => {
+                    lone.add(var, position);
+                    let high = format.opposite(var.negative(), &low, position)?;
+                    [low, high]
+                }
+                [None, None] => continue,
+            };
+            if if_true != Fraction::ONE || if_false != Fraction::ONE {
+                formula.set_weights(var, &if_true, &if_false);
+            }
+        }
+        if format == Format::Competition {
+            lone.warn("a weight for one literal only; the other weighs 1 minus it", warnings);
+        }
+        outside.warn("a weight outside the projection, which is dropped", warnings);
+        Ok(())
+    }
+}
+
+impl Format {
+    /// The weight of the opposite of `lit`, which has no line of its own.
+    fn opposite(self, lit: Lit, weight: &Fraction, position: Position) -> Result<Fraction, Error> {
+        let message = match (self, weight.complement()) {
+            (Self::Competition2020, _) => return Ok(Fraction::ONE),
+            (Self::Mixed(position), _) => return Err(unknown_default(!lit, position)),
+            (_, Some(complement)) => return Ok(complement),
+            (Self::Competition, None) => {
+                format!("literal {lit} weighs more than 1, so {} needs a weight of its own", !lit)
+            }
+            (Self::Cachet, None) => "under `p cnf` a `w` line gives a chance, which is at most 1; \
+                                     for other weights write `c p weight LIT W 0`"
+                .to_owned(),
+        };
+        Err(ErrorKind::Ambiguous(message).at(position))
+    }
+
+    fn weigh_unlisted(
+        self,
+        vars: &VarSet,
+        position: Position,
+        formula: &mut Formula,
+    ) -> Result<(), Error> {
+        match (self, vars.iter().next()) {
+            (Self::Mixed(position), Some(var)) => Err(unknown_default(var.positive(), position)),
+            (Self::Cachet, _) if vars.len() > limits::UNLISTED_VARIABLES => {
+                let what = "the number of variables without a `w` line";
+                Err(ErrorKind::limit(what, limits::UNLISTED_VARIABLES, "variables").at(position))
+            }
+            (Self::Cachet, _) => {
+                let half = Fraction::new(Count::ONE, 2.into()).expect("2 is not 0");
+                vars.iter().for_each(|var| formula.set_weights(var, &half, &half));
+                Ok(())
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+fn unknown_default(lit: Lit, position: Position) -> Error {
+    let message = format!(
+        "the weight of literal {lit} is unknown, since `p cnf` goes with Cachet's `w VAR P` and \
+         this line with `p wcnf`: change the header or the lines"
+    );
+    ErrorKind::Ambiguous(message).at(position)
+}
+
+/// Reads on from a weight, and tells whether a 0 closes the line.
+fn end_line(scanner: &mut Scanner) -> Result<bool, Error> {
+    let mut has_zero = false;
+    while scanner.advance()? && scanner.word() == b"0" {
+        has_zero = true;
+    }
+    match scanner.word() {
+        b"" | b"c" => Ok(has_zero),
+        word if weight::looks_complex(word) => Err(ErrorKind::ComplexWeight.at(scanner.position())),
+        word if weight::read_signed(word).is_ok() => {
+            Err(scanner.unexpected("one real weight on a line (complex weights are not supported)"))
+        }
+        _ => Err(scanner.unexpected("0 or the end of the line after the weight")),
+    }
+}
+
+/// The variables that one warning is about.
+#[derive(Default)]
+struct Tally {
+    first: Option<(Position, Var)>,
+    count: usize,
+}
+
+impl Tally {
+    fn add(&mut self, var: Var, position: Position) {
+        self.first = Some(self.first.map_or((position, var), |first| first.min((position, var))));
+        self.count += 1;
+    }
+
+    fn warn(&self, what: &str, warnings: &mut Warnings) {
+        let Some((position, var)) = self.first else { return };
+        let who = match self.count - 1 {
+            0 => format!("variable {var} has"),
+            more => format!("variable {var} and {more} more have"),
+        };
+        warnings.add(position, format!("{who} {what}"));
+    }
+}
