@@ -2,6 +2,7 @@
 //!
 //! Every call starts on the native engine. One that has no XOR and outlasts [`PATIENCE`] moves to
 //! CaDiCaL, whose inprocessing then repays its start. CaDiCaL is built on first need, from a journal.
+//! If it runs out of memory, the engine keeps all calls from then on.
 
 use ubcount_cdcl::Engine;
 use ubcount_formula::{Budget, Formula, Lit, Var, Xor};
@@ -67,6 +68,10 @@ impl Auto {
         cadical
     }
 
+    fn has_lost_cadical(&self) -> bool {
+        self.cadical.as_ref().is_some_and(Cadical::is_dead)
+    }
+
     fn reset_scope(&mut self, clauses: Option<Formula>) {
         self.scoped_clauses = clauses;
         self.scope_is_synced = false;
@@ -108,7 +113,8 @@ impl Solver for Auto {
         if self.conflicts_on_question > 0 && self.open_question != assumptions {
             self.conflicts_on_question = 0;
         }
-        let patience = if self.has_xors || self.scope_has_xors { u64::MAX } else { PATIENCE };
+        let must_stay = self.has_xors || self.scope_has_xors || self.has_lost_cadical();
+        let patience = if must_stay { u64::MAX } else { PATIENCE };
         let mut allowed = self.conflict_limit.unwrap_or(u64::MAX);
         let mut outcome = Outcome::Unknown;
         self.cadical_answered = self.conflicts_on_question > patience;
@@ -126,7 +132,12 @@ impl Solver for Auto {
         if self.cadical_answered {
             let cadical = self.synced_cadical();
             cadical.set_conflict_limit(Some(allowed));
-            outcome = cadical.solve(assumptions, budget);
+            if !cadical.is_dead() {
+                outcome = cadical.solve(assumptions, budget);
+            }
+            if cadical.is_dead() {
+                return self.solve(assumptions, budget);
+            }
         }
         if outcome == Outcome::Unknown {
             assumptions.clone_into(&mut self.open_question);

@@ -1,14 +1,13 @@
 //! CaDiCaL behind the solver trait.
 //!
-//! What the `cadical` crate leaves to its caller:
-//! - A limit lasts for one call, so each call sets it.
-//! - `value` compares with the literal's absolute value, so it is asked about variables only. It
-//!   gives `None` for one that CaDiCaL has not seen, where either value is a model.
-//! - `value` and `failed` abort the process in the wrong state, so the state is checked first.
-//! - It counts no work. Here work is estimated from the conflicts, which the learn callback sees.
+//! CaDiCaL counts no work, so here work is estimated from its conflicts. Once it has been refused
+//! memory it is dead, and every call gives [`Outcome::Unknown`].
+
+mod handle;
 
 use ubcount_formula::{Budget, Formula, Lit, Var, Xor};
 
+use self::handle::Handle;
 use crate::xor_encoding::short_pieces;
 use crate::{Outcome, Solver};
 
@@ -18,28 +17,11 @@ const CONFLICT_WORK: u64 = 1500;
 const CALL_WORK_PER_VAR: u64 = 6;
 /// Each call starts with a restart, so it needs some conflicts to get anywhere.
 const FEWEST_CONFLICTS: u64 = 100;
-
-struct Meter {
-    budget: Budget,
-    conflicts: u64,
-}
-
-impl cadical::Callbacks for Meter {
-    fn terminate(&mut self) -> bool {
-        self.budget.is_cancelled()
-    }
-
-    fn max_length(&self) -> i32 {
-        i32::MAX
-    }
-
-    fn learn(&mut self, _: &[i32]) {
-        self.conflicts += 1;
-    }
-}
+/// A dead solver uses up any budget up to this size, so that a caller who tries again comes to an end.
+const DEAD_CALL_WORK: u64 = 1 << 32;
 
 pub(crate) struct Cadical {
-    inner: cadical::Solver<Meter>,
+    inner: Handle,
     /// CaDiCaL's number for each of the caller's variables. Guards and XOR links take the others.
     numbers: Vec<Var>,
     inner_var_count: usize,
@@ -56,7 +38,7 @@ pub(crate) struct Cadical {
 impl Cadical {
     pub(crate) fn new(formula: &Formula) -> Self {
         let mut solver = Self {
-            inner: cadical::Solver::new(),
+            inner: Handle::new(),
             numbers: formula.vars().collect(),
             inner_var_count: formula.var_count(),
             guard: None,
@@ -68,6 +50,10 @@ impl Cadical {
         };
         formula.clauses().for_each(|clause| solver.add_clause(clause));
         solver
+    }
+
+    pub(crate) fn is_dead(&self) -> bool {
+        self.inner.is_dead()
     }
 
     fn inner_lit(&self, lit: Lit) -> Lit {
@@ -82,7 +68,7 @@ impl Cadical {
     fn add_inner_clause(&mut self, lits: Vec<Lit>) {
         self.uncharged_work += 10 + 3 * lits.len() as u64;
         let guarded = lits.into_iter().chain(self.guard.map(|guard| !guard));
-        self.inner.add_clause(guarded.map(Lit::to_dimacs));
+        self.inner.add_clause(guarded);
     }
 
     fn encode_waiting_xors(&mut self) {
@@ -130,42 +116,33 @@ impl Solver for Cadical {
     }
 
     fn solve(&mut self, assumptions: &[Lit], budget: &mut Budget) -> Outcome {
+        if self.is_dead() {
+            budget.spend(budget.remaining().min(DEAD_CALL_WORK));
+            return Outcome::Unknown;
+        }
         self.encode_waiting_xors();
-        let active = u64::from(self.inner.num_variables().unsigned_abs());
-        let conflict_work = CONFLICT_WORK + active / 4;
+        let conflict_work = CONFLICT_WORK + self.inner.active_vars() / 4;
         let affordable = (budget.remaining() / conflict_work).max(FEWEST_CONFLICTS);
         let limit = affordable.min(self.conflict_limit.unwrap_or(u64::MAX).saturating_add(1));
-        let limit = i32::try_from(limit).unwrap_or(-1);
-        self.inner.set_limit("conflicts", limit).expect("CaDiCaL has a conflict limit");
-        self.inner.set_callbacks(Some(Meter { budget: budget.clone(), conflicts: 0 }));
         self.assumptions = assumptions.to_vec();
-        let inner =
-            self.guard.into_iter().chain(assumptions.iter().map(|&lit| self.inner_lit(lit)));
-        let inner: Vec<i32> = inner.map(Lit::to_dimacs).collect();
-        let result = self.inner.solve_with(inner);
-        let conflicts = self.inner.get_callbacks().map_or(0, |meter| meter.conflicts);
+        let inner = assumptions.iter().map(|&lit| self.inner_lit(lit));
+        let inner: Vec<Lit> = self.guard.into_iter().chain(inner).collect();
+        let (outcome, conflicts) = self.inner.solve(inner.into_iter(), limit, budget);
         let call_work = 100 + CALL_WORK_PER_VAR * self.inner_var_count as u64;
         budget.spend(
             std::mem::take(&mut self.uncharged_work) + call_work + conflicts * conflict_work,
         );
-        match result {
-            Some(true) => Outcome::Sat,
-            Some(false) => Outcome::Unsat,
-            None => Outcome::Unknown,
-        }
+        outcome
     }
 
     fn value(&self, lit: Lit) -> bool {
-        let var = self.numbers[lit.var().index()].to_dimacs();
-        self.inner.status() == Some(true)
-            && self.inner.value(var).unwrap_or(false) == lit.is_positive()
+        self.inner.value(self.numbers[lit.var().index()]) == Some(lit.is_positive())
     }
 
     fn core(&mut self) -> Vec<Lit> {
-        let is_unsat = self.inner.status() == Some(false);
-        let has_failed =
-            |lit: &Lit| is_unsat && self.inner.failed(self.inner_lit(*lit).to_dimacs());
-        self.assumptions.iter().copied().filter(has_failed).collect()
+        let mut core = self.assumptions.clone();
+        core.retain(|&lit| self.inner.has_failed(self.inner_lit(lit)));
+        core
     }
 
     fn set_conflict_limit(&mut self, limit: Option<u64>) {
