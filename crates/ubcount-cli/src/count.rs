@@ -9,7 +9,7 @@ use crate::args::{Options, Source};
 use crate::exit::{Failure, Status};
 use crate::input::Input;
 use crate::names::Named;
-use crate::report::{Report, Row, power_above, power_below};
+use crate::report::{Report, Row, one_plus, power_above, power_below};
 use crate::supervisor::{Stop, Supervisor};
 use crate::tracker::{Seconds, Stage};
 
@@ -123,9 +123,7 @@ impl CountReport {
     }
 
     fn promise_in_words(&self) -> String {
-        // Twelve decimals hide the noise of the sum.
-        let factor = format!("{:.12}", 1.0 + self.epsilon);
-        let factor = factor.trim_end_matches('0').trim_end_matches('.');
+        let factor = one_plus(self.epsilon);
         let risk = format!("except with probability at most {:?}", self.delta);
         match self.promise {
             Promise::Exact => "exact".into(),

@@ -4,6 +4,7 @@ use std::fmt::{Display, Write};
 
 use clap::ValueEnum;
 use serde::Serialize;
+use ubcount::Count;
 
 #[derive(Clone, Copy, ValueEnum)]
 pub(crate) enum Format {
@@ -45,6 +46,14 @@ pub(crate) trait Report: Serialize {
     }
 }
 
+/// 1 + `epsilon`, added in decimal so that no digit of it is lost.
+pub(crate) fn one_plus(epsilon: f64) -> String {
+    let digits = epsilon.to_string();
+    let (whole, decimals) = digits.split_at(digits.find('.').unwrap_or(digits.len()));
+    let whole: Count = whole.parse().expect("epsilon is finite and positive");
+    format!("{}{decimals}", &whole + &Count::ONE)
+}
+
 /// A power of two with two decimals in its exponent, at most 2^`log2`.
 pub(crate) fn power_below(log2: f64) -> String {
     format!("2^{:.2}", -hundredths_above(-log2) / 100.0 + 0.0)
@@ -73,6 +82,13 @@ pub(crate) fn joined(items: impl IntoIterator<Item = impl Display>, separator: c
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_factor_keeps_every_digit() {
+        assert_eq!([0.8, 0.1, 9.0, 99.5].map(one_plus), ["1.8", "1.1", "10", "100.5"]);
+        assert_eq!([1e-13, 1.4e-12].map(one_plus), ["1.0000000000001", "1.0000000000014"]);
+        assert_eq!(one_plus(1e20), "100000000000000000001");
+    }
 
     #[test]
     fn bounds_round_outward() {

@@ -80,18 +80,28 @@ fn competition_lines() {
     );
 }
 
-#[test]
-fn an_upper_bound_is_never_printed_as_a_count() {
-    // Outputs 13 to 24 are the conjunctions of neighbouring inputs, in a ring.
+/// Outputs 13 to 24 are the conjunctions of neighbouring inputs, in a ring.
+fn ring() -> String {
     let gate = |a: i32| {
         let (b, out) = (a % 12 + 1, a + 12);
         format!("{a} -{out} 0\n{b} -{out} 0\n-{a} -{b} {out} 0\n")
     };
-    let ring = format!("p cnf 24 36\n{}", (1..=12).map(gate).collect::<String>());
+    format!("p cnf 24 36\n{}", (1..=12).map(gate).collect::<String>())
+}
+
+#[test]
+fn a_tiny_tolerance_is_not_printed_as_none() {
+    let args = "bound - --project 13-24 --support ubs --method hashing -e 1e-13";
+    let text = feed(&mut command(args), ring()).with_status(0).stdout;
+    assert!(text.contains("at most 1.0000000000001 times this"), "{text}");
+}
+
+#[test]
+fn an_upper_bound_is_never_printed_as_a_count() {
     let bound = |format| {
         let args =
             format!("bound - --project 13-24 --support ubs --method hashing --format {format}");
-        feed(&mut command(&args), &*ring).with_status(0)
+        feed(&mut command(&args), ring()).with_status(0)
     };
     assert_eq!(bound("json").json()["guarantee"], "upper-bound");
     let text = bound("text").stdout;
