@@ -36,6 +36,9 @@ pub(crate) struct Options {
     /// Cores of a task, and threads of ubcount
     #[arg(long, value_name = "N", default_value = "1")]
     threads: NonZeroUsize,
+    /// Ask for a task's memory by the core, as some clusters require
+    #[arg(long)]
+    mem_per_cpu: bool,
     /// Prepare the out folder and print the sbatch command, but do not submit
     #[arg(long)]
     dry_run: bool,
@@ -64,15 +67,18 @@ pub(crate) fn run(options: &Options) -> Result<()> {
     let script = folder.join("shard.sh");
     whole_file::write(&script, task_script(options, &plan, &folder, count)?)?;
     let seconds = most_runs as f64 * (options.timeout + GRACE.as_secs_f64() + HARNESS_SECONDS);
-    let megabytes = f64::from(options.memory_limit) * MEMORY_GRACE + HARNESS_MEGABYTES;
     let mut arguments = vec![
         "--job-name=ubcount-bench".to_string(),
         format!("--array={}", ranges(&tasks)),
         format!("--cpus-per-task={}", options.threads),
-        format!("--mem={}M", megabytes.ceil()),
+    ];
+    arguments.extend(memory_request(options));
+    arguments.extend([
         format!("--time={}", (seconds / 60.0).ceil()),
         format!("--output={}/%A_%a.log", text(&folder)?.replace('%', "%%")),
-    ];
+        // A requeued task keeps its numbers, and so its log's name.
+        "--open-mode=append".into(),
+    ]);
     arguments.extend(options.sbatch.iter().cloned().chain([text(&script)?]));
     if options.dry_run {
         println!("sbatch {}", shell_words::join(&arguments));
@@ -86,6 +92,22 @@ pub(crate) fn run(options: &Options) -> Result<()> {
         shell_words::quote(&text(&options.experiment.out)?)
     );
     Ok(())
+}
+
+/// sbatch refuses memory that is asked for in two ways, so ours gives way to the user's.
+fn memory_request(options: &Options) -> Option<String> {
+    let in_options = options.sbatch.iter().any(|option| {
+        option.starts_with("--mem-per-") || option.split('=').next() == Some("--mem")
+    });
+    let in_environment = ["SBATCH_MEM_PER_CPU", "SBATCH_MEM_PER_GPU"].map(std::env::var_os);
+    let megabytes = f64::from(options.memory_limit) * MEMORY_GRACE + HARNESS_MEGABYTES;
+    if in_options {
+        None
+    } else if options.mem_per_cpu {
+        Some(format!("--mem-per-cpu={}M", (megabytes / options.threads.get() as f64).ceil()))
+    } else {
+        in_environment.iter().all(Option::is_none).then(|| format!("--mem={}M", megabytes.ceil()))
+    }
 }
 
 /// Tasks may wait for days, so they run copies of both programs, which no rebuild touches.
