@@ -9,6 +9,7 @@ mod reference;
 mod report;
 mod reproduce;
 mod results;
+mod shuffle;
 mod slurm;
 mod supervise;
 mod whole_file;
@@ -27,6 +28,8 @@ enum Task {
     Report(report::Options),
     /// Write a seeded corpus, with the counts that are known by construction
     Generate(generate::Options),
+    /// Rewrite a corpus with variables renumbered, signs flipped and clauses shuffled
+    Shuffle(shuffle::Options),
     /// Generate, bench and report, in about five minutes
     Reproduce(reproduce::Options),
     /// Submit the shards of a run as a Slurm job array, with the paper's limits
@@ -43,6 +46,7 @@ fn main() -> ExitCode {
         Task::Bench(options) => bench::run(&options),
         Task::Report(options) => report::run(&options),
         Task::Generate(options) => generate::run(&options),
+        Task::Shuffle(options) => shuffle::run(&options),
         Task::Reproduce(options) => reproduce::run(options),
         Task::Slurm(options) => slurm::run(&options),
         Task::Fuzz(options) => fuzz::run(&options),

@@ -34,17 +34,46 @@ pub(crate) fn read(path: &Path) -> Result<References> {
     read().with_context(|| format!("cannot read the reference table {}", path.display()))
 }
 
-/// Adds exact counts to a table of exact counts, which need not exist yet.
-pub(crate) fn extend(path: &Path, counts: &BTreeMap<String, Count>) -> Result<()> {
-    const HEADER: &str = "file\tcount\n";
-    let old = if path.exists() { std::fs::read_to_string(path)? } else { HEADER.into() };
-    let rows = old.strip_prefix(HEADER).with_context(|| {
+/// A count that was found without a solver.
+#[derive(Debug, PartialEq)]
+pub(crate) enum Known {
+    Exact(Count),
+    /// An estimate, well within the usual tolerance.
+    Log2(f64),
+}
+
+/// Adds counts to a table that this function wrote, or that does not exist yet.
+pub(crate) fn extend(path: &Path, counts: &BTreeMap<String, Known>) -> Result<()> {
+    const HEADERS: [&str; 2] = ["file\tcount\n", "file\tcount\tlog2\n"];
+    let old = if path.exists() { std::fs::read_to_string(path)? } else { HEADERS[0].into() };
+    let rows = HEADERS.iter().find_map(|header| old.strip_prefix(header)).with_context(|| {
         format!("{} belongs to another corpus, so choose another --out", path.display())
     })?;
     let mut rows: BTreeSet<String> = rows.lines().map(|row| format!("{row}\n")).collect();
     rows.retain(|row| row.split('\t').next().is_some_and(|file| !counts.contains_key(file)));
-    rows.extend(counts.iter().map(|(file, count)| format!("{file}\t{count}\n")));
-    whole_file::write(path, HEADER.to_string() + &String::from_iter(rows))
+    rows.extend(counts.iter().map(|(file, known)| match known {
+        Known::Exact(count) => format!("{file}\t{count}\n"),
+        Known::Log2(log2) => format!("{file}\t\t{log2:.3}\n"),
+    }));
+    let has_estimates = rows.iter().any(|row| row.contains("\t\t"));
+    whole_file::write(
+        path,
+        HEADERS[usize::from(has_estimates)].to_string() + &String::from_iter(rows),
+    )
+}
+
+/// The rows of `table` for the files in `names`, each under its new name.
+pub(crate) fn renamed(table: &str, names: &BTreeMap<&str, &str>) -> String {
+    let mut lines = table.trim_start_matches('\u{feff}').lines();
+    let header = lines.next().unwrap_or_default();
+    let column = header.split('\t').position(|name| name == "file");
+    let rows = lines.filter_map(|line| {
+        let mut cells: Vec<&str> = line.split('\t').collect();
+        let file = cells.get_mut(column?)?;
+        *file = names.get(*file)?;
+        Some(cells.join("\t") + "\n")
+    });
+    [format!("{header}\n")].into_iter().chain(rows).collect()
 }
 
 fn parse(table: &[u8]) -> Result<References> {

@@ -11,12 +11,11 @@ use anyhow::{Context, Result, anyhow, bail, ensure};
 use ubcount_formula::Formula;
 use walkdir::WalkDir;
 
-use super::Experiment;
 use super::provenance::sha256;
 use crate::results::Instance;
 
 const FORMULA_EXTENSIONS: [&str; 6] = ["cnf", "dimacs", "qdimacs", "xcnf", "pcnf", "mcc"];
-const COMPRESSION_EXTENSIONS: [&str; 5] = ["gz", "xz", "lzma", "bz2", "zst"];
+pub(crate) const COMPRESSION_EXTENSIONS: [&str; 5] = ["gz", "xz", "lzma", "bz2", "zst"];
 /// How much of a file with another extension is searched for a DIMACS header.
 const SNIFFED_BYTES: u64 = 1 << 20;
 /// The family of the files that lie directly in the corpus.
@@ -25,9 +24,9 @@ const NO_FAMILY: &str = "(no family)";
 /// A formula's file.
 pub(crate) struct Entry {
     /// Absolute, so that no program takes it for an option.
-    pub(super) path: PathBuf,
+    pub(crate) path: PathBuf,
     /// The path below the corpus.
-    pub(super) name: String,
+    pub(crate) name: String,
     instance: OnceLock<Instance>,
 }
 
@@ -48,16 +47,19 @@ impl Entry {
     }
 }
 
-/// The formulas that the experiment selects, in the order of their names.
-pub(crate) fn entries(experiment: &Experiment) -> Result<Vec<Entry>> {
-    let corpus = experiment.corpus.display();
-    let mut entries =
-        scan(&experiment.corpus).with_context(|| format!("cannot read the corpus {corpus}"))?;
+/// The formulas in `folder` that `--files` and `--filter` select, in the order of their names.
+pub(crate) fn entries(
+    folder: &Path,
+    files: Option<&Path>,
+    filter: &[String],
+) -> Result<Vec<Entry>> {
+    let corpus = folder.display();
+    let mut entries = scan(folder).with_context(|| format!("cannot read the corpus {corpus}"))?;
     ensure!(
         !entries.is_empty(),
         "the corpus {corpus} has no formulas; lay it out as family/file.cnf"
     );
-    if let Some(list) = &experiment.files {
+    if let Some(list) = files {
         let text =
             fs::read_to_string(list).with_context(|| format!("cannot read {}", list.display()))?;
         let mut listed: BTreeSet<&str> = text.lines().filter(|line| !line.is_empty()).collect();
@@ -66,7 +68,6 @@ pub(crate) fn entries(experiment: &Experiment) -> Result<Vec<Entry>> {
             bail!("{} names `{name}`, which is no formula of {corpus}", list.display());
         }
     }
-    let filter = &experiment.filter;
     entries
         .retain(|entry| filter.is_empty() || filter.iter().any(|text| entry.name.contains(text)));
     ensure!(!entries.is_empty(), "--files and --filter leave no formula of {corpus}");

@@ -1,7 +1,7 @@
 //! `bench`: decides which runs an out folder lacks, and makes them.
 
 mod command;
-mod corpus;
+pub(crate) mod corpus;
 mod options;
 mod output;
 mod provenance;
@@ -40,7 +40,9 @@ pub(crate) fn run(options: &Options) -> Result<()> {
 impl<'a> Plan<'a> {
     /// Checks all that can be checked before a run, then sets up the out folder.
     pub(crate) fn new(experiment: &'a Experiment, limits: Limits) -> Result<Self> {
-        let (tools, entries) = (experiment.contenders.tools()?, corpus::entries(experiment)?);
+        let Experiment { corpus, files, filter, .. } = experiment;
+        let tools = experiment.contenders.tools()?;
+        let entries = corpus::entries(corpus, files.as_deref(), filter)?;
         let references = reference::locate(experiment.reference.as_deref(), &experiment.corpus);
         references.as_deref().map(reference::read).transpose()?;
         let binary = Binary::locate(experiment.contenders.binary.as_deref())?;

@@ -8,6 +8,8 @@ use ubcount_formula::{Count, Formula, Lit, VarSet};
 use ubcount_tests::theorems;
 
 use super::circuit::Circuit;
+use super::robustness::Query;
+use crate::reference::Known;
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 pub(super) enum Family {
@@ -21,15 +23,17 @@ pub(super) enum Family {
     Qbf,
     /// Random logic with short wires, to scale the support search; the size is the number of gates
     Logic,
+    /// Inputs near one input that change a binarized network's label; the size is the number of inputs
+    Robustness,
 }
 
 /// A generated formula.
 pub(super) struct Benchmark {
-    pub(super) shape: &'static str,
+    pub(super) shape: String,
     pub(super) formula: Formula,
     /// Whether to write the projection as the existential block of a 2QBF.
     pub(super) is_qbf: bool,
-    pub(super) count: Option<Count>,
+    pub(super) count: Option<Known>,
 }
 
 type Operation = fn(&mut Circuit, &[Lit], &[Lit]) -> Vec<Lit>;
@@ -45,6 +49,7 @@ impl Family {
             Self::Circuit | Self::Qbf => &[8, 16, 32],
             Self::Bnn => &[12, 18, 32],
             Self::Logic => &[100, 1000],
+            Self::Robustness => &[16, 100],
         }
     }
 
@@ -54,10 +59,11 @@ impl Family {
             Self::Theorems => 2..=4096,
             Self::Circuit | Self::Qbf | Self::Bnn => 2..=512,
             Self::Logic => 2..=10_000_000,
+            Self::Robustness => 2..=4096,
         }
     }
 
-    pub(super) fn benchmarks(self, size: usize, seed: u64) -> Vec<Benchmark> {
+    pub(super) fn benchmarks(self, size: usize, query: Query, seed: u64) -> Vec<Benchmark> {
         let rng = &mut Pcg64::seed_from_u64(seed);
         match self {
             Self::Theorems => theorem_formulas(size, seed).into(),
@@ -69,14 +75,20 @@ impl Family {
                 vec![network("one-layer", &[size], rng), network("two-layers", &[size; 2], rng)]
             }
             Self::Logic => vec![logic(size, rng)],
+            Self::Robustness => vec![query.benchmark(size, rng)],
         }
     }
 }
 
 impl Benchmark {
     fn of_circuit(shape: &'static str, circuit: &Circuit, projection: VarSet) -> Self {
-        let count = circuit.count(&projection);
-        Self { shape, formula: circuit.formula().projected_on(projection), is_qbf: false, count }
+        let count = circuit.count(&projection).map(Known::Exact);
+        Self {
+            shape: shape.into(),
+            formula: circuit.formula().projected_on(projection),
+            is_qbf: false,
+            count,
+        }
     }
 }
 
@@ -92,8 +104,8 @@ fn theorem_formulas(n: usize, seed: u64) -> [Benchmark; 3] {
     ];
     formulas.map(|(shape, formula)| {
         // A model sets one projected flag, or none.
-        let count = Some(Count::from(formula.projection().len() as u64 + 1));
-        Benchmark { shape, formula, is_qbf: false, count }
+        let count = Some(Known::Exact(Count::from(formula.projection().len() as u64 + 1)));
+        Benchmark { shape: shape.into(), formula, is_qbf: false, count }
     })
 }
 
@@ -169,20 +181,21 @@ fn logic(gates: usize, rng: &mut Pcg64) -> Benchmark {
 
 #[cfg(test)]
 mod tests {
-    use clap::ValueEnum;
     use ubcount_tests::brute_force;
 
     use super::*;
 
     #[test]
     fn stated_counts_are_those_of_the_clauses() {
-        for &family in Family::value_variants() {
-            let mut small: Vec<_> =
-                (2..=12).flat_map(|size| family.benchmarks(size, size as u64)).collect();
+        // No `Robustness` formula is small enough. Its module has a test of its own.
+        for family in [Family::Theorems, Family::Circuit, Family::Bnn, Family::Qbf, Family::Logic] {
+            let mut small: Vec<_> = (2..=12)
+                .flat_map(|size| family.benchmarks(size, Query::default(), size as u64))
+                .collect();
             small.retain(|benchmark| benchmark.formula.var_count() <= 20);
             assert!(small.len() >= 2);
             for Benchmark { shape, formula, count, .. } in small {
-                assert_eq!(count, Some(brute_force::count(&formula)), "{shape}");
+                assert_eq!(count, Some(Known::Exact(brute_force::count(&formula))), "{shape}");
             }
         }
     }

@@ -1,8 +1,12 @@
 //! `generate`: writes a seeded corpus, with a table of the counts that are known without a solver.
 
 mod arithmetic;
+mod ball;
+mod cardinality;
 mod circuit;
 mod families;
+mod network;
+mod robustness;
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -14,6 +18,7 @@ use ubcount_formula::{Formula, VarSet};
 use crate::{reference, whole_file};
 pub(crate) use families::projected_gates;
 use families::{Benchmark, Family};
+use robustness::Query;
 
 #[derive(clap::Args)]
 pub(crate) struct Options {
@@ -29,16 +34,18 @@ pub(crate) struct Options {
     /// The same seed gives the same files
     #[arg(long, default_value_t = 1)]
     seed: u64,
+    #[command(flatten)]
+    query: Query,
 }
 
 impl Options {
     /// The default corpus, in `out`.
     pub(crate) fn standard(out: PathBuf) -> Self {
-        Self { out, family: Vec::new(), size: Vec::new(), seed: 1 }
+        Self { out, family: Vec::new(), size: Vec::new(), seed: 1, query: Query::default() }
     }
 }
 
-pub(crate) fn run(Options { out, family, size: sizes, seed }: &Options) -> Result<()> {
+pub(crate) fn run(Options { out, family, size: sizes, seed, query }: &Options) -> Result<()> {
     let families = if family.is_empty() { Family::value_variants() } else { family };
     let mut wanted = Vec::new();
     for &family in families {
@@ -49,13 +56,16 @@ pub(crate) fn run(Options { out, family, size: sizes, seed }: &Options) -> Resul
                 (least..=most).contains(&size),
                 "a size of `{name}` is {least} to {most}, not {size}"
             );
+            if let Family::Robustness = family {
+                query.check(size)?;
+            }
             wanted.push((family, name.clone(), size));
         }
     }
 
     let (mut counts, mut written) = (BTreeMap::new(), 0);
     for (family, folder, size) in wanted {
-        for benchmark in family.benchmarks(size, *seed) {
+        for benchmark in family.benchmarks(size, *query, *seed) {
             let extension = if benchmark.is_qbf { "qdimacs" } else { "cnf" };
             let file = format!("{folder}/{}-{size}-s{seed}.{extension}", benchmark.shape);
             whole_file::write(&out.join(&file), text(&benchmark)?)?;

@@ -30,3 +30,19 @@ fn the_seed_alone_decides_the_files() {
     assert_ne!(text("a", 1), text("a", 2));
     sandbox.refuses("generate --family theorems --size 1", "2 to 4096");
 }
+
+#[test]
+fn a_large_ball_gets_an_estimate_beside_the_exact_counts() {
+    let sandbox = Sandbox::with_corpus(&[]);
+    for size in [10, 40, 12] {
+        sandbox
+            .succeeds(&format!("generate --out c --family robustness --neurons 9 --size {size}"));
+    }
+    let table = sandbox.read("c/reference.tsv");
+    let rows: Vec<Vec<&str>> = table.lines().map(|row| row.split('\t').collect()).collect();
+    assert_eq!(rows.iter().map(Vec::len).collect::<Vec<_>>(), [3, 2, 2, 3]);
+    assert_eq!(rows[3][..2], ["robustness/sorter-h9-r10-40-s1.cnf", ""]);
+    // The ball has 2^30.19 points.
+    assert!((20.2..30.2).contains(&rows[3][2].parse::<f64>().unwrap()));
+    sandbox.refuses("generate --family robustness --size 784 --encoding bdd", "over the limit");
+}

@@ -6,4 +6,5 @@ mod names;
 mod report;
 mod resume;
 mod sandbox;
+mod shuffle;
 mod slurm;
