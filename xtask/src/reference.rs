@@ -13,14 +13,19 @@ use crate::whole_file;
 /// The table's name in a corpus, and that of its copy in an out folder.
 pub(crate) const FILE_NAME: &str = "reference.tsv";
 
-/// Known counts by file name. A `count` is exact; a `log2` alone is approximate.
+/// The values of the column `source` that vouch for a `log2` being that of the exact count.
+const EXACT_SOURCES: [&str; 8] =
+    ["certified", "closed-form", "competition", "exact", "ganak", "pkc", "simulation", "tididi"];
+
+/// Known counts by file name. A `count` is exact, and a `log2` alone only from [`EXACT_SOURCES`].
 pub(crate) type References = BTreeMap<String, Answer>;
 
 #[derive(Deserialize)]
 struct Row {
     file: String,
     count: Option<String>,
-    log2: Option<f64>,
+    log2: Option<String>,
+    source: Option<String>,
 }
 
 /// The table that the user chose, or else the one in `folder`, if any.
@@ -90,17 +95,27 @@ fn parse(table: &[u8]) -> Result<References> {
         // Editors drop the tabs of empty cells at the end of a line.
         let mut cells = cells?;
         (cells.len()..header.len()).for_each(|_| cells.push_field(""));
-        let Row { file, count, log2 } = cells.deserialize(Some(&header))?;
+        let Row { file, count, log2, source } = cells.deserialize(Some(&header))?;
         let answer = match (count, log2) {
-            (Some(count), _) => {
-                Answer::counted(Guarantee::Exact, &count.parse().with_context(|| file.clone())?)
-            }
-            (None, Some(log2)) => Answer::estimated(log2).with_context(|| file.clone())?,
+            (Some(count), _) => Answer::parse(Guarantee::Exact, &count)
+                .with_context(|| format!("{file}: a count is a whole number or P/Q"))?,
+            (None, Some(log2)) => logarithm(&log2, source).with_context(|| file.clone())?,
             (None, None) => continue,
         };
         references.insert(file, answer);
     }
     Ok(references)
+}
+
+fn logarithm(text: &str, source: Option<String>) -> Result<Answer> {
+    let answer = Answer::estimated(text.parse()?)?;
+    if !source.is_some_and(|source| EXACT_SOURCES.contains(&&source[..])) {
+        return Ok(answer);
+    }
+    let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
+    let decimals = mantissa.split_once('.').map_or(0, |(_, decimals)| decimals.len());
+    let rounding_bits = 10f64.powf(exponent.parse::<f64>()? - decimals as f64);
+    Ok(Answer { guarantee: Guarantee::Exact, rounding_bits, ..answer })
 }
 
 #[cfg(test)]
@@ -115,6 +130,15 @@ mod tests {
         let expected =
             [("\"b", Guarantee::Approximate, Some(70.5)), ("a", Guarantee::Exact, Some(3.0))];
         assert_eq!(rows, expected);
+    }
+
+    #[test]
+    fn a_source_makes_a_logarithm_exact_to_its_last_digit() {
+        let table = parse(b"file\tlog2\tsource\na\t-1109.125\tpkc\nb\t-2.5\tapproxmc\n").unwrap();
+        let [a, b] = ["a", "b"].map(|file| &table[file]);
+        assert_eq!((a.guarantee, a.log2), (Guarantee::Exact, Some(-1109.125)));
+        assert!((a.tolerance_bits() - 0.001).abs() < 1e-12);
+        assert_eq!((b.guarantee, b.tolerance_bits()), (Guarantee::Approximate, 1.8f64.log2()));
     }
 
     #[test]

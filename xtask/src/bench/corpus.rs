@@ -8,13 +8,15 @@ use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
+use ubcount_dimacs::Reader;
 use ubcount_formula::Formula;
 use walkdir::WalkDir;
 
 use super::provenance::sha256;
 use crate::results::Instance;
 
-const FORMULA_EXTENSIONS: [&str; 6] = ["cnf", "dimacs", "qdimacs", "xcnf", "pcnf", "mcc"];
+const FORMULA_EXTENSIONS: [&str; 8] =
+    ["cnf", "dimacs", "qdimacs", "xcnf", "pcnf", "wcnf", "wpcnf", "mcc"];
 pub(crate) const COMPRESSION_EXTENSIONS: [&str; 5] = ["gz", "xz", "lzma", "bz2", "zst"];
 /// How much of a file with another extension is searched for a DIMACS header.
 const SNIFFED_BYTES: u64 = 1 << 20;
@@ -35,7 +37,8 @@ impl Entry {
     pub(super) fn instance(&self) -> Result<&Instance> {
         let file_sha256 = sha256(&self.path)?;
         Ok(self.instance.get_or_init(|| {
-            let formula = ubcount_dimacs::read_path(&self.path).ok().map(|parsed| parsed.formula);
+            let formula = Reader::new().weights(true).read_path(&self.path).ok();
+            let formula = formula.map(|parsed| parsed.formula);
             Instance {
                 file: self.name.clone(),
                 family: self.name.split_once('/').map_or(NO_FAMILY, |(family, _)| family).into(),

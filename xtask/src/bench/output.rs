@@ -6,6 +6,7 @@ use std::f64::consts::LOG2_10;
 use serde::Deserialize;
 use serde_json::Value;
 use serde_json::value::RawValue;
+use ubcount_dimacs::parse_weight;
 use ubcount_formula::Count;
 
 use crate::results::{Answer, Guarantee};
@@ -13,8 +14,12 @@ use crate::results::{Answer, Guarantee};
 /// The most telling answer in `stdout`, and the last of equals.
 pub(super) fn answer(stdout: &str) -> Option<Answer> {
     let lines = || stdout.lines().rev().map(str::trim);
-    let readers = [json, competition_count, plain_count, logarithm];
-    readers.into_iter().find_map(|reader| lines().find_map(reader))
+    let readers = [json, competition_count, plain_count];
+    readers.into_iter().find_map(|reader| lines().find_map(reader)).or_else(|| {
+        // Beside a model, a logarithm of −∞ may be an underflow.
+        let has_model = lines().any(|line| words(line) == ["s", "SATISFIABLE"]);
+        lines().find_map(logarithm).filter(|answer| !(has_model && answer.is_zero()))
+    })
 }
 
 fn json(line: &str) -> Option<Answer> {
@@ -26,13 +31,24 @@ fn json(line: &str) -> Option<Answer> {
     let guarantee = Guarantee::deserialize(field("guarantee")).unwrap_or_default();
     let answer = match guarantee {
         Guarantee::Bounds => Answer { guarantee, ..Answer::default() },
-        _ => number(guarantee, fields.get("count")?.get().trim_matches('"'))?,
+        _ => match field("fraction").as_str() {
+            Some(fraction) => Answer::parse(guarantee, fraction)?,
+            None => {
+                let count = fields.get("count")?.get().trim_matches('"');
+                // Our own decimals have no least exponent, so a 0 among them is meant.
+                let is_zero =
+                    field("weighted") == true && magnitude(count) == Some(f64::NEG_INFINITY);
+                number(guarantee, if is_zero { "0" } else { count })?
+            }
+        },
     };
     let (support, seconds) = (field("support"), field("seconds"));
     let text = |value: &Value| value.as_str().map(String::from);
     Some(Answer {
+        weighted: answer.weighted || field("weighted") == true,
         lower_log2: field("lower_log2").as_f64(),
         upper_log2: field("upper_log2").as_f64(),
+        estimate_log2: field("estimate_log2").as_f64(),
         epsilon: field("epsilon").as_f64(),
         method: text(&field("method")),
         support_kind: text(&support["kind"]),
@@ -73,16 +89,22 @@ fn words(line: &str) -> Vec<&str> {
     line.split_whitespace().collect()
 }
 
-/// An integer of any size, or a floating-point number, which is rounded and so never exact.
+/// An integer or fraction of any size, or a floating-point number. The last is rounded and so never
+/// exact, and as 0 it may be an underflow.
 fn number(guarantee: Guarantee, text: &str) -> Option<Answer> {
-    if let Ok(count) = text.parse() {
-        return Some(Answer::counted(guarantee, &count));
-    }
+    Answer::parse(guarantee, text).or_else(|| {
+        let log2 = Some(magnitude(text).filter(|log2| log2.is_finite())?);
+        let guarantee =
+            if guarantee == Guarantee::Exact { Guarantee::Approximate } else { guarantee };
+        Some(Answer { guarantee, log2, ..Answer::default() })
+    })
+}
+
+/// log₂ of a floating-point number with any number of digits and any exponent.
+fn magnitude(text: &str) -> Option<f64> {
     let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
-    let log2 =
-        mantissa.parse::<f64>().ok()?.log2() + f64::from(exponent.parse::<i32>().ok()?) * LOG2_10;
-    let guarantee = if guarantee == Guarantee::Exact { Guarantee::Approximate } else { guarantee };
-    Some(Answer { guarantee, ..Answer::estimated(log2).ok()? })
+    let log2 = parse_weight(mantissa).ok()?.log2().unwrap_or(f64::NEG_INFINITY);
+    Some(log2 + f64::from(exponent.parse::<i32>().ok()?) * LOG2_10)
 }
 
 #[cfg(test)]
@@ -120,6 +142,37 @@ mod tests {
     }
 
     #[test]
+    fn weighted_counts_are_read_below_the_range_of_a_double() {
+        let ours = |guarantee, count, fraction| {
+            let line = format!(
+                r#"{{"guarantee":"{guarantee}","weighted":true,"count":"{count}","fraction":{fraction}}}"#
+            );
+            let answer = answer(&line).unwrap();
+            assert!(answer.weighted);
+            (answer.guarantee, answer.fraction, answer.log2.map(f64::round))
+        };
+        assert_eq!(ours("exact", "2.5e-1", "\"1/4\""), (Exact, Some("1/4".into()), Some(-2.0)));
+        assert_eq!(ours("exact", "0.0e0", "\"0/1\""), (Exact, Some("0/1".into()), None));
+        assert_eq!(ours("approximate", "1.0e-1200", "null"), (Approximate, None, Some(-3986.0)));
+        assert_eq!(ours("upper-bound", "0.0e0", "null"), (UpperBound, None, None));
+        assert_eq!(answer("c s exact arb frac 2/16").unwrap().digits(), Some("1/8"));
+        assert_eq!(read(r#"{"count": "1/8"}"#), Some((Approximate, None, Some(-3.0))));
+        let long = format!("c s exact arb float 0.{}1", "0".repeat(399));
+        assert_eq!(read(&long), Some((Approximate, None, Some(-1328.771))));
+    }
+
+    #[test]
+    fn a_float_that_may_have_underflowed_is_no_answer() {
+        for stdout in [
+            r#"{"count": "0.0", "log2": null}"#,
+            r#"{"count": "inf", "log2": null}"#,
+            "s SATISFIABLE\nc s log10-estimate -inf\nc s exact double prec-sci 0.000e+00",
+        ] {
+            assert_eq!(read(stdout), None, "{stdout}");
+        }
+    }
+
+    #[test]
     fn bounds_keep_their_support_and_times() {
         let bounds = answer(
             r#"{"guarantee":"bounds","count":null,"log2":null,"lower_log2":null,"upper_log2":73.0,
@@ -142,9 +195,16 @@ mod tests {
 
     #[test]
     fn other_output_is_no_answer() {
-        for stdout in
-            ["", "s SATISFIABLE", "c s mc 5", "s mc -1", "s mc nan", "{\"count\": null}", "[5]"]
-        {
+        for stdout in [
+            "",
+            "s SATISFIABLE",
+            "s mc 1/0",
+            "c s mc 5",
+            "s mc -1",
+            "s mc nan",
+            "{\"count\": null}",
+            "[5]",
+        ] {
             assert_eq!(read(stdout), None, "{stdout}");
         }
     }

@@ -40,9 +40,10 @@ impl Axis {
     }
 
     /// Linear near 0 and logarithmic far from it, for errors from a fraction of a bit to hundreds.
-    pub(super) fn bits(label: &str, values: impl Iterator<Item = f64> + Clone) -> Self {
+    /// It reaches down to `least`, or lower if a value does.
+    pub(super) fn bits(label: &str, least: f64, values: impl Iterator<Item = f64> + Clone) -> Self {
         let finite = values.filter(|value| value.is_finite());
-        let range = finite.clone().fold(-1.0, f64::min) * 1.2..finite.fold(5.0, f64::max) * 1.2;
+        let range = finite.clone().fold(least, f64::min) * 1.2..finite.fold(5.0, f64::max) * 1.2;
         let sizes = [1.0, 2.0, 5.0, 10.0, 20.0, 50.0, 100.0, 300.0, 1e3, 1e4, 1e5];
         let ticks = sizes.into_iter().flat_map(|size| [-size, size]).chain([0.0]);
         let ticks = ticks.filter(|tick| range.contains(tick)).collect();

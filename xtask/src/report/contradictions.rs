@@ -42,8 +42,10 @@ fn in_row(row: &Row) -> Vec<Vec<String>> {
 }
 
 fn clash(a: &Answer, b: &Answer) -> bool {
-    if a.guarantee == Guarantee::Exact && b.guarantee == Guarantee::Exact {
-        return a.count != b.count;
+    if let (Guarantee::Exact, Guarantee::Exact, Some(a), Some(b)) =
+        (a.guarantee, b.guarantee, a.digits(), b.digits())
+    {
+        return a != b;
     }
     let ((a_low, a_high), (b_low, b_high)) = (interval(a), interval(b));
     a_low.max(b_low) > a_high.min(b_high) + ROUNDING_BITS
@@ -79,7 +81,18 @@ mod tests {
             ..Answer::default()
         };
         let large = Count::power_of_two(200);
+        let exact = |text| Answer::parse(Exact, text).unwrap();
+        let rounded = Answer {
+            guarantee: Exact,
+            log2: Some(-1.585),
+            rounding_bits: 0.001,
+            ..Answer::default()
+        };
         let cases = [
+            (exact("6/2"), exact("3"), false),
+            (exact("1/3"), exact("1000000000001/3000000000000"), true),
+            (exact("1/3"), rounded.clone(), false),
+            (exact("33/100"), rounded, true),
             (Answer::counted(Exact, &large), Answer::counted(Exact, &(&large + &Count::ONE)), true),
             (answer(Exact, 100), answer(Approximate, 180), false),
             (answer(Exact, 100), answer(Approximate, 181), true),

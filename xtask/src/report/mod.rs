@@ -5,6 +5,7 @@ mod chart;
 mod contradictions;
 mod figures;
 mod grid;
+mod intervals;
 mod page;
 mod paper_tables;
 mod plots;

@@ -7,7 +7,7 @@ use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 use super::grid::Grid;
 use super::table::Table;
-use super::{paper_tables, plots};
+use super::{intervals, paper_tables, plots};
 use crate::printable;
 use crate::results::{Machine, Role};
 
@@ -30,6 +30,7 @@ pub(super) fn html(grid: &Grid, summary: &[Table], cactus: &str) -> Result<Strin
                 (paper_tables::solved_by_family(grid))
                 (paper_tables::times_by_family(grid))
                 (error_figures(grid)?)
+                (interval_figures(grid)?)
                 (scatters(grid)?)
                 (paper_tables::by_file(grid))
                 (provenance(grid))
@@ -51,6 +52,14 @@ fn error_figures(grid: &Grid) -> Result<Markup> {
         @if let Some(svg) = plots::tightness(grid)? {
             (figure("Upper bounds against known counts", "The same, against the best count known from elsewhere.", &svg))
         }
+    })
+}
+
+fn interval_figures(grid: &Grid) -> Result<Markup> {
+    let note = "A point (x, y) means that on x uncounted files the upper bound is at most 2^y times the lower. An infinite width lies at the top.";
+    Ok(html! {
+        @if let Some(svg) = plots::widths(grid)? { (figure("Widths of the intervals", note, &svg)) }
+        @if let Some(table) = grid.ours().and_then(|ours| intervals::by_file(grid, ours).unless_empty()) { (table) }
     })
 }
 

@@ -4,9 +4,9 @@ use anyhow::Result;
 
 use super::axis::Axis;
 use super::chart::{self, Mark, Series};
-use super::figures;
 use super::grid::Grid;
-use crate::results::{Record, Tool};
+use super::{figures, intervals};
+use crate::results::{Record, Role, Tool};
 
 /// Each tool's times to a result, ascending.
 pub(super) fn cactus(grid: &Grid) -> Result<String> {
@@ -49,8 +49,27 @@ pub(super) fn tightness(grid: &Grid) -> Result<Option<String>> {
 
 fn errors(x_label: &str, series: Vec<Series>) -> Result<Option<String>> {
     let most = series.iter().map(|one| one.points.len()).max().unwrap_or(0);
-    let y = Axis::bits("error", series.iter().flat_map(|one| &one.points).map(|point| point.1));
+    let y =
+        Axis::bits("error", -1.0, series.iter().flat_map(|one| &one.points).map(|point| point.1));
     (most > 0).then(|| chart::svg(Axis::count(x_label, most), y, &series)).transpose()
+}
+
+/// The widths of each configuration's intervals on uncounted files, if any has a lower bound.
+pub(super) fn widths(grid: &Grid) -> Result<Option<String>> {
+    let (mut series, mut has_lower) = (Vec::new(), false);
+    for (colour, tool) in
+        grid.tools.iter().enumerate().filter(|(_, tool)| tool.role == Role::Config)
+    {
+        let all = intervals::of(grid, tool);
+        has_lower |= all.iter().any(|one| one.has_lower);
+        let widths = figures::sorted(all.iter().map(intervals::Interval::width));
+        series.push(ranked(format!("{}: {} uncounted", tool.name, all.len()), colour, widths));
+    }
+    let most = series.iter().map(|one| one.points.len()).max().unwrap_or(0);
+    let x = Axis::count("uncounted files, by rising width", most);
+    let y =
+        Axis::bits("width", 0.0, series.iter().flat_map(|one| &one.points).map(|point| point.1));
+    has_lower.then(|| chart::svg(x, y, &series)).transpose()
 }
 
 /// A dot a file, coloured by family. An unsolved run lies at twice the limit.

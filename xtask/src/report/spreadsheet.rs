@@ -23,10 +23,11 @@ fn columns(run: &Record) -> Vec<(&'static str, String)> {
     fn cell(value: Option<impl ToString>) -> String {
         value.map(|value| value.to_string()).unwrap_or_default()
     }
-    // A bound below 2^0 says no more about an integer than 2^0 does, and needs no minus sign.
-    let bits = |log2: Option<f64>| cell(log2.map(|log2| log2.max(0.0)));
     let seconds = |seconds: Option<f64>| cell(seconds.map(|seconds| format!("{seconds:.4}")));
     let (answer, setup) = (run.answer.clone().unwrap_or_default(), &run.setup);
+    // A bound below 2^0 says no more about an integer than 2^0 does.
+    let least = if answer.weighted { f64::NEG_INFINITY } else { 0.0 };
+    let bits = |log2: Option<f64>| cell(log2.map(|log2| log2.max(least)));
     vec![
         ("family", run.instance.family.clone()),
         ("file", run.instance.file.clone()),
@@ -35,7 +36,7 @@ fn columns(run: &Record) -> Vec<(&'static str, String)> {
         ("status", run.status.to_string()),
         ("guarantee", cell(run.answer.as_ref().map(|answer| answer.guarantee))),
         ("count", cell(answer.count)),
-        ("log2", bits(answer.log2)),
+        ("log2", cell(answer.log2)),
         ("lower_log2", bits(answer.lower_log2)),
         ("upper_log2", bits(answer.upper_log2)),
         ("method", cell(answer.method)),
@@ -56,13 +57,21 @@ fn columns(run: &Record) -> Vec<(&'static str, String)> {
         ("commit", cell(setup.build.commit.as_ref())),
         ("host", run.machine.host.clone()),
         ("message", cell(run.message.as_ref())),
+        ("fraction", cell(answer.fraction)),
+        ("estimate_log2", cell(answer.estimate_log2)),
     ]
 }
 
 /// Puts an apostrophe before text that a spreadsheet would evaluate.
 fn inert(cell: &str) -> String {
     let cell = printable(cell);
-    if cell.trim_start().starts_with(['=', '+', '-', '@']) { format!("'{cell}") } else { cell }
+    let is_negative_number =
+        cell.parse().is_ok_and(|number: f64| (f64::MIN..0.0).contains(&number));
+    if !is_negative_number && cell.trim_start().starts_with(['=', '+', '-', '@']) {
+        format!("'{cell}")
+    } else {
+        cell
+    }
 }
 
 #[cfg(test)]
@@ -73,5 +82,6 @@ mod tests {
     fn no_cell_starts_a_formula() {
         let cells = ["=1+1", " +1", "-x", "@SUM(A1)", "\t=1", "a\n=1", "1.5"].map(inert);
         assert_eq!(cells, ["'=1+1", "' +1", "'-x", "'@SUM(A1)", "\\t=1", "a\\n=1", "1.5"]);
+        assert_eq!(["-1.5", "-1+1", "-inf"].map(inert), ["-1.5", "'-1+1", "'-inf"]);
     }
 }

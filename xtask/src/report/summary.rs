@@ -1,17 +1,18 @@
 //! The tables at the top of the page, which are also printed.
 
-use super::contradictions;
 use super::figures::{
     self, Deviation, LAG_FACTOR, LAG_SECONDS, TELLING_SECONDS, geometric_mean, mean,
 };
-use super::grid::Grid;
+use super::grid::{Grid, Row};
 use super::table::{Table, decimal, share};
-use crate::results::{Guarantee, Record, Role, Status, Tool};
+use super::{contradictions, intervals};
+use crate::results::{Answer, Guarantee, Record, Role, Status, Tool};
 
 pub(super) fn tables(grid: &Grid) -> Vec<Table> {
-    let mut optional = vec![failures(grid), outcomes(grid), against_peers(grid)];
+    let mut optional =
+        vec![failures(grid), outcomes(grid), counted_by_family(grid), against_peers(grid)];
     optional.extend(grid.ours().map(|ours| shortfalls(grid, ours)));
-    optional.extend([accuracy(grid), tightness(grid)]);
+    optional.extend([accuracy(grid), tightness(grid), intervals::summary(grid)]);
     optional.extend(
         grid.paper_pair().into_iter().flat_map(|pair| [sizes(grid, pair), errors(grid, pair)]),
     );
@@ -51,6 +52,35 @@ fn outcomes(grid: &Grid) -> Table {
         ["tool", "run", "solved", "exactly", "timeout", "memout", "failed", "PAR-2 (s)"],
         rows,
     )
+}
+
+fn counted_by_family(grid: &Grid) -> Table {
+    let counts = |row: &Row, tool: &Tool| {
+        row.run(tool).and_then(Record::result).is_some_and(Answer::is_count)
+    };
+    let by_a_peer = |row: &Row| grid.with_role(Role::Peer).any(|peer| counts(row, peer));
+    let tools = || grid.tools.iter().filter(|tool| !tool.gives_bounds());
+    let ours = grid.ours().filter(|_| grid.with_role(Role::Peer).next().is_some());
+    let rows = grid.families().into_iter().map(|(family, rows)| {
+        let number =
+            |test: &dyn Fn(&Row) -> bool| rows.iter().filter(|row| test(row)).count().to_string();
+        let mut cells = vec![family.to_string(), rows.len().to_string()];
+        cells.extend(tools().map(|tool| number(&|row| counts(row, tool))));
+        if let Some(ours) = ours {
+            let is_missed = |row: &Row| row.run(ours).is_some() && !counts(row, ours);
+            cells.extend([number(&by_a_peer), number(&|row| by_a_peer(row) && is_missed(row))]);
+        }
+        cells
+    });
+    let mut note = "Files with an exact or approximate count; a bound is none.".to_string();
+    let mut header = vec!["family", "files"];
+    header.extend(tools().map(|tool| &tool.name[..]));
+    if let Some(ours) = ours {
+        note +=
+            &format!(" The last column has those that a peer counts and `{}` does not.", ours.name);
+        header.extend(["any peer", "only a peer"]);
+    }
+    Table::new("Counted by family", note, header, rows)
 }
 
 fn against_peers(grid: &Grid) -> Table {

@@ -12,7 +12,7 @@
 //! | y/e | unknown | timeout | timeout | stopped | 0.32 |
 //! | y/f | 5, by the runs | 1+1, 5 | 1+1, 18 | 1 | failed |
 
-use crate::sandbox::Sandbox;
+use crate::sandbox::{Sandbox, bench};
 
 const RUNS: &str = include_str!("../fixtures/format-1/runs-1-of-1.jsonl");
 
@@ -105,6 +105,70 @@ fn the_page_holds_its_four_plots() {
     {
         assert!(page.contains(label), "{label}");
     }
+}
+
+#[test]
+fn counts_by_family_leave_out_bounds() {
+    // files | is-hashing, count, peer | any peer, only a peer
+    let expected = ["x|2|1|2|2|2|0", "y|4|3|2|3|3|2", "all|6|4|4|5|5|2"];
+    assert_eq!(table(&page(), "Counted by family"), expected);
+}
+
+/// Runs a counter and a peer that print the comments `c ours` and `c peer` of each file.
+fn replayed(files: &[(&str, &str, &str)], references: &str) -> Sandbox {
+    let sandbox = Sandbox::with_corpus(&[]);
+    let print = |name| format!("for file; do :; done; sed -n 's/^c {name} //p' \"$file\"");
+    sandbox.script("ubcount", &format!("{}; ! grep -q bounds \"$file\" || exit 3", print("ours")));
+    sandbox.script("peer", &print("peer"));
+    for (name, ours, peer) in files {
+        let text = format!("p cnf 3 0\nw 1 0.5\nc ours {{{ours}}}\nc peer {{{peer}}}\n");
+        sandbox.write(&format!("corpus/x/{name}.cnf"), &text);
+    }
+    sandbox.write("corpus/reference.tsv", &format!("file\tlog2\tsource\n{references}"));
+    sandbox.succeeds(&bench("--out out --timeout 60 --config count=count --peer peer=peer"));
+    sandbox.succeeds("report out");
+    sandbox
+}
+
+#[test]
+fn weighted_counts_are_stored_and_compared() {
+    let third = r#""guarantee":"exact","weighted":true,"count":"3.3e-1","fraction":"1/3""#;
+    let tiny = r#""guarantee":"approximate","weighted":true,"count":"1.0e-1200","fraction":null"#;
+    let stopped = r#""guarantee":"bounds","weighted":true,"lower_log2":-9.5,"estimate_log2":-7.0"#;
+    let files = [
+        ("a", third, r#""count":"2/6""#),
+        ("b", third, r#""count":"0.33""#),
+        ("c", tiny, r#""count":"0.0""#),
+        ("d", stopped, r#""count":"1e-3""#),
+    ];
+    let references = "x/a.cnf\t-1.585\tpkc\nx/b.cnf\t-1.580\tpkc\nx/c.cnf\t-3986.3\tpkc\n";
+    let sandbox = replayed(&files, references);
+    let rows = sandbox.columns("out", "status variables fraction lower_log2 estimate_log2");
+    assert_eq!(rows[..2], ["solved 3 1/3  ", "solved 3 1/3  "]);
+    assert_eq!(rows[4..7], ["solved 3   ", "failed 3   ", "stopped 3  -9.5 -7"]);
+    assert!(sandbox.columns("out", "log2")[4].starts_with("-3986.31"));
+    let expected = ["x/b.cnf|reference = 2^-1.58|count = 1/3|certain: exact counts differ"];
+    assert_eq!(table(&sandbox.read("out/report.html"), "Contradictions"), expected);
+}
+
+#[test]
+fn intervals_of_uncounted_files() {
+    let bounds = [("100", "120", "109"), ("380", "500", "403"), ("null", "60", "null"), ("2", "8", "4")]
+        .map(|(lower, upper, estimate)| {
+            format!(
+                r#""guarantee":"bounds","lower_log2":{lower},"upper_log2":{upper},"estimate_log2":{estimate}"#
+            )
+        });
+    let counted = r#""guarantee":"exact","count":"4""#;
+    let mut files = vec![("e", counted, "")];
+    files.extend(["a", "b", "c", "d"].into_iter().zip(&bounds).map(|(f, ours)| (f, &ours[..], "")));
+    let references = "x/a.cnf\t110\nx/b.cnf\t399\nx/c.cnf\t30\nx/d.cnf\t6\n";
+    let page = replayed(&files, references).read("out/report.html");
+    // The widths are 20, 120, 60 and 6, and the ratios 0.83, 0.76, 0 and 0.25. Of the three large
+    // counts, only 399 is near its bound, by the 5%. The errors are 1, 4 and 2.
+    assert_eq!(table(&page, "Intervals on"), ["count|4|40.00|0.51|3|1 (33%)|3|2.00|4.00"]);
+    assert_eq!(table(&page, "Intervals of count")[2], "x/c.cnf|–|60.00|60.00|–|30.00");
+    assert!(page.contains("count: 4 uncounted"));
 }
 
 #[test]
