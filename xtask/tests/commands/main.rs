@@ -3,6 +3,7 @@
 mod generate;
 mod limits;
 mod names;
+mod released;
 mod report;
 mod resume;
 mod sandbox;
