@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use ubcount_formula::{Count, Formula, Var, VarSet};
+use ubcount_formula::{Count, Formula, Fraction, Var, VarSet};
 
 /// The bit mask of some variables.
 pub fn mask(vars: impl IntoIterator<Item = Var>) -> u32 {
@@ -31,9 +31,32 @@ pub fn distinct(models: &[u32], vars: &VarSet) -> u64 {
     models.iter().map(|bits| bits & vars).collect::<HashSet<_>>().len() as u64
 }
 
-/// The projected count, multiplier included.
+/// The projected count, multiplier included. With weights, over their whole weights.
 pub fn count(formula: &Formula) -> Count {
-    &Count::from(distinct(&models(formula), &formula.projection())) * formula.multiplier()
+    let weighted = weight(formula, &models(formula));
+    (&weighted * &formula.denominator().into()).numerator()
+}
+
+/// The weighted count of a formula with these models, in exact fractions.
+pub fn weight(formula: &Formula, models: &[u32]) -> Fraction {
+    let projection = formula.projection();
+    let vars = mask(projection.iter());
+    let mut distinct: Vec<u32> = models.iter().map(|bits| bits & vars).collect();
+    distinct.sort_unstable();
+    distinct.dedup();
+    let weighted: Vec<Var> =
+        formula.weighted_vars().filter(|&var| projection.contains(var)).collect();
+    &sum(formula, &distinct, &weighted) * &formula.factor()
+}
+
+fn sum(formula: &Formula, assignments: &[u32], vars: &[Var]) -> Fraction {
+    let Some((var, rest)) = vars.split_first().filter(|_| !assignments.is_empty()) else {
+        return Count::from(assignments.len() as u64).into();
+    };
+    let (high, low): (Vec<u32>, Vec<u32>) =
+        assignments.iter().partition(|&bits| bits >> var.index() & 1 == 1);
+    let side = |bits: &[u32], value| &sum(formula, bits, rest) * &formula.weight(var.lit(value));
+    &side(&low, false) + &side(&high, true)
 }
 
 /// Whether any two of `models` that agree on `from` agree on `to`.

@@ -2,6 +2,7 @@
 
 pub mod brute_force;
 pub mod closed_forms;
+pub mod encodings;
 pub mod random;
 pub mod theorems;
 

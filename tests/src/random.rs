@@ -4,7 +4,7 @@ use proptest::prelude::{Strategy, any};
 use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
-use ubcount_formula::{Formula, Lit, Var, Xor};
+use ubcount_formula::{Count, Formula, Fraction, Lit, Var, Xor};
 
 /// A proptest strategy over [`formula`].
 pub fn formulas(max_vars: usize) -> impl Strategy<Value = Formula> {
@@ -56,6 +56,49 @@ pub fn formula(seed: u64, max_vars: usize) -> Formula {
         }
     }
     formula
+}
+
+/// Gives some variables weights: ordinary, equal, tiny, large and, if `may_be_zero`, 0.
+pub fn add_weights(formula: &mut Formula, may_be_zero: bool, rng: &mut Pcg64) {
+    let (share, is_extreme) = (rng.random_range(0.1..1.0), rng.random_bool(0.4));
+    let weight = |rng: &mut Pcg64| {
+        let (top, bottom) =
+            (Count::from(rng.random_range(1..12)), Count::from(rng.random_range(1..12)));
+        let (top, bottom) = match rng.random_range(0..12) {
+            0 if may_be_zero => (Count::ZERO, bottom),
+            1 if is_extreme => (top, bottom << [30, 1500][rng.random_range(0..2)]),
+            2 if is_extreme => (top << 70, bottom),
+            _ => (top, bottom),
+        };
+        Fraction::new(top, bottom).expect("the denominator is positive")
+    };
+    formula.set_factor(&(&formula.factor() * &weight(rng)));
+    for var in formula.vars() {
+        if rng.random_bool(share) {
+            let if_true = weight(rng);
+            let if_false = if rng.random_bool(0.1) { if_true.clone() } else { weight(rng) };
+            formula.set_weights(var, &if_true, &if_false);
+        }
+    }
+}
+
+/// A formula with `formula`'s count, in which variables are renumbered, signs flipped, and clauses
+/// and their literals shuffled. It must have no XOR and no weights.
+pub fn scrambled(formula: &Formula, rng: &mut Pcg64) -> Formula {
+    let mut images: Vec<Lit> = formula.vars().map(|var| var.lit(rng.random())).collect();
+    images.shuffle(rng);
+    let image = |lit: &Lit| images[lit.var().index()] ^ !lit.is_positive();
+    let mut clauses: Vec<Vec<Lit>> =
+        formula.clauses().map(|c| c.iter().map(image).collect()).collect();
+    clauses.shuffle(rng);
+    let mut result = Formula::new(formula.var_count());
+    for mut clause in clauses {
+        clause.shuffle(rng);
+        result.add_clause(clause);
+    }
+    result
+        .set_projection(formula.projection().iter().map(|var| images[var.index()].var()).collect());
+    result
 }
 
 /// `length` literals over `vars`. They may repeat or clash.

@@ -1,13 +1,16 @@
 //! The counter: enumerate up to the threshold, then run the rounds side by side.
 
+use std::f64::consts::LN_2;
+
 use rand::SeedableRng;
 use rand_pcg::Pcg64;
 use rayon::ScopeFifo;
-use ubcount_formula::{Budget, Count, Formula, Interval, Tolerance, Var};
+use ubcount_formula::{Budget, Count, Formula, Interval, Real, Tolerance, Var};
 use ubcount_gf2::{Echelon, Kernel};
 use ubcount_solver::{Backend, Solver};
 
 use crate::cell::{Cell, Next};
+use crate::chains::{Chained, chained};
 use crate::hash::Bits;
 use crate::median;
 use crate::parameters::Parameters;
@@ -22,18 +25,30 @@ const TURN_WORK: u64 = 200_000;
 /// Until the rounds have this many models, most of their work goes into finding the level.
 const FEWEST_TO_FORECAST: f64 = 20.0;
 
+/// The share of ε by which rounding the weights may change the count.
+const ROUNDING_SHARE: f64 = 0.25;
+
 /// A hashing count of one formula, which can stop and go on.
 ///
 /// Its answer depends on the formula, the tolerance and the seed alone: not on the back end, the
 /// threads or the budgets. Rounds run on the current `rayon` pool. Change no setting once it has run.
 pub struct Hashing {
     task: Task,
+    weighted: Option<Weighted>,
     /// The projected models found with no XOR.
     first_models: Vec<Bits>,
     first_cell: Option<Cell>,
     is_exact: bool,
     workers: Vec<Worker>,
     round_work: u64,
+}
+
+/// The formula as given, if it has weights. Its count is within `factor` of `scale` times that of the
+/// task's formula.
+struct Weighted {
+    formula: Formula,
+    scale: Real,
+    factor: f64,
 }
 
 struct Task {
@@ -66,18 +81,30 @@ impl Hashing {
             backend: Backend::default(),
         };
         let workers = (0..MOST_WORKERS).map(Worker::new).collect();
-        Self {
+        let weighted = || Weighted { formula: formula.clone(), scale: Real::ONE, factor: 1.0 };
+        let hashing = Self {
             task,
+            weighted: formula.whole_weights().next().map(|_| weighted()),
             first_models: Vec::new(),
             first_cell: None,
             is_exact: false,
             workers,
             round_work: 0,
-        }
+        };
+        hashing.tolerance(Tolerance::default())
     }
 
     /// Sets ε and δ.
-    pub fn tolerance(mut self, tolerance: Tolerance) -> Self {
+    pub fn tolerance(mut self, mut tolerance: Tolerance) -> Self {
+        if let Some(weighted) = &mut self.weighted {
+            let allowed = ROUNDING_SHARE * tolerance.epsilon().min(1.0);
+            let Chained { formula, scale, factor } = chained(&weighted.formula, allowed);
+            self.task.support = formula.projection().iter().collect();
+            (self.task.formula, weighted.scale, weighted.factor) = (formula, scale, factor);
+            // Once for the weights, and once for making the scaled count whole: it is at least
+            // the lesser weight of each pair that was rounded.
+            tolerance = tolerance.leaving_room(factor * factor);
+        }
         self.task.parameters = Parameters::new(tolerance);
         self
     }
@@ -98,9 +125,12 @@ impl Hashing {
     pub fn advance(&mut self, budget: &mut Budget) -> Option<Count> {
         loop {
             if let Some(count) =
-                self.enumerate(self.task.parameters.threshold, budget).or_else(|| self.median())
+                self.list(self.task.parameters.threshold, budget).or_else(|| self.median())
             {
-                return Some(count);
+                return Some(match &self.weighted {
+                    Some(weighted) => (Real::from(&count) * weighted.scale).round(),
+                    None => count,
+                });
             }
             if budget.is_exhausted() {
                 return None;
@@ -110,8 +140,13 @@ impl Hashing {
     }
 
     /// Lists models with no XOR, and returns the exact count if it is below `limit`. With `None`
-    /// and budget left, it is not. Do not call this once the rounds have begun.
+    /// and budget left, it is not. Do not call this once the rounds have begun. A formula with weights
+    /// always gets `None`.
     pub fn enumerate(&mut self, limit: usize, budget: &mut Budget) -> Option<Count> {
+        self.weighted.is_none().then(|| self.list(limit, budget)).flatten()
+    }
+
+    fn list(&mut self, limit: usize, budget: &mut Budget) -> Option<Count> {
         let Task { formula, support, backend, .. } = &self.task;
         while !self.is_exact && self.first_models.len() < limit {
             if budget.is_exhausted() {
@@ -133,7 +168,7 @@ impl Hashing {
 
     /// Whether the count came from enumerating every model.
     pub fn is_exact(&self) -> bool {
-        self.is_exact
+        self.is_exact && (self.weighted.is_none() || self.first_models.is_empty())
     }
 
     /// The rounds that are finished, and all rounds.
@@ -161,8 +196,8 @@ impl Hashing {
         let mut bounds = Interval::new(found, most);
         // A cell at level m holds a model with chance at most N/2^m (Markov), and is empty with
         // chance at most 2^m/N (Chebyshev). Each side of each round gets an equal share of δ.
-        let margin = (2.0 * parameters.rounds as f64 / parameters.spare_delta).log2().ceil();
-        let margin = margin.min(Var::LIMIT as f64) as usize;
+        let margin = ((2.0 * parameters.rounds as f64).ln() - parameters.ln_spare_delta) / LN_2;
+        let margin = margin.ceil().min(Var::LIMIT as f64) as usize;
         for worker in &self.workers {
             if let Some(exponent) = worker.deepest_model.checked_sub(margin) {
                 bounds.raise(Count::power_of_two(exponent));
@@ -172,7 +207,12 @@ impl Hashing {
                 bounds.cap(Count::power_of_two(level + margin));
             }
         }
-        bounds.times(&Interval::exactly(formula.multiplier().clone()))
+        let Some(Weighted { scale, factor, .. }) = self.weighted else {
+            return bounds.times(&Interval::exactly(formula.multiplier().clone()));
+        };
+        let [lower, upper] = [bounds.lower(), bounds.upper()].map(|end| Real::from(end) * scale);
+        let factor = Real::new(factor);
+        Interval::new((lower / factor).floor(), (upper * factor).round())
     }
 
     fn median(&self) -> Option<Count> {

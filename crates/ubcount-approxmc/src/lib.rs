@@ -15,6 +15,7 @@
 //! ```
 
 mod cell;
+mod chains;
 mod hash;
 mod hashing;
 mod levels;

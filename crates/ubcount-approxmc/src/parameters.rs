@@ -3,7 +3,7 @@
 
 use std::f64::consts::SQRT_2;
 
-use statrs::distribution::{Binomial, DiscreteCDF};
+use statrs::distribution::{Binomial, Discrete};
 use ubcount_formula::Tolerance;
 
 #[derive(Clone, Copy, Debug)]
@@ -11,14 +11,21 @@ pub(crate) struct Parameters {
     /// A cell is small when it has fewer models than this.
     pub(crate) threshold: usize,
     pub(crate) rounds: usize,
-    /// The part of δ that the median does not need.
-    pub(crate) spare_delta: f64,
+    /// The natural logarithm of the part of δ that the median does not need.
+    pub(crate) ln_spare_delta: f64,
     /// A cell's size is clamped to this range before it is scaled.
     rounding: (f64, f64),
 }
 
 impl Parameters {
+    /// The theorem is about a real number of at least the threshold, and the count is the nearest
+    /// whole one. So the theorem gets a tolerance that leaves room for that half unit.
     pub(crate) fn new(tolerance: Tolerance) -> Self {
+        let least = Self::for_real_estimate(tolerance).threshold as f64;
+        Self::for_real_estimate(tolerance.leaving_room(least / (least - 0.5)))
+    }
+
+    fn for_real_estimate(tolerance: Tolerance) -> Self {
         let epsilon = tolerance.epsilon();
         let pivot = 9.84 * (1.0 + 1.0 / epsilon).powi(2);
         // The rounding of each range of ε, and the proven chances of a round too low and too high.
@@ -33,15 +40,19 @@ impl Parameters {
         } else {
             ((SQRT_2 * pivot, SQRT_2 * pivot), 0.023, 0.044)
         };
-        let failure = |rounds| majority(too_low, rounds) + majority(too_high, rounds);
+        // As a share of δ.
+        let failure = |rounds| -> f64 {
+            let share = |each| (ln_majority(each, rounds) - tolerance.ln_delta()).exp();
+            share(too_low) + share(too_high)
+        };
         let mut rounds = 1;
-        while failure(rounds) > tolerance.delta() {
+        while failure(rounds) > 1.0 {
             rounds += 2;
         }
         Self {
             threshold: (1.0 + pivot * (1.0 + epsilon / (1.0 + epsilon))) as usize,
             rounds: rounds as usize,
-            spare_delta: tolerance.delta() - failure(rounds),
+            ln_spare_delta: tolerance.ln_delta() + (-failure(rounds)).ln_1p(),
             rounding,
         }
     }
@@ -51,9 +62,13 @@ impl Parameters {
     }
 }
 
-/// The chance that most of `rounds` rounds fail, if each does with chance `each`.
-fn majority(each: f64, rounds: u64) -> f64 {
-    Binomial::new(each, rounds).expect("a probability").sf(rounds / 2)
+/// The logarithm of the chance that most of `rounds` rounds fail, if each does with chance `each`.
+fn ln_majority(each: f64, rounds: u64) -> f64 {
+    let fewest = rounds / 2 + 1;
+    let ratio =
+        |failures: u64| (rounds - failures) as f64 / (failures + 1) as f64 * each / (1.0 - each);
+    let terms = (fewest..rounds).rev().fold(1.0, |later, failures| 1.0 + ratio(failures) * later);
+    Binomial::new(each, rounds).expect("a probability").ln_pmf(fewest) + terms.ln()
 }
 
 #[cfg(test)]
@@ -62,11 +77,11 @@ mod tests {
 
     #[test]
     fn the_defaults_are_the_published_ones() {
-        let parameters = Parameters::new(Tolerance::default());
+        let parameters = Parameters::for_real_estimate(Tolerance::default());
         assert_eq!((parameters.threshold, parameters.rounds), (72, 3));
         let majority_of_three = |p: f64| 3.0 * p * p - 2.0 * p * p * p;
         let spare = 0.2 - majority_of_three(0.157) - majority_of_three(0.169);
-        assert!((parameters.spare_delta - spare).abs() < 1e-9);
+        assert!((parameters.ln_spare_delta.exp() - spare).abs() < 1e-9);
         assert!((parameters.rounded(0) - 35.224).abs() < 1e-3);
         assert_eq!(parameters.rounded(71), 71.0);
     }
@@ -76,5 +91,19 @@ mod tests {
         let rounds = |delta| Parameters::new(Tolerance::new(0.8, delta).unwrap()).rounds;
         assert_eq!([rounds(0.5), rounds(0.001)], [1, 19]);
         assert!(rounds(f64::MIN_POSITIVE) < 3000);
+        let smallest = Tolerance::new(0.8, 5e-324).unwrap();
+        assert!(Parameters::new(smallest.share(0.01)).rounds > Parameters::new(smallest).rounds);
+    }
+
+    #[test]
+    fn the_rounded_estimate_stays_inside_the_tolerance() {
+        for epsilon in [0.05, 0.8, 1.0, 3.0, 9.0, f64::MAX] {
+            let tolerance = Tolerance::new(epsilon, 0.2).unwrap();
+            let least = Parameters::for_real_estimate(tolerance).threshold as f64;
+            let proven = 1.0 + tolerance.leaving_room(least / (least - 0.5)).epsilon();
+            let threshold = Parameters::new(tolerance).threshold as f64;
+            assert!(proven / (1.0 + epsilon) * threshold / (threshold - 0.5) <= 1.0 + 1e-12);
+        }
+        assert_eq!(Parameters::new(Tolerance::default()).threshold, 74);
     }
 }

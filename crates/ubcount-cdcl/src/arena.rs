@@ -59,7 +59,7 @@ impl Arena {
         self.header(clause, RATING) as u32 >> 2
     }
 
-    /// The number of reductions that the clause survives without being used.
+    /// The number of purges that the clause survives without being used.
     pub(crate) fn lives(&self, clause: ClauseRef) -> u32 {
         self.header(clause, RATING) as u32 & 3
     }

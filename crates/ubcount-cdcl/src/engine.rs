@@ -5,9 +5,9 @@ use ubcount_formula::{Formula, Lit, Var};
 use crate::activity::ActivityHeap;
 use crate::analyze::Analysis;
 use crate::arena::Arena;
+use crate::forget::Forgetting;
 use crate::gauss::Gauss;
 use crate::propagate::Watch;
-use crate::reduce::Reductions;
 use crate::restart::Restarts;
 use crate::trail::{TRUE, Trail, UNASSIGNED};
 
@@ -49,7 +49,7 @@ pub struct Engine {
     pub(crate) phases: Vec<bool>,
     pub(crate) analysis: Analysis,
     pub(crate) restarts: Restarts,
-    pub(crate) reductions: Reductions,
+    pub(crate) forgetting: Forgetting,
     /// The decisions of the first levels, one a level: a scope's guard, then the caller's.
     pub(crate) assumptions: Vec<Lit>,
     /// The assumption that the last call found false.

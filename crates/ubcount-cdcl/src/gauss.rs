@@ -4,7 +4,7 @@
 
 mod matrix;
 
-use ubcount_formula::{Lit, Var, Xor};
+use ubcount_formula::{Lit, Partition, Var, Xor};
 use ubcount_gf2::Kernel;
 
 use self::matrix::Matrix;
@@ -168,23 +168,12 @@ fn without_assigned(xor: &Xor, trail: &Trail) -> Xor {
 
 /// The connected groups of `xors`, cut where they would not fit one matrix.
 fn groups(xors: &[Xor], span: usize) -> Vec<Vec<&Xor>> {
-    fn root(parents: &mut [usize], mut node: usize) -> usize {
-        while parents[node] != node {
-            parents[node] = parents[parents[node]];
-            node = parents[node];
-        }
-        node
-    }
-    let mut parents: Vec<usize> = (0..span).collect();
+    let mut sets = Partition::new(span);
     let mut sorted: Vec<&Xor> = xors.iter().filter(|xor| !xor.vars().is_empty()).collect();
-    for xor in &sorted {
-        let last = root(&mut parents, xor.vars()[xor.vars().len() - 1].index());
-        for var in xor.vars() {
-            let other = root(&mut parents, var.index());
-            parents[other] = last;
-        }
+    for [a, b] in sorted.iter().flat_map(|xor| xor.vars().array_windows()) {
+        sets.join(a.index(), b.index());
     }
-    let roots: Vec<usize> = (0..span).map(|node| root(&mut parents, node)).collect();
+    let roots: Vec<usize> = (0..span).map(|node| sets.leader(node)).collect();
     let group_of = |xor: &Xor| roots[xor.vars()[0].index()];
     sorted.sort_by_key(|xor| group_of(xor));
     let mut groups: Vec<Vec<&Xor>> = Vec::new();

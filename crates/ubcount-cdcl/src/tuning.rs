@@ -11,12 +11,12 @@ pub(crate) const RESTART_MARGIN: f64 = 1.1;
 /// The windows, in conflicts, of the recent and the long-run glue averages.
 pub(crate) const GLUE_WINDOWS: [f64; 2] = [32.0, 4096.0];
 
-/// Learnt clauses before the first reduction. Later ones allow √reductions times as many.
+/// Learnt clauses before the first purge. Later ones allow √purges times as many.
 /// Clauses learnt from XORs are long and soon useless, and slow propagation down.
-pub(crate) const REDUCE_INTERVAL: f64 = 300.0;
+pub(crate) const FORGET_INTERVAL: f64 = 300.0;
 /// Clauses of at most this glue are kept for good.
 pub(crate) const KEPT_GLUE: u32 = 2;
-/// Clauses of at most this glue survive one reduction more than the others.
+/// Clauses of at most this glue survive one purge more than the others.
 pub(crate) const USEFUL_GLUE: u32 = 6;
 /// Assumptions count for little in a clause's glue, or long assumption lists would swamp it.
 pub(crate) const ASSUMPTIONS_PER_GLUE: u32 = 4;

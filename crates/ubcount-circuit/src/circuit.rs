@@ -2,27 +2,37 @@
 //!
 //! Invariant: the formula is equivalent to the gates' equations and the residual constraints. Each
 //! equation holds in every model, and each constraint is implied by one equation or is residual.
+//! Only a circuit with *guesses*, from `completion`, promises less.
 
+mod completion;
 mod inputs;
-mod witness;
 
 use std::sync::Arc;
 
 use ubcount_formula::{Formula, Lit, Var, Xor};
 
-use crate::gate::{Function, Gates};
-use crate::reduce::Reduced;
+use crate::constants::Propagated;
+use crate::gate::Gates;
 use crate::{Definitions, Gate};
 
 /// A formula as inputs, gates that compute all other variables, and residual constraints.
 #[derive(Clone, Debug)]
 pub struct Circuit {
-    reduced: Arc<Reduced>,
+    propagated: Arc<Propagated>,
     inputs: Vec<Var>,
     gates: Gates,
     /// For each variable, one more than the index of its gate; 0 for an input.
     ranks: Vec<u32>,
     residual: Formula,
+    guesses: Option<Guesses>,
+}
+
+/// Gates whose equations hold in a model only if `doubt` is false on its inputs.
+#[derive(Clone, Debug)]
+struct Guesses {
+    doubt: Var,
+    /// For each variable, whether it is such a gate or depends on one.
+    is_guessed: Vec<bool>,
 }
 
 impl Circuit {
@@ -37,18 +47,19 @@ impl Circuit {
                 gates.push_solved(definitions.candidates.get(candidate as usize), var);
             }
         }
-        Self::from_gates(Arc::clone(&definitions.reduced), gates)
+        Self::from_gates(Arc::clone(&definitions.propagated), gates)
     }
 
-    fn from_gates(reduced: Arc<Reduced>, gates: Gates) -> Self {
-        let var_count = reduced.rest.var_count();
+    fn from_gates(propagated: Arc<Propagated>, gates: Gates) -> Self {
+        let var_count = propagated.rest.var_count();
         let mut ranks = vec![0; var_count];
         for (gate, rank) in gates.iter().zip(1..) {
             ranks[gate.output().index()] = rank;
         }
         let inputs = (0..var_count).filter(|&i| ranks[i] == 0).map(Var::from_index).collect();
-        let mut circuit = Self { reduced, inputs, gates, ranks, residual: Formula::default() };
-        let (rest, mut residual) = (&circuit.reduced.rest, Formula::new(var_count));
+        let mut circuit =
+            Self { propagated, inputs, gates, ranks, residual: Formula::default(), guesses: None };
+        let (rest, mut residual) = (&circuit.propagated.rest, Formula::new(var_count));
         for clause in rest.clauses().filter(|clause| !circuit.implies_clause(clause)) {
             residual.add_clause(clause.iter().copied());
         }
@@ -67,9 +78,7 @@ impl Circuit {
     fn implies_xor(&self, xor: &Xor) -> bool {
         let last = xor.vars().iter().max_by_key(|&&var| self.rank(var));
         last.and_then(|&var| self.gate(var)).is_some_and(|gate| {
-            gate.function == Function::Xor
-                && gate.vars.len() == xor.vars().len()
-                && *xor == Xor::new(gate.vars.iter().copied(), !gate.output_lit().is_positive())
+            gate.is_parity() && gate.vars.len() == xor.vars().len() && *xor == gate.parity()
         })
     }
 
@@ -109,23 +118,38 @@ impl Circuit {
         // models becomes one of `formula` by evaluating the other gates.
         let needed = self.needed_by(projection.iter().chain(self.residual.occurrences()));
         let is_needed = |var: Var| needed[var.index()];
-        let mut pruned = Formula::new(formula.var_count());
-        let constants = self.reduced.constants.iter().map(std::slice::from_ref);
-        for clause in constants.chain(self.reduced.rest.clauses()) {
+        let mut pruned = formula.without_constraints();
+        let constants = self.propagated.constants.iter().map(std::slice::from_ref);
+        for clause in constants.chain(self.propagated.rest.clauses()) {
             if clause.iter().all(|lit| is_needed(lit.var())) {
                 pruned.add_clause(clause.iter().copied());
             }
         }
-        for xor in self.reduced.rest.xors() {
+        for xor in self.propagated.rest.xors() {
             if xor.vars().iter().copied().all(is_needed) {
                 pruned.add_xor(xor.clone());
             }
         }
-        if formula.has_projection() {
-            pruned.set_projection(projection.into_owned());
-        }
-        pruned.set_multiplier(formula.multiplier().clone());
         pruned
+    }
+
+    /// Whether some gates are guesses. Then the inputs need not determine the other variables, and
+    /// the circuit says nothing about those on which it is [doubtful](crate::Simulator::doubtful).
+    #[doc(hidden)]
+    pub fn has_guesses(&self) -> bool {
+        self.guesses.is_some()
+    }
+
+    /// Whether the value of `var` depends on a guess.
+    #[doc(hidden)]
+    pub fn is_guessed(&self, var: Var) -> bool {
+        self.guesses.as_ref().is_some_and(|guesses| guesses.is_guessed[var.index()])
+    }
+
+    /// The variable that is true where some guess is not forced.
+    #[doc(hidden)]
+    pub fn doubt(&self) -> Option<Var> {
+        self.guesses.as_ref().map(|guesses| guesses.doubt)
     }
 
     /// A topological order in which all inputs tie for the first place.

@@ -1,6 +1,6 @@
 //! Gates, and flat storage for them.
 
-use ubcount_formula::{Lit, Var};
+use ubcount_formula::{Lit, Var, Xor};
 
 use crate::truth_table::{self, ALL_ROWS};
 
@@ -54,11 +54,24 @@ impl<'a> Gate<'a> {
         holds == self.signs[0]
     }
 
-    pub(crate) fn output_lit(&self) -> Lit {
+    /// Whether the output literal is the parity of the input literals.
+    #[doc(hidden)]
+    pub fn is_parity(&self) -> bool {
+        self.function == Function::Xor
+    }
+
+    /// The equation of a gate that [is a parity](Self::is_parity).
+    pub(crate) fn parity(&self) -> Xor {
+        Xor::new(self.vars.iter().copied(), !self.output_lit().is_positive())
+    }
+
+    #[doc(hidden)]
+    pub fn output_lit(&self) -> Lit {
         self.vars[0].lit(self.signs[0])
     }
 
-    pub(crate) fn input_lits(&self) -> impl DoubleEndedIterator<Item = Lit> + Clone + use<'a> {
+    #[doc(hidden)]
+    pub fn input_lits(&self) -> impl DoubleEndedIterator<Item = Lit> + Clone + use<'a> {
         self.vars.iter().zip(self.signs).skip(1).map(|(var, &sign)| var.lit(sign))
     }
 

@@ -28,10 +28,12 @@
 
 mod circuit;
 mod closure;
+mod constants;
 mod definitions;
+#[doc(hidden)]
+pub mod diagram;
 mod gate;
-mod lists;
-mod reduce;
+mod packed_lists;
 mod simulator;
 mod truth_table;
 
@@ -40,3 +42,12 @@ pub use closure::Closure;
 pub use definitions::Definitions;
 pub use gate::Gate;
 pub use simulator::{Block, LANES, Simulator};
+
+/// Recovery of single gates, for the other ubcount crates. It may change in any release.
+#[doc(hidden)]
+pub mod recovery {
+    pub use crate::definitions::clauses::{ClauseId, Clauses};
+    pub use crate::definitions::core::CoreFinder;
+    pub use crate::definitions::scanner::{And, GateScanner, Ite};
+    pub use crate::definitions::xor::parities;
+}

@@ -31,6 +31,7 @@ pub struct Simulator {
     slots: Vec<Slot>,
     /// The first segment whose results may be out of date. It starts a stage.
     stale: usize,
+    doubt: Option<Var>,
     arch: Arch,
 }
 
@@ -49,9 +50,10 @@ impl Simulator {
     /// that was set since the last run, or on a later one. So put last the inputs that change most.
     /// This takes more memory.
     pub fn incremental(circuit: &Circuit, observed: &[Var], order: &[Var]) -> Self {
-        let program = Program::new(circuit, observed, order);
+        let doubt = circuit.doubt();
+        let program = Program::new(circuit, &[observed, doubt.as_slice()].concat(), order);
         let slots = vec![Slot::default(); program.slot_count];
-        Self { program: Arc::new(program), slots, stale: 0, arch: Arch::new() }
+        Self { program: Arc::new(program), slots, stale: 0, doubt, arch: Arch::new() }
     }
 
     /// The inputs on which a constraint or an observed variable depends, ascending.
@@ -79,13 +81,24 @@ impl Simulator {
             let instructions = &instructions[done..segment.end];
             self.arch.dispatch(Kernel { instructions, slots: &mut self.slots });
             (done, failed) = (segment.end, self.read(segment.failed));
-            if failed.iter().fold(u64::MAX, |all, word| all & word) == u64::MAX {
+            if failed.iter().fold(u64::MAX, |all, word| all & word) == u64::MAX
+                && self.doubt.is_none()
+            {
                 self.stale = segments.partition_point(|other| other.stage < segment.stage);
                 break;
             }
         }
         budget.spend(work(done - first));
-        failed.map(|word| !word)
+        let doubtful = self.doubtful();
+        std::array::from_fn(|word| !failed[word] | doubtful[word])
+    }
+
+    /// The lanes of the last run in which a guess of the circuit was not forced. The run returns
+    /// them too, though they may have no model, or several.
+    #[doc(hidden)]
+    #[inline]
+    pub fn doubtful(&self) -> Block {
+        self.doubt.map_or([0; 8], |doubt| self.get(doubt))
     }
 
     /// The value of an input or an observed variable, valid on the lanes that the last run returned.

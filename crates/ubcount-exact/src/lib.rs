@@ -19,8 +19,21 @@
 //! assert_eq!(count, Some(Count::from(3)));
 //! ```
 
+mod cache;
+mod dense;
+mod number;
+mod ordering;
+mod paths;
 mod structure;
 mod sweep;
 
+#[doc(hidden)]
+pub use dense::Dense;
+#[doc(hidden)]
+pub use number::ROUNDING_FACTOR;
+#[doc(hidden)]
+pub use paths::count_paths;
+#[doc(hidden)]
+pub use structure::Strategy;
 pub use structure::Structure;
 pub use sweep::Sweep;

@@ -1,41 +1,55 @@
 //! Exact counting by structure.
 //!
-//! A formula becomes a circuit of small tables (`lower`, `network`, `rewrite`), and that a signed
-//! sum of simpler circuits (`expand`, `sum`). Each of those is prepared in several ways (`unhide`,
-//! `regroup`, `attempt`), and a `search` for each way takes turns (`portfolio`).
-//! All this runs on the formula as given and, if that takes long, on its reduction too (`route`).
+//! A formula becomes a `network` of small truth tables, and that a signed `sum` of simpler ones.
+//! Each goes down a `pipeline`: the steps of `prepare`, then an order of the variables, then the
+//! `search`.
 
-mod analyze;
-mod attempt;
-mod bound;
-mod branch;
-mod cache;
-mod component;
-mod decomposition;
-mod expand;
-mod flatten;
-mod learnt;
-mod linear;
-mod lower;
-mod min_fill;
 mod network;
-mod portfolio;
+mod pipeline;
+mod prepare;
 mod problem;
-mod propagate;
-mod regroup;
-mod residual;
-mod rewrite;
-mod route;
 mod search;
 mod sum;
-mod table;
-mod unhide;
+mod truth_table;
 
-use std::sync::Arc;
+use ubcount_formula::{Budget, Count, Formula, Interval, Real};
 
-use ubcount_formula::{Budget, Count, Formula, Interval};
+use self::pipeline::Recipe;
+use self::prepare::lower::lower;
+use self::sum::Sum;
+use crate::number::ROUNDING_FACTOR;
 
-use self::route::Route;
+/// The work of turning a formula into a network, for each variable and each occurrence of one.
+const LOWERING_WORK: u64 = 20;
+
+/// How a search is prepared and steered. Its time varies by orders of magnitude with this, and
+/// nothing that is known beforehand tells which is best.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Strategy {
+    /// Follow the decomposition and eliminate hidden variables, which wins on narrow formulas.
+    Decomposition,
+    /// Trust propagation and conflicts, which survives where elimination blows up.
+    Conflicts,
+}
+
+impl Strategy {
+    fn recipe(self) -> Recipe {
+        match self {
+            Self::Decomposition => {
+                Recipe { hidden_rows: 32, fan_out: 3, depth_weight: 100.0, seed: 0 }
+            }
+            Self::Conflicts => Recipe { hidden_rows: 0, fan_out: 1, depth_weight: 2.0, seed: 1 },
+        }
+    }
+}
+
+enum Stage {
+    /// Lowering cannot pause, so it starts only once this much more work has been paid for it.
+    Unlowered(Formula, u64),
+    Whole(Box<Sum<Count>>),
+    Rounded(Box<Sum<Real>>),
+}
 
 /// An exact projected count by search with component caching, which can be run in slices.
 ///
@@ -59,20 +73,24 @@ use self::route::Route;
 /// assert_eq!(count, Count::from(81));
 /// ```
 pub struct Structure {
-    /// At least one.
-    routes: Vec<Route>,
+    stage: Stage,
+    multiplier: Count,
+    strategy: Strategy,
+    is_rounded: bool,
     memory_limit: usize,
-    count: Option<Count>,
 }
 
 impl Structure {
     /// A count of `formula` that has not started. This only copies the formula.
     pub fn new(formula: &Formula) -> Self {
-        let has_hidden = formula.projection().len() < formula.var_count();
-        let formula = Arc::new(formula.clone());
-        let reduced = has_hidden.then(|| Route::reducing(Arc::clone(&formula)));
-        let routes = [Route::direct(formula)].into_iter().chain(reduced).collect();
-        Self { routes, memory_limit: 1 << 30, count: None }
+        let price = LOWERING_WORK * (formula.size() + formula.var_count()) as u64;
+        Self {
+            stage: Stage::Unlowered(formula.clone(), price),
+            multiplier: formula.multiplier().clone(),
+            strategy: Strategy::Decomposition,
+            is_rounded: false,
+            memory_limit: 1 << 30,
+        }
     }
 
     /// Limits the caches to about `bytes` in all; the default is 1 GiB. They grow as needed, and
@@ -81,36 +99,71 @@ impl Structure {
         Self { memory_limit: bytes, ..self }
     }
 
+    #[doc(hidden)]
+    pub fn strategy(self, strategy: Strategy) -> Self {
+        Self { strategy, ..self }
+    }
+
+    /// Whether to count in floating point, to within [`ROUNDING_FACTOR`].
+    #[doc(hidden)]
+    pub fn rounded(self, is_rounded: bool) -> Self {
+        Self { is_rounded, ..self }
+    }
+
     /// Goes on until the count is known or `budget` ends. The count includes the multiplier.
     pub fn advance(&mut self, budget: &mut Budget) -> Option<Count> {
-        let memory_limit = self.memory_limit / self.routes.len();
-        while self.count.is_none() && !budget.is_exhausted() {
-            let open = self.routes.iter_mut().filter(|route| !route.is_out_of_memory());
-            let route = open.min_by_key(|route| route.rank())?;
-            self.count =
-                budget.limited(route.rest_of_turn(), |slice| route.advance(memory_limit, slice));
+        if let Stage::Unlowered(formula, owed) = &mut self.stage {
+            let payment = budget.remaining().min(*owed);
+            budget.spend(payment);
+            *owed -= payment;
+            if *owed > 0 || budget.is_cancelled() {
+                return None;
+            }
+            let (network, recipe) = (lower(formula), self.strategy.recipe());
+            self.stage = if self.is_rounded {
+                Stage::Rounded(Box::new(Sum::new(network, recipe, false, self.memory_limit)))
+            } else {
+                Stage::Whole(Box::new(Sum::new(network, recipe, true, self.memory_limit)))
+            };
         }
-        self.count.clone()
+        let bounds = match &mut self.stage {
+            Stage::Unlowered(..) => None,
+            Stage::Whole(sum) => sum.advance(budget).then(|| sum.bounds()),
+            Stage::Rounded(sum) => sum.advance(budget).then(|| sum.bounds()),
+        };
+        Some(bounds?.lower() * &self.multiplier)
     }
 
     /// A lower and an upper bound that hold with certainty. They may be within a fraction of a
     /// percent long before they meet, because the hardest terms of a count are often the smallest.
     pub fn bounds(&self) -> Interval {
-        let tightest = |a: (Count, Count), b: (Count, Count)| (a.0.max(b.0), a.1.min(b.1));
-        let others = self.routes[1..].iter().map(Route::bounds);
-        let (lower, upper) = others.fold(self.routes[0].bounds(), tightest);
-        Interval::new(lower, upper)
+        let bounds = match &self.stage {
+            Stage::Unlowered(formula, _) => {
+                return Interval::new(Count::ZERO, formula.unconstrained_count());
+            }
+            Stage::Whole(sum) => sum.bounds(),
+            Stage::Rounded(sum) => sum.bounds().widened(Real::new(ROUNDING_FACTOR)),
+        };
+        bounds.times(&Interval::exactly(self.multiplier.clone()))
     }
 
     /// The largest bag of the best tree decomposition for a search under way, if there is one.
     /// A search seldom ends where this is above 60.
     pub fn width(&self) -> Option<usize> {
-        self.routes.iter().filter_map(Route::width).min()
+        match &self.stage {
+            Stage::Unlowered(..) => None,
+            Stage::Whole(sum) => sum.width(),
+            Stage::Rounded(sum) => sum.width(),
+        }
     }
 
     /// Whether the search has outgrown the memory limit. [`advance`](Self::advance) then returns
     /// `None` at once. That takes a large formula, however low the limit is.
     pub fn is_out_of_memory(&self) -> bool {
-        self.routes.iter().all(Route::is_out_of_memory)
+        match &self.stage {
+            Stage::Unlowered(..) => false,
+            Stage::Whole(sum) => sum.is_out_of_memory(),
+            Stage::Rounded(sum) => sum.is_out_of_memory(),
+        }
     }
 }

@@ -3,14 +3,14 @@
 //!
 //! Every model is the circuit's value on its own inputs, and the simulator rejects exactly the
 //! assignments that extend to no model. So the count is right for any list of assignments that
-//! misses no model. A decision [`diagram`] of the cheaper constraints gives such a list, and its
+//! misses no model. A decision diagram of the cheaper constraints, in [`layers`], gives such a list, and its
 //! [`batches`] hold each of its paths once.
 
 mod batches;
-mod constraints;
-mod diagram;
 mod key_set;
+mod layers;
 mod seen;
+mod weighing;
 mod worker;
 
 use std::sync::Mutex;
@@ -20,11 +20,10 @@ use ubcount_circuit::{Circuit, Simulator};
 use ubcount_formula::{Budget, Count, Formula, Var};
 
 use self::batches::Batches;
+use self::key_set::KeySet;
+use self::layers::{Layers, MAX_FREE_INPUTS};
 use self::seen::Seen;
 use self::worker::Worker;
-
-/// The most inputs that are swept without a constraint to thin them: this many take hours.
-const MAX_FREE_INPUTS: usize = 42;
 
 /// The work between two looks at the budget and the memory: many chunks, yet a blink.
 const ROUND_WORK: u64 = 4_000_000;
@@ -59,7 +58,9 @@ pub struct Sweep {
     key: Vec<Var>,
     seen: Seen,
     found: u64,
-    /// The multiplier, times 2 for each projected input that nothing depends on.
+    /// For each variable of the key, its weights. Empty if none has any.
+    weights: Vec<Option<[Count; 2]>>,
+    /// The multiplier, times the count of the projected inputs that nothing depends on.
     factor: Count,
     memory_limit: usize,
     abandoned: bool,
@@ -70,10 +71,13 @@ impl Sweep {
     /// assignments are allowed for it to finish, as far as can be told within the budget.
     pub fn new(formula: &Formula, circuit: &Circuit, budget: &mut Budget) -> Option<Self> {
         let projected = formula.projection().to_mask(formula.var_count());
-        let mut key = key_gates(circuit, &projected);
+        let weights = formula.weight_table();
+        let weights_of = |var: &Var| weights.get(var.index()).and_then(Option::as_ref);
+        let mut key = key_gates(circuit, &projected, |var| weights_of(var).is_some());
         let observed_inputs = circuit.cone(&key);
         let constrained = |circuit: &Circuit| -> Vec<Var> {
-            circuit.cone(&circuit.residual().occurrences().collect::<Vec<_>>())
+            let roots = circuit.residual().occurrences().chain(circuit.doubt());
+            circuit.cone(&roots.collect::<Vec<_>>())
         };
         let mut inputs = constrained(circuit);
         budget.spend(formula.var_count() as u64);
@@ -84,7 +88,8 @@ impl Sweep {
 
         let is_projected = |var: &Var| projected.get(var.index()) == Some(&true);
         let is_auxiliary = |var| !is_projected(var) && observed_inputs.binary_search(var).is_err();
-        let witnessed = inputs.iter().any(is_auxiliary).then(|| circuit.with_witnesses(formula));
+        let has_auxiliaries = !circuit.has_guesses() && inputs.iter().any(is_auxiliary);
+        let witnessed = has_auxiliaries.then(|| circuit.with_witnesses(formula));
         if let Some(witnessed) = &witnessed {
             budget.spend(formula.size() as u64);
             inputs = constrained(witnessed);
@@ -94,7 +99,7 @@ impl Sweep {
         inputs.sort_unstable();
         inputs.dedup();
 
-        let diagram = constraints::diagram(circuit, &key, inputs.len(), budget)?;
+        let diagram = Layers::new(circuit, &key, inputs.len(), budget)?;
         if diagram.paths() > 1 << MAX_FREE_INPUTS {
             return None;
         }
@@ -104,20 +109,28 @@ impl Sweep {
         budget.spend(COMPILING_RUNS * simulator.work());
 
         key.extend(inputs.iter().copied().filter(is_projected));
-        let seen = if inputs.iter().all(is_projected) {
+        let is_weighted = key.iter().any(|var| weights_of(var).is_some());
+        let seen = if is_weighted {
+            Seen::Table(KeySet::new(key.len()))
+        } else if inputs.iter().all(is_projected) {
             Seen::Nothing
         } else {
             Seen::for_keys(key.len(), diagram.paths())
         };
         let unused = circuit.inputs().iter().filter(|var| inputs.binary_search(var).is_err());
+        let counts = unused.filter(|var| is_projected(var)).map(|var| match weights_of(var) {
+            Some([low, high]) => low + high,
+            None => Count::from(2),
+        });
         Some(Self {
+            factor: formula.multiplier() * &Count::product(counts),
+            weights: key.iter().filter(|_| is_weighted).map(|v| weights_of(v).cloned()).collect(),
             batches: Batches::new(diagram, &simulator, worker::block_work(&seen)),
             simulator,
             idle: Mutex::default(),
             key,
             seen,
             found: 0,
-            factor: formula.multiplier().clone() << unused.filter(|var| is_projected(var)).count(),
             memory_limit: MEMORY_LIMIT,
             abandoned: false,
         })
@@ -134,14 +147,22 @@ impl Sweep {
         if self.abandoned { u64::MAX } else { self.batches.remaining_work() }
     }
 
-    /// Whether the sweep ran out of memory and will never finish.
+    /// Whether the sweep will never finish: it ran out of memory, or met an input on which the
+    /// circuit leaves a variable open.
     pub fn is_abandoned(&self) -> bool {
         self.abandoned
     }
 
     /// What the projections seen so far add to the count.
     pub fn lower_bound(&self) -> Count {
-        &Count::from(self.found) * &self.factor
+        // Adding up weights takes a pass over all keys, so it waits for the end.
+        match &self.seen {
+            _ if self.weights.is_empty() => &Count::from(self.found) * &self.factor,
+            Seen::Table(table) if self.is_finished() => {
+                &weighing::total(table.keys(), &self.weights) * &self.factor
+            }
+            _ => Count::ZERO,
+        }
     }
 
     /// Goes on, across the threads of the current rayon pool, until the count is known or the
@@ -150,8 +171,7 @@ impl Sweep {
         while !self.is_finished() {
             if self.seen.bytes() > self.memory_limit {
                 tracing::debug!(projections = self.found, "the sweep is out of memory");
-                (self.abandoned, self.seen) = (true, Seen::Nothing);
-                self.idle = Mutex::default();
+                self.abandon();
             }
             if self.abandoned || budget.is_exhausted() {
                 return None;
@@ -161,15 +181,20 @@ impl Sweep {
         Some(self.lower_bound())
     }
 
+    fn abandon(&mut self) {
+        (self.abandoned, self.seen) = (true, Seen::Nothing);
+        self.idle = Mutex::default();
+    }
+
     fn is_finished(&self) -> bool {
         let has_every_key = 1u64.checked_shl(self.key.len() as u32) == Some(self.found);
-        has_every_key || self.batches.is_empty()
+        !self.abandoned && (has_every_key || self.batches.is_empty())
     }
 
     fn run_round(&mut self, budget: &mut Budget) {
         let chunks = self.batches.take(budget.remaining().min(ROUND_WORK));
         let idle = || self.idle.lock().expect("no worker panicked");
-        let (found, work) = (chunks.par_iter().with_max_len(1))
+        let (found, work, is_doubtful) = (chunks.par_iter().with_max_len(1))
             .map(|chunk| {
                 let worker = idle().pop();
                 let mut worker = worker.unwrap_or_else(|| Worker::new(self.simulator.clone()));
@@ -177,8 +202,11 @@ impl Sweep {
                 idle().push(worker);
                 result
             })
-            .reduce(|| (0, 0), |a, b| (a.0 + b.0, a.1 + b.1));
+            .reduce(|| (0, 0, false), |a, b| (a.0 + b.0, a.1 + b.1, a.2 || b.2));
         budget.spend(work);
+        if is_doubtful {
+            return self.abandon();
+        }
         self.found += found;
         if let Seen::Table(table) = &mut self.seen {
             let mut workers = idle();
@@ -188,14 +216,21 @@ impl Sweep {
     }
 }
 
-/// The projected gate outputs that projected variables do not determine through the circuit.
-fn key_gates(circuit: &Circuit, projected: &[bool]) -> Vec<Var> {
+/// The projected gate outputs that have weights, or that projected variables do not determine
+/// through the circuit.
+fn key_gates(
+    circuit: &Circuit,
+    projected: &[bool],
+    is_weighted: impl Fn(&Var) -> bool,
+) -> Vec<Var> {
     let mut determined = projected.to_vec();
+    determined.resize(circuit.residual().var_count(), false);
     let mut key = Vec::new();
     for gate in circuit.gates() {
-        if gate.inputs().iter().all(|input| determined[input.index()]) {
+        let follows = gate.inputs().iter().all(|input| determined[input.index()]);
+        if follows && !is_weighted(&gate.output()) {
             determined[gate.output().index()] = true;
-        } else if projected[gate.output().index()] {
+        } else if projected.get(gate.output().index()) == Some(&true) {
             key.push(gate.output());
         }
     }

@@ -47,12 +47,19 @@ impl Count {
         Self::ONE
     }
 
+    /// This count less `other`, or 0 if that is larger.
+    pub fn saturating_sub(&self, other: &Self) -> Self {
+        if self > other { Self(&self.0 - &other.0) } else { Self::ZERO }
+    }
+
     /// Whether this is 0.
+    #[inline]
     pub fn is_zero(&self) -> bool {
         self.0.is_zero()
     }
 
     /// The number of binary digits; 0 for 0.
+    #[inline]
     pub fn bits(&self) -> usize {
         self.0.bit_len()
     }
@@ -71,6 +78,7 @@ impl Count {
 }
 
 impl From<u64> for Count {
+    #[inline]
     fn from(value: u64) -> Self {
         Self(value.into())
     }
@@ -85,6 +93,7 @@ impl Add for &Count {
 }
 
 impl AddAssign<&Count> for Count {
+    #[inline]
     fn add_assign(&mut self, other: &Count) {
         self.0 += &other.0;
     }
@@ -99,6 +108,7 @@ impl Mul for &Count {
 }
 
 impl MulAssign<&Count> for Count {
+    #[inline]
     fn mul_assign(&mut self, other: &Count) {
         self.0 *= &other.0;
     }
@@ -107,6 +117,7 @@ impl MulAssign<&Count> for Count {
 impl Shl<usize> for Count {
     type Output = Self;
 
+    #[inline]
     fn shl(self, doublings: usize) -> Self {
         Self(self.0 << doublings)
     }

@@ -1,6 +1,6 @@
 //! An interval that holds a count.
 
-use crate::Count;
+use crate::{Count, Real};
 
 /// Whole numbers at or below and at or above a count. Whoever makes them says how sure they are.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -18,6 +18,14 @@ impl Interval {
     /// The interval of one number.
     pub fn exactly(count: Count) -> Self {
         Self { lower: count.clone(), upper: count }
+    }
+
+    /// The whole numbers within `factor` of this interval, and a margin for rounding.
+    #[doc(hidden)]
+    pub fn widened(&self, factor: Real) -> Self {
+        let factor = factor * Real::new(1.0 + 1e-14);
+        let [lower, upper] = [&self.lower, &self.upper].map(Real::from);
+        Self { lower: (lower / factor).floor(), upper: (upper * factor).floor() }
     }
 
     /// The count is at least this.

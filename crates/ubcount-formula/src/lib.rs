@@ -17,6 +17,8 @@ mod formula;
 mod fraction;
 mod interval;
 mod lit;
+mod partition;
+mod real;
 mod subformula;
 mod tolerance;
 mod var_set;
@@ -29,6 +31,10 @@ pub use formula::Formula;
 pub use fraction::Fraction;
 pub use interval::Interval;
 pub use lit::{Lit, Var};
+#[doc(hidden)]
+pub use partition::Partition;
+#[doc(hidden)]
+pub use real::Real;
 pub use subformula::Subformula;
 pub use tolerance::{Tolerance, ToleranceError};
 pub use var_set::VarSet;

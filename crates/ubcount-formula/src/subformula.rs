@@ -8,7 +8,8 @@ use crate::{Count, Formula, Lit, Var, VarSet};
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Subformula {
-    /// The renumbered formula. Its multiplier includes a factor 2 for each variable in `free`.
+    /// The renumbered formula. Its multiplier includes a factor for each variable in `free`: 2, or
+    /// the sum of its whole weights.
     pub formula: Formula,
     /// For each variable of `formula`, its number in the parent. Ascending.
     pub origin: Vec<Var>,
@@ -33,7 +34,17 @@ impl Subformula {
         let projected = formula.vars().filter(|var| projection.contains(origin[var.index()]));
         formula.set_projection(projected.collect());
         let free = projection.difference(&origin.iter().copied().collect());
-        formula.set_multiplier(parent.multiplier() * &Count::power_of_two(free.len()));
+        let mut sums = Vec::new();
+        for (var, [low, high]) in parent.whole_weights() {
+            if free.contains(var) {
+                sums.push(low + high);
+            } else {
+                formula.set_whole_weights(occurring.rank(var), [low.clone(), high.clone()]);
+            }
+        }
+        let plain = free.len() - sums.len();
+        formula.set_multiplier((parent.multiplier() * &Count::product(sums)) << plain);
+        formula.inherit_denominator(parent);
         Self { formula, origin, free }
     }
 

@@ -1,13 +1,20 @@
 //! How far off, and how often, an approximate count may be.
 
+use crate::Real;
+
 /// The promise Pr[N/(1+ε) ≤ c ≤ (1+ε)N] ≥ 1−δ for an estimate c of N.
 ///
 /// The default is ε = 0.8 and δ = 0.2.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Tolerance {
     epsilon: f64,
+    /// δ is `delta` / 2^`halvings`, so that no share of it underflows.
     delta: f64,
+    halvings: i32,
 }
+
+/// A δ is scaled up by 2 to this power when a share of it comes near the smallest double.
+const RESCALING: i32 = 256;
 
 /// Why a tolerance was refused.
 #[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
@@ -30,7 +37,7 @@ impl Tolerance {
         if !(delta > 0.0 && delta < 1.0) {
             return Err(ToleranceError::Delta(delta));
         }
-        Ok(Self { epsilon, delta })
+        Ok(Self { epsilon, delta, halvings: 0 })
     }
 
     /// The estimate is within a factor 1+ε.
@@ -38,9 +45,26 @@ impl Tolerance {
         self.epsilon
     }
 
-    /// The chance that it is not is at most δ.
+    /// The chance that it is not is at most δ. A share that is too small for a double is rounded
+    /// down, perhaps to 0.
     pub fn delta(self) -> f64 {
-        self.delta
+        if self.halvings == 0 {
+            self.delta
+        } else {
+            Real::new(self.delta).shifted(-i64::from(self.halvings)).to_f64()
+        }
+    }
+
+    /// The natural logarithm of δ, which is finite for every share.
+    pub fn ln_delta(self) -> f64 {
+        self.delta.ln() - f64::from(self.halvings) * std::f64::consts::LN_2
+    }
+
+    /// The same δ with a smaller ε, which leaves room for a further error by `factor`. That is 0 if
+    /// there is no room, and no estimate can then keep the promise.
+    #[doc(hidden)]
+    pub fn leaving_room(self, factor: f64) -> Self {
+        Self { epsilon: ((self.epsilon - (factor - 1.0)) / factor).max(0.0), ..self }
     }
 
     /// The tolerance for each of `factors` estimates whose product must meet this one.
@@ -48,20 +72,25 @@ impl Tolerance {
         if factors <= 1 {
             return self;
         }
-        let epsilon = (self.epsilon.ln_1p() / factors as f64).exp_m1().max(f64::MIN_POSITIVE);
+        let epsilon = (self.epsilon.ln_1p() / factors as f64).exp_m1();
         Self { epsilon, ..self.share(1.0 / factors as f64) }
     }
 
     /// The same ε with a fraction of δ, for one of several methods under a union bound.
     /// The fraction is clamped to keep the tolerance valid.
     pub fn share(self, fraction: f64) -> Self {
-        Self { delta: (self.delta * fraction.min(1.0)).max(f64::MIN_POSITIVE), ..self }
+        let fraction = if fraction > 0.0 { fraction.min(1.0) } else { f64::MIN_POSITIVE };
+        let Self { mut delta, mut halvings, .. } = self;
+        while delta * fraction < f64::MIN_POSITIVE {
+            (delta, halvings) = (delta * 2f64.powi(RESCALING), halvings.saturating_add(RESCALING));
+        }
+        Self { delta: delta * fraction, halvings, ..self }
     }
 }
 
 impl Default for Tolerance {
     fn default() -> Self {
-        Self { epsilon: 0.8, delta: 0.2 }
+        Self { epsilon: 0.8, delta: 0.2, halvings: 0 }
     }
 }
 
@@ -74,6 +103,14 @@ mod tests {
         let part = Tolerance::default().per_factor(4);
         assert!(((1.0 + part.epsilon()).powi(4) - 1.8).abs() < 1e-12);
         assert_eq!(part.delta(), 0.05);
+    }
+
+    #[test]
+    fn shares_of_the_smallest_delta_are_never_raised() {
+        let whole = Tolerance::new(0.8, 5e-324).unwrap();
+        let part = whole.per_factor(1000).share(0.05);
+        assert!((part.ln_delta() - (whole.ln_delta() - 20_000f64.ln())).abs() < 1e-9);
+        assert_eq!(part.delta(), 0.0);
     }
 
     #[test]

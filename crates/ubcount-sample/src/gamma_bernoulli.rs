@@ -12,12 +12,15 @@
 
 use ubcount_formula::Tolerance;
 
-/// Far more than the relative error of an envelope's size and chances.
-pub(crate) const ENVELOPE_SLACK: f64 = 1e-9;
+/// More than the relative error of the chance of any one draw, and of the size of the set drawn from:
+/// a few roundings for each of at most 2^30 variables. The coins themselves are exact.
+pub(crate) const ENVELOPE_SLACK: f64 = 1e-5;
 /// With this many hits the typical error, at most 8%, is below that of hashing at its defaults.
 const FEWEST_HITS: u64 = 100;
 /// More hits than any run can reach, for an ε too small to compute with.
 const MOST_HITS: u64 = 1 << 60;
+/// A looser ε saves nothing, and would overflow.
+const LOOSEST: f64 = 1e6;
 /// The first stage gives up this share of the lower margin to rounding.
 const ROUNDING_SHARE: f64 = 1.0 / 16.0;
 
@@ -31,26 +34,26 @@ pub(crate) struct Stages {
 
 impl Stages {
     pub(crate) fn new(tolerance: Tolerance, granule: u64) -> Self {
-        let (epsilon, delta) = (tolerance.epsilon(), tolerance.delta() / 2.0);
-        let above = (epsilon - ENVELOPE_SLACK * (1.0 + epsilon)).max(0.0);
+        let (epsilon, ln_delta) = (tolerance.epsilon(), tolerance.share(0.5).ln_delta());
+        let above = (epsilon - ENVELOPE_SLACK * (1.0 + epsilon)).clamp(0.0, LOOSEST);
         let below = above / (1.0 + above);
         let room = ROUNDING_SHARE * below;
-        let first = hits_for(below - room, above - room, delta, granule);
+        let first = hits_for(below - room, above - room, ln_delta, granule);
         // An error of eN rounds to at most 2eN: either it is below 1/2 and vanishes, or it is not.
-        let second = hits_for(below / 2.0, above / 2.0, delta, granule);
+        let second = hits_for(below / 2.0, above / 2.0, ln_delta, granule);
         Self { hits: [first, second], large_count: (1.0 + above) * 0.5 / room + 1.0 }
     }
 }
 
 /// A number of hits at which the estimate is outside [1 − below, 1 + above] times the truth with
-/// chance at most `delta`.
-fn hits_for(below: f64, above: f64, delta: f64, granule: u64) -> u64 {
+/// chance at most e^`ln_delta`.
+fn hits_for(below: f64, above: f64, ln_delta: f64, granule: u64) -> u64 {
     // A Gamma(k, 1) value passes k(1+x) with chance at most exp(−k(x − ln(1+x))).
     let rate = |x: f64| if x.is_finite() && x > -1.0 { x - x.ln_1p() } else { f64::INFINITY };
     let rates = [rate(-above / (1.0 + above)), rate(below / (1.0 - below))];
-    let failure = |hits: u64| rates.iter().map(|rate| (-rate * hits as f64).exp()).sum::<f64>();
+    let over_delta = |hits: u64| rates.map(|rate| (-rate * hits as f64 - ln_delta).exp());
     let mut hits = FEWEST_HITS.next_multiple_of(granule);
-    while hits < MOST_HITS && failure(hits) > delta {
+    while hits < MOST_HITS && over_delta(hits).iter().sum::<f64>() > 1.0 {
         hits = (hits + hits / 32).next_multiple_of(granule);
     }
     hits
@@ -66,7 +69,7 @@ mod tests {
     #[test]
     fn the_chosen_hits_are_enough_and_not_far_too_many() {
         let rng = &mut Pcg64::seed_from_u64(1);
-        let hits = hits_for(0.1, 0.1, 0.1, 4);
+        let hits = hits_for(0.1, 0.1, 0.1f64.ln(), 4);
         let misses = (0..1000).filter(|_| {
             let draws_to_hit = |_| (1..).find(|_| rng.random_bool(0.05)).unwrap();
             let draws: u64 = (0..hits).map(draws_to_hit).sum();
@@ -81,6 +84,6 @@ mod tests {
         assert_eq!(hits(0.8, 0.2), FEWEST_HITS);
         assert_eq!(hits(1e300, 0.999), FEWEST_HITS);
         assert!(hits(1e-300, 1e-300) >= MOST_HITS);
-        assert!((7_000_000..14_000_000).contains(&hits(0.001, 0.01)));
+        assert!((7_000_000..15_000_000).contains(&hits(0.001, 0.01)));
     }
 }

@@ -15,14 +15,16 @@
 //! assert!((count.log2().unwrap() - 786432f64.log2()).abs() <= 1.8f64.log2());
 //! ```
 
-mod confidence;
+mod coin;
 mod envelope;
 mod gamma_bernoulli;
-mod pilot;
+mod odds;
+mod population;
 mod sampler;
-mod search;
-mod simulation;
-mod stream;
-mod table;
+mod stratified;
 
+#[doc(hidden)]
+pub use population::Population;
 pub use sampler::Sampler;
+#[doc(hidden)]
+pub use stratified::Stratified;

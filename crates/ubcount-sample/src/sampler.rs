@@ -3,22 +3,30 @@
 //! The draws that the streams need add up to the draws that one stream would need for all the hits,
 //! in law, so they can run in any order on any number of threads.
 
+mod confidence;
+mod pilot;
+mod search;
+mod simulation;
+mod stream;
+
 use rand::SeedableRng;
 use rand_pcg::{Pcg64, Pcg64Mcg};
 use rayon::prelude::*;
 use ubcount_circuit::Circuit;
-use ubcount_formula::{Budget, Count, Formula, Interval, Tolerance, Var, VarSet};
+use ubcount_circuit::diagram::Diagram;
+use ubcount_formula::{Budget, Count, Formula, Interval, Real, Tolerance, Var, VarSet};
 use ubcount_solver::Backend;
 
-use crate::confidence::density_bounds;
+use self::confidence::{STREAMS, density_bounds};
+use self::pilot::{Knowledge, Pilot};
+use self::search::Search;
+use self::simulation::Simulation;
+use self::stream::{Stream, Task};
+use crate::envelope::Envelope;
+use crate::envelope::paths::Paths;
 use crate::gamma_bernoulli::{ENVELOPE_SLACK, Stages};
-use crate::pilot::{Knowledge, Pilot};
-use crate::search::Search;
-use crate::simulation::Simulation;
-use crate::stream::{Stream, Task};
+use crate::odds::{Odds, every_model_weighs};
 
-/// Each stream may build a solver and learns alone, so more of them cost time on few cores.
-pub(crate) const STREAMS: u64 = 4;
 /// Above this fraction, plain draws filtered by the nogoods are cheaper than the envelope.
 const LARGEST_USEFUL_FRACTION: f64 = 1.0 / 64.0;
 /// The share of δ for the bounds, and the rest for the estimate.
@@ -26,10 +34,12 @@ const BOUNDS_SHARE: f64 = 0.5;
 
 /// A sampled count of one formula, which can stop and go on.
 ///
-/// It never ends on an unsatisfiable formula. Its answer does not depend on the threads or the
+/// It never ends on a formula whose count is 0. Its answer does not depend on the threads or the
 /// budgets. It runs on the current `rayon` pool. Change no setting once it has run.
 pub struct Sampler {
     task: Task,
+    /// The count if every plain draw were a hit.
+    total: Real,
     tolerance: Tolerance,
     stages: Stages,
     stage: usize,
@@ -53,12 +63,30 @@ impl Sampler {
         Self::over(formula, support, Some(formula.projection().iter().collect()))
     }
 
+    /// Draws assignments to `support`, an independent support of the projection.
+    #[doc(hidden)]
+    pub fn on(formula: &Formula, support: &VarSet) -> Self {
+        Self::over(formula, support, None)
+    }
+
     fn over(formula: &Formula, support: &VarSet, preimages_of: Option<Vec<Var>>) -> Self {
         let mut formula = formula.clone();
         support.last().into_iter().for_each(|last| formula.declare(last));
+        let drawn: Vec<Var> = support.iter().collect();
+        let odds = Odds::new(&formula, &drawn);
+        let (mut total, mut weighed, mut stays) = (odds.total, Vec::new(), Vec::new());
+        for (var, weights) in formula.whole_weights().filter(|&(var, _)| !support.contains(var)) {
+            let [low, high] = weights.each_ref().map(Real::from);
+            total *= low.max(high);
+            weighed.push(var);
+            stays.push([low, high].map(|weight| weight / low.max(high)));
+        }
         let task = Task {
             formula,
-            support: support.iter().collect(),
+            support: drawn,
+            odds,
+            weighed,
+            stays,
             preimages_of,
             simulation: None,
             known: Knowledge::default(),
@@ -69,6 +97,7 @@ impl Sampler {
         let (stages, rng) = (stages(tolerance), Pcg64::seed_from_u64(1));
         Self {
             task,
+            total,
             tolerance,
             stages,
             stage: 0,
@@ -98,9 +127,19 @@ impl Sampler {
 
     /// Tests draws by simulating `circuit`, the formula's, if the support holds its inputs.
     pub fn circuit(mut self, circuit: &Circuit) -> Self {
-        let Task { formula, support, preimages_of, .. } = &self.task;
+        let Task { formula, support, preimages_of, weighed, .. } = &self.task;
         let projection = preimages_of.as_deref().unwrap_or_default();
-        self.task.simulation = Simulation::new(formula, circuit, support, projection);
+        self.task.simulation = Simulation::new(formula, circuit, support, (projection, weighed));
+        self
+    }
+
+    /// Draws only the paths of `diagram`, which must allow every model, if its variables are in the
+    /// support.
+    #[doc(hidden)]
+    pub fn within(mut self, diagram: &Diagram) -> Self {
+        let Task { support, odds, known, .. } = &mut self.task;
+        known.envelope = Paths::new(diagram, support, odds).map(Envelope::Paths);
+        known.envelope.take_if(|envelope| envelope.fraction() > Real::new(LARGEST_USEFUL_FRACTION));
         self
     }
 
@@ -133,6 +172,14 @@ impl Sampler {
         (work > 0).then_some((per_hit * (needed - hits) as f64) as u64)
     }
 
+    /// The count that the draws so far suggest, with no guarantee.
+    #[doc(hidden)]
+    pub fn estimate(&self) -> Option<Real> {
+        let (hits, draws) = (self.hits().0, self.streams.iter().map(|s| s.draws().0).sum::<u64>());
+        let multiplier = Real::from(self.task.formula.multiplier());
+        (hits > 0).then(|| self.share_of_draws(hits as f64 / draws as f64) * multiplier)
+    }
+
     /// The hits so far, and the hits needed.
     fn hits(&self) -> (u64, u64) {
         (self.streams.iter().map(|stream| stream.hits).sum(), self.stages.hits[self.stage])
@@ -158,15 +205,18 @@ impl Sampler {
 
     /// Runs the pilot, where draws need SAT calls, and then makes the streams.
     fn start_streams(&mut self, budget: &mut Budget) -> Option<()> {
-        let Task { formula, support, preimages_of, simulation, known, backend, .. } =
+        let Task { formula, support, odds, preimages_of, simulation, known, backend, .. } =
             &mut self.task;
         if simulation.is_none() && preimages_of.is_none() {
-            let new_pilot = || Pilot::new(formula, *backend, Pcg64Mcg::from_rng(&mut self.rng));
+            let new_pilot =
+                || Pilot::new(formula, odds, *backend, Pcg64Mcg::from_rng(&mut self.rng));
             let pilot = self.pilot.get_or_insert_with(new_pilot);
             if !pilot.advance(support, self.stages.hits[0], known, budget) {
                 return None;
             }
-            known.envelope.take_if(|envelope| envelope.fraction > LARGEST_USEFUL_FRACTION);
+            known
+                .envelope
+                .take_if(|envelope| envelope.fraction() > Real::new(LARGEST_USEFUL_FRACTION));
         }
         let mut search = self.pilot.take().map(|pilot| Search::new(pilot.solver, &[]));
         let stream = |_| Stream::new(&self.task, Pcg64Mcg::from_rng(&mut self.rng), search.take());
@@ -192,17 +242,16 @@ impl Sampler {
         let hits = self.hits().0;
         let count = self.share_of_draws(hits as f64 / draws as f64);
         tracing::debug!(hits, draws, "sampling stage finished");
-        if self.stage == 1 || count >= Count::ONE.scaled(self.stages.large_count.min(f64::MAX)) {
-            self.count = Some(count.max(Count::ONE));
+        if self.stage == 1 || count >= Real::new(self.stages.large_count) {
+            self.count = Some(count.round().max(Count::ONE));
         } else {
             self.stage = 1;
         }
     }
 
-    /// The number of assignments that make up `share` of the set drawn from.
-    fn share_of_draws(&self, share: f64) -> Count {
-        let fraction = self.task.known.envelope.as_ref().map_or(1.0, |envelope| envelope.fraction);
-        Count::power_of_two(self.task.support.len()).scaled((share * fraction).min(1.0))
+    /// The weight that makes up `share` of the set drawn from.
+    fn share_of_draws(&self, share: f64) -> Real {
+        self.total * (Real::new(share) * self.task.known.fraction()).min(Real::ONE)
     }
 
     /// Bounds from the draws so far. The chance that they are ever wrong, or that the count is
@@ -212,14 +261,14 @@ impl Sampler {
         let (hits, draws) = (sum(|stream| stream.hits), sum(|stream| stream.draws().0));
         // A draw under way is unknown, so it counts against each bound.
         let (fewest, most) = (hits - sum(|s| s.doubtful_hits), hits + sum(|s| s.draws().1));
-        let delta = self.tolerance.share(BOUNDS_SHARE).delta();
+        let ln_delta = self.tolerance.share(BOUNDS_SHARE).ln_delta();
         // The count is whole, so rounding a bound to the nearest whole number keeps it a bound.
-        let [lower, upper] = density_bounds(fewest, most, draws, delta);
-        let lower = self.share_of_draws(lower * (1.0 - ENVELOPE_SLACK));
-        let upper = self.share_of_draws(upper * (1.0 + ENVELOPE_SLACK));
+        let [lower, upper] = density_bounds(fewest, most, draws, ln_delta);
+        let lower = self.share_of_draws(lower * (1.0 - ENVELOPE_SLACK)).round();
+        let upper = (self.share_of_draws(upper) * Real::new(1.0 + ENVELOPE_SLACK)).round();
         let has_model =
             self.task.known.has_model || self.streams.iter().any(|stream| stream.has_model);
-        let known = Count::from(u64::from(has_model));
+        let known = Count::from(u64::from(has_model && every_model_weighs(&self.task.formula)));
         let bounds = Interval::new(lower.max(known), upper.max(Count::ONE));
         bounds.times(&Interval::exactly(self.task.formula.multiplier().clone()))
     }

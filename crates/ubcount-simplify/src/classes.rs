@@ -72,7 +72,7 @@ impl Classes {
 
     /// Writes a clause over open roots, ascending, into `result`. False if it always holds.
     #[inline]
-    pub(crate) fn reduce_clause(&mut self, lits: &[Lit], result: &mut Vec<Lit>) -> bool {
+    pub(crate) fn current_clause(&mut self, lits: &[Lit], result: &mut Vec<Lit>) -> bool {
         result.clear();
         for &lit in lits {
             let root = self.root(lit);
@@ -91,7 +91,7 @@ impl Classes {
     }
 
     /// The same constraint over open roots.
-    pub(crate) fn reduce_xor(&mut self, xor: &Xor) -> Xor {
+    pub(crate) fn current_xor(&mut self, xor: &Xor) -> Xor {
         let mut parity = xor.parity();
         let mut vars = Vec::with_capacity(xor.vars().len());
         for var in xor.vars() {

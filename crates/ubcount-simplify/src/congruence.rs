@@ -5,15 +5,15 @@
 //! clauses are rewritten. A [`Congruence`] must not outlive a step that removes variables.
 
 use rustc_hash::FxHashMap;
+use ubcount_circuit::recovery::{And, GateScanner, Ite};
 use ubcount_formula::{Lit, Var};
 
 use crate::database::{Database, Deadline};
-use crate::gates::{And, Gates, Ite};
 use crate::tuning::MAX_GATE_OCCURRENCES;
 
 /// The output of each gate seen so far, by its inputs.
 pub(crate) struct Congruence {
-    gates: Gates,
+    gates: GateScanner,
     binary_ands: FxHashMap<[Lit; 2], Lit>,
     wide_ands: FxHashMap<Vec<Lit>, Lit>,
     ites: FxHashMap<(Var, Var, Lit), Lit>,
@@ -24,7 +24,7 @@ impl Congruence {
     pub(crate) fn new(db: &mut Database) -> Self {
         db.store.touched.fill();
         Self {
-            gates: Gates::new(db.store.var_count()),
+            gates: GateScanner::new(db.store.var_count()),
             binary_ands: FxHashMap::default(),
             wide_ands: FxHashMap::default(),
             ites: FxHashMap::default(),

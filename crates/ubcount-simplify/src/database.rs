@@ -41,7 +41,7 @@ impl<'a> Database<'a> {
         let mut buffer = Vec::new();
         let mut short = Vec::new();
         for clause in formula.clauses() {
-            if classes.reduce_clause(clause, &mut buffer) {
+            if classes.current_clause(clause, &mut buffer) {
                 match buffer[..] {
                     [] | [_] => short.push(buffer.first().copied()),
                     _ => _ = arena.push(Kind::Clause, &buffer),
@@ -106,7 +106,7 @@ impl<'a> Database<'a> {
 
     pub(crate) fn add_clause(&mut self, lits: &[Lit]) {
         self.spend(2 + 2 * lits.len());
-        if self.classes.reduce_clause(lits, &mut self.buffer) {
+        if self.classes.current_clause(lits, &mut self.buffer) {
             match self.buffer[..] {
                 [] => self.refute(),
                 [unit] => self.fix(unit),
@@ -117,7 +117,7 @@ impl<'a> Database<'a> {
 
     pub(crate) fn add_xor(&mut self, xor: &Xor) {
         self.spend(10 + 3 * xor.vars().len());
-        let xor = self.classes.reduce_xor(xor);
+        let xor = self.classes.current_xor(xor);
         match *xor.vars() {
             [] => self.is_refuted |= xor.parity(),
             [only] => self.fix(only.lit(xor.parity())),
@@ -231,7 +231,7 @@ impl<'a> Database<'a> {
         }
         let lits = self.store.lits(id);
         self.budget.spend(2 + 2 * lits.len() as u64);
-        if lits.is_empty() || !self.classes.reduce_clause(lits, &mut self.buffer) {
+        if lits.is_empty() || !self.classes.current_clause(lits, &mut self.buffer) {
             return self.store.remove(id);
         }
         match self.buffer[..] {

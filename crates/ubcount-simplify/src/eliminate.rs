@@ -7,11 +7,10 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use ubcount_circuit::recovery::{CoreFinder, GateScanner};
 use ubcount_formula::{Lit, Var};
 
 use crate::database::Database;
-use crate::definition::DefinitionFinder;
-use crate::gates::Gates;
 use crate::store::Id;
 use crate::subsume::Subsumer;
 use crate::tuning::{ELIMINATE_EFFORT, MAX_ELIMINATE_OCCURRENCES, MAX_RESOLVENT};
@@ -69,8 +68,8 @@ fn cost(db: &Database, var: Var) -> Option<u32> {
 }
 
 struct Eliminator {
-    gates: Gates,
-    irregular: DefinitionFinder,
+    gates: GateScanner,
+    irregular: CoreFinder,
     definition: Vec<Id>,
     /// The clauses with the positive and the negative literal, those of the definition first.
     sides: [Vec<Id>; 2],
@@ -82,8 +81,8 @@ struct Eliminator {
 impl Eliminator {
     fn new(var_count: usize) -> Self {
         Self {
-            gates: Gates::new(var_count),
-            irregular: DefinitionFinder::new(),
+            gates: GateScanner::new(var_count),
+            irregular: CoreFinder::default(),
             definition: Vec::new(),
             sides: Default::default(),
             resolvents: Vec::new(),

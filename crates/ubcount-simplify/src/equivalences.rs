@@ -4,7 +4,7 @@
 use ubcount_formula::Lit;
 
 use crate::database::Database;
-use crate::lists::Lists;
+use crate::growing_lists::GrowingLists;
 
 const UNSEEN: u32 = 0;
 const DONE: u32 = u32::MAX;
@@ -63,12 +63,12 @@ pub(crate) fn merge_cycles(db: &mut Database) -> bool {
 }
 
 /// For each literal's code, the codes of the literals that a binary clause makes it imply.
-fn implications(db: &mut Database) -> Lists {
+fn implications(db: &mut Database) -> GrowingLists {
     let store = &db.store;
     let binaries = store.clause_ids().filter_map(|id| <[Lit; 2]>::try_from(store.lits(id)).ok());
     let mut degrees = vec![0; 2 * store.var_count()];
     binaries.clone().flatten().for_each(|lit| degrees[(!lit).code()] += 1);
-    let mut graph = Lists::with_capacities(&degrees);
+    let mut graph = GrowingLists::with_capacities(&degrees);
     let mut work = store.end() as usize / 2 + degrees.len();
     for [a, b] in binaries {
         graph.push((!a).code(), b.code() as u32, |_| true);

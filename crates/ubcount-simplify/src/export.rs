@@ -1,5 +1,7 @@
 //! From a formula to a [`Database`] and back.
 
+use std::collections::BTreeMap;
+
 use ubcount_formula::{Budget, Count, Formula, Lit, Subformula, Var, VarSet, Xor};
 
 use crate::database::Database;
@@ -22,8 +24,9 @@ pub(crate) fn transform(
     }
     let mut database = Database::new(formula, budget);
     techniques(&mut database);
-    let mut result = database.export();
+    let mut result = database.export(formula);
     result.formula.set_multiplier(result.formula.multiplier() * formula.multiplier());
+    result.formula.inherit_denominator(formula);
     tracing::debug!(
         variables = result.formula.var_count(),
         size = result.formula.size(),
@@ -60,7 +63,7 @@ impl Database<'_> {
         let is_wanted = |&id: &Id| with_xors || self.store.header(id).kind == Kind::Clause;
         for id in self.store.ids().filter(is_wanted) {
             if let Some(xor) = self.store.xor(id) {
-                let xor = self.classes.reduce_xor(&xor);
+                let xor = self.classes.current_xor(&xor);
                 let lits = xor.vars().iter().map(|var| rename(var.positive()));
                 let parity = lits.clone().fold(xor.parity(), |sum, lit| sum ^ !lit.is_positive());
                 if parity || !xor.vars().is_empty() {
@@ -68,14 +71,33 @@ impl Database<'_> {
                 }
             } else if !self.store.header(id).is_stale {
                 formula.add_clause(self.store.lits(id).iter().copied().map(&rename));
-            } else if self.classes.reduce_clause(self.store.lits(id), &mut reduced) {
+            } else if self.classes.current_clause(self.store.lits(id), &mut reduced) {
                 formula.add_clause(reduced.iter().copied().map(&rename));
             }
         }
         formula
     }
 
-    fn export(&mut self) -> Subformula {
+    /// The weights of `input` by class: for each open root, the products over its members, and for
+    /// the members that have a value, the weights of those values.
+    fn class_weights(&mut self, input: &Formula) -> (BTreeMap<Var, [Count; 2]>, Vec<Count>) {
+        let (mut by_root, mut factors) = (BTreeMap::new(), Vec::new());
+        for (var, weights) in input.whole_weights() {
+            let root = self.classes.root(var.positive());
+            if let Some(value) = self.classes.value(root) {
+                factors.push(weights[usize::from(value)].clone());
+                continue;
+            }
+            let products = by_root.entry(root.var()).or_insert([Count::ONE, Count::ONE]);
+            for value in [false, true] {
+                products[usize::from(value == root.is_positive())] *= &weights[usize::from(value)];
+            }
+        }
+        (by_root, factors)
+    }
+
+    /// What is left of `input`, without its multiplier.
+    fn export(&mut self, input: &Formula) -> Subformula {
         if self.is_refuted() {
             return contradiction();
         }
@@ -103,7 +125,19 @@ impl Database<'_> {
         let rename = |lit: Lit| images[lit.var().index()] ^ !lit.is_positive();
         let mut formula = self.constraints(origin.len(), true, rename);
         formula.set_projection(projection.into_iter().collect());
-        formula.set_multiplier(Count::power_of_two(free.len()));
+        let (weights, mut factors) = self.class_weights(input);
+        let mut plain = free.len();
+        for (root, [low, high]) in weights {
+            if has_stale || self.store.degree(root) > 0 {
+                let image = images[root.index()];
+                let weights = if image.is_positive() { [low, high] } else { [high, low] };
+                formula.set_whole_weights(image.var(), weights);
+            } else {
+                factors.push(&low + &high);
+                plain -= 1;
+            }
+        }
+        formula.set_multiplier(Count::product(factors) << plain);
         let result = subformula(formula, origin, free.into_iter().collect());
         if !has_stale {
             result

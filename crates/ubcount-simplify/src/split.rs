@@ -1,15 +1,14 @@
 //! Connected components. They share no variable, so their projected counts multiply.
 
-use ubcount_formula::{Formula, Lit, Subformula, Var, VarSet};
+use ubcount_formula::{Formula, Lit, Partition, Subformula, Var, VarSet};
 
 use crate::export::subformula;
-use crate::partition::Partition;
 
 /// The connected components of `formula`, in the order of their least variables.
 ///
 /// Each has a multiplier of 1 and no free variable. The count of `formula` is its multiplier, times
-/// 2 for each projected variable that occurs nowhere, times the counts of the components. If a
-/// constraint over no variables is false, the first component is a single empty clause.
+/// 2 for each projected variable that occurs nowhere, times the counts of the components; with
+/// weights, all in its whole weights. If a constraint over no variables is false, the first component is a single empty clause.
 pub fn split(formula: &Formula) -> Vec<Subformula> {
     if formula.var_count() > formula.size() {
         let dense = Subformula::compact(formula);
@@ -59,6 +58,10 @@ pub fn split(formula: &Formula) -> Vec<Subformula> {
     for part in &mut parts {
         let projected = part.origin.iter().filter(|var| is_projected[var.index()]);
         part.formula.set_projection(projected.map(|var| homes[var.index()].1).collect());
+    }
+    for (var, weights) in formula.whole_weights().filter(|(var, _)| occurs[var.index()]) {
+        let (part, image) = homes[var.index()];
+        parts[part].formula.set_whole_weights(image, weights.clone());
     }
     parts
 }

@@ -6,9 +6,10 @@
 
 use std::collections::VecDeque;
 
+use ubcount_circuit::recovery::Clauses;
 use ubcount_formula::{Lit, Var, Xor};
 
-use crate::lists::Lists;
+use crate::growing_lists::GrowingLists;
 
 /// The number of a constraint. Numbers ascend and are not reused.
 pub(crate) type Id = u32;
@@ -74,7 +75,7 @@ fn signature(lits: &[Lit]) -> u32 {
 
 /// A list for each literal's clauses, then one for each variable's XORs.
 struct Index {
-    lists: Lists,
+    lists: GrowingLists,
     /// The number of live constraints in each list.
     counts: Vec<u32>,
 }
@@ -129,7 +130,7 @@ impl Store {
                 counts[list_of(header.kind, lit, var_count)] += 1;
             }
         }
-        let mut lists = Lists::with_capacities(&counts);
+        let mut lists = GrowingLists::with_capacities(&counts);
         for (id, header) in (0..).zip(&arena.headers) {
             for &lit in &arena.lits[header.range()] {
                 lists.push(list_of(header.kind, lit, var_count), id, |_| true);
@@ -288,5 +289,17 @@ impl Store {
         let header = self.header_mut(id);
         (header.len, header.signature) = (lits.len() as u32, signature(lits));
         (header.is_stale, header.is_fresh) = (false, true);
+    }
+}
+
+impl Clauses for Store {
+    #[inline]
+    fn clauses_with(&self, lit: Lit) -> &[Id] {
+        self.clauses_with(lit)
+    }
+
+    #[inline]
+    fn lits(&self, id: Id) -> &[Lit] {
+        self.lits(id)
     }
 }

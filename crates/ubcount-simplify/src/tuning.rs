@@ -104,6 +104,3 @@ pub(crate) const MAX_BLOCK_OCCURRENCES: usize = 1_000;
 
 /// The literals that eliminating one variable from XORs may add: about two words of a matrix row.
 pub(crate) const MAX_XOR_FILL: usize = 100;
-
-/// Shorter XORs are equivalences, and no encoder spends thousands of clauses on a longer one.
-pub(crate) const RECOVERED_XOR_LENGTHS: RangeInclusive<usize> = 3..=12;

@@ -5,9 +5,7 @@
 //! it exactly when the sum of its XORs holds: choose them along a spanning tree, leaves first. Each
 //! link cancels in that sum, which therefore replaces the group.
 
-use ubcount_formula::{Var, Xor};
-
-use crate::partition::Partition;
+use ubcount_formula::{Partition, Var, Xor};
 
 /// Replaces each group of linked XORs by its sum. `is_private` tells whether a variable is neither
 /// projected nor in a clause.

@@ -4,9 +4,9 @@ use ubcount_formula::{Budget, Formula, Subformula, Var, VarSet};
 use ubcount_solver::Backend;
 
 use crate::SupportKind;
+use crate::algorithm_1::Queries;
 use crate::defined::defined;
 use crate::gates::Gates;
-use crate::minimize::Queries;
 
 /// Whether a set is a support of some kind.
 #[derive(Clone, Debug, PartialEq, Eq)]

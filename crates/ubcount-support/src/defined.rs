@@ -6,8 +6,8 @@
 use ubcount_formula::{Budget, Formula, Var, VarSet};
 use ubcount_solver::Outcome;
 
+use crate::algorithm_1::Queries;
 use crate::gates::Gates;
-use crate::minimize::Queries;
 use crate::two_copies::TwoCopies;
 
 pub(crate) struct Defined {

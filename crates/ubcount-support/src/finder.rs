@@ -4,9 +4,9 @@ use ubcount_formula::{Budget, Formula, Subformula, Var, VarSet};
 use ubcount_simplify::{normalize, reduce};
 use ubcount_solver::{Backend, Outcome};
 
+use crate::algorithm_1::{Found, Queries, minimize};
 use crate::defined::defined;
 use crate::gates::Gates;
-use crate::minimize::{Found, Queries, minimize};
 use crate::{Support, SupportKind, flips};
 
 /// The paper's limit for each candidate.
@@ -72,7 +72,8 @@ impl Finder {
 
     /// For counting: a formula projected on a support of `formula`, whose gates are `gates`, with
     /// the variables outside the support eliminated where that pays. Its count is the count over
-    /// the support, which is the [`lift`](Subformula::lift) of its projection.
+    /// the support, which is the [`lift`](Subformula::lift) of its projection. Variables with weights
+    /// stay in the projection.
     ///
     /// The search gets at most `search` of work and cancellation, and the rest draws on `budget`.
     pub fn restrict(
@@ -91,9 +92,7 @@ impl Finder {
             _ => (self.beyond_projection(formula, gates, search).vars, None),
         };
         let onto = |formula: &Formula, support: VarSet, budget: &mut Budget| {
-            let mut projected = formula.clone();
-            projected.set_projection(support);
-            reduce(&projected, budget)
+            reduce(&formula.narrowed_to(&support), budget)
         };
         match reduced {
             Some(reduced) if reduced.images(&support) == *reduced.formula.projection() => reduced,
@@ -116,8 +115,7 @@ impl Finder {
         budget: &mut Budget,
     ) -> (Found, Option<Subformula>) {
         let candidates = gates.undefined([], gates.in_order(&formula.projection()));
-        let mut narrowed = formula.clone();
-        narrowed.set_projection(candidates.iter().copied().collect());
+        let narrowed = formula.narrowed_to(&candidates.iter().copied().collect());
         let necessary = self.necessary(&narrowed, gates, &candidates, budget);
         tracing::debug!(candidates = candidates.len(), necessary = necessary.len(), "IS by gates");
         if necessary.len() == candidates.len() {

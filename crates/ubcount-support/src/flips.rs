@@ -10,6 +10,8 @@ use ubcount_formula::{Budget, Formula, Var, VarSet};
 
 /// Give up after each open candidate has failed on about this many models.
 const FRUITLESS_TRIES: usize = 32;
+/// Each candidate that is shown saves a SAT call. The search may spend this many such calls ahead.
+const ADVANCE: u64 = 32;
 
 /// Some `candidates` that every UBS of the formula's projection among them must have.
 /// `find_model` gives a model, by variable, in case random inputs give none.
@@ -50,7 +52,12 @@ pub(crate) fn necessary(
 
     let mut necessary = Vec::new();
     let mut fruitless_lanes = 0;
-    while fruitless_lanes < FRUITLESS_TRIES * open.len() && !budget.is_exhausted() {
+    let (start, saving) = (budget.spent(), (formula.size() + LANES * FRUITLESS_TRIES) as u64);
+    let pays = |shown: usize, spent: u64| spent - start < saving * (ADVANCE + shown as u64);
+    while fruitless_lanes < FRUITLESS_TRIES * open.len()
+        && pays(necessary.len(), budget.spent())
+        && !budget.is_exhausted()
+    {
         let read = |vars: &[Var]| vars.iter().map(|&var| simulator.get(var)).collect::<Vec<_>>();
         let (old_targets, old_steady) = (read(&targets), read(&steady));
         let offset = rng.random_range(0..open.len().min(LANES));

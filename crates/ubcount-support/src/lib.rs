@@ -21,12 +21,12 @@
 //! assert_eq!(verdict, Verdict::Holds);
 //! ```
 
+mod algorithm_1;
 mod check;
 mod defined;
 mod finder;
 mod flips;
 mod gates;
-mod minimize;
 mod two_copies;
 
 pub use check::{Verdict, check};

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use ubcount_formula::{Count, Interval};
+use ubcount_formula::{Count, Fraction, VarSet};
 
 use crate::{Method, SupportChoice};
 
@@ -20,7 +20,7 @@ pub enum Guarantee {
     Bounds,
 }
 
-/// Bounds on the base-2 logarithm of a count, rounded outward.
+/// Bounds on the base-2 logarithm of a count, rounded outward. With weights they may be negative.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Bounds {
@@ -28,29 +28,6 @@ pub struct Bounds {
     pub lower_log2: Option<f64>,
     /// `None` if the count is 0.
     pub upper_log2: Option<f64>,
-}
-
-/// Far more than the relative error of a logarithm and of a few sums of them.
-const LOG_SLACK: f64 = 1e-13;
-
-impl Bounds {
-    /// The logarithms of `interval`, moved apart by `below` and `above` bits.
-    pub(crate) fn widened(interval: &Interval, below: f64, above: f64) -> Self {
-        let outward = |count: &Count, shift: f64, direction: f64| {
-            let log2 = count.log2()?;
-            let is_exact = shift == 0.0 && *count == Count::power_of_two(count.bits() - 1);
-            let slack = if is_exact { 0.0 } else { LOG_SLACK * (1.0 + log2 + shift) };
-            Some((log2 + direction * (shift + slack)).max(0.0))
-        };
-        Self {
-            lower_log2: outward(interval.lower(), below, -1.0),
-            upper_log2: outward(interval.upper(), above, 1.0),
-        }
-    }
-
-    pub(crate) fn of(interval: &Interval) -> Self {
-        Self::widened(interval, 0.0, 0.0)
-    }
 }
 
 /// The support that a count ran over.
@@ -61,6 +38,12 @@ pub struct SupportSummary {
     pub kind: SupportChoice,
     /// The number of its variables.
     pub size: usize,
+}
+
+impl SupportSummary {
+    pub(crate) fn of(kind: SupportChoice, variables: &VarSet) -> Self {
+        Self { kind, size: variables.len() }
+    }
 }
 
 /// The algorithm that gave an answer.
@@ -81,8 +64,14 @@ pub enum Technique {
     CanonicalPreimages,
     /// Random XORs.
     Hashing,
-    /// The upper end of the bounds that the methods had reached.
+    /// The bounds that the methods had reached: their upper end, or their middle once they are close.
     BestBound,
+    /// A search of a small formula, on bit sets.
+    DenseSearch,
+    /// The paths of a decision diagram.
+    Diagram,
+    /// Draws at the frontier of a search.
+    StratifiedSampling,
 }
 
 impl fmt::Display for Technique {
@@ -96,6 +85,9 @@ impl fmt::Display for Technique {
             Self::CanonicalPreimages => "canonical-preimages",
             Self::Hashing => "hashing",
             Self::BestBound => "best-bound",
+            Self::DenseSearch => "dense-search",
+            Self::Diagram => "diagram",
+            Self::StratifiedSampling => "stratified-sampling",
         })
     }
 }
@@ -109,8 +101,16 @@ impl fmt::Display for Technique {
 pub struct Answer {
     /// What is promised.
     pub guarantee: Guarantee,
-    /// The count; `None` exactly with [`Guarantee::Bounds`].
+    /// The count of a formula without weights; `None` with [`Guarantee::Bounds`].
     pub count: Option<Count>,
+    /// The count of a [weighted](crate::Formula::is_weighted) formula; `None` with
+    /// [`Guarantee::Bounds`].
+    pub weighted_count: Option<Fraction>,
+    /// Whether the formula has a model, if that is known. With weights it may have one and count 0.
+    pub is_satisfiable: Option<bool>,
+    /// Where there is no two-sided count: the base-2 logarithm of the best guess inside the bounds.
+    /// It has no guarantee.
+    pub estimate_log2: Option<f64>,
     /// Bounds that hold with chance 1−δ.
     pub bounds: Bounds,
     /// The support that was counted over.
@@ -119,19 +119,4 @@ pub struct Answer {
     pub method: Option<Method>,
     /// The algorithm within that method.
     pub technique: Option<Technique>,
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn logarithms_round_outward_even_next_to_a_power_of_two() {
-        let just_below: Count = "1267650600228229401496703205375".parse().unwrap();
-        let just_above = &Count::power_of_two(100) + &Count::ONE;
-        let bounds = Bounds::of(&Interval::new(just_below, just_above));
-        assert!(bounds.lower_log2 < Some(100.0) && bounds.upper_log2 > Some(100.0));
-        let exact = Bounds::of(&Interval::new(Count::ZERO, Count::power_of_two(100)));
-        assert_eq!((exact.lower_log2, exact.upper_log2), (None, Some(100.0)));
-    }
 }

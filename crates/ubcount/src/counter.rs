@@ -8,9 +8,8 @@ use ubcount_formula::{Budget, Cancel, Formula, Tolerance, VarSet};
 use ubcount_solver::Backend;
 use ubcount_support::{Finder, Support, SupportKind, Verdict};
 
-use crate::plan::{self, Goal, tuning};
-use crate::settings::Settings;
-use crate::{Answer, Error, Method, Progress, SupportChoice};
+use crate::settings::{Goal, Settings};
+use crate::{Answer, Error, Method, Progress, SupportChoice, plan, tuning};
 
 type Observer = dyn Fn(&Progress) + Send + Sync;
 
@@ -47,7 +46,7 @@ impl Counter {
 
     /// Sets how to count.
     pub fn method(mut self, method: Method) -> Self {
-        self.settings.method = method;
+        self.settings.method = if method == Method::Bounds { Method::Auto } else { method };
         self
     }
 

@@ -21,9 +21,13 @@
 mod answer;
 mod counter;
 mod error;
+mod forms;
+mod methods;
 mod plan;
+mod problem;
 mod progress;
 mod settings;
+mod tuning;
 
 pub use answer::{Answer, Bounds, Guarantee, SupportSummary, Technique};
 pub use counter::Counter;

@@ -5,27 +5,25 @@
 //! answer rightly, so any rule for choosing among them does too (`docs/guarantees.md`).
 
 mod attempt;
+#[cfg(test)]
+mod conformance;
 mod finding;
+mod ledger;
 mod part;
-mod recipes;
+mod roster;
+mod scale;
+mod scheduler;
 mod split;
-pub(crate) mod tuning;
 
 use rayon::prelude::*;
-use ubcount_formula::{Budget, Count, Formula, Interval};
+use ubcount_formula::{Budget, Count, Formula, Fraction, Interval, Real, VarSet};
 
 use self::finding::Finding;
 use self::part::Part;
+use self::scale::Scale;
 use self::split::Split;
-use crate::settings::Settings;
-use crate::{Answer, Bounds, Guarantee, Method, Phase, Progress, SupportChoice, SupportSummary};
-
-/// What the caller will settle for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Goal {
-    Count,
-    Bound,
-}
+use crate::settings::{Goal, Settings};
+use crate::{Answer, Guarantee, Method, Phase, Progress, SupportChoice, SupportSummary, tuning};
 
 pub(crate) fn run(
     formula: &Formula,
@@ -34,24 +32,47 @@ pub(crate) fn run(
     report: &(dyn Fn(&Progress) + Sync),
     budget: &mut Budget,
 ) -> Answer {
-    let most = formula.multiplier() * &Count::power_of_two(formula.projection().len());
-    let bounds = Bounds::of(&Interval::new(Count::ZERO, most));
+    if !formula.is_weighted() {
+        return race(formula, goal, settings, report, budget);
+    }
+    let mut lowered = formula.clone();
+    lowered.lower_weights();
+    let mut answer = race(&lowered, goal, settings, report, budget);
+    let has_zeros =
+        lowered.clauses().len() > formula.clauses().len() || lowered.multiplier().is_zero();
+    if has_zeros && answer.weighted_count.as_ref().is_some_and(Fraction::is_zero) {
+        let plain = formula.projected_on(VarSet::new());
+        answer.is_satisfiable = race(&plain, Goal::Count, settings, &|_| {}, budget).is_satisfiable;
+    }
+    answer
+}
+
+/// No whole weight of `formula` is 0.
+fn race(
+    formula: &Formula,
+    goal: Goal,
+    settings: &Settings,
+    report: &(dyn Fn(&Progress) + Sync),
+    budget: &mut Budget,
+) -> Answer {
+    let scale = Scale::of(formula);
     report(&Progress {
         phase: Phase::Simplify,
         support: None,
         rounds_done: 0,
         rounds_total: 0,
-        bounds,
+        bounds: scale.bounds(&Interval::new(Count::ZERO, formula.unconstrained_count())),
+        estimate_log2: None,
     });
 
     let Split { settled, open } = split::split(formula, settings, budget);
     let parts = Part::all(open, goal, settings);
-    let mut plan = Plan { settings, settled, parts };
+    let mut plan = Plan { settings, scale, settled, parts };
     tracing::info!(parts = plan.parts.len(), work = budget.spent(), "simplified");
 
     let mut spent = 0;
     while plan.is_open() && !budget.is_cancelled() {
-        let can_stop = |part: &Part| settings.method == Method::Auto || part.has_estimate();
+        let can_stop = |part: &Part| settings.method == Method::Auto || part.ledger.has_estimate();
         if goal == Goal::Bound && spent >= tuning::BOUND_WORK && plan.parts.iter().all(can_stop) {
             break;
         }
@@ -60,11 +81,15 @@ pub(crate) fn run(
         spent += plan.parts.par_iter_mut().map(|part| part.take_turn(budget)).sum::<u64>();
     }
     report(&plan.progress());
-    plan.answer(goal == Goal::Bound && !budget.is_cancelled())
+    let mut answer = plan.answer(goal == Goal::Bound && !budget.is_cancelled());
+    // A multiplier of 0 hides whether there is a model.
+    answer.is_satisfiable.take_if(|_| formula.multiplier().is_zero());
+    answer
 }
 
 struct Plan<'a> {
     settings: &'a Settings,
+    scale: Scale,
     /// The factor that simplification and the small components gave.
     settled: Finding,
     /// The rest, the largest last.
@@ -78,13 +103,27 @@ impl Plan<'_> {
 
     /// The finding that a factor, and so the product, is 0.
     fn zero(&self) -> Option<&Finding> {
-        let mut findings = self.parts.iter().filter_map(Part::finding).chain([&self.settled]);
-        findings.find(|finding| finding.count.is_zero())
+        let findings = self.parts.iter().filter_map(|part| part.ledger.finding.as_ref());
+        findings.chain([&self.settled]).find(|finding| finding.count.is_zero())
     }
 
     fn interval(&self) -> Interval {
         let settled = Interval::exactly(self.settled.count.clone());
-        self.parts.iter().fold(settled, |product, part| product.times(part.interval()))
+        self.parts.iter().fold(settled, |product, part| product.times(&part.ledger.interval))
+    }
+
+    /// The product of a guess for each part, inside its bounds.
+    fn estimate_log2(&self) -> Option<f64> {
+        let guess = |Part { ledger, .. }: &Part| {
+            let guess =
+                ledger.two_sided().map(|finding| Real::from(&finding.count)).or(ledger.guess)?;
+            Some(guess.max(ledger.interval.lower().into()).min(ledger.interval.upper().into()))
+        };
+        let product =
+            self.parts.iter().map(guess).product::<Option<Real>>()? * (&self.settled.count).into();
+        let bounds = self.scale.bounds(&self.interval());
+        let log2 = self.scale.log2(product).min(bounds.upper_log2?);
+        Some(bounds.lower_log2.map_or(log2, |lower| log2.max(lower)))
     }
 
     fn progress(&self) -> Progress {
@@ -93,10 +132,11 @@ impl Plan<'_> {
         let (rounds_done, rounds_total) = rounds.fold((0, 0), |a, b| (a.0 + b.0, a.1 + b.1));
         Progress {
             phase: if is_searching { Phase::Support } else { Phase::Count },
-            support: Some(self.joined(self.parts.iter().map(Part::smallest_support))),
+            support: Some(self.joined(self.parts.iter().map(|part| part.smallest_support))),
             rounds_done,
             rounds_total,
-            bounds: Bounds::of(&self.interval()),
+            bounds: self.scale.bounds(&self.interval()),
+            estimate_log2: self.estimate_log2(),
         }
     }
 
@@ -111,43 +151,52 @@ impl Plan<'_> {
     }
 
     fn answer(&self, may_bound: bool) -> Answer {
-        let of_part =
-            |part: &Part| part.finding().cloned().or_else(|| may_bound.then(|| part.best_bound()));
+        let Progress { bounds, support, estimate_log2, .. } = self.progress();
+        let stopped = Answer {
+            guarantee: Guarantee::Bounds,
+            count: None,
+            weighted_count: None,
+            is_satisfiable: bounds.lower_log2.map(|_| true),
+            estimate_log2,
+            bounds,
+            support,
+            method: None,
+            technique: None,
+        };
+        let of_part = |Part { ledger, .. }: &Part| {
+            if may_bound { Some(ledger.best_bound()) } else { ledger.two_sided() }
+        };
         let findings: Option<Vec<Finding>> = match self.zero() {
             Some(zero) => Some(vec![Finding { guarantee: Guarantee::Exact, ..zero.clone() }]),
             None => self.parts.iter().map(of_part).collect(),
         };
-        let Some(findings) = findings else {
-            let Progress { bounds, support, .. } = self.progress();
-            let guarantee = Guarantee::Bounds;
-            return Answer {
-                guarantee,
-                count: None,
-                bounds,
-                support,
-                method: None,
-                technique: None,
-            };
-        };
-        let count = findings.iter().fold(self.settled.count.clone(), |all, one| &all * &one.count);
+        let Some(findings) = findings else { return stopped };
+        let whole =
+            Count::product(findings.iter().chain([&self.settled]).map(|one| one.count.clone()));
         let weakest = findings.iter().max_by_key(|one| one.weakness()).unwrap_or(&self.settled);
-        let margin = (1.0 + self.settings.tolerance.epsilon()).log2();
-        let around = Bounds::widened(&Interval::exactly(count.clone()), margin, margin);
-        let bounds = match weakest.guarantee {
-            Guarantee::Exact => Bounds::of(&Interval::exactly(count.clone())),
-            Guarantee::Approximate => around,
-            _ => {
-                let known = Bounds::of(&self.interval());
-                let upper = known.upper_log2.zip(around.upper_log2).map(|(a, b)| a.min(b));
-                let lower = known.lower_log2.zip(upper).map(|(lower, upper)| lower.min(upper));
-                Bounds { lower_log2: lower, upper_log2: upper }
-            }
-        };
+        let is_two_sided = weakest.guarantee != Guarantee::UpperBound;
+        let mut interval = Interval::exactly(whole.clone());
+        if weakest.guarantee != Guarantee::Exact {
+            let around = interval.widened(Real::new(1.0 + self.settings.tolerance.epsilon()));
+            interval = self.interval();
+            interval.cap(around.upper().clone());
+            interval.raise(if is_two_sided {
+                around.lower().max(&Count::ONE).clone()
+            } else {
+                Count::ZERO
+            });
+        }
+        let is_satisfiable =
+            if is_two_sided { Some(!whole.is_zero()) } else { stopped.is_satisfiable };
+        let (count, weighted_count) = self.scale.counts(whole);
         let forced = Some(self.settings.method).filter(|&method| method != Method::Auto);
         Answer {
             guarantee: weakest.guarantee,
-            count: Some(count),
-            bounds,
+            count,
+            weighted_count,
+            is_satisfiable,
+            estimate_log2: estimate_log2.filter(|_| !is_two_sided),
+            bounds: self.scale.bounds(&interval),
             support: Some(self.joined(findings.iter().map(|finding| finding.support))),
             method: Some(forced.unwrap_or(weakest.method)),
             technique: Some(weakest.technique),

@@ -28,4 +28,6 @@ pub struct Progress {
     pub rounds_total: usize,
     /// The bounds so far. With chance 1−δ, all those of one run hold.
     pub bounds: Bounds,
+    /// The base-2 logarithm of the best guess inside the bounds. It has no guarantee.
+    pub estimate_log2: Option<f64>,
 }

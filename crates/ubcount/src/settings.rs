@@ -35,6 +35,16 @@ pub enum Method {
     Sampling,
     /// Only methods that make no error.
     Exact,
+    /// In an answer: bounds that are within the tolerance of each other, such as those of an exact
+    /// method that is unfinished or that rounds weights. As a setting it means [`Auto`](Self::Auto).
+    Bounds,
+}
+
+/// What the caller will settle for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Goal {
+    Count,
+    Bound,
 }
 
 impl Method {
@@ -67,7 +77,7 @@ impl Default for Settings {
             backend: Backend::default(),
             conflicts: None,
             threads: None,
-            memory: crate::plan::tuning::DEFAULT_MEMORY,
+            memory: crate::tuning::DEFAULT_MEMORY,
             cancel: Cancel::new(),
             support_cancel: Cancel::new(),
         }

@@ -5,7 +5,7 @@
 
 use ubcount_formula::{Formula, Lit, Var};
 
-use crate::lists::Lists;
+use crate::packed_lists::PackedLists;
 use crate::truth_table::MAX_INPUTS;
 
 /// Up to this many residues, their literals seldom share a bit of the sketch.
@@ -30,7 +30,7 @@ pub(super) struct Residue<'a> {
 
 pub(super) struct Residues<'a> {
     formula: &'a Formula,
-    occurrences: &'a Lists,
+    occurrences: &'a PackedLists,
     /// The clauses that have been explained as parities.
     in_parity: &'a [bool],
     pub(super) list: Vec<Residue<'a>>,
@@ -43,7 +43,11 @@ pub(super) struct Residues<'a> {
 }
 
 impl<'a> Residues<'a> {
-    pub(super) fn new(formula: &'a Formula, occurrences: &'a Lists, in_parity: &'a [bool]) -> Self {
+    pub(super) fn new(
+        formula: &'a Formula,
+        occurrences: &'a PackedLists,
+        in_parity: &'a [bool],
+    ) -> Self {
         Self {
             formula,
             occurrences,

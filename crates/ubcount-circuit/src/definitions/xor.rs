@@ -1,14 +1,32 @@
 //! Parities, equivalences included: given as such, or as all 2ⁿ⁻¹ clauses over n variables.
 
-use ubcount_formula::{Budget, Formula, Lit, Var};
+use ubcount_formula::{Budget, Formula, Lit, Var, Xor};
 
+use crate::constants::clauses_by_literal;
 use crate::gate::{Function, Gates};
-use crate::lists::Lists;
+use crate::packed_lists::PackedLists;
+
+/// The parities of three or more variables that the clauses of `formula` spell out, and for each
+/// clause whether it is part of one.
+pub fn parities(formula: &Formula, budget: &mut Budget) -> (Vec<Xor>, Vec<bool>) {
+    // A clause that cannot be part of one becomes empty, so that the others keep their places.
+    let (mut sorted, mut lits) = (Formula::default(), Vec::new());
+    for clause in formula.clauses() {
+        clause.clone_into(&mut lits);
+        lits.sort_unstable();
+        let fits = lits.len() > 2 && lits.is_sorted_by(|a, b| a.var() < b.var());
+        sorted.add_clause(lits.iter().copied().filter(|_| fits));
+    }
+    budget.spend(formula.size() as u64);
+    let mut found = Gates::default();
+    let in_parity = find(&sorted, &clauses_by_literal(&sorted), &mut found, budget);
+    (found.iter().map(|gate| gate.parity()).collect(), in_parity)
+}
 
 /// Adds the parities. Returns, for each clause, whether it is part of one.
 pub(super) fn find(
     formula: &Formula,
-    occurrences: &Lists,
+    occurrences: &PackedLists,
     found: &mut Gates,
     budget: &mut Budget,
 ) -> Vec<bool> {

@@ -8,7 +8,7 @@ use ubcount_formula::{Lit, Var};
 
 use super::netlist::{Netlist, Signal};
 use crate::Circuit;
-use crate::lists::Lists;
+use crate::packed_lists::PackedLists;
 
 /// The fewest operations between two tests for surviving lanes; a test costs about as much as four.
 const SEGMENT_OPERATIONS: usize = 64;
@@ -71,7 +71,7 @@ impl<'a> Schedule<'a> {
         let joined = joined_stages(stage_count, outputs.clone().map(|index| places[index].0));
         let all_stages = stages.iter_mut().chain(places.iter_mut().map(|(stage, _)| stage));
         all_stages.for_each(|stage| *stage = joined[*stage]);
-        let outputs = Lists::new(stage_count, outputs.map(|index| (places[index].0, index)));
+        let outputs = PackedLists::new(stage_count, outputs.map(|index| (places[index].0, index)));
 
         let residual = circuit.residual();
         let clauses = residual.clauses().map(|c| latest(&places, c.iter().map(|lit| lit.var())));

@@ -2,38 +2,42 @@
 //!
 //! Its count is the number of assignments to the variables that are not hidden which extend to a
 //! model. A gate that reads a hidden variable, yet whose output is not hidden, is *pinned*. Any
-//! other gate adds nothing to the count, and can be replaced by its function.
+//! other gate adds nothing to the count, and can be replaced by its function. A variable with
+//! weights is never hidden, and never the output of a gate.
+
+mod bound;
+mod rewrite;
 
 use std::collections::VecDeque;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
-use ubcount_formula::{Lit, Var};
+use ubcount_formula::{Count, Lit, Var};
 
-use super::flatten::parts;
-use super::problem::{Problem, Role};
-use super::table::{ARITY, COLUMNS, Scope, Table, constant};
+use crate::structure::problem::{Problem, Role};
+use crate::structure::truth_table::{ARITY, COLUMNS, Operator, Scope, Table, constant, parts};
 
 /// A gate's table must leave a place for its output.
-pub(super) const GATE_INPUTS: usize = ARITY - 1;
+pub(crate) const GATE_INPUTS: usize = ARITY - 1;
 
 /// A variable with more readers is a hub. Below this, comparing them in pairs is cheap.
 const HUB_READERS: u32 = 24;
 
 /// A gate, `output = function`, or a constraint, `function = true`.
 #[derive(Clone)]
-pub(super) struct Node {
+pub(crate) struct Node {
     pub output: Option<Var>,
     pub function: Table,
 }
 
 impl Node {
     /// The output, if any, then the inputs.
-    pub(super) fn scope(&self) -> Scope {
+    pub(crate) fn scope(&self) -> Scope {
         self.output.into_iter().chain(self.function.scope.iter().copied()).collect()
     }
 
     /// The table over [`scope`](Self::scope) that holds where the node does.
-    pub(super) fn relation(&self) -> Table {
+    pub(crate) fn relation(&self) -> Table {
         let scope = self.scope();
         let value = if self.output.is_some() { COLUMNS[0] } else { !0 };
         Table { word: !(value ^ self.function.over(&scope)), scope }
@@ -42,7 +46,7 @@ impl Node {
 
 /// What is known of a variable.
 #[derive(Clone, Default)]
-pub(super) struct Wire {
+pub(crate) struct Wire {
     pub is_hidden: bool,
     /// Whether the variable has been replaced by a constant or a function everywhere.
     pub is_gone: bool,
@@ -54,16 +58,8 @@ pub(super) struct Wire {
     is_queued: bool,
 }
 
-/// An associative and commutative operator.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Operator {
-    And,
-    Or,
-    Xor,
-}
-
 #[derive(Clone, Default)]
-pub(super) struct Network {
+pub(crate) struct Network {
     /// A node never changes: it is removed, and another is added.
     pub nodes: Vec<Option<Node>>,
     pub wires: Vec<Wire>,
@@ -74,34 +70,57 @@ pub(super) struct Network {
     gates: FxHashMap<Table, usize>,
     /// Whether a constraint is constantly false.
     pub is_refuted: bool,
+    /// The whole weights of the first variables, where they have some.
+    weights: Arc<[Option<[Count; 2]>]>,
+    /// The weights of the values that variables were fixed to.
+    factors: Vec<Count>,
     /// Work that has not been charged yet.
     pub work: u64,
 }
 
 impl Network {
-    pub(super) fn new(is_hidden: impl Iterator<Item = bool>) -> Self {
+    pub(crate) fn new(
+        is_hidden: impl Iterator<Item = bool>,
+        weights: Vec<Option<[Count; 2]>>,
+    ) -> Self {
         let wires = is_hidden.map(|is_hidden| Wire { is_hidden, ..Wire::default() }).collect();
-        Self { wires, ..Self::default() }
+        Self { wires, weights: weights.into(), ..Self::default() }
     }
 
-    pub(super) fn vars(&self) -> impl Iterator<Item = Var> + use<> {
+    pub(crate) fn weights(&self, var: Var) -> Option<&[Count; 2]> {
+        self.weights.get(var.index())?.as_ref()
+    }
+
+    /// The count of `inputs` if nothing constrains them, times the weights of the fixed variables.
+    fn free_count(&self, inputs: impl Iterator<Item = Var>) -> Count {
+        let (mut factors, mut plain) = (self.factors.clone(), 0);
+        for var in inputs {
+            match self.weights(var) {
+                Some([low, high]) => factors.push(low + high),
+                None => plain += 1,
+            }
+        }
+        Count::product(factors) << plain
+    }
+
+    pub(crate) fn vars(&self) -> impl Iterator<Item = Var> + use<> {
         (0..self.wires.len()).map(Var::from_index)
     }
 
-    pub(super) fn is_hidden(&self, var: Var) -> bool {
+    pub(crate) fn is_hidden(&self, var: Var) -> bool {
         self.wires[var.index()].is_hidden
     }
 
-    pub(super) fn reads_hidden(&self, function: &Table) -> bool {
+    pub(crate) fn reads_hidden(&self, function: &Table) -> bool {
         function.scope.iter().any(|&var| self.is_hidden(var))
     }
 
-    pub(super) fn node(&self, index: usize) -> &Node {
+    pub(crate) fn node(&self, index: usize) -> &Node {
         self.nodes[index].as_ref().expect("a node that has not been removed")
     }
 
     /// The nodes that read `var`.
-    pub(super) fn readers(&mut self, var: Var) -> &[usize] {
+    pub(crate) fn readers(&mut self, var: Var) -> &[usize] {
         let readers = &mut self.wires[var.index()].readers;
         self.work += readers.len() as u64 / 4;
         readers.retain(|&index| self.nodes[index].is_some());
@@ -109,39 +128,39 @@ impl Network {
     }
 
     /// Whether `var` is the output of a pinned gate.
-    pub(super) fn is_pinned(&self, var: Var) -> bool {
+    pub(crate) fn is_pinned(&self, var: Var) -> bool {
         let wire = &self.wires[var.index()];
         !wire.is_hidden
             && wire.gate.is_some_and(|gate| self.reads_hidden(&self.node(gate).function))
     }
 
-    pub(super) fn reader_count(&self, var: Var) -> u32 {
+    pub(crate) fn reader_count(&self, var: Var) -> u32 {
         self.wires[var.index()].reader_count
     }
 
     /// The number of nodes.
-    pub(super) fn size(&self) -> usize {
+    pub(crate) fn size(&self) -> usize {
         self.nodes.iter().flatten().count()
     }
 
-    pub(super) fn enqueue(&mut self, var: Var) {
+    pub(crate) fn enqueue(&mut self, var: Var) {
         if !std::mem::replace(&mut self.wires[var.index()].is_queued, true) {
             self.queues[usize::from(self.is_hub(var))].push_back(var);
         }
     }
 
-    pub(super) fn dequeue(&mut self) -> Option<Var> {
+    pub(crate) fn dequeue(&mut self) -> Option<Var> {
         let var = self.queues.iter_mut().find_map(VecDeque::pop_front)?;
         self.wires[var.index()].is_queued = false;
         Some(var)
     }
 
-    pub(super) fn is_hub(&self, var: Var) -> bool {
+    pub(crate) fn is_hub(&self, var: Var) -> bool {
         self.reader_count(var) > HUB_READERS
     }
 
     /// Adds a gate, or a constraint for each independent conjunct of `function`.
-    pub(super) fn add(&mut self, output: Option<Var>, function: Table) {
+    pub(crate) fn add(&mut self, output: Option<Var>, function: Table) {
         if output.is_some() {
             self.insert(output, function);
         } else if function.word != !0 {
@@ -166,7 +185,7 @@ impl Network {
         self.nodes.push(Some(Node { output, function }));
     }
 
-    pub(super) fn remove(&mut self, index: usize) -> Node {
+    pub(crate) fn remove(&mut self, index: usize) -> Node {
         let node = self.nodes[index].take().expect("a node that has not been removed");
         for &var in &node.function.scope {
             self.wires[var.index()].reader_count -= 1;
@@ -180,7 +199,7 @@ impl Network {
     }
 
     /// The output of a gate with `function`, which is made if there is none.
-    pub(super) fn name(&mut self, function: Table) -> Table {
+    pub(crate) fn name(&mut self, function: Table) -> Table {
         if function.scope.len() <= 1 {
             return function;
         }
@@ -199,7 +218,7 @@ impl Network {
 
     /// Applies `operator` to functions that would each fit in a gate. So does the result; what does
     /// not fit in it goes into a chain of new gates.
-    pub(super) fn fold(&mut self, operator: Operator, operands: &[Table]) -> Table {
+    pub(crate) fn fold(&mut self, operator: Operator, operands: &[Table]) -> Table {
         let (apply, neutral): (fn(u64, u64) -> u64, _) = match operator {
             Operator::And => (|a, b| a & b, true),
             Operator::Or => (|a, b| a | b, false),
@@ -225,7 +244,7 @@ impl Network {
 
     /// Like [`fold`](Self::fold), for literals. The hidden ones come last, so that no more gates
     /// are hidden than must be.
-    pub(super) fn fold_lits(
+    pub(crate) fn fold_lits(
         &mut self,
         operator: Operator,
         lits: impl Iterator<Item = Lit>,
@@ -236,7 +255,7 @@ impl Network {
     }
 
     /// The nodes: the constraints, then the gates, each after its readers.
-    pub(super) fn top_down(&mut self) -> Vec<usize> {
+    pub(crate) fn top_down(&mut self) -> Vec<usize> {
         let mut unlisted_readers =
             self.wires.iter().map(|wire| wire.reader_count).collect::<Vec<_>>();
         let mut order: Vec<usize> = (0..self.nodes.len())
@@ -259,8 +278,8 @@ impl Network {
         order
     }
 
-    /// The network as a problem, and the number of counted inputs that nothing reads.
-    pub(super) fn into_problem(mut self) -> (Problem, usize) {
+    /// The network as a problem, and the factor by which its count is larger.
+    pub(crate) fn into_problem(mut self) -> (Problem, Count) {
         let order = self.top_down();
         let input_role = |wire: &Wire| if wire.is_hidden { Role::Hidden } else { Role::Counted };
         let mut roles: Vec<Role> = self.wires.iter().map(input_role).collect();
@@ -276,12 +295,16 @@ impl Network {
                 occurs[output.index()] = true;
             }
         }
-        let is_free =
-            |&(wire, occurs): &(&Wire, &bool)| !(*occurs || wire.is_hidden || wire.is_gone);
-        let free = self.wires.iter().zip(&occurs).filter(is_free).count();
+        let is_free = |var: &Var| {
+            let wire = &self.wires[var.index()];
+            !(occurs[var.index()] || wire.is_hidden || wire.is_gone)
+        };
+        let free = self.free_count(self.vars().filter(is_free));
+        let mut weights = self.weights.to_vec();
+        weights.resize(if weights.is_empty() { 0 } else { roles.len() }, None);
         let first_gate = nodes().take_while(|node| node.output.is_none()).count();
         let mut problem =
-            Problem { roles, tables: nodes().map(Node::relation).collect(), first_gate };
+            Problem { roles, weights, tables: nodes().map(Node::relation).collect(), first_gate };
         let kept = (0..occurs.len() as u32).filter(|&var| occurs[var as usize]);
         problem.renumber(&kept.collect::<Vec<u32>>());
         (problem, free)

@@ -13,22 +13,28 @@
 //! can only lower its count. But then a branch that encloses both fails, and a branch that fails
 //! takes back everything that was cached inside it.
 
-use dashu_int::UBig;
-use dashu_int::ops::BitTest;
-use ubcount_formula::{Budget, Lit};
+mod analyze;
+pub(crate) mod branch;
+mod component;
+mod learnt;
+mod propagate;
+mod residual;
 
-use super::analyze::Analyzer;
-use super::branch::Brancher;
-use super::cache::{self, Cache};
-use super::component::Components;
-use super::problem::{Problem, Role};
-use super::propagate::{Checkpoint, Propagator, Reason};
-use super::residual::Residuals;
+use ubcount_formula::{Budget, Count, Lit};
+
+use crate::cache::{self, Cache};
+use crate::number::{Number, Weights};
+use crate::structure::problem::{Problem, Role};
+use crate::structure::search::analyze::Analyzer;
+use crate::structure::search::branch::Brancher;
+use crate::structure::search::component::Components;
+use crate::structure::search::propagate::{Checkpoint, Propagator, Reason};
+use crate::structure::search::residual::Residuals;
 
 /// The work of a decision or cache look-up, apart from its passes over the component.
 const STEP_WORK: u64 = 12;
 
-struct Frame {
+struct Frame<N> {
     component: usize,
     /// Where the component's key starts in `Search::keys`, and its hash.
     key_start: usize,
@@ -37,9 +43,9 @@ struct Frame {
     /// The decision of the second branch, while that is still to come.
     alternative: Option<Lit>,
     /// The count of the first branch, once that is over.
-    total: UBig,
+    total: N,
     /// The product of the current branch's finished parts.
-    product: UBig,
+    product: N,
     /// The places of those parts on the component stack: the first, and the first unfinished one.
     first_part: usize,
     next_part: usize,
@@ -47,24 +53,26 @@ struct Frame {
     since: u64,
 }
 
-pub(super) struct Search {
+pub(crate) struct Search<N> {
     roles: Vec<Role>,
     state: Propagator,
     analyzer: Analyzer,
     brancher: Brancher,
     components: Components,
-    cache: Cache,
+    cache: Cache<N>,
+    weights: Weights<N>,
     /// The path from the whole problem. Empty if that has no model.
-    frames: Vec<Frame>,
+    frames: Vec<Frame<N>>,
     keys: Vec<u8>,
     work: u64,
 }
 
-impl Search {
-    pub(super) fn new(problem: Problem, brancher: Brancher, cache_bytes: usize) -> Self {
+impl<N: Number> Search<N> {
+    pub(crate) fn new(problem: Problem, brancher: Brancher, cache_bytes: usize) -> Self {
         let (var_count, factor_count) = (problem.roles.len(), problem.tables.len());
         let mut search = Self {
             state: Propagator::new(&problem),
+            weights: Weights::new(&problem.weights),
             roles: problem.roles,
             analyzer: Analyzer::new(var_count),
             brancher,
@@ -81,7 +89,7 @@ impl Search {
     }
 
     /// Whether the search's own data, the cache apart, takes more than `bytes`.
-    pub(super) fn exceeds(&self, bytes: usize) -> bool {
+    pub(crate) fn exceeds(&self, bytes: usize) -> bool {
         let states = self.state.residuals.len();
         // Places on the component stack have 32 bits.
         self.components.bytes() + self.keys.len() + 96 * states > bytes.min(u32::MAX as usize)
@@ -89,12 +97,12 @@ impl Search {
     }
 
     /// Takes one step. Returns the count once it is known.
-    pub(super) fn step(&mut self, budget: &mut Budget) -> Option<UBig> {
-        let Some(frame) = self.frames.last() else { return Some(UBig::ZERO) };
+    pub(crate) fn step(&mut self, budget: &mut Budget) -> Option<Count> {
+        let Some(frame) = self.frames.last() else { return Some(Count::ZERO) };
         if frame.next_part < self.components.stack.len() {
             self.enter(frame.next_part);
         } else if self.frames.len() == 1 {
-            return Some(frame.product.clone());
+            return Some(frame.product.to_count());
         } else {
             self.finish_branch();
         }
@@ -103,7 +111,7 @@ impl Search {
         None
     }
 
-    fn top(&mut self) -> &mut Frame {
+    fn top(&mut self) -> &mut Frame<N> {
         self.frames.last_mut().expect("only a conflict at level 0 removes the first frame")
     }
 
@@ -111,8 +119,10 @@ impl Search {
     fn enter(&mut self, part: usize) {
         let frame = self.frames.last_mut().expect("a part belongs to a frame");
         frame.next_part += 1;
-        if let Some(count) = self.components.count_if_single(part, &self.state, &self.roles) {
-            frame.product *= count;
+        if self.weights.is_empty()
+            && let Some(count) = self.components.count_if_single(part, &self.state, &self.roles)
+        {
+            frame.product.multiply(&N::of(&u64::from(count).into()));
             self.work += 2;
             return;
         }
@@ -121,7 +131,7 @@ impl Search {
         let hash = cache::hash(&self.keys[key_start..]);
         self.work += STEP_WORK + self.components.factors(part).len() as u64 / 2;
         if let Some(count) = self.cache.get(&self.keys[key_start..], hash) {
-            frame.product *= count;
+            frame.product.multiply(count);
             self.keys.truncate(key_start);
             return;
         }
@@ -148,8 +158,8 @@ impl Search {
             hash,
             before: self.state.checkpoint(),
             alternative: other,
-            total: UBig::ZERO,
-            product: UBig::ONE,
+            total: N::ZERO,
+            product: N::ONE,
             first_part,
             next_part: first_part,
             since: 0,
@@ -171,11 +181,28 @@ impl Search {
             self.top().alternative = None;
             opened = self.state.imply(lit, Reason::Clause(clause));
         }
-        self.state.reduce_learnts();
+        self.state.forget_learnts();
         let component = self.top().component;
         let free = self.components.split(component, &self.state, &self.roles);
-        self.top().product = UBig::ONE << free;
+        self.top().product = self.settled_weight(component, free);
         self.work += STEP_WORK + 2 * self.components.factors(component).len() as u64;
+    }
+
+    /// After a split of `component`: the weight of its variables that are in no part, of which
+    /// `free` have no value.
+    fn settled_weight(&mut self, component: usize, mut free: usize) -> N {
+        let mut product = N::ONE;
+        let vars = if self.weights.is_empty() { &[] } else { self.components.vars(component) };
+        for &var in vars.iter().filter(|&&var| !self.components.is_in_part(var)) {
+            let value = self.state.is_assigned(var).then(|| self.state.is_true(var.positive()));
+            if let Some(weight) = self.weights.of(var.index(), value) {
+                free -= usize::from(value.is_none());
+                product.multiply(weight);
+                self.work += 1 + product.bits() as u64 / 256;
+            }
+        }
+        product.multiply(&N::power_of_two(free));
+        product
     }
 
     /// Undoes the branch that the last decision opened, and leaves its frame on top.
@@ -200,7 +227,7 @@ impl Search {
     fn finish_branch(&mut self) {
         self.undo_branch();
         let frame = self.top();
-        frame.total += &frame.product;
+        frame.total.add(&frame.product);
         match frame.alternative.take() {
             Some(lit) => {
                 self.state.decide(lit);
@@ -212,8 +239,8 @@ impl Search {
 
     fn finish_frame(&mut self) {
         let frame = self.frames.pop().expect("the frame to finish");
-        self.top().product *= &frame.total;
-        self.work += (self.top().product.bit_len() / 128) as u64;
+        self.top().product.multiply(&frame.total);
+        self.work += (self.top().product.bits() / 128) as u64;
         self.cache.insert(&self.keys[frame.key_start..], frame.hash, frame.total);
         self.keys.truncate(frame.key_start);
     }
@@ -223,8 +250,8 @@ impl Search {
 mod tests {
     use ubcount_tests::{brute_force, cnf, lit};
 
-    use super::super::table::Table;
     use super::*;
+    use crate::structure::truth_table::Table;
 
     #[test]
     fn a_count_cached_beside_an_unsatisfiable_part_is_taken_back() {
@@ -234,13 +261,18 @@ mod tests {
         let second: [&[i64]; 4] = [&[1, 6, 7], &[1, 6, -7], &[1, -6, 7], &[1, -6, -7]];
         let formula = cnf(7, &[&first[..], &second].concat());
         let tables: Vec<Table> = formula.clauses().filter_map(Table::clause).collect();
-        let problem = Problem { roles: vec![Role::Counted; 7], first_gate: tables.len(), tables };
+        let problem = Problem {
+            roles: vec![Role::Counted; 7],
+            weights: Vec::new(),
+            first_gate: tables.len(),
+            tables,
+        };
         let mut search =
-            Search::new(problem, Brancher::new(&[0, 1, 1, 1, 1, 1, 1], 100.0), 1 << 20);
+            Search::<Count>::new(problem, Brancher::new(&[0, 1, 1, 1, 1, 1, 1], 100.0), 1 << 20);
         // The formula implies this clause, as it implies 1; the first part does not.
         search.state.learnts.add(&[3, 4, 1].map(lit));
         let count =
             std::iter::repeat_with(|| search.step(&mut Budget::unlimited())).flatten().next();
-        assert_eq!(count, brute_force::count(&formula).to_u64().map(UBig::from));
+        assert_eq!(count, Some(brute_force::count(&formula)));
     }
 }

@@ -1,88 +1,89 @@
 //! The count of a network as a signed sum of the counts of simpler ones.
 
-use dashu_int::{IBig, UBig};
-use ubcount_formula::Budget;
+use ubcount_formula::{Budget, Count, Interval};
 
 use super::network::Network;
-use super::portfolio::Portfolio;
+use super::pipeline::{Pipeline, Recipe};
+use crate::number::Number;
 
 /// The most expansions. Each adds two terms, and some of them may be as hard as the whole.
 const MOST_EXPANSIONS: usize = 20;
 /// The most nodes in the terms that wait, which bounds their memory.
 const MOST_NODES: usize = 1 << 20;
 
-/// A term's sign, and the logarithm of a bound on its count.
-#[derive(Clone, Copy)]
-struct Weight {
+/// A term's sign, and a bound on its count.
+struct Size {
     is_negative: bool,
-    bits: usize,
+    most: Count,
 }
 
-/// Invariant: the count is `total` plus the signed counts of `fresh`, `ready` and `current`.
-pub(super) struct Sum {
+/// Invariant: the count is the difference of `totals`, plus the signed counts of `fresh`, `ready`
+/// and `current`.
+pub(crate) struct Sum<N> {
     /// Terms that may yet be expanded.
-    fresh: Vec<(Weight, Network)>,
+    fresh: Vec<(Size, Network)>,
     /// Terms to be searched. The largest goes first, so that the bounds meet early.
-    ready: Vec<(Weight, Network)>,
-    current: Option<(Weight, Portfolio)>,
-    total: IBig,
+    ready: Vec<(Size, Network)>,
+    current: Option<(Size, Pipeline<N>)>,
+    /// The sums of the positive and of the negative terms that are counted.
+    totals: [Count; 2],
     expansions: usize,
+    recipe: Recipe,
     memory_limit: usize,
 }
 
-fn term(is_negative: bool, mut network: Network) -> (Weight, Network) {
-    (Weight { is_negative, bits: network.count_bits() }, network)
+fn term(is_negative: bool, mut network: Network) -> (Size, Network) {
+    (Size { is_negative, most: network.count_bound() }, network)
 }
 
-impl Sum {
-    pub(super) fn new(network: Network, memory_limit: usize) -> Self {
+impl<N: Number> Sum<N> {
+    /// Without `may_subtract` the network is the only term.
+    pub(crate) fn new(network: Network, recipe: Recipe, may_subtract: bool, bytes: usize) -> Self {
+        let affordable = MOST_EXPANSIONS.min(MOST_NODES / (2 * network.nodes.len() + 1));
         Self {
-            expansions: MOST_EXPANSIONS.min(MOST_NODES / (2 * network.nodes.len() + 1)),
+            expansions: if may_subtract { affordable } else { 0 },
             fresh: vec![term(false, network)],
             ready: Vec::new(),
             current: None,
-            total: IBig::ZERO,
-            memory_limit,
+            totals: [Count::ZERO; 2],
+            recipe,
+            memory_limit: bytes,
         }
     }
 
-    pub(super) fn width(&self) -> Option<usize> {
-        self.current.as_ref()?.1.width()
+    pub(crate) fn width(&self) -> Option<usize> {
+        self.current.as_ref()?.1.width
     }
 
-    pub(super) fn is_out_of_memory(&self) -> bool {
-        self.current.as_ref().is_some_and(|(_, portfolio)| portfolio.is_out_of_memory())
+    pub(crate) fn is_out_of_memory(&self) -> bool {
+        self.current.as_ref().is_some_and(|(_, pipeline)| pipeline.is_out_of_memory())
     }
 
-    /// A lower and an upper bound on the count, which are equal once all terms are counted.
-    pub(super) fn bounds(&self) -> [UBig; 2] {
-        let open = self.fresh.iter().chain(&self.ready).map(|(weight, _)| weight);
-        let (mut lower, mut upper) = (self.total.clone(), self.total.clone());
-        for weight in open.chain(self.current.iter().map(|(weight, _)| weight)) {
-            let bound = IBig::ONE << weight.bits;
-            if weight.is_negative { lower -= bound } else { upper += bound }
+    /// Bounds on the count, which are equal once all terms are counted.
+    pub(crate) fn bounds(&self) -> Interval {
+        let open = self.fresh.iter().chain(&self.ready).map(|(size, _)| size);
+        let mut most = self.totals.clone();
+        for size in open.chain(self.current.iter().map(|(size, _)| size)) {
+            most[usize::from(size.is_negative)] += &size.most;
         }
-        [lower, upper].map(|bound| bound.try_into().unwrap_or(UBig::ZERO))
+        let [added, subtracted] = &self.totals;
+        Interval::new(added.saturating_sub(&most[1]), most[0].saturating_sub(subtracted))
     }
 
     /// Goes on until the budget or the memory ends. Returns whether all terms are counted.
-    pub(super) fn advance(&mut self, budget: &mut Budget) -> bool {
+    pub(crate) fn advance(&mut self, budget: &mut Budget) -> bool {
         loop {
-            if let Some((weight, portfolio)) = &mut self.current {
-                let Some(count) = portfolio.advance(budget) else { return false };
-                if weight.is_negative {
-                    self.total -= count
-                } else {
-                    self.total += count
-                }
+            if let Some((size, pipeline)) = &mut self.current {
+                let Some(count) = pipeline.advance(budget) else { return false };
+                self.totals[usize::from(size.is_negative)] += &count;
                 self.current = None;
             } else if let Some((_, network)) = self.fresh.last_mut() {
                 if !network.rewrite(1, budget) {
                     return false;
                 }
                 self.settle_last(budget);
-            } else if let Some((weight, network)) = self.ready.pop() {
-                self.current = Some((weight, Portfolio::new(network, self.memory_limit)));
+            } else if let Some((size, network)) = self.ready.pop() {
+                self.current = Some((size, Pipeline::new(network, self.recipe, self.memory_limit)));
             } else {
                 return true;
             }
@@ -91,7 +92,7 @@ impl Sum {
 
     /// Expands the last fresh term, which is fully rewritten, or makes it ready.
     fn settle_last(&mut self, budget: &mut Budget) {
-        let Some((Weight { is_negative, .. }, mut network)) = self.fresh.pop() else { return };
+        let Some((Size { is_negative, .. }, mut network)) = self.fresh.pop() else { return };
         if network.is_refuted {
             return;
         }
@@ -103,7 +104,7 @@ impl Sum {
             self.fresh.extend(signed.map(|(is_negative, network)| term(is_negative, network)));
         } else {
             self.ready.push(term(is_negative, network));
-            self.ready.sort_by_key(|(weight, _)| weight.bits);
+            self.ready.sort_by(|(a, _), (b, _)| a.most.cmp(&b.most));
         }
     }
 }

@@ -10,7 +10,7 @@ use std::ops::Range;
 use ubcount_circuit::{Block, LANES, Simulator};
 use ubcount_formula::Var;
 
-use super::diagram::Diagram;
+use super::layers::Layers;
 
 /// The least work in a chunk, so that threads seldom meet.
 const CHUNK_WORK: u64 = 100_000;
@@ -48,7 +48,7 @@ struct Inflow {
 
 #[derive(Debug)]
 pub(super) struct Batches {
-    diagram: Diagram,
+    diagram: Layers,
     /// For each node, the number of its suffixes, and where its prefixes come from.
     suffixes: Vec<Vec<u64>>,
     inflows: Vec<Vec<Vec<Inflow>>>,
@@ -60,7 +60,7 @@ pub(super) struct Batches {
 
 impl Batches {
     /// `block_work` is the most that a block takes beyond its simulation.
-    pub(super) fn new(diagram: Diagram, simulator: &Simulator, block_work: u64) -> Self {
+    pub(super) fn new(diagram: Layers, simulator: &Simulator, block_work: u64) -> Self {
         let suffixes = diagram.sums(1, |_| 0);
         let works = diagram.sums(block_work, |layer| simulator.work_after(diagram.order()[layer]));
         let mut inflows: Vec<Vec<Vec<Inflow>>> =

@@ -63,6 +63,14 @@ impl KeySet {
         self.shards.iter().map(|shard| size_of_val(&shard.words[..])).sum()
     }
 
+    /// The keys, in no useful order. That of all zeros may come with no word.
+    pub(super) fn keys(&self) -> impl Iterator<Item = &[u64]> {
+        self.shards.iter().flat_map(|shard| {
+            let stored = shard.words.chunks_exact(self.width).filter(|key| !is_zero(key));
+            stored.chain(shard.has_zero.then_some(&[][..]))
+        })
+    }
+
     /// Moves the pending keys into the set.
     pub(super) fn insert(&mut self, pending: &mut [&mut Pending]) {
         self.shards.par_iter_mut().enumerate().for_each(|(index, shard)| {

@@ -36,14 +36,16 @@ impl Worker {
         Self { simulator, pending: Pending::default() }
     }
 
-    /// Sweeps a chunk. Returns the number of new projections, apart from pending ones, and the work.
+    /// Sweeps a chunk. Returns the number of new projections, apart from pending ones, the work,
+    /// and whether the circuit left a variable open on some input.
     pub(super) fn run(
         &mut self,
         batches: &Batches,
         chunk: &Chunk,
         key: &[Var],
         seen: &Seen,
-    ) -> (u64, u64) {
+    ) -> (u64, u64, bool) {
+        let mut is_doubtful = false;
         let (mut found, mut budget, arch) = (0, Budget::unlimited(), Arch::new());
         let mut last = LastBlock { alive: Block::default(), values: vec![[0; 8]; key.len()] };
         let mut tiles = vec![[Block::default(); 64]; seen.width()];
@@ -51,6 +53,7 @@ impl Worker {
             let allowed = simulator.run(&mut budget);
             let alive: Block = std::array::from_fn(|word| allowed[word] & used[word]);
             budget.spend(STEP_WORK);
+            is_doubtful |= alive.iter().zip(simulator.doubtful()).any(|(a, b)| a & b != 0);
             if matches!(seen, Seen::Nothing) {
                 found += lane_count(alive) as u64;
             } else if !is_zero(&alive) {
@@ -61,7 +64,7 @@ impl Worker {
                 budget.spend(tile_work * tiles.len() as u64 + seen.work(lane_count(new)));
             }
         });
-        (found, budget.spent())
+        (found, budget.spent(), is_doubtful)
     }
 }
 

@@ -1,147 +1,154 @@
-//! One way of counting a part, which works in turns.
+//! One row of the roster at work on a part.
 
-use ubcount_approxmc::Hashing;
-use ubcount_exact::{Structure, Sweep};
-use ubcount_formula::{Budget, Count, Interval};
-use ubcount_sample::Sampler;
+use std::sync::Arc;
+
+use ubcount_formula::{Budget, Count};
 
 use super::finding::Finding;
-use super::recipes::{Context, Recipe};
-use super::tuning::{self, weight};
-use crate::{Guarantee, SupportSummary, Technique};
+use super::roster::{self, Action, ROSTER, Row};
+use crate::forms::Form;
+use crate::methods::{Forecast, Known, Resumable, Step};
+use crate::problem::{Problem, Setup};
+use crate::settings::{Goal, Settings};
+use crate::tuning::claim;
+use crate::{Guarantee, Method, SupportSummary};
 
-pub(super) enum Job {
-    /// A step that cannot pause, and gives further attempts.
-    Prepare(Recipe),
-    Sweep(Box<Sweep>),
-    Structure(Box<Structure>),
-    /// Listing the models, with no XOR.
-    Enumeration(Box<Hashing>),
-    Hashing(Box<Hashing>),
-    Sampling(Box<Sampler>),
-    Preimages(Box<Sampler>),
+enum State {
+    Waiting(Arc<Problem>),
+    Running(Box<dyn Resumable>),
 }
 
 pub(super) struct Attempt {
-    pub(super) job: Job,
+    place: usize,
+    state: State,
     pub(super) support: SupportSummary,
-    /// Whether the job counts over an upper bound support, and so may count too much.
-    pub(super) overcounts: bool,
+    overcounts: bool,
     /// The work granted and not yet used; negative after an overdraft or before a delayed start.
     pub(super) credit: i64,
     pub(super) spent: u64,
 }
 
-pub(super) enum Step {
+pub(super) enum Outcome {
     Unfinished,
     Found(Finding),
-    /// The attempt is over, and these take its place.
-    Replaced(Vec<Attempt>),
+    Derived(Form, Box<Problem>),
+    Over,
 }
 
 impl Attempt {
-    pub(super) fn new(job: Job, support: SupportSummary) -> Self {
-        Self { job, support, overcounts: false, credit: 0, spent: 0 }
+    /// An attempt for each row that reads `form` and that the settings allow.
+    pub(super) fn all(
+        form: Form,
+        problem: &Arc<Problem>,
+        goal: Goal,
+        settings: &Settings,
+    ) -> Vec<Self> {
+        let rows = ROSTER.iter().enumerate();
+        let wanted = rows.filter(|(_, row)| row.reads == form && row.is_wanted(goal, settings));
+        let attempt = |(place, row): (usize, &Row)| Self {
+            place,
+            state: State::Waiting(Arc::clone(problem)),
+            support: problem.support,
+            overcounts: problem.overcounts,
+            credit: -(row.delay.of(&problem.formula) as i64),
+            spent: 0,
+        };
+        wanted.map(attempt).collect()
+    }
+
+    pub(super) fn row(&self) -> &'static Row {
+        &ROSTER[self.place]
+    }
+
+    pub(super) fn method(&self) -> Method {
+        self.row().methods.first().copied().unwrap_or(Method::Exact)
+    }
+
+    pub(super) fn is_waiting(&self) -> bool {
+        matches!(self.state, State::Waiting(_))
     }
 
     /// Uses up the credit. `limits` gives the cancel flags. Returns the work done too.
-    pub(super) fn advance(&mut self, context: &Context, limits: &Budget) -> (Step, u64) {
-        let Ok(credit @ 1..) = u64::try_from(self.credit) else { return (Step::Unfinished, 0) };
+    pub(super) fn advance(
+        &mut self,
+        goal: Goal,
+        settings: &Settings,
+        limits: &Budget,
+    ) -> (Outcome, u64) {
+        let Ok(credit @ 1..) = u64::try_from(self.credit) else { return (Outcome::Unfinished, 0) };
         if limits.is_cancelled() {
-            return (Step::Unfinished, 0);
+            return (Outcome::Unfinished, 0);
         }
-        let can_pause = !matches!(self.job, Job::Prepare(_));
-        let budget = &mut if can_pause { limits.slice(credit) } else { limits.overdraft() };
-        let step = self.step(context, budget);
+        let budget = &mut limits.overdraft();
+        let mut outcome = Outcome::Unfinished;
+        if let State::Waiting(problem) = &self.state {
+            outcome = self.start(&Arc::clone(problem), goal, settings, budget);
+        }
+        if let State::Running(method) = &mut self.state {
+            let step =
+                budget.limited(credit.saturating_sub(budget.spent()), |rest| method.advance(rest));
+            outcome = self.outcome_of(step);
+        }
         self.credit = self.credit.saturating_sub_unsigned(budget.spent());
         self.spent += budget.spent();
-        (step, budget.spent())
+        (outcome, budget.spent())
     }
 
-    fn step(&mut self, context: &Context, budget: &mut Budget) -> Step {
-        use Guarantee::{Approximate, Exact, UpperBound};
-        let (count, guarantee, technique) = match &mut self.job {
-            Job::Prepare(recipe) => return Step::Replaced(recipe.prepare(context, budget)),
-            Job::Sweep(sweep) if sweep.is_abandoned() => return Step::Replaced(Vec::new()),
-            Job::Sweep(sweep) => (sweep.advance(budget), Exact, Technique::Sweep),
-            Job::Structure(search) if search.is_out_of_memory() => {
-                return Step::Replaced(Vec::new());
+    fn start(
+        &mut self,
+        problem: &Problem,
+        goal: Goal,
+        settings: &Settings,
+        budget: &mut Budget,
+    ) -> Outcome {
+        let (tolerance, seed) = roster::randomness(self.place, goal, settings);
+        let setup = &Setup { problem, goal, settings, tolerance, seed };
+        match self.row().action {
+            Action::Derive(form, derive) => derive(setup, budget)
+                .map_or(Outcome::Over, |problem| Outcome::Derived(form, Box::new(problem))),
+            Action::Count(start) => {
+                start(setup, budget).map_or(Outcome::Over, |(method, support)| {
+                    (self.state, self.support) = (State::Running(method), support);
+                    Outcome::Unfinished
+                })
             }
-            Job::Structure(search) => (search.advance(budget), Exact, Technique::Structure),
-            Job::Enumeration(hashing) => match hashing.enumerate(tuning::MOST_ENUMERATED, budget) {
-                None if !budget.is_exhausted() => return Step::Replaced(Vec::new()),
-                count => (count, Exact, Technique::Enumeration),
-            },
-            Job::Hashing(hashing) => match (hashing.advance(budget), hashing.is_exact()) {
-                (count, true) => (count, Exact, Technique::Enumeration),
-                (count, false) => (count, Approximate, Technique::Hashing),
-            },
-            Job::Sampling(sampler) => (sampler.advance(budget), Approximate, Technique::Sampling),
-            Job::Preimages(sampler) => {
-                let count = sampler.advance(budget);
-                let guarantee = if sampler.is_two_sided() { Approximate } else { UpperBound };
-                (count, guarantee, Technique::CanonicalPreimages)
+        }
+    }
+
+    fn outcome_of(&self, step: Step) -> Outcome {
+        match step {
+            Step::Unfinished => Outcome::Unfinished,
+            Step::GaveUp => Outcome::Over,
+            Step::Counted(count, mut guarantee, technique) => {
+                if count.is_zero() {
+                    guarantee = Guarantee::Exact;
+                } else if self.overcounts {
+                    guarantee = Guarantee::UpperBound;
+                }
+                Outcome::Found(Finding::new(guarantee, count, self.support, technique))
             }
-        };
-        let Some(count) = count else { return Step::Unfinished };
-        let guarantee = if self.overcounts && !count.is_zero() { UpperBound } else { guarantee };
-        Step::Found(Finding::new(guarantee, count, self.support, technique))
-    }
-
-    /// A lower and an upper bound on the part's count, where the attempt knows one.
-    pub(super) fn bounds(&self) -> (Count, Option<Count>) {
-        let ends = |interval: Interval| (interval.lower().clone(), Some(interval.upper().clone()));
-        let (lower, upper) = match &self.job {
-            Job::Prepare(_) => (Count::ZERO, None),
-            Job::Sweep(sweep) => (sweep.lower_bound(), None),
-            Job::Structure(search) => ends(search.bounds()),
-            Job::Enumeration(hashing) | Job::Hashing(hashing) => ends(hashing.bounds()),
-            Job::Sampling(sampler) | Job::Preimages(sampler) => ends(sampler.bounds()),
-        };
-        (if self.overcounts { lower.min(Count::ONE) } else { lower }, upper)
-    }
-
-    /// About how much work is left, if the attempt can foresee its end.
-    pub(super) fn forecast(&self) -> Option<u64> {
-        match &self.job {
-            Job::Sweep(sweep) => Some(sweep.estimated_work()),
-            Job::Hashing(hashing) if !self.overcounts => hashing.estimated_work(),
-            Job::Sampling(sampler) | Job::Preimages(sampler) => sampler.estimated_work(),
-            _ => None,
         }
     }
 
-    /// The attempt's claim on the next turn, when the part has had `part_spent` in all.
-    pub(super) fn weight(&self, part_spent: u64) -> f64 {
-        if let Some(left) = self.forecast() {
-            let nearness = part_spent as f64 / left.max(1) as f64;
-            // Hashing forecasts too much, because it counts its search for the level too.
-            let least =
-                if matches!(self.job, Job::Hashing(_)) { weight::LIKELY } else { weight::LEAST };
-            return (weight::FORESEEN * nearness).clamp(least, weight::MOST);
-        }
-        match &self.job {
-            Job::Structure(search) => match search.width() {
-                Some(width) if width <= tuning::NARROW_WIDTH => weight::LIKELY,
-                Some(width) if width > tuning::HOPELESS_WIDTH => weight::UNLIKELY,
-                _ => weight::PLAIN,
-            },
-            Job::Enumeration(_) => weight::LEAST,
-            Job::Hashing(_) if self.overcounts => weight::UNLIKELY,
-            Job::Hashing(_) => weight::LIKELY,
-            _ => weight::PLAIN,
+    /// What it knows of the part's count.
+    pub(super) fn bounds(&self) -> Known {
+        let State::Running(method) = &self.state else { return Known::default() };
+        match method.bounds() {
+            Known { lower, upper, .. } if self.overcounts => {
+                Known { lower: lower.min(Count::ONE), upper, estimate: None }
+            }
+            known => known,
         }
     }
 
-    pub(super) fn name(&self) -> &'static str {
-        match self.job {
-            Job::Prepare(_) => "prepare",
-            Job::Sweep(_) => "sweep",
-            Job::Structure(_) => "structure",
-            Job::Enumeration(_) => "enumeration",
-            Job::Hashing(_) => "hashing",
-            Job::Sampling(_) => "sampling",
-            Job::Preimages(_) => "preimages",
+    pub(super) fn forecast(&self) -> Forecast {
+        match &self.state {
+            State::Waiting(_) => Forecast::blind(claim::PLAIN),
+            State::Running(method) => method.forecast(),
         }
+    }
+
+    pub(super) fn rounds(&self) -> Option<(usize, usize)> {
+        if let State::Running(method) = &self.state { method.rounds() } else { None }
     }
 }

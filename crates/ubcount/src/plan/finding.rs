@@ -2,7 +2,7 @@
 
 use ubcount_formula::Count;
 
-use crate::{Guarantee, Method, SupportSummary, Technique};
+use crate::{Guarantee, Method, SupportSummary, Technique, tuning};
 
 #[derive(Clone, Debug)]
 pub(super) struct Finding {
@@ -22,10 +22,22 @@ impl Finding {
     ) -> Self {
         let method = match technique {
             Technique::Hashing => Method::Hashing,
-            Technique::Sampling | Technique::CanonicalPreimages => Method::Sampling,
+            Technique::Sampling | Technique::CanonicalPreimages | Technique::StratifiedSampling => {
+                Method::Sampling
+            }
+            _ if guarantee == Guarantee::Approximate => Method::Bounds,
             _ => Method::Exact,
         };
         Self { guarantee, count, support, method, technique }
+    }
+
+    /// Whether it ends the race at once.
+    pub(super) fn is_final(&self) -> bool {
+        match self.guarantee {
+            Guarantee::Exact => true,
+            Guarantee::Approximate => self.count >= Count::from(tuning::SMALL_COUNT),
+            _ => false,
+        }
     }
 
     /// A product has the guarantee of its weakest factor.

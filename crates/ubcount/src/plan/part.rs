@@ -1,34 +1,34 @@
 //! The race on one independent part.
 //!
-//! In each turn the attempts get work by weight and run side by side. The turn's result is that of
-//! the first attempt, in a fixed order, that finishes; only later ones are interrupted. So nothing
+//! In each turn the attempts run side by side on their credits. The turn's result is that of the
+//! first attempt, in a fixed order, that finishes; only later ones are interrupted. So nothing
 //! depends on the threads or the clock.
+
+use std::sync::Arc;
 
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 use rayon::prelude::*;
-use ubcount_formula::{Budget, Cancel, Count, Interval};
+use ubcount_formula::{Budget, Cancel, Count};
 
-use super::attempt::{Attempt, Job, Step};
-use super::finding::Finding;
-use super::recipes::{Context, Recipe, summary};
-use super::split::Problem;
-use super::{Goal, tuning};
-use crate::settings::Settings;
-use crate::{Guarantee, Method, SupportChoice, SupportSummary, Technique};
+use super::attempt::{Attempt, Outcome};
+use super::ledger::Ledger;
+use super::roster::Action;
+use super::scheduler;
+use crate::forms::Form;
+use crate::methods::Known;
+use crate::problem::Problem;
+use crate::settings::{Goal, Settings};
+use crate::{Method, SupportChoice, SupportSummary};
 
 pub(super) struct Part {
-    context: Context,
+    given: Arc<Problem>,
+    goal: Goal,
+    settings: Settings,
     attempts: Vec<Attempt>,
     spent: u64,
-    interval: Interval,
-    smallest_support: SupportSummary,
-    /// The support and method behind the upper end of the interval.
-    tightest: (SupportSummary, Method),
-    finding: Option<Finding>,
-    /// A two-sided estimate that waits, until this much work, for an exact count to replace it.
-    held: Option<(Finding, u64)>,
-    upper_estimate: Option<Finding>,
+    pub(super) ledger: Ledger,
+    pub(super) smallest_support: SupportSummary,
 }
 
 impl Part {
@@ -47,100 +47,61 @@ impl Part {
                 memory,
                 ..settings.clone()
             };
-            Self::new(Context { problem, goal, settings })
+            Self::new(Arc::new(problem), goal, settings)
         };
         problems.into_iter().map(part).collect()
     }
 
-    fn new(context: Context) -> Self {
-        let Problem { formula, gates } = &context.problem;
-        let projection = formula.projection();
-        let mut support = summary(SupportChoice::Projection, &projection);
-        if context.settings.support == SupportChoice::Auto {
-            let is = summary(SupportChoice::Is, &gates.independent_support(&projection));
-            let ubs = summary(SupportChoice::Ubs, &gates.upper_bound_support(&projection));
-            support = if ubs.size < is.size { ubs } else { is };
-        }
-        Self {
-            attempts: context.first_attempts(),
+    fn new(given: Arc<Problem>, goal: Goal, settings: Settings) -> Self {
+        let (most, epsilon) = (given.formula.unconstrained_count(), settings.tolerance.epsilon());
+        let mut part = Self {
+            attempts: Attempt::all(Form::Given, &given, goal, &settings),
             spent: 0,
-            interval: Interval::new(Count::ZERO, Count::power_of_two(support.size)),
-            smallest_support: support,
-            tightest: (support, Method::Exact),
-            finding: None,
-            held: None,
-            upper_estimate: None,
-            context,
+            ledger: Ledger::new(most, given.support, epsilon, settings.method),
+            smallest_support: given.support,
+            given: Arc::clone(&given),
+            goal,
+            settings,
+        };
+        if let Some(gates) = given.gates().filter(|_| part.settings.support == SupportChoice::Auto)
+        {
+            let projection = given.formula.projection();
+            part.record_support(SupportSummary::of(
+                SupportChoice::Is,
+                &gates.independent_support(&projection),
+            ));
+            part.record_support(SupportSummary::of(
+                SupportChoice::Ubs,
+                &gates.upper_bound_support(&projection),
+            ));
         }
+        part
     }
 
     pub(super) fn is_open(&self) -> bool {
-        self.finding.is_none() && !self.attempts.is_empty()
-    }
-
-    pub(super) fn finding(&self) -> Option<&Finding> {
-        self.finding.as_ref()
-    }
-
-    pub(super) fn has_estimate(&self) -> bool {
-        self.finding.is_some() || self.held.is_some() || self.upper_estimate.is_some()
-    }
-
-    pub(super) fn interval(&self) -> &Interval {
-        &self.interval
-    }
-
-    pub(super) fn smallest_support(&self) -> SupportSummary {
-        self.smallest_support
+        self.ledger.finding.is_none() && !self.attempts.is_empty()
     }
 
     /// The hashing rounds that are finished, and all of them.
     pub(super) fn rounds(&self) -> (usize, usize) {
-        let rounds = self.attempts.iter().find_map(|attempt| match &attempt.job {
-            Job::Hashing(hashing) => Some(hashing.rounds()),
-            _ => None,
-        });
-        rounds.unwrap_or_default()
+        self.attempts.iter().find_map(Attempt::rounds).unwrap_or_default()
     }
 
     /// Whether the coming turn has a support search.
     pub(super) fn is_about_to_search(&self) -> bool {
         let searches = |attempt: &Attempt| {
             attempt.credit > 0
-                && matches!(attempt.job, Job::Prepare(Recipe::Preimages | Recipe::Restrict(_)))
+                && matches!(
+                    attempt.row().action,
+                    Action::Derive(Form::Restricted | Form::OverUbs, _)
+                )
         };
         self.is_open() && self.attempts.iter().any(searches)
     }
 
-    /// The least count that is known to be an upper bound.
-    pub(super) fn best_bound(&self) -> Finding {
-        let (support, method) = self.tightest;
-        let upper = self.interval.upper().clone();
-        let end = Finding {
-            method,
-            ..Finding::new(Guarantee::UpperBound, upper, support, Technique::BestBound)
-        };
-        let estimate = self.upper_estimate.clone().filter(|estimate| estimate.count <= end.count);
-        self.held.clone().map(|(held, _)| held).or(estimate).unwrap_or(end)
-    }
-
-    /// Shares the next turn among the attempts, and puts the most promising first.
     pub(super) fn grant_turn(&mut self) {
-        let first = tuning::FIRST_TURN.of(&self.context.problem.formula);
-        let turn = (self.spent / tuning::TURN_DIVISOR).min(tuning::LONGEST_TURN).max(first) as f64;
-        let spent = self.spent.max(first);
-        let search_cost = tuning::SUPPORT_COST.of(&self.context.problem.formula);
-        let end_is_near =
-            self.attempts.iter().filter_map(Attempt::forecast).any(|left| left < search_cost)
-                && self.spent < 2 * search_cost;
-        let weight = |attempt: &Attempt| match attempt.job {
-            Job::Prepare(_) | Job::Structure(_) if end_is_near => 0.0,
-            _ => attempt.weight(spent),
-        };
-        self.attempts.sort_by(|a, b| weight(b).total_cmp(&weight(a)));
-        let total: f64 = self.attempts.iter().map(weight).sum();
-        for attempt in &mut self.attempts {
-            attempt.credit = attempt.credit.min(0) + (turn * weight(attempt) / total).ceil() as i64;
+        if self.is_open() {
+            scheduler::grant_turn(&mut self.attempts, &self.given.formula, self.spent);
         }
     }
 
@@ -150,125 +111,71 @@ impl Part {
             return 0;
         }
         let interrupts: Vec<Cancel> = self.attempts.iter().map(|_| Cancel::new()).collect();
-        let context = &self.context;
+        let (goal, settings) = (self.goal, &self.settings);
         let run = |(place, attempt): (usize, &mut Attempt)| {
-            let (step, work) =
-                attempt.advance(context, &limits.clone().with_cancel(&interrupts[place]));
-            if matches!(&step, Step::Found(finding) if is_final(finding)) {
+            let limits = limits.clone().with_cancel(&interrupts[place]);
+            let (outcome, work) = attempt.advance(goal, settings, &limits);
+            if matches!(&outcome, Outcome::Found(finding) if finding.is_final()) {
                 interrupts[place + 1..].iter().for_each(Cancel::cancel);
             }
-            (step, work)
+            (outcome, work)
         };
-        let steps: Vec<(Step, u64)> =
+        let outcomes: Vec<(Outcome, u64)> =
             self.attempts.par_iter_mut().with_max_len(1).enumerate().map(run).collect();
 
         let before = self.spent;
-        for (attempt, (step, work)) in std::mem::take(&mut self.attempts).into_iter().zip(steps) {
+        self.ledger.guess = None;
+        for (attempt, (outcome, work)) in
+            std::mem::take(&mut self.attempts).into_iter().zip(outcomes)
+        {
             self.spent += work;
-            tracing::trace!(attempt = attempt.name(), work, total = attempt.spent);
-            self.absorb_bounds(&attempt);
-            match step {
-                Step::Unfinished => self.attempts.push(attempt),
-                Step::Replaced(attempts) => {
-                    attempts.iter().for_each(|attempt| self.absorb_support(attempt.support));
-                    self.attempts.extend(attempts);
-                }
-                Step::Found(finding) => {
-                    tracing::info!(
-                        attempt = attempt.name(),
-                        work = attempt.spent,
-                        of = self.spent,
-                        "finished"
-                    );
-                    self.absorb_finding(finding);
-                }
-            }
-            if self.finding.is_some() {
+            self.absorb(attempt, outcome, work);
+            if self.ledger.finding.is_some() {
+                self.attempts.clear();
                 return self.spent - before;
             }
         }
-        self.hold_narrow_bounds();
-        if let Some((held, _)) =
-            self.held.take_if(|(_, until)| self.spent >= *until || self.attempts.is_empty())
-        {
-            self.settle(held);
-        }
+        self.ledger.review(self.spent, self.attempts.is_empty());
         self.spent - before
     }
 
-    fn absorb_support(&mut self, support: SupportSummary) {
-        if support.size < self.smallest_support.size
-            || self.smallest_support.kind == SupportChoice::Projection
-        {
+    fn absorb(&mut self, attempt: Attempt, outcome: Outcome, work: u64) {
+        let (name, total) = (attempt.row().name, attempt.spent);
+        tracing::trace!(attempt = name, work, total);
+        if !attempt.is_waiting() {
+            self.record_support(attempt.support);
+            self.ledger.record_bounds(attempt.bounds(), attempt.support, attempt.method());
+        }
+        match outcome {
+            Outcome::Unfinished => self.attempts.push(attempt),
+            Outcome::Over => {}
+            Outcome::Derived(form, problem) => {
+                self.record_support(problem.support);
+                self.attempts.extend(Attempt::all(
+                    form,
+                    &Arc::from(problem),
+                    self.goal,
+                    &self.settings,
+                ));
+            }
+            Outcome::Found(finding) => {
+                tracing::info!(attempt = name, work = total, of = self.spent, "finished");
+                self.ledger.record(finding);
+            }
+        }
+    }
+
+    /// A support bounds the number of projected models, but not their weight.
+    fn record_support(&mut self, support: SupportSummary) {
+        let smallest = self.smallest_support;
+        let is_first = smallest.kind == SupportChoice::Projection && support.kind != smallest.kind;
+        if support.size < smallest.size || is_first {
             self.smallest_support = support;
+            if !self.given.formula.is_weighted() {
+                let known =
+                    Known { upper: Some(Count::power_of_two(support.size)), ..Known::default() };
+                self.ledger.record_bounds(known, support, Method::Exact);
+            }
         }
-        self.cap(Count::power_of_two(support.size), support, Method::Exact);
-    }
-
-    fn absorb_bounds(&mut self, attempt: &Attempt) {
-        let (lower, upper) = attempt.bounds();
-        self.interval.raise(lower);
-        let method = match attempt.job {
-            Job::Hashing(_) => Method::Hashing,
-            Job::Sampling(_) | Job::Preimages(_) => Method::Sampling,
-            _ => Method::Exact,
-        };
-        upper.into_iter().for_each(|upper| self.cap(upper, attempt.support, method));
-    }
-
-    fn cap(&mut self, upper: Count, support: SupportSummary, method: Method) {
-        if upper < *self.interval.upper() {
-            self.interval.cap(upper);
-            self.tightest = (support, method);
-        }
-    }
-
-    fn absorb_finding(&mut self, finding: Finding) {
-        if is_final(&finding) {
-            self.settle(finding);
-        } else if finding.guarantee == Guarantee::Approximate {
-            self.hold(finding);
-        } else if self.upper_estimate.as_ref().is_none_or(|best| finding.count < best.count) {
-            self.upper_estimate = Some(finding);
-        }
-    }
-
-    fn hold(&mut self, finding: Finding) {
-        let until = self.spent * tuning::HOLD_FACTOR + tuning::HOLD_WORK;
-        self.held.get_or_insert((finding, until));
-    }
-
-    /// Bounds within a factor 1+ε/4 of each other are a count: either end will do.
-    fn hold_narrow_bounds(&mut self) {
-        let (lower, upper) = (self.interval.lower(), self.interval.upper());
-        let Settings { tolerance, method, .. } = self.context.settings;
-        if method == Method::Auto
-            && !lower.is_zero()
-            && *upper < lower.scaled(1.0 + tolerance.epsilon() / 4.0)
-        {
-            let (support, method) = self.tightest;
-            let finding =
-                Finding::new(Guarantee::Approximate, upper.clone(), support, Technique::BestBound);
-            self.hold(Finding { method, ..finding });
-        }
-    }
-
-    fn settle(&mut self, finding: Finding) {
-        let factor = match finding.guarantee {
-            Guarantee::Exact => 1.0,
-            _ => 1.0 + self.context.settings.tolerance.epsilon() * (1.0 + 1e-9),
-        };
-        self.interval.raise(finding.count.scaled(1.0 / factor));
-        self.interval.cap(finding.count.scaled(factor));
-        self.finding = Some(finding);
-    }
-}
-
-/// Whether a finding ends the race at once.
-fn is_final(finding: &Finding) -> bool {
-    match finding.guarantee {
-        Guarantee::Exact => true,
-        Guarantee::Approximate => finding.count >= Count::from(tuning::SMALL_COUNT),
-        _ => false,
     }
 }

@@ -9,17 +9,14 @@ use ubcount_simplify::normalize;
 use ubcount_support::Gates;
 
 use super::finding::Finding;
-use super::tuning::SIDE_COMPONENT;
+use crate::forms::with_long_xors;
+use crate::problem::{Problem, Wiring};
 use crate::settings::Settings;
+use crate::tuning::SIDE_COMPONENT;
 use crate::{Guarantee, Method, SupportChoice, SupportSummary, Technique};
 
-/// A formula in which every variable occurs, with a multiplier of 1, and its gates.
-pub(super) struct Problem {
-    pub(super) formula: Formula,
-    pub(super) gates: Gates,
-}
-
 /// The input's count is that of `settled` times those of `open`, of which the largest is last.
+/// Those have a multiplier of 1, and each of their variables occurs.
 pub(super) struct Split {
     pub(super) settled: Finding,
     pub(super) open: Vec<Problem>,
@@ -27,6 +24,9 @@ pub(super) struct Split {
 
 pub(super) fn split(input: &Formula, settings: &Settings, budget: &mut Budget) -> Split {
     let mut normal = normalize(input, budget);
+    if let Some(linear) = with_long_xors(&normal.formula, budget) {
+        normal = normal.then(linear);
+    }
     let mut gates = Some(Gates::new(&normal.formula, budget));
     let pruned = gates.iter().map(|gates| gates.circuit().pruned(&normal.formula)).next();
     if let Some(pruned) = pruned.filter(|pruned| pruned.size() < normal.formula.size() * 7 / 8) {
@@ -42,6 +42,9 @@ pub(super) fn split(input: &Formula, settings: &Settings, budget: &mut Budget) -
     let factor = formula.multiplier().clone();
     let mut settled = Finding::new(Guarantee::Exact, factor, support, Technique::Simplification);
     formula.set_multiplier(Count::ONE);
+    if formula.whole_weights().next().is_none() {
+        formula.clear_weights();
+    }
 
     let mut open = if formula.var_count() == 0 {
         settled.count *= &Count::from(u64::from(formula.is_satisfied_by(|_| false)));
@@ -58,14 +61,20 @@ pub(super) fn split(input: &Formula, settings: &Settings, budget: &mut Budget) -
     open.retain(|_| !settled.count.is_zero());
     let gates = gates.filter(|_| open.len() == 1 && open[0].var_count() == formula.var_count());
     let open = match gates {
-        Some(gates) => vec![Problem { formula, gates }],
+        Some(gates) => vec![given(formula, gates)],
         None => {
-            let with_gates =
-                |formula| Problem { gates: Gates::new(&formula, &mut budget.clone()), formula };
+            let with_gates = |formula| {
+                let gates = Gates::new(&formula, &mut budget.clone());
+                given(formula, gates)
+            };
             open.into_par_iter().map(with_gates).collect()
         }
     };
     Split { settled, open }
+}
+
+fn given(formula: Formula, gates: Gates) -> Problem {
+    Problem::new(formula, Wiring::Recovered(Box::new(gates)))
 }
 
 /// Counts exactly the components, other than the largest, for which that is cheap. Returns their
@@ -93,5 +102,5 @@ fn without_side_components(formula: &Formula, budget: &mut Budget) -> (Count, us
         }
     }
     open.extend(largest);
-    (factors.into_par_iter().reduce(|| Count::ONE, |a, b| &a * &b), size, open)
+    (Count::product(factors), size, open)
 }

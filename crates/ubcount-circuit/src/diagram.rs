@@ -1,0 +1,162 @@
+//! Decision diagrams of a circuit's constraints, over its inputs.
+//!
+//! A diagram does not depend on how its function was encoded, only on the order of the inputs. So a
+//! cardinality constraint has the same small one, whichever counter or network spells it out.
+//!
+//! Constraints may be left out, which only adds paths: every model's inputs are a path.
+
+mod compile;
+mod constraint;
+mod nodes;
+mod walk;
+
+use ubcount_formula::{Budget, Var};
+
+use self::compile::Compiler;
+use self::constraint::{Constraint, Group, groups};
+pub use self::nodes::{FALSE, Node, NodeId, TRUE};
+use self::walk::Walk;
+use crate::Circuit;
+
+/// After a failure, only groups this many times smaller than the largest are kept.
+const SHRINKING: usize = 4;
+
+/// A diagram in which the root reaches every node.
+#[derive(Clone, Debug)]
+pub struct Diagram {
+    /// The input at each level.
+    pub order: Vec<Var>,
+    /// The two constants, then each node after its children.
+    pub nodes: Vec<Node>,
+    /// The last node, or a constant.
+    pub root: NodeId,
+    /// Whether no constraint was left out.
+    pub is_whole: bool,
+}
+
+/// How the inputs are ordered, from the top.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Order {
+    /// As a counter or an adder reads them, so that few gates depend on the lowest levels.
+    Forward,
+    /// The reverse, so that each gate adds little to the diagrams of its operands.
+    Backward,
+    /// By their deepest readers, which suits constraints that were encoded from a diagram.
+    ByDepth,
+}
+
+/// The constraints for which a diagram is tried.
+pub struct Selection<'a> {
+    circuit: &'a Circuit,
+    is_hidden: Vec<bool>,
+    depths: Vec<u32>,
+    /// Each with all that it depends on, in topological order.
+    groups: Vec<(Group<'a>, Vec<Var>)>,
+    is_whole: bool,
+}
+
+impl<'a> Selection<'a> {
+    /// All constraints that depend on no guess. The diagram says whether some values of the hidden
+    /// inputs satisfy them.
+    pub fn new(circuit: &'a Circuit, is_hidden: impl Fn(Var) -> bool, budget: &mut Budget) -> Self {
+        let residual = circuit.residual();
+        let is_certain = |c: &Constraint<'_>| !c.vars().any(|var| circuit.is_guessed(var));
+        let chosen: Vec<_> = Constraint::all(residual).filter(is_certain).collect();
+        let mut hidden = vec![false; residual.var_count()];
+        circuit.inputs().iter().for_each(|&var| hidden[var.index()] = is_hidden(var));
+        budget.spend(2 * (residual.var_count() + residual.size()) as u64);
+        let depths = walk::depths(circuit);
+        let mut walk = Walk::new(circuit, &depths);
+        let with_cone = |group: Group<'a>| {
+            let cone = walk.visit_afresh(group.vars());
+            (group, cone)
+        };
+        let groups = groups(circuit, &chosen, &hidden).into_iter().map(with_cone).collect();
+        Self { circuit, is_hidden: hidden, depths, groups, is_whole: !circuit.has_guesses() }
+    }
+
+    /// Leaves out the largest groups. Returns false if there was none.
+    pub fn shrink(&mut self) -> bool {
+        let Some(limit) = self.groups.first().map(|(group, _)| group.size / SHRINKING) else {
+            return false;
+        };
+        self.groups.retain(|(group, _)| group.size <= limit);
+        self.is_whole = false;
+        true
+    }
+
+    /// The inputs of the chosen constraints in the order [`Order::Forward`], and then those that only
+    /// `others` depend on. A hidden input follows the last other one that its group has read.
+    pub fn inputs(&self, others: impl Iterator<Item = Var>) -> Vec<Var> {
+        let others = Walk::new(self.circuit, &self.depths).visit_afresh(others);
+        let (mut places, mut order) = (vec![None; self.depths.len()], Vec::new());
+        for cone in self.groups.iter().map(|(_, cone)| cone).chain([&others]) {
+            let mut last = order.len();
+            for &var in cone.iter().filter(|&&var| self.circuit.gate(var).is_none()) {
+                let place = if self.is_hidden[var.index()] { last } else { order.len() };
+                last = *places[var.index()].get_or_insert_with(|| {
+                    order.push(var);
+                    place
+                });
+            }
+        }
+        order.sort_by_key(|var| places[var.index()]);
+        order
+    }
+
+    fn ordered(&self, order: Order) -> Vec<Var> {
+        let mut inputs = self.inputs(std::iter::empty());
+        if order == Order::ByDepth {
+            let mut deepest = vec![0; self.depths.len()];
+            let largest = self.groups.first().map_or(&[][..], |(_, cone)| cone);
+            for gate in largest.iter().filter_map(|&var| self.circuit.gate(var)) {
+                for input in gate.inputs() {
+                    deepest[input.index()] =
+                        self.depths[gate.output().index()].max(deepest[input.index()]);
+                }
+            }
+            inputs.sort_by_key(|var| deepest[var.index()]);
+        }
+        if order != Order::Forward {
+            inputs.reverse();
+        }
+        inputs
+    }
+
+    /// `None` if the budget or `bytes` of memory do not suffice.
+    pub fn compile(&self, order: Order, bytes: usize, budget: &mut Budget) -> Option<Diagram> {
+        let order = self.ordered(order);
+        budget.spend(
+            (self.groups.iter().map(|(_, cone)| cone.len()).sum::<usize>() + self.depths.len() / 4)
+                as u64,
+        );
+        let is_hidden: Vec<bool> = order.iter().map(|var| self.is_hidden[var.index()]).collect();
+        let mut compiler = Compiler::new(self.circuit, &order, bytes / nodes::NODE_BYTES, budget);
+        let mut roots = Vec::new();
+        for (group, cone) in &self.groups {
+            for gate in cone.iter().filter_map(|&var| self.circuit.gate(var)) {
+                compiler.add_gate(gate)?;
+            }
+            let root = compiler.conjunction(&group.constraints)?;
+            let has_hidden = cone.iter().any(|var| self.is_hidden[var.index()]);
+            roots.push((if has_hidden { compiler.exists(root, &is_hidden)? } else { root }, false));
+        }
+        let (root, _) = compiler.all(roots)?;
+
+        let mut levels = vec![0];
+        is_hidden
+            .iter()
+            .for_each(|&hidden| levels.push(levels[levels.len() - 1] + u32::from(!hidden)));
+        let is_reached = compiler.nodes.reached_from(root);
+        let (mut images, mut nodes) = (vec![FALSE; is_reached.len()], Vec::new());
+        for id in (0..images.len()).filter(|&id| is_reached[id]) {
+            let Node { level, children } = compiler.nodes.list[id];
+            images[id] = nodes.len() as NodeId;
+            let children = children.map(|child| images[child as usize]);
+            nodes.push(Node { level: levels[level as usize], children });
+        }
+        let order = order.into_iter().zip(is_hidden).filter(|&(_, hidden)| !hidden);
+        let order = order.map(|(var, _)| var).collect();
+        Some(Diagram { order, nodes, root: images[root as usize], is_whole: self.is_whole })
+    }
+}

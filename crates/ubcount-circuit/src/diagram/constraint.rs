@@ -1,0 +1,76 @@
+//! The residual constraints of a circuit, and the *groups* of those that belong together.
+
+use std::cmp::Reverse;
+
+use ubcount_formula::{Formula, Lit, Partition, Var, Xor};
+
+use crate::Circuit;
+
+/// A residual constraint of the circuit.
+#[derive(Clone, Copy)]
+pub(super) enum Constraint<'a> {
+    Clause(&'a [Lit]),
+    Xor(&'a Xor),
+}
+
+impl<'a> Constraint<'a> {
+    pub(super) fn all(formula: &'a Formula) -> impl Iterator<Item = Self> {
+        formula.clauses().map(Self::Clause).chain(formula.xors().iter().map(Self::Xor))
+    }
+
+    pub(super) fn vars(self) -> impl Iterator<Item = Var> + 'a {
+        let (lits, vars) = match self {
+            Self::Clause(lits) => (lits, &[][..]),
+            Self::Xor(xor) => (&[][..], xor.vars()),
+        };
+        lits.iter().map(|lit| lit.var()).chain(vars.iter().copied())
+    }
+}
+
+/// Constraints that share gates or hidden inputs, and the number of those and of the constraints.
+pub(super) struct Group<'a> {
+    pub(super) constraints: Vec<Constraint<'a>>,
+    pub(super) size: usize,
+}
+
+impl Group<'_> {
+    pub(super) fn vars(&self) -> impl Iterator<Item = Var> {
+        self.constraints.iter().flat_map(|constraint| constraint.vars())
+    }
+}
+
+/// The groups of `constraints`, the largest first.
+pub(super) fn groups<'a>(
+    circuit: &Circuit,
+    constraints: &[Constraint<'a>],
+    is_hidden: &[bool],
+) -> Vec<Group<'a>> {
+    let mut groups = Partition::new(constraints.len());
+    let mut owners = vec![None; circuit.residual().var_count()];
+    let mut pending = Vec::new();
+    for (index, constraint) in constraints.iter().enumerate() {
+        pending.extend(constraint.vars());
+        while let Some(var) = pending.pop() {
+            let gate = circuit.gate(var);
+            if gate.is_none() && !is_hidden[var.index()] {
+                continue;
+            } else if let Some(owner) = owners[var.index()] {
+                groups.join(owner, index);
+            } else {
+                owners[var.index()] = Some(index);
+                pending.extend(gate.iter().flat_map(|gate| gate.inputs()));
+            }
+        }
+    }
+    let mut all: Vec<Group<'_>> =
+        constraints.iter().map(|_| Group { constraints: Vec::new(), size: 0 }).collect();
+    for member in owners.into_iter().flatten().chain(0..constraints.len()) {
+        all[groups.leader(member)].size += 1;
+    }
+    for (index, &constraint) in constraints.iter().enumerate() {
+        all[groups.leader(index)].constraints.push(constraint);
+    }
+    all.retain(|group| group.size > 0);
+    all.sort_by_key(|group| Reverse(group.size));
+    all
+}

@@ -1,0 +1,119 @@
+//! The choice of a variable: the one that constrains the rest most in both of its branches.
+//!
+//! A value gains by each literal that it makes false through a binary clause, and by each long
+//! clause that it shortens, the more the shorter that is. The merit is the product of the two gains
+//! (Freeman, 1995; Li and Anbulagan, IJCAI 1997).
+
+use pulp::{Arch, Simd, WithSimd};
+use ubcount_formula::{Budget, Lit};
+
+use crate::board::Board;
+use crate::position::{OPERATIONS_PER_WORK, Position, both_lits, vars_of};
+use crate::rows::ones;
+
+/// Where a candidate is in a clause this short, only those in the shortest clauses are weighed.
+const SHORT: u8 = 3;
+/// Added to each gain, so that a value that gains nothing does not hide the other's gain.
+const BASE_GAIN: f32 = 0.02;
+
+/// The scratch space for choosing.
+#[derive(Debug)]
+pub struct Brancher {
+    /// By literal: the gain in long clauses if it becomes false. All 0 between calls.
+    gains: Vec<f32>,
+    /// By length: the gain of shortening a clause.
+    worths: [f32; 256],
+    /// The literals of the candidates in the shortest clauses.
+    shortlist: Vec<u64>,
+    arch: Arch,
+}
+
+impl Brancher {
+    /// A brancher for positions of `board`.
+    pub fn new(board: &Board) -> Self {
+        let worth = |length: usize| (length as f32 - 1.0).max(1.0).powi(2).recip();
+        Self {
+            gains: vec![0.0; 64 * board.projected.len()],
+            worths: std::array::from_fn(worth),
+            shortlist: vec![0; board.projected.len()],
+            arch: Arch::new(),
+        }
+    }
+
+    /// The more promising literal of the best of `candidates`, which are open variables. `None` if
+    /// no clause is left on any of them.
+    pub fn choose(
+        &mut self,
+        board: &Board,
+        position: &Position,
+        candidates: &[u64],
+        budget: &mut Budget,
+    ) -> Option<Lit> {
+        let arch = self.arch;
+        let (lit, operations) =
+            arch.dispatch(Choice { brancher: self, board, position, candidates });
+        budget.spend((operations / OPERATIONS_PER_WORK) as u64);
+        lit
+    }
+}
+
+/// One call, compiled for each instruction set, of which the later ones count bits in one step.
+struct Choice<'a> {
+    brancher: &'a mut Brancher,
+    board: &'a Board,
+    position: &'a Position,
+    candidates: &'a [u64],
+}
+
+impl WithSimd for Choice<'_> {
+    type Output = (Option<Lit>, usize);
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, _: S) -> Self::Output {
+        let Self { brancher, board, position, candidates } = self;
+        let Brancher { gains, worths, shortlist, .. } = brancher;
+        let (mut shortest, mut operations) = (SHORT + 1, 8 + gains.len() / 16);
+        for (word, &clauses) in position.active.iter().enumerate() {
+            for clause in ones(word, clauses) {
+                let length = position.lengths[clause];
+                operations += 1;
+                if length > shortest + 1 && shortest <= SHORT {
+                    continue;
+                }
+                for &(place, lits) in board.lits.of(clause) {
+                    let lits = lits & both_lits(candidates[place]);
+                    operations += 1 + lits.count_ones() as usize;
+                    ones(place, lits).for_each(|code| gains[code] += worths[usize::from(length)]);
+                    if lits != 0 && length < shortest {
+                        shortest = length;
+                        shortlist.fill(0);
+                    }
+                    shortlist[place] |= if length == shortest { lits } else { 0 };
+                }
+            }
+        }
+        let (mut best, mut best_merit) = (None, BASE_GAIN * BASE_GAIN);
+        for place in 0..candidates.len() {
+            let vars =
+                if shortest <= SHORT { vars_of(shortlist[place]) } else { candidates[place] };
+            for positive in ones(place, vars) {
+                let mut if_true = [0.0; 2];
+                for (gain, code) in if_true.iter_mut().zip([positive, positive + 1]) {
+                    let mut excluded = 0;
+                    for &(at, lits) in board.excluded.of(code) {
+                        excluded += (lits & position.alive[at]).count_ones();
+                        operations += 1;
+                    }
+                    *gain = BASE_GAIN + gains[code ^ 1] + excluded as f32;
+                }
+                operations += 3;
+                if if_true[0] * if_true[1] > best_merit {
+                    best_merit = if_true[0] * if_true[1];
+                    best = Some(Lit::from_code(positive + usize::from(if_true[1] < if_true[0])));
+                }
+            }
+        }
+        gains.fill(0.0);
+        (best, operations)
+    }
+}

@@ -1,0 +1,152 @@
+//! A partial assignment, closed under unit propagation.
+//!
+//! Invariant after a successful assignment: each active clause has two or more open literals and no
+//! true one, and no binary clause has one false literal and one open.
+
+use ubcount_formula::{Budget, Lit};
+
+use crate::board::Board;
+use crate::rows::ones;
+
+/// The bits of the positive literals in a word.
+const POSITIVE: u64 = u64::MAX / 3;
+/// Operations on words that take about one unit of work.
+pub(crate) const OPERATIONS_PER_WORK: usize = 4;
+
+/// The variables that have one of these literals.
+#[inline(always)]
+pub fn vars_of(lits: u64) -> u64 {
+    (lits | lits >> 1) & POSITIVE
+}
+
+/// Both literals of these variables.
+#[inline(always)]
+pub fn both_lits(vars: u64) -> u64 {
+    vars | vars << 1
+}
+
+/// The literals of a word, as such.
+#[inline(always)]
+pub fn lits_of(place: usize, word: u64) -> impl Iterator<Item = Lit> {
+    ones(place, word).map(Lit::from_code)
+}
+
+/// The state of a search at one node.
+#[derive(Clone, Debug, Default)]
+pub struct Position {
+    /// The literals that are not false.
+    pub alive: Vec<u64>,
+    /// The long clauses that are not satisfied. A search may take out those of other components.
+    pub active: Vec<u64>,
+    /// For each active clause, its literals that are not false.
+    pub lengths: Vec<u8>,
+    /// False literals whose consequences are still to be drawn.
+    pending: Vec<(usize, u64)>,
+}
+
+impl Position {
+    /// The position before any decision, unless propagation refutes the formula.
+    pub fn root(board: &Board, budget: &mut Budget) -> Option<Self> {
+        let first = |count: usize| {
+            let word = |start: usize| u64::MAX >> (start + 64).saturating_sub(count);
+            (0..count).step_by(64).map(word).collect()
+        };
+        let mut root = Self {
+            alive: first(2 * board.var_count),
+            active: first(board.clause_count()),
+            lengths: board.lengths.clone(),
+            pending: Vec::new(),
+        };
+        let holds = board.units.iter().all(|&unit| root.assign(board, unit, budget));
+        (holds && !board.has_empty_clause).then_some(root)
+    }
+
+    /// Makes `stack[depth + 1]` a copy of `stack[depth]`, and returns it.
+    #[inline]
+    pub fn descend(stack: &mut Vec<Self>, depth: usize) -> &mut Self {
+        if stack.len() == depth + 1 {
+            stack.push(Self::default());
+        }
+        let (above, below) = stack.split_at_mut(depth + 1);
+        below[0].copy_from(&above[depth]);
+        &mut below[0]
+    }
+
+    /// Becomes a copy of `other`.
+    #[inline]
+    pub fn copy_from(&mut self, other: &Self) {
+        self.alive.clone_from(&other.alive);
+        self.active.clone_from(&other.active);
+        self.lengths.clone_from(&other.lengths);
+    }
+
+    /// The variables without a value in the word at `place`.
+    #[inline(always)]
+    pub fn open(&self, place: usize) -> u64 {
+        self.alive[place] & self.alive[place] >> 1 & POSITIVE
+    }
+
+    /// The long clauses that are not satisfied.
+    #[inline(always)]
+    pub fn active_clauses(&self) -> impl Iterator<Item = usize> {
+        self.active.iter().enumerate().flat_map(|(place, &word)| ones(place, word))
+    }
+
+    /// Makes `lit` true and propagates. After `false`, which means a conflict, the position is void.
+    pub fn assign(&mut self, board: &Board, lit: Lit, budget: &mut Budget) -> bool {
+        let mut operations = 16 + self.lengths.len() / 64;
+        self.pending.clear();
+        let holds = self.falsify((!lit).code() / 64, 1 << ((!lit).code() % 64))
+            && self.propagate(board, &mut operations);
+        budget.spend((operations / OPERATIONS_PER_WORK) as u64);
+        holds
+    }
+
+    /// Returns false if one of the literals is true.
+    #[inline(always)]
+    fn falsify(&mut self, place: usize, lits: u64) -> bool {
+        let alive = self.alive[place];
+        let fresh = lits & alive;
+        if fresh == 0 {
+            return true;
+        }
+        self.alive[place] = alive ^ fresh;
+        self.pending.push((place, fresh));
+        vars_of(fresh) & !vars_of(alive ^ fresh) == 0
+    }
+
+    #[inline(always)]
+    fn propagate(&mut self, board: &Board, operations: &mut usize) -> bool {
+        let mut next = 0;
+        while let Some(&(place, fresh)) = self.pending.get(next) {
+            next += 1;
+            for dead in ones(place, fresh) {
+                let (excluded, satisfied) =
+                    (board.excluded.of(dead ^ 1), board.clauses_with.of(dead ^ 1));
+                let shortened = board.clauses_with.of(dead);
+                *operations += 3 + excluded.len() + satisfied.len() + 2 * shortened.len();
+                if !excluded.iter().all(|&(place, lits)| self.falsify(place, lits)) {
+                    return false;
+                }
+                satisfied.iter().for_each(|&(place, clauses)| self.active[place] &= !clauses);
+                for &(place, clauses) in shortened {
+                    for clause in ones(place, clauses & self.active[place]) {
+                        self.lengths[clause] -= 1;
+                        if self.lengths[clause] == 1 && !self.enforce(board, clause) {
+                            return false;
+                        }
+                    }
+                }
+            }
+        }
+        true
+    }
+
+    /// Makes true the literal of a clause that is not false. There is at most one.
+    #[inline(always)]
+    fn enforce(&mut self, board: &Board, clause: usize) -> bool {
+        let words = board.lits.of(clause).iter().map(|&(at, lits)| (at, lits & self.alive[at]));
+        let last = words.into_iter().find(|&(_, lits)| lits != 0);
+        last.is_some_and(|(place, lit)| self.falsify(place, both_lits(vars_of(lit)) ^ lit))
+    }
+}

@@ -1,0 +1,39 @@
+//! Sparse bit sets, many in one allocation.
+
+/// Numbered sets, each as its words that are not 0, with their places.
+#[derive(Debug)]
+pub struct Rows {
+    words: Vec<(usize, u64)>,
+    starts: Vec<u32>,
+}
+
+impl Rows {
+    pub(crate) fn new(sets: impl IntoIterator<Item = Vec<usize>>) -> Self {
+        let mut rows = Self { words: Vec::new(), starts: vec![0] };
+        for mut set in sets {
+            set.sort_unstable();
+            for bits in set.chunk_by(|a, b| a / 64 == b / 64) {
+                rows.words
+                    .push((bits[0] / 64, bits.iter().fold(0, |all, bit| all | 1 << (bit % 64))));
+            }
+            rows.starts.push(rows.words.len() as u32);
+        }
+        rows
+    }
+
+    /// The words of one set.
+    #[inline(always)]
+    pub fn of(&self, row: usize) -> &[(usize, u64)] {
+        &self.words[self.starts[row] as usize..self.starts[row + 1] as usize]
+    }
+}
+
+/// The members of a set that are in the word at `place`, ascending.
+#[inline(always)]
+pub fn ones(place: usize, mut word: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let lowest = (word != 0).then(|| 64 * place + word.trailing_zeros() as usize);
+        word &= word.wrapping_sub(1);
+        lowest
+    })
+}

@@ -1,0 +1,285 @@
+//! Exact counting of small formulas by search on bit sets, with component caching (Bacchus, Dalmao
+//! and Pitassi, FOCS 2003).
+//!
+//! A frame counts one component: the sum over both values of a projected variable, of the product
+//! of the parts that remain. Nothing is learnt, so a component's count depends on it alone.
+//!
+//! Where variables are hidden, a component is first asked for one model. That settles those that
+//! have none or no projected variable, and serves the branch that agrees with it.
+
+mod guide;
+mod parts;
+
+use ubcount_dpll::parts::{Board, Brancher, Position, Satisfier, both_lits, lits_of, ones};
+use ubcount_formula::{Budget, Count, Formula, Lit, Real};
+
+use self::guide::Guide;
+use self::parts::Parts;
+use crate::cache::{self, Cache};
+use crate::number::{Number, Weights};
+
+/// The work of a look-up in the cache, which usually misses the processor's.
+const LOOKUP_WORK: u64 = 25;
+
+/// An exact count that can be run in slices.
+pub struct Dense {
+    search: Searches,
+    multiplier: Count,
+}
+
+enum Searches {
+    Whole(Search<Count>),
+    Rounded(Search<Real>),
+}
+
+impl Dense {
+    /// `None` if the formula is too large. With `is_rounded`, the count is within
+    /// [`ROUNDING_FACTOR`](crate::ROUNDING_FACTOR). The cache takes up to about `bytes`.
+    pub fn new(
+        formula: &Formula,
+        is_rounded: bool,
+        bytes: usize,
+        budget: &mut Budget,
+    ) -> Option<Self> {
+        let board = Board::new(formula)?;
+        budget.spend(5 * formula.size() as u64);
+        let search = if is_rounded {
+            Searches::Rounded(Search::new(formula, board, bytes, budget))
+        } else {
+            Searches::Whole(Search::new(formula, board, bytes, budget))
+        };
+        Some(Self { search, multiplier: formula.multiplier().clone() })
+    }
+
+    /// Makes the search follow a tree decomposition, and returns its width. `None` if none is found
+    /// within the budget.
+    pub fn follow_decomposition(&mut self, budget: &mut Budget) -> Option<usize> {
+        let (board, guide) = match &mut self.search {
+            Searches::Whole(search) => (&search.board, &mut search.guide),
+            Searches::Rounded(search) => (&search.board, &mut search.guide),
+        };
+        Some(guide.insert(Guide::new(board, budget)?).width)
+    }
+
+    /// Goes on until the count is known or `budget` ends. The count includes the multiplier.
+    pub fn advance(&mut self, budget: &mut Budget) -> Option<Count> {
+        let count = match &mut self.search {
+            Searches::Whole(search) => search.advance(budget),
+            Searches::Rounded(search) => search.advance(budget),
+        };
+        Some(&count? * &self.multiplier)
+    }
+
+    /// The share of the tree that is done, if the two branches of each node were alike.
+    pub fn progress(&self) -> f64 {
+        match &self.search {
+            Searches::Whole(search) => search.progress(),
+            Searches::Rounded(search) => search.progress(),
+        }
+    }
+}
+
+struct Frame<N> {
+    part: usize,
+    /// Where the component's key starts in `Search::keys`, and its hash.
+    key_start: usize,
+    hash: u32,
+    /// The decision of the second branch, while that is still to come.
+    alternative: Option<Lit>,
+    /// The count of the first branch, once that is over.
+    total: N,
+    /// The product of the current branch's finished parts.
+    product: N,
+    /// The places of its parts: the first, and the first unfinished one.
+    first_part: usize,
+    next_part: usize,
+}
+
+struct Search<N> {
+    board: Board,
+    weights: Weights<N>,
+    brancher: Brancher,
+    guide: Option<Guide>,
+    satisfier: Satisfier,
+    /// The key's start and hash of the part for which the satisfier is at work.
+    asking: Option<(usize, u32)>,
+    /// Literals that are true in a model of each waiting part of a first branch.
+    model: Vec<u64>,
+    parts: Parts,
+    cache: Cache<N>,
+    keys: Vec<u8>,
+    /// The path from the whole formula, and the position in the current branch of each frame.
+    frames: Vec<Frame<N>>,
+    positions: Vec<Position>,
+    candidates: Vec<u64>,
+}
+
+impl<N: Number> Search<N> {
+    fn new(formula: &Formula, board: Board, bytes: usize, budget: &mut Budget) -> Self {
+        let root = Position::root(&board, budget);
+        let mut search = Self {
+            weights: Weights::new(&formula.weight_table()),
+            brancher: Brancher::new(&board),
+            guide: None,
+            satisfier: Satisfier::new(&board),
+            asking: None,
+            model: vec![0; board.projected.len()],
+            parts: Parts::new(&board),
+            cache: Cache::new(bytes),
+            keys: Vec::new(),
+            frames: Vec::new(),
+            positions: Vec::new(),
+            candidates: Vec::new(),
+            board,
+        };
+        search.push_frame(0, (0, 0), None);
+        if let Some(root) = root {
+            search.positions.push(root);
+            search.split(budget);
+        }
+        search
+    }
+
+    fn progress(&self) -> f64 {
+        let is_second = self.frames.iter().skip(1).map(|frame| frame.alternative.is_none());
+        is_second.rev().fold(0.0, |below, is_second| (f64::from(is_second) + below) / 2.0)
+    }
+
+    fn advance(&mut self, budget: &mut Budget) -> Option<Count> {
+        while !budget.is_exhausted() {
+            let frame = &self.frames[self.frames.len() - 1];
+            if frame.next_part < self.parts.len() && !frame.product.is_zero() {
+                self.enter(frame.next_part, budget)?;
+            } else if self.frames.len() == 1 {
+                return Some(frame.product.to_count());
+            } else {
+                self.finish_branch(budget);
+            }
+        }
+        None
+    }
+
+    fn top(&mut self) -> &mut Frame<N> {
+        self.frames.last_mut().expect("the first frame stays")
+    }
+
+    /// Counts a part of the current branch at once, or opens a frame for it. `None` if the budget
+    /// ends in the search for its model.
+    fn enter(&mut self, part: usize, budget: &mut Budget) -> Option<()> {
+        let depth = self.frames.len() - 1;
+        let mut key = self.asking;
+        if key.is_none() {
+            let key_start = self.keys.len();
+            self.parts.write_key(part, &mut self.keys);
+            let hash = cache::hash(&self.keys[key_start..]);
+            budget.spend(LOOKUP_WORK + std::mem::take(&mut self.cache.moves));
+            if let Some(count) = self.cache.get(&self.keys[key_start..], hash) {
+                self.frames[depth].product.multiply(count);
+                self.frames[depth].next_part += 1;
+                self.keys.truncate(key_start);
+                return Some(());
+            }
+            key = Some((key_start, hash));
+            self.positions[depth].active.copy_from_slice(self.parts.clauses(part));
+            if self.board.has_hidden && self.frames[depth].alternative.is_none() {
+                self.satisfier.start(&self.positions[depth], self.parts.vars(part));
+                self.asking = key;
+            }
+        }
+        let has_model = self.asking.is_none() || self.find_model(part, budget)?;
+        self.frames[depth].next_part += 1;
+        let lit = if has_model { self.choose(part, budget) } else { None };
+        self.push_frame(part, key?, lit.map(|lit| !lit));
+        match lit {
+            Some(lit) => self.start_branch(lit, budget),
+            None => self.top().product = if has_model { N::ONE } else { N::ZERO },
+        }
+        Some(())
+    }
+
+    fn find_model(&mut self, part: usize, budget: &mut Budget) -> Option<bool> {
+        let has_model = self.satisfier.advance(&self.board, budget)?;
+        self.asking = None;
+        let found = self.satisfier.model().iter().zip(self.parts.vars(part));
+        for (model, (found, &vars)) in self.model.iter_mut().zip(found).filter(|_| has_model) {
+            *model = *model & !both_lits(vars) | found & both_lits(vars);
+        }
+        Some(has_model)
+    }
+
+    /// A literal of a projected variable of `part`, if it has one. It agrees with the model.
+    fn choose(&mut self, part: usize, budget: &mut Budget) -> Option<Lit> {
+        let vars = self.parts.vars(part).iter().zip(&self.board.projected);
+        self.candidates.clear();
+        self.candidates.extend(vars.map(|(vars, projected)| vars & projected));
+        if let Some(guide) = &self.guide {
+            guide.keep_shallowest(&mut self.candidates, budget);
+        }
+        let position = &self.positions[self.frames.len() - 1];
+        let lit = self.brancher.choose(&self.board, position, &self.candidates, budget)?;
+        let is_in_model = self.model[lit.code() / 64] >> (lit.code() % 64) & 1 == 1;
+        Some(lit ^ (self.board.has_hidden && !is_in_model))
+    }
+
+    fn push_frame(&mut self, part: usize, (key_start, hash): (usize, u32), other: Option<Lit>) {
+        let first_part = self.parts.len();
+        self.frames.push(Frame {
+            part,
+            key_start,
+            hash,
+            alternative: other,
+            total: N::ZERO,
+            product: N::ZERO,
+            first_part,
+            next_part: first_part,
+        });
+    }
+
+    fn start_branch(&mut self, lit: Lit, budget: &mut Budget) {
+        let position = Position::descend(&mut self.positions, self.frames.len() - 2);
+        if position.assign(&self.board, lit, budget) {
+            self.split(budget);
+        } else {
+            self.top().product = N::ZERO;
+        }
+    }
+
+    /// Pushes the parts of the current branch, and starts its product with the variables in none.
+    fn split(&mut self, budget: &mut Budget) {
+        let part = self.top().part;
+        let position = &self.positions[self.frames.len() - 1];
+        let settled = self.parts.split(part, &self.board, position, budget);
+        let (mut product, mut free) = (N::ONE, 0);
+        for (place, (settled, projected)) in settled.iter().zip(&self.board.projected).enumerate() {
+            let (vars, open) = (settled & projected, position.open(place));
+            free += ones(place, vars & open).count();
+            for lit in lits_of(place, if self.weights.is_empty() { 0 } else { vars }) {
+                let bit = |word: u64| word >> (lit.code() % 64) & 1 == 1;
+                let value = (!bit(open)).then(|| bit(position.alive[place]));
+                if let Some(weight) = self.weights.of(lit.var().index(), value) {
+                    free -= usize::from(value.is_none());
+                    product.multiply(weight);
+                    budget.spend(1 + product.bits() as u64 / 128);
+                }
+            }
+        }
+        product.multiply(&N::power_of_two(free));
+        self.top().product = product;
+    }
+
+    fn finish_branch(&mut self, budget: &mut Budget) {
+        let frame = self.top();
+        frame.total.add(&frame.product);
+        frame.next_part = frame.first_part;
+        let (first_part, alternative) = (frame.first_part, frame.alternative.take());
+        self.parts.truncate(first_part);
+        if let Some(lit) = alternative {
+            return self.start_branch(lit, budget);
+        }
+        let frame = self.frames.pop().expect("the frame to finish");
+        self.top().product.multiply(&frame.total);
+        budget.spend(self.top().product.bits() as u64 / 128);
+        self.cache.insert(&self.keys[frame.key_start..], frame.hash, frame.total);
+        self.keys.truncate(frame.key_start);
+    }
+}

@@ -1,0 +1,61 @@
+//! Restricts the choice of a variable to those nearest to the root of a tree decomposition.
+
+use ubcount_dpll::parts::{Board, lits_of};
+use ubcount_formula::{Budget, Var};
+
+use crate::ordering::decomposition::Decomposition;
+use crate::ordering::min_fill::MinFill;
+
+/// Variables that exclude each other make a bag cheap, so even wide ones are worth following.
+const MOST_NEIGHBOURS: u32 = 200;
+
+pub(super) struct Guide {
+    pub(super) width: usize,
+    /// By variable.
+    depths: Vec<u32>,
+}
+
+impl Guide {
+    pub(super) fn new(board: &Board, budget: &mut Budget) -> Option<Self> {
+        let vars = |row: &[(usize, u64)]| -> Vec<Var> {
+            row.iter().flat_map(|&(place, word)| lits_of(place, word)).map(|l| l.var()).collect()
+        };
+        let mut edges = Vec::new();
+        for code in 0..2 * board.var_count {
+            let own = Var::from_index(code / 2);
+            let later = vars(board.excluded.of(code)).into_iter().filter(|&other| other > own);
+            edges.extend(later.map(|other| [own, other].into_iter().collect()));
+        }
+        for clause in (0..board.clause_count()).map(|clause| vars(board.lits.of(clause))) {
+            for (place, &own) in clause.iter().enumerate() {
+                edges.extend(
+                    clause[..place].iter().map(|&other| [own, other].into_iter().collect()),
+                );
+            }
+            if edges.len() as u64 > budget.remaining() / 16 {
+                return None;
+            }
+        }
+        let elimination =
+            MinFill::new(board.var_count, edges).up_to(MOST_NEIGHBOURS).advance(budget)?;
+        let Decomposition { width, order, depths: by_place } = Decomposition::new(elimination);
+        let mut depths = vec![0; board.var_count];
+        order.iter().zip(by_place).for_each(|(&var, depth)| depths[var as usize] = depth);
+        Some(Self { width, depths })
+    }
+
+    pub(super) fn keep_shallowest(&self, candidates: &mut [u64], budget: &mut Budget) {
+        let mut least = u32::MAX;
+        for place in 0..candidates.len() {
+            budget.spend(u64::from(candidates[place].count_ones()) / 4);
+            for lit in lits_of(place, std::mem::take(&mut candidates[place])) {
+                let depth = self.depths[lit.var().index()];
+                if depth < least {
+                    least = depth;
+                    candidates[..=place].fill(0);
+                }
+                candidates[place] |= u64::from(depth == least) << (lit.code() % 64);
+            }
+        }
+    }
+}

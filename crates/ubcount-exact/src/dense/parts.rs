@@ -1,0 +1,150 @@
+//! The components on the search's path and their siblings, as a stack of bit sets.
+//!
+//! A component is its variables and its long clauses. Those fix what is left of the formula there:
+//! a binary clause counts exactly if both of its variables are in it.
+
+use ubcount_dpll::parts::{Board, Position, ones, vars_of};
+use ubcount_formula::Budget;
+
+/// Operations on words that take about one unit of work.
+const OPERATIONS_PER_WORK: usize = 4;
+
+pub(super) struct Parts {
+    /// For each part, the words of its variables and then those of its clauses.
+    words: Vec<u64>,
+    var_words: usize,
+    stride: usize,
+    /// During a split: what no part has yet, and the variables whose neighbours are still to visit.
+    unreached: Vec<u64>,
+    frontier: Vec<(usize, u64)>,
+    /// The variables that the last split left in no part.
+    settled: Vec<u64>,
+}
+
+impl Parts {
+    /// A stack that holds the whole formula.
+    pub(super) fn new(board: &Board) -> Self {
+        let var_words = board.projected.len();
+        let stride = (var_words + board.clause_count().div_ceil(64)).max(1);
+        Self {
+            words: vec![vars_of(u64::MAX); stride],
+            var_words,
+            stride,
+            unreached: vec![0; stride],
+            frontier: Vec::new(),
+            settled: vec![0; var_words],
+        }
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.words.len() / self.stride
+    }
+
+    pub(super) fn truncate(&mut self, length: usize) {
+        self.words.truncate(length * self.stride);
+    }
+
+    pub(super) fn vars(&self, part: usize) -> &[u64] {
+        &self.words[part * self.stride..][..self.var_words]
+    }
+
+    pub(super) fn clauses(&self, part: usize) -> &[u64] {
+        &self.words[part * self.stride..][self.var_words..self.stride]
+    }
+
+    /// Appends the words of a part that are not 0, each after its place. Variables take every other
+    /// bit, so two of their words fit in one.
+    pub(super) fn write_key(&self, part: usize, key: &mut Vec<u8>) {
+        let packed = |pair: &[u64]| pair[0] | pair.get(1).map_or(0, |second| second << 1);
+        let words = self.vars(part).chunks(2).map(packed).chain(self.clauses(part).iter().copied());
+        for (place, word) in words.enumerate().filter(|&(_, word)| word != 0) {
+            key.push(u8::try_from(place).expect("a board has few words"));
+            key.extend_from_slice(&word.to_le_bytes());
+        }
+    }
+
+    /// Pushes the parts that `position` leaves of `part`. Returns its variables that are in none:
+    /// those with a value, and the free ones.
+    pub(super) fn split(
+        &mut self,
+        part: usize,
+        board: &Board,
+        position: &Position,
+        budget: &mut Budget,
+    ) -> &[u64] {
+        for place in 0..self.var_words {
+            let vars = self.words[part * self.stride + place];
+            self.unreached[place] = vars & position.open(place);
+            self.settled[place] = vars & !position.open(place);
+        }
+        self.unreached[self.var_words..][..position.active.len()].copy_from_slice(&position.active);
+        let mut operations = 2 * self.stride;
+        for place in 0..self.var_words {
+            while self.unreached[place] != 0 {
+                let seed = self.unreached[place] & self.unreached[place].wrapping_neg();
+                if is_free(board, position, 64 * place + seed.trailing_zeros() as usize) {
+                    self.unreached[place] ^= seed;
+                    self.settled[place] |= seed;
+                    operations += 4;
+                    continue;
+                }
+                let start = self.words.len();
+                self.words.extend_from_slice(&self.unreached);
+                operations += self.stride + self.reach(board, (place, seed));
+                let part = self.words[start..].iter_mut().zip(&self.unreached);
+                part.for_each(|(before, after)| *before ^= after);
+            }
+        }
+        budget.spend((operations / OPERATIONS_PER_WORK) as u64);
+        &self.settled
+    }
+
+    /// Takes all that is connected to `seed` out of `unreached`. Returns the operations.
+    fn reach(&mut self, board: &Board, seed: (usize, u64)) -> usize {
+        let (vars, clauses) = self.unreached.split_at_mut(self.var_words);
+        let frontier = &mut self.frontier;
+        frontier.clear();
+        let mut open_words = vars.iter().filter(|&&word| word != 0).count();
+        let mut visit = |(place, lits): (usize, u64), frontier: &mut Vec<(usize, u64)>| {
+            let fresh = vars_of(lits) & vars[place];
+            if fresh != 0 {
+                vars[place] ^= fresh;
+                open_words -= usize::from(vars[place] == 0);
+                frontier.push((place, fresh));
+            }
+            open_words
+        };
+        let (mut left, mut next, mut operations) = (visit(seed, frontier), 0, 0);
+        while let Some(&(place, fresh)) = frontier.get(next) {
+            next += 1;
+            for code in ones(place, fresh | fresh << 1) {
+                let (excluded, long) = (board.excluded.of(code), board.clauses_with.of(code));
+                operations += 1 + excluded.len() + long.len();
+                excluded.iter().for_each(|&word| left = visit(word, frontier));
+                for &(at, word) in long {
+                    let fresh = word & clauses[at];
+                    clauses[at] ^= fresh;
+                    for &word in ones(at, fresh).flat_map(|clause| board.lits.of(clause)) {
+                        left = visit(word, frontier);
+                        operations += 2;
+                    }
+                }
+                if left == 0 {
+                    // Every clause that is left has one of these variables.
+                    clauses.fill(0);
+                    return operations;
+                }
+            }
+        }
+        operations
+    }
+}
+
+/// Whether no clause is left on the open variable whose positive literal has `code`.
+fn is_free(board: &Board, position: &Position, code: usize) -> bool {
+    let misses = |row: &[(usize, u64)], set: &[u64]| row.iter().all(|&(at, w)| w & set[at] == 0);
+    [code, code + 1].into_iter().all(|code| {
+        misses(board.excluded.of(code), &position.alive)
+            && misses(board.clauses_with.of(code), &position.active)
+    })
+}

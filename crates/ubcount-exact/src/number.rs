@@ -1,0 +1,108 @@
+//! The numbers that a search adds and multiplies: whole ones, or rounded ones where weights would
+//! make those long.
+
+use ubcount_formula::{Count, Real};
+
+/// A rounded count is within this factor of the true one. Each term of its sum passes through fewer
+/// than 8 roundings for each of at most 2^30 variables, and none is subtracted.
+pub const ROUNDING_FACTOR: f64 = 1.0 + 1e-5;
+
+pub(crate) trait Number: Clone + Send + 'static {
+    const ZERO: Self;
+    const ONE: Self;
+
+    fn of(count: &Count) -> Self;
+    fn to_count(&self) -> Count;
+    fn is_zero(&self) -> bool;
+    fn add(&mut self, other: &Self);
+    fn multiply(&mut self, other: &Self);
+    fn power_of_two(exponent: usize) -> Self;
+    /// The bits that it takes, to charge work and memory.
+    fn bits(&self) -> usize;
+}
+
+impl Number for Count {
+    const ZERO: Self = Self::ZERO;
+    const ONE: Self = Self::ONE;
+
+    fn of(count: &Count) -> Self {
+        count.clone()
+    }
+
+    fn to_count(&self) -> Count {
+        self.clone()
+    }
+
+    fn is_zero(&self) -> bool {
+        self.is_zero()
+    }
+
+    fn add(&mut self, other: &Self) {
+        *self += other;
+    }
+
+    fn multiply(&mut self, other: &Self) {
+        *self *= other;
+    }
+
+    fn power_of_two(exponent: usize) -> Self {
+        Self::ONE << exponent
+    }
+
+    fn bits(&self) -> usize {
+        self.bits()
+    }
+}
+
+impl Number for Real {
+    const ZERO: Self = Self::ZERO;
+    const ONE: Self = Self::ONE;
+
+    fn of(count: &Count) -> Self {
+        count.into()
+    }
+
+    fn to_count(&self) -> Count {
+        self.round()
+    }
+
+    fn is_zero(&self) -> bool {
+        Real::is_zero(*self)
+    }
+
+    fn add(&mut self, other: &Self) {
+        *self += *other;
+    }
+
+    fn multiply(&mut self, other: &Self) {
+        *self *= *other;
+    }
+
+    fn power_of_two(exponent: usize) -> Self {
+        Self::ONE.shifted(exponent as i64)
+    }
+
+    fn bits(&self) -> usize {
+        0
+    }
+}
+
+/// For each variable that has weights: those of false and of true, and their sum.
+pub(crate) struct Weights<N>(Vec<Option<Box<[N; 3]>>>);
+
+impl<N: Number> Weights<N> {
+    pub(crate) fn new(table: &[Option<[Count; 2]>]) -> Self {
+        let convert = |[low, high]: &[Count; 2]| Box::new([low, high, &(low + high)].map(N::of));
+        Self(table.iter().map(|pair| pair.as_ref().map(convert)).collect())
+    }
+
+    /// Whether no variable has weights.
+    pub(crate) fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// The weight of a variable with a `value`, or the sum for one that is free.
+    pub(crate) fn of(&self, var: usize, value: Option<bool>) -> Option<&N> {
+        Some(&self.0.get(var)?.as_ref()?[value.map_or(2, usize::from)])
+    }
+}

@@ -1,0 +1,4 @@
+//! Orders of variables that follow a narrow tree decomposition.
+
+pub(crate) mod decomposition;
+pub(crate) mod min_fill;

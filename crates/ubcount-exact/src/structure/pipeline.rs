@@ -1,0 +1,153 @@
+//! The count of one network: prepare it by a recipe, order its variables, and search.
+
+use ubcount_formula::{Budget, Count};
+
+use crate::number::Number;
+
+use crate::ordering::decomposition::Decomposition;
+use crate::ordering::min_fill::{Elimination, MinFill};
+use crate::structure::network::Network;
+use crate::structure::prepare::regroup::Regrouping;
+use crate::structure::prepare::unhide::{Unhiding, hidden_graph};
+use crate::structure::problem::Problem;
+use crate::structure::search::Search;
+use crate::structure::search::branch::Brancher;
+
+/// The choices on which the time of a search depends most.
+#[derive(Clone, Copy)]
+pub(crate) struct Recipe {
+    /// Hidden variables are eliminated where that takes so many rows for each; 0 keeps them all.
+    pub hidden_rows: u32,
+    /// A gate with up to so many readers is inlined.
+    pub fan_out: usize,
+    /// What a level of the decomposition weighs in the choice of a variable, in factors.
+    pub depth_weight: f32,
+    /// Breaks ties in the eliminations.
+    pub seed: u32,
+}
+
+enum Stage<N> {
+    Inlining(Network),
+    OrderingHidden(Network, MinFill),
+    Unhiding(Network, Unhiding),
+    Unhidden(Network),
+    OrderingFlat(Network, Regrouping, MinFill),
+    Regrouped(Network),
+    Ordering(Problem, MinFill),
+    Searching(Box<Search<N>>),
+    OutOfMemory,
+}
+
+pub(crate) struct Pipeline<N> {
+    recipe: Recipe,
+    stage: Stage<N>,
+    memory_limit: usize,
+    /// The count of the inputs that the search does not see.
+    free: Count,
+    pub width: Option<usize>,
+}
+
+/// The search's own data may always take this much, so that a small formula is counted under any
+/// limit.
+const LEAST_MEMORY: usize = 64 << 20;
+
+impl<N: Number> Pipeline<N> {
+    pub(crate) fn new(mut network: Network, recipe: Recipe, memory_limit: usize) -> Self {
+        if recipe.fan_out > 1 {
+            network.vars().for_each(|var| network.enqueue(var));
+        }
+        let stage = Stage::Inlining(network);
+        Self { recipe, stage, memory_limit, free: Count::ONE, width: None }
+    }
+
+    pub(crate) fn is_out_of_memory(&self) -> bool {
+        matches!(self.stage, Stage::OutOfMemory)
+    }
+
+    /// Goes on until the count is known, or the budget or the memory ends.
+    pub(crate) fn advance(&mut self, budget: &mut Budget) -> Option<Count> {
+        while !budget.is_exhausted() && !self.is_out_of_memory() {
+            let Stage::Searching(search) = &mut self.stage else {
+                let stage = std::mem::replace(&mut self.stage, Stage::OutOfMemory);
+                self.stage = self.prepare(stage, budget);
+                continue;
+            };
+            if let Some(count) = search.step(budget) {
+                return Some(&count * &self.free);
+            } else if search.exceeds(self.memory_limit.max(LEAST_MEMORY)) {
+                self.stage = Stage::OutOfMemory;
+            }
+        }
+        None
+    }
+
+    /// Works on a stage before the search. Returns the next, or the same if the budget ends.
+    fn prepare(&mut self, mut stage: Stage<N>, budget: &mut Budget) -> Stage<N> {
+        let Recipe { hidden_rows, fan_out, seed, .. } = self.recipe;
+        let mut elimination = None;
+        let is_over = match &mut stage {
+            Stage::Inlining(network) | Stage::Unhidden(network) | Stage::Regrouped(network) => {
+                network.rewrite(fan_out, budget)
+            }
+            Stage::OrderingHidden(_, graph)
+            | Stage::OrderingFlat(_, _, graph)
+            | Stage::Ordering(_, graph) => {
+                elimination = graph.advance(budget);
+                elimination.is_some()
+            }
+            Stage::Unhiding(network, unhiding) => unhiding.advance(network, budget),
+            Stage::Searching(_) | Stage::OutOfMemory => false,
+        };
+        match (stage, elimination) {
+            (Stage::Inlining(network), _) if is_over => {
+                match (hidden_rows > 0).then(|| hidden_graph(&network)).flatten() {
+                    Some(graph) => Stage::OrderingHidden(network, graph.seeded(seed)),
+                    None => Stage::Unhidden(network),
+                }
+            }
+            (Stage::OrderingHidden(network, _), Some(elimination)) => {
+                let unhiding = Unhiding::new(&network, elimination, hidden_rows);
+                Stage::Unhiding(network, unhiding)
+            }
+            (Stage::Unhiding(network, _), _) if is_over => Stage::Unhidden(network),
+            (Stage::Unhidden(mut network), _) if is_over => match Regrouping::new(&mut network) {
+                Some((trees, graph)) => Stage::OrderingFlat(network, trees, graph.seeded(seed)),
+                None => Stage::Regrouped(network),
+            },
+            (Stage::OrderingFlat(mut network, trees, _), Some(elimination)) => {
+                trees.rebuild(&mut network, &elimination);
+                Stage::Regrouped(network)
+            }
+            (Stage::Regrouped(network), _) if is_over => {
+                let (problem, free) = network.into_problem();
+                self.free = free;
+                let cliques = problem.tables.iter().map(|table| table.scope.clone()).collect();
+                let graph = MinFill::new(problem.roles.len(), cliques).seeded(seed);
+                Stage::Ordering(problem, graph)
+            }
+            (Stage::Ordering(problem, _), Some(elimination)) => {
+                Stage::Searching(Box::new(self.start_search(problem, elimination, budget)))
+            }
+            (unfinished, _) => unfinished,
+        }
+    }
+
+    fn start_search(
+        &mut self,
+        mut problem: Problem,
+        order: Elimination,
+        budget: &mut Budget,
+    ) -> Search<N> {
+        budget.spend(60 * problem.tables.len() as u64);
+        let decomposition = Decomposition::new(order);
+        self.width = Some(decomposition.width);
+        problem.renumber(&decomposition.order);
+        tracing::debug!(
+            tables = problem.tables.len(),
+            width = decomposition.width,
+            "search starts"
+        );
+        let brancher = Brancher::new(&decomposition.depths, self.recipe.depth_weight);
+        Search::new(problem, brancher, self.memory_limit)
+    }
+}

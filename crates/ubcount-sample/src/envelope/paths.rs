@@ -1,0 +1,60 @@
+//! Draws from the paths of a decision diagram, such as the inputs within a Hamming radius.
+//!
+//! At each node a branch is taken in proportion to the weight of the paths below it, so the chances
+//! along a path telescope.
+
+use rand::Rng;
+use ubcount_circuit::diagram::{Diagram, FALSE, NodeId};
+use ubcount_formula::{Budget, Real, Var};
+
+use crate::coin::pick;
+use crate::odds::Odds;
+
+pub(crate) struct Paths {
+    /// For each node: its place in the support, its children, and the odds of going to them.
+    nodes: Vec<(usize, [NodeId; 2], [Real; 2])>,
+    root: NodeId,
+    /// By place, for the variables that a path skips.
+    chances: Vec<[Real; 2]>,
+    pub(crate) fraction: Real,
+}
+
+impl Paths {
+    /// `None` unless the diagram's variables are among those of `support`, which is ascending.
+    pub(crate) fn new(diagram: &Diagram, support: &[Var], odds: &Odds) -> Option<Self> {
+        let places = diagram.order.iter().map(|var| support.binary_search(var).ok());
+        let places: Vec<usize> = places.collect::<Option<_>>()?;
+        let (mut below, mut nodes) =
+            (vec![Real::ZERO, Real::ONE], vec![(0, [0; 2], [Real::ZERO; 2]); 2]);
+        for node in &diagram.nodes[2..] {
+            let place = places[node.level as usize];
+            let shares =
+                [0, 1].map(|at| odds.chances[place][at] * below[node.children[at] as usize]);
+            below.push(shares[0] + shares[1]);
+            nodes.push((place, node.children, shares));
+        }
+        let fraction = below[diagram.root as usize];
+        Some(Self { nodes, root: diagram.root, chances: odds.chances.clone(), fraction })
+    }
+
+    pub(crate) fn draw(
+        &self,
+        assignment: &mut [bool],
+        rng: &mut impl Rng,
+        budget: &mut Budget,
+    ) -> bool {
+        let mut bits = 0;
+        for (place, (value, &chances)) in assignment.iter_mut().zip(&self.chances).enumerate() {
+            bits = if place % 64 == 0 { rng.next_u64() } else { bits >> 1 };
+            *value = if chances[0] == chances[1] { bits & 1 == 1 } else { pick(chances, rng) };
+        }
+        let (mut id, mut steps) = (self.root, 0);
+        while id >= 2 {
+            let (place, children, shares) = self.nodes[id as usize];
+            assignment[place] = pick(shares, rng);
+            (id, steps) = (children[usize::from(assignment[place])], steps + 1);
+        }
+        budget.spend(steps + assignment.len() as u64 / 4);
+        id != FALSE
+    }
+}

@@ -1,0 +1,124 @@
+//! Testing 512 draws at once, where the support holds every input that matters.
+
+use ubcount_circuit::{Block, Circuit, Simulator};
+use ubcount_formula::{Budget, Formula, Var};
+
+/// Tries for a smaller preimage stop after this many in a row that reject no draw.
+const FRUITLESS_FLIPS: usize = 64;
+
+#[derive(Clone)]
+pub(crate) struct Simulation {
+    simulator: Simulator,
+    /// The places in the support of the inputs, those whose flip last rejected a draw first.
+    inputs: Vec<usize>,
+    /// The places of the gates, whose drawn values must match the simulated ones.
+    gates: Vec<usize>,
+    /// The values of the projection under the last block, if preimages are wanted.
+    pub(crate) projections: Vec<Block>,
+    /// Those of the variables that have weights and are not drawn.
+    pub(crate) weighed: Vec<Block>,
+    /// The lanes of the last block on which the circuit says nothing.
+    pub(crate) doubtful: Block,
+}
+
+impl Simulation {
+    /// `None` if an input outside `support` matters. `projection` is empty unless preimages are wanted.
+    pub(crate) fn new(
+        formula: &Formula,
+        circuit: &Circuit,
+        support: &[Var],
+        (projection, weighed): (&[Var], &[Var]),
+    ) -> Option<Self> {
+        let simulator = Simulator::new(formula, circuit, &[support, projection, weighed].concat());
+        let is_input = |&place: &usize| simulator.inputs().binary_search(&support[place]).is_ok();
+        let (inputs, gates): (Vec<_>, Vec<_>) = (0..support.len()).partition(is_input);
+        let covered = inputs.len() == simulator.inputs().len();
+        covered.then_some(Self {
+            simulator,
+            inputs,
+            gates,
+            projections: Vec::new(),
+            weighed: Vec::new(),
+            doubtful: [0; 8],
+        })
+    }
+
+    /// The lanes of `drawn` that extend to a model, and the doubtful ones.
+    pub(crate) fn extending(
+        &mut self,
+        (support, weighed): (&[Var], &[Var]),
+        drawn: &[Block],
+        budget: &mut Budget,
+    ) -> Block {
+        self.inputs.iter().for_each(|&place| self.simulator.set(support[place], drawn[place]));
+        let valid = self.simulator.run(budget);
+        self.doubtful = self.simulator.doubtful();
+        self.weighed.clear();
+        self.weighed.extend(weighed.iter().map(|&var| self.simulator.get(var)));
+        let gates = self.gates.iter().map(|&place| (support[place], drawn[place]));
+        let agreeing = self.agreeing(valid, gates);
+        std::array::from_fn(|word| agreeing[word] | self.doubtful[word])
+    }
+
+    /// After [`Self::extending`]: `lanes` without some that are not the least preimage of their
+    /// projection, because clearing one input gives the same projection.
+    pub(crate) fn locally_least(
+        &mut self,
+        mut lanes: Block,
+        (support, projection): (&[Var], &[Var]),
+        drawn: &[Block],
+        budget: &mut Budget,
+    ) -> Block {
+        if lanes == [0; 8] {
+            return lanes;
+        }
+        self.projections.clear();
+        self.projections.extend(projection.iter().map(|&var| self.simulator.get(var)));
+        let mut fruitless = 0;
+        for rank in 0..self.inputs.len() {
+            let place = self.inputs[rank];
+            let candidates = and(and(lanes, not(self.doubtful)), drawn[place]);
+            if candidates == [0; 8] {
+                continue;
+            }
+            self.simulator.set(support[place], [0; 8]);
+            let valid = and(self.simulator.run(budget), candidates);
+            let valid = and(valid, not(self.simulator.doubtful()));
+            let gates = self.gates.iter().map(|&gate| (support[gate], drawn[gate]));
+            let outputs = projection.iter().copied().zip(self.projections.iter().copied());
+            let rejected = self.agreeing(valid, gates.chain(outputs));
+            self.simulator.set(support[place], drawn[place]);
+            budget.spend(4 + projection.len() as u64 / 4);
+            lanes = and(lanes, not(rejected));
+            fruitless += 1;
+            if rejected != [0; 8] {
+                self.inputs.swap(rank, rank.saturating_sub(fruitless - 1));
+                fruitless = 0;
+            }
+            if fruitless > FRUITLESS_FLIPS.max(self.inputs.len() / 2) || budget.is_cancelled() {
+                break;
+            }
+        }
+        lanes
+    }
+
+    /// Those of `lanes` in which each variable has its expected value.
+    fn agreeing(&self, mut lanes: Block, expected: impl Iterator<Item = (Var, Block)>) -> Block {
+        for (var, expected) in expected {
+            if lanes == [0; 8] {
+                break;
+            }
+            let actual = self.simulator.get(var);
+            lanes = and(lanes, std::array::from_fn(|word| !(actual[word] ^ expected[word])));
+        }
+        lanes
+    }
+}
+
+pub(crate) fn and(a: Block, b: Block) -> Block {
+    std::array::from_fn(|word| a[word] & b[word])
+}
+
+pub(crate) fn not(block: Block) -> Block {
+    block.map(|word| !word)
+}

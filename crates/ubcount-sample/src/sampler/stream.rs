@@ -1,0 +1,220 @@
+//! One stream of draws, with its own random numbers, solver and simulator.
+//!
+//! Invariant: draws are decided strictly in order, and none is skipped. So the number of draws up
+//! to a given hit depends on the random numbers alone.
+
+use std::ops::Range;
+
+use rand::RngExt;
+use rand_pcg::Pcg64Mcg;
+use ubcount_circuit::{Block, LANES};
+use ubcount_formula::{Budget, Formula, Lit, Real, Var};
+use ubcount_solver::{Backend, Outcome};
+
+use super::pilot::Knowledge;
+use super::search::Search;
+use super::simulation::{Simulation, and, not};
+use crate::coin::{pick_lanes, toss};
+use crate::envelope::Envelope;
+use crate::odds::{FAIR, Odds};
+
+/// What every stream of one sampler shares.
+pub(crate) struct Task {
+    pub(crate) formula: Formula,
+    pub(crate) support: Vec<Var>,
+    pub(crate) odds: Odds,
+    /// The variables that have weights and are not drawn, and for each value the chance that a draw
+    /// stays: its weight over the greater.
+    pub(crate) weighed: Vec<Var>,
+    pub(crate) stays: Vec<[Real; 2]>,
+    /// The projection, if a hit must be the least preimage of its projection.
+    pub(crate) preimages_of: Option<Vec<Var>>,
+    pub(crate) simulation: Option<Simulation>,
+    pub(crate) known: Knowledge,
+    pub(crate) backend: Backend,
+    /// The work after which a draw not shown to have a lesser preimage counts as a hit.
+    pub(crate) patience: u64,
+}
+
+pub(crate) struct Stream {
+    rng: Pcg64Mcg,
+    /// The current block of draws, by place in the support.
+    drawn: Vec<Block>,
+    /// The draws before this block, and with it.
+    block_range: Range<u64>,
+    /// The lanes of the block that are not known to be misses, and not yet counted as hits.
+    pending: Block,
+    /// The projection of the first pending lane once it is known to extend, and the work on it.
+    projection: Option<(Vec<Lit>, u64)>,
+    simulation: Option<Simulation>,
+    search: Option<Search>,
+    pub(crate) hits: u64,
+    /// The hits that were counted for want of patience.
+    pub(crate) doubtful_hits: u64,
+    pub(crate) draws_to_last_hit: u64,
+    pub(crate) has_model: bool,
+}
+
+impl Stream {
+    pub(crate) fn new(task: &Task, rng: Pcg64Mcg, search: Option<Search>) -> Self {
+        Self {
+            rng,
+            drawn: vec![[0; 8]; task.support.len()],
+            block_range: 0..0,
+            pending: [0; 8],
+            projection: None,
+            simulation: task.simulation.clone(),
+            search,
+            hits: 0,
+            doubtful_hits: 0,
+            draws_to_last_hit: 0,
+            has_model: false,
+        }
+    }
+
+    /// The draws that have been decided or are under way, and how many are under way (0 or 1).
+    pub(crate) fn draws(&self) -> (u64, u64) {
+        match self.first_pending() {
+            Some(lane) => (self.draws_through(lane), 1),
+            None => (self.block_range.end, 0),
+        }
+    }
+
+    fn draws_through(&self, lane: usize) -> u64 {
+        self.block_range.start + lane as u64 + 1
+    }
+
+    fn first_pending(&self) -> Option<usize> {
+        let word = self.pending.iter().position(|&word| word != 0)?;
+        Some(64 * word + self.pending[word].trailing_zeros() as usize)
+    }
+
+    /// Draws until the stream has `quota` hits or the budget ends.
+    pub(crate) fn advance(&mut self, task: &Task, quota: u64, budget: &mut Budget) {
+        while self.hits < quota && !budget.is_exhausted() {
+            let Some(lane) = self.first_pending() else {
+                self.draw_block(task, budget);
+                continue;
+            };
+            let Some(is_hit) = self.decide(task, lane, budget) else { continue };
+            self.pending[lane / 64] ^= 1 << (lane % 64);
+            self.projection = None;
+            if is_hit {
+                self.hits += 1;
+                self.draws_to_last_hit = self.draws_through(lane);
+            }
+        }
+    }
+
+    /// Draws from the envelope. Such draws are dear, so only a simulation gets a whole block.
+    fn draw_from(&mut self, envelope: &Envelope, budget: &mut Budget) -> u64 {
+        let lanes = if self.simulation.is_some() { LANES } else { 64 };
+        let mut values = vec![false; self.drawn.len()];
+        self.drawn.fill([0; 8]);
+        for lane in 0..lanes {
+            if envelope.draw(&mut values, &mut self.rng, budget) {
+                self.pending[lane / 64] |= 1 << (lane % 64);
+                self.drawn.iter_mut().zip(&values).for_each(|(block, &value)| {
+                    block[lane / 64] |= u64::from(value) << (lane % 64)
+                });
+            }
+        }
+        lanes as u64
+    }
+
+    fn draw_block(&mut self, task: &Task, budget: &mut Budget) {
+        let draws = if let Some(envelope) = &task.known.envelope {
+            self.draw_from(envelope, budget)
+        } else {
+            for (block, &chances) in self.drawn.iter_mut().zip(&task.odds.chances) {
+                if chances == FAIR {
+                    block.fill_with(|| self.rng.random());
+                } else {
+                    block.fill_with(|| pick_lanes(chances, &mut self.rng));
+                    budget.spend(12);
+                }
+            }
+            self.pending = [u64::MAX; 8];
+            LANES as u64
+        };
+        budget.spend(4 + self.drawn.len() as u64);
+        self.block_range = self.block_range.end..self.block_range.end + draws;
+        for nogood in &task.known.nogoods {
+            if self.pending == [0; 8] {
+                break;
+            }
+            let mut has_it = self.pending;
+            for lit in nogood {
+                let flip = u64::from(!lit.is_positive()).wrapping_neg();
+                has_it
+                    .iter_mut()
+                    .zip(self.drawn[lit.var().index()])
+                    .for_each(|(all, word)| *all &= word ^ flip);
+            }
+            self.pending.iter_mut().zip(has_it).for_each(|(pending, word)| *pending ^= word);
+            budget.spend(1);
+        }
+        if let Some(simulation) = &mut self.simulation {
+            let vars = (&task.support[..], &task.weighed[..]);
+            self.pending = and(self.pending, simulation.extending(vars, &self.drawn, budget));
+            self.has_model |= and(self.pending, not(simulation.doubtful)) != [0; 8];
+            if let Some(projection) = &task.preimages_of {
+                let vars = (&task.support[..], &projection[..]);
+                self.pending = simulation.locally_least(self.pending, vars, &self.drawn, budget);
+            }
+        }
+    }
+
+    /// Whether the draw in `lane` is a hit, or `None` if that is still open.
+    fn decide(&mut self, task: &Task, lane: usize, budget: &mut Budget) -> Option<bool> {
+        budget.spend(1);
+        let bit = |block: &Block| block[lane / 64] >> (lane % 64) & 1 == 1;
+        let lits = |(var, block): (&Var, &Block)| var.lit(bit(block));
+        let draw = task.support.iter().zip(&self.drawn).map(lits);
+        let new_search = || {
+            let ordered = if task.preimages_of.is_some() { &task.support[..] } else { &[] };
+            Search::new(task.backend.solver(&task.formula), ordered)
+        };
+        if self.projection.is_none() {
+            let projected = task.preimages_of.as_deref().unwrap_or_default();
+            let [weighed, projection] = match &self.simulation {
+                Some(simulation) if !bit(&simulation.doubtful) => [
+                    task.weighed.iter().zip(&simulation.weighed).map(lits).collect(),
+                    projected.iter().zip(&simulation.projections).map(lits).collect(),
+                ],
+                _ => {
+                    let search = self.search.get_or_insert_with(new_search);
+                    match search.extends(draw.clone(), budget) {
+                        Outcome::Unknown => return None,
+                        Outcome::Unsat => return Some(false),
+                        Outcome::Sat => self.has_model = true,
+                    }
+                    [search.values(&task.weighed), search.values(projected)]
+                }
+            };
+            budget.spend(weighed.len() as u64 / 2);
+            let mut chances = task.stays.iter().zip(weighed);
+            let stays = chances
+                .all(|(pair, lit)| toss(pair[usize::from(lit.is_positive())], &mut self.rng));
+            if !stays || task.preimages_of.is_none() {
+                return Some(stays);
+            }
+            self.projection = Some((projection, 0));
+        }
+        let (projection, work) = self.projection.as_mut()?;
+        let search = self.search.get_or_insert_with(new_search);
+        let before = budget.spent();
+        let patience = task.patience.saturating_sub(*work);
+        let outcome = budget.limited(patience, |budget| search.has_less(draw, projection, budget));
+        *work += budget.spent() - before;
+        match outcome {
+            Outcome::Sat => Some(false),
+            Outcome::Unsat => Some(true),
+            Outcome::Unknown if *work < task.patience => None,
+            Outcome::Unknown => {
+                self.doubtful_hits += 1;
+                Some(true)
+            }
+        }
+    }
+}

@@ -1,0 +1,203 @@
+//! The envelope of a position: its open projected variables in disjoint blocks, each with one
+//! constraint that the formula implies there. The blocks are independent, so weights multiply.
+
+use rand::Rng;
+use ubcount_dpll::parts::{Board, Position, both_lits, lits_of, vars_of};
+use ubcount_formula::{Budget, Formula, Lit, Real, Var};
+
+use crate::coin::pick;
+use crate::odds::Odds;
+
+/// A longer clause excludes too little to be worth its variables.
+const LONGEST_CLAUSE: u8 = 4;
+
+/// Whether exactly, at most or at least one of a block's literals is true.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Kind {
+    Exactly,
+    AtMost,
+    AtLeast,
+}
+
+pub(super) struct Blocks {
+    /// By literal: its chance in a plain draw.
+    chances: Vec<Real>,
+    is_weighted: bool,
+    /// The weight of all assignments.
+    pub(super) total: Real,
+    /// The long clauses of projected literals that exclude each other.
+    choices: Vec<usize>,
+    /// The literals of all blocks, and each block's kind and end.
+    lits: Vec<Lit>,
+    blocks: Vec<(Kind, usize)>,
+    /// The literals of the open projected variables that are in no block.
+    spare: Vec<u64>,
+    rivals: Vec<(usize, u64)>,
+}
+
+impl Blocks {
+    pub(super) fn new(formula: &Formula, board: &Board) -> Self {
+        let vars: Vec<Var> = formula.projection().iter().collect();
+        let odds = Odds::new(formula, &vars);
+        let mut chances = vec![Real::ONE; 2 * board.var_count];
+        for (var, pair) in vars.iter().zip(odds.chances) {
+            [chances[var.negative().code()], chances[var.positive().code()]] = pair;
+        }
+        let is_choice = |&clause: &usize| {
+            let words = board.lits.of(clause);
+            let excludes_others = |lit: Lit| {
+                words.iter().all(|&(place, lits)| {
+                    let own = u64::from(place == lit.code() / 64) << (lit.code() % 64);
+                    lits & !(own | word_at(board.excluded.of(lit.code()), place)) == 0
+                })
+            };
+            words.iter().all(|&(place, lits)| lits_of(place, lits).all(excludes_others))
+        };
+        Self {
+            chances,
+            is_weighted: odds.is_weighted,
+            total: odds.total,
+            choices: (0..board.clause_count()).filter(is_choice).collect(),
+            lits: Vec::new(),
+            blocks: Vec::new(),
+            spare: vec![0; board.projected.len()],
+            rivals: Vec::new(),
+        }
+    }
+
+    /// Forms the blocks of `position`, and returns the weight of its envelope.
+    pub(super) fn cover(
+        &mut self,
+        board: &Board,
+        position: &Position,
+        budget: &mut Budget,
+    ) -> Real {
+        let (mut weight, mut work) = (self.total, 4 + self.choices.len() / 4);
+        self.lits.clear();
+        self.blocks.clear();
+        for (place, &projected) in board.projected.iter().enumerate() {
+            self.spare[place] = both_lits(projected & position.open(place));
+            let holding = position.alive[place] & both_lits(projected) & !self.spare[place];
+            if self.is_weighted {
+                weight *= lits_of(place, holding).map(|lit| self.chances[lit.code()]).product();
+            } else {
+                weight = weight.shifted(-i64::from(holding.count_ones()));
+            }
+        }
+        for choice in 0..self.choices.len() {
+            let clause = self.choices[choice];
+            if position.active[clause / 64] >> (clause % 64) & 1 == 1 {
+                self.try_clause(board, position, clause, Kind::Exactly);
+            }
+        }
+        for place in 0..self.spare.len() {
+            for lit in lits_of(place, self.spare[place]) {
+                work += self.try_clique(board, lit);
+            }
+        }
+        for length in 2..=LONGEST_CLAUSE {
+            for clause in position.active_clauses() {
+                work += usize::from(length == 2);
+                if position.lengths[clause] == length {
+                    self.try_clause(board, position, clause, Kind::AtLeast);
+                }
+            }
+        }
+        budget.spend((work + self.lits.len()) as u64);
+        let mut start = 0;
+        for &(kind, end) in &self.blocks {
+            weight *= self.rests(kind, &self.lits[start..end])[0];
+            start = end;
+        }
+        weight
+    }
+
+    /// Makes a block of a clause whose open literals are all spare.
+    fn try_clause(&mut self, board: &Board, position: &Position, clause: usize, kind: Kind) {
+        let words = board.lits.of(clause).iter().map(|&(at, lits)| (at, lits & position.alive[at]));
+        if words.clone().all(|(place, lits)| lits & !self.spare[place] == 0) {
+            for (place, lits) in words {
+                self.spare[place] &= !both_lits(vars_of(lits));
+                self.lits.extend(lits_of(place, lits));
+            }
+            self.blocks.push((kind, self.lits.len()));
+        }
+    }
+
+    /// Makes a block of `first` and spare literals that exclude it and each other, if there are any.
+    /// Returns the work.
+    fn try_clique(&mut self, board: &Board, first: Lit) -> usize {
+        let row = board.excluded.of(first.code());
+        if row.is_empty() || self.spare[first.code() / 64] >> (first.code() % 64) & 1 == 0 {
+            return 0;
+        }
+        self.rivals.clear();
+        let rivals = row.iter().map(|&(place, lits)| (place, lits & self.spare[place]));
+        self.rivals.extend(rivals.filter(|&(_, lits)| lits != 0));
+        let (mut next, mut work) = ((!self.rivals.is_empty()).then_some(first), row.len());
+        while let Some(lit) = next {
+            self.spare[lit.code() / 64] &= !(3 << (lit.var().positive().code() % 64));
+            self.lits.push(lit);
+            let row = board.excluded.of(lit.code());
+            work += self.rivals.len() + row.len() / 2;
+            self.rivals.retain_mut(|(place, lits)| {
+                *lits &= word_at(row, *place) & self.spare[*place];
+                *lits != 0
+            });
+            next = self.rivals.first().and_then(|&(place, lits)| lits_of(place, lits).next());
+            self.blocks.extend(next.is_none().then_some((Kind::AtMost, self.lits.len())));
+        }
+        work / 3
+    }
+
+    /// The chance that a plain draw of `lits` suits a block, if no earlier literal of it is true, and
+    /// if one is.
+    fn rests(&self, kind: Kind, lits: &[Lit]) -> [Real; 2] {
+        let mut none_yet = if kind == Kind::AtMost { Real::ONE } else { Real::ZERO };
+        let mut after_one = Real::ONE;
+        for &lit in lits.iter().rev() {
+            let [low, high] = [!lit, lit].map(|lit| self.chances[lit.code()]);
+            none_yet = low * none_yet + high * after_one;
+            after_one *= if kind == Kind::AtLeast { Real::ONE } else { low };
+        }
+        [none_yet, after_one]
+    }
+
+    /// Extends the position of the last [`cover`](Self::cover) by a draw from its envelope. Returns
+    /// false as soon as propagation refutes the draw.
+    pub(super) fn draw(
+        &self,
+        board: &Board,
+        position: &mut Position,
+        rng: &mut impl Rng,
+        budget: &mut Budget,
+    ) -> bool {
+        let odds = |lit: Lit| [!lit, lit].map(|lit| self.chances[lit.code()]);
+        let mut start = 0;
+        for &(kind, end) in &self.blocks {
+            let mut has_one = false;
+            for place in start..end {
+                let (lit, [low, high]) = (self.lits[place], odds(self.lits[place]));
+                let value = if !has_one {
+                    let [none_yet, after_one] = self.rests(kind, &self.lits[place + 1..end]);
+                    budget.spend((end - place) as u64);
+                    pick([low * none_yet, high * after_one], rng)
+                } else {
+                    kind == Kind::AtLeast && pick([low, high], rng)
+                };
+                has_one |= value;
+                if !position.assign(board, lit ^ !value, budget) {
+                    return false;
+                }
+            }
+            start = end;
+        }
+        let spare =
+            self.spare.iter().enumerate().flat_map(|(at, &lits)| lits_of(at, vars_of(lits)));
+        spare.into_iter().all(|lit| position.assign(board, lit ^ !pick(odds(lit), rng), budget))
+    }
+}
+
+fn word_at(row: &[(usize, u64)], place: usize) -> u64 {
+    row.binary_search_by_key(&place, |word| word.0).map_or(0, |at| row[at].1)
+}

@@ -1,0 +1,122 @@
+//! The earliest real rings, the window of time that a pass covers, and what they say of the count.
+//!
+//! Invariant: `times` holds every real ring before the window, and those found in it, but no more
+//! than are needed. The window then ends at the last of them.
+
+use ubcount_formula::{Count, Real, Tolerance};
+
+use crate::gamma_bernoulli::Stages;
+
+/// The share of δ for the bounds, and the rest for the estimate.
+const BOUNDS_SHARE: f64 = 0.5;
+/// Each pass should take about this many times the work of the last.
+const WORK_GROWTH: f64 = 3.0;
+/// A window that aims at the needed rings is this much longer than it seems to have to be. It
+/// shrinks once they are found, so that costs less than a further pass.
+const OVERSHOOT: f64 = 2.0;
+
+pub(super) struct Rings {
+    stages: Stages,
+    needed: usize,
+    ln_delta: f64,
+    /// Ascending.
+    times: Vec<Real>,
+    window: [Real; 2],
+    /// The rings before the window.
+    settled: usize,
+    /// By how many bits the last window grew, and the work of the last pass.
+    stride: f64,
+    last_work: u64,
+}
+
+impl Rings {
+    /// For a count of at most `most`.
+    pub(super) fn new(tolerance: Tolerance, most: Real) -> Self {
+        let stages = Stages::new(tolerance.share(1.0 - BOUNDS_SHARE), 1);
+        Self {
+            needed: stages.hits[0] as usize,
+            ln_delta: tolerance.share(BOUNDS_SHARE).ln_delta(),
+            times: Vec::new(),
+            window: [Real::ZERO, Real::new(OVERSHOOT * stages.hits[0] as f64) / most],
+            settled: 0,
+            stride: 1.0,
+            last_work: 0,
+            stages,
+        }
+    }
+
+    pub(super) fn window(&self) -> [Real; 2] {
+        self.window
+    }
+
+    pub(super) fn record(&mut self, time: Real) {
+        self.times.insert(self.times.partition_point(|&other| other < time), time);
+        if self.times.len() >= self.needed {
+            self.times.truncate(self.needed);
+            self.window[1] = self.times[self.needed - 1];
+        }
+    }
+
+    /// After a pass that took `work`, for a count of at most `most`.
+    pub(super) fn next_window(&mut self, most: Real, work: u64) {
+        let end = self.window[1];
+        (self.settled, self.window[0]) = (self.times.len(), end);
+        if self.count().is_some() {
+            return;
+        } else if self.settled == self.needed {
+            self.needed = self.stages.hits[1] as usize;
+        }
+        let growth = (work as f64 / self.last_work.max(1) as f64).max(1.01);
+        self.stride *= (WORK_GROWTH.ln() / growth.ln()).clamp(0.5, 2.0);
+        self.stride = self.stride.clamp(1.0, 64.0);
+        self.last_work = work;
+        let wanted = Real::new(OVERSHOOT * self.needed as f64);
+        let next = match self.settled {
+            0 => (end * Real::exp2(self.stride)).max(wanted / most),
+            rings => end * wanted / Real::new(rings as f64),
+        };
+        self.window = [end, next];
+    }
+
+    /// The count, once the needed rings are known to be the earliest.
+    pub(super) fn count(&self) -> Option<Count> {
+        let estimate = self.estimate().filter(|_| self.settled == self.needed)?;
+        let is_last_stage = self.needed as u64 >= self.stages.hits[1];
+        let stands = is_last_stage || estimate >= Real::new(self.stages.large_count);
+        stands.then(|| estimate.round().max(Count::ONE))
+    }
+
+    pub(super) fn estimate(&self) -> Option<Real> {
+        (self.settled > 0).then(|| Real::new(self.settled as f64) / self.window[0])
+    }
+
+    pub(super) fn estimated_work(&self, spent_on_pass: u64) -> Option<u64> {
+        let expected = self.last_work as f64 * (self.needed as f64 / self.settled as f64).sqrt();
+        (self.settled > 0)
+            .then(|| (expected as u64).saturating_sub(spent_on_pass).max(spent_on_pass))
+    }
+
+    /// The h-th ring of all comes no later than the h-th found, and the ring after the settled ones
+    /// no sooner than the window. Each of those times a count is a Gamma value.
+    pub(super) fn bounds(&self) -> (Real, Option<Real>) {
+        let lower = self.times.last().map(|&last| self.quantile(self.times.len(), false) / last);
+        let start = self.window[0];
+        let upper = (!start.is_zero()).then(|| self.quantile(self.settled + 1, true) / start);
+        (lower.unwrap_or(Real::ZERO), upper)
+    }
+
+    /// A value below the mean or above it, which a Gamma(`shape`, 1) value passes with
+    /// chance at most δ/(2·shape·(shape+1)), by the Chernoff bound. These chances sum to δ.
+    fn quantile(&self, shape: usize, is_above: bool) -> Real {
+        let shape = shape as f64;
+        let allowed = (2.0 * shape * (shape + 1.0)).ln() - self.ln_delta;
+        let (mut plausible, mut excluded) =
+            (1f64, if is_above { 2.0 * allowed + 4.0 } else { 0.0 });
+        for _ in 0..80 {
+            let middle = plausible.midpoint(excluded);
+            let surprise = shape * (middle - 1.0 - middle.ln());
+            *(if surprise > allowed { &mut excluded } else { &mut plausible }) = middle;
+        }
+        Real::new(excluded * shape)
+    }
+}

@@ -1,0 +1,99 @@
+//! The forms that a part can take, and how each is derived from the one that was given. None of
+//! these steps uses a seed, and none can pause.
+
+use ubcount_formula::{Budget, Formula, Subformula, Xor};
+use ubcount_simplify::{recover_xors, reduce};
+use ubcount_support::SupportKind;
+
+use crate::problem::{Problem, Setup, Wiring};
+use crate::{SupportChoice, SupportSummary, tuning};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Form {
+    /// As simplification and splitting left it, with its gates.
+    Given,
+    /// With gates for the variables that its encoder defined in one direction only.
+    Completed,
+    /// Without the hidden variables that resolution eliminates cheaply.
+    Eliminated,
+    /// Projected on a support that keeps the count, and then eliminated.
+    Restricted,
+    /// Likewise on an upper bound support.
+    OverUbs,
+}
+
+pub(crate) fn completed(setup: &Setup<'_>, budget: &mut Budget) -> Option<Problem> {
+    let (formula, circuit) = setup.problem.circuit()?.completed(&setup.problem.formula, budget)?;
+    tracing::info!(inputs = circuit.inputs().len(), guesses = circuit.has_guesses(), "completed");
+    Some(Problem::new(formula, Wiring::Completed(Box::new(circuit))))
+}
+
+/// Resolution can make a formula trivial, but it also destroys the gates that exact search lives on.
+pub(crate) fn eliminated(setup: &Setup<'_>, budget: &mut Budget) -> Option<Problem> {
+    let formula = &setup.problem.formula;
+    (formula.projection().len() < formula.var_count()).then_some(())?;
+    let reduced = budget.limited(tuning::ELIMINATION.of(formula), |budget| reduce(formula, budget));
+    Some(Problem::new(reduced.formula, Wiring::Unknown))
+}
+
+pub(crate) fn restricted(setup: &Setup<'_>, budget: &mut Budget) -> Option<Problem> {
+    match setup.settings.support {
+        SupportChoice::Auto | SupportChoice::Is => restrict(setup, SupportChoice::Is, budget),
+        SupportChoice::Gis => restrict(setup, SupportChoice::Gis, budget),
+        // With a UBS this form serves only small counts, which sampling could miss for ever.
+        _ => restrict(setup, SupportChoice::Projection, budget),
+    }
+}
+
+pub(crate) fn over_ubs(setup: &Setup<'_>, budget: &mut Budget) -> Option<Problem> {
+    restrict(setup, SupportChoice::Ubs, budget)
+}
+
+fn restrict(setup: &Setup<'_>, choice: SupportChoice, budget: &mut Budget) -> Option<Problem> {
+    let (formula, gates) = (&setup.problem.formula, setup.problem.gates()?);
+    let kind = match choice {
+        SupportChoice::Is => Some(SupportKind::Is),
+        SupportChoice::Gis => Some(SupportKind::Gis),
+        SupportChoice::Ubs => Some(SupportKind::Ubs),
+        _ => None,
+    };
+    let restricted = match kind {
+        None => reduce(formula, budget),
+        Some(kind) => {
+            let (finder, mut search) = setup.finder(kind, tuning::SUPPORT_SEARCH, budget);
+            let restricted = finder.restrict(formula, gates, &mut search, budget);
+            budget.spend(search.spent());
+            restricted
+        }
+    };
+    let variables = restricted.lift(&restricted.formula.projection());
+    let overcounts =
+        choice == SupportChoice::Ubs && !variables.difference(&formula.projection()).is_empty();
+    let formula = with_long_xors(&restricted.formula, budget).unwrap_or(restricted).formula;
+    let (vars, clauses) = (formula.var_count(), formula.clauses().len());
+    tracing::info!(kind = ?choice, size = variables.len(), vars, clauses, work = budget.spent(), "support");
+    let support = SupportSummary::of(choice, &variables);
+    Some(Problem { formula, support, overcounts, wiring: Wiring::Unknown })
+}
+
+/// `formula` with XORs in place of the clauses that spell long ones, if there are any. Short ones are
+/// usually gates, and stay clauses unless they are nearly all that there is.
+pub(crate) fn with_long_xors(formula: &Formula, budget: &mut Budget) -> Option<Subformula> {
+    let recovered = recover_xors(formula, budget);
+    let (clauses, xors) = (recovered.clauses(), recovered.xors());
+    let is_linear = clauses.len() <= xors.len() / 2;
+    let is_kept = |xor: &Xor| is_linear || xor.vars().len() >= tuning::LONG_XOR;
+    if clauses.len() == formula.clauses().len() || !xors.iter().any(is_kept) {
+        return None;
+    }
+    let mut mixed = recovered.without_constraints();
+    clauses.for_each(|clause| mixed.add_clause(clause.iter().copied()));
+    for xor in xors {
+        if is_kept(xor) {
+            mixed.add_xor(xor.clone());
+        } else {
+            xor.clauses().for_each(|clause| mixed.add_clause(clause));
+        }
+    }
+    Some(Subformula::compact(&mixed))
+}

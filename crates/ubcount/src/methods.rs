@@ -1,0 +1,90 @@
+//! The counting methods, one a file, behind one trait. `plan/roster.rs` says when each runs.
+
+pub(crate) mod algorithm_2;
+pub(crate) mod dense;
+pub(crate) mod diagram;
+pub(crate) mod enumeration;
+pub(crate) mod population;
+pub(crate) mod preimages;
+pub(crate) mod sampling;
+pub(crate) mod stratified;
+pub(crate) mod structure;
+pub(crate) mod sweep;
+
+use ubcount_formula::{Budget, Count, Interval, Real};
+
+use crate::{Guarantee, SupportSummary, Technique};
+
+/// A method at work on one problem.
+///
+/// What it answers must not depend on how its work is sliced. Except with the chance δ that it was
+/// given, its answer keeps its guarantee and all bounds that it ever reports hold.
+pub(crate) trait Resumable: Send {
+    /// Works until the budget or the method ends. It may overdraw for a step that cannot pause.
+    fn advance(&mut self, budget: &mut Budget) -> Step;
+
+    /// What is known so far.
+    fn bounds(&self) -> Known;
+
+    /// How near the end seems.
+    fn forecast(&self) -> Forecast;
+
+    /// For hashing: the rounds that are finished, and all of them.
+    fn rounds(&self) -> Option<(usize, usize)> {
+        None
+    }
+}
+
+/// A method that is ready to run, and the variables that it counts over.
+pub(crate) type Started = (Box<dyn Resumable>, SupportSummary);
+
+#[derive(Debug, PartialEq)]
+pub(crate) enum Step {
+    Unfinished,
+    Counted(Count, Guarantee, Technique),
+    GaveUp,
+}
+
+impl Step {
+    fn of(count: Option<Count>, guarantee: Guarantee, technique: Technique) -> Self {
+        count.map_or(Self::Unfinished, |count| Self::Counted(count, guarantee, technique))
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Known {
+    pub(crate) lower: Count,
+    pub(crate) upper: Option<Count>,
+    /// A guess without a guarantee.
+    pub(crate) estimate: Option<Real>,
+}
+
+impl From<Interval> for Known {
+    fn from(interval: Interval) -> Self {
+        Self {
+            lower: interval.lower().clone(),
+            upper: Some(interval.upper().clone()),
+            estimate: None,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Forecast {
+    /// About how much work is left, if the method can tell.
+    pub(crate) left: Option<u64>,
+    /// Its claim on a turn, whatever is left: one of `tuning::claim`.
+    pub(crate) claim: f64,
+}
+
+impl Forecast {
+    pub(crate) const fn blind(claim: f64) -> Self {
+        Self { left: None, claim }
+    }
+
+    /// For a method that deserves little if its end is far, and a plain share until it can tell.
+    fn by_work(left: Option<u64>) -> Self {
+        use crate::tuning::claim::{LEAST, PLAIN};
+        Self { left, claim: if left.is_some() { LEAST } else { PLAIN } }
+    }
+}

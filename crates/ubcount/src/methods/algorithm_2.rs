@@ -1,0 +1,55 @@
+//! The paper's Algorithm 2 (UBCount): ApproxMC with its XORs over a support. Over an upper bound
+//! support the result is an upper bound, and over an independent one a count.
+
+use ubcount_approxmc::Hashing;
+use ubcount_formula::Budget;
+
+use super::{Forecast, Known, Resumable, Started, Step};
+use crate::problem::Setup;
+use crate::tuning::claim;
+use crate::{Guarantee, Technique};
+
+struct OverSupport {
+    hashing: Hashing,
+    claim: f64,
+    /// Whether its end would be the end of the race.
+    is_two_sided: bool,
+}
+
+pub(crate) fn start(setup: &Setup<'_>, _: &mut Budget) -> Option<Started> {
+    let Setup { problem, settings, tolerance, seed, .. } = *setup;
+    let hashing =
+        Hashing::new(&problem.formula).tolerance(tolerance).seed(seed).backend(settings.backend);
+    // Weights become further variables, which make every XOR longer.
+    let is_likely = !problem.overcounts && problem.formula.whole_weights().next().is_none();
+    let claim = if is_likely { claim::LIKELY } else { claim::UNLIKELY };
+    Some((
+        Box::new(OverSupport { hashing, claim, is_two_sided: !problem.overcounts }),
+        problem.support,
+    ))
+}
+
+impl Resumable for OverSupport {
+    fn advance(&mut self, budget: &mut Budget) -> Step {
+        match (self.hashing.advance(budget), self.hashing.is_exact()) {
+            (count, true) => Step::of(count, Guarantee::Exact, Technique::Enumeration),
+            (count, false) => Step::of(count, Guarantee::Approximate, Technique::Hashing),
+        }
+    }
+
+    fn bounds(&self) -> Known {
+        self.hashing.bounds().into()
+    }
+
+    fn forecast(&self) -> Forecast {
+        // The estimate is too high, because it counts the search for the level too.
+        Forecast {
+            left: self.hashing.estimated_work().filter(|_| self.is_two_sided),
+            claim: self.claim,
+        }
+    }
+
+    fn rounds(&self) -> Option<(usize, usize)> {
+        Some(self.hashing.rounds())
+    }
+}

@@ -1,0 +1,60 @@
+//! Exact search of a small formula on bit sets.
+
+use ubcount_exact::{Dense, ROUNDING_FACTOR};
+use ubcount_formula::{Budget, Count, Interval, Real};
+
+use super::{Forecast, Known, Resumable, Started, Step};
+use crate::problem::Setup;
+use crate::tuning::{self, claim};
+use crate::{Guarantee, Technique};
+
+struct Search {
+    dense: Dense,
+    is_rounded: bool,
+    count: Option<Count>,
+    spent: u64,
+}
+
+/// Branches where the clauses are tightest.
+pub(crate) fn by_propagation(setup: &Setup<'_>, budget: &mut Budget) -> Option<Started> {
+    Some((Box::new(Search::new(setup, budget)?), setup.problem.support))
+}
+
+/// Follows a tree decomposition, if that has bags of a small share of the variables.
+pub(crate) fn by_decomposition(setup: &Setup<'_>, budget: &mut Budget) -> Option<Started> {
+    let (formula, mut search) = (&setup.problem.formula, Search::new(setup, budget)?);
+    let follow = |budget: &mut Budget| search.dense.follow_decomposition(budget);
+    let width = budget.limited(tuning::DENSE_DECOMPOSITION.of(formula), follow)?;
+    tracing::debug!(width, vars = formula.var_count(), "dense decomposition");
+    (width * tuning::VARS_PER_WIDTH <= formula.var_count()).then_some(())?;
+    Some((Box::new(search), setup.problem.support))
+}
+
+impl Search {
+    fn new(setup: &Setup<'_>, budget: &mut Budget) -> Option<Self> {
+        let is_rounded = setup.rounds_weights();
+        let dense = Dense::new(&setup.problem.formula, is_rounded, setup.cache_bytes(), budget)?;
+        Some(Self { dense, is_rounded, count: None, spent: 0 })
+    }
+}
+
+impl Resumable for Search {
+    fn advance(&mut self, budget: &mut Budget) -> Step {
+        let before = budget.spent();
+        self.count = self.dense.advance(budget);
+        self.spent += budget.spent() - before;
+        let guarantee = if self.is_rounded { Guarantee::Approximate } else { Guarantee::Exact };
+        Step::of(self.count.clone(), guarantee, Technique::DenseSearch)
+    }
+
+    fn bounds(&self) -> Known {
+        let around = |count| Interval::exactly(count).widened(Real::new(ROUNDING_FACTOR)).into();
+        self.count.clone().map_or_else(Known::default, around)
+    }
+
+    fn forecast(&self) -> Forecast {
+        let done = self.dense.progress();
+        tracing::trace!(done, spent = self.spent, "dense");
+        Forecast::blind(claim::PLAIN)
+    }
+}

@@ -1,0 +1,49 @@
+//! A lower bound and an estimate by stochastic enumeration. It never gives a count by itself.
+
+use ubcount_formula::Budget;
+use ubcount_sample::Population;
+
+use super::{Forecast, Known, Resumable, Started, Step};
+use crate::problem::Setup;
+use crate::tuning::claim;
+
+struct Enumerating {
+    population: Population,
+    claim: f64,
+}
+
+pub(crate) fn by_solving(setup: &Setup<'_>, budget: &mut Budget) -> Option<Started> {
+    budget.spend(10 * setup.problem.formula.size() as u64);
+    let population = Population::solving(&setup.problem.formula, setup.tolerance, setup.seed);
+    Some((Box::new(Enumerating { population, claim: claim::PLAIN }), setup.problem.support))
+}
+
+/// Needs a circuit with hidden inputs: where they are projected, SAT calls are easy.
+pub(crate) fn by_simulation(setup: &Setup<'_>, budget: &mut Budget) -> Option<Started> {
+    let (formula, gates) = (&setup.problem.formula, setup.problem.gates()?);
+    setup.problem.projected_inputs().is_none().then_some(())?;
+    budget.spend(10 * formula.size() as u64);
+    let narrowed = formula.narrowed_to(&gates.independent_support(&formula.projection()));
+    let population =
+        Population::simulating(&narrowed, gates.circuit(), setup.tolerance, setup.seed);
+    Some((Box::new(Enumerating { population, claim: claim::UNLIKELY }), setup.problem.support))
+}
+
+impl Resumable for Enumerating {
+    fn advance(&mut self, budget: &mut Budget) -> Step {
+        self.population.advance(budget);
+        Step::Unfinished
+    }
+
+    fn bounds(&self) -> Known {
+        Known {
+            lower: self.population.lower_bound(),
+            upper: None,
+            estimate: self.population.estimate(),
+        }
+    }
+
+    fn forecast(&self) -> Forecast {
+        Forecast::blind(self.claim)
+    }
+}

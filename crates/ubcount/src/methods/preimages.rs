@@ -1,0 +1,32 @@
+//! Draws from an upper bound support, of which one is accepted for each projection: the least.
+
+use ubcount_formula::Budget;
+use ubcount_sample::Sampler;
+use ubcount_support::SupportKind;
+
+use super::Started;
+use super::sampling::Sampling;
+use crate::problem::Setup;
+use crate::settings::Goal;
+use crate::{SupportChoice, SupportSummary, Technique, tuning};
+
+/// Over the inputs of the circuit.
+pub(crate) fn start(setup: &Setup<'_>, budget: &mut Budget) -> Option<Started> {
+    let (formula, gates) = (&setup.problem.formula, setup.problem.gates()?);
+    if setup.settings.support == SupportChoice::Auto && setup.problem.projected_inputs().is_some() {
+        return None;
+    }
+    let (finder, mut search) = setup.finder(SupportKind::Ubs, tuning::INPUT_SEARCH, budget);
+    let support = finder.inputs(formula, gates, &mut search);
+    budget.spend(search.spent() + formula.size() as u64);
+    let narrowed = formula.narrowed_to(&gates.independent_support(&formula.projection()));
+    let patience = if setup.goal == Goal::Bound { tuning::PREIMAGE_PATIENCE } else { u64::MAX };
+    let sampler = Sampler::through(&narrowed, &support).circuit(gates.circuit()).patience(patience);
+    tracing::info!(
+        size = support.len(),
+        simulates = sampler.simulates(),
+        "support among the inputs"
+    );
+    let support = SupportSummary::of(SupportChoice::Ubs, &support);
+    Some((Sampling::boxed(sampler, Technique::CanonicalPreimages, setup), support))
+}

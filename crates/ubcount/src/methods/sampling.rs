@@ -1,0 +1,73 @@
+//! Draws from an independent support, tested by simulation or by SAT calls.
+
+use ubcount_circuit::diagram::{Diagram, Order, Selection};
+use ubcount_formula::{Budget, VarSet};
+use ubcount_sample::Sampler;
+
+use super::{Forecast, Known, Resumable, Started, Step};
+use crate::problem::{Problem, Setup, Wiring};
+use crate::{Guarantee, SupportChoice, SupportSummary, Technique, tuning};
+
+pub(super) struct Sampling(Sampler, Technique);
+
+impl Sampling {
+    pub(super) fn boxed(sampler: Sampler, technique: Technique, setup: &Setup<'_>) -> Box<Self> {
+        let sampler = sampler.tolerance(setup.tolerance).seed(setup.seed);
+        Box::new(Self(sampler.backend(setup.settings.backend), technique))
+    }
+}
+
+/// Needs a circuit whose inputs are projected.
+pub(crate) fn by_simulation(setup: &Setup<'_>, budget: &mut Budget) -> Option<Started> {
+    let problem = setup.problem;
+    budget.spend(problem.formula.size() as u64);
+    let support = problem.projected_inputs()?;
+    let mut sampler = Sampler::on(&problem.formula, &support).circuit(problem.circuit()?);
+    sampler.simulates().then_some(())?;
+    if let Some(diagram) = ball(problem, &support, budget) {
+        sampler = sampler.within(&diagram);
+    }
+    let support = SupportSummary::of(SupportChoice::Is, &support);
+    Some((Sampling::boxed(sampler, Technique::Sampling, setup), support))
+}
+
+pub(crate) fn by_solving(setup: &Setup<'_>, _: &mut Budget) -> Option<Started> {
+    let sampler = Sampler::new(&setup.problem.formula);
+    Some((Sampling::boxed(sampler, Technique::Sampling, setup), setup.problem.support))
+}
+
+/// For a completed formula: a diagram over `support` of the constraints that have a small one, such
+/// as a bound on the distance from some input.
+pub(super) fn ball(problem: &Problem, support: &VarSet, budget: &mut Budget) -> Option<Diagram> {
+    let Wiring::Completed(circuit) = &problem.wiring else { return None };
+    let mut selection = Selection::new(circuit, |var| !support.contains(var), budget);
+    loop {
+        let work = tuning::BALL_DIAGRAM.of(&problem.formula);
+        let compile =
+            |order| budget.limited(work, |budget| selection.compile(order, usize::MAX, budget));
+        if let Some(diagram) = [Order::Backward, Order::ByDepth].into_iter().find_map(compile) {
+            return Some(diagram);
+        }
+        selection.shrink().then_some(())?;
+    }
+}
+
+impl Resumable for Sampling {
+    fn advance(&mut self, budget: &mut Budget) -> Step {
+        let count = self.0.advance(budget);
+        let guarantee =
+            if self.0.is_two_sided() { Guarantee::Approximate } else { Guarantee::UpperBound };
+        Step::of(count, guarantee, self.1)
+    }
+
+    fn bounds(&self) -> Known {
+        Known {
+            estimate: self.0.estimate().filter(|_| self.0.is_two_sided()),
+            ..self.0.bounds().into()
+        }
+    }
+
+    fn forecast(&self) -> Forecast {
+        Forecast::by_work(self.0.estimated_work())
+    }
+}

@@ -1,0 +1,33 @@
+//! Draws at the frontier of a backtracking search.
+
+use ubcount_formula::{Budget, Count};
+use ubcount_sample::Stratified;
+
+use super::{Forecast, Known, Resumable, Started, Step};
+use crate::problem::Setup;
+use crate::tuning::claim;
+use crate::{Guarantee, Technique};
+
+pub(crate) fn start(setup: &Setup<'_>, budget: &mut Budget) -> Option<Started> {
+    let stratified = Stratified::new(&setup.problem.formula, setup.tolerance, setup.seed, budget)?;
+    Some((Box::new(stratified), setup.problem.support))
+}
+
+impl Resumable for Stratified {
+    fn advance(&mut self, budget: &mut Budget) -> Step {
+        match self.advance(budget) {
+            Some(count) if count.is_zero() => {
+                Step::Counted(Count::ZERO, Guarantee::Exact, Technique::DenseSearch)
+            }
+            count => Step::of(count, Guarantee::Approximate, Technique::StratifiedSampling),
+        }
+    }
+
+    fn bounds(&self) -> Known {
+        Known { estimate: self.estimate(), ..self.bounds().into() }
+    }
+
+    fn forecast(&self) -> Forecast {
+        Forecast { left: self.estimated_work(), claim: claim::PLAIN }
+    }
+}

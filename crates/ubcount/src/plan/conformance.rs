@@ -1,0 +1,131 @@
+//! One suite that every row of the roster must pass, on its own and outside the race: its bounds
+//! always hold, its answer keeps its guarantee, and slicing its work changes nothing.
+
+use rand::{RngExt, SeedableRng};
+use rand_pcg::Pcg64;
+use ubcount_formula::{Budget, Count, Formula, Subformula, Tolerance};
+use ubcount_support::Gates;
+use ubcount_tests::closed_forms::is_within;
+use ubcount_tests::{brute_force, encodings, random};
+
+use super::roster::{Action, ROSTER, Row, randomness};
+use crate::forms::Form;
+use crate::methods::{Known, Started, Step};
+use crate::problem::{Problem, Setup, Wiring};
+use crate::settings::{Goal, Settings};
+use crate::{Guarantee, Method, SupportChoice};
+
+/// A method that has not ended by then is judged by its bounds alone.
+const PATIENCE: u64 = 400_000;
+
+/// Formulas of every kind, with their counts in whole weights.
+fn cases() -> impl Iterator<Item = (Formula, Count)> {
+    let small = (0..240).map(|seed| {
+        let rng = &mut Pcg64::seed_from_u64(seed);
+        let mut formula =
+            if seed % 2 == 0 { random::formula(seed, 13) } else { encodings::one_sided(seed, 14) };
+        if rng.random_bool(0.4) {
+            random::add_weights(&mut formula, true, rng);
+            formula.lower_weights();
+        }
+        let count = brute_force::count(&formula);
+        (formula, count)
+    });
+    small.chain((0..12).map(|seed| encodings::network(seed, 8)))
+}
+
+fn setup<'a>(problem: &'a Problem, settings: &'a Settings) -> Setup<'a> {
+    // So small a δ that no seeded run should miss.
+    let tolerance = Tolerance::new(0.8, 1e-5).unwrap();
+    Setup { problem, goal: Goal::Count, settings, tolerance, seed: settings.seed }
+}
+
+/// The form that `row` reads, unless it is the given one.
+fn derived(row: &Row, given: &Problem, settings: &Settings) -> Option<Problem> {
+    let (source, derive) = ROSTER.iter().find_map(|other| match other.action {
+        Action::Derive(form, derive) if form == row.reads => Some((other, derive)),
+        _ => None,
+    })?;
+    let parent =
+        if source.reads == Form::Given { None } else { Some(derived(source, given, settings)?) };
+    derive(&setup(parent.as_ref().unwrap_or(given), settings), &mut Budget::unlimited())
+}
+
+/// Runs a method in slices, and returns its last step and lower bound.
+fn run((mut method, _): Started, slice: u64, truth: &Count, overcounts: bool) -> (Step, Count) {
+    let mut spent = 0;
+    loop {
+        let budget = &mut Budget::new(slice);
+        let step = method.advance(budget);
+        let Known { lower, upper, .. } = method.bounds();
+        assert!(overcounts || lower <= *truth, "{lower} is above {truth}");
+        assert!(upper.as_ref().is_none_or(|upper| upper >= truth), "{upper:?} is below {truth}");
+        assert!(method.forecast().claim > 0.0);
+        assert!(step != Step::Unfinished || budget.is_exhausted(), "work was left unused");
+        spent += budget.spent();
+        if step != Step::Unfinished || spent > PATIENCE {
+            return (step, lower);
+        }
+    }
+}
+
+fn conform(row: &Row) {
+    let Action::Count(start) = row.action else { return };
+    let mut useful_runs = 0;
+    for (seed, (formula, truth)) in (0..).zip(cases()) {
+        let formula = Subformula::compact(&formula).formula;
+        let gates = Box::new(Gates::new(&formula, &mut Budget::unlimited()));
+        let given = Problem::new(formula, Wiring::Recovered(gates));
+        let settings = &Settings {
+            seed,
+            memory: [1 << 12, 1 << 30][seed as usize % 2],
+            ..Settings::default()
+        };
+        let derived = derived(row, &given, settings);
+        let Some(problem) = derived.as_ref().or((row.reads == Form::Given).then_some(&given))
+        else {
+            continue;
+        };
+        let setup = &setup(problem, settings);
+        let [fine, coarse] = [7_000, PATIENCE + 1].map(|slice| {
+            Some(run(start(setup, &mut Budget::unlimited())?, slice, &truth, problem.overcounts))
+        });
+        let (Some((fine, lower)), Some((coarse, _))) = (fine, coarse) else { continue };
+        useful_runs += usize::from(lower > Count::ONE || matches!(fine, Step::Counted(..)));
+        if let (Step::Counted(count, guarantee, _), Step::Counted(..)) = (&fine, &coarse) {
+            assert_eq!(fine, coarse, "{}, case {seed}", row.name);
+            let is_kept = *count == truth
+                || *guarantee != Guarantee::Exact && is_within(count, &truth, setup.tolerance)
+                || problem.overcounts && *count > truth;
+            assert!(is_kept, "{}, case {seed}: {count} for {truth}", row.name);
+        }
+    }
+    assert!(useful_runs >= 10, "{} did something on only {useful_runs} cases", row.name);
+}
+
+#[test]
+fn every_method_conforms() {
+    use rayon::prelude::*;
+    ROSTER.par_iter().for_each(conform);
+}
+
+#[test]
+fn the_shares_of_delta_sum_to_one_and_the_seeds_differ() {
+    use SupportChoice::{Auto, Gis, Is, Projection, Ubs};
+    for method in [Method::Auto, Method::Hashing, Method::Sampling] {
+        for (support, goal) in [Auto, Is, Gis, Ubs, Projection]
+            .into_iter()
+            .flat_map(|s| [(s, Goal::Count), (s, Goal::Bound)])
+        {
+            let settings = &Settings { method, support, ..Settings::default() };
+            let wanted = (0..ROSTER.len()).filter(|&place| ROSTER[place].is_wanted(goal, settings));
+            let (shares, mut seeds): (Vec<Tolerance>, Vec<u64>) =
+                wanted.map(|place| randomness(place, goal, settings)).unzip();
+            let total: f64 = shares.iter().map(|share| share.delta()).sum();
+            assert!(shares.is_empty() || (total - 0.2).abs() < 1e-12, "{total}");
+            seeds.sort_unstable();
+            seeds.dedup();
+            assert_eq!(seeds.len(), shares.len());
+        }
+    }
+}

@@ -1,0 +1,45 @@
+//! The one rule by which work is shared among the attempts on a part.
+//!
+//! Work comes in turns, each a fraction of all before. An attempt's share is its claim, or more if it
+//! expects to end soon. So the methods that lose cost the winner a bounded factor, and none starves.
+
+use ubcount_formula::Formula;
+
+use super::attempt::Attempt;
+use crate::methods::Forecast;
+use crate::tuning::{self, claim};
+
+/// Gives each attempt its credit for the next turn, and puts the most promising first. The part,
+/// whose formula this is, has had `spent` so far.
+pub(super) fn grant_turn(attempts: &mut Vec<Attempt>, formula: &Formula, spent: u64) {
+    let first = tuning::FIRST_TURN.of(formula);
+    let turn = (spent / tuning::TURN_DIVISOR).min(tuning::LONGEST_TURN).max(first) as f64;
+    let forecasts: Vec<Forecast> = attempts.iter().map(Attempt::forecast).collect();
+    // A start cannot pause, so it is put off while an attempt expects to end sooner.
+    let start_cost = tuning::START_COST.of(formula);
+    let is_end_near = spent < 2 * start_cost
+        && forecasts.iter().any(|forecast| forecast.left.is_some_and(|left| left < start_cost));
+    let weight = |attempt: &Attempt, Forecast { left, claim }: Forecast| match left {
+        Some(left) => {
+            let nearness = spent.max(first) as f64 / left.max(1) as f64;
+            (claim::FORESEEN * nearness).clamp(claim, claim::MOST)
+        }
+        None if is_end_near && attempt.is_waiting() => 0.0,
+        None if is_end_near => claim::LEAST,
+        None => claim,
+    };
+    let weighed =
+        attempts.drain(..).zip(forecasts).map(|(one, forecast)| (weight(&one, forecast), one));
+    let mut weighed: Vec<(f64, Attempt)> = weighed.collect();
+    weighed.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let total: f64 = weighed.iter().map(|(weight, _)| weight).sum();
+    for (weight, mut attempt) in weighed {
+        attempt.credit = attempt.credit.min(0) + (turn * weight / total).ceil() as i64;
+        attempts.push(attempt);
+    }
+    // Delays and debts only order the attempts. If all have some, the least of them is forgiven.
+    let best = attempts.iter().map(|attempt| attempt.credit).max().unwrap_or(1);
+    if best < 1 {
+        attempts.iter_mut().for_each(|attempt| attempt.credit += 1 - best);
+    }
+}

@@ -1,0 +1,104 @@
+//! A formula that methods work on, and what they are told when they start.
+
+use ubcount_circuit::Circuit;
+use ubcount_formula::{Budget, Count, Formula, Tolerance, VarSet};
+use ubcount_support::{Finder, Gates, SupportKind};
+
+use crate::settings::{Goal, Settings};
+use crate::{Method, SupportChoice, SupportSummary, tuning};
+
+/// An independent part of the input, in one of its forms. It has the part's count.
+pub(crate) struct Problem {
+    pub(crate) formula: Formula,
+    /// What its projection is to the part.
+    pub(crate) support: SupportSummary,
+    /// Whether that is an upper bound support outside the projection, so that it may count too much.
+    pub(crate) overcounts: bool,
+    pub(crate) wiring: Wiring,
+}
+
+/// What is known of a form's gates.
+pub(crate) enum Wiring {
+    Unknown,
+    Recovered(Box<Gates>),
+    /// This circuit may have guesses.
+    Completed(Box<Circuit>),
+}
+
+impl Problem {
+    /// `formula`, on its own projection.
+    pub(crate) fn new(formula: Formula, wiring: Wiring) -> Self {
+        let support = SupportSummary::of(SupportChoice::Projection, &formula.projection());
+        Self { formula, support, overcounts: false, wiring }
+    }
+
+    pub(crate) fn circuit(&self) -> Option<&Circuit> {
+        match &self.wiring {
+            Wiring::Unknown => None,
+            Wiring::Recovered(gates) => Some(gates.circuit()),
+            Wiring::Completed(circuit) => Some(circuit),
+        }
+    }
+
+    pub(crate) fn gates(&self) -> Option<&Gates> {
+        if let Wiring::Recovered(gates) = &self.wiring { Some(gates) } else { None }
+    }
+
+    /// The inputs of the circuit on which the projection depends.
+    pub(crate) fn inputs(&self) -> Option<VarSet> {
+        let projection: Vec<_> = self.formula.projection().iter().collect();
+        Some(self.circuit()?.cone(&projection).into_iter().collect())
+    }
+
+    /// Those inputs, if they are projected and no guess lies between them and the projection. They
+    /// are then an independent support.
+    pub(crate) fn projected_inputs(&self) -> Option<VarSet> {
+        let (circuit, projection) = (self.circuit()?, self.formula.projection());
+        let is_certain = !projection.iter().any(|var| circuit.is_guessed(var));
+        self.inputs().filter(|inputs| is_certain && inputs.difference(&projection).is_empty())
+    }
+}
+
+/// What one row of the roster gets, to start a method or to derive a form.
+#[derive(Clone, Copy)]
+pub(crate) struct Setup<'a> {
+    pub(crate) problem: &'a Problem,
+    pub(crate) goal: Goal,
+    pub(crate) settings: &'a Settings,
+    /// The part's ε with the row's share of δ, and a seed that no other row has.
+    pub(crate) tolerance: Tolerance,
+    pub(crate) seed: u64,
+}
+
+impl Setup<'_> {
+    /// The most that one cache may take.
+    pub(crate) fn cache_bytes(&self) -> usize {
+        self.settings.memory / tuning::CACHE_DIVISOR
+    }
+
+    /// Whether an exact search should count in floating point.
+    pub(crate) fn rounds_weights(&self) -> bool {
+        let longest = |(_, pair): (_, &[Count; 2])| pair[0].bits().max(pair[1].bits());
+        self.settings.method != Method::Exact
+            && self.tolerance.epsilon() > 4.0 * (ubcount_exact::ROUNDING_FACTOR - 1.0)
+            && self.problem.formula.whole_weights().map(longest).sum::<usize>() > tuning::EXACT_BITS
+    }
+
+    /// A finder, and the budget of its search.
+    pub(crate) fn finder(
+        &self,
+        kind: SupportKind,
+        work: tuning::Work,
+        budget: &Budget,
+    ) -> (Finder, Budget) {
+        let Settings { backend, conflicts, support_cancel, .. } = self.settings;
+        let finder = Finder::new(kind).backend(*backend);
+        let formula = &self.problem.formula;
+        let quick = finder
+            .conflicts(tuning::SUPPORT_CONFLICTS)
+            .patience(tuning::SUPPORT_PATIENCE.of(formula));
+        let (finder, work) =
+            conflicts.map_or((quick, work.of(formula)), |n| (finder.conflicts(n), u64::MAX));
+        (finder, budget.slice(work).with_cancel(support_cancel))
+    }
+}

@@ -1,0 +1,110 @@
+//! Every tuning value of the plan. Work is in the units of `Budget`, about 10^8 a second.
+
+use ubcount_formula::Formula;
+
+/// An amount of work that grows with the formula.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Work {
+    base: u64,
+    per_literal: u64,
+}
+
+impl Work {
+    pub(crate) fn of(self, formula: &Formula) -> u64 {
+        self.base + self.per_literal * formula.size() as u64
+    }
+}
+
+const fn work(base: u64, per_literal: u64) -> Work {
+    Work { base, per_literal }
+}
+
+/// The paper's memory limit. Each cache gets a fraction of it.
+pub(crate) const DEFAULT_MEMORY: usize = u32::MAX as usize;
+/// Each cache gets this fraction of the memory. Few of them ever fill.
+pub(crate) const CACHE_DIVISOR: usize = 10;
+/// Beyond this many bits in all weights, exact search counts in floating point unless it is forced.
+pub(crate) const EXACT_BITS: usize = 4096;
+/// A shorter XOR is more likely a gate than a part of a linear system.
+pub(crate) const LONG_XOR: usize = 8;
+
+/// The `support` command ends within seconds.
+pub(crate) const SUPPORT_COMMAND: Work = work(300_000_000, 60);
+/// A support search for counting: only the easy refutations matter, not minimality.
+pub(crate) const SUPPORT_SEARCH: Work = work(80_000_000, 300);
+pub(crate) const SUPPORT_CONFLICTS: u64 = 300;
+pub(crate) const SUPPORT_PATIENCE: Work = work(8_000_000, 50);
+/// Dropping inputs that do not matter, before canonical preimages are drawn.
+pub(crate) const INPUT_SEARCH: Work = work(200_000, 30);
+/// An exact count of a side component, which saves splitting ε for it.
+pub(crate) const SIDE_COMPONENT: Work = work(2_000_000, 100);
+/// Planning a sweep.
+pub(crate) const SWEEP_PLAN: Work = work(1_000_000, 30);
+/// Eliminating hidden variables for exact search. Half of this cuts many short.
+pub(crate) const ELIMINATION: Work = work(0, 160);
+/// Decomposing a small formula, and the variables for each unit of width at which that pays.
+pub(crate) const DENSE_DECOMPOSITION: Work = work(20_000_000, 100);
+pub(crate) const VARS_PER_WIDTH: usize = 3;
+/// The first try at a diagram of all constraints. Each further one gets four times as much, and the
+/// last one is the first above the limit, which keeps an overdraft to seconds.
+pub(crate) const FIRST_DIAGRAM: Work = work(2_000_000, 100);
+pub(crate) const LAST_DIAGRAM: u64 = 100_000_000;
+/// Each try at a diagram to draw from.
+pub(crate) const BALL_DIAGRAM: Work = work(10_000_000, 10);
+
+/// `bound` stops after this much work, a few seconds, unless one method is forced.
+pub(crate) const BOUND_WORK: u64 = 500_000_000;
+/// `bound` accepts a draw as canonical after this much work on it.
+pub(crate) const PREIMAGE_PATIENCE: u64 = 1_000_000;
+
+/// The first turn of a part. Each later one is a fraction of all before, so that the attempts that
+/// lose overrun the winner by little, up to a size that keeps progress reports frequent.
+pub(crate) const FIRST_TURN: Work = work(100_000, 2);
+pub(crate) const TURN_DIVISOR: u64 = 3;
+pub(crate) const LONGEST_TURN: u64 = 30_000_000;
+
+/// What a start that cannot pause, such as a support search, usually takes.
+pub(crate) const START_COST: Work = work(200_000, 300);
+
+/// The work that a row of the roster is granted before it starts, so that easy formulas skip it.
+pub(crate) mod delay {
+    use super::{Work, work};
+
+    pub(crate) const NONE: Work = work(0, 0);
+    pub(crate) const SHORT: Work = work(50_000, 1);
+    /// A support search cannot pause, so the cheap attempts go first.
+    pub(crate) const SUPPORT: Work = work(100_000, 10);
+    /// For a second way of doing what another row does.
+    pub(crate) const SECOND: Work = work(1_000_000, 30);
+    pub(crate) const UBS: Work = work(3_000_000, 300);
+    pub(crate) const LATE: Work = work(5_000_000, 100);
+    /// For the rows that only give bounds: about half a second into a race.
+    pub(crate) const BOUNDS: Work = work(5_000_000, 10);
+}
+
+/// The attempts' claims on a turn.
+pub(crate) mod claim {
+    pub(crate) const LEAST: f64 = 0.15;
+    pub(crate) const UNLIKELY: f64 = 0.4;
+    pub(crate) const PLAIN: f64 = 1.5;
+    pub(crate) const LIKELY: f64 = 3.0;
+    pub(crate) const MOST: f64 = 40.0;
+    /// For an attempt that expects to need as much again as the part has had, and in proportion
+    /// for the others. So its rivals get a fraction of its work in all.
+    pub(crate) const FORESEEN: f64 = 20.0;
+}
+
+/// Counting by structure usually ends soon on tree decompositions up to the first width, and seldom
+/// above the second.
+pub(crate) const NARROW_WIDTH: usize = 32;
+pub(crate) const HOPELESS_WIDTH: usize = 64;
+/// Models are listed up to this many. Beyond it, the blocking clauses slow every call.
+pub(crate) const MOST_ENUMERATED: usize = 10_000;
+/// Where a model takes this much work, listing them is the likeliest way to end.
+pub(crate) const SLOW_MODEL: u64 = 1_000_000;
+
+/// An estimate below this, or bounds that have nearly met, may soon be replaced by an exact count.
+/// They are held back until the part has had this many times its work so far, and this much more.
+pub(crate) const SMALL_COUNT: u64 = 200;
+pub(crate) const HOLD_FACTOR: u64 = 2;
+pub(crate) const HOLD_WORK: u64 = 20_000_000;
