@@ -1,5 +1,6 @@
 //! The command line. Help, completions and the man page all come from these definitions.
 
+use std::ffi::OsString;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::Duration;
@@ -9,9 +10,14 @@ use clap::error::ErrorKind;
 use clap::{ArgAction, Args, CommandFactory, Parser, Subcommand, ValueHint};
 use ubcount::{Backend, Method, SupportChoice, SupportKind, Tolerance, VarSet};
 
+use crate::exit::Status;
+use crate::input::{Origin, Weighting};
 use crate::names::Named;
 use crate::report::Format;
 use crate::values::{self, Projection};
+use crate::{display, peer};
+
+const DEFAULT_SEED: u64 = 1;
 
 const EXIT_STATUS: &str = "\
 Exit status:
@@ -53,6 +59,10 @@ pub(crate) enum Command {
     Support(SupportArgs),
     /// Check whether some variables are a support of the projection
     Check(CheckArgs),
+    /// Count with the arguments and the result lines of ApproxMC
+    Approxmc(PeerArgs),
+    /// Count with the arguments and the result lines of Ganak
+    Ganak(PeerArgs),
     /// Print a completion script for a shell
     Completions {
         /// The shell
@@ -67,6 +77,20 @@ pub(crate) struct Source {
     /// A DIMACS or QDIMACS file, plain or compressed; `-` for standard input
     #[arg(value_hint = ValueHint::FilePath)]
     pub(crate) file: PathBuf,
+}
+
+impl Source {
+    pub(crate) fn origin(self) -> Origin {
+        if self.file.as_os_str() == "-" { Origin::Stdin } else { Origin::Path(self.file) }
+    }
+}
+
+/// Only for the help: [`peer`] parses these commands.
+#[derive(Args)]
+pub(crate) struct PeerArgs {
+    /// That tool's flags, and a file; without one, standard input is read
+    #[arg(allow_hyphen_values = true, value_hint = ValueHint::FilePath)]
+    args: Vec<OsString>,
 }
 
 #[derive(Args)]
@@ -109,10 +133,10 @@ pub(crate) struct Options {
     pub(crate) delta: f64,
     /// The seed of the random choices
     #[arg(short, long, global = true, help_heading = "Guarantee", value_name = "N")]
-    #[arg(default_value_t = 1, allow_negative_numbers = true)]
+    #[arg(default_value_t = DEFAULT_SEED, allow_negative_numbers = true)]
     pub(crate) seed: u64,
 
-    /// Replace the file's projection: a list such as 1-20,25, or `all`
+    /// Replace the file's projection: a list such as 1-20,25, `all`, or QDIMACS's `exists` or `forall`
     #[arg(long, global = true, help_heading = "Input", value_name = "LIST")]
     #[arg(value_parser = values::projection)]
     pub(crate) project: Option<Projection>,
@@ -163,20 +187,84 @@ pub(crate) struct Options {
     /// Show no progress and no warnings
     #[arg(short, long, global = true, help_heading = "Output", conflicts_with = "verbose")]
     pub(crate) quiet: bool,
+
+    #[arg(skip)]
+    pub(crate) weighting: Weighting,
+    /// Whether QDIMACS is projected on its `a` lines, unless something else names a projection.
+    #[arg(skip)]
+    pub(crate) prefers_forall: bool,
+    /// How long only exact methods run, before `method` takes over.
+    #[arg(skip)]
+    pub(crate) exact_time: Option<Duration>,
 }
 
-/// The arguments of this process. On a usage error it exits with status 2.
-pub(crate) fn parse() -> (Command, Options) {
-    let cli = Cli::parse();
-    let command = match (cli.command, cli.file) {
-        (Some(command), None) => command,
-        (None, Some(file)) => Command::Count(Source { file }),
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            epsilon: Tolerance::default().epsilon(),
+            delta: Tolerance::default().delta(),
+            seed: DEFAULT_SEED,
+            project: None,
+            ignore_weights: false,
+            support: SupportChoice::Auto,
+            method: Method::Auto,
+            solver: Backend::Auto,
+            threads: None,
+            timeout: None,
+            support_timeout: None,
+            memory_limit: None,
+            conflicts: None,
+            format: Format::Text,
+            verbose: 0,
+            quiet: false,
+            weighting: Weighting::default(),
+            prefers_forall: false,
+            exact_time: None,
+        }
+    }
+}
+
+impl Options {
+    /// Does what `--name value` does, for callers whose arguments are not ours.
+    pub(crate) fn set(&mut self, name: &str, value: &str) -> Result<(), String> {
+        match name {
+            "epsilon" => self.epsilon = values::epsilon(value)?,
+            "delta" => self.delta = values::delta(value)?,
+            "seed" => self.seed = values::whole(value, 0)?,
+            "project" => self.project = Some(values::projection(value)?),
+            "ignore-weights" => self.ignore_weights = value.eq_ignore_ascii_case("true"),
+            "support" => self.support = Named::parse(value)?,
+            "method" => self.method = Named::parse(value)?,
+            "solver" => self.solver = Named::parse(value)?,
+            "threads" => self.threads = Some(values::whole(value, 1)?),
+            "timeout" => self.timeout = Some(values::positive_seconds(value)?),
+            "support-timeout" => self.support_timeout = Some(values::seconds(value)?),
+            "memory-limit" => self.memory_limit = Some(values::megabytes(value)?),
+            "conflicts" => self.conflicts = Some(values::whole(value, 0)?),
+            _ => return Err("there is no such option".into()),
+        }
+        Ok(())
+    }
+}
+
+/// The command in `words`. On a usage error it exits with status 2.
+pub(crate) fn parse(words: &[OsString]) -> (Command, Options) {
+    let parsed = Cli::try_parse_from(words).and_then(|cli| match (cli.command, cli.file) {
+        (Some(command), None) => Ok((command, cli.options)),
+        (None, Some(file)) => Ok((Command::Count(Source { file }), cli.options)),
         _ => {
             let message = "the command goes before the file: ubcount COMMAND FILE";
-            Cli::command().error(ErrorKind::ArgumentConflict, message).exit()
+            Err(Cli::command().error(ErrorKind::ArgumentConflict, message))
         }
-    };
-    (command, cli.options)
+    });
+    parsed.unwrap_or_else(|error| {
+        if error.use_stderr() && peer::has_foreign_flag(words) {
+            let _ = error.print();
+            display::say(format_args!("\n{}", peer::HINT));
+            Status::Usage.exit()
+        }
+        error.exit()
+    })
 }
 
 #[cfg(test)]

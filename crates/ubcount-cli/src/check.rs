@@ -1,23 +1,22 @@
 //! The `check` command.
 
 use serde::Serialize;
-use ubcount::{Formula, VarSet, Verdict};
+use ubcount::{Formula, SupportKind, VarSet, Verdict};
 
-use crate::args::{CheckArgs, Options};
 use crate::exit::{Failure, Status};
-use crate::input::Input;
+use crate::input::{Input, Origin};
 use crate::names::Named;
 use crate::report::{Report, Row, joined};
 use crate::supervisor::{Stop, Supervisor};
 use crate::tracker::Stage;
 
 pub(crate) fn run(
-    args: CheckArgs,
-    options: &Options,
+    origin: Origin,
+    kind: SupportKind,
+    variables: VarSet,
     supervisor: &mut Supervisor,
 ) -> Result<(Vec<u8>, Status), Failure> {
-    let CheckArgs { source, kind, variables } = args;
-    let (counter, input) = (supervisor.counter()?, Input::new(source, options, supervisor));
+    let (counter, input) = (supervisor.counter()?, Input::new(origin, supervisor));
     let undecided = CheckReport {
         kind: kind.name(),
         holds: None,
@@ -27,7 +26,7 @@ pub(crate) fn run(
     };
     let mut report = undecided.clone();
     let decided = supervisor.run(move || {
-        let formula = input.read(Stage::Check)?;
+        let formula = &*input.read(Stage::Check)?;
         match counter.check(formula, kind, &variables)? {
             Verdict::Holds => report.holds = Some(true),
             Verdict::Refuted(models) => {
@@ -48,7 +47,7 @@ pub(crate) fn run(
         Some(false) => Status::Refuted,
         None => Status::Stopped,
     };
-    Ok((report.render(options.format), status))
+    Ok((report.render(supervisor.options().format), status))
 }
 
 /// A literal for each variable of `formula`.

@@ -7,7 +7,7 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 use crate::names::Named;
-use crate::report::{power_above, power_below};
+use crate::report::{guess, power_above, power_below};
 use crate::tracker::{Stage, State};
 
 /// A shorter run shows no progress: it would only flicker.
@@ -76,6 +76,9 @@ fn describe(state: &State) -> String {
         let lower = bounds.lower_log2.map_or("0".into(), power_below);
         let upper = bounds.upper_log2.map_or("0".into(), power_above);
         let _ = write!(line, "  bounds {lower} to {upper}");
+    }
+    if let Some(log2) = state.estimate_log2 {
+        let _ = write!(line, "  estimate {}", guess(log2));
     }
     line
 }

@@ -26,23 +26,37 @@ impl Status {
 
 /// Why a run has nothing to print.
 #[derive(Debug, thiserror::Error)]
-pub(crate) enum Failure {
+pub enum Failure {
+    /// The formula cannot be read.
     #[error("{0}{hint}", hint = hint(.0))]
     Input(#[from] ubcount_dimacs::Error),
+    /// A result cannot be written.
     #[error("cannot write {}: {error}", path.display())]
-    Output { path: PathBuf, error: io::Error },
+    Output {
+        /// Where it should have gone.
+        path: PathBuf,
+        /// What the system said.
+        error: io::Error,
+    },
+    /// The system refused a signal handler.
     #[error("cannot watch for signals: {0}")]
     Signals(io::Error),
+    /// The system refused to start threads.
     #[error("{0}")]
     Threads(String),
+    /// The options are wrong, or do not fit the formula.
     #[error("{0}")]
     Usage(String),
+    /// The work panicked, and has said why on standard error.
+    #[error("this is a bug in ubcount; please report it with the formula and the options")]
+    Bug,
 }
 
 impl Failure {
     pub(crate) fn status(&self) -> Status {
         match self {
             Self::Usage(_) => Status::Usage,
+            Self::Bug => Status::Bug,
             _ => Status::Unreadable,
         }
     }
@@ -64,7 +78,7 @@ impl From<ubcount::Error> for Failure {
 
 fn hint(error: &ubcount_dimacs::Error) -> &'static str {
     match error.kind() {
-        ErrorKind::Weighted => "; --ignore-weights counts it unweighted",
+        ErrorKind::Weighted => "; plain `ubcount` counts it, and --ignore-weights drops them",
         _ => "",
     }
 }

@@ -11,12 +11,17 @@ pub(crate) trait Named: Copy + PartialEq + Send + Sync + 'static {
         Self::NAMES.iter().find(|entry| entry.0 == self).map_or("other", |entry| entry.1)
     }
 
+    fn parse(name: &str) -> Result<Self, String> {
+        let entry = Self::NAMES.iter().find(|entry| entry.1 == name);
+        entry.map(|entry| entry.0).ok_or_else(|| {
+            let names: Vec<&str> = Self::NAMES.iter().map(|entry| entry.1).collect();
+            format!("expected one of {}", names.join(", "))
+        })
+    }
+
     fn parser() -> impl TypedValueParser<Value = Self> {
         let values = Self::NAMES.iter().map(|entry| PossibleValue::new(entry.1).help(entry.2));
-        PossibleValuesParser::new(values).try_map(|name| {
-            let entry = Self::NAMES.iter().find(|entry| entry.1 == name);
-            entry.map(|entry| entry.0).ok_or("unknown name")
-        })
+        PossibleValuesParser::new(values).try_map(|name| Self::parse(&name))
     }
 }
 

@@ -6,14 +6,23 @@ use clap::ValueEnum;
 use serde::Serialize;
 use ubcount::Count;
 
-#[derive(Clone, Copy, ValueEnum)]
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub(crate) enum Format {
     /// For people
     Text,
     /// The lines of the Model Counting Competition, and ApproxMC's `s mc`
     Competition,
+    /// The format of the Model Counting Competition, to the letter
+    Mcc,
     /// One JSON object
     Json,
+    #[value(skip)]
+    ApproxMc,
+    #[value(skip)]
+    Ganak,
+    /// Ganak's, with a weighted count in floating point
+    #[value(skip)]
+    GanakFloat,
 }
 
 /// A label and its value: a line of the text format.
@@ -23,8 +32,8 @@ pub(crate) type Row = (&'static str, String);
 pub(crate) trait Report: Serialize {
     fn rows(&self) -> Vec<Row>;
 
-    /// The competition's lines, which follow the rows.
-    fn solution_lines(&self) -> Vec<String> {
+    /// The lines for scripts, which follow the rows.
+    fn solution_lines(&self, _: Format) -> Vec<String> {
         Vec::new()
     }
 
@@ -35,8 +44,8 @@ pub(crate) trait Report: Serialize {
         };
         let lines: Vec<String> = match format {
             Format::Text => lines("").collect(),
-            Format::Competition => lines("c o ").chain(self.solution_lines()).collect(),
             Format::Json => vec![serde_json::to_string(self).expect("reports have string keys")],
+            _ => lines("c o ").chain(self.solution_lines(format)).collect(),
         };
         lines
             .iter()
@@ -62,6 +71,11 @@ pub(crate) fn power_below(log2: f64) -> String {
 /// A power of two with two decimals in its exponent, at least 2^`log2`.
 pub(crate) fn power_above(log2: f64) -> String {
     format!("2^{:.2}", hundredths_above(log2) / 100.0 + 0.0)
+}
+
+/// An estimate that nothing vouches for.
+pub(crate) fn guess(log2: f64) -> String {
+    format!("2^{log2:.2} (no guarantee)")
 }
 
 /// ⌈100 `value`⌉. The fused product shows whether the plain one was rounded down onto an integer.

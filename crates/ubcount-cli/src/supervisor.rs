@@ -1,24 +1,19 @@
-//! Runs work on a thread, and watches the clock, the memory and the signals from outside it.
+//! Runs work on a thread, and watches the clock, the memory and its [`Host`] from outside it.
 //!
 //! A stop first raises the cancel flag. Work that has not returned a moment later is abandoned,
 //! wherever it is stuck, and the caller reports what the [`Tracker`] knows.
 
-use std::ffi::c_int;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::thread;
 use std::time::{Duration, Instant};
 
 use serde::Serialize;
-use signal_hook::{consts, flag};
-use ubcount::{Cancel, Counter, Tolerance};
+use ubcount::{Cancel, Counter, Method, Tolerance};
 
 use crate::args::Options;
-use crate::display::{self, ProgressLine};
-use crate::exit::{Failure, Status};
+use crate::exit::Failure;
 use crate::tracker::{Stage, State, Tracker};
-use crate::{address_space, out_of_memory};
+use crate::{address_space, machine, out_of_memory};
 
 /// The time between looks at the limits. A result does not wait for it.
 const TICK: Duration = Duration::from_millis(10);
@@ -29,13 +24,20 @@ const GRACE: Duration = Duration::from_millis(300);
 /// Four times a usual main thread's, for searches that recurse.
 const STACK_BYTES: usize = 32 << 20;
 
-const SIGNALS: &[c_int] = &[
-    consts::SIGINT,
-    consts::SIGTERM,
-    // What a cluster's soft limit on processor time sends.
-    #[cfg(unix)]
-    consts::SIGXCPU,
-];
+/// The program that a run is part of. It is called on the thread that started the run.
+pub trait Host {
+    /// Whether the user has asked for a stop.
+    fn is_interrupted(&mut self) -> bool;
+
+    /// Offers the state, many times a second.
+    fn show(&mut self, state: &State);
+
+    /// Says that there is no more to show.
+    fn hide(&mut self) {}
+
+    /// Passes on a warning.
+    fn warn(&mut self, warning: &str);
+}
 
 /// Why a run was stopped.
 #[derive(Clone, Copy, PartialEq, Eq, Serialize)]
@@ -58,39 +60,43 @@ impl Stop {
 
 pub(crate) struct Supervisor<'a> {
     options: &'a Options,
+    host: &'a mut dyn Host,
     tracker: Tracker,
     cancel: Cancel,
     support_cancel: Cancel,
-    signalled: Arc<AtomicBool>,
-    /// Gives signals their default effect back.
-    off_duty: Arc<AtomicBool>,
+    exact_cancel: Cancel,
+    /// The resident memory and the refused allocations that are not this run's.
+    foreign_memory: usize,
+    foreign_refusals: usize,
     /// The stop, and when to abandon the work.
     stop: Option<(Stop, Instant)>,
     warnings: (Sender<String>, Receiver<String>),
-    progress: ProgressLine,
 }
 
 impl<'a> Supervisor<'a> {
-    pub(crate) fn start(options: &'a Options) -> Result<Self, Failure> {
-        let (signalled, off_duty) = (Arc::default(), Arc::default());
-        for &signal in SIGNALS {
-            flag::register_conditional_default(signal, Arc::clone(&off_duty))
-                .and_then(|_| flag::register(signal, Arc::clone(&signalled)))
-                .map_err(Failure::Signals)?;
-        }
-        address_space::share_heaps();
-        out_of_memory::prepare();
-        Ok(Self {
+    pub(crate) fn new(options: &'a Options, host: &'a mut dyn Host) -> Self {
+        Self {
             options,
+            host,
             tracker: Tracker::new(),
             cancel: Cancel::new(),
             support_cancel: Cancel::new(),
-            signalled,
-            off_duty,
+            exact_cancel: Cancel::new(),
+            foreign_memory: 0,
+            foreign_refusals: out_of_memory::refusals(),
             stop: None,
             warnings: mpsc::channel(),
-            progress: ProgressLine::new(!options.quiet && options.verbose == 0),
-        })
+        }
+    }
+
+    /// Applies the memory limit only to what the process grows by from now on.
+    pub(crate) fn beside_current_memory(self) -> Self {
+        let resident = self.options.memory_limit.and_then(|_| machine::resident());
+        Self { foreign_memory: resident.unwrap_or(0), ..self }
+    }
+
+    pub(crate) fn options(&self) -> &'a Options {
+        self.options
     }
 
     /// A counter with the user's options, which reports to this supervisor and obeys it.
@@ -110,12 +116,16 @@ impl<'a> Supervisor<'a> {
         if let Some(conflicts) = options.conflicts {
             counter = counter.conflicts(conflicts);
         }
-        // Stacks, heaps and growing vectors reserve about as much address space again as is used.
-        let usable = address_space::cap().map(|cap| cap / 2);
-        if let Some(bytes) = options.memory_limit.into_iter().chain(usable).min() {
+        if let Some(bytes) = machine::memory_hint(options.memory_limit) {
             counter = counter.memory_hint(bytes);
         }
         Ok(counter)
+    }
+
+    /// If the options give exact methods a head start: a counter that is cancelled when it ends.
+    pub(crate) fn head_start(&self, counter: &Counter) -> Option<Counter> {
+        let exact = || counter.clone().method(Method::Exact).cancel(self.exact_cancel.clone());
+        self.options.exact_time.filter(|time| !time.is_zero()).map(|_| exact())
     }
 
     pub(crate) fn tracker(&self) -> &Tracker {
@@ -127,6 +137,10 @@ impl<'a> Supervisor<'a> {
         self.warnings.0.clone()
     }
 
+    pub(crate) fn warn(&mut self, warning: &str) {
+        self.host.warn(warning);
+    }
+
     pub(crate) fn stop(&self) -> Option<Stop> {
         self.stop.map(|(stop, _)| stop)
     }
@@ -136,7 +150,7 @@ impl<'a> Supervisor<'a> {
         &mut self,
         work: impl FnOnce() -> Result<T, Failure> + Send + 'static,
     ) -> Result<Option<T>, Failure> {
-        self.watch_support_time(&self.tracker.state());
+        self.watch_phase_times(&self.tracker.state());
         let (sender, receiver) = mpsc::sync_channel(1);
         let worker = thread::Builder::new().name("work".into()).stack_size(STACK_BYTES);
         if worker.spawn(move || sender.send(work()).is_ok()).is_err() {
@@ -146,22 +160,22 @@ impl<'a> Supervisor<'a> {
         let result = loop {
             match receiver.recv_timeout(TICK) {
                 Ok(result) => break Some(result),
-                Err(RecvTimeoutError::Disconnected) => Status::Bug.exit(),
+                Err(RecvTimeoutError::Disconnected) => break Some(Err(Failure::Bug)),
                 Err(RecvTimeoutError::Timeout) if self.must_abandon() => break None,
-                Err(RecvTimeoutError::Timeout) => self.print_warnings(),
+                Err(RecvTimeoutError::Timeout) => self.pass_on_warnings(),
             }
         };
-        self.progress.clear();
-        self.print_warnings();
+        self.host.hide();
+        self.pass_on_warnings();
         match result {
             // Ctrl-C also ends the program that feeds standard input, which cuts the input short.
-            Some(Err(Failure::Input(_))) if self.signalled.load(Ordering::Relaxed) => {
+            Some(Err(Failure::Input(_))) if self.host.is_interrupted() => {
                 self.strike(Stop::Signal);
                 Ok(None)
             }
             // It is the stacks that the system has no room for.
             Some(Err(Failure::Threads(cause))) => {
-                display::say(format_args!("warning: {cause}; try a smaller --threads"));
+                self.warn(&format!("{cause}; try a smaller --threads"));
                 self.strike(Stop::Memory);
                 Ok(None)
             }
@@ -169,18 +183,12 @@ impl<'a> Supervisor<'a> {
         }
     }
 
-    /// Lets a signal end the process again: a reader of the result may block it for ever.
-    /// After a stop it does not, since `timeout` and others send theirs twice.
-    pub(crate) fn stand_down(&self) {
-        self.off_duty.store(self.stop.is_none(), Ordering::SeqCst);
-    }
-
     fn must_abandon(&mut self) -> bool {
         let state = self.tracker.state();
-        self.progress.show(&state);
-        self.watch_support_time(&state);
+        self.host.show(&state);
+        self.watch_phase_times(&state);
         let is_out_of_memory = self.is_out_of_memory();
-        if self.signalled.load(Ordering::Relaxed) {
+        if self.host.is_interrupted() {
             self.strike(Stop::Signal);
         } else if self.options.timeout.is_some_and(|limit| state.elapsed() >= limit) {
             self.strike(Stop::Timeout);
@@ -194,25 +202,27 @@ impl<'a> Supervisor<'a> {
 
     fn strike(&mut self, stop: Stop) {
         self.cancel.cancel();
+        self.exact_cancel.cancel();
         self.stop.get_or_insert((stop, Instant::now() + GRACE));
     }
 
-    fn watch_support_time(&self, state: &State) {
+    fn watch_phase_times(&self, state: &State) {
         if self.options.support_timeout.is_some_and(|limit| state.time_in(Stage::Support) >= limit)
         {
             self.support_cancel.cancel();
         }
+        if self.options.exact_time.is_some_and(|limit| state.elapsed() >= limit) {
+            self.exact_cancel.cancel();
+        }
     }
 
     fn is_out_of_memory(&self) -> bool {
-        let exceeds = |limit| memory_stats::memory_stats().is_some_and(|m| m.physical_mem > limit);
-        out_of_memory::has_struck() || self.options.memory_limit.is_some_and(exceeds)
+        let own = || machine::resident().map_or(0, |all| all.saturating_sub(self.foreign_memory));
+        out_of_memory::refusals() != self.foreign_refusals
+            || self.options.memory_limit.is_some_and(|limit| own() > limit)
     }
 
-    fn print_warnings(&mut self) {
-        for warning in self.warnings.1.try_iter().filter(|_| !self.options.quiet) {
-            self.progress.clear();
-            display::say(format_args!("warning: {warning}"));
-        }
+    fn pass_on_warnings(&mut self) {
+        self.warnings.1.try_iter().for_each(|warning| self.host.warn(&warning));
     }
 }

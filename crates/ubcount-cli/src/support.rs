@@ -1,15 +1,14 @@
 //! The `support` command.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use serde::{Serialize, Serializer};
 use ubcount::{Formula, SupportKind, Var, VarSet};
 use ubcount_dimacs::Writer;
 
-use crate::args::{Options, SupportArgs};
-use crate::display;
 use crate::exit::{Failure, Status};
-use crate::input::Input;
+use crate::input::{self, Input, Origin};
 use crate::names::Named;
 use crate::output_file::OutputFile;
 use crate::report::{Report, Row, joined};
@@ -17,27 +16,28 @@ use crate::supervisor::{Stop, Supervisor};
 use crate::tracker::{Seconds, Stage};
 
 pub(crate) fn run(
-    args: SupportArgs,
-    options: &Options,
+    origin: Origin,
+    kind: SupportKind,
+    output: Option<PathBuf>,
     supervisor: &mut Supervisor,
 ) -> Result<(Vec<u8>, Status), Failure> {
-    let SupportArgs { source, kind, output } = args;
     output.as_deref().map(OutputFile::probe).transpose()?;
-    let (counter, input) = (supervisor.counter()?, Input::new(source, options, supervisor));
+    let (counter, input) = (supervisor.counter()?, Input::new(origin, supervisor));
     let found = supervisor.run(move || {
         let formula = input.read(Stage::Support)?;
-        Ok((formula, counter.find_support(formula, kind)?))
+        let support = counter.find_support(&formula, kind)?;
+        Ok((formula, support))
     })?;
     supervisor.tracker().enter(Stage::Write);
     if let Some(path) = output {
         let is_written = match &found {
             Some((formula, support)) => {
-                write(formula, kind, support.variables.clone(), &path, supervisor)?
+                write(Arc::clone(formula), kind, support.variables.clone(), &path, supervisor)?
             }
             None => false,
         };
-        if !is_written && !options.quiet {
-            display::say(format_args!("warning: stopped before {} was written", path.display()));
+        if !is_written {
+            supervisor.warn(&format!("stopped before {} was written", path.display()));
         }
     }
     let state = supervisor.tracker().state();
@@ -55,12 +55,12 @@ pub(crate) fn run(
         seconds: state.seconds(),
     };
     let status = if report.stopped.is_some() { Status::Stopped } else { Status::Done };
-    Ok((report.render(options.format), status))
+    Ok((report.render(supervisor.options().format), status))
 }
 
 /// Writes `formula` projected on `support`, and tells whether there was time to.
 fn write(
-    formula: &'static Formula,
+    formula: Arc<Formula>,
     kind: SupportKind,
     support: VarSet,
     path: &Path,
@@ -73,15 +73,38 @@ fn write(
         _ => ("an independent", "that of the input"),
     };
     let comment = format!("Projected on {name} support: the count is {effect}.");
-    let writer = Writer::new().comment(&comment).xors_as_clauses(true);
+    let mut writer = Writer::new().comment(&comment).xors_as_clauses(true);
+    let warnings = supervisor.warnings();
     let file = OutputFile::create(path)?;
     let destination = file.destination();
     let written = supervisor.run(move || {
-        let mut projected = formula.clone();
-        projected.set_projection(support);
+        let projected = reprojected(&formula, &support);
+        if let added @ 1.. = projected.projection().len() - support.len() {
+            let remark = format!(
+                "the written projection has {added} more than the support: \
+                 a weighted variable would lose its weight outside it"
+            );
+            writer = writer.comment(&format!("Note that {remark}."));
+            let _ = warnings.send(remark);
+        }
         destination.fill(|file| writer.write(&projected, file))
     })?;
     written.map_or(Ok(false), |()| file.commit().map(|()| true))
+}
+
+/// `formula` projected on `support` and on the projected variables that have weights.
+///
+/// Adding projected variables to a support of any kind gives one of the same kind. Each of its
+/// assignments then has the weight of the projected models that it stands for.
+fn reprojected(formula: &Formula, support: &VarSet) -> Formula {
+    let (mut projected, projection) = (formula.clone(), formula.projection());
+    let weights = input::weights_of(formula).filter(|&(var, ..)| projection.contains(var));
+    let weights: Vec<_> = weights.collect();
+    projected.set_projection(support.union(&weights.iter().map(|&(var, ..)| var).collect()));
+    if formula.is_weighted() {
+        input::weigh(&mut projected, &weights);
+    }
+    projected
 }
 
 /// Without the input nothing is known of its supports, and `size` and `variables` are null.

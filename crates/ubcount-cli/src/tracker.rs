@@ -6,7 +6,8 @@ use std::time::{Duration, Instant};
 use serde::Serialize;
 use ubcount::{Bounds, Formula, Phase, Progress, SupportChoice, SupportSummary, VarSet};
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
 pub(crate) enum Stage {
     Read,
     Simplify,
@@ -16,17 +17,20 @@ pub(crate) enum Stage {
     Write,
 }
 
-/// Cloning it allocates nothing, as [`crate::out_of_memory`] demands of anything done under a lock.
+/// What a run knows. Cloning it allocates nothing, as `out_of_memory` demands under a lock.
 #[derive(Clone)]
-pub(crate) struct State {
+pub struct State {
     pub(crate) stage: Stage,
     /// The projection, once the input is read, and whether the input states one.
     pub(crate) projection: Option<Arc<VarSet>>,
     pub(crate) is_projected: bool,
+    pub(crate) is_weighted: bool,
     pub(crate) support: Option<(SupportChoice, usize)>,
     /// The rounds that are done, and all of them.
     pub(crate) rounds: (usize, usize),
     pub(crate) bounds: Option<Bounds>,
+    /// The best guess inside the bounds, with no guarantee.
+    pub(crate) estimate_log2: Option<f64>,
     stage_start: Instant,
     /// The time in each [`Stage`] before `stage_start`.
     spent: [Duration; Stage::Write as usize + 1],
@@ -43,6 +47,18 @@ pub(crate) struct Seconds {
 }
 
 impl State {
+    /// What the progress line shows, as a JSON object.
+    pub fn to_json(&self) -> String {
+        let progress = serde_json::json!({
+            "seconds": self.elapsed().as_secs_f64(),
+            "stage": self.stage,
+            "lower_log2": self.bounds.and_then(|bounds| bounds.lower_log2),
+            "upper_log2": self.bounds.and_then(|bounds| bounds.upper_log2),
+            "estimate_log2": self.estimate_log2,
+        });
+        progress.to_string()
+    }
+
     pub(crate) fn time_in(&self, stage: Stage) -> Duration {
         let running = if stage == self.stage { self.stage_start.elapsed() } else { Duration::ZERO };
         self.spent[stage as usize] + running
@@ -68,8 +84,13 @@ impl State {
         }
     }
 
-    fn learn(&mut self, bounds: Bounds, support: Option<SupportSummary>) {
-        self.bounds = Some(bounds);
+    fn learn(
+        &mut self,
+        bounds: Bounds,
+        estimate_log2: Option<f64>,
+        support: Option<SupportSummary>,
+    ) {
+        (self.bounds, self.estimate_log2) = (Some(bounds), estimate_log2);
         self.support = support.map(|support| (support.kind, support.size));
     }
 }
@@ -84,9 +105,11 @@ impl Tracker {
             stage: Stage::Read,
             projection: None,
             is_projected: false,
+            is_weighted: false,
             support: None,
             rounds: (0, 0),
             bounds: None,
+            estimate_log2: None,
             stage_start: Instant::now(),
             spent: Default::default(),
         })))
@@ -104,6 +127,7 @@ impl Tracker {
         let projection = Arc::new(formula.projection().into_owned());
         let mut state = self.lock();
         (state.projection, state.is_projected) = (Some(projection), formula.has_projection());
+        state.is_weighted = formula.is_weighted();
     }
 
     pub(crate) fn on_progress(&self, progress: &Progress) {
@@ -114,13 +138,13 @@ impl Tracker {
             _ => Stage::Count,
         });
         state.rounds = (progress.rounds_done, progress.rounds_total);
-        state.learn(progress.bounds, progress.support);
+        state.learn(progress.bounds, progress.estimate_log2, progress.support);
     }
 
     pub(crate) fn on_answer(&self, answer: &ubcount::Answer) {
         let mut state = self.lock();
         state.enter(Stage::Write);
-        state.learn(answer.bounds, answer.support);
+        state.learn(answer.bounds, answer.estimate_log2, answer.support);
     }
 
     fn lock(&self) -> MutexGuard<'_, State> {

@@ -1,6 +1,7 @@
 //! Parsers for option values. Their errors complete clap's "invalid value" message.
 
 use std::path::PathBuf;
+use std::str::FromStr;
 use std::time::Duration;
 
 use ubcount::{Tolerance, Var, VarSet};
@@ -10,17 +11,25 @@ use ubcount_dimacs::limits;
 #[derive(Clone)]
 pub(crate) enum Projection {
     All,
+    /// The `e` lines of QDIMACS.
+    Exists,
+    /// Its `a` lines.
+    Forall,
     Only(VarSet),
 }
 
 pub(crate) fn projection(text: &str) -> Result<Projection, String> {
-    if text == "all" {
-        return Ok(Projection::All);
-    }
-    match variables(text)? {
-        // More often an unset shell variable than a question about satisfiability.
-        vars if vars.is_empty() => Err("expected variables such as 1-20,25, or `all`".into()),
-        vars => Ok(Projection::Only(vars)),
+    match text {
+        "all" => Ok(Projection::All),
+        "exists" | "e" => Ok(Projection::Exists),
+        "forall" | "a" => Ok(Projection::Forall),
+        _ => match variables(text)? {
+            // More often an unset shell variable than a question about satisfiability.
+            vars if vars.is_empty() => {
+                Err("expected variables such as 1-20,25, or `all`, `exists` or `forall`".into())
+            }
+            vars => Ok(Projection::Only(vars)),
+        },
     }
 }
 
@@ -84,7 +93,12 @@ pub(crate) fn output_path(path: PathBuf) -> Result<PathBuf, &'static str> {
     }
 }
 
-fn number(text: &str) -> Result<f64, String> {
+/// A number of a type whose smallest value is `least`.
+pub(crate) fn whole<T: FromStr>(text: &str, least: u8) -> Result<T, String> {
+    text.parse().map_err(|_| format!("expected a whole number, at least {least} and below 2^64"))
+}
+
+pub(crate) fn number(text: &str) -> Result<f64, String> {
     text.parse().map_err(|_| "expected a number, such as 0.25".into())
 }
 

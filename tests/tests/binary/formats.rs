@@ -11,10 +11,8 @@ fn without_times(mut report: Value) -> Value {
     report
 }
 
-/// The lines that are not behind `c o`.
 fn solution_lines(args: &str) -> Vec<String> {
-    let outcome = run(&format!("{args} --format competition")).with_status(0);
-    outcome.stdout.lines().filter(|line| !line.starts_with("c o ")).map(str::to_owned).collect()
+    run(&format!("{args} --format competition")).with_status(0).solution_lines()
 }
 
 #[test]
@@ -80,8 +78,24 @@ fn competition_lines() {
     );
 }
 
+#[test]
+fn mcc_has_one_s_line_and_a_long_logarithm() {
+    let lines = |args| run(&format!("{args} --format mcc")).with_status(0).solution_lines();
+    assert_eq!(
+        lines("clean.cnf"),
+        [
+            "s SATISFIABLE",
+            "c s type pmc",
+            "c s log10-estimate 1.07918124604762",
+            "c s exact arb int 12"
+        ]
+    );
+    assert_eq!(lines("unsatisfiable.cnf"), solution_lines("unsatisfiable.cnf")[..4]);
+    assert_eq!(lines(HASHING)[3..], solution_lines(HASHING)[3..5]);
+}
+
 /// Outputs 13 to 24 are the conjunctions of neighbouring inputs, in a ring.
-fn ring() -> String {
+pub(crate) fn ring() -> String {
     let gate = |a: i32| {
         let (b, out) = (a % 12 + 1, a + 12);
         format!("{a} -{out} 0\n{b} -{out} 0\n-{a} -{b} {out} 0\n")
@@ -106,8 +120,17 @@ fn an_upper_bound_is_never_printed_as_a_count() {
     assert_eq!(bound("json").json()["guarantee"], "upper-bound");
     let text = bound("text").stdout;
     assert!(text.starts_with("bound ") && !text.contains("count"), "{text}");
-    let lines = bound("competition").stdout;
-    assert!(lines.lines().all(|line| line.starts_with("c o ") || line == "s UNKNOWN"), "{lines}");
+    assert!(text.contains("at least") && text.contains("at most"), "{text}");
+    for format in ["competition", "mcc"] {
+        assert_eq!(bound(format).solution_lines(), ["s UNKNOWN"]);
+    }
+}
+
+#[test]
+fn a_bound_that_is_a_count_is_its_own_estimate() {
+    let report = run("bound clean.cnf --format json").with_status(0).json();
+    assert_eq!(report["estimate_log2"].as_f64(), Some(12f64.log2()));
+    assert!(!run("bound clean.cnf").stdout.contains("no guarantee"));
 }
 
 #[test]

@@ -31,7 +31,7 @@ fn random_3sat(var_count: usize) -> Vec<u8> {
     text
 }
 
-fn hard() -> Vec<u8> {
+pub(crate) fn hard() -> Vec<u8> {
     random_3sat(VARS)
 }
 
@@ -44,6 +44,7 @@ fn assert_stopped(outcome: Outcome, format: &str, reason: &str) -> Outcome {
         let report = outcome.json();
         assert_eq!((&report["guarantee"], &report["stopped"]), (&json!("bounds"), &json!(reason)));
         assert_eq!([report.get("count"), report.get("log2")], [Some(&Value::Null); 2]);
+        assert!(report.get("estimate_log2").is_some(), "{report}");
     } else {
         assert!(text.contains(&reason[..4]) && text.contains("at most"), "{text}");
         assert!(!text.contains("count") && !text.contains("s mc"), "{text}");

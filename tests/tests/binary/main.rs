@@ -6,6 +6,8 @@ mod cases;
 mod documents;
 mod formats;
 mod limits;
+mod peers;
 mod process;
 mod supports;
 mod usage;
+mod weights;

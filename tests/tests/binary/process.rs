@@ -16,7 +16,7 @@ const HANG_GUARD: Duration = Duration::from_secs(120);
 
 const USUAL_CAP_MB: usize = 2048;
 
-pub(crate) const FORMATS: [&str; 3] = ["text", "competition", "json"];
+pub(crate) const FORMATS: [&str; 4] = ["text", "competition", "mcc", "json"];
 
 pub(crate) static BINARY: LazyLock<PathBuf> = LazyLock::new(|| {
     let build = escargot::CargoBuild::new().package("ubcount-cli").bin("ubcount").current_release();
@@ -42,9 +42,18 @@ pub(crate) fn short_of_disk(args: &str) -> Command {
     after("trap '' XFSZ && ulimit -f 1", args)
 }
 
+/// Like [`command`], through a `link` to the binary.
+pub(crate) fn linked(link: &Path, args: &str) -> Command {
+    program_after(link, "true", args)
+}
+
 fn after(setup: &str, args: &str) -> Command {
+    program_after(&BINARY, setup, args)
+}
+
+fn program_after(program: &Path, setup: &str, args: &str) -> Command {
     let mut command = Command::new("sh");
-    command.arg("-c").arg(format!("{setup} && exec \"$0\" \"$@\"")).arg(&*BINARY);
+    command.arg("-c").arg(format!("{setup} && exec \"$0\" \"$@\"")).arg(program);
     command.args(args.split_whitespace()).current_dir(case(""));
     command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
     command
@@ -100,6 +109,11 @@ impl Outcome {
     #[track_caller]
     pub(crate) fn json(&self) -> Value {
         serde_json::from_str(&self.stdout).expect("one JSON value")
+    }
+
+    /// The lines that are not behind `c o`.
+    pub(crate) fn solution_lines(&self) -> Vec<String> {
+        self.stdout.lines().filter(|line| !line.starts_with("c o ")).map(str::to_owned).collect()
     }
 
     /// Asserts that there is no result, and a message that holds `cause`.

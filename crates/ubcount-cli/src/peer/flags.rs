@@ -1,0 +1,104 @@
+//! The flags of ApproxMC 4 and of Ganak 1 and 2, and what each means here.
+//!
+//! A flag that is not listed is an error, since it might change the answer.
+
+use super::Peer;
+
+#[derive(Clone, Copy)]
+pub(super) enum Meaning {
+    /// Its value is that of our option of this name.
+    Option(&'static str),
+    /// `epsilon` or `delta`, where 0 asks for an exact count.
+    Tolerance(&'static str),
+    /// It takes no value, and gives our option of this name this value.
+    Switch(&'static str, &'static str),
+    /// A value other than 0 asks for a count over all variables.
+    Unproject,
+    /// The number of threads, or -1 for all.
+    Threads,
+    /// Ganak's kind of number.
+    Mode,
+    /// The seconds after which Ganak may approximate, or a negative number for never.
+    ExactTime,
+    /// `-v`, which has a level in some versions and none in others.
+    Verbosity,
+    /// It only tunes the peer, and takes this many values.
+    Tuning(usize),
+    /// It asks for this, which is not offered.
+    Refused(&'static str),
+}
+
+/// Names between blanks, and their meaning. A final `*` stands for any ending. The first match holds.
+type Table = &'static [(&'static str, Meaning)];
+
+const BOTH: Table = &[
+    ("-s --seed", Meaning::Option("seed")),
+    ("-e --epsilon", Meaning::Tolerance("epsilon")),
+    ("-d --delta", Meaning::Tolerance("delta")),
+    ("-v", Meaning::Verbosity),
+    ("--verb", Meaning::Tuning(1)),
+    ("-j --threads", Meaning::Threads),
+    ("--timeout", Meaning::Option("timeout")),
+    ("--memory-limit", Meaning::Option("memory-limit")),
+    ("--ignore-weights", Meaning::Switch("ignore-weights", "true")),
+];
+
+const APPROXMC: Table = &[
+    ("--ignore", Meaning::Unproject),
+    ("--samples --sampleout", Meaning::Refused("sampling of models")),
+    ("--cert --certfile --randbits", Meaning::Refused("a certificate")),
+    (
+        "--arjun* --backbone --debug --debugarjun --detachxor --dumpintercnf --egetreds --eiter1 \
+         --eiter2 --esparsif --evivif --forcesolextension --log --reusemodels --simplify --sparse \
+         --start --velimratio --verbcls --withe",
+        Meaning::Tuning(1),
+    ),
+];
+
+const GANAK: Table = &[
+    ("--mode", Meaning::Mode),
+    ("--appmct", Meaning::ExactTime),
+    ("--allindep", Meaning::Unproject),
+    ("--compile", Meaning::Refused("compilation to d-DNNF")),
+    ("--prime", Meaning::Refused("counting modulo a prime")),
+    ("--npolyvars", Meaning::Refused("counting with polynomials")),
+    ("--arjundebugcnf --tddumpcnf --tdvis", Meaning::Refused("a file of Ganak's inner state")),
+    ("--fast", Meaning::Tuning(0)),
+    (
+        "--arjun* --buddy* --bve* --cache* --cube* --iter2grow* --puura* --rdb* --rst* --sat* \
+         --sbva* --td* --vivif* --actscorediv --analyzecand --bce --bitsjobs --breakid \
+         --bumpreason --chronobt --consolidateeveryn --debugthreads --decide --distillremlevel \
+         --extendcubes --extraoracle --freqscorediv --initact --lbd --lru --maxcache \
+         --maxcubesperrst --maxrst --mpfrprec --polar --prebackbone --prob --resolvsub --restart \
+         --shrink --shufflevars --smallcubedisable --stripoptindep --totusedcutoffvivif \
+         --updatelbdcutoff --vsadsadjust --xorgatemaxsize",
+        Meaning::Tuning(1),
+    ),
+    // Version 1.
+    ("-t", Meaning::Option("timeout")),
+    ("-seed", Meaning::Option("seed")),
+    ("-delta", Meaning::Tolerance("delta")),
+    ("-noPMC", Meaning::Switch("project", "all")),
+    ("-p -q -noCC -noCSVSADS -noIBCP -noPCC -noPP -EDR", Meaning::Tuning(0)),
+    ("-cs -m -pol -LSO", Meaning::Tuning(1)),
+    ("-maxdec", Meaning::Tuning(2)),
+];
+
+pub(super) fn meaning(peer: Peer, flag: &str) -> Option<Meaning> {
+    let own = match peer {
+        Peer::ApproxMc => APPROXMC,
+        Peer::Ganak => GANAK,
+    };
+    find(BOTH, flag).or_else(|| find(own, flag))
+}
+
+/// Whether a peer takes `flag` and plain `ubcount` does not.
+pub(super) fn is_foreign(flag: &str) -> bool {
+    let is_listed = find(APPROXMC, flag).or_else(|| find(GANAK, flag)).is_some();
+    flag == "--verb" || (is_listed && flag != "-q")
+}
+
+fn find(table: Table, flag: &str) -> Option<Meaning> {
+    let fits = |name: &str| name.strip_suffix('*').map_or(flag == name, |s| flag.starts_with(s));
+    table.iter().find(|(names, _)| names.split(' ').any(fits)).map(|&(_, meaning)| meaning)
+}
