@@ -1,0 +1,132 @@
+"""The four commands. Each lets other threads run, and ends at Ctrl-C with `KeyboardInterrupt`."""
+
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, Any, Literal, TypedDict
+
+from . import _native
+from ._formula import Path, Projection, Source, request_for
+from ._packing import Variables, Weights, pack_variables
+from ._results import Answer, Kind, Progress, Support, Verdict, answer_from, from_fields
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+
+class Options(TypedDict, total=False):
+    """The keywords that every command takes. None gives the default.
+
+    Attributes:
+        threads: The most threads to use; all cores by default. The answer does not depend on it.
+        memory_limit: Stop once the process has grown by this many megabytes of resident memory.
+        progress: Gets a `Progress` up to ten times a second, on the calling thread. An exception
+            in it ends the run and is passed on.
+        method: How to count. With "exact" there is no estimate, however long it takes.
+        support: The variables to count over; "none" is the projection itself.
+        solver: The SAT back end.
+        support_timeout: End the support search after these seconds, and go on with what it has.
+        conflicts: The most conflicts for each candidate variable in the support search.
+        ignore_weights: Count a weighted formula as if it had no weights.
+    """
+
+    threads: int | None
+    memory_limit: int | None
+    progress: Callable[[Progress], object] | None
+    method: Literal["auto", "hashing", "sampling", "exact"] | None
+    support: Literal["auto", "is", "gis", "ubs", "none"] | None
+    solver: Literal["auto", "cadical", "native"] | None
+    support_timeout: float | None
+    conflicts: int | None
+    ignore_weights: bool | None
+
+
+def count(
+    formula: Source,
+    projection: Projection | None = None,
+    weights: Weights | None = None,
+    epsilon: float = 0.8,
+    delta: float = 0.2,
+    seed: int = 1,
+    timeout: float | None = None,
+    **options: Unpack[Options],
+) -> Answer:
+    """Counts the assignments to the projection that extend to a model.
+
+    Args:
+        formula: The path of a DIMACS file, a `Formula`, or clauses as `Formula` takes them.
+        projection: The variables to count over, or "all"; for a QDIMACS file also "exists" or
+            "forall". By default those that the formula names, or else all.
+        weights: Weights of literals as `Formula` takes them, in place of the formula's own.
+        epsilon: An estimate is within a factor 1 + epsilon of the count.
+        delta: The chance that it is not is at most delta.
+        seed: The seed of the random choices.
+        timeout: Stop after this many seconds, with bounds and no count.
+        **options: See `Options`.
+
+    Raises:
+        ReadError: The file is no valid formula.
+        OSError: It cannot be read.
+        UsageError: An argument has a wrong value.
+    """
+    settings = _settings(options, epsilon=epsilon, delta=delta, seed=seed, timeout=timeout)
+    return answer_from(_native.run(request_for(formula, projection, weights, settings), "count"))
+
+
+def bound(
+    formula: Source,
+    projection: Projection | None = None,
+    weights: Weights | None = None,
+    epsilon: float = 0.8,
+    delta: float = 0.2,
+    seed: int = 1,
+    timeout: float | None = None,
+    **options: Unpack[Options],
+) -> Answer:
+    """Like `count`, but settles for the guarantee "upper-bound" after a modest amount of work."""
+    settings = _settings(options, epsilon=epsilon, delta=delta, seed=seed, timeout=timeout)
+    return answer_from(_native.run(request_for(formula, projection, weights, settings), "bound"))
+
+
+def support(
+    formula: Source,
+    kind: Kind,
+    projection: Projection | None = None,
+    *,
+    output: Path | None = None,
+    timeout: float | None = None,
+    **options: Unpack[Options],
+) -> Support:
+    """Finds a support of the projection. The other arguments are those of `count`.
+
+    Args:
+        kind: "is" lies in the projection and determines it, "ubs" determines it, "lbs" is
+            determined by it, and "gis" is both a UBS and an LBS.
+        output: A file to write the formula to, projected on the support.
+    """
+    request = request_for(formula, projection, None, _settings(options, timeout=timeout))
+    path = None if output is None else os.fsdecode(output)
+    return from_fields(Support, json.loads(_native.run(request, "support", kind, output=path)))
+
+
+def check(
+    formula: Source,
+    kind: Kind,
+    variables: Variables,
+    projection: Projection | None = None,
+    *,
+    timeout: float | None = None,
+    **options: Unpack[Options],
+) -> Verdict:
+    """Checks whether `variables` are a support. The other arguments are those of `support`."""
+    request = request_for(formula, projection, None, _settings(options, timeout=timeout))
+    report = _native.run(request, "check", kind, pack_variables(variables).data)
+    return from_fields(Verdict, json.loads(report))
+
+
+def _settings(options: Mapping[str, object], **named: object) -> dict[str, Any]:
+    if unknown := options.keys() - Options.__optional_keys__:
+        raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
+    return {**options, **named}

@@ -1,0 +1,196 @@
+"""Formulas in memory, and the other forms that a formula may be given in."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import Any, Literal, Protocol, SupportsIndex, TypeAlias
+
+from . import _native
+from ._errors import UsageError
+from ._packing import (
+    Clauses,
+    Variables,
+    Weights,
+    pack_clauses,
+    pack_variables,
+    pack_weights,
+    unpack,
+    variable_count,
+)
+from ._request import Parts, Request
+
+Path: TypeAlias = str | os.PathLike[str]
+Projection: TypeAlias = Variables | Literal["all", "exists", "forall"]
+
+
+class Cnf(Protocol):
+    """What is used of PySAT's `CNF`."""
+
+    nv: int
+    clauses: list[list[int]]
+
+
+class Formula:
+    """Clauses and XORs, with a projection and weights. It cannot be changed, and it pickles.
+
+    Args:
+        clauses: Lists of literals; a flat integer buffer in which 0 ends each clause; an array
+            with a row for each clause, padded with 0; or a PySAT `CNF`.
+        variables: The number of variables, if that is more than the other arguments name.
+        xors: Lists of literals, of which an odd number must hold.
+        projection: The variables to count over; None for all.
+        weights: A weight for some literals. Where only one of a variable's literals has a weight
+            W, the other weighs 1 - W. Where neither has one, both weigh 1.
+    """
+
+    __slots__ = ("_parts",)
+
+    def __init__(
+        self,
+        clauses: Clauses | Cnf = (),
+        *,
+        variables: SupportsIndex = 0,
+        xors: Iterable[Iterable[SupportsIndex]] = (),
+        projection: Variables | None = None,
+        weights: Weights | None = None,
+    ) -> None:
+        parts, packed = _parts_of(clauses, {}, projection), pack_clauses(xors)
+        most = max(parts.variables, packed.largest, variable_count(variables))
+        self._parts = _replace(
+            parts._replace(variables=most, xors=parts.xors + packed.data), projection, weights
+        )
+
+    @classmethod
+    def read(
+        cls, path: Path, projection: Projection | None = None, *, ignore_weights: bool = False
+    ) -> Formula:
+        """Reads a DIMACS or QDIMACS file, plain or compressed.
+
+        Raises:
+            ReadError: The file is no valid formula.
+            OSError: It cannot be read.
+        """
+        request = request_for(os.fspath(path), projection, None, {"ignore_weights": ignore_weights})
+        return cls._from_parts(_read(request))
+
+    @classmethod
+    def _from_parts(cls, parts: Parts) -> Formula:
+        formula = object.__new__(cls)
+        formula._parts = parts
+        return formula
+
+    @property
+    def variables(self) -> int:
+        """The number of variables."""
+        return self._parts.variables
+
+    @property
+    def clauses(self) -> list[list[int]]:
+        """A copy of the clauses."""
+        return unpack(self._parts.clauses)
+
+    @property
+    def xors(self) -> list[list[int]]:
+        """A copy of the XORs."""
+        return unpack(self._parts.xors)
+
+    @property
+    def projection(self) -> list[int] | None:
+        """The variables to count over, ascending; None for all."""
+        packed = self._parts.projection
+        return None if packed is None else sorted(set(unpack(packed)[0]))
+
+    @property
+    def weights(self) -> dict[int, Fraction] | None:
+        """The weights of literals; None for an unweighted formula."""
+        entries = self._parts.weights
+        if entries is None:
+            return None
+        return {lit: weight for var, a, b in entries for lit, weight in ((var, a), (-var, b))}
+
+    @property
+    def factor(self) -> Fraction:
+        """What a file says that its count must be multiplied by; otherwise 1."""
+        return self._parts.factor
+
+    def __eq__(self, other: object) -> bool:
+        return self._parts == other._parts if isinstance(other, Formula) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash((self._parts.variables, self._parts.clauses))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return self._from_parts, (self._parts,)
+
+    def __repr__(self) -> str:
+        return f"<ubcount.Formula with {self.variables} variables>"
+
+
+Source: TypeAlias = Formula | Path | Clauses | Cnf
+
+
+def request_for(
+    source: Source, projection: Projection | None, weights: Weights | None, options: dict[str, Any]
+) -> Request:
+    """The request to work on `source`, with its projection and weights replaced unless None."""
+    request = Request()
+    if isinstance(source, (str, os.PathLike)):
+        request.path = os.fsdecode(source)
+        if isinstance(projection, str):
+            options = {**options, "project": projection}
+        elif projection is not None:
+            request.projection = pack_variables(projection).data
+        if weights is not None and not options.get("ignore_weights"):
+            request.weights = pack_weights(weights)
+    else:
+        parts = _replace(_parts_of(source, options, projection), projection, weights)
+        if options.get("ignore_weights"):
+            if parts.factor.denominator != 1:
+                raise UsageError("the formula's factor is a fraction, so it needs its weights")
+            parts = parts._replace(weights=None)
+        request.parts = parts
+    request.configure(options)
+    return request
+
+
+def _parts_of(source: Any, options: dict[str, Any], projection: object) -> Parts:
+    if isinstance(source, Formula):
+        return source._parts
+    if getattr(source, "atmosts", None) or hasattr(source, "soft"):
+        raise UsageError("cardinality constraints and soft clauses must be encoded as clauses")
+    is_cnf = hasattr(source, "nv") and hasattr(source, "clauses")
+    packed = pack_clauses(source.clauses if is_cnf else source)
+    variables = max(packed.largest, variable_count(source.nv) if is_cnf else 0)
+    if not (is_cnf and getattr(source, "comments", None)):
+        return Parts(variables, packed.data, b"", None, None, Fraction(1))
+    # PySAT keeps a file's projection, weights and factor as comments.
+    request = Request(text="\n".join([f"p cnf {variables} 0", *source.comments, ""]))
+    project = None if projection is None else "all"
+    request.configure({"project": project, "ignore_weights": options.get("ignore_weights")})
+    return _read(request)._replace(clauses=packed.data)
+
+
+def _replace(parts: Parts, projection: Projection | None, weights: Weights | None) -> Parts:
+    if isinstance(projection, str):
+        if projection != "all":
+            raise UsageError(f"projection={projection}: expected variables or 'all'")
+        parts = parts._replace(projection=None)
+    elif projection is not None:
+        packed = pack_variables(projection)
+        parts = parts._replace(
+            variables=max(parts.variables, packed.largest), projection=packed.data
+        )
+    if weights is not None:
+        entries = pack_weights(weights)
+        largest = entries[-1][0] if entries else 0
+        parts = parts._replace(variables=max(parts.variables, largest), weights=entries)
+    return parts
+
+
+def _read(request: Request) -> Parts:
+    fields = _native.read(request)
+    if fields is None:
+        raise MemoryError("there is no room for the formula")
+    return Parts(*fields)

@@ -1,0 +1,34 @@
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import NoReturn, SupportsIndex, TypeAlias
+
+from ._packing import Layout, PackedWeights
+from ._request import Request
+
+VERSION: str
+MOST_VARIABLES: int
+
+# The packed lists, their number, the largest variable, and whether a literal is negative.
+_Summary: TypeAlias = tuple[bytes, int, int, bool]
+# The fields of `Parts`.
+_Fields: TypeAlias = tuple[int, bytes, bytes, bytes | None, PackedWeights | None, Fraction]
+
+def run(
+    request: Request,
+    command: str,
+    kind: str = "",
+    variables: bytes | None = None,
+    output: str | None = None,
+) -> bytes:
+    """The command's report in JSON."""
+
+def read(request: Request) -> _Fields | None:
+    """The formula, or None if the reading was stopped."""
+
+def main() -> NoReturn:
+    """Runs the command line in `sys.argv`, and ends the process."""
+
+def pack(lists: Iterable[Iterable[SupportsIndex]]) -> _Summary: ...
+def pack_buffer(data: bytes, layout: Layout) -> _Summary: ...
+def parse_natural(digits: str) -> int: ...
+def parse_weight(text: str) -> Fraction: ...

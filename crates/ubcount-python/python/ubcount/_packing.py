@@ -1,0 +1,112 @@
+"""Checks clauses, variables and weights, and puts them in the form that the extension reads."""
+
+import operator
+import struct
+import sys
+from collections.abc import Iterable, Mapping, Sequence
+from decimal import Decimal
+from fractions import Fraction
+from numbers import Rational, Real
+from typing import Any, NamedTuple, SupportsIndex, TypeAlias
+
+from . import _native
+from ._errors import UsageError
+
+Variables: TypeAlias = Iterable[SupportsIndex]
+Clauses: TypeAlias = Iterable[Iterable[SupportsIndex]] | Iterable[SupportsIndex]
+Weight: TypeAlias = int | float | Fraction | Decimal | str
+Weights: TypeAlias = Mapping[int, Weight]
+# Each variable with its weights if true and if false, ascending.
+PackedWeights: TypeAlias = Sequence[tuple[int, Fraction, Fraction]]
+
+
+class Packed(NamedTuple):
+    """Lists of literals as little-endian 32-bit numbers, with a 0 after each list."""
+
+    data: bytes
+    lists: int
+    largest: int
+    has_negative: bool
+
+
+class Layout(NamedTuple):
+    """How a buffer holds clauses: in rows that are padded with 0, or flat and each ended by 0."""
+
+    item_size: int
+    is_signed: bool
+    is_big_endian: bool
+    row_length: int | None
+    skips_empty: bool
+
+
+def pack_clauses(clauses: Any, *, skips_empty: bool = False) -> Packed:
+    """Takes a buffer or an iterable. `skips_empty` passes over a buffer's empty clauses."""
+    if isinstance(clauses, (str, bytes, bytearray)):
+        raise TypeError(f"expected clauses, found {type(clauses).__name__}")
+    try:
+        view = memoryview(clauses)
+    except TypeError:
+        view = None
+    # A NumPy array of objects holds a list for each clause, and an empty one has no fitting type.
+    if view is None or view.format == "O" or view.nbytes == 0:
+        return Packed(*_native.pack(clauses))
+    order, code = view.format[:-1], view.format[-1]
+    if code not in "bhilqnBHILQN" or view.ndim not in (1, 2):
+        raise UsageError("a buffer of clauses must hold integers, in one or two dimensions")
+    layout = Layout(
+        item_size=view.itemsize,
+        is_signed=code.islower(),
+        is_big_endian=order in (">", "!") or (order != "<" and sys.byteorder == "big"),
+        row_length=view.shape[1] if view.shape and view.ndim == 2 else None,
+        skips_empty=skips_empty,
+    )
+    return Packed(*_native.pack_buffer(view.tobytes(), layout))
+
+
+def pack_variables(variables: Variables) -> Packed:
+    packed = Packed(*_native.pack([variables]))
+    if packed.has_negative:
+        raise UsageError("expected variables, found a negative literal")
+    return packed
+
+
+def unpack(data: bytes) -> list[list[int]]:
+    lists: list[list[int]] = [[]]
+    for (number,) in struct.iter_unpack("<i", data):
+        if number:
+            lists[-1].append(number)
+        else:
+            lists.append([])
+    return lists[:-1]
+
+
+def variable_count(count: SupportsIndex) -> int:
+    if not 0 <= operator.index(count) <= _native.MOST_VARIABLES:
+        raise UsageError(f"the number of variables must be from 0 to {_native.MOST_VARIABLES}")
+    return operator.index(count)
+
+
+def exact_weight(weight: object) -> Fraction:
+    """A float stands for the decimal that it prints as, so 0.1 is 1/10."""
+    if isinstance(weight, Rational):
+        if weight < 0:
+            raise UsageError("negative weights are not supported")
+        return Fraction(int(weight.numerator), int(weight.denominator))
+    if isinstance(weight, (Real, Decimal, str)):
+        return _native.parse_weight(str(weight))
+    raise TypeError(f"a weight must be a real number, not {type(weight).__name__}")
+
+
+def pack_weights(weights: Weights) -> PackedWeights:
+    """Where one literal of a variable has the weight W, the other gets 1 - W."""
+    given = {operator.index(lit): exact_weight(weight) for lit, weight in weights.items()}
+    _native.pack([given])  # Refuses keys that are no literals.
+
+    def weight_of(lit: int) -> Fraction:
+        if lit in given:
+            return given[lit]
+        if given[-lit] > 1:
+            raise UsageError(f"literal {-lit} weighs more than 1, so {lit} needs a weight too")
+        return 1 - given[-lit]
+
+    return [(var, weight_of(var), weight_of(-var)) for var in sorted(set(map(abs, given)))]

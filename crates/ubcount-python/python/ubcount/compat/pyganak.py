@@ -1,0 +1,83 @@
+"""The interface of `pyganak`, served by ubcount's exact methods."""
+
+import math
+import operator
+from fractions import Fraction
+
+from .. import _native
+from .._errors import UsageError
+from .._packing import (
+    Clauses,
+    Variables,
+    exact_weight,
+    pack_clauses,
+    pack_variables,
+    unpack,
+    variable_count,
+)
+from ._growing import GrowingFormula
+
+__all__ = ["VERSION", "Counter", "WeightedCounter"]
+
+#: The release of `pyganak` whose interface this is.
+VERSION = __version__ = "2.9.0"
+
+
+class _Base(GrowingFormula):
+    def __init__(self, verbose: int = 0, seed: int = 0) -> None:
+        super().__init__(seed)
+        self._projection: list[int] | None = None
+
+    def add_clauses(self, clauses: Clauses) -> None:
+        """Adds lists of literals."""
+        self._add(*pack_clauses(clauses))
+
+    def new_vars(self, n: int) -> None:
+        """Adds `n` variables after those so far."""
+        self._variables = variable_count(self._variables + variable_count(n))
+
+    def nof_vars(self) -> int:
+        """The number of variables."""
+        return self._variables
+
+    def nof_clauses(self) -> int:
+        """The number of clauses."""
+        return self._clause_count
+
+    def set_sampling_set(self, vars: Variables) -> None:
+        """Counts over these variables and not over all."""
+        packed = pack_variables(vars)
+        self._variables = max(self._variables, packed.largest)
+        self._projection = unpack(packed.data)[0]
+
+
+class Counter(_Base):
+    """Counts exactly. `verbose` has no effect."""
+
+    def count(self) -> int:
+        """The number of assignments to the sampling set that extend to a model."""
+        return int(self._count(projection=self._projection, method="exact"))
+
+
+class WeightedCounter(_Base):
+    """Counts with weights, in exact fractions. `verbose` and `prec` have no effect."""
+
+    def __init__(self, verbose: int = 0, seed: int = 0, prec: int = 128) -> None:
+        if prec < 2:
+            raise UsageError("prec must be at least 2")
+        super().__init__(verbose, seed)
+        self._weights: dict[int, Fraction] = {}
+
+    def set_lit_weight(self, lit: int, weight: float) -> None:
+        """Sets a weight of 0 or more. Until it gets its own, `-lit` weighs 1 - `weight`."""
+        _, _, var, _ = _native.pack([[lit]])
+        self._weights[operator.index(lit)] = exact_weight(weight)
+        self._variables = max(self._variables, var)
+
+    def count(self) -> float:
+        """The weighted count, rounded once. Beyond the range of a float it is 0 or infinite."""
+        count = self._count(projection=self._projection, weights=self._weights, method="exact")
+        try:
+            return float(count)
+        except OverflowError:
+            return math.inf

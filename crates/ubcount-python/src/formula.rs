@@ -1,0 +1,81 @@
+//! A formula as the plain Python values that make it up, in both directions.
+
+use pyo3::prelude::*;
+use ubcount::{Formula, Lit, Var, Xor};
+use ubcount_cli::embed::VarWeights;
+
+use crate::errors::UsageError;
+use crate::literals::{Packed, Packer};
+use crate::numbers::{Ratio, to_fraction};
+
+/// A sequence of a variable, its weight if true and its weight if false.
+pub(crate) struct Weights(pub(crate) Vec<VarWeights>);
+
+impl FromPyObject<'_, '_> for Weights {
+    type Error = PyErr;
+
+    fn extract(entries: Borrowed<'_, '_, PyAny>) -> PyResult<Self> {
+        let convert = |entry: PyResult<Bound<'_, PyAny>>| {
+            let (number, Ratio(if_true), Ratio(if_false)) = entry?.extract()?;
+            let var = Var::from_dimacs(number).ok_or_else(|| UsageError::new_err("no variable"))?;
+            Ok((var, if_true, if_false))
+        };
+        entries.try_iter()?.map(convert).collect::<PyResult<_>>().map(Self)
+    }
+}
+
+/// The Python class `Parts`.
+#[derive(FromPyObject)]
+pub(crate) struct Parts {
+    variables: usize,
+    clauses: Packed,
+    xors: Packed,
+    projection: Option<Packed>,
+    weights: Option<Weights>,
+    factor: Ratio,
+}
+
+impl Parts {
+    pub(crate) fn build(self) -> Formula {
+        let mut formula = Formula::new(self.variables);
+        self.clauses.for_each_list(|lits| formula.add_clause(lits.iter().copied()));
+        self.xors.for_each_list(|lits| formula.add_xor(Xor::odd(lits.iter().copied())));
+        self.projection.into_iter().for_each(|packed| formula.set_projection(packed.vars()));
+        match self.weights {
+            None => formula.set_multiplier(self.factor.0.numerator()),
+            Some(Weights(weights)) => {
+                formula.set_factor(&self.factor.0);
+                weights.iter().for_each(|(var, a, b)| formula.set_weights(*var, a, b));
+            }
+        }
+        formula
+    }
+}
+
+/// A tuple of the fields of [`Parts`].
+pub(crate) fn take_apart<'py>(py: Python<'py>, formula: &Formula) -> PyResult<Bound<'py, PyAny>> {
+    let [mut clauses, mut xors, mut projection] = <[Packer; 3]>::default();
+    formula.clauses().try_for_each(|clause| clauses.push_list(clause.iter().copied()))?;
+    for xor in formula.xors().iter().filter(|xor| xor.parity() || !xor.vars().is_empty()) {
+        // Negating one literal makes an even sum odd.
+        let lit = |(place, var): (usize, &Var)| var.lit(place > 0 || xor.parity());
+        xors.push_list(xor.vars().iter().enumerate().map(lit))?;
+    }
+    let projection = formula.has_projection().then(|| {
+        projection.push_list(formula.projection().iter().map(Var::positive))?;
+        projection.to_bytes(py)
+    });
+    let weight = |lit: Lit| to_fraction(py, &formula.weight(lit));
+    let entry = |var: Var| Ok((var.to_dimacs(), weight(var.positive())?, weight(var.negative())?));
+    let weights = formula.is_weighted().then(|| formula.weighted_vars().map(entry).collect());
+    let weights: Option<PyResult<Vec<_>>> = weights;
+    let fields = (
+        formula.var_count(),
+        clauses.to_bytes(py)?,
+        xors.to_bytes(py)?,
+        projection.transpose()?,
+        weights.transpose()?,
+        to_fraction(py, &formula.factor())?,
+    );
+    Ok(fields.into_pyobject(py)?.into_any())
+}

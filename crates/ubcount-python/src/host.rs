@@ -1,0 +1,56 @@
+//! The interpreter as the host of a run. An exception, Ctrl-C included, stops the run and is raised.
+
+use std::time::{Duration, Instant};
+
+use pyo3::prelude::*;
+use ubcount_cli::embed::{Host, State};
+
+/// As often as the command redraws its progress line.
+const REPORT_INTERVAL: Duration = Duration::from_millis(100);
+
+pub(crate) struct Interpreter {
+    warn: Py<PyAny>,
+    progress: Option<Py<PyAny>>,
+    next_report: Instant,
+    exception: Option<PyErr>,
+}
+
+impl Interpreter {
+    pub(crate) fn new(warn: Py<PyAny>, progress: Option<Py<PyAny>>) -> Self {
+        Self { warn, progress, next_report: Instant::now(), exception: None }
+    }
+
+    pub(crate) fn finish(self) -> PyResult<()> {
+        self.exception.map_or(Ok(()), Err)
+    }
+
+    /// Runs Python code, unless some has raised an exception already.
+    fn attempt(&mut self, code: impl FnOnce(&Self, Python<'_>) -> PyResult<()>) {
+        if self.exception.is_none() {
+            // While the interpreter shuts down, a daemon thread has nobody to tell.
+            self.exception = Python::try_attach(|py| code(self, py).err()).flatten();
+        }
+    }
+}
+
+impl Host for Interpreter {
+    fn is_interrupted(&mut self) -> bool {
+        self.attempt(|_, py| py.check_signals());
+        self.exception.is_some()
+    }
+
+    fn show(&mut self, state: &State) {
+        if self.progress.is_some() && Instant::now() >= self.next_report {
+            self.attempt(|host, py| {
+                host.progress
+                    .iter()
+                    .try_for_each(|show| show.call1(py, (state.to_json(),)).map(drop))
+            });
+            self.next_report = Instant::now() + REPORT_INTERVAL;
+        }
+    }
+
+    fn warn(&mut self, warning: &str) {
+        self.attempt(|host, py| host.warn.call1(py, (warning,)).map(drop));
+    }
+}
