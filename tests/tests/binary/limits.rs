@@ -19,11 +19,13 @@ const VARS: usize = 900;
 /// Without it a support search gives up by itself.
 const ENDLESS_SEARCH: &str = "--conflicts 1000000000";
 
-/// Random 3-SAT at the threshold ratio of 4.26.
-fn random_3sat(var_count: usize) -> Vec<u8> {
+/// At this many clauses for 100 variables, even one model of random 3-SAT is hard to find.
+const THRESHOLD: usize = 426;
+
+fn random_3sat(var_count: usize, clauses_per_100: usize) -> Vec<u8> {
     let (mut formula, rng) = (Formula::new(var_count), &mut Pcg64::seed_from_u64(1));
     let vars: Vec<Var> = formula.vars().collect();
-    for _ in 0..var_count * 426 / 100 {
+    for _ in 0..var_count * clauses_per_100 / 100 {
         formula.add_clause(random::lits(&vars, 3, rng));
     }
     let mut text = Vec::new();
@@ -32,7 +34,7 @@ fn random_3sat(var_count: usize) -> Vec<u8> {
 }
 
 pub(crate) fn hard() -> Vec<u8> {
-    random_3sat(VARS)
+    random_3sat(VARS, THRESHOLD)
 }
 
 /// Asserts status 3, the reason, and that nothing could be taken for a count.
@@ -101,7 +103,7 @@ fn the_memory_limit_gives_bounds() {
 #[test]
 #[cfg(target_os = "linux")]
 fn a_failed_allocation_is_a_stop_and_no_abort() {
-    let large = random_3sat(300_000);
+    let large = random_3sat(300_000, THRESHOLD);
     // Under the lowest cap it is the reader that is refused, and under the others a solver.
     for (megabytes, solver) in [(72, "auto"), (200, "cadical"), (200, "native")] {
         let args = format!("- --solver {solver} --support none --method hashing --format json");
@@ -159,13 +161,14 @@ fn a_stopped_check_is_undecided() {
     assert!(check("text").stdout.contains("undecided"));
 }
 
-#[test]
-fn a_terminal_shows_progress() {
-    let size = Winsize { ws_row: 24, ws_col: 100, ws_xpixel: 0, ws_ypixel: 0 };
+/// Runs on a terminal, and interrupts the run once its progress line has shown `awaited`.
+fn interrupt_at(awaited: &str, format: &str, input: Vec<u8>) -> Outcome {
+    let size = Winsize { ws_row: 24, ws_col: 200, ws_xpixel: 0, ws_ypixel: 0 };
     let terminal = openpty(&size, None).unwrap();
-    let child = start(command("- --timeout 100").stderr(terminal.slave), hard());
+    let args = format!("- --timeout 100 --format {format}");
+    let child = start(command(&args).stderr(terminal.slave), input);
     let (mut screen, mut shown) = (File::from(terminal.master), String::new());
-    while !shown.contains("bounds 0 to 2^") {
+    while !shown.contains(awaited) {
         let mut bytes = [0; 256];
         let length = screen.read(&mut bytes).unwrap();
         assert!(length > 0, "{shown}");
@@ -173,5 +176,23 @@ fn a_terminal_shows_progress() {
     }
     kill(pid(&child), Signal::SIGINT).unwrap();
     std::thread::spawn(move || screen.read_to_end(&mut Vec::new()).is_ok());
-    assert_stopped(finish(child), "text", "signal");
+    assert_stopped(finish(child), format, "signal")
+}
+
+#[test]
+fn a_terminal_shows_progress() {
+    interrupt_at("bounds 0 to 2^", "text", hard());
+}
+
+#[test]
+fn an_estimate_is_marked_and_lies_inside_the_bounds() {
+    // Models are easy to find here, and still far too rare and tangled to count.
+    let stopped = |format| interrupt_at("(no guarantee)", format, random_3sat(VARS, 250));
+    let report = stopped("json").json();
+    let logarithms = ["lower_log2", "estimate_log2", "upper_log2"].map(|f| report[f].as_f64());
+    assert!(logarithms[1].is_some() && logarithms.is_sorted(), "{report}");
+    let lines = stopped("mcc").stdout;
+    let is_marked =
+        |line: &str| line.starts_with("c o estimate") && line.ends_with("(no guarantee)");
+    assert!(lines.lines().any(is_marked), "{lines}");
 }
