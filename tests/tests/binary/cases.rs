@@ -1,6 +1,6 @@
 //! The files in `tests/cases`, each against its row in `expected.tsv`.
 //!
-//! There a count is `N`, `~N` for N within the tolerance, or `error`.
+//! There a count is `N`, `~N` for N within the tolerance, `P/Q` for a weighted count, or `error`.
 
 use std::fs;
 
@@ -17,7 +17,9 @@ fn every_case_gives_its_count_or_its_error() {
     assert_eq!(rows.len(), files.filter(|name| is_input(name.to_str().unwrap())).count());
     for row in rows {
         let [file, expected, mention, _why] = row[..] else { panic!("{row:?}") };
-        let outcome = run(&format!("{file} --format json"));
+        let is_weighted = expected.contains('/');
+        let method = if is_weighted { "exact" } else { "auto" };
+        let outcome = run(&format!("{file} --method {method} --format json"));
         let message = outcome.stderr.replace(file, "").to_lowercase();
         assert!(message.contains(mention), "{file}: {outcome:#?}");
         if expected == "error" {
@@ -26,6 +28,11 @@ fn every_case_gives_its_count_or_its_error() {
         }
         assert_eq!(outcome.status, Some(0), "{file}: {outcome:#?}");
         let report = outcome.json();
+        if is_weighted {
+            assert_eq!(report["fraction"], expected, "{file}");
+            assert!(report["weighted"] == true && report["guarantee"] == "exact", "{file}");
+            continue;
+        }
         let count: Count = report["count"].as_str().unwrap().parse().unwrap();
         let truth: Count = expected.trim_start_matches('~').parse().unwrap();
         if expected.starts_with('~') && report["guarantee"] == "approximate" {
@@ -85,9 +92,9 @@ fn unreadable_paths_are_named() {
 
 #[test]
 fn options_change_what_is_read() {
-    run("weighted.cnf").assert_fails(1, "--ignore-weights");
     for (args, count) in [
         ("weighted.cnf --ignore-weights", "19"),
+        ("weights-2020.wcnf --ignore-weights", "19"),
         ("clean.cnf --project all", "19"),
         ("no-projection.cnf --project 1-2,4,6-7", "12"),
         ("multiplier.cnf --project 1", "16"),
