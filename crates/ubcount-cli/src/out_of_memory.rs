@@ -42,6 +42,11 @@ impl Reserve {
         }
         Self(PhantomData)
     }
+
+    /// Only marks the thread, for short work that handles a refusal itself.
+    pub fn forgo() {
+        RESERVED.set(RESERVED.get().or(Some(null_mut())));
+    }
 }
 
 impl Drop for Reserve {

@@ -1,6 +1,6 @@
 //! `ubcount._native`: converts values, and calls what the `ubcount` binary calls.
 //!
-//! `python/ubcount/_native.pyi` describes the functions. Each starts by holding a [`Reserve`]: a
+//! `python/ubcount/_native.pyi` describes the functions. Each starts by calling on [`Reserve`]: a
 //! thread that has the interpreter's lock must not wait for memory as working threads do.
 
 #![cfg(feature = "python")]
@@ -105,6 +105,7 @@ fn main(py: Python<'_>) -> PyResult<()> {
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
     module.add("MOST_VARIABLES", ubcount_dimacs::limits::VARIABLES)?;
+    module.add_class::<literals::Packer>()?;
     module.add_function(wrap_pyfunction!(run, module)?)?;
     module.add_function(wrap_pyfunction!(read, module)?)?;
     module.add_function(wrap_pyfunction!(main, module)?)?;

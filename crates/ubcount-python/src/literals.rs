@@ -46,10 +46,13 @@ impl Packed {
 /// The packed lists, their number, the largest variable, and whether a literal is negative.
 type Summary<'py> = (Bound<'py, PyBytes>, usize, u32, bool);
 
+#[pyclass(module = "ubcount._native")]
 #[derive(Default)]
 pub(crate) struct Packer {
     bytes: Vec<u8>,
+    #[pyo3(get)]
     lists: usize,
+    #[pyo3(get, set)]
     largest: u32,
     has_negative: bool,
 }
@@ -60,8 +63,25 @@ impl Packer {
         self.push(0)
     }
 
-    pub(crate) fn to_bytes<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyBytes>> {
-        to_bytes(py, &self.bytes)
+    fn push_iterable(&mut self, list: &Bound<'_, PyAny>) -> PyResult<()> {
+        let py = list.py();
+        let items =
+            list.try_iter().map_err(|error| match error.is_instance_of::<PyTypeError>(py) {
+                true => {
+                    PyTypeError::new_err(format!("expected a list of integers, found {list:?}"))
+                }
+                false => error,
+            })?;
+        for item in items {
+            let number = item?.extract::<i64>().map_err(|error| {
+                let is_large = error.is_instance_of::<PyOverflowError>(py);
+                if is_large { too_large("a literal") } else { error }
+            })?;
+            self.push_literal(number.into())?;
+            self.heed_signals(py)?;
+        }
+        self.push(0)?;
+        self.heed_signals(py)
     }
 
     fn push_literal(&mut self, number: i128) -> PyResult<()> {
@@ -91,6 +111,35 @@ impl Packer {
     }
 }
 
+/// Python holds one where clauses come one at a time, and a call must cost little.
+#[pymethods]
+impl Packer {
+    #[new]
+    fn new() -> Self {
+        Self::default()
+    }
+
+    /// A list that is refused leaves no trace.
+    fn add(&mut self, list: &Bound<'_, PyAny>) -> PyResult<()> {
+        Reserve::forgo();
+        let before = (self.bytes.len(), self.lists, self.largest, self.has_negative);
+        self.push_iterable(list).inspect_err(|_| {
+            self.bytes.truncate(before.0);
+            (_, self.lists, self.largest, self.has_negative) = before;
+        })
+    }
+
+    fn add_packed(&mut self, lists: Packed) -> PyResult<()> {
+        Reserve::forgo();
+        self.bytes.try_reserve(lists.0.len()).map_err(|_| PyMemoryError::new_err(()))?;
+        lists.entries().try_for_each(|entry| self.push(entry.map_or(0, Lit::to_dimacs)))
+    }
+
+    pub(crate) fn to_bytes<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyBytes>> {
+        to_bytes(py, &self.bytes)
+    }
+}
+
 fn too_large(literal: impl Display) -> PyErr {
     UsageError::new_err(format!("{literal} is over the limit of {} variables", limits::VARIABLES))
 }
@@ -106,24 +155,7 @@ pub(crate) fn to_bytes<'py>(py: Python<'py>, bytes: &[u8]) -> PyResult<Bound<'py
 pub(crate) fn pack<'py>(lists: &Bound<'py, PyAny>) -> PyResult<Summary<'py>> {
     let (py, _reserve, mut packer) = (lists.py(), Reserve::hold(), Packer::default());
     for list in lists.try_iter()? {
-        let list = list?;
-        let items =
-            list.try_iter().map_err(|error| match error.is_instance_of::<PyTypeError>(py) {
-                true => {
-                    PyTypeError::new_err(format!("expected a list of integers, found {list:?}"))
-                }
-                false => error,
-            })?;
-        for item in items {
-            let number = item?.extract::<i64>().map_err(|error| {
-                let is_large = error.is_instance_of::<PyOverflowError>(py);
-                if is_large { too_large("a literal") } else { error }
-            })?;
-            packer.push_literal(number.into())?;
-            packer.heed_signals(py)?;
-        }
-        packer.push(0)?;
-        packer.heed_signals(py)?;
+        packer.push_iterable(&list?)?;
     }
     packer.summary(py)
 }

@@ -54,6 +54,14 @@ def test_pyganak_grows_to_the_variables_that_are_named():
     assert counter.count() == math.inf
 
 
+def test_a_refused_clause_leaves_no_trace():
+    counter = pyganak.Counter()
+    with pytest.raises(TypeError):
+        counter.add_clause([-1, 9, "x"])
+    counter.add_clause([1, 2])
+    assert (counter.nof_vars(), counter.nof_clauses(), counter.count()) == (2, 1, 3)
+
+
 def test_pyapproxmc_is_within_its_tolerance_of_brute_force():
     for seed in SEEDS:
         variables, clauses, projection, _ = small_case(seed)

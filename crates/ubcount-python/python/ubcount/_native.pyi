@@ -13,6 +13,16 @@ _Summary: TypeAlias = tuple[bytes, int, int, bool]
 # The fields of `Parts`.
 _Fields: TypeAlias = tuple[int, bytes, bytes, bytes | None, PackedWeights | None, Fraction]
 
+class Packer:
+    """Packed lists that grow."""
+
+    largest: int
+    @property
+    def lists(self) -> int: ...
+    def add(self, list: Iterable[SupportsIndex]) -> None: ...
+    def add_packed(self, lists: bytes) -> None: ...
+    def to_bytes(self) -> bytes: ...
+
 def run(
     request: Request,
     command: str,

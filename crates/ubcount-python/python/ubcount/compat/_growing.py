@@ -7,6 +7,7 @@ from typing import Any, SupportsIndex
 
 from .. import _commands, _native
 from .._formula import Formula
+from .._packing import variable_count
 from .._request import Parts
 
 
@@ -14,22 +15,18 @@ class GrowingFormula:
     def __init__(self, seed: SupportsIndex) -> None:
         # Both packages take a negative seed.
         self._seed = operator.index(seed) % 2**64
-        self._clauses = bytearray()
-        self._clause_count = 0
-        self._variables = 0
+        # Its `largest` is the number of variables.
+        self._clauses = _native.Packer()
 
     def add_clause(self, clause: Iterable[SupportsIndex]) -> None:
         """Adds a clause, given as its literals."""
-        self._add(*_native.pack((clause,)))
+        self._clauses.add(clause)
 
-    def _add(self, data: bytes, clauses: int, largest: int, _has_negative: bool) -> None:
-        self._clauses += data
-        self._clause_count += clauses
-        if largest > self._variables:
-            self._variables = largest
+    def _declare(self, variables: int) -> None:
+        self._clauses.largest = max(self._clauses.largest, variable_count(variables))
 
     def _count(self, **arguments: Any) -> int | Fraction:
-        parts = Parts(self._variables, bytes(self._clauses), b"", None, None, Fraction(1))
+        parts = Parts(self._clauses.largest, self._clauses.to_bytes(), b"", None, None, Fraction(1))
         count = _commands.count(Formula._from_parts(parts), seed=self._seed, **arguments).count
         if count is None:
             raise MemoryError("the count ran out of memory")

@@ -32,7 +32,7 @@ class Counter(GrowingFormula):
 
     def add_clauses(self, clauses: Clauses) -> None:
         """Adds lists of literals, or a flat integer buffer in which 0 ends each clause."""
-        self._add(*pack_clauses(clauses, skips_empty=True))
+        self._clauses.add_packed(pack_clauses(clauses, skips_empty=True).data)
 
     def count(self, projection: Variables | None = None) -> tuple[int, int]:
         """Returns `(cell, hashes)`, where the count is `cell * 2**hashes`.
@@ -41,7 +41,7 @@ class Counter(GrowingFormula):
         """
         if projection is not None:
             variables = projection = [abs(operator.index(lit)) for lit in projection]
-            if max(variables, default=0) > self._variables:
+            if max(variables, default=0) > self._clauses.largest:
                 raise UsageError("the projection has a variable beyond those of the clauses")
         count = int(self._count(projection=projection, **self._promise))
         trailing_zeros = (count & -count).bit_length() - 1

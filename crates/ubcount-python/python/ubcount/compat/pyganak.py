@@ -30,24 +30,24 @@ class _Base(GrowingFormula):
 
     def add_clauses(self, clauses: Clauses) -> None:
         """Adds lists of literals."""
-        self._add(*pack_clauses(clauses))
+        self._clauses.add_packed(pack_clauses(clauses).data)
 
     def new_vars(self, n: int) -> None:
         """Adds `n` variables after those so far."""
-        self._variables = variable_count(self._variables + variable_count(n))
+        self._declare(self.nof_vars() + variable_count(n))
 
     def nof_vars(self) -> int:
         """The number of variables."""
-        return self._variables
+        return self._clauses.largest
 
     def nof_clauses(self) -> int:
         """The number of clauses."""
-        return self._clause_count
+        return self._clauses.lists
 
     def set_sampling_set(self, vars: Variables) -> None:
         """Counts over these variables and not over all."""
         packed = pack_variables(vars)
-        self._variables = max(self._variables, packed.largest)
+        self._declare(packed.largest)
         self._projection = unpack(packed.data)[0]
 
 
@@ -72,7 +72,7 @@ class WeightedCounter(_Base):
         """Sets a weight of 0 or more. Until it gets its own, `-lit` weighs 1 - `weight`."""
         _, _, var, _ = _native.pack([[lit]])
         self._weights[operator.index(lit)] = exact_weight(weight)
-        self._variables = max(self._variables, var)
+        self._declare(var)
 
     def count(self) -> float:
         """The weighted count, rounded once. Beyond the range of a float it is 0 or infinite."""
