@@ -25,6 +25,8 @@ pub struct Board {
     pub has_hidden: bool,
     /// The number of variables.
     pub var_count: usize,
+    /// By long clause: the codes of its literals if it has up to four, padded with a code beyond all.
+    pub(crate) few_lits: Vec<Option<[u16; 4]>>,
     pub(crate) lengths: Vec<u8>,
     pub(crate) units: Vec<Lit>,
     pub(crate) has_empty_clause: bool,
@@ -65,7 +67,12 @@ impl Board {
         for code in formula.projection().iter().map(|var| var.positive().code()) {
             projected[code / 64] |= 1 << (code % 64);
         }
+        let padded = |codes: &Vec<usize>| {
+            let code = |at: usize| codes.get(at).map_or(64 * projected.len(), |&code| code) as u16;
+            (codes.len() <= 4).then(|| std::array::from_fn(code))
+        };
         Some(Self {
+            few_lits: long.iter().map(padded).collect(),
             excluded: Rows::new(excluded),
             clauses_with: Rows::new(clauses_with),
             lits: Rows::new(long),

@@ -2,12 +2,14 @@
 //!
 //! A value gains by each literal that it makes false through a binary clause, and by each long
 //! clause that it shortens, the more the shorter that is. The merit is the product of the two gains
-//! (Freeman, 1995; Li and Anbulagan, IJCAI 1997).
+//! (Freeman, 1995; Li and Anbulagan, IJCAI 1997). Above large subtrees, the best few are also
+//! propagated, and judged by what that shortens.
 
 use pulp::{Arch, Simd, WithSimd};
 use ubcount_formula::{Budget, Lit};
 
 use crate::board::Board;
+use crate::effort::Effort;
 use crate::position::{OPERATIONS_PER_WORK, Position, both_lits, vars_of};
 use crate::rows::ones;
 
@@ -15,6 +17,10 @@ use crate::rows::ones;
 const SHORT: u8 = 3;
 /// Added to each gain, so that a value that gains nothing does not hide the other's gain.
 const BASE_GAIN: f32 = 0.02;
+
+/// One candidate is propagated for this many nodes that the subtree is expected to have.
+const NODES_PER_LOOK: f32 = 3.0;
+const MOST_LOOKS: usize = 40;
 
 /// The scratch space for choosing.
 #[derive(Debug)]
@@ -25,6 +31,10 @@ pub struct Brancher {
     worths: [f32; 256],
     /// The literals of the candidates in the shortest clauses.
     shortlist: Vec<u64>,
+    /// The candidates that were weighed: their merits and more promising literals.
+    ranking: Vec<(f32, Lit)>,
+    effort: Effort,
+    scratch: Position,
     arch: Arch,
 }
 
@@ -33,9 +43,12 @@ impl Brancher {
     pub fn new(board: &Board) -> Self {
         let worth = |length: usize| (length as f32 - 1.0).max(1.0).powi(2).recip();
         Self {
-            gains: vec![0.0; 64 * board.projected.len()],
+            gains: vec![0.0; 64 * board.projected.len() + 1],
             worths: std::array::from_fn(worth),
             shortlist: vec![0; board.projected.len()],
+            ranking: Vec::new(),
+            effort: Effort::default(),
+            scratch: Position::default(),
             arch: Arch::new(),
         }
     }
@@ -50,14 +63,33 @@ impl Brancher {
         budget: &mut Budget,
     ) -> Option<Lit> {
         let arch = self.arch;
-        let (lit, operations) =
+        let (looks, operations) =
             arch.dispatch(Choice { brancher: self, board, position, candidates });
         budget.spend((operations / OPERATIONS_PER_WORK) as u64);
-        lit
+        if looks < 2 || self.ranking.len() < 2 {
+            return self.ranking.iter().min_by(|a, b| b.0.total_cmp(&a.0)).map(|best| best.1);
+        }
+        self.ranking.sort_by(|a, b| b.0.total_cmp(&a.0));
+        budget.spend(2 * self.ranking.len() as u64);
+        let mut best = (f32::MIN, self.ranking[0].1);
+        for &(_, lit) in self.ranking.iter().take(looks) {
+            let mut gains = [0.0; 2];
+            for (gain, tried) in gains.iter_mut().zip([lit, !lit]) {
+                self.scratch.copy_from(position);
+                if !self.scratch.assign(board, tried, budget) {
+                    return Some(!tried);
+                }
+                *gain = BASE_GAIN + self.scratch.tightening;
+            }
+            if gains[0] * gains[1] > best.0 {
+                best = (gains[0] * gains[1], lit ^ (gains[1] < gains[0]));
+            }
+        }
+        Some(best.1)
     }
 }
 
-/// One call, compiled for each instruction set, of which the later ones count bits in one step.
+/// Fills the ranking, and gives the number of looks and of operations. It is compiled for each instruction set, of which the later ones count bits in one step.
 struct Choice<'a> {
     brancher: &'a mut Brancher,
     board: &'a Board,
@@ -66,18 +98,28 @@ struct Choice<'a> {
 }
 
 impl WithSimd for Choice<'_> {
-    type Output = (Option<Lit>, usize);
+    type Output = (usize, usize);
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, _: S) -> Self::Output {
         let Self { brancher, board, position, candidates } = self;
-        let Brancher { gains, worths, shortlist, .. } = brancher;
+        let Brancher { gains, worths, shortlist, ranking, effort, .. } = brancher;
+        let ones_in = |words: &[u64]| words.iter().map(|word| word.count_ones() as usize).sum();
+        let nodes = effort.enter(ones_in(&position.alive), ones_in(candidates));
+        let looks = MOST_LOOKS.min((nodes / NODES_PER_LOOK) as usize);
         let (mut shortest, mut operations) = (SHORT + 1, 8 + gains.len() / 16);
         for (word, &clauses) in position.active.iter().enumerate() {
             for clause in ones(word, clauses) {
                 let length = position.lengths[clause];
                 operations += 1;
                 if length > shortest + 1 && shortest <= SHORT {
+                    continue;
+                }
+                if let Some(codes) = board.few_lits[clause].filter(|_| length > shortest) {
+                    codes
+                        .iter()
+                        .for_each(|&code| gains[usize::from(code)] += worths[usize::from(length)]);
+                    operations += 1;
                     continue;
                 }
                 for &(place, lits) in board.lits.of(clause) {
@@ -92,10 +134,13 @@ impl WithSimd for Choice<'_> {
                 }
             }
         }
-        let (mut best, mut best_merit) = (None, BASE_GAIN * BASE_GAIN);
+        ranking.clear();
         for place in 0..candidates.len() {
-            let vars =
-                if shortest <= SHORT { vars_of(shortlist[place]) } else { candidates[place] };
+            let vars = if shortest <= SHORT && looks < MOST_LOOKS {
+                vars_of(shortlist[place])
+            } else {
+                candidates[place]
+            };
             for positive in ones(place, vars) {
                 let mut if_true = [0.0; 2];
                 for (gain, code) in if_true.iter_mut().zip([positive, positive + 1]) {
@@ -107,13 +152,13 @@ impl WithSimd for Choice<'_> {
                     *gain = BASE_GAIN + gains[code ^ 1] + excluded as f32;
                 }
                 operations += 3;
-                if if_true[0] * if_true[1] > best_merit {
-                    best_merit = if_true[0] * if_true[1];
-                    best = Some(Lit::from_code(positive + usize::from(if_true[1] < if_true[0])));
+                if if_true != [BASE_GAIN; 2] {
+                    let lit = Lit::from_code(positive + usize::from(if_true[1] < if_true[0]));
+                    ranking.push((if_true[0] * if_true[1], lit));
                 }
             }
         }
         gains.fill(0.0);
-        (best, operations)
+        (looks, operations)
     }
 }

@@ -14,6 +14,7 @@
 
 mod board;
 mod branch;
+mod effort;
 mod position;
 mod rows;
 mod satisfier;

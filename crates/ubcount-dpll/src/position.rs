@@ -13,6 +13,18 @@ const POSITIVE: u64 = u64::MAX / 3;
 /// Operations on words that take about one unit of work.
 pub(crate) const OPERATIONS_PER_WORK: usize = 4;
 
+/// By a clause's length: the gain of shortening it. A clause that becomes a unit gains through what
+/// that implies.
+const WORTHS: [f32; 256] = {
+    let mut worths = [0.0; 256];
+    let mut length = 3;
+    while length < 256 {
+        worths[length] = 1.0 / ((length - 2) * (length - 2)) as f32;
+        length += 1;
+    }
+    worths
+};
+
 /// The variables that have one of these literals.
 #[inline(always)]
 pub fn vars_of(lits: u64) -> u64 {
@@ -40,6 +52,8 @@ pub struct Position {
     pub active: Vec<u64>,
     /// For each active clause, its literals that are not false.
     pub lengths: Vec<u8>,
+    /// How much the last assignment has tightened the formula, by [`WORTHS`].
+    pub(crate) tightening: f32,
     /// False literals whose consequences are still to be drawn.
     pending: Vec<(usize, u64)>,
 }
@@ -55,6 +69,7 @@ impl Position {
             alive: first(2 * board.var_count),
             active: first(board.clause_count()),
             lengths: board.lengths.clone(),
+            tightening: 0.0,
             pending: Vec::new(),
         };
         let holds = board.units.iter().all(|&unit| root.assign(board, unit, budget));
@@ -96,6 +111,7 @@ impl Position {
     pub fn assign(&mut self, board: &Board, lit: Lit, budget: &mut Budget) -> bool {
         let mut operations = 16 + self.lengths.len() / 64;
         self.pending.clear();
+        self.tightening = 0.0;
         let holds = self.falsify((!lit).code() / 64, 1 << ((!lit).code() % 64))
             && self.propagate(board, &mut operations);
         budget.spend((operations / OPERATIONS_PER_WORK) as u64);
@@ -120,6 +136,7 @@ impl Position {
         let mut next = 0;
         while let Some(&(place, fresh)) = self.pending.get(next) {
             next += 1;
+            self.tightening += WORTHS[8];
             for dead in ones(place, fresh) {
                 let (excluded, satisfied) =
                     (board.excluded.of(dead ^ 1), board.clauses_with.of(dead ^ 1));
@@ -131,6 +148,7 @@ impl Position {
                 satisfied.iter().for_each(|&(place, clauses)| self.active[place] &= !clauses);
                 for &(place, clauses) in shortened {
                     for clause in ones(place, clauses & self.active[place]) {
+                        self.tightening += WORTHS[usize::from(self.lengths[clause])];
                         self.lengths[clause] -= 1;
                         if self.lengths[clause] == 1 && !self.enforce(board, clause) {
                             return false;

@@ -43,6 +43,7 @@ pub struct Sampler {
     tolerance: Tolerance,
     stages: Stages,
     stage: usize,
+    always_learns: bool,
     rng: Pcg64,
     pilot: Option<Pilot>,
     streams: Vec<Stream>,
@@ -101,6 +102,7 @@ impl Sampler {
             tolerance,
             stages,
             stage: 0,
+            always_learns: false,
             rng,
             pilot: None,
             streams: Vec::new(),
@@ -143,6 +145,12 @@ impl Sampler {
         self
     }
 
+    /// Learns an envelope from trial draws even where draws are simulated or tested for preimages.
+    #[doc(hidden)]
+    pub fn learning(self) -> Self {
+        Self { always_learns: true, ..self }
+    }
+
     /// Accepts a draw once the search for a lesser preimage has taken this much work. The count may
     /// then be too high: see [`is_two_sided`](Self::is_two_sided).
     pub fn patience(mut self, work: u64) -> Self {
@@ -170,6 +178,12 @@ impl Sampler {
             .map_or(self.stream_work, |pilot| pilot.fruitless_work(&self.task.known));
         let per_hit = work as f64 / (hits as f64 + 0.5);
         (work > 0).then_some((per_hit * (needed - hits) as f64) as u64)
+    }
+
+    /// Whether trial draws have shrunk the set to draw from by many powers of two.
+    #[doc(hidden)]
+    pub fn is_closing_in(&self) -> bool {
+        self.pilot.is_some() && -self.task.known.fraction().log2() >= pilot::PROMISING_GAIN as f64
     }
 
     /// The count that the draws so far suggest, with no guarantee.
@@ -207,7 +221,7 @@ impl Sampler {
     fn start_streams(&mut self, budget: &mut Budget) -> Option<()> {
         let Task { formula, support, odds, preimages_of, simulation, known, backend, .. } =
             &mut self.task;
-        if simulation.is_none() && preimages_of.is_none() {
+        if self.always_learns || simulation.is_none() && preimages_of.is_none() {
             let new_pilot =
                 || Pilot::new(formula, odds, *backend, Pcg64Mcg::from_rng(&mut self.rng));
             let pilot = self.pilot.get_or_insert_with(new_pilot);
@@ -218,7 +232,8 @@ impl Sampler {
                 .envelope
                 .take_if(|envelope| envelope.fraction() > Real::new(LARGEST_USEFUL_FRACTION));
         }
-        let mut search = self.pilot.take().map(|pilot| Search::new(pilot.solver, &[]));
+        let mut search =
+            self.pilot.take().map(|pilot| Search::new(pilot.solver, self.task.ordered()));
         let stream = |_| Stream::new(&self.task, Pcg64Mcg::from_rng(&mut self.rng), search.take());
         self.streams = (0..STREAMS).map(stream).collect();
         Some(())

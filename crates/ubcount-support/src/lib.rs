@@ -24,12 +24,15 @@
 mod algorithm_1;
 mod check;
 mod defined;
+mod dominance;
 mod finder;
 mod flips;
 mod gates;
 mod two_copies;
 
 pub use check::{Verdict, check};
+#[doc(hidden)]
+pub use dominance::Dominated;
 pub use finder::Finder;
 pub use gates::Gates;
 use ubcount_formula::VarSet;

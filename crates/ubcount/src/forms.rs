@@ -3,7 +3,7 @@
 
 use ubcount_formula::{Budget, Formula, Subformula, Xor};
 use ubcount_simplify::{recover_xors, reduce};
-use ubcount_support::SupportKind;
+use ubcount_support::{Dominated, SupportKind};
 
 use crate::problem::{Problem, Setup, Wiring};
 use crate::{SupportChoice, SupportSummary, tuning};
@@ -20,6 +20,10 @@ pub(crate) enum Form {
     Restricted,
     /// Likewise on an upper bound support.
     OverUbs,
+    /// Projected on an upper bound support, with clauses that exclude preimages but the least.
+    Dominated,
+    /// That, eliminated.
+    DominatedEliminated,
 }
 
 pub(crate) fn completed(setup: &Setup<'_>, budget: &mut Budget) -> Option<Problem> {
@@ -33,7 +37,27 @@ pub(crate) fn eliminated(setup: &Setup<'_>, budget: &mut Budget) -> Option<Probl
     let formula = &setup.problem.formula;
     (formula.projection().len() < formula.var_count()).then_some(())?;
     let reduced = budget.limited(tuning::ELIMINATION.of(formula), |budget| reduce(formula, budget));
-    Some(Problem::new(reduced.formula, Wiring::Unknown))
+    let Problem { support, overcounts, .. } = *setup.problem;
+    Some(Problem { support, overcounts, ..Problem::new(reduced.formula, Wiring::Unknown) })
+}
+
+pub(crate) fn dominated(setup: &Setup<'_>, budget: &mut Budget) -> Option<Problem> {
+    let (formula, gates) = (&setup.problem.formula, setup.problem.gates()?);
+    setup.problem.projected_inputs().is_none().then_some(())?;
+    let (finder, mut search) = setup.finder(SupportKind::Ubs, tuning::DOMINANCE_SUPPORT, budget);
+    let support = finder.inputs(formula, gates, &mut search);
+    budget.spend(search.spent());
+    let learn = |budget: &mut Budget| Dominated::new(formula, &support, budget);
+    let Dominated { formula: stronger, is_collision_free } =
+        budget.limited(tuning::DOMINANCE.of(formula), learn);
+    (is_collision_free || stronger.clauses().len() > formula.clauses().len()).then_some(())?;
+    Some(Problem {
+        formula: stronger.narrowed_to(&support),
+        support: SupportSummary::of(SupportChoice::Ubs, &support),
+        overcounts: !is_collision_free,
+        wiring: Wiring::Inherited(Box::new(gates.circuit().clone())),
+        outputs: Some(gates.independent_support(&formula.projection())),
+    })
 }
 
 pub(crate) fn restricted(setup: &Setup<'_>, budget: &mut Budget) -> Option<Problem> {
@@ -73,7 +97,7 @@ fn restrict(setup: &Setup<'_>, choice: SupportChoice, budget: &mut Budget) -> Op
     let (vars, clauses) = (formula.var_count(), formula.clauses().len());
     tracing::info!(kind = ?choice, size = variables.len(), vars, clauses, work = budget.spent(), "support");
     let support = SupportSummary::of(choice, &variables);
-    Some(Problem { formula, support, overcounts, wiring: Wiring::Unknown })
+    Some(Problem { support, overcounts, ..Problem::new(formula, Wiring::Unknown) })
 }
 
 /// `formula` with XORs in place of the clauses that spell long ones, if there are any. Short ones are

@@ -26,8 +26,13 @@ pub(crate) trait Resumable: Send {
     /// What is known so far.
     fn bounds(&self) -> Known;
 
-    /// How near the end seems.
-    fn forecast(&self) -> Forecast;
+    /// How near the end seems, after `spent` work.
+    fn forecast(&self, spent: u64) -> Forecast;
+
+    /// Whether it counts the part's projection even where its problem's projection overcounts.
+    fn tests_preimages(&self) -> bool {
+        false
+    }
 
     /// For hashing: the rounds that are finished, and all of them.
     fn rounds(&self) -> Option<(usize, usize)> {
@@ -75,16 +80,18 @@ pub(crate) struct Forecast {
     pub(crate) left: Option<u64>,
     /// Its claim on a turn, whatever is left: one of `tuning::claim`.
     pub(crate) claim: f64,
+    /// For a search along a tree decomposition: its width. Only the narrowest keeps its whole claim.
+    pub(crate) width: Option<usize>,
 }
 
 impl Forecast {
     pub(crate) const fn blind(claim: f64) -> Self {
-        Self { left: None, claim }
+        Self { left: None, claim, width: None }
     }
 
     /// For a method that deserves little if its end is far, and a plain share until it can tell.
     fn by_work(left: Option<u64>) -> Self {
         use crate::tuning::claim::{LEAST, PLAIN};
-        Self { left, claim: if left.is_some() { LEAST } else { PLAIN } }
+        Self { left, ..Self::blind(if left.is_some() { LEAST } else { PLAIN }) }
     }
 }

@@ -15,6 +15,8 @@ pub(crate) struct Problem {
     /// Whether that is an upper bound support outside the projection, so that it may count too much.
     pub(crate) overcounts: bool,
     pub(crate) wiring: Wiring,
+    /// For the dominated form: an independent support of the part's projection.
+    pub(crate) outputs: Option<VarSet>,
 }
 
 /// What is known of a form's gates.
@@ -23,20 +25,22 @@ pub(crate) enum Wiring {
     Recovered(Box<Gates>),
     /// This circuit may have guesses.
     Completed(Box<Circuit>),
+    /// The circuit of a weaker formula with the same least preimages.
+    Inherited(Box<Circuit>),
 }
 
 impl Problem {
     /// `formula`, on its own projection.
     pub(crate) fn new(formula: Formula, wiring: Wiring) -> Self {
         let support = SupportSummary::of(SupportChoice::Projection, &formula.projection());
-        Self { formula, support, overcounts: false, wiring }
+        Self { formula, support, overcounts: false, wiring, outputs: None }
     }
 
     pub(crate) fn circuit(&self) -> Option<&Circuit> {
         match &self.wiring {
             Wiring::Unknown => None,
             Wiring::Recovered(gates) => Some(gates.circuit()),
-            Wiring::Completed(circuit) => Some(circuit),
+            Wiring::Completed(circuit) | Wiring::Inherited(circuit) => Some(circuit),
         }
     }
 

@@ -36,6 +36,9 @@ pub(crate) const SUPPORT_CONFLICTS: u64 = 300;
 pub(crate) const SUPPORT_PATIENCE: Work = work(8_000_000, 50);
 /// Dropping inputs that do not matter, before canonical preimages are drawn.
 pub(crate) const INPUT_SEARCH: Work = work(200_000, 30);
+/// The same before dominance clauses are learnt, and learning them.
+pub(crate) const DOMINANCE_SUPPORT: Work = work(5_000_000, 100);
+pub(crate) const DOMINANCE: Work = work(100_000_000, 300);
 /// An exact count of a side component, which saves splitting ε for it.
 pub(crate) const SIDE_COMPONENT: Work = work(2_000_000, 100);
 /// Planning a sweep.
@@ -84,7 +87,7 @@ pub(crate) mod delay {
 
 /// The attempts' claims on a turn.
 pub(crate) mod claim {
-    pub(crate) const LEAST: f64 = 0.15;
+    pub(crate) const LEAST: f64 = 0.08;
     pub(crate) const UNLIKELY: f64 = 0.4;
     pub(crate) const PLAIN: f64 = 1.5;
     pub(crate) const LIKELY: f64 = 3.0;
@@ -92,12 +95,27 @@ pub(crate) mod claim {
     /// For an attempt that expects to need as much again as the part has had, and in proportion
     /// for the others. So its rivals get a fraction of its work in all.
     pub(crate) const FORESEEN: f64 = 20.0;
+    /// For a search that another one beats in width.
+    pub(crate) const RIVAL_DIVISOR: f64 = 3.0;
+
+    /// A search along a tree decomposition nearly always ends soon at the first of these widths, and
+    /// seldom at the last.
+    pub(crate) fn by_width(width: usize) -> f64 {
+        match width {
+            ..=24 => 12.0,
+            25..=32 => 5.0,
+            33..=64 => PLAIN,
+            _ => UNLIKELY,
+        }
+    }
 }
 
-/// Counting by structure usually ends soon on tree decompositions up to the first width, and seldom
-/// above the second.
-pub(crate) const NARROW_WIDTH: usize = 32;
-pub(crate) const HOPELESS_WIDTH: usize = 64;
+/// A method that cannot foresee its end keeps a good claim for this much work, since many end sooner.
+pub(crate) const TRIAL_WORK: u64 = 15_000_000;
+/// Hashing over more variables than this seldom ends unless it does so at once.
+pub(crate) const LONG_SUPPORT: usize = 250;
+/// Stochastic enumeration gets less once it has had this much.
+pub(crate) const BOUNDS_WORK: u64 = 150_000_000;
 /// Models are listed up to this many. Beyond it, the blocking clauses slow every call.
 pub(crate) const MOST_ENUMERATED: usize = 10_000;
 /// Where a model takes this much work, listing them is the likeliest way to end.

@@ -9,6 +9,11 @@ use ubcount_formula::Budget;
 /// Operations on words that take about one unit of work.
 const OPERATIONS_PER_WORK: usize = 4;
 
+/// Where no component of some size has fallen apart for this many splits, only one in
+/// `SAMPLED_SPLITS` is tried.
+const FRUITLESS_SPLITS: u32 = 32;
+const SAMPLED_SPLITS: u32 = 8;
+
 pub(super) struct Parts {
     /// For each part, the words of its variables and then those of its clauses.
     words: Vec<u64>,
@@ -19,6 +24,8 @@ pub(super) struct Parts {
     frontier: Vec<(usize, u64)>,
     /// The variables that the last split left in no part.
     settled: Vec<u64>,
+    /// By an eighth of the number of variables: the splits since one last gave two parts.
+    fruitless: Vec<u32>,
 }
 
 impl Parts {
@@ -33,6 +40,7 @@ impl Parts {
             unreached: vec![0; stride],
             frontier: Vec::new(),
             settled: vec![0; var_words],
+            fruitless: vec![0; board.var_count / 8 + 1],
         }
     }
 
@@ -79,6 +87,20 @@ impl Parts {
         }
         self.unreached[self.var_words..][..position.active.len()].copy_from_slice(&position.active);
         let mut operations = 2 * self.stride;
+        let size = self.unreached[..self.var_words]
+            .iter()
+            .map(|vars| vars.count_ones() as usize)
+            .sum::<usize>()
+            / 8;
+        self.fruitless[size] = self.fruitless[size].wrapping_add(1);
+        let is_skipped = self.fruitless[size] > FRUITLESS_SPLITS
+            && !self.fruitless[size].is_multiple_of(SAMPLED_SPLITS);
+        // A part may keep free variables only if it has a constrained one to branch on.
+        if is_skipped && !board.has_hidden && position.active.iter().any(|&clauses| clauses != 0) {
+            self.words.extend_from_slice(&self.unreached);
+            self.unreached.fill(0);
+        }
+        let first = self.len();
         for place in 0..self.var_words {
             while self.unreached[place] != 0 {
                 let seed = self.unreached[place] & self.unreached[place].wrapping_neg();
@@ -94,6 +116,9 @@ impl Parts {
                 let part = self.words[start..].iter_mut().zip(&self.unreached);
                 part.for_each(|(before, after)| *before ^= after);
             }
+        }
+        if self.len() > first + 1 {
+            self.fruitless[size] = 0;
         }
         budget.spend((operations / OPERATIONS_PER_WORK) as u64);
         &self.settled

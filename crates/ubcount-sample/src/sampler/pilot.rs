@@ -28,7 +28,7 @@ const SHAPING_LENGTHS: [usize; 5] = [2, 3, 4, 6, WIDEST_TABLE];
 /// Learning looks promising while it halves the envelope for this much work, or once it has
 /// halved it this many times.
 const WORK_PER_BIT: u64 = 2_000_000;
-const PROMISING_GAIN: u64 = 16;
+pub(super) const PROMISING_GAIN: u64 = 16;
 
 /// What the trial draws have shown.
 #[derive(Default)]

@@ -36,6 +36,13 @@ pub(crate) struct Task {
     pub(crate) patience: u64,
 }
 
+impl Task {
+    /// The variables by which preimages are compared; none if they are not.
+    pub(crate) fn ordered(&self) -> &[Var] {
+        if self.preimages_of.is_some() { &self.support } else { &[] }
+    }
+}
+
 pub(crate) struct Stream {
     rng: Pcg64Mcg,
     /// The current block of draws, by place in the support.
@@ -171,10 +178,7 @@ impl Stream {
         let bit = |block: &Block| block[lane / 64] >> (lane % 64) & 1 == 1;
         let lits = |(var, block): (&Var, &Block)| var.lit(bit(block));
         let draw = task.support.iter().zip(&self.drawn).map(lits);
-        let new_search = || {
-            let ordered = if task.preimages_of.is_some() { &task.support[..] } else { &[] };
-            Search::new(task.backend.solver(&task.formula), ordered)
-        };
+        let new_search = || Search::new(task.backend.solver(&task.formula), task.ordered());
         if self.projection.is_none() {
             let projected = task.preimages_of.as_deref().unwrap_or_default();
             let [weighed, projection] = match &self.simulation {

@@ -6,12 +6,14 @@ use ubcount_formula::Budget;
 
 use super::{Forecast, Known, Resumable, Started, Step};
 use crate::problem::Setup;
-use crate::tuning::claim;
+use crate::tuning::{self, claim};
 use crate::{Guarantee, Technique};
 
 struct OverSupport {
     hashing: Hashing,
     claim: f64,
+    /// The work after which only progress keeps up its claim.
+    trial_work: u64,
     /// Whether its end would be the end of the race.
     is_two_sided: bool,
 }
@@ -23,8 +25,10 @@ pub(crate) fn start(setup: &Setup<'_>, _: &mut Budget) -> Option<Started> {
     // Weights become further variables, which make every XOR longer.
     let is_likely = !problem.overcounts && problem.formula.whole_weights().next().is_none();
     let claim = if is_likely { claim::LIKELY } else { claim::UNLIKELY };
+    let is_long = problem.formula.projection().len() > tuning::LONG_SUPPORT;
+    let trial_work = tuning::TRIAL_WORK * if is_long { 2 } else { 12 };
     Some((
-        Box::new(OverSupport { hashing, claim, is_two_sided: !problem.overcounts }),
+        Box::new(OverSupport { hashing, claim, trial_work, is_two_sided: !problem.overcounts }),
         problem.support,
     ))
 }
@@ -41,11 +45,13 @@ impl Resumable for OverSupport {
         self.hashing.bounds().into()
     }
 
-    fn forecast(&self) -> Forecast {
+    fn forecast(&self, spent: u64) -> Forecast {
         // The estimate is too high, because it counts the search for the level too.
+        let left = self.hashing.estimated_work().filter(|_| self.is_two_sided).map(|left| left / 2);
+        let has_had_its_chance = spent > self.trial_work;
         Forecast {
-            left: self.hashing.estimated_work().filter(|_| self.is_two_sided),
-            claim: self.claim,
+            left,
+            ..Forecast::blind(if has_had_its_chance { claim::UNLIKELY } else { self.claim })
         }
     }
 

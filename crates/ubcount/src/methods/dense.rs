@@ -12,7 +12,7 @@ struct Search {
     dense: Dense,
     is_rounded: bool,
     count: Option<Count>,
-    spent: u64,
+    width: Option<usize>,
 }
 
 /// Branches where the clauses are tightest.
@@ -27,22 +27,20 @@ pub(crate) fn by_decomposition(setup: &Setup<'_>, budget: &mut Budget) -> Option
     let width = budget.limited(tuning::DENSE_DECOMPOSITION.of(formula), follow)?;
     tracing::debug!(width, vars = formula.var_count(), "dense decomposition");
     (width * tuning::VARS_PER_WIDTH <= formula.var_count()).then_some(())?;
-    Some((Box::new(search), setup.problem.support))
+    Some((Box::new(Search { width: Some(width), ..search }), setup.problem.support))
 }
 
 impl Search {
     fn new(setup: &Setup<'_>, budget: &mut Budget) -> Option<Self> {
         let is_rounded = setup.rounds_weights();
         let dense = Dense::new(&setup.problem.formula, is_rounded, setup.cache_bytes(), budget)?;
-        Some(Self { dense, is_rounded, count: None, spent: 0 })
+        Some(Self { dense, is_rounded, count: None, width: None })
     }
 }
 
 impl Resumable for Search {
     fn advance(&mut self, budget: &mut Budget) -> Step {
-        let before = budget.spent();
         self.count = self.dense.advance(budget);
-        self.spent += budget.spent() - before;
         let guarantee = if self.is_rounded { Guarantee::Approximate } else { Guarantee::Exact };
         Step::of(self.count.clone(), guarantee, Technique::DenseSearch)
     }
@@ -52,9 +50,19 @@ impl Resumable for Search {
         self.count.clone().map_or_else(Known::default, around)
     }
 
-    fn forecast(&self) -> Forecast {
-        let done = self.dense.progress();
-        tracing::trace!(done, spent = self.spent, "dense");
-        Forecast::blind(claim::PLAIN)
+    fn forecast(&self, spent: u64) -> Forecast {
+        // First branches are the larger, and later ones gain from the cache, so the share that is done
+        // understates the progress by about a square root.
+        let left = spent as f64 * (self.dense.progress().sqrt().recip() - 1.0);
+        let is_young = spent < tuning::TRIAL_WORK;
+        let claim = match self.width {
+            Some(width) => claim::by_width(width / 2).min(claim::LIKELY),
+            None if is_young => claim::LIKELY,
+            None => claim::LEAST,
+        };
+        Forecast {
+            left: (spent > 0).then_some(left.max(spent as f64 / 4.0) as u64),
+            ..Forecast::blind(claim)
+        }
     }
 }

@@ -58,7 +58,7 @@ impl Resumable for Compiling {
         Known::default()
     }
 
-    fn forecast(&self) -> Forecast {
+    fn forecast(&self, _: u64) -> Forecast {
         Forecast::blind(if self.tries < 4 { claim::LIKELY } else { claim::UNLIKELY })
     }
 }

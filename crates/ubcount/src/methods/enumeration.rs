@@ -16,7 +16,6 @@ struct Enumeration {
     models: usize,
     /// The weight of the models so far.
     total: Count,
-    spent: u64,
 }
 
 pub(crate) fn start(setup: &Setup<'_>, _: &mut Budget) -> Option<Started> {
@@ -34,7 +33,6 @@ pub(crate) fn start(setup: &Setup<'_>, _: &mut Budget) -> Option<Started> {
         multiplier: formula.multiplier().clone(),
         models: 0,
         total: Count::ZERO,
-        spent: 0,
     };
     Some((Box::new(enumeration), setup.problem.support))
 }
@@ -57,7 +55,6 @@ impl Enumeration {
 impl Resumable for Enumeration {
     fn advance(&mut self, budget: &mut Budget) -> Step {
         while !budget.is_exhausted() {
-            let before = budget.spent();
             match self.solver.solve(&[], budget) {
                 Outcome::Sat if self.models == tuning::MOST_ENUMERATED => return Step::GaveUp,
                 Outcome::Sat => self.record_model(budget),
@@ -71,7 +68,6 @@ impl Resumable for Enumeration {
                 // A solver that has run out of memory answers at once.
                 Outcome::Unknown => budget.spend(1),
             }
-            self.spent += budget.spent() - before;
         }
         Step::Unfinished
     }
@@ -81,8 +77,8 @@ impl Resumable for Enumeration {
     }
 
     /// Models that come slowly are probably few.
-    fn forecast(&self) -> Forecast {
-        let is_slow = self.spent > tuning::SLOW_MODEL * (self.models as u64 + 1);
+    fn forecast(&self, spent: u64) -> Forecast {
+        let is_slow = spent > tuning::SLOW_MODEL * (self.models as u64 + 1);
         Forecast::blind(if is_slow { claim::LIKELY } else { claim::LEAST })
     }
 }

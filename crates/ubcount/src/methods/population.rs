@@ -5,7 +5,7 @@ use ubcount_sample::Population;
 
 use super::{Forecast, Known, Resumable, Started, Step};
 use crate::problem::Setup;
-use crate::tuning::claim;
+use crate::tuning::{self, claim};
 
 struct Enumerating {
     population: Population,
@@ -43,7 +43,8 @@ impl Resumable for Enumerating {
         }
     }
 
-    fn forecast(&self) -> Forecast {
-        Forecast::blind(self.claim)
+    fn forecast(&self, spent: u64) -> Forecast {
+        // The first runs bring most of what there is to gain.
+        Forecast::blind(self.claim / if spent > tuning::BOUNDS_WORK { 4.0 } else { 1.0 })
     }
 }

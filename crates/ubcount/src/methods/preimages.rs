@@ -6,7 +6,7 @@ use ubcount_support::SupportKind;
 
 use super::Started;
 use super::sampling::Sampling;
-use crate::problem::Setup;
+use crate::problem::{Problem, Setup};
 use crate::settings::Goal;
 use crate::{SupportChoice, SupportSummary, Technique, tuning};
 
@@ -20,8 +20,8 @@ pub(crate) fn start(setup: &Setup<'_>, budget: &mut Budget) -> Option<Started> {
     let support = finder.inputs(formula, gates, &mut search);
     budget.spend(search.spent() + formula.size() as u64);
     let narrowed = formula.narrowed_to(&gates.independent_support(&formula.projection()));
-    let patience = if setup.goal == Goal::Bound { tuning::PREIMAGE_PATIENCE } else { u64::MAX };
-    let sampler = Sampler::through(&narrowed, &support).circuit(gates.circuit()).patience(patience);
+    let sampler =
+        Sampler::through(&narrowed, &support).circuit(gates.circuit()).patience(patience(setup));
     tracing::info!(
         size = support.len(),
         simulates = sampler.simulates(),
@@ -29,4 +29,16 @@ pub(crate) fn start(setup: &Setup<'_>, budget: &mut Budget) -> Option<Started> {
     );
     let support = SupportSummary::of(SupportChoice::Ubs, &support);
     Some((Sampling::boxed(sampler, Technique::CanonicalPreimages, setup), support))
+}
+
+/// From an envelope of the formula with dominance clauses.
+pub(crate) fn within_dominance(setup: &Setup<'_>, _: &mut Budget) -> Option<Started> {
+    let Problem { formula, outputs, support, .. } = setup.problem;
+    let sampler = Sampler::through(&formula.narrowed_to(outputs.as_ref()?), &formula.projection());
+    let sampler = sampler.circuit(setup.problem.circuit()?).patience(patience(setup)).learning();
+    Some((Sampling::boxed(sampler, Technique::CanonicalPreimages, setup), *support))
+}
+
+fn patience(setup: &Setup<'_>) -> u64 {
+    if setup.goal == Goal::Bound { tuning::PREIMAGE_PATIENCE } else { u64::MAX }
 }

@@ -67,7 +67,14 @@ impl Resumable for Sampling {
         }
     }
 
-    fn forecast(&self) -> Forecast {
-        Forecast::by_work(self.0.estimated_work())
+    fn forecast(&self, _: u64) -> Forecast {
+        match self.0.estimated_work() {
+            None if self.0.is_closing_in() => Forecast::blind(tuning::claim::LIKELY),
+            left => Forecast::by_work(left),
+        }
+    }
+
+    fn tests_preimages(&self) -> bool {
+        self.1 == Technique::CanonicalPreimages
     }
 }

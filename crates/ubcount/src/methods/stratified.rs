@@ -5,7 +5,7 @@ use ubcount_sample::Stratified;
 
 use super::{Forecast, Known, Resumable, Started, Step};
 use crate::problem::Setup;
-use crate::tuning::claim;
+use crate::tuning::{self, claim};
 use crate::{Guarantee, Technique};
 
 pub(crate) fn start(setup: &Setup<'_>, budget: &mut Budget) -> Option<Started> {
@@ -27,7 +27,8 @@ impl Resumable for Stratified {
         Known { estimate: self.estimate(), ..self.bounds().into() }
     }
 
-    fn forecast(&self) -> Forecast {
-        Forecast { left: self.estimated_work(), claim: claim::PLAIN }
+    fn forecast(&self, spent: u64) -> Forecast {
+        let claim = if spent < tuning::TRIAL_WORK { claim::PLAIN } else { claim::UNLIKELY };
+        Forecast { left: self.estimated_work(), ..Forecast::blind(claim) }
     }
 }

@@ -5,30 +5,29 @@ use ubcount_formula::Budget;
 
 use super::{Forecast, Known, Resumable, Started, Step};
 use crate::problem::Setup;
-use crate::tuning::{self, claim};
+use crate::tuning::claim;
 use crate::{Guarantee, Technique};
 
 struct Search {
     structure: Structure,
     guarantee: Guarantee,
-    /// Its claim, as a share of that of the first strategy.
-    share: f64,
+    strategy: Strategy,
 }
 
 pub(crate) fn by_decomposition(setup: &Setup<'_>, _: &mut Budget) -> Option<Started> {
-    Some(start(setup, Strategy::Decomposition, 1.0))
+    Some(start(setup, Strategy::Decomposition))
 }
 
 pub(crate) fn by_conflicts(setup: &Setup<'_>, _: &mut Budget) -> Option<Started> {
-    Some(start(setup, Strategy::Conflicts, 0.5))
+    Some(start(setup, Strategy::Conflicts))
 }
 
-fn start(setup: &Setup<'_>, strategy: Strategy, share: f64) -> Started {
+fn start(setup: &Setup<'_>, strategy: Strategy) -> Started {
     let is_rounded = setup.rounds_weights();
     let structure = Structure::new(&setup.problem.formula).memory_limit(setup.cache_bytes());
     let structure = structure.strategy(strategy).rounded(is_rounded);
     let guarantee = if is_rounded { Guarantee::Approximate } else { Guarantee::Exact };
-    (Box::new(Search { structure, guarantee, share }), setup.problem.support)
+    (Box::new(Search { structure, guarantee, strategy }), setup.problem.support)
 }
 
 impl Resumable for Search {
@@ -43,12 +42,14 @@ impl Resumable for Search {
         self.structure.bounds().into()
     }
 
-    fn forecast(&self) -> Forecast {
-        let claim = match self.structure.width() {
-            Some(width) if width <= tuning::NARROW_WIDTH => claim::LIKELY,
-            Some(width) if width > tuning::HOPELESS_WIDTH => claim::UNLIKELY,
-            _ => claim::PLAIN,
-        };
-        Forecast::blind(self.share * claim)
+    fn forecast(&self, _: u64) -> Forecast {
+        let width = self.structure.width();
+        let claim = width.map_or(claim::PLAIN, claim::by_width);
+        match self.strategy {
+            Strategy::Conflicts => {
+                Forecast::blind(claim.clamp(claim::UNLIKELY, claim::PLAIN) / 2.0)
+            }
+            _ => Forecast { width, ..Forecast::blind(claim) },
+        }
     }
 }

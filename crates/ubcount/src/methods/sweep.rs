@@ -29,7 +29,7 @@ impl Resumable for Sweep {
         Known { lower: self.lower_bound(), ..Known::default() }
     }
 
-    fn forecast(&self) -> Forecast {
+    fn forecast(&self, _: u64) -> Forecast {
         Forecast::by_work(Some(self.estimated_work()))
     }
 }

@@ -108,6 +108,7 @@ impl Attempt {
                 .map_or(Outcome::Over, |problem| Outcome::Derived(form, Box::new(problem))),
             Action::Count(start) => {
                 start(setup, budget).map_or(Outcome::Over, |(method, support)| {
+                    self.overcounts &= !method.tests_preimages();
                     (self.state, self.support) = (State::Running(method), support);
                     Outcome::Unfinished
                 })
@@ -144,7 +145,7 @@ impl Attempt {
     pub(super) fn forecast(&self) -> Forecast {
         match &self.state {
             State::Waiting(_) => Forecast::blind(claim::PLAIN),
-            State::Running(method) => method.forecast(),
+            State::Running(method) => method.forecast(self.spent),
         }
     }
 

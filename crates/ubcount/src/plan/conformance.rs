@@ -60,7 +60,7 @@ fn run((mut method, _): Started, slice: u64, truth: &Count, overcounts: bool) ->
         let Known { lower, upper, .. } = method.bounds();
         assert!(overcounts || lower <= *truth, "{lower} is above {truth}");
         assert!(upper.as_ref().is_none_or(|upper| upper >= truth), "{upper:?} is below {truth}");
-        assert!(method.forecast().claim > 0.0);
+        assert!(method.forecast(spent).claim > 0.0);
         assert!(step != Step::Unfinished || budget.is_exhausted(), "work was left unused");
         spent += budget.spent();
         if step != Step::Unfinished || spent > PATIENCE {
@@ -87,8 +87,11 @@ fn conform(row: &Row) {
             continue;
         };
         let setup = &setup(problem, settings);
+        let mut overcounts = problem.overcounts;
         let [fine, coarse] = [7_000, PATIENCE + 1].map(|slice| {
-            Some(run(start(setup, &mut Budget::unlimited())?, slice, &truth, problem.overcounts))
+            let started = start(setup, &mut Budget::unlimited())?;
+            overcounts &= !started.0.tests_preimages();
+            Some(run(started, slice, &truth, overcounts))
         });
         let (Some((fine, lower)), Some((coarse, _))) = (fine, coarse) else { continue };
         useful_runs += usize::from(lower > Count::ONE || matches!(fine, Step::Counted(..)));
@@ -96,7 +99,7 @@ fn conform(row: &Row) {
             assert_eq!(fine, coarse, "{}, case {seed}", row.name);
             let is_kept = *count == truth
                 || *guarantee != Guarantee::Exact && is_within(count, &truth, setup.tolerance)
-                || problem.overcounts && *count > truth;
+                || overcounts && *count > truth;
             assert!(is_kept, "{}, case {seed}: {count} for {truth}", row.name);
         }
     }

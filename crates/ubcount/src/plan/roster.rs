@@ -52,12 +52,12 @@ const fn count(
 
 const fn derive(
     name: &'static str,
-    form: Form,
+    (reads, form): (Form, Form),
     derive: fn(&Setup<'_>, &mut Budget) -> Option<Problem>,
     delay: Work,
 ) -> Row {
     let action = Action::Derive(form, derive);
-    Row { name, reads: Form::Given, action, delay, methods: &[], supports: &[], risk: 0 }
+    Row { name, reads, action, delay, methods: &[], supports: &[], risk: 0 }
 }
 
 const TWO_SIDED: &[SupportChoice] = &[Is, Gis, Projection];
@@ -67,21 +67,22 @@ const ANY: &[SupportChoice] = &[Is, Gis, Ubs, Projection];
 /// Hashing's risk is what three rounds need at the default tolerance, when the others sum to 28.
 #[rustfmt::skip]
 pub(super) const ROSTER: &[Row] = {
-    use Form::{Completed, Eliminated, Given, OverUbs, Restricted};
+    use Form::{Completed, Dominated, DominatedEliminated, Eliminated, Given, OverUbs, Restricted};
     use delay::{BOUNDS, LATE, NONE, SECOND, SHORT, SUPPORT, UBS};
     &[
         count("sweep",                  Given,      sweep::start,                NONE,    (&[Exact], &[Ubs]), 0),
         count("simulation",             Given,      sampling::by_simulation,     NONE,    (&[Sampling], &[Is]), 3),
         count("preimages",              Given,      preimages::start,            SHORT,   (&[Sampling], &[Ubs]), 3),
-        derive("support",               Restricted, forms::restricted,           SUPPORT),
-        derive("ubs",                   OverUbs,    forms::over_ubs,             UBS),
+        derive("support", (Given, Restricted), forms::restricted,           SUPPORT),
+        derive("ubs", (Given, OverUbs), forms::over_ubs,             UBS),
         count("structure",              Given,      structure::by_decomposition, NONE,    (&[Exact], UNRESTRICTED), 0),
         count("dense",                  Given,      dense::by_propagation,       SHORT,   (&[Exact], UNRESTRICTED), 0),
         count("stratified",             Given,      stratified::start,           SECOND,  (&[Sampling], &[Projection]), 3),
-        derive("completion",            Completed,  forms::completed,            SHORT),
+        derive("completion", (Given, Completed), forms::completed,            SHORT),
         count("structure by conflicts", Given,      structure::by_conflicts,     SECOND,  (&[Exact], UNRESTRICTED), 0),
         count("guided dense",           Given,      dense::by_decomposition,     SECOND,  (&[Exact], UNRESTRICTED), 0),
-        derive("elimination",           Eliminated, forms::eliminated,           SECOND),
+        derive("elimination", (Given, Eliminated), forms::eliminated,           SECOND),
+        derive("dominance", (Given, Dominated), forms::dominated, LATE),
         count("flips",                  Given,      population::by_simulation,   BOUNDS,  (&[Sampling], ANY), 3),
 
         count("diagram",                Completed,  diagram::start,              NONE,    (&[Exact], &[Is]), 0),
@@ -96,7 +97,12 @@ pub(super) const ROSTER: &[Row] = {
         count("hashing",                Restricted, algorithm_2::start,          NONE,    (&[Hashing], TWO_SIDED), 72),
         count("enumeration",            Restricted, enumeration::start,          SUPPORT, (&[Exact, Sampling], ANY), 0),
         count("restricted structure",   Restricted, structure::by_decomposition, LATE,    (&[Exact], &[Is, Gis]), 0),
-        count("population",             Restricted, population::by_solving,      BOUNDS,  (&[Sampling], ANY), 10),
+        count("population",             Restricted, population::by_solving,      BOUNDS,  (&[Sampling], ANY), 6),
+
+        count("dominated preimages", Dominated, preimages::within_dominance, NONE, (&[Sampling], &[Ubs]), 3),
+        count("dominated structure", Dominated, structure::by_decomposition, NONE, (&[Exact], &[Ubs]), 0),
+        derive("dominated elimination", (Dominated, DominatedEliminated), forms::eliminated, SECOND),
+        count("dominated hashing", DominatedEliminated, algorithm_2::start, NONE, (&[], &[Ubs]), 1),
 
         count("ubs hashing",            OverUbs,    algorithm_2::start,          NONE,    (&[Hashing], &[Ubs]), 10),
     ]

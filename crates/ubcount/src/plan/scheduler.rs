@@ -19,17 +19,25 @@ pub(super) fn grant_turn(attempts: &mut Vec<Attempt>, formula: &Formula, spent: 
     let start_cost = tuning::START_COST.of(formula);
     let is_end_near = spent < 2 * start_cost
         && forecasts.iter().any(|forecast| forecast.left.is_some_and(|left| left < start_cost));
-    let weight = |attempt: &Attempt, Forecast { left, claim }: Forecast| match left {
-        Some(left) => {
-            let nearness = spent.max(first) as f64 / left.max(1) as f64;
-            (claim::FORESEEN * nearness).clamp(claim, claim::MOST)
+    let narrowest = (0..attempts.len())
+        .filter(|&at| forecasts[at].width.is_some())
+        .min_by_key(|&at| forecasts[at].width);
+    let weight = |place: usize, attempt: &Attempt| {
+        let Forecast { left, mut claim, width } = forecasts[place];
+        if width.is_some() && narrowest != Some(place) {
+            claim /= claim::RIVAL_DIVISOR;
         }
-        None if is_end_near && attempt.is_waiting() => 0.0,
-        None if is_end_near => claim::LEAST,
-        None => claim,
+        match left {
+            Some(left) => {
+                let nearness = spent.max(first) as f64 / left.max(1) as f64;
+                (claim::FORESEEN * nearness).clamp(claim, claim::MOST)
+            }
+            None if is_end_near && attempt.is_waiting() => 0.0,
+            None if is_end_near => claim.min(claim::UNLIKELY),
+            None => claim,
+        }
     };
-    let weighed =
-        attempts.drain(..).zip(forecasts).map(|(one, forecast)| (weight(&one, forecast), one));
+    let weighed = attempts.drain(..).enumerate().map(|(place, one)| (weight(place, &one), one));
     let mut weighed: Vec<(f64, Attempt)> = weighed.collect();
     weighed.sort_by(|a, b| b.0.total_cmp(&a.0));
     let total: f64 = weighed.iter().map(|(weight, _)| weight).sum();
