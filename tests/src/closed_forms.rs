@@ -24,6 +24,36 @@ pub fn disjoint_clauses(clauses: usize, width: usize) -> (Formula, Count) {
     (formula, count)
 }
 
+/// Strings of `length` bits in which a one is followed by `run` free bits and then only zeros, or
+/// which are all zeros. One branch at each level holds nearly nothing, and walks lose their way.
+pub fn lopsided(length: usize, run: usize) -> (Formula, Count) {
+    let mut formula = Formula::new(length);
+    for (first, later) in
+        (0..length).flat_map(|first| (first + run + 1..length).map(move |later| (first, later)))
+    {
+        formula.add_clause([first, later].map(|index| Var::from_index(index).negative()));
+    }
+    let with_first = |first: usize| Count::power_of_two(run.min(length - 1 - first));
+    (formula, (0..length).map(with_first).fold(Count::ONE, |sum, ways| &sum + &ways))
+}
+
+/// `width` free bits if all of `keys` further bits are true, and otherwise zeros. Nearly all models
+/// lie below one prefix in 2^`keys`, and propagation shows that only at its end.
+pub fn needle(keys: usize, width: usize) -> (Formula, Count) {
+    let mut formula = Formula::new(keys + width + 1);
+    let vars: Vec<Var> = formula.vars().collect();
+    let hidden = vars[keys + width];
+    for (key, bit) in vars[..keys]
+        .iter()
+        .flat_map(|key| vars[keys..keys + width].iter().map(move |bit| (key, bit)))
+    {
+        formula.add_clause([key.positive(), bit.negative(), hidden.positive()]);
+        formula.add_clause([key.positive(), bit.negative(), hidden.negative()]);
+    }
+    formula.set_projection(vars[..keys + width].iter().copied().collect());
+    (formula, &Count::power_of_two(width) + &Count::from((1 << keys) - 1))
+}
+
 /// Whether `estimate` is within a factor 1+ε of `truth`.
 pub fn is_within(estimate: &Count, truth: &Count, tolerance: Tolerance) -> bool {
     match (estimate.log2(), truth.log2()) {

@@ -1,6 +1,7 @@
 //! What the tests of every crate share: oracles that use no solver, and seeded random formulas.
 
 pub mod brute_force;
+pub mod circuits;
 pub mod closed_forms;
 pub mod encodings;
 pub mod random;

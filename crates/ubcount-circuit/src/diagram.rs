@@ -75,6 +75,11 @@ impl<'a> Selection<'a> {
         Self { circuit, is_hidden: hidden, depths, groups, is_whole: !circuit.has_guesses() }
     }
 
+    /// The number of gates and constraints that are chosen.
+    pub fn size(&self) -> usize {
+        self.groups.iter().map(|(group, _)| group.size).sum()
+    }
+
     /// Leaves out the largest groups. Returns false if there was none.
     pub fn shrink(&mut self) -> bool {
         let Some(limit) = self.groups.first().map(|(group, _)| group.size / SHRINKING) else {

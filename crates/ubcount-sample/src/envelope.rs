@@ -38,3 +38,66 @@ impl Envelope {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use rand::SeedableRng;
+    use rand_pcg::Pcg64;
+    use ubcount_circuit::diagram::{Order, Selection};
+    use ubcount_circuit::{Circuit, Definitions};
+    use ubcount_formula::{Count, Var};
+    use ubcount_tests::{brute_force, random};
+
+    use super::*;
+    use crate::odds::Odds;
+
+    #[test]
+    fn each_model_is_drawn_in_proportion_to_its_weight() {
+        const DRAWS: usize = 20_000;
+        let (rng, budget) = (&mut Pcg64::seed_from_u64(1), &mut Budget::unlimited());
+        for round in 0..30 {
+            let mut formula = ubcount_formula::Formula::new(6);
+            let vars: Vec<Var> = formula.vars().collect();
+            (0..3).for_each(|_| formula.add_clause(random::lits(&vars, 3, rng)));
+            for &var in vars.iter().filter(|_| round % 2 == 1) {
+                formula.set_whole_weights(var, [1 + var.index() as u64, 3].map(Count::from));
+            }
+            let odds = Odds::new(&formula, &vars);
+            let circuit = Circuit::new(&formula, &Definitions::find(&formula, budget));
+            let diagram = Selection::new(&circuit, |_| false, budget).compile(
+                Order::Backward,
+                usize::MAX,
+                budget,
+            );
+            let nogoods = formula
+                .clauses()
+                .filter(|clause| !clause.iter().any(|&lit| clause.contains(&!lit)));
+            let nogoods: Vec<Vec<_>> =
+                nogoods.map(|clause| clause.iter().map(|&lit| !lit).collect()).collect();
+            let envelopes = [
+                Envelope::Paths(Paths::new(&diagram.unwrap(), &vars, &odds).unwrap()),
+                Envelope::Buckets(Buckets::new(&odds.chances, &nogoods, 3, budget).unwrap()),
+            ];
+            for envelope in envelopes {
+                let (mut seen, mut values) = ([0.0; 64], [false; 6]);
+                for _ in 0..DRAWS {
+                    let is_kept = envelope.draw(&mut values, rng, budget);
+                    seen[values
+                        .iter()
+                        .rev()
+                        .fold(0, |row, &value| row << 1 | usize::from(value))] +=
+                        f64::from(is_kept);
+                }
+                for model in brute_force::models(&formula) {
+                    let chance: Real =
+                        (0..6).map(|at| odds.chances[at][model as usize >> at & 1]).product();
+                    let mean = (chance / envelope.fraction()).to_f64() * DRAWS as f64;
+                    assert!(
+                        (seen[model as usize] - mean).abs() < 5.0 * mean.sqrt(),
+                        "round {round}"
+                    );
+                }
+            }
+        }
+    }
+}

@@ -50,6 +50,19 @@ impl Counter {
         self
     }
 
+    /// The names of the rows that [`row`](Self::row) takes. They may change in any release.
+    #[doc(hidden)]
+    pub fn rows() -> Vec<&'static str> {
+        plan::counting_rows()
+    }
+
+    /// Runs one row of the roster alone, for fuzzing and for measuring. It may never end.
+    #[doc(hidden)]
+    pub fn row(mut self, name: &'static str) -> Self {
+        self.settings.row = Some(name);
+        self
+    }
+
     /// Sets the SAT back end of the support search, sampling and hashing.
     pub fn solver(mut self, backend: Backend) -> Self {
         self.settings.backend = backend;

@@ -37,6 +37,7 @@ pub(crate) fn eliminated(setup: &Setup<'_>, budget: &mut Budget) -> Option<Probl
     let formula = &setup.problem.formula;
     (formula.projection().len() < formula.var_count()).then_some(())?;
     let reduced = budget.limited(tuning::ELIMINATION.of(formula), |budget| reduce(formula, budget));
+    (reduced.formula.var_count() < formula.var_count()).then_some(())?;
     let Problem { support, overcounts, .. } = *setup.problem;
     Some(Problem { support, overcounts, ..Problem::new(reduced.formula, Wiring::Unknown) })
 }

@@ -20,6 +20,7 @@ use ubcount_formula::{Budget, Count, Formula, Fraction, Interval, Real, VarSet};
 
 use self::finding::Finding;
 use self::part::Part;
+pub(crate) use self::roster::counting_rows;
 use self::scale::Scale;
 use self::split::Split;
 use crate::settings::{Goal, Settings};

@@ -59,6 +59,8 @@ pub(crate) struct Settings {
     pub(crate) seed: u64,
     pub(crate) support: SupportChoice,
     pub(crate) method: Method,
+    /// The only row of the roster that may count.
+    pub(crate) row: Option<&'static str>,
     pub(crate) backend: Backend,
     pub(crate) conflicts: Option<u64>,
     pub(crate) threads: Option<NonZeroUsize>,
@@ -74,6 +76,7 @@ impl Default for Settings {
             seed: 1,
             support: SupportChoice::default(),
             method: Method::default(),
+            row: None,
             backend: Backend::default(),
             conflicts: None,
             threads: None,

@@ -46,7 +46,7 @@ pub(crate) const SWEEP_PLAN: Work = work(1_000_000, 30);
 /// Eliminating hidden variables for exact search. Half of this cuts many short.
 pub(crate) const ELIMINATION: Work = work(0, 160);
 /// Decomposing a small formula, and the variables for each unit of width at which that pays.
-pub(crate) const DENSE_DECOMPOSITION: Work = work(20_000_000, 100);
+pub(crate) const DENSE_DECOMPOSITION: Work = work(8_000_000, 100);
 pub(crate) const VARS_PER_WIDTH: usize = 3;
 /// The first try at a diagram of all constraints. Each further one gets four times as much, and the
 /// last one is the first above the limit, which keeps an overdraft to seconds.
@@ -78,11 +78,13 @@ pub(crate) mod delay {
     /// A support search cannot pause, so the cheap attempts go first.
     pub(crate) const SUPPORT: Work = work(100_000, 10);
     /// For a second way of doing what another row does.
-    pub(crate) const SECOND: Work = work(1_000_000, 30);
+    pub(crate) const SECOND: Work = work(2_000_000, 30);
     pub(crate) const UBS: Work = work(3_000_000, 300);
     pub(crate) const LATE: Work = work(5_000_000, 100);
-    /// For the rows that only give bounds: about half a second into a race.
-    pub(crate) const BOUNDS: Work = work(5_000_000, 10);
+    /// Learning dominance clauses takes about a second, and cannot pause.
+    pub(crate) const DOMINANCE: Work = work(30_000_000, 50);
+    /// For the rows that only give bounds: about a second into a race.
+    pub(crate) const BOUNDS: Work = work(10_000_000, 10);
 }
 
 /// The attempts' claims on a turn.
@@ -105,7 +107,8 @@ pub(crate) mod claim {
             ..=24 => 12.0,
             25..=32 => 5.0,
             33..=64 => PLAIN,
-            _ => UNLIKELY,
+            65..=128 => UNLIKELY,
+            _ => UNLIKELY / 2.0,
         }
     }
 }

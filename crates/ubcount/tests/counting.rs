@@ -37,6 +37,7 @@ fn assert_keeps_its_promise(answer: &Answer, truth: &Count) {
         Guarantee::Approximate => is_within(count, truth, strict()),
         _ => count >= truth || is_within(count, truth, strict()),
     };
+    assert!(answer.guarantee != Guarantee::Approximate || answer.method != Some(Method::Exact));
     assert!(kept && holds(answer.bounds, truth), "{answer:?} for {truth}");
 }
 
@@ -137,6 +138,25 @@ fn a_run_cancelled_at_any_report_gives_true_bounds() {
         assert!(holds(answer.bounds, &truth));
         assert_eq!(answer.guarantee == Guarantee::Bounds, answer.count.is_none());
         assert!(reports > 2 || answer.guarantee == Guarantee::Bounds);
+    }
+}
+
+#[test]
+fn extreme_tolerances_give_true_bounds() {
+    let (formula, truth) = closed_forms::no_adjacent_ones(24);
+    for (method, epsilon, delta) in [
+        (Method::Sampling, f64::MAX, 1e-4),
+        (Method::Hashing, f64::MAX, 1e-4),
+        (Method::Auto, f64::MAX, 5e-324),
+        (Method::Sampling, 0.8, 5e-324),
+        (Method::Auto, 5e-324, 0.2),
+    ] {
+        let expected = truth.clone();
+        let counter =
+            Counter::new().method(method).tolerance(Tolerance::new(epsilon, delta).unwrap());
+        let counter =
+            counter.on_progress(move |progress| assert!(holds(progress.bounds, &expected)));
+        assert!(holds(counter.count(&formula).unwrap().bounds, &truth));
     }
 }
 

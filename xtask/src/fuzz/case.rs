@@ -5,8 +5,10 @@ use std::fmt::{self, Debug};
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 use rand_pcg::Pcg64;
-use ubcount::{Backend, Count, Formula, Method, SupportChoice, SupportKind, Tolerance, VarSet};
-use ubcount_tests::{brute_force, random};
+use ubcount::{
+    Backend, Count, Counter, Formula, Method, SupportChoice, SupportKind, Tolerance, VarSet,
+};
+use ubcount_tests::{brute_force, circuits, encodings, random};
 
 use crate::generate::projected_gates;
 
@@ -16,6 +18,12 @@ const MOST_VARS: usize = 14;
 const LARGE_SHARE: f64 = 0.35;
 /// The share of circuits with more projected gates than inputs, whose UBS leaves the projection.
 const LOOSE_SHARE: f64 = 0.05;
+/// The share of formulas with one-sided gates and counters.
+const ONE_SIDED_SHARE: f64 = 0.15;
+/// The share of formulas that are too large for brute force, and get only a count or a bound.
+const MID_SIZE_SHARE: f64 = 0.08;
+/// A row that runs alone may never end, so it is stopped after this many turns.
+const TURNS_ALONE: usize = 8;
 /// Enough that the count over those inputs is hashed, and not enumerated.
 const LOOSE_INPUTS: usize = 9;
 const LOOSE_GATES: usize = 11;
@@ -36,7 +44,11 @@ pub(super) enum Question {
 #[derive(Clone, Debug)]
 pub(super) struct Case {
     pub(super) formula: Formula,
+    /// The count, where it is known without brute force.
+    pub(super) count: Option<Count>,
     pub(super) question: Question,
+    /// The row of the roster that runs alone.
+    pub(super) row: Option<&'static str>,
     pub(super) method: Method,
     pub(super) support: SupportChoice,
     pub(super) backend: Backend,
@@ -53,8 +65,52 @@ pub(super) struct Case {
     pub(super) cancels_support: bool,
 }
 
+/// The questions about one formula, and its models if it is small. `weighted` is the chance that it
+/// has weights.
+pub(super) fn draw(weighted: f64, rng: &mut Pcg64) -> (Vec<Case>, Vec<u32>) {
+    let is_weighted = rng.random_bool(weighted);
+    if !is_weighted && rng.random_bool(MID_SIZE_SHARE) {
+        let (formula, count) = if rng.random_ratio(1, 3) {
+            encodings::network(rng.random(), 8)
+        } else {
+            circuits::circuit(rng.random())
+        };
+        let case = with_settings(&formula, counting(rng), rng);
+        let cases = [alone(&case, rng), alone(&case, rng), alone(&case, rng), case];
+        return (cases.map(|case| Case { count: Some(count.clone()), ..case }).into(), Vec::new());
+    }
+    let (mut formula, models) = formula(rng);
+    if is_weighted {
+        random::add_weights(&mut formula, true, rng);
+    }
+    let mut cases = Vec::from(cases(&formula, rng));
+    cases.extend([alone(&cases[0], rng), alone(&cases[0], rng)]);
+    (cases, models)
+}
+
+/// `case`, put to one row of the roster.
+fn alone(case: &Case, rng: &mut Pcg64) -> Case {
+    let row = Some(pick(&Counter::rows(), rng));
+    Case {
+        row,
+        method: Method::Auto,
+        support: SupportChoice::Auto,
+        cancel_after: Some(TURNS_ALONE),
+        ..case.clone()
+    }
+}
+
+fn counting(rng: &mut Pcg64) -> Question {
+    if rng.random_ratio(2, 3) { Question::Count } else { Question::Bound }
+}
+
 /// A formula and its models.
-pub(super) fn formula(rng: &mut Pcg64) -> (Formula, Vec<u32>) {
+fn formula(rng: &mut Pcg64) -> (Formula, Vec<u32>) {
+    if rng.random_bool(ONE_SIDED_SHARE) {
+        let formula = encodings::one_sided(rng.random(), MOST_VARS);
+        let models = brute_force::models(&formula);
+        return (formula, models);
+    }
     if rng.random_bool(LOOSE_SHARE) {
         let formula = projected_gates(LOOSE_INPUTS, LOOSE_GATES, rng);
         let models = brute_force::models(&formula);
@@ -84,9 +140,9 @@ pub(super) fn formula(rng: &mut Pcg64) -> (Formula, Vec<u32>) {
 }
 
 /// A count or a bound, a support search and a check of `formula`, each with its own settings.
-pub(super) fn cases(formula: &Formula, rng: &mut Pcg64) -> [Case; 3] {
+fn cases(formula: &Formula, rng: &mut Pcg64) -> [Case; 3] {
     use SupportKind::{Gis, Is, Lbs, Ubs};
-    let counting = if rng.random_ratio(2, 3) { Question::Count } else { Question::Bound };
+    let counting = counting(rng);
     let [sought, checked] = [(); 2].map(|()| pick(&[Is, Ubs, Gis, Lbs], rng));
     // A set near the projection is often a support, and a random one seldom is.
     let (projection, keep, add) =
@@ -113,10 +169,17 @@ fn with_settings(formula: &Formula, mut question: Question, rng: &mut Pcg64) -> 
     if matches!((&question, method, support), (Question::Count, Method::Hashing, Ubs)) {
         question = Question::Bound;
     }
+    // Hashing and sampling make no headway on weights that are 2^1500 apart, so those get a limit.
+    let is_extreme =
+        formula.whole_weights().any(|(_, pair)| pair.iter().any(|weight| weight.bits() > 16));
+    let limit = (is_extreme && [Method::Hashing, Method::Sampling].contains(&method))
+        .then_some(TURNS_ALONE);
     let (epsilon, delta) = pick(&TOLERANCES, rng);
     Case {
         formula: formula.clone(),
+        count: None,
         question,
+        row: None,
         method,
         support,
         backend: pick(&[Backend::Auto, Backend::Native, Backend::Cadical], rng),
@@ -125,7 +188,7 @@ fn with_settings(formula: &Formula, mut question: Question, rng: &mut Pcg64) -> 
         conflicts: rng.random_ratio(1, 8).then(|| rng.random_range(0..3)),
         memory: rng.random_ratio(1, 8).then(|| 1 << rng.random_range(8..18)),
         through_text: rng.random_ratio(1, 4),
-        cancel_after: rng.random_ratio(1, 10).then(|| rng.random_range(0..5)),
+        cancel_after: rng.random_ratio(1, 10).then(|| rng.random_range(0..5)).or(limit),
         cancels_support: rng.random_ratio(1, 16),
     }
 }
@@ -159,6 +222,7 @@ impl fmt::Display for Case {
         }
         write!(f, " --solver {}", name(&self.backend))?;
         self.conflicts.map_or(Ok(()), |conflicts| write!(f, " --conflicts {conflicts}"))?;
+        self.row.map_or(Ok(()), |row| write!(f, " (only the row '{row}')"))?;
         self.memory.map_or(Ok(()), |bytes| write!(f, " (memory hint of {bytes} bytes)"))?;
         self.cancel_after
             .map_or(Ok(()), |reports| write!(f, " (cancelled after {reports} reports)"))?;

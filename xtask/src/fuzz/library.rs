@@ -30,7 +30,7 @@ pub(super) fn ask(case: &Case) -> Result<Reply> {
     if case.through_text {
         let mut text = Vec::new();
         ubcount_dimacs::write(&formula, &mut text)?;
-        formula = ubcount_dimacs::read(&text[..])?.formula;
+        formula = ubcount_dimacs::Reader::new().weights(true).read(&text[..])?.formula;
     }
     let (cancel, reported) = (Cancel::new(), Arc::default());
     let counter = counter(case, &cancel, &reported);
@@ -78,6 +78,7 @@ fn counter(case: &Case, cancel: &Cancel, reported: &Arc<Mutex<Vec<Bounds>>>) -> 
                 cancel.cancel();
             }
         });
+    let counter = case.row.into_iter().fold(counter, Counter::row);
     match case.conflicts {
         Some(conflicts) => counter.conflicts(conflicts),
         None => counter,

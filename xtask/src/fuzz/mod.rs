@@ -41,12 +41,19 @@ pub(crate) struct Options {
     /// The number of the first formula, to repeat a failure
     #[arg(long, value_name = "N", default_value_t = 0)]
     first: u32,
+    /// The share of formulas that have weights
+    #[arg(long, value_name = "SHARE", default_value_t = 0.25, value_parser = share)]
+    weighted: f64,
     /// Threads
     #[arg(long, short, value_name = "N", default_value = "1")]
     jobs: std::num::NonZeroUsize,
     /// Where a shrunk failure is written
     #[arg(long, value_name = "DIR", default_value = "target/fuzz")]
     out: PathBuf,
+}
+
+fn share(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|share| (0.0..=1.0).contains(share)).ok_or("not a number from 0 to 1")
 }
 
 /// What is fuzzed: the library, or in a test the library with a fault.
@@ -69,8 +76,10 @@ fn fuzz(options: &Options, subject: Subject) -> Result<Tally> {
         let numbers = start..end.min(start + BATCH);
         let try_formula = |number| {
             let rng = &mut Pcg64::seed_from_u64((u64::from(options.seed) << 32) ^ number);
-            let (formula, models) = case::formula(rng);
-            case::cases(&formula, rng).map(|case| (number, trial(&case, &models, subject), case))
+            let (cases, models) = case::draw(options.weighted, rng);
+            let tried =
+                cases.into_iter().map(|case| (number, trial(&case, &models, subject), case));
+            tried.collect::<Vec<_>>()
         };
         let trials: Vec<_> = pool.install(|| numbers.into_par_iter().map(try_formula).collect());
         bar.inc(trials.len() as u64);
@@ -121,8 +130,9 @@ fn record(
     subject: Subject,
 ) -> Result<String> {
     let fault_of = |case: &Case| trial(case, &brute_force::models(&case.formula), subject).err();
-    // Each step of shrinking a stall would be a long wait.
-    if !fault.is::<library::Stall>() {
+    // Each step of shrinking a stall would be a long wait, and a mid-size formula has no oracle but
+    // the count that came with it.
+    if !fault.is::<library::Stall>() && case.count.is_none() {
         case = shrink::shrink(case, |case| fault_of(case).is_some());
         fault = fault_of(&case).unwrap_or(fault);
     }

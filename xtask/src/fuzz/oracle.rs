@@ -1,8 +1,10 @@
 //! Judges a reply by the formula's models. An error is a broken promise, whatever the luck.
 
 use anyhow::{Context, Result, bail, ensure};
-use ubcount::{Answer, Bounds, Count, Guarantee, Method, Support, SupportKind, VarSet, Verdict};
-use ubcount_tests::brute_force::{determines, distinct, mask};
+use ubcount::{
+    Answer, Bounds, Fraction, Guarantee, Method, Support, SupportKind, Technique, VarSet, Verdict,
+};
+use ubcount_tests::brute_force::{determines, mask, weight};
 
 use super::case::{Case, Question};
 use super::library::Reply;
@@ -34,7 +36,13 @@ pub(super) fn judge(case: &Case, models: &[u32], reply: &Reply) -> Result<Outcom
 
 fn count(case: &Case, models: &[u32], answer: &Answer, reported: &[Bounds]) -> Result<Outcome> {
     let formula = &case.formula;
-    let truth = &Count::from(distinct(models, &formula.projection())) * formula.multiplier();
+    let truth = case.count.clone().map_or_else(|| weight(formula, models), Fraction::from);
+    let count = answer.count.clone().map(Fraction::from).xor(answer.weighted_count.clone());
+    let has_model = case.count.as_ref().map_or(!models.is_empty(), |count| !count.is_zero());
+    ensure!(answer.is_satisfiable != Some(!has_model), "wrong about satisfiability: {answer:?}");
+    let [lower, upper] = [answer.bounds.lower_log2, answer.bounds.upper_log2];
+    let estimate = answer.estimate_log2;
+    ensure!(estimate.is_none() || lower <= estimate && estimate <= upper, "malformed: {answer:?}");
     let is_count = matches!(case.question, Question::Count);
     let is_allowed = match answer.guarantee {
         Guarantee::Exact => true,
@@ -43,20 +51,17 @@ fn count(case: &Case, models: &[u32], answer: &Answer, reported: &[Bounds]) -> R
         _ => case.cancel_after.is_some(),
     };
     ensure!(is_allowed, "these settings may not end with {:?}", answer.guarantee);
-    ensure!(
-        answer.count.is_none() == (answer.guarantee == Guarantee::Bounds),
-        "malformed: {answer:?}"
-    );
+    ensure!(count.is_none() == (answer.guarantee == Guarantee::Bounds), "malformed: {answer:?}");
 
     let bits = |log2: Option<f64>| log2.unwrap_or(f64::NEG_INFINITY);
     let (true_bits, margin) = (bits(truth.log2()), (1.0 + case.tolerance.epsilon()).log2());
     let holds =
         |low: f64, high: f64| low - ROUNDING_BITS <= true_bits && true_bits <= high + ROUNDING_BITS;
     let bounds_hold = |bounds: &Bounds| holds(bits(bounds.lower_log2), bits(bounds.upper_log2));
-    let given = bits(answer.count.as_ref().and_then(Count::log2));
+    let given = bits(count.as_ref().and_then(Fraction::log2));
     let count_holds = match answer.guarantee {
         Guarantee::Exact => {
-            let count = answer.count.as_ref().context("no count")?;
+            let count = count.as_ref().context("no count")?;
             ensure!(*count == truth, "the exact count is given as {count}, but is {truth}");
             ensure!(
                 bounds_hold(&answer.bounds),
@@ -71,8 +76,16 @@ fn count(case: &Case, models: &[u32], answer: &Answer, reported: &[Bounds]) -> R
     };
     let missed = !(count_holds && reported.iter().chain([&answer.bounds]).all(bounds_hold));
     let technique = answer.technique.map_or(String::new(), |technique| format!(" by {technique}"));
+    let weights = if formula.is_weighted() { ", weighted" } else { "" };
+    // A row has run if it answers, or if only it can have raised the lower bound.
+    let has_run = answer.technique.map_or(!formula.is_weighted() && lower > Some(1.0), |one| {
+        one != Technique::Simplification
+    });
     Ok(Outcome {
-        kind: format!("{:?}{technique}", answer.guarantee),
+        kind: match case.row.filter(|_| has_run) {
+            Some(row) => format!("Row {row}"),
+            None => format!("{:?}{technique}{weights}", answer.guarantee),
+        },
         // Even on the way to an exact count, a random method may have reported bounds.
         missed: Some(missed),
     })

@@ -1,6 +1,6 @@
 //! Shrinks a failing case greedily: takes any smaller one that still fails, until none does.
 
-use ubcount_formula::{Count, Formula, Lit, Var, VarSet, Xor};
+use ubcount_formula::{Count, Formula, Fraction, Lit, Var, VarSet, Xor};
 
 use super::case::{Case, Question};
 
@@ -29,7 +29,9 @@ fn neighbours(case: &Case) -> Vec<Case> {
     for (place, clause) in whole.clauses.iter().enumerate() {
         (0..clause.len()).for_each(|lit| edit(&|parts| _ = parts.clauses[place].remove(lit)));
     }
-    if whole.multiplier != Count::ONE {
+    if whole.weights.is_some() {
+        edit(&|parts| parts.weights = None);
+    } else if whole.multiplier != Count::ONE {
         edit(&|parts| parts.multiplier = Count::ONE);
     }
     cases
@@ -44,6 +46,7 @@ fn fixed(case: &Case, lit: Lit) -> Case {
 
     let mut parts = Parts::of(&case.formula);
     parts.var_count -= 1;
+    parts.weights.iter_mut().for_each(|(_, pairs)| drop(pairs.remove(gone.index())));
     parts.clauses.retain(|clause| !clause.contains(&lit));
     for clause in &mut parts.clauses {
         *clause =
@@ -70,11 +73,17 @@ struct Parts {
     xors: Vec<Xor>,
     projection: Option<VarSet>,
     multiplier: Count,
+    /// For a weighted formula: the factor, and the weights of true and false for each variable.
+    weights: Option<(Fraction, Vec<[Fraction; 2]>)>,
 }
 
 impl Parts {
     fn of(formula: &Formula) -> Self {
+        let pair = |var: Var| [var.positive(), var.negative()].map(|lit| formula.weight(lit));
         Self {
+            weights: formula
+                .is_weighted()
+                .then(|| (formula.factor(), formula.vars().map(pair).collect())),
             var_count: formula.var_count(),
             clauses: formula.clauses().map(<[Lit]>::to_vec).collect(),
             xors: formula.xors().to_vec(),
@@ -91,6 +100,13 @@ impl Parts {
             formula.set_projection(projection);
         }
         formula.set_multiplier(self.multiplier);
+        if let Some((factor, pairs)) = self.weights {
+            formula.set_factor(&factor);
+            formula
+                .vars()
+                .zip(pairs)
+                .for_each(|(var, [high, low])| formula.set_weights(var, &high, &low));
+        }
         formula
     }
 }

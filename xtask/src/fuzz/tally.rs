@@ -69,11 +69,11 @@ impl Tally {
 
 impl fmt::Display for Tally {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        writeln!(f, "{:36} {:>9} {:>9} {:>9}", "reply", "number", "missed", "δ allows")?;
+        writeln!(f, "{:48} {:>9} {:>9} {:>9}", "reply", "number", "missed", "δ allows")?;
         for (kind, Row { replies, chances: Chances { taken, missed, allowed } }) in &self.0 {
             let chances =
                 if *taken > 0 { format!(" {missed:9} {allowed:9.1}") } else { String::new() };
-            writeln!(f, "{kind:36} {replies:9}{chances}")?;
+            writeln!(f, "{kind:48} {replies:9}{chances}")?;
         }
         Ok(())
     }

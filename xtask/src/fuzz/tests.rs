@@ -8,30 +8,45 @@ use ubcount::{Count, Formula, Guarantee, Verdict};
 use super::*;
 
 fn options(cases: u32, folder: &TempDir) -> Options {
-    Options { cases, seed: 1, first: 0, jobs: NonZeroUsize::MIN, out: folder.path().into() }
+    Options {
+        cases,
+        seed: 1,
+        first: 0,
+        weighted: 0.25,
+        jobs: NonZeroUsize::MIN,
+        out: folder.path().into(),
+    }
 }
 
 /// The fuzzer's complaint about `subject`, and the formula of the file that it wrote.
 fn caught(subject: Subject) -> (String, Formula) {
     let folder = TempDir::new().unwrap();
-    let error = fuzz(&options(1000, &folder), subject).err().expect("the fault is missed");
+    let error = fuzz(&Options { weighted: 0.0, ..options(1000, &folder) }, subject)
+        .err()
+        .expect("the fault is missed");
     let file = folder.path().read_dir().unwrap().next().expect("no file").unwrap().path();
     (error.to_string(), ubcount_dimacs::read_path(file).unwrap().formula)
 }
 
 fn tampered(case: &Case, tamper: fn(&mut Reply)) -> Result<Reply> {
     let mut reply = library::ask(case)?;
-    tamper(&mut reply);
+    // Only small cases are shrunk.
+    if case.count.is_none() {
+        tamper(&mut reply);
+    }
     Ok(reply)
 }
 
 #[test]
 fn a_seeded_slice_passes_and_reaches_the_random_methods() {
-    let tally = fuzz(&options(600, &TempDir::new().unwrap()), library::ask).unwrap().to_string();
+    let tally = fuzz(&options(1200, &TempDir::new().unwrap()), library::ask).unwrap().to_string();
     for kind in
         ["Approximate by hashing", "Approximate by sampling", "UpperBound", "Check, refuted"]
     {
         assert!(tally.contains(kind), "no {kind} in\n{tally}");
+    }
+    for row in ubcount::Counter::rows() {
+        assert!(tally.contains(&format!("Row {row} ")), "no {row} in\n{tally}");
     }
 }
 
@@ -112,7 +127,11 @@ fn wrong_supports_wrong_witnesses_and_panics_are_caught() {
         ),
         (
             |case| {
-                if case.formula.var_count() > 3 { panic!("planted") } else { library::ask(case) }
+                if case.formula.var_count() > 3 && case.count.is_none() {
+                    panic!("planted")
+                } else {
+                    library::ask(case)
+                }
             },
             "panic: planted",
         ),

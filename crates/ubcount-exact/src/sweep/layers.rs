@@ -16,6 +16,10 @@ const ATTEMPT_WORK: u64 = 6_000_000;
 const ASSIGNMENTS_PER_WORK: u64 = 64;
 /// An attempt may always take this much, which is lost in the noise.
 const MIN_ATTEMPT_WORK: u64 = 2_000;
+/// A constraint without a narrow form doubles its diagram with each input, so it is given up early:
+/// at this much memory for each gate, of which only so many count.
+const BYTES_PER_GATE: usize = 8_000;
+const MOST_GATES: usize = 500;
 /// The most nodes in a layer. Wider diagrams leave most lanes of a batch empty.
 const MAX_WIDTH: usize = 2048;
 
@@ -46,8 +50,9 @@ impl Layers {
             if input_count - selection.inputs(std::iter::empty()).len() > MAX_FREE_INPUTS {
                 return None;
             }
-            let diagram = budget
-                .limited(work, |budget| selection.compile(Order::Forward, usize::MAX, budget));
+            let bytes = BYTES_PER_GATE * selection.size().min(MOST_GATES);
+            let diagram =
+                budget.limited(work, |budget| selection.compile(Order::Forward, bytes, budget));
             if let Some(mut layers) = diagram.and_then(Self::of) {
                 let others = circuit.residual().occurrences().chain(observed.iter().copied());
                 let inputs = selection.inputs(others.chain(circuit.doubt()));

@@ -26,7 +26,7 @@ pub(crate) fn start(setup: &Setup<'_>, _: &mut Budget) -> Option<Started> {
     let is_likely = !problem.overcounts && problem.formula.whole_weights().next().is_none();
     let claim = if is_likely { claim::LIKELY } else { claim::UNLIKELY };
     let is_long = problem.formula.projection().len() > tuning::LONG_SUPPORT;
-    let trial_work = tuning::TRIAL_WORK * if is_long { 2 } else { 12 };
+    let trial_work = tuning::TRIAL_WORK * if is_long { 4 } else { 12 };
     Some((
         Box::new(OverSupport { hashing, claim, trial_work, is_two_sided: !problem.overcounts }),
         problem.support,
@@ -48,7 +48,7 @@ impl Resumable for OverSupport {
     fn forecast(&self, spent: u64) -> Forecast {
         // The estimate is too high, because it counts the search for the level too.
         let left = self.hashing.estimated_work().filter(|_| self.is_two_sided).map(|left| left / 2);
-        let has_had_its_chance = spent > self.trial_work;
+        let has_had_its_chance = left.is_none() && spent > self.trial_work;
         Forecast {
             left,
             ..Forecast::blind(if has_had_its_chance { claim::UNLIKELY } else { self.claim })

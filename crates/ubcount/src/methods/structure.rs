@@ -46,9 +46,7 @@ impl Resumable for Search {
         let width = self.structure.width();
         let claim = width.map_or(claim::PLAIN, claim::by_width);
         match self.strategy {
-            Strategy::Conflicts => {
-                Forecast::blind(claim.clamp(claim::UNLIKELY, claim::PLAIN) / 2.0)
-            }
+            Strategy::Conflicts => Forecast::blind(claim.min(claim::PLAIN) / 2.0),
             _ => Forecast { width, ..Forecast::blind(claim) },
         }
     }

@@ -119,3 +119,35 @@ impl Ledger {
         self.finding = Some(finding);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::SupportChoice;
+
+    #[test]
+    fn bounds_become_a_count_once_their_middle_is_within_the_tolerance_of_both() {
+        let support = SupportSummary { kind: SupportChoice::Projection, size: 20 };
+        let answer = |lower: u64, upper: u64, epsilon| {
+            let mut ledger = Ledger::new(upper.into(), support, epsilon, Method::Auto);
+            ledger.record_bounds(
+                Known { lower: lower.into(), ..Known::default() },
+                support,
+                Method::Exact,
+            );
+            ledger.two_sided().map(|finding| (finding.count, finding.guarantee, finding.method))
+        };
+        assert_eq!(
+            answer(1000, 3200, 0.8),
+            Some((1789.into(), Guarantee::Approximate, Method::Bounds))
+        );
+        assert_eq!(
+            [answer(1000, 3300, 0.8), answer(1, 3, 0.8), answer(0, 1, f64::MAX)],
+            [None, None, None]
+        );
+        assert_eq!(
+            answer(1 << 60, (1 << 60) + 1, 1e-13).map(|answer| answer.2),
+            Some(Method::Bounds)
+        );
+    }
+}

@@ -44,6 +44,7 @@ impl Part {
                 seed: seeds.random(),
                 // A part that only asks for satisfiability has no share of the tolerance.
                 method: if is_projected(&problem) { settings.method } else { Method::Exact },
+                row: settings.row.filter(|_| is_projected(&problem)),
                 memory,
                 ..settings.clone()
             };

@@ -68,7 +68,7 @@ const ANY: &[SupportChoice] = &[Is, Gis, Ubs, Projection];
 #[rustfmt::skip]
 pub(super) const ROSTER: &[Row] = {
     use Form::{Completed, Dominated, DominatedEliminated, Eliminated, Given, OverUbs, Restricted};
-    use delay::{BOUNDS, LATE, NONE, SECOND, SHORT, SUPPORT, UBS};
+    use delay::{BOUNDS, DOMINANCE, LATE, NONE, SECOND, SHORT, SUPPORT, UBS};
     &[
         count("sweep",                  Given,      sweep::start,                NONE,    (&[Exact], &[Ubs]), 0),
         count("simulation",             Given,      sampling::by_simulation,     NONE,    (&[Sampling], &[Is]), 3),
@@ -80,9 +80,9 @@ pub(super) const ROSTER: &[Row] = {
         count("stratified",             Given,      stratified::start,           SECOND,  (&[Sampling], &[Projection]), 3),
         derive("completion", (Given, Completed), forms::completed,            SHORT),
         count("structure by conflicts", Given,      structure::by_conflicts,     SECOND,  (&[Exact], UNRESTRICTED), 0),
-        count("guided dense",           Given,      dense::by_decomposition,     SECOND,  (&[Exact], UNRESTRICTED), 0),
+        count("guided dense",           Given,      dense::by_decomposition,     LATE,  (&[Exact], UNRESTRICTED), 0),
         derive("elimination", (Given, Eliminated), forms::eliminated,           SECOND),
-        derive("dominance", (Given, Dominated), forms::dominated, LATE),
+        derive("dominance", (Given, Dominated), forms::dominated, DOMINANCE),
         count("flips",                  Given,      population::by_simulation,   BOUNDS,  (&[Sampling], ANY), 3),
 
         count("diagram",                Completed,  diagram::start,              NONE,    (&[Exact], &[Is]), 0),
@@ -116,7 +116,8 @@ impl Row {
                 ROSTER.iter().any(|row| row.reads == form && row.is_wanted(goal, settings))
             }
             Action::Count(_) => {
-                (*method == Auto || self.methods.contains(method))
+                settings.row.is_none_or(|name| name == self.name)
+                    && (*method == Auto || self.methods.contains(method))
                     && (*support == SupportChoice::Auto || self.supports.contains(support))
                     && (self.reads != Form::OverUbs || goal == Goal::Bound)
             }
@@ -131,4 +132,9 @@ pub(super) fn randomness(place: usize, goal: Goal, settings: &Settings) -> (Tole
     let seeds = Pcg64::seed_from_u64(settings.seed).random_iter().nth(place);
     let share = f64::from(ROSTER[place].risk) / f64::from(total.max(1));
     (settings.tolerance.share(share), seeds.unwrap_or_default())
+}
+
+/// The names of the rows that start a method.
+pub(crate) fn counting_rows() -> Vec<&'static str> {
+    ROSTER.iter().filter(|row| matches!(row.action, Action::Count(_))).map(|row| row.name).collect()
 }
