@@ -10,6 +10,8 @@ mod constraint;
 mod nodes;
 mod walk;
 
+use rand::{RngExt, SeedableRng};
+use rand_pcg::Pcg64Mcg;
 use ubcount_formula::{Budget, Var};
 
 use self::compile::Compiler;
@@ -17,6 +19,7 @@ use self::constraint::{Constraint, Group, groups};
 pub use self::nodes::{FALSE, Node, NodeId, TRUE};
 use self::walk::Walk;
 use crate::Circuit;
+use crate::gate::Lanes;
 
 /// After a failure, only groups this many times smaller than the largest are kept.
 const SHRINKING: usize = 4;
@@ -30,8 +33,6 @@ pub struct Diagram {
     pub nodes: Vec<Node>,
     /// The last node, or a constant.
     pub root: NodeId,
-    /// Whether no constraint was left out.
-    pub is_whole: bool,
 }
 
 /// How the inputs are ordered, from the top.
@@ -52,7 +53,6 @@ pub struct Selection<'a> {
     depths: Vec<u32>,
     /// Each with all that it depends on, in topological order.
     groups: Vec<(Group<'a>, Vec<Var>)>,
-    is_whole: bool,
 }
 
 impl<'a> Selection<'a> {
@@ -72,7 +72,26 @@ impl<'a> Selection<'a> {
             (group, cone)
         };
         let groups = groups(circuit, &chosen, &hidden).into_iter().map(with_cone).collect();
-        Self { circuit, is_hidden: hidden, depths, groups, is_whole: !circuit.has_guesses() }
+        Self { circuit, is_hidden: hidden, depths, groups }
+    }
+
+    /// Leaves out the groups that none of 128 random inputs violates, which would thin the paths by
+    /// little. Returns whether one of those inputs satisfies all groups.
+    pub fn drop_idle_groups(&mut self, budget: &mut Budget) -> bool {
+        // Preprocessing must not depend on the counters' seed.
+        let rng = &mut Pcg64Mcg::seed_from_u64(0);
+        let (mut values, mut satisfying) = (vec![0; self.depths.len()], Lanes::MAX);
+        self.circuit.inputs().iter().for_each(|input| values[input.index()] = rng.random());
+        budget.spend((self.size() + self.circuit.inputs().len()) as u64);
+        self.groups.retain(|(group, cone)| {
+            for gate in cone.iter().filter_map(|&var| self.circuit.gate(var)) {
+                values[gate.output().index()] = gate.evaluate_lanes(&values);
+            }
+            let lanes = group.lanes(&values);
+            satisfying &= lanes;
+            lanes != Lanes::MAX
+        });
+        satisfying != 0
     }
 
     /// The number of gates and constraints that are chosen.
@@ -86,7 +105,6 @@ impl<'a> Selection<'a> {
             return false;
         };
         self.groups.retain(|(group, _)| group.size <= limit);
-        self.is_whole = false;
         true
     }
 
@@ -162,6 +180,6 @@ impl<'a> Selection<'a> {
         }
         let order = order.into_iter().zip(is_hidden).filter(|&(_, hidden)| !hidden);
         let order = order.map(|(var, _)| var).collect();
-        Some(Diagram { order, nodes, root: images[root as usize], is_whole: self.is_whole })
+        Some(Diagram { order, nodes, root: images[root as usize] })
     }
 }

@@ -15,6 +15,14 @@ pub(crate) enum Function {
     Table(u64),
 }
 
+/// A variable's value in each of a few assignments.
+pub(crate) type Lanes = u128;
+
+/// The lanes in which `lit` holds, given those of each variable.
+pub(crate) fn lanes_of(values: &[Lanes], lit: Lit) -> Lanes {
+    values[lit.var().index()] ^ Lanes::from(!lit.is_positive()).wrapping_neg()
+}
+
 /// A variable and the variables that determine it in every model.
 #[derive(Clone, Copy, Debug)]
 pub struct Gate<'a> {
@@ -52,6 +60,24 @@ impl<'a> Gate<'a> {
             }
         };
         holds == self.signs[0]
+    }
+
+    /// The lanes in which the output is true, given those of each variable.
+    pub(crate) fn evaluate_lanes(&self, values: &[Lanes]) -> Lanes {
+        let inputs = self.input_lits().map(|lit| lanes_of(values, lit));
+        let holds = match self.function {
+            Function::And => inputs.fold(Lanes::MAX, |all, input| all & input),
+            Function::Xor => inputs.fold(0, |sum, input| sum ^ input),
+            Function::Table(table) => {
+                let rows = (0..1 << self.inputs().len()).filter(|row| table >> row & 1 == 1);
+                rows.fold(0, |any, row| {
+                    let lits =
+                        self.inputs().iter().zip(0..).map(|(v, at)| v.lit(row >> at & 1 == 1));
+                    any | lits.fold(Lanes::MAX, |all, lit| all & lanes_of(values, lit))
+                })
+            }
+        };
+        if self.signs[0] { holds } else { !holds }
     }
 
     /// Whether the output literal is the parity of the input literals.

@@ -25,6 +25,8 @@ const MOST_LOOKS: usize = 40;
 /// The scratch space for choosing.
 #[derive(Debug)]
 pub struct Brancher {
+    /// Whether candidates are propagated. Without that, equal components get more alike choices.
+    pub looks_ahead: bool,
     /// By literal: the gain in long clauses if it becomes false. All 0 between calls.
     gains: Vec<f32>,
     /// By length: the gain of shortening a clause.
@@ -43,6 +45,7 @@ impl Brancher {
     pub fn new(board: &Board) -> Self {
         let worth = |length: usize| (length as f32 - 1.0).max(1.0).powi(2).recip();
         Self {
+            looks_ahead: true,
             gains: vec![0.0; 64 * board.projected.len() + 1],
             worths: std::array::from_fn(worth),
             shortlist: vec![0; board.projected.len()],
@@ -103,10 +106,11 @@ impl WithSimd for Choice<'_> {
     #[inline(always)]
     fn with_simd<S: Simd>(self, _: S) -> Self::Output {
         let Self { brancher, board, position, candidates } = self;
-        let Brancher { gains, worths, shortlist, ranking, effort, .. } = brancher;
+        let Brancher { gains, worths, shortlist, ranking, effort, looks_ahead, .. } = brancher;
         let ones_in = |words: &[u64]| words.iter().map(|word| word.count_ones() as usize).sum();
         let nodes = effort.enter(ones_in(&position.alive), ones_in(candidates));
-        let looks = MOST_LOOKS.min((nodes / NODES_PER_LOOK) as usize);
+        let looks =
+            if *looks_ahead { MOST_LOOKS.min((nodes / NODES_PER_LOOK) as usize) } else { 0 };
         let (mut shortest, mut operations) = (SHORT + 1, 8 + gains.len() / 16);
         for (word, &clauses) in position.active.iter().enumerate() {
             for clause in ones(word, clauses) {

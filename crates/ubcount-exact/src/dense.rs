@@ -21,6 +21,11 @@ use crate::number::{Number, Weights};
 /// The work of a look-up in the cache, which usually misses the processor's.
 const LOOKUP_WORK: u64 = 25;
 
+/// Looking ahead stops while the cache has one in `LOOKUPS_PER_HIT` of the components with at least
+/// `LARGE_PART` variables: alike choices then gain more than good ones.
+const LARGE_PART: u32 = 24;
+const LOOKUPS_PER_HIT: u64 = 8;
+
 /// An exact count that can be run in slices.
 pub struct Dense {
     search: Searches,
@@ -107,6 +112,8 @@ struct Search<N> {
     model: Vec<u64>,
     parts: Parts,
     cache: Cache<N>,
+    /// The look-ups of large components, and the hits among them.
+    large: [u64; 2],
     keys: Vec<u8>,
     /// The path from the whole formula, and the position in the current branch of each frame.
     frames: Vec<Frame<N>>,
@@ -126,6 +133,7 @@ impl<N: Number> Search<N> {
             model: vec![0; board.projected.len()],
             parts: Parts::new(&board),
             cache: Cache::new(bytes),
+            large: [0; 2],
             keys: Vec::new(),
             frames: Vec::new(),
             positions: Vec::new(),
@@ -173,7 +181,13 @@ impl<N: Number> Search<N> {
             self.parts.write_key(part, &mut self.keys);
             let hash = cache::hash(&self.keys[key_start..]);
             budget.spend(LOOKUP_WORK + std::mem::take(&mut self.cache.moves));
-            if let Some(count) = self.cache.get(&self.keys[key_start..], hash) {
+            let known = self.cache.get(&self.keys[key_start..], hash);
+            if self.parts.vars(part).iter().map(|vars| vars.count_ones()).sum::<u32>() >= LARGE_PART
+            {
+                self.large = [self.large[0] + 1, self.large[1] + u64::from(known.is_some())];
+                self.brancher.looks_ahead = self.large[1] * LOOKUPS_PER_HIT < self.large[0];
+            }
+            if let Some(count) = known {
                 self.frames[depth].product.multiply(count);
                 self.frames[depth].next_part += 1;
                 self.keys.truncate(key_start);

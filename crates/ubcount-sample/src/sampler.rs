@@ -172,12 +172,11 @@ impl Sampler {
     /// About how much work is left, going by the hits so far; `None` while it is too early to tell.
     pub fn estimated_work(&self) -> Option<u64> {
         let (hits, needed) = self.hits();
-        let work = self
-            .pilot
-            .as_ref()
-            .map_or(self.stream_work, |pilot| pilot.fruitless_work(&self.task.known));
-        let per_hit = work as f64 / (hits as f64 + 0.5);
-        (work > 0).then_some((per_hit * (needed - hits) as f64) as u64)
+        let per_hit = match &self.pilot {
+            Some(pilot) => pilot.work_per_hit(&self.task.known) as f64,
+            None => self.stream_work as f64 / (hits as f64 + 0.5),
+        };
+        (per_hit > 0.0).then_some((per_hit * (needed - hits) as f64) as u64)
     }
 
     /// Whether trial draws have shrunk the set to draw from by many powers of two.

@@ -77,6 +77,8 @@ pub(crate) mod delay {
     pub(crate) const SHORT: Work = work(50_000, 1);
     /// A support search cannot pause, so the cheap attempts go first.
     pub(crate) const SUPPORT: Work = work(100_000, 10);
+    /// It waits one unit more for this many pairs of a candidate and a variable.
+    pub(crate) const PAIRS_PER_WORK: u64 = 12;
     /// For a second way of doing what another row does.
     pub(crate) const SECOND: Work = work(2_000_000, 30);
     pub(crate) const UBS: Work = work(3_000_000, 300);

@@ -5,6 +5,7 @@ use std::cmp::Reverse;
 use ubcount_formula::{Formula, Lit, Partition, Var, Xor};
 
 use crate::Circuit;
+use crate::gate::{Lanes, lanes_of};
 
 /// A residual constraint of the circuit.
 #[derive(Clone, Copy)]
@@ -34,6 +35,20 @@ pub(super) struct Group<'a> {
 }
 
 impl Group<'_> {
+    /// The lanes in which all its constraints hold.
+    pub(super) fn lanes(&self, values: &[Lanes]) -> Lanes {
+        let holding = self.constraints.iter().map(|constraint| match constraint {
+            Constraint::Clause(lits) => {
+                lits.iter().fold(0, |any, &lit| any | lanes_of(values, lit))
+            }
+            Constraint::Xor(xor) => {
+                let even = Lanes::from(!xor.parity()).wrapping_neg();
+                xor.vars().iter().fold(even, |sum, var| sum ^ values[var.index()])
+            }
+        });
+        holding.fold(Lanes::MAX, |all, lanes| all & lanes)
+    }
+
     pub(super) fn vars(&self) -> impl Iterator<Item = Var> {
         self.constraints.iter().flat_map(|constraint| constraint.vars())
     }

@@ -36,6 +36,7 @@ enum Stage<N> {
     Ordering(Problem, MinFill),
     Searching(Box<Search<N>>),
     OutOfMemory,
+    TooWide,
 }
 
 pub(crate) struct Pipeline<N> {
@@ -45,6 +46,8 @@ pub(crate) struct Pipeline<N> {
     /// The count of the inputs that the search does not see.
     free: Count,
     pub width: Option<usize>,
+    /// No search starts on a wider decomposition.
+    pub widest: usize,
 }
 
 /// The search's own data may always take this much, so that a small formula is counted under any
@@ -57,16 +60,20 @@ impl<N: Number> Pipeline<N> {
             network.vars().for_each(|var| network.enqueue(var));
         }
         let stage = Stage::Inlining(network);
-        Self { recipe, stage, memory_limit, free: Count::ONE, width: None }
+        Self { recipe, stage, memory_limit, free: Count::ONE, width: None, widest: usize::MAX }
     }
 
     pub(crate) fn is_out_of_memory(&self) -> bool {
         matches!(self.stage, Stage::OutOfMemory)
     }
 
+    pub(crate) fn is_too_wide(&self) -> bool {
+        matches!(self.stage, Stage::TooWide)
+    }
+
     /// Goes on until the count is known, or the budget or the memory ends.
     pub(crate) fn advance(&mut self, budget: &mut Budget) -> Option<Count> {
-        while !budget.is_exhausted() && !self.is_out_of_memory() {
+        while !budget.is_exhausted() && !self.is_out_of_memory() && !self.is_too_wide() {
             let Stage::Searching(search) = &mut self.stage else {
                 let stage = std::mem::replace(&mut self.stage, Stage::OutOfMemory);
                 self.stage = self.prepare(stage, budget);
@@ -96,7 +103,7 @@ impl<N: Number> Pipeline<N> {
                 elimination.is_some()
             }
             Stage::Unhiding(network, unhiding) => unhiding.advance(network, budget),
-            Stage::Searching(_) | Stage::OutOfMemory => false,
+            Stage::Searching(_) | Stage::OutOfMemory | Stage::TooWide => false,
         };
         match (stage, elimination) {
             (Stage::Inlining(network), _) if is_over => {
@@ -126,7 +133,7 @@ impl<N: Number> Pipeline<N> {
                 Stage::Ordering(problem, graph)
             }
             (Stage::Ordering(problem, _), Some(elimination)) => {
-                Stage::Searching(Box::new(self.start_search(problem, elimination, budget)))
+                self.start_search(problem, elimination, budget)
             }
             (unfinished, _) => unfinished,
         }
@@ -137,9 +144,12 @@ impl<N: Number> Pipeline<N> {
         mut problem: Problem,
         order: Elimination,
         budget: &mut Budget,
-    ) -> Search<N> {
+    ) -> Stage<N> {
         budget.spend(60 * problem.tables.len() as u64);
         let decomposition = Decomposition::new(order);
+        if decomposition.width > self.widest {
+            return Stage::TooWide;
+        }
         self.width = Some(decomposition.width);
         problem.renumber(&decomposition.order);
         tracing::debug!(
@@ -148,6 +158,6 @@ impl<N: Number> Pipeline<N> {
             "search starts"
         );
         let brancher = Brancher::new(&decomposition.depths, self.recipe.depth_weight);
-        Search::new(problem, brancher, self.memory_limit)
+        Stage::Searching(Box::new(Search::new(problem, brancher, self.memory_limit)))
     }
 }

@@ -11,6 +11,9 @@ const MOST_EXPANSIONS: usize = 20;
 /// The most nodes in the terms that wait, which bounds their memory.
 const MOST_NODES: usize = 1 << 20;
 
+/// A network this narrow is counted sooner than its terms are prepared.
+const NARROW: usize = 16;
+
 /// A term's sign, and a bound on its count.
 struct Size {
     is_negative: bool,
@@ -25,6 +28,9 @@ pub(crate) struct Sum<N> {
     /// Terms to be searched. The largest goes first, so that the bounds meet early.
     ready: Vec<(Size, Network)>,
     current: Option<(Size, Pipeline<N>)>,
+    /// What replaces the whole network, while that is `current`, if it turns out not to be narrow.
+    spare: Vec<(Size, Network)>,
+    is_whole: bool,
     /// The sums of the positive and of the negative terms that are counted.
     totals: [Count; 2],
     expansions: usize,
@@ -45,6 +51,8 @@ impl<N: Number> Sum<N> {
             fresh: vec![term(false, network)],
             ready: Vec::new(),
             current: None,
+            spare: Vec::new(),
+            is_whole: true,
             totals: [Count::ZERO; 2],
             recipe,
             memory_limit: bytes,
@@ -74,8 +82,11 @@ impl<N: Number> Sum<N> {
     pub(crate) fn advance(&mut self, budget: &mut Budget) -> bool {
         loop {
             if let Some((size, pipeline)) = &mut self.current {
-                let Some(count) = pipeline.advance(budget) else { return false };
-                self.totals[usize::from(size.is_negative)] += &count;
+                match pipeline.advance(budget) {
+                    Some(count) => self.totals[usize::from(size.is_negative)] += &count,
+                    None if pipeline.is_too_wide() => self.fresh.append(&mut self.spare),
+                    None => return false,
+                }
                 self.current = None;
             } else if let Some((_, network)) = self.fresh.last_mut() {
                 if !network.rewrite(1, budget) {
@@ -101,7 +112,15 @@ impl<N: Number> Sum<N> {
         if let Some([both, dropped, excess]) = terms {
             self.expansions -= 1;
             let signed = [(is_negative, both), (!is_negative, excess), (is_negative, dropped)];
-            self.fresh.extend(signed.map(|(is_negative, network)| term(is_negative, network)));
+            let terms = signed.map(|(is_negative, network)| term(is_negative, network));
+            if std::mem::take(&mut self.is_whole) {
+                let (size, network) = term(is_negative, network);
+                let mut pipeline = Pipeline::new(network, self.recipe, self.memory_limit);
+                pipeline.widest = NARROW;
+                (self.current, self.spare) = (Some((size, pipeline)), terms.into());
+            } else {
+                self.fresh.extend(terms);
+            }
         } else {
             self.ready.push(term(is_negative, network));
             self.ready.sort_by(|(a, _), (b, _)| a.most.cmp(&b.most));

@@ -46,6 +46,9 @@ impl Layers {
         let assignments = 1u64.checked_shl(input_count as u32).unwrap_or(u64::MAX);
         let work = (assignments / ASSIGNMENTS_PER_WORK).clamp(MIN_ATTEMPT_WORK, ATTEMPT_WORK);
         let mut selection = Selection::new(circuit, |_| false, budget);
+        if selection.drop_idle_groups(budget) && input_count > MAX_FREE_INPUTS + 7 {
+            return None;
+        }
         loop {
             if input_count - selection.inputs(std::iter::empty()).len() > MAX_FREE_INPUTS {
                 return None;

@@ -63,6 +63,8 @@ pub(crate) struct Pilot {
     rounds: usize,
     shaping: usize,
     work: u64,
+    /// The part of that which went into nogoods.
+    learning_work: u64,
     /// The part of the last miss that may hold further nogoods.
     suspect: Option<Vec<Lit>>,
 }
@@ -79,6 +81,7 @@ impl Pilot {
             rounds: 0,
             shaping: 2,
             work: 0,
+            learning_work: 0,
             suspect: None,
         }
     }
@@ -105,7 +108,9 @@ impl Pilot {
             } else if has_stalled || known.nogoods.len() >= 2 * first_nogoods + FIRST_ROUND_NOGOODS
             {
                 self.next_round(known, step);
-            } else if let Some(suspect) = self.suspect.take() {
+            } else if let Some(suspect) =
+                self.suspect.take().filter(|_| self.fruitless_work(known) == 0)
+            {
                 if self.solver.solve(&suspect, step) == Outcome::Unsat
                     && !self.learn(suspect, support, known, step)
                 {
@@ -120,8 +125,14 @@ impl Pilot {
         false
     }
 
+    /// The work of a real hit, going by the round so far; or else the work that brought none.
+    pub(crate) fn work_per_hit(&self, known: &Knowledge) -> u64 {
+        let Round { hits, hit_work, miss_work, .. } = self.round;
+        (hit_work + miss_work).checked_div(hits).unwrap_or(2 * self.fruitless_work(known))
+    }
+
     /// All work so far if the envelope shrinks too slowly to make up for rare models, or else 0.
-    pub(crate) fn fruitless_work(&self, known: &Knowledge) -> u64 {
+    fn fruitless_work(&self, known: &Knowledge) -> u64 {
         let expected_gain = (self.work / WORK_PER_BIT).min(PROMISING_GAIN);
         if -known.fraction().log2() < expected_gain as f64 { self.work } else { 0 }
     }
@@ -186,7 +197,9 @@ impl Pilot {
         } else {
             self.round.miss_work += if is_whole { budget.spent() } else { draw_work };
         }
-        outcome != Outcome::Unsat || self.learn(draw, support, known, budget)
+        // Where nogoods gain little, half of the work goes into finding out how rare hits are.
+        let may_learn = self.fruitless_work(known) == 0 || 2 * self.learning_work < self.work;
+        outcome != Outcome::Unsat || !may_learn || self.learn(draw, support, known, budget)
     }
 
     /// Shrinks the core of a `refuted` draw to a nogood. Returns false if that is empty.
@@ -197,7 +210,7 @@ impl Pilot {
         known: &mut Knowledge,
         budget: &mut Budget,
     ) -> bool {
-        let mut core = self.solver.core();
+        let (mut core, before) = (self.solver.core(), budget.spent());
         let mut needed = 0;
         while needed < core.len() && needed <= WIDEST_TABLE {
             let lit = core.remove(needed);
@@ -210,6 +223,7 @@ impl Pilot {
                 needed += 1;
             }
         }
+        self.learning_work += budget.spent() - before;
         let Some(&first) = core.first() else { return false };
         self.solver.add_clause(&core.iter().map(|&lit| !lit).collect::<Vec<_>>());
         let by_place = |lit: &Lit| {

@@ -41,6 +41,7 @@ pub(crate) fn by_solving(setup: &Setup<'_>, _: &mut Budget) -> Option<Started> {
 pub(super) fn ball(problem: &Problem, support: &VarSet, budget: &mut Budget) -> Option<Diagram> {
     let Wiring::Completed(circuit) = &problem.wiring else { return None };
     let mut selection = Selection::new(circuit, |var| !support.contains(var), budget);
+    (!selection.drop_idle_groups(budget)).then_some(())?;
     loop {
         let work = tuning::BALL_DIAGRAM.of(&problem.formula);
         let compile =

@@ -50,7 +50,7 @@ impl Attempt {
             state: State::Waiting(Arc::clone(problem)),
             support: problem.support,
             overcounts: problem.overcounts,
-            credit: -(row.delay.of(&problem.formula) as i64),
+            credit: -(row.delay.of(&problem.formula) as i64) - row.search_delay(problem),
             spent: 0,
         };
         wanted.map(attempt).collect()

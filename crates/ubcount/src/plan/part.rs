@@ -13,7 +13,6 @@ use ubcount_formula::{Budget, Cancel, Count};
 
 use super::attempt::{Attempt, Outcome};
 use super::ledger::Ledger;
-use super::roster::Action;
 use super::scheduler;
 use crate::forms::Form;
 use crate::methods::Known;
@@ -90,13 +89,7 @@ impl Part {
 
     /// Whether the coming turn has a support search.
     pub(super) fn is_about_to_search(&self) -> bool {
-        let searches = |attempt: &Attempt| {
-            attempt.credit > 0
-                && matches!(
-                    attempt.row().action,
-                    Action::Derive(Form::Restricted | Form::OverUbs, _)
-                )
-        };
+        let searches = |attempt: &Attempt| attempt.credit > 0 && attempt.row().searches_support();
         self.is_open() && self.attempts.iter().any(searches)
     }
 

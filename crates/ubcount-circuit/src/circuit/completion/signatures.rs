@@ -5,10 +5,7 @@ use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 use ubcount_formula::{Lit, Var};
 
-use crate::gate::{Function, Gate};
-
-/// A variable that is open on one input in twenty is taken for forced once in 700 times.
-type Lanes = u128;
+use crate::gate::{Gate, Lanes, lanes_of};
 
 pub(super) struct Signatures {
     values: Vec<Lanes>,
@@ -32,38 +29,21 @@ impl Signatures {
         }
     }
 
-    fn lanes(&self, lit: Lit) -> Lanes {
-        self.values[lit.var().index()] ^ Lanes::from(!lit.is_positive()).wrapping_neg()
-    }
-
     pub(super) fn draw(&mut self, input: Var) {
         self.values[input.index()] = self.rng.random();
     }
 
     pub(super) fn simulate(&mut self, gate: Gate<'_>) {
-        let inputs = gate.input_lits().map(|lit| self.lanes(lit));
-        let holds = match gate.function {
-            Function::And => inputs.fold(Lanes::MAX, |all, input| all & input),
-            Function::Xor => inputs.fold(0, |sum, input| sum ^ input),
-            Function::Table(table) => {
-                let rows = (0..1 << gate.inputs().len()).filter(|row| table >> row & 1 == 1);
-                rows.fold(0, |any, row| {
-                    let lits =
-                        gate.inputs().iter().zip(0..).map(|(v, at)| v.lit(row >> at & 1 == 1));
-                    any | lits.fold(Lanes::MAX, |all, lit| all & self.lanes(lit))
-                })
-            }
-        };
-        let output = gate.output_lit();
-        self.values.resize(self.values.len().max(output.var().index() + 1), 0);
-        self.values[output.var().index()] = if output.is_positive() { holds } else { !holds };
+        let (output, lanes) = (gate.output().index(), gate.evaluate_lanes(&self.values));
+        self.values.resize(self.values.len().max(output + 1), 0);
+        self.values[output] = lanes;
     }
 
     /// Records that all variables of `clause` but that of `last` have their values.
     pub(super) fn force(&mut self, last: Lit, clause: &[Lit]) {
         let others = clause.iter().filter(|&&lit| lit != last);
         self.forced[last.var().index()] |=
-            others.fold(Lanes::MAX, |all, &lit| all & !self.lanes(lit));
+            others.fold(Lanes::MAX, |all, &lit| all & !lanes_of(&self.values, lit));
         self.is_last[last.code()] = true;
         if self.forced[last.var().index()] == Lanes::MAX && self.is_last[(!last).code()] {
             self.found.push(last.var());
