@@ -7,8 +7,11 @@ pub(crate) trait Named: Copy + PartialEq + Send + Sync + 'static {
     /// Each value with its name and help.
     const NAMES: &[(Self, &str, &str)];
 
+    /// The name of a value that no argument can ask for.
+    const OTHER: &str = "other";
+
     fn name(self) -> &'static str {
-        Self::NAMES.iter().find(|entry| entry.0 == self).map_or("other", |entry| entry.1)
+        Self::NAMES.iter().find(|entry| entry.0 == self).map_or(Self::OTHER, |entry| entry.1)
     }
 
     fn parse(name: &str) -> Result<Self, String> {
@@ -51,6 +54,8 @@ impl Named for Method {
         (Self::Sampling, "sampling", "Random assignments to the support"),
         (Self::Exact, "exact", "No estimate, however long it takes"),
     ];
+    /// Only an answer has this one.
+    const OTHER: &str = "bounds";
 }
 
 impl Named for Backend {

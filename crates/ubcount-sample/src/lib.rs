@@ -16,13 +16,17 @@
 //! ```
 
 mod coin;
+mod cover;
 mod envelope;
 mod gamma_bernoulli;
 mod odds;
+mod orders;
 mod population;
 mod sampler;
 mod stratified;
 
+#[doc(hidden)]
+pub use cover::Cover;
 #[doc(hidden)]
 pub use population::Population;
 pub use sampler::Sampler;

@@ -28,6 +28,16 @@ impl Odds {
         }
         odds
     }
+
+    /// For each literal of `formula`, its chance if it is of one of `vars`, whose odds these are, and
+    /// otherwise 1.
+    pub(crate) fn by_literal(&self, formula: &Formula, vars: &[Var]) -> Vec<Real> {
+        let mut chances = vec![Real::ONE; 2 * formula.var_count()];
+        for (var, &pair) in vars.iter().zip(&self.chances) {
+            [chances[var.negative().code()], chances[var.positive().code()]] = pair;
+        }
+        chances
+    }
 }
 
 /// Whether each model of `formula` adds at least 1 to its count with the whole weights.

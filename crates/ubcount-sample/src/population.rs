@@ -12,7 +12,6 @@
 
 mod flips;
 mod oracle;
-mod orders;
 mod resample;
 mod solving;
 mod wager;
@@ -29,6 +28,7 @@ use self::solving::Solving;
 use self::wager::Wager;
 use crate::gamma_bernoulli::ENVELOPE_SLACK;
 use crate::odds::Odds;
+use crate::orders;
 
 /// Each run's population is this much larger than the last, so that several recent runs are alike.
 const GROWTH: f64 = 1.5;
@@ -46,8 +46,8 @@ struct Prefix {
 /// Stochastic enumeration, which can stop and go on, and never ends.
 pub struct Population {
     oracle: Box<dyn Oracle>,
-    /// By variable: the chances of false and of true.
-    chances: Vec<[Real; 2]>,
+    /// By literal: its chance in a plain draw.
+    chances: Vec<Real>,
     /// The count if every assignment had a model.
     total: Real,
     /// The orders to choose from, each with the sum of the logarithms of its trial estimates.
@@ -100,8 +100,7 @@ impl Population {
         seed: u64,
     ) -> Self {
         let odds = Odds::new(formula, &orders[0]);
-        let mut chances = vec![[Real::ONE; 2]; formula.var_count()];
-        orders[0].iter().zip(odds.chances).for_each(|(var, pair)| chances[var.index()] = pair);
+        let chances = odds.by_literal(formula, &orders[0]);
         Self {
             oracle,
             chances,
@@ -157,7 +156,7 @@ impl Population {
             let (sibling, outlooks) =
                 self.oracle.children(&model, &order[..self.depth], var, budget);
             for (model, outlook) in [model].into_iter().chain(sibling).zip(outlooks) {
-                let weight = weight * self.chances[var.index()][usize::from(model[var.index()])];
+                let weight = weight * self.chances[var.lit(model[var.index()]).code()];
                 self.children.push(Prefix { model, weight, outlook });
             }
         } else {

@@ -15,6 +15,8 @@ pub(crate) struct Database<'a> {
     pub(crate) store: Store,
     pub(crate) classes: Classes,
     pub(crate) budget: &'a mut Budget,
+    /// How many times its usual effort each technique gets.
+    pub(crate) zeal: u64,
     is_refuted: bool,
     stale_short: Vec<Id>,
     stale_long: Vec<Id>,
@@ -53,6 +55,7 @@ impl<'a> Database<'a> {
             store: Store::new(arena, formula.var_count()),
             classes,
             budget,
+            zeal: 1,
             is_refuted: false,
             stale_short: Vec::new(),
             stale_long: Vec::new(),
@@ -82,7 +85,7 @@ impl<'a> Database<'a> {
     /// The point at which `effort`, starting now, is used up.
     pub(crate) fn deadline(&self, effort: Effort) -> Deadline {
         let size = self.store.size();
-        let limit = self.budget.spent().saturating_add(effort.allowance(size));
+        let limit = self.budget.spent().saturating_add(self.zeal * effort.allowance(size));
         Deadline { limit, size, effort }
     }
 

@@ -35,6 +35,7 @@ mod growing_lists;
 mod oracle;
 mod probe;
 mod schedule;
+mod sparsify;
 mod split;
 mod store;
 mod subsume;
@@ -44,6 +45,8 @@ mod xor_chains;
 mod xor_eliminate;
 mod xor_recovery;
 
+#[doc(hidden)]
+pub use schedule::intensify;
 pub use schedule::{normalize, reduce, strengthen};
 pub use split::split;
 pub use xor_recovery::recover_xors;

@@ -12,8 +12,9 @@ use crate::equivalences::merge_cycles;
 use crate::export::transform;
 use crate::oracle::Oracle;
 use crate::probe::probe;
+use crate::sparsify::sparsify;
 use crate::subsume::subsume;
-use crate::tuning::{GROWTH, NORMALIZE_EFFORT};
+use crate::tuning::{GROWTH, MOST_ROUNDS, NORMALIZE_EFFORT, ZEAL};
 use crate::vivify::vivify;
 
 /// Removes tautologies, repeats, units, equivalent literals and duplicate gates, to a fixpoint.
@@ -62,6 +63,28 @@ pub fn reduce(formula: &Formula, budget: &mut Budget) -> Subformula {
         subsume(db);
         if remove_blocked(db) {
             eliminate(db, 0);
+        }
+        merge_and_propagate(db);
+    })
+}
+
+/// For formulas that have proven hard: the techniques of [`strengthen`] and [`reduce`] and
+/// sparsification, with far more effort and in rounds. It keeps the promises of `reduce`.
+pub fn intensify(formula: &Formula, budget: &mut Budget) -> Subformula {
+    transform(formula, budget, |db| {
+        db.zeal = ZEAL;
+        for _ in 0..MOST_ROUNDS {
+            let size = db.store.size();
+            Oracle::consult(db, &[probe, fix_backbone, vivify]);
+            merge_and_propagate(db);
+            subsume(db);
+            sparsify(db);
+            remove_blocked(db);
+            eliminate(db, GROWTH);
+            subsume(db);
+            if db.store.size().abs_diff(size) <= size / 32 {
+                break;
+            }
         }
         merge_and_propagate(db);
     })

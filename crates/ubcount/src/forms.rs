@@ -2,8 +2,8 @@
 //! these steps uses a seed, and none can pause.
 
 use ubcount_formula::{Budget, Formula, Subformula, Xor};
-use ubcount_simplify::{recover_xors, reduce};
-use ubcount_support::{Dominated, SupportKind};
+use ubcount_simplify::{intensify, recover_xors, reduce};
+use ubcount_support::{Dominated, Gates, SupportKind};
 
 use crate::problem::{Problem, Setup, Wiring};
 use crate::{SupportChoice, SupportSummary, tuning};
@@ -18,7 +18,9 @@ pub(crate) enum Form {
     Eliminated,
     /// Projected on a support that keeps the count, and then eliminated.
     Restricted,
-    /// Likewise on an upper bound support.
+    /// That, with a longer search for a support and far more effort in simplifying.
+    Intensified,
+    /// Projected on an upper bound support, and then eliminated.
     OverUbs,
     /// Projected on an upper bound support, with clauses that exclude preimages but the least.
     Dominated,
@@ -68,6 +70,23 @@ pub(crate) fn restricted(setup: &Setup<'_>, budget: &mut Budget) -> Option<Probl
         // With a UBS this form serves only small counts, which sampling could miss for ever.
         _ => restrict(setup, SupportChoice::Projection, budget),
     }
+}
+
+/// It runs late, so that its effort is in proportion to what the run has already taken.
+pub(crate) fn intensified(setup: &Setup<'_>, budget: &mut Budget) -> Option<Problem> {
+    let Problem { formula, support, .. } = setup.problem;
+    let work = tuning::INTENSIFICATION.of(formula);
+    let mut smaller = budget.limited(work, |budget| intensify(formula, budget)).formula;
+    if setup.settings.support == SupportChoice::Auto {
+        // Shorter clauses can show more variables to be defined, and those can then be eliminated.
+        let gates = Gates::new(&smaller, budget);
+        let (finder, mut search) = setup.finder(SupportKind::Is, tuning::SECOND_SUPPORT, budget);
+        smaller = finder.restrict(&smaller, &gates, &mut search, budget).formula;
+        budget.spend(search.spent());
+    }
+    let (vars, size) = (smaller.var_count(), smaller.size());
+    tracing::info!(vars, size, before = formula.size(), work = budget.spent(), "intensified");
+    Some(Problem { support: *support, ..Problem::new(smaller, Wiring::Unknown) })
 }
 
 pub(crate) fn over_ubs(setup: &Setup<'_>, budget: &mut Budget) -> Option<Problem> {

@@ -36,7 +36,10 @@ pub(crate) const SUPPORT_CONFLICTS: u64 = 300;
 pub(crate) const SUPPORT_PATIENCE: Work = work(8_000_000, 50);
 /// Dropping inputs that do not matter, before canonical preimages are drawn.
 pub(crate) const INPUT_SEARCH: Work = work(200_000, 30);
-/// The same before dominance clauses are learnt, and learning them.
+/// Simplifying a hard formula, and the support search after that.
+pub(crate) const INTENSIFICATION: Work = work(40_000_000, 100);
+pub(crate) const SECOND_SUPPORT: Work = work(10_000_000, 100);
+/// A support search before dominance clauses are learnt, and learning them.
 pub(crate) const DOMINANCE_SUPPORT: Work = work(5_000_000, 100);
 pub(crate) const DOMINANCE: Work = work(100_000_000, 300);
 /// An exact count of a side component, which saves splitting ε for it.

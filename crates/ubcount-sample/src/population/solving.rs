@@ -21,10 +21,7 @@ pub(super) struct Solving {
 impl Solving {
     pub(super) fn new(formula: &Formula) -> Self {
         let projection: Vec<Var> = formula.projection().iter().collect();
-        let mut chances = vec![Real::ONE; 2 * formula.var_count()];
-        for (var, pair) in projection.iter().zip(Odds::new(formula, &projection).chances) {
-            [chances[var.negative().code()], chances[var.positive().code()]] = pair;
-        }
+        let chances = Odds::new(formula, &projection).by_literal(formula, &projection);
         let mut engine = Engine::from_formula(formula);
         engine.set_conflict_limit(Some(CONFLICTS_PER_MEMBER));
         Self { engine, projection, chances, assumptions: Vec::new() }

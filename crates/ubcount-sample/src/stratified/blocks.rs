@@ -39,10 +39,7 @@ impl Blocks {
     pub(super) fn new(formula: &Formula, board: &Board) -> Self {
         let vars: Vec<Var> = formula.projection().iter().collect();
         let odds = Odds::new(formula, &vars);
-        let mut chances = vec![Real::ONE; 2 * board.var_count];
-        for (var, pair) in vars.iter().zip(odds.chances) {
-            [chances[var.negative().code()], chances[var.positive().code()]] = pair;
-        }
+        let chances = odds.by_literal(formula, &vars);
         let is_choice = |&clause: &usize| {
             let words = board.lits.of(clause);
             let excludes_others = |lit: Lit| {

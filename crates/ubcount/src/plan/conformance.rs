@@ -51,8 +51,8 @@ fn derived(row: &Row, given: &Problem, settings: &Settings) -> Option<Problem> {
     derive(&setup(parent.as_ref().unwrap_or(given), settings), &mut Budget::unlimited())
 }
 
-/// Runs a method in slices, and returns its last step and lower bound.
-fn run((mut method, _): Started, slice: u64, truth: &Count, overcounts: bool) -> (Step, Count) {
+/// Runs a method in slices, and returns its last step and whether its bounds say something.
+fn run((mut method, _): Started, slice: u64, truth: &Count, overcounts: bool) -> (Step, bool) {
     let mut spent = 0;
     loop {
         let budget = &mut Budget::new(slice);
@@ -64,7 +64,7 @@ fn run((mut method, _): Started, slice: u64, truth: &Count, overcounts: bool) ->
         assert!(step != Step::Unfinished || budget.is_exhausted(), "work was left unused");
         spent += budget.spent();
         if step != Step::Unfinished || spent > PATIENCE {
-            return (step, lower);
+            return (step, lower > Count::ONE || upper.is_some_and(|upper| upper == *truth));
         }
     }
 }
@@ -93,8 +93,8 @@ fn conform(row: &Row) {
             overcounts &= !started.0.tests_preimages();
             Some(run(started, slice, &truth, overcounts))
         });
-        let (Some((fine, lower)), Some((coarse, _))) = (fine, coarse) else { continue };
-        useful_runs += usize::from(lower > Count::ONE || matches!(fine, Step::Counted(..)));
+        let (Some((fine, is_informed)), Some((coarse, _))) = (fine, coarse) else { continue };
+        useful_runs += usize::from(is_informed || matches!(fine, Step::Counted(..)));
         if let (Step::Counted(count, guarantee, _), Step::Counted(..)) = (&fine, &coarse) {
             assert_eq!(fine, coarse, "{}, case {seed}", row.name);
             let is_kept = *count == truth

@@ -12,8 +12,8 @@ use crate::Method::{Auto, Exact, Hashing, Sampling};
 use crate::SupportChoice::{self, Gis, Is, Projection, Ubs};
 use crate::forms::{self, Form};
 use crate::methods::{
-    Started, algorithm_2, dense, diagram, enumeration, population, preimages, sampling, stratified,
-    structure, sweep,
+    Started, algorithm_2, cover, dense, diagram, enumeration, population, preimages, sampling,
+    stratified, structure, sweep,
 };
 use crate::problem::{Problem, Setup};
 use crate::settings::{Goal, Settings};
@@ -64,47 +64,52 @@ const TWO_SIDED: &[SupportChoice] = &[Is, Gis, Projection];
 const UNRESTRICTED: &[SupportChoice] = &[Ubs, Projection];
 const ANY: &[SupportChoice] = &[Is, Gis, Ubs, Projection];
 
-/// Hashing's risk is what three rounds need at the default tolerance, when the others sum to 28.
+/// Hashing's risk is what three rounds need at the default tolerance, when the others of a count sum to 28.
 #[rustfmt::skip]
 pub(super) const ROSTER: &[Row] = {
-    use Form::{Completed, Dominated, DominatedEliminated, Eliminated, Given, OverUbs, Restricted};
+    use Form::{Completed, Dominated, DominatedEliminated as Pruned, Eliminated, Given, Intensified, OverUbs, Restricted};
     use delay::{BOUNDS, DOMINANCE, LATE, NONE, SECOND, SHORT, SUPPORT, UBS};
     &[
-        count("sweep",                  Given,      sweep::start,                NONE,    (&[Exact], &[Ubs]), 0),
-        count("simulation",             Given,      sampling::by_simulation,     NONE,    (&[Sampling], &[Is]), 3),
-        count("preimages",              Given,      preimages::start,            SHORT,   (&[Sampling], &[Ubs]), 3),
-        derive("support", (Given, Restricted), forms::restricted,           SUPPORT),
-        derive("ubs", (Given, OverUbs), forms::over_ubs,             UBS),
-        count("structure",              Given,      structure::by_decomposition, NONE,    (&[Exact], UNRESTRICTED), 0),
-        count("dense",                  Given,      dense::by_propagation,       SHORT,   (&[Exact], UNRESTRICTED), 0),
-        count("stratified",             Given,      stratified::start,           SECOND,  (&[Sampling], &[Projection]), 3),
-        derive("completion", (Given, Completed), forms::completed,            SHORT),
-        count("structure by conflicts", Given,      structure::by_conflicts,     SECOND,  (&[Exact], UNRESTRICTED), 0),
-        count("guided dense",           Given,      dense::by_decomposition,     LATE,  (&[Exact], UNRESTRICTED), 0),
-        derive("elimination", (Given, Eliminated), forms::eliminated,           SECOND),
-        derive("dominance", (Given, Dominated), forms::dominated, DOMINANCE),
-        count("flips",                  Given,      population::by_simulation,   BOUNDS,  (&[Sampling], ANY), 3),
+        count("sweep",                  Given,       sweep::start,                NONE,    (&[Exact], &[Ubs]), 0),
+        count("simulation",             Given,       sampling::by_simulation,     NONE,    (&[Sampling], &[Is]), 3),
+        count("preimages",              Given,       preimages::start,            SHORT,   (&[Sampling], &[Ubs]), 3),
+        derive("support",               (Given, Restricted), forms::restricted,   SUPPORT),
+        derive("ubs",                   (Given, OverUbs), forms::over_ubs,        UBS),
+        count("structure",              Given,       structure::by_decomposition, NONE,    (&[Exact], UNRESTRICTED), 0),
+        count("dense",                  Given,       dense::by_propagation,       SHORT,   (&[Exact], UNRESTRICTED), 0),
+        count("stratified",             Given,       stratified::start,           SECOND,  (&[Sampling], &[Projection]), 3),
+        derive("completion",            (Given, Completed), forms::completed,     SHORT),
+        count("structure by conflicts", Given,       structure::by_conflicts,     SECOND,  (&[Exact], UNRESTRICTED), 0),
+        count("guided dense",           Given,       dense::by_decomposition,     LATE,    (&[Exact], UNRESTRICTED), 0),
+        derive("elimination",           (Given, Eliminated), forms::eliminated,   SECOND),
+        derive("dominance",             (Given, Dominated), forms::dominated,     DOMINANCE),
+        count("flips",                  Given,       population::by_simulation,   BOUNDS,  (&[Sampling], ANY), 3),
 
-        count("diagram",                Completed,  diagram::start,              NONE,    (&[Exact], &[Is]), 0),
-        count("completed sweep",        Completed,  sweep::start,                NONE,    (&[Exact], &[]), 0),
-        count("completed simulation",   Completed,  sampling::by_simulation,     NONE,    (&[Sampling], &[Is]), 3),
-        count("completed structure",    Completed,  structure::by_decomposition, LATE,    (&[Exact], &[Projection]), 0),
+        count("diagram",                Completed,   diagram::start,              NONE,    (&[Exact], &[Is]), 0),
+        count("completed sweep",        Completed,   sweep::start,                NONE,    (&[Exact], &[]), 0),
+        count("completed simulation",   Completed,   sampling::by_simulation,     NONE,    (&[Sampling], &[Is]), 3),
+        count("completed structure",    Completed,   structure::by_decomposition, LATE,    (&[Exact], &[Projection]), 0),
 
-        count("eliminated structure",   Eliminated, structure::by_decomposition, NONE,    (&[Exact], UNRESTRICTED), 0),
-        count("eliminated conflicts",   Eliminated, structure::by_conflicts,     SECOND,  (&[Exact], UNRESTRICTED), 0),
+        count("eliminated structure",   Eliminated,  structure::by_decomposition, NONE,    (&[Exact], UNRESTRICTED), 0),
+        count("eliminated conflicts",   Eliminated,  structure::by_conflicts,     SECOND,  (&[Exact], UNRESTRICTED), 0),
 
-        count("sampling",               Restricted, sampling::by_solving,        NONE,    (&[Sampling], TWO_SIDED), 3),
-        count("hashing",                Restricted, algorithm_2::start,          NONE,    (&[Hashing], TWO_SIDED), 72),
-        count("enumeration",            Restricted, enumeration::start,          SUPPORT, (&[Exact, Sampling], ANY), 0),
-        count("restricted structure",   Restricted, structure::by_decomposition, LATE,    (&[Exact], &[Is, Gis]), 0),
-        count("population",             Restricted, population::by_solving,      BOUNDS,  (&[Sampling], ANY), 6),
+        count("sampling",               Restricted,  sampling::by_solving,        NONE,    (&[Sampling], TWO_SIDED), 3),
+        count("hashing",                Restricted,  algorithm_2::start,          NONE,    (&[Hashing], TWO_SIDED), 72),
+        count("enumeration",            Restricted,  enumeration::start,          SUPPORT, (&[Exact, Sampling], ANY), 0),
+        count("restricted structure",   Restricted,  structure::by_decomposition, LATE,    (&[Exact], &[Is, Gis]), 0),
+        count("population",             Restricted,  population::by_solving,      BOUNDS,  (&[Sampling], ANY), 6),
+        count("cover",                  Restricted,  cover::start,                BOUNDS,  (&[Exact], ANY), 0),
+        derive("intensification",       (Restricted, Intensified), forms::intensified, BOUNDS),
 
-        count("dominated preimages", Dominated, preimages::within_dominance, NONE, (&[Sampling], &[Ubs]), 3),
-        count("dominated structure", Dominated, structure::by_decomposition, NONE, (&[Exact], &[Ubs]), 0),
-        derive("dominated elimination", (Dominated, DominatedEliminated), forms::eliminated, SECOND),
-        count("dominated hashing", DominatedEliminated, algorithm_2::start, NONE, (&[], &[Ubs]), 1),
+        count("intensified conflicts",  Intensified, structure::by_conflicts,     NONE,    (&[Exact], ANY), 0),
+        count("intensified dense",      Intensified, dense::by_propagation,       NONE,    (&[Exact], ANY), 0),
 
-        count("ubs hashing",            OverUbs,    algorithm_2::start,          NONE,    (&[Hashing], &[Ubs]), 10),
+        count("dominated preimages",    Dominated,   preimages::within_dominance, NONE,    (&[Sampling], &[Ubs]), 3),
+        count("dominated structure",    Dominated,   structure::by_decomposition, NONE,    (&[Exact], &[Ubs]), 0),
+        derive("dominated elimination", (Dominated, Pruned), forms::eliminated,   SECOND),
+        count("dominated hashing",      Pruned,      algorithm_2::start,          NONE,    (&[], &[Ubs]), 1),
+
+        count("ubs hashing",            OverUbs,     algorithm_2::start,          NONE,    (&[Hashing], &[Ubs]), 10),
     ]
 };
 

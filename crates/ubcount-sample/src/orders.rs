@@ -7,7 +7,7 @@ use ubcount_circuit::Circuit;
 use ubcount_formula::{Formula, Var};
 
 /// As numbered; the most frequent first; and breadth first from the most frequent.
-pub(super) fn by_clauses(formula: &Formula) -> Vec<Vec<Var>> {
+pub(crate) fn by_clauses(formula: &Formula) -> Vec<Vec<Var>> {
     let mut clauses_of = vec![Vec::new(); formula.var_count()];
     for (index, clause) in formula.clauses().enumerate() {
         clause.iter().for_each(|lit| clauses_of[lit.var().index()].push(index));
@@ -37,7 +37,7 @@ pub(super) fn by_clauses(formula: &Formula) -> Vec<Vec<Var>> {
 }
 
 /// Those that depend on the fewest inputs first, and the shallowest of those; and as numbered.
-pub(super) fn by_cones(formula: &Formula, circuit: &Circuit) -> Vec<Vec<Var>> {
+pub(crate) fn by_cones(formula: &Formula, circuit: &Circuit) -> Vec<Vec<Var>> {
     // Inputs share the bits of a sketch, which only blurs the larger cones.
     let mut cones = vec![([0u128; 2], 0); formula.var_count()];
     for (place, input) in circuit.inputs().iter().enumerate() {

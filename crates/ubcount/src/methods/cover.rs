@@ -1,0 +1,28 @@
+//! An upper bound as the product of the counts of blocks of the projection. It never gives a count.
+
+use ubcount_formula::Budget;
+use ubcount_sample::Cover;
+
+use super::{Forecast, Known, Resumable, Started, Step};
+use crate::problem::Setup;
+use crate::tuning::claim;
+
+pub(crate) fn start(setup: &Setup<'_>, budget: &mut Budget) -> Option<Started> {
+    budget.spend(10 * setup.problem.formula.size() as u64);
+    Some((Box::new(Cover::new(&setup.problem.formula)), setup.problem.support))
+}
+
+impl Resumable for Cover {
+    fn advance(&mut self, budget: &mut Budget) -> Step {
+        self.advance(budget);
+        if self.is_finished() { Step::GaveUp } else { Step::Unfinished }
+    }
+
+    fn bounds(&self) -> Known {
+        Known { upper: Some(self.upper_bound()), ..Known::default() }
+    }
+
+    fn forecast(&self, _: u64) -> Forecast {
+        Forecast::blind(claim::UNLIKELY)
+    }
+}
