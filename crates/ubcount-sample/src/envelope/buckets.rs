@@ -160,7 +160,13 @@ impl<'a> Pending<'a> {
         let widest = if self.entries < WIDE_ENTRIES { WIDEST_TABLE } else { NARROW_TABLE };
         let mut scope = vec![place];
         let mut fits = |places: &mut dyn Iterator<Item = usize>, may_widen: bool| {
-            let new: Vec<usize> = places.filter(|place| !scope.contains(place)).collect();
+            let mut new = Vec::new();
+            for place in places {
+                // A nogood may repeat a literal, and a scope must not.
+                if !scope.contains(&place) && !new.contains(&place) && new.len() <= widest {
+                    new.push(place);
+                }
+            }
             let fits = new.is_empty() || (may_widen && scope.len() + new.len() <= widest);
             scope.extend(new.into_iter().filter(|_| fits));
             fits
