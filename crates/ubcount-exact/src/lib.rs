@@ -2,7 +2,8 @@
 //!
 //! [`Structure`] searches along a tree decomposition, and suits narrow formulas with any number of
 //! models. [`Sweep`] simulates a circuit on every allowed input, and suits formulas with few of
-//! those. Both run in slices of work, so that they can take turns with other methods.
+//! those. Both run in slices of work, so that they can take turns with other methods. With weights,
+//! they count in the formula's whole weights.
 //!
 //! ```
 //! use ubcount_exact::Structure;

@@ -55,6 +55,12 @@ impl Finder {
     /// Finds a support of the formula's projection. If the budget ends, the support is valid but
     /// may not be minimal.
     pub fn find(&self, formula: &Formula, budget: &mut Budget) -> Support {
+        // Weights do not change what is a support, but would keep their variables in it.
+        if formula.is_weighted() {
+            let mut plain = formula.clone();
+            plain.clear_weights();
+            return self.find(&plain, budget);
+        }
         let found = if self.kind == SupportKind::Lbs {
             self.lower_bound(formula, budget)
         } else {
@@ -123,7 +129,10 @@ impl Finder {
         }
         // Eliminating variables outside the candidates keeps the models on them.
         let reduced = reduce(&narrowed, budget);
-        let (kept, projection) = (reduced.images(&necessary), reduced.formula.projection());
+        // A variable with weights stays, and may have given its name to an equivalent candidate.
+        let weighted = reduced.formula.whole_weights().map(|(var, _)| var).collect();
+        let kept = reduced.images(&necessary).union(&weighted);
+        let projection = reduced.formula.projection();
         let open = candidates.iter().filter_map(|&var| reduced.image(var));
         let open: Vec<Var> =
             open.filter(|&var| projection.contains(var) && !kept.contains(var)).collect();

@@ -84,3 +84,21 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn a_variable_with_weights_does_not_hide_its_equivalent_from_a_support() {
+    use ubcount_formula::{Count, Var};
+    let mut formula = Formula::new(5);
+    let clauses: [&[i32]; 7] =
+        [&[-4, 1], &[-2, -5], &[1, 2], &[-1, -5], &[4, -3], &[-4, 5, 3], &[-5, -3]];
+    for clause in clauses {
+        let lit = |&n: &i32| Var::from_index(n.unsigned_abs() as usize - 1).lit(n > 0);
+        formula.add_clause(clause.iter().map(lit));
+    }
+    for index in [2, 4] {
+        formula.set_whole_weights(Var::from_index(index), [2, 3].map(Count::from));
+    }
+    let support = Finder::new(SupportKind::Is).find(&formula, &mut Budget::unlimited());
+    assert!(determines(&brute_force::models(&formula), &support.variables, &formula.projection()));
+    assert_eq!(support.variables.len(), 3);
+}

@@ -120,10 +120,12 @@ pub(crate) mod claim {
 
 /// A method that cannot foresee its end keeps a good claim for this much work, since many end sooner.
 pub(crate) const TRIAL_WORK: u64 = 15_000_000;
+/// After a sign of progress it keeps that claim until it has had this many times its work so far.
+pub(crate) const PROGRESS_FACTOR: u64 = 3;
 /// Hashing over more variables than this seldom ends unless it does so at once.
 pub(crate) const LONG_SUPPORT: usize = 250;
 /// Stochastic enumeration gets less once it has had this much.
-pub(crate) const BOUNDS_WORK: u64 = 150_000_000;
+pub(crate) const BOUNDS_WORK: u64 = 80_000_000;
 /// Models are listed up to this many. Beyond it, the blocking clauses slow every call.
 pub(crate) const MOST_ENUMERATED: usize = 10_000;
 /// Where a model takes this much work, listing them is the likeliest way to end.

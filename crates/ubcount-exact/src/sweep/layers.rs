@@ -20,6 +20,8 @@ const MIN_ATTEMPT_WORK: u64 = 2_000;
 /// at this much memory for each gate, of which only so many count.
 const BYTES_PER_GATE: usize = 8_000;
 const MOST_GATES: usize = 500;
+/// In a large formula it may take this much for each variable, which is little beside the rest.
+const BYTES_PER_VAR: usize = 600;
 /// The most nodes in a layer. Wider diagrams leave most lanes of a batch empty.
 const MAX_WIDTH: usize = 2048;
 
@@ -54,6 +56,7 @@ impl Layers {
                 return None;
             }
             let bytes = BYTES_PER_GATE * selection.size().min(MOST_GATES);
+            let bytes = bytes.max(BYTES_PER_VAR * circuit.residual().var_count());
             let diagram =
                 budget.limited(work, |budget| selection.compile(Order::Forward, bytes, budget));
             if let Some(mut layers) = diagram.and_then(Self::of) {

@@ -2,7 +2,7 @@
 //! support the result is an upper bound, and over an independent one a count.
 
 use ubcount_approxmc::Hashing;
-use ubcount_formula::Budget;
+use ubcount_formula::{Budget, Interval};
 
 use super::{Forecast, Known, Resumable, Started, Step};
 use crate::problem::Setup;
@@ -14,6 +14,8 @@ struct OverSupport {
     claim: f64,
     /// The work after which only progress keeps up its claim.
     trial_work: u64,
+    work: u64,
+    last_bounds: Option<Interval>,
     /// Whether its end would be the end of the race.
     is_two_sided: bool,
 }
@@ -27,15 +29,24 @@ pub(crate) fn start(setup: &Setup<'_>, _: &mut Budget) -> Option<Started> {
     let claim = if is_likely { claim::LIKELY } else { claim::UNLIKELY };
     let is_long = problem.formula.projection().len() > tuning::LONG_SUPPORT;
     let trial_work = tuning::TRIAL_WORK * if is_long { 4 } else { 12 };
-    Some((
-        Box::new(OverSupport { hashing, claim, trial_work, is_two_sided: !problem.overcounts }),
-        problem.support,
-    ))
+    let is_two_sided = !problem.overcounts;
+    let method =
+        OverSupport { hashing, claim, trial_work, work: 0, last_bounds: None, is_two_sided };
+    Some((Box::new(method), problem.support))
 }
 
 impl Resumable for OverSupport {
     fn advance(&mut self, budget: &mut Budget) -> Step {
-        match (self.hashing.advance(budget), self.hashing.is_exact()) {
+        let before = budget.spent();
+        let count = self.hashing.advance(budget);
+        self.work += budget.spent() - before;
+        // Bounds that move show that the solver copes with the XORs.
+        let bounds = Some(self.hashing.bounds());
+        if bounds != self.last_bounds {
+            self.last_bounds = bounds;
+            self.trial_work = self.trial_work.max(tuning::PROGRESS_FACTOR * self.work);
+        }
+        match (count, self.hashing.is_exact()) {
             (count, true) => Step::of(count, Guarantee::Exact, Technique::Enumeration),
             (count, false) => Step::of(count, Guarantee::Approximate, Technique::Hashing),
         }
