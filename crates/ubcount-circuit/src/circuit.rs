@@ -104,6 +104,14 @@ impl Circuit {
         &self.residual
     }
 
+    /// The circuit of its formula with `clauses` added.
+    #[doc(hidden)]
+    pub fn constrained<'a>(&self, clauses: impl Iterator<Item = &'a [Lit]>) -> Self {
+        let mut circuit = self.clone();
+        clauses.for_each(|clause| circuit.residual.add_clause(clause.iter().copied()));
+        circuit
+    }
+
     /// The inputs on which `vars` depend, ascending.
     pub fn cone(&self, vars: &[Var]) -> Vec<Var> {
         let needed = self.needed_by(vars.iter().copied());

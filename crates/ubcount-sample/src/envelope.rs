@@ -2,8 +2,8 @@
 //! drawn with a chance in proportion to its weight; a draw may also fail, and is then a miss.
 
 pub(crate) mod buckets;
-mod factor;
 pub(crate) mod paths;
+pub(crate) mod selection;
 
 use rand::Rng;
 use ubcount_formula::{Budget, Real};
@@ -72,11 +72,13 @@ mod tests {
             let nogoods = formula
                 .clauses()
                 .filter(|clause| !clause.iter().any(|&lit| clause.contains(&!lit)));
-            let nogoods: Vec<Vec<_>> =
+            let mut nogoods: Vec<Vec<_>> =
                 nogoods.map(|clause| clause.iter().map(|&lit| !lit).collect()).collect();
             let envelopes = [
                 Envelope::Paths(Paths::new(&diagram.unwrap(), &vars, &odds).unwrap()),
-                Envelope::Buckets(Buckets::new(&odds.chances, &nogoods, 3, budget).unwrap()),
+                Envelope::Buckets(
+                    selection::best_envelope(&odds.chances, &mut nogoods, 64, rng, budget).unwrap(),
+                ),
             ];
             for envelope in envelopes {
                 let (mut seen, mut values) = ([0.0; 64], [false; 6]);

@@ -4,6 +4,7 @@
 //! in law, so they can run in any order on any number of threads.
 
 mod confidence;
+mod nogoods;
 mod pilot;
 mod search;
 mod simulation;
@@ -29,6 +30,8 @@ use crate::odds::{Odds, every_model_weighs};
 
 /// Above this fraction, plain draws filtered by the nogoods are cheaper than the envelope.
 const LARGEST_USEFUL_FRACTION: f64 = 1.0 / 64.0;
+/// What a forecast takes the hits for while there are none. They may be far rarer than that.
+const HITS_BEFORE_THE_FIRST: f64 = 0.15;
 /// The share of δ for the bounds, and the rest for the estimate.
 const BOUNDS_SHARE: f64 = 0.5;
 
@@ -174,15 +177,21 @@ impl Sampler {
         let (hits, needed) = self.hits();
         let per_hit = match &self.pilot {
             Some(pilot) => pilot.work_per_hit(&self.task.known) as f64,
-            None => self.stream_work as f64 / (hits as f64 + 0.5),
+            None => self.stream_work as f64 / (hits as f64).max(HITS_BEFORE_THE_FIRST),
         };
         (per_hit > 0.0).then_some((per_hit * (needed - hits) as f64) as u64)
     }
 
-    /// Whether trial draws have shrunk the set to draw from by many powers of two.
+    /// Whether trial draws have shrunk the set to draw from by many powers of two, and still do.
     #[doc(hidden)]
     pub fn is_closing_in(&self) -> bool {
-        self.pilot.is_some() && -self.task.known.fraction().log2() >= pilot::PROMISING_GAIN as f64
+        self.pilot.as_ref().is_some_and(|pilot| pilot.is_closing_in(&self.task.known))
+    }
+
+    /// The weight of the set that is drawn from, multiplier included.
+    #[doc(hidden)]
+    pub fn drawn_from(&self) -> Real {
+        self.share_of_draws(1.0) * Real::from(self.task.formula.multiplier())
     }
 
     /// The count that the draws so far suggest, with no guarantee.
@@ -222,9 +231,9 @@ impl Sampler {
             &mut self.task;
         if self.always_learns || simulation.is_none() && preimages_of.is_none() {
             let new_pilot =
-                || Pilot::new(formula, odds, *backend, Pcg64Mcg::from_rng(&mut self.rng));
+                || Pilot::new(formula, support, odds, *backend, Pcg64Mcg::from_rng(&mut self.rng));
             let pilot = self.pilot.get_or_insert_with(new_pilot);
-            if !pilot.advance(support, self.stages.hits[0], known, budget) {
+            if !pilot.advance(self.stages.hits[0], known, budget) {
                 return None;
             }
             known
@@ -232,7 +241,7 @@ impl Sampler {
                 .take_if(|envelope| envelope.fraction() > Real::new(LARGEST_USEFUL_FRACTION));
         }
         let mut search =
-            self.pilot.take().map(|pilot| Search::new(pilot.solver, self.task.ordered()));
+            self.pilot.take().map(|pilot| Search::new(pilot.learner.solver, self.task.ordered()));
         let stream = |_| Stream::new(&self.task, Pcg64Mcg::from_rng(&mut self.rng), search.take());
         self.streams = (0..STREAMS).map(stream).collect();
         Some(())

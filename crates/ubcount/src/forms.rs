@@ -54,11 +54,12 @@ pub(crate) fn dominated(setup: &Setup<'_>, budget: &mut Budget) -> Option<Proble
     let Dominated { formula: stronger, is_collision_free } =
         budget.limited(tuning::DOMINANCE.of(formula), learn);
     (is_collision_free || stronger.clauses().len() > formula.clauses().len()).then_some(())?;
+    let circuit = gates.circuit().constrained(stronger.clauses().skip(formula.clauses().len()));
     Some(Problem {
         formula: stronger.narrowed_to(&support),
         support: SupportSummary::of(SupportChoice::Ubs, &support),
         overcounts: !is_collision_free,
-        wiring: Wiring::Inherited(Box::new(gates.circuit().clone())),
+        wiring: Wiring::Inherited(Box::new(circuit)),
         outputs: Some(gates.independent_support(&formula.projection())),
     })
 }

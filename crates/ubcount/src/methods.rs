@@ -81,13 +81,21 @@ pub(crate) struct Forecast {
     pub(crate) left: Option<u64>,
     /// Its claim on a turn, whatever is left: one of `tuning::claim`.
     pub(crate) claim: f64,
-    /// For a search along a tree decomposition: its width. Only the narrowest keeps its whole claim.
-    pub(crate) width: Option<usize>,
+    /// How it compares with the attempts of its kind. Only the best keeps its whole claim.
+    pub(crate) handicap: Option<Handicap>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Handicap {
+    /// The width of the tree decomposition that a search follows.
+    Width(usize),
+    /// The logarithm of the weight of the set that is drawn from.
+    Envelope(f64),
 }
 
 impl Forecast {
     pub(crate) const fn blind(claim: f64) -> Self {
-        Self { left: None, claim, width: None }
+        Self { left: None, claim, handicap: None }
     }
 
     /// For a method that deserves little if its end is far, and a plain share until it can tell.

@@ -25,7 +25,7 @@ pub(crate) enum Wiring {
     Recovered(Box<Gates>),
     /// This circuit may have guesses.
     Completed(Box<Circuit>),
-    /// The circuit of a weaker formula with the same least preimages.
+    /// The circuit of the given form, with this one's further clauses.
     Inherited(Box<Circuit>),
 }
 

@@ -87,7 +87,7 @@ pub(crate) mod delay {
     pub(crate) const UBS: Work = work(3_000_000, 300);
     pub(crate) const LATE: Work = work(5_000_000, 100);
     /// Learning dominance clauses takes about a second, and cannot pause.
-    pub(crate) const DOMINANCE: Work = work(30_000_000, 50);
+    pub(crate) const DOMINANCE: Work = work(10_000_000, 50);
     /// For the rows that only give bounds: about a second into a race.
     pub(crate) const BOUNDS: Work = work(10_000_000, 10);
 }
@@ -98,12 +98,19 @@ pub(crate) mod claim {
     pub(crate) const UNLIKELY: f64 = 0.4;
     pub(crate) const PLAIN: f64 = 1.5;
     pub(crate) const LIKELY: f64 = 3.0;
+    /// For a sampler whose envelope is still shrinking.
+    pub(crate) const CLOSING_IN: f64 = 6.0;
     pub(crate) const MOST: f64 = 40.0;
     /// For an attempt that expects to need as much again as the part has had, and in proportion
     /// for the others. So its rivals get a fraction of its work in all.
     pub(crate) const FORESEEN: f64 = 20.0;
     /// For a search that another one beats in width.
     pub(crate) const RIVAL_DIVISOR: f64 = 3.0;
+
+    /// For a sampler that draws from a set so many bits larger than another's.
+    pub(crate) fn envelope_divisor(bits: f64) -> f64 {
+        (1.0 + bits / 8.0).clamp(1.0, 6.0)
+    }
 
     /// A search along a tree decomposition nearly always ends soon at the first of these widths, and
     /// seldom at the last.

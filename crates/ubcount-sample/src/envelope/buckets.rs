@@ -1,84 +1,112 @@
 //! Uniform draws from a superset of the models: the assignments that avoid some known nogoods.
 //!
-//! Places are summed out one at a time, each into a table over its neighbours, and drawn in the
-//! reverse order. Where a table would be too wide, a nogood is left out, and a table is replaced by
-//! its maxima (mini-buckets: Dechter and Rish, JACM 2003). A draw then survives with chance
-//! table/maxima. The factors telescope, so every assignment that avoids all the nogoods is drawn,
-//! and survives, with the same chance for its weight: that of a plain draw over `fraction`.
+//! Places are summed out one at a time, each into tables over its neighbours (mini-buckets: Dechter
+//! and Rish, JACM 2003), and drawn in the reverse order. A value's chance is the product of its
+//! entries, each over its table's message. The two chances sum to at most 1, and with what is left the
+//! draw fails. They telescope, so every assignment that avoids all the nogoods is drawn with the same
+//! chance for its weight: that of a plain draw over `fraction`.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+mod layout;
+mod logs;
+mod passes;
 
-use rand::Rng;
+use rand::{Rng, RngExt};
 use ubcount_formula::{Budget, Lit, Real};
 
-use super::factor::Factor;
+use self::layout::Layout;
+use self::logs::{BIT, CURVES, Log};
+use self::passes::Passes;
 use crate::coin::toss;
-use crate::odds::FAIR;
 
 /// Values that no model has together. The index of a literal's variable is a place in the support.
 pub(crate) type Nogood = Vec<Lit>;
 
-/// The most places in a table. Each one more doubles time and memory.
-pub(crate) const WIDEST_TABLE: usize = 16;
-/// After this many entries (32 MB), the remaining tables are narrow.
-const WIDE_ENTRIES: usize = 1 << 22;
-const NARROW_TABLE: usize = 10;
-/// Each table is scaled to a maximum of 1. Values stay above this, so that no product of two loses precision.
-const SMALLEST_VALUE: f64 = 1e-150;
+/// The widths of tables that are tried. Each place more doubles time and memory.
+pub(crate) const WIDEST_TABLE: usize = 22;
+const NARROWEST_TABLE: usize = 6;
+/// The gain in bits below which another pass over the tables does not pay.
+const LEAST_GAIN: f64 = 0.1;
+/// A chance below 2^−this enters the tables as that, and is corrected in the draw.
+const RAREST_PRIOR: f64 = 256.0;
+/// A chance of at least 2^−this is compared with one random word, to a relative 2^−44.
+const RAREST_COIN: i64 = 20;
 
 /// How one place is drawn, once the places of the later buckets have been.
 struct Bucket {
     place: usize,
-    /// The chance of the rarer value: positive if that is true, and negative if it is false.
-    rarer: Factor,
-    /// Chances that the draw survives.
-    survivals: Vec<Factor>,
+    /// Each table's other places, the highest bit of its index first, and its entries.
+    tables: Vec<(Vec<u32>, Vec<Log>)>,
+    /// For each value, its chance in a plain draw over what the tables took for that.
+    corrections: Option<[Real; 2]>,
+    work: u64,
 }
 
 pub(crate) struct Buckets {
     buckets: Vec<Bucket>,
     /// The size of the superset, as a share of all assignments.
     pub(crate) fraction: Real,
+    /// Whether each place has one table, so that no draw fails but by rounding.
+    pub(crate) is_exact: bool,
+    /// The most places in a table.
+    pub(crate) width: usize,
+}
+
+/// How much an envelope may cost.
+#[derive(Clone, Copy)]
+pub(crate) struct Allowance {
+    /// So many of the first nogoods may widen tables. The others are used only where they fit.
+    pub(crate) shaping: usize,
+    /// The entries of all tables, and a first guess at the width that gives that many.
+    pub(crate) entries: usize,
+    pub(crate) width: usize,
+    pub(crate) passes: usize,
 }
 
 impl Buckets {
-    /// The envelope of `nogoods`, the most wanted first, over places with these `chances`. Those longer than
-    /// `shaping` are used only where they widen no table. `None` if a table's values are
-    /// too far apart to compute with, or on cancellation.
+    /// The envelope of `nogoods`, the most wanted first, over places with these `chances`. `None` on
+    /// cancellation.
     pub(crate) fn new(
         chances: &[[Real; 2]],
         nogoods: &[Nogood],
-        shaping: usize,
+        allowance: Allowance,
         budget: &mut Budget,
     ) -> Option<Self> {
-        let width = chances.len();
-        let mut factors = Pending::new(width, nogoods, shaping);
-        for (place, pair) in chances.iter().enumerate().filter(|&(_, pair)| *pair != FAIR) {
-            // Summing out takes means, so a fair variable needs no table.
-            let values = pair.map(|chance| chance.shifted(1).to_f64().max(f64::MIN_POSITIVE));
-            factors.add_table(Factor { scope: vec![place], values: values.to_vec() });
-        }
-        let mut degrees: Vec<Option<usize>> =
-            (0..width).map(|place| Some(factors.neighbours(place, budget).len())).collect();
-        let mut queue: BinaryHeap<_> = degrees.iter().copied().zip(0..).map(Reverse).collect();
-        let mut buckets = Vec::new();
-        while let Some(Reverse((degree, place))) = queue.pop() {
-            if degrees[place] != degree {
-                continue;
-            }
-            degrees[place] = None;
-            let neighbours = factors.neighbours(place, budget);
-            buckets.push(factors.sum_out(place, budget).filter(|_| !budget.is_cancelled())?);
-            for other in neighbours.into_iter().filter(|&other| other != place) {
-                degrees[other] = Some(factors.neighbours(other, budget).len());
-                queue.push(Reverse((degrees[other], other)));
+        let (layout, width) = largest_layout(chances.len(), nogoods, allowance, budget);
+        let rounded_up = |chance: Real| (chance.log2().max(-RAREST_PRIOR) * f64::from(BIT)).ceil();
+        let priors: Vec<[Log; 2]> =
+            chances.iter().map(|pair| pair.map(|chance| rounded_up(chance) as Log)).collect();
+        let mut passes = Passes::new(&layout, nogoods, &priors);
+        let mut bound = passes.upward(budget)?;
+        for _ in 1..if layout.is_split() { allowance.passes } else { 0 } {
+            passes.downward(budget);
+            let before = std::mem::replace(&mut bound, passes.upward(budget)?);
+            if ((before - bound) as f64) < LEAST_GAIN * f64::from(BIT) {
+                break;
             }
         }
-        Some(Self { buckets, fraction: factors.scale })
+        let bucket = |range: &std::ops::Range<usize>| {
+            let place = layout.shapes[range.start].scope[0] as usize;
+            let table = |at: usize| {
+                let others = layout.shapes[at].scope[1..].iter().rev().copied().collect();
+                (others, std::mem::take(&mut passes.tables[at].entries))
+            };
+            let tables: Vec<(Vec<u32>, _)> = range.clone().map(table).collect();
+            let corrections =
+                [0, 1].map(|at| chances[place][at] / CURVES.real(priors[place][at].into()));
+            // Large tables miss the cache.
+            let work = tables.iter().map(|(others, _)| 2 + others.len().pow(2) as u64 / 16).sum();
+            Bucket {
+                place,
+                tables,
+                corrections: Some(corrections).filter(|pair| *pair != [Real::ONE; 2]),
+                work,
+            }
+        };
+        let buckets = layout.buckets.iter().rev().map(bucket).collect();
+        Some(Self { buckets, fraction: CURVES.real(bound), is_exact: !layout.is_split(), width })
     }
 
-    /// Fills `assignment`. Returns false if the draw did not survive, which makes it a miss.
+    /// Fills `assignment`. Returns false if the draw failed, which makes it a miss.
     pub(crate) fn draw(
         &self,
         assignment: &mut [bool],
@@ -86,128 +114,95 @@ impl Buckets {
         budget: &mut Budget,
     ) -> bool {
         let mut work = 0;
-        let survived = self.buckets.iter().rev().all(|bucket| {
-            work += 1 + bucket.rarer.scope.len() as u64 / 4;
-            let rarer = bucket.rarer.at(assignment);
-            assignment[bucket.place] =
-                toss(Real::new(rarer.abs()), rng) == rarer.is_sign_positive();
-            bucket.survivals.iter().all(|survival| toss(Real::new(survival.at(assignment)), rng))
+        let survived = self.buckets.iter().all(|bucket| {
+            work += 1 + bucket.work;
+            let value = choose(bucket.logs(assignment), rng);
+            value.is_some_and(|value| {
+                assignment[bucket.place] = value;
+                bucket.corrections.is_none_or(|pair| toss(pair[usize::from(value)], rng))
+            })
         });
-        budget.spend(work);
+        budget.spend(work / 4);
         survived
     }
+
+    /// Fills `assignment` roughly as a draw that does not fail would. No proof rests on this.
+    pub(crate) fn guess(&self, assignment: &mut [bool], rng: &mut impl Rng, budget: &mut Budget) {
+        let (curves, mut work) = (&*CURVES, 0);
+        for bucket in &self.buckets {
+            let [low, high] = bucket.logs(assignment);
+            let (factor, exponent) = curves.split(-(low - high).abs());
+            let odds = factor / (1u64 << (-exponent).min(63)) as f64;
+            assignment[bucket.place] = (rng.random::<f64>() * (1.0 + odds) < odds) == (high < low);
+            work += 2 + bucket.work;
+        }
+        budget.spend(work / 4);
+    }
 }
 
-/// The nogoods and tables that are not summed out yet, and those at each place.
-struct Pending<'a> {
-    nogoods: Vec<Option<&'a Nogood>>,
-    tables: Vec<Option<Factor>>,
-    nogoods_at: Vec<Vec<usize>>,
-    tables_at: Vec<Vec<usize>>,
-    shaping: usize,
-    entries: usize,
-    /// The product of what the tables were divided by.
-    scale: Real,
-    seen: Vec<bool>,
+impl Bucket {
+    /// The logarithms of the chances of its two values.
+    #[inline]
+    fn logs(&self, assignment: &[bool]) -> [i64; 2] {
+        self.tables.iter().fold([0; 2], |[low, high], (others, entries)| {
+            let bits = others.iter().map(|&place| usize::from(assignment[place as usize]));
+            let index = 2 * bits.fold(0, |index, bit| index << 1 | bit);
+            [low + i64::from(entries[index]), high + i64::from(entries[index + 1])]
+        })
+    }
 }
 
-fn places(nogood: &Nogood) -> impl Iterator<Item = usize> + '_ {
-    nogood.iter().map(|lit| lit.var().index())
+/// A value by the logarithms of its chance, or `None` with the chance that is left.
+#[inline]
+fn choose(logs: [i64; 2], rng: &mut impl Rng) -> Option<bool> {
+    let (curves, likelier) = (&*CURVES, logs[1] > logs[0]);
+    let [common, rare] = [likelier, !likelier].map(|value| logs[usize::from(value)]);
+    let words = |log: i64| {
+        let (factor, exponent) = curves.split(log);
+        let share = (factor * (1u64 << 62) as f64) as i64 as u64;
+        u32::try_from(-1 - exponent).map_or(u64::MAX, |shift| (share << 1).unbounded_shr(shift))
+    };
+    let is_coarse = |log: i64| log < -RAREST_COIN * i64::from(BIT);
+    let word = rng.next_u64();
+    if !is_coarse(common) && word < words(common) {
+        return Some(likelier);
+    } else if !is_coarse(rare) {
+        return (word - words(common) < words(rare)).then_some(!likelier);
+    }
+    let left = if is_coarse(common) {
+        if toss(curves.real(common), rng) {
+            return Some(likelier);
+        }
+        1.0 - curves.real(common).to_f64()
+    } else {
+        (u64::MAX - words(common)).max(1) as f64 / 2f64.powi(64)
+    };
+    toss(curves.real(rare) / Real::new(left), rng).then_some(!likelier)
 }
 
-impl<'a> Pending<'a> {
-    fn new(width: usize, nogoods: &'a [Nogood], shaping: usize) -> Self {
-        let mut nogoods_at = vec![Vec::new(); width];
-        for (index, nogood) in nogoods.iter().enumerate() {
-            places(nogood).for_each(|place| nogoods_at[place].push(index));
+/// About the widest layout within the allowance, and its width.
+fn largest_layout(
+    place_count: usize,
+    nogoods: &[Nogood],
+    Allowance { shaping, entries, mut width, .. }: Allowance,
+    budget: &mut Budget,
+) -> (Layout, usize) {
+    let mut may_grow = true;
+    loop {
+        width = width.clamp(NARROWEST_TABLE, WIDEST_TABLE);
+        let layout = Layout::new(place_count, nogoods, [shaping, width], budget);
+        let doublings = layout.entries().max(1).ilog2().abs_diff(entries.ilog2()).max(1) as usize;
+        if layout.entries() > entries && width > NARROWEST_TABLE {
+            (width, may_grow) = (width.saturating_sub(doublings), false);
+        } else if may_grow
+            && layout.is_split()
+            && 2 * layout.entries() < entries
+            && width < WIDEST_TABLE
+        {
+            width += doublings;
+        } else {
+            return (layout, width);
         }
-        let (nogoods, tables_at) = (nogoods.iter().map(Some).collect(), vec![Vec::new(); width]);
-        Self {
-            nogoods,
-            tables: Vec::new(),
-            nogoods_at,
-            tables_at,
-            shaping,
-            entries: 0,
-            scale: Real::ONE,
-            seen: vec![false; width],
-        }
-    }
-
-    fn add_table(&mut self, mut table: Factor) {
-        self.scale *= Real::new(table.take_maximum(|_| false).values[0]);
-        table.scope.iter().for_each(|&place| self.tables_at[place].push(self.tables.len()));
-        self.entries += table.values.len();
-        self.tables.push(Some(table));
-    }
-
-    /// The places that share a table or a shaping nogood with `place`, itself included.
-    fn neighbours(&mut self, place: usize, budget: &mut Budget) -> Vec<usize> {
-        self.nogoods_at[place].retain(|&index| self.nogoods[index].is_some());
-        let nogoods = self.nogoods_at[place].iter().filter_map(|&index| self.nogoods[index]);
-        let tables = self.tables_at[place].iter().filter_map(|&index| self.tables[index].as_ref());
-        let all = nogoods.filter(|nogood| nogood.len() <= self.shaping).flat_map(places);
-        let mut all: Vec<usize> =
-            all.chain(tables.flat_map(|table| table.scope.iter().copied())).collect();
-        budget.spend(8 + (all.len() + self.nogoods_at[place].len()) as u64 / 2);
-        all.retain(|&other| !std::mem::replace(&mut self.seen[other], true));
-        all.iter().for_each(|&other| self.seen[other] = false);
-        all
-    }
-
-    /// Sums `place` out, or returns `None` if a value gets too small.
-    fn sum_out(&mut self, place: usize, budget: &mut Budget) -> Option<Bucket> {
-        let widest = if self.entries < WIDE_ENTRIES { WIDEST_TABLE } else { NARROW_TABLE };
-        let mut scope = vec![place];
-        let mut fits = |places: &mut dyn Iterator<Item = usize>, may_widen: bool| {
-            let mut new = Vec::new();
-            for place in places {
-                // A nogood may repeat a literal, and a scope must not.
-                if !scope.contains(&place) && !new.contains(&place) && new.len() <= widest {
-                    new.push(place);
-                }
-            }
-            let fits = new.is_empty() || (may_widen && scope.len() + new.len() <= widest);
-            scope.extend(new.into_iter().filter(|_| fits));
-            fits
-        };
-        let tables = self.tables_at[place].iter().filter_map(|&index| self.tables[index].take());
-        let (mut tables, mut too_wide): (Vec<_>, Vec<_>) =
-            tables.partition(|table| fits(&mut table.scope.iter().copied(), true));
-        let nogoods = self.nogoods_at[place].iter().filter_map(|&index| self.nogoods[index].take());
-        let nogoods: Vec<&Nogood> = nogoods
-            .filter(|nogood| fits(&mut places(nogood), nogood.len() <= self.shaping))
-            .collect();
-        // What a table says about the places that do fit still counts here.
-        tables
-            .extend(too_wide.iter_mut().map(|table| table.take_maximum(|own| scope.contains(own))));
-
-        let mut product = Factor { values: vec![1.0; 1 << scope.len()], scope };
-        let wide_entries: usize = too_wide.iter().map(|table| table.values.len()).sum();
-        budget
-            .spend(40 + (product.values.len() * (tables.len() + 2) + 4 * wide_entries) as u64 / 4);
-        for table in &tables {
-            product.multiply(table);
-            if product.values.iter().any(|&value| value != 0.0 && value < SMALLEST_VALUE) {
-                return None;
-            }
-        }
-        for nogood in nogoods {
-            let zeros =
-                product.forbid(nogood.iter().map(|lit| (lit.var().index(), lit.is_positive())));
-            budget.spend(4 + zeros as u64 / 8);
-        }
-        self.add_table(product.fold_first(f64::midpoint));
-        too_wide
-            .iter_mut()
-            .for_each(|table| self.add_table(table.take_maximum(|&own| own != place)));
-        // An entry whose two values are 0 is reached only by a draw that is bound to miss.
-        let rarer = |low: f64, high: f64| match low + high {
-            0.0 => 0.0,
-            sum if high < low => high / sum,
-            sum => -(low / sum),
-        };
-        Some(Bucket { place, rarer: product.fold_first(rarer), survivals: too_wide })
     }
 }
 
@@ -219,16 +214,34 @@ mod tests {
     use ubcount_formula::Var;
 
     use super::*;
+    use crate::odds::FAIR;
 
     /// The chance that a draw gives `assignment` and survives.
     fn chance(envelope: &Buckets, assignment: &[bool]) -> f64 {
         let of_bucket = |bucket: &Bucket| {
-            let rarer = bucket.rarer.at(assignment);
-            let is_rarer = assignment[bucket.place] == rarer.is_sign_positive();
-            let survival: f64 = bucket.survivals.iter().map(|table| table.at(assignment)).product();
-            survival * if is_rarer { rarer.abs() } else { 1.0 - rarer.abs() }
+            let chances = bucket.logs(assignment).map(|log| CURVES.real(log).to_f64());
+            assert!(chances[0] + chances[1] <= 1.0, "{chances:?}");
+            let value = usize::from(assignment[bucket.place]);
+            chances[value] * bucket.corrections.map_or(1.0, |pair| pair[value].to_f64())
         };
         envelope.buckets.iter().map(of_bucket).product()
+    }
+
+    #[test]
+    fn values_are_chosen_with_their_chances() {
+        const DRAWS: usize = 1 << 20;
+        let rng = &mut Pcg64::seed_from_u64(1);
+        for bits in
+            [[-1.0, -1.0], [-0.5, -3.0], [-30.0, -0.1], [-12.0, -9.0], [-40.0, -50.0], [0.0, -99.0]]
+        {
+            let logs = bits.map(|bits: f64| (bits * f64::from(BIT)) as i64);
+            let mut seen = [0.0; 2];
+            (0..DRAWS).filter_map(|_| choose(logs, rng)).for_each(|v| seen[usize::from(v)] += 1.0);
+            for (seen, bits) in seen.into_iter().zip(bits) {
+                let mean = bits.exp2() * DRAWS as f64;
+                assert!((seen - mean).abs() <= 4.0 * mean.sqrt(), "{seen} for {mean}");
+            }
+        }
     }
 
     #[test]
@@ -251,18 +264,22 @@ mod tests {
                     nogoods.push(nogood);
                 }
             }
-            let envelope =
-                Buckets::new(&vec![FAIR; width], &nogoods, 3, &mut Budget::unlimited()).unwrap();
-            cut_tables +=
-                envelope.buckets.iter().map(|bucket| bucket.survivals.len()).sum::<usize>();
-            assert_eq!(
-                envelope.fraction < Real::ONE,
-                nogoods.iter().any(|nogood| nogood.len() <= 3)
-            );
-            for model in &allowed {
-                let scaled =
-                    chance(&envelope, model) * envelope.fraction.to_f64() * 2f64.powi(width as i32);
-                assert!((scaled - 1.0).abs() < 1e-12, "{scaled}");
+            let biased = |_| rng.random_range(1e-3..1.0);
+            let chances = (0..width).map(biased).map(|high| [1.0 - high, high].map(Real::new));
+            let chances: Vec<_> = if width == 60 { chances.collect() } else { vec![FAIR; width] };
+            let budget = &mut Budget::unlimited();
+            let [first, last] = [1, 8].map(|passes| {
+                let allowance =
+                    Allowance { shaping: count / 2, entries: 1 << 14, width: 8, passes };
+                Buckets::new(&chances, &nogoods, allowance, budget).unwrap()
+            });
+            assert!(last.fraction < Real::ONE);
+            assert!(last.is_exact || last.fraction < first.fraction);
+            cut_tables += usize::from(!last.is_exact);
+            for (model, envelope) in allowed.iter().flat_map(|m| [(m, &first), (m, &last)]) {
+                let plain = chances.iter().zip(model).map(|(pair, &v)| pair[usize::from(v)]);
+                let due = (plain.product::<Real>() / envelope.fraction).to_f64();
+                assert!((chance(envelope, model) / due - 1.0).abs() < 1e-12);
             }
         }
         assert!(cut_tables > 0);

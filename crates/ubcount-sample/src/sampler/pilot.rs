@@ -3,32 +3,39 @@
 //! It goes on in rounds, until hits are common enough that more learning would not repay its work.
 //! The real draws use other random numbers, so to them the envelope is a fixed set.
 
-use rand::seq::SliceRandom;
+use rand::RngExt;
 use rand_pcg::Pcg64Mcg;
-use ubcount_formula::{Budget, Formula, Lit, Real, Var};
-use ubcount_solver::{Backend, Outcome, Solver};
+use ubcount_formula::{Budget, Formula, Real, Var};
+use ubcount_solver::{Backend, Outcome};
 
+use super::nogoods::Learner;
 use crate::coin::pick;
 use crate::envelope::Envelope;
-use crate::envelope::buckets::{Buckets, Nogood, WIDEST_TABLE};
+use crate::envelope::buckets::Nogood;
+use crate::envelope::selection::best_envelope;
 use crate::odds::Odds;
 
-/// A trial call that needs more conflicts than this teaches nothing cheaply, and passes for a hit.
-const CONFLICTS: u64 = 100;
 /// The hit rate is judged once there are this many hits.
 const FEWEST_HITS: u64 = 3;
 /// A round ends when the nogoods have doubled and grown by this many.
 const FIRST_ROUND_NOGOODS: usize = 20;
 /// Past this many nogoods, envelopes cost much and gain little.
 const MOST_NOGOODS: usize = 30_000;
-/// The lengths up to which nogoods may widen tables. Each round tries the best so far and a
-/// neighbour: long nogoods exclude little, and crowd out the short ones.
-const SHAPING_LENGTHS: [usize; 5] = [2, 3, 4, 6, WIDEST_TABLE];
+/// An envelope gets an entry for this much of the work so far, up to a number that takes about 100 MB.
+const WORK_PER_ENTRY: u64 = 60;
+const FEWEST_ENTRIES: usize = 1 << 12;
+const MOST_ENTRIES: usize = 1 << 23;
+
+/// A round that gains fewer bits is poor, and so many of those in a row end the learning.
+const POOR_GAIN: f64 = 1.5;
+const MOST_POOR_ROUNDS: usize = 3;
+/// The share of the work on draws that goes into nogoods, while they gain much and otherwise.
+const LEARNING_SHARES: [f64; 2] = [0.8, 0.4];
 
 /// Learning looks promising while it halves the envelope for this much work, or once it has
 /// halved it this many times.
 const WORK_PER_BIT: u64 = 2_000_000;
-pub(super) const PROMISING_GAIN: u64 = 16;
+const PROMISING_GAIN: u64 = 16;
 
 /// What the trial draws have shown.
 #[derive(Default)]
@@ -56,40 +63,41 @@ struct Round {
 }
 
 pub(crate) struct Pilot {
-    pub(crate) solver: Box<dyn Solver>,
+    pub(crate) learner: Learner,
     chances: Vec<[Real; 2]>,
     rng: Pcg64Mcg,
     round: Round,
-    rounds: usize,
-    shaping: usize,
     work: u64,
-    /// The part of that which went into nogoods.
+    /// The part of that which went into nogoods, and into envelopes.
     learning_work: u64,
-    /// The part of the last miss that may hold further nogoods.
-    suspect: Option<Vec<Lit>>,
+    table_work: u64,
+    /// The last rounds that gained little.
+    poor_rounds: usize,
 }
 
 impl Pilot {
-    pub(crate) fn new(formula: &Formula, odds: &Odds, backend: Backend, rng: Pcg64Mcg) -> Self {
-        let mut solver = backend.solver(formula);
-        solver.set_conflict_limit(Some(CONFLICTS));
+    pub(crate) fn new(
+        formula: &Formula,
+        support: &[Var],
+        odds: &Odds,
+        backend: Backend,
+        rng: Pcg64Mcg,
+    ) -> Self {
         Self {
-            solver,
+            learner: Learner::new(formula, support, backend),
             chances: odds.chances.clone(),
             rng,
             round: Round::default(),
-            rounds: 0,
-            shaping: 2,
             work: 0,
             learning_work: 0,
-            suspect: None,
+            table_work: 0,
+            poor_rounds: 0,
         }
     }
 
     /// Learns until it is time to draw for `needed_hits`, and says so, or until the budget ends.
     pub(crate) fn advance(
         &mut self,
-        support: &[Var],
         needed_hits: u64,
         known: &mut Knowledge,
         budget: &mut Budget,
@@ -101,24 +109,24 @@ impl Pilot {
             let learning_has_paid = hits >= FEWEST_HITS
                 && miss_work.saturating_sub(hit_work).saturating_mul(needed_hits) / hits
                     <= self.work;
-            let has_stalled = first_work > 0 && self.work > 4 * first_work;
-            let is_stuck = has_stalled && known.nogoods.len() <= first_nogoods + first_nogoods / 16;
+            let has_stalled = first_work > 0 && self.work > 2 * first_work;
+            let is_stuck = self.poor_rounds >= MOST_POOR_ROUNDS;
             if learning_has_paid || is_stuck || known.nogoods.len() > MOST_NOGOODS {
                 return true;
             } else if has_stalled || known.nogoods.len() >= 2 * first_nogoods + FIRST_ROUND_NOGOODS
             {
                 self.next_round(known, step);
-            } else if let Some(suspect) =
-                self.suspect.take().filter(|_| self.fruitless_work(known) == 0)
-            {
-                if self.solver.solve(&suspect, step) == Outcome::Unsat
-                    && !self.learn(suspect, support, known, step)
-                {
+            } else if self.learner.has_cores() {
+                let nogood = self.learner.next_nogood(step).unwrap_or_default();
+                if nogood.is_empty() {
                     return true;
                 }
-            } else if !self.try_draw(support, known, step) {
+                known.nogoods.push(nogood);
+                self.learning_work += step.spent();
+            } else if !self.try_draw(known, step) {
                 return true;
             }
+            known.has_model = self.learner.has_model();
             self.work += step.spent();
             budget.spend(step.spent());
         }
@@ -131,6 +139,10 @@ impl Pilot {
         (hit_work + miss_work).checked_div(hits).unwrap_or(2 * self.fruitless_work(known))
     }
 
+    pub(crate) fn is_closing_in(&self, known: &Knowledge) -> bool {
+        self.poor_rounds == 0 && -known.fraction().log2() >= PROMISING_GAIN as f64
+    }
+
     /// All work so far if the envelope shrinks too slowly to make up for rare models, or else 0.
     fn fruitless_work(&self, known: &Knowledge) -> u64 {
         let expected_gain = (self.work / WORK_PER_BIT).min(PROMISING_GAIN);
@@ -138,39 +150,50 @@ impl Pilot {
     }
 
     fn next_round(&mut self, known: &mut Knowledge, budget: &mut Budget) {
-        known.nogoods.sort_by_key(Vec::len);
-        self.rounds += 1;
-        let neighbour = if self.rounds.is_multiple_of(2) {
-            self.shaping.saturating_sub(1)
-        } else {
-            self.shaping + 1
-        };
-        for shaping in [self.shaping, neighbour.min(SHAPING_LENGTHS.len() - 1)] {
-            let buckets =
-                Buckets::new(&self.chances, &known.nogoods, SHAPING_LENGTHS[shaping], budget);
-            if let Some(buckets) = buckets.filter(|buckets| buckets.fraction < known.fraction()) {
-                (known.envelope, self.shaping) = (Some(Envelope::Buckets(buckets)), shaping);
-            }
+        let entries = ((self.work / WORK_PER_ENTRY) as usize).clamp(FEWEST_ENTRIES, MOST_ENTRIES);
+        let before = known.fraction();
+        let buckets =
+            best_envelope(&self.chances, &mut known.nogoods, entries, &mut self.rng, budget);
+        if let Some(buckets) = buckets.filter(|buckets| buckets.fraction < known.fraction()) {
+            known.envelope = Some(Envelope::Buckets(buckets));
         }
+        let is_poor = (before / known.fraction()).log2() < POOR_GAIN;
+        self.poor_rounds = if is_poor { self.poor_rounds + 1 } else { 0 };
         let gain = -known.fraction().log2();
         tracing::debug!(
             nogoods = known.nogoods.len(),
             gain,
             hits = self.round.hits,
             work = self.work,
+            learning = self.learning_work,
+            tables = budget.spent(),
             "envelope"
         );
+        self.table_work += budget.spent();
         let first_work = self.work + budget.spent();
         self.round = Round { first_nogoods: known.nogoods.len(), first_work, ..Round::default() };
     }
 
     /// Makes one trial draw. Returns false if the formula turns out to have no model.
-    fn try_draw(&mut self, support: &[Var], known: &mut Knowledge, budget: &mut Budget) -> bool {
-        let mut values = vec![false; support.len()];
+    fn try_draw(&mut self, known: &Knowledge, budget: &mut Budget) -> bool {
+        let mut values = vec![false; self.chances.len()];
         budget.spend(4 + values.len() as u64 / 32);
+        // Where nogoods gain little, more of the work goes into finding out how rare hits are.
+        let share = if self.fruitless_work(known) == 0 && self.poor_rounds == 0 {
+            LEARNING_SHARES[0]
+        } else {
+            LEARNING_SHARES[1]
+        };
+        let may_learn = self.learning_work as f64 <= share * (self.work - self.table_work) as f64;
+        let mut is_whole = true;
         match &known.envelope {
             None => values = self.chances.iter().map(|&odds| pick(odds, &mut self.rng)).collect(),
             Some(envelope) if envelope.draw(&mut values, &mut self.rng, budget) => {}
+            Some(Envelope::Buckets(buckets)) if may_learn => {
+                self.round.miss_work += budget.spent();
+                buckets.guess(&mut values, &mut self.rng, budget);
+                is_whole = false;
+            }
             Some(_) => {
                 self.round.miss_work += budget.spent();
                 return true;
@@ -180,58 +203,29 @@ impl Pilot {
         // Leaving out a place of each known nogood that the draw has makes the solver find new ones.
         let mut values: Vec<Option<bool>> = values.into_iter().map(Some).collect();
         for nogood in &known.nogoods {
+            budget.spend(1);
             if nogood.iter().all(|lit| values[lit.var().index()] == Some(lit.is_positive())) {
-                values[nogood[0].var().index()] = None;
+                values[nogood[self.rng.random_range(..nogood.len())].var().index()] = None;
+                is_whole = false;
+                if !may_learn {
+                    self.round.miss_work += draw_work;
+                    return true;
+                }
             }
         }
-        let mut draw: Vec<Lit> =
-            support.iter().zip(values).filter_map(|(var, value)| Some(var.lit(value?))).collect();
-        draw.shuffle(&mut self.rng);
-        budget.spend((known.nogoods.len() + support.len()) as u64);
-        let is_whole = draw.len() == support.len();
-        let outcome = self.solver.solve(&draw, budget);
-        known.has_model |= outcome == Outcome::Sat;
+        let draw = self.learner.shuffled(&values, &mut self.rng);
+        budget.spend(values.len() as u64);
+        let outcome = self.learner.solve(&draw, budget);
         if is_whole && outcome != Outcome::Unsat {
             self.round.hits += 1;
             self.round.hit_work += budget.spent();
         } else {
             self.round.miss_work += if is_whole { budget.spent() } else { draw_work };
         }
-        // Where nogoods gain little, half of the work goes into finding out how rare hits are.
-        let may_learn = self.fruitless_work(known) == 0 || 2 * self.learning_work < self.work;
-        outcome != Outcome::Unsat || !may_learn || self.learn(draw, support, known, budget)
-    }
-
-    /// Shrinks the core of a `refuted` draw to a nogood. Returns false if that is empty.
-    fn learn(
-        &mut self,
-        mut refuted: Vec<Lit>,
-        support: &[Var],
-        known: &mut Knowledge,
-        budget: &mut Budget,
-    ) -> bool {
-        let (mut core, before) = (self.solver.core(), budget.spent());
-        let mut needed = 0;
-        while needed < core.len() && needed <= WIDEST_TABLE {
-            let lit = core.remove(needed);
-            if self.solver.solve(&core, budget) == Outcome::Unsat {
-                let mut smaller = self.solver.core();
-                smaller.sort_unstable();
-                core.retain(|lit| smaller.binary_search(lit).is_ok());
-            } else {
-                core.insert(needed, lit);
-                needed += 1;
-            }
-        }
+        let before = if is_whole { budget.spent() } else { draw_work };
+        let goes_on =
+            outcome != Outcome::Unsat || !may_learn || self.learner.collect_cores(draw, budget);
         self.learning_work += budget.spent() - before;
-        let Some(&first) = core.first() else { return false };
-        self.solver.add_clause(&core.iter().map(|&lit| !lit).collect::<Vec<_>>());
-        let by_place = |lit: &Lit| {
-            Var::from_index(support.partition_point(|&var| var < lit.var())).lit(lit.is_positive())
-        };
-        known.nogoods.push(core.iter().map(by_place).collect());
-        refuted.retain(|&lit| lit != first);
-        self.suspect = Some(refuted);
-        true
+        goes_on
     }
 }

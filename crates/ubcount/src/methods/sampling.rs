@@ -4,7 +4,7 @@ use ubcount_circuit::diagram::{Diagram, Order, Selection};
 use ubcount_formula::{Budget, VarSet};
 use ubcount_sample::Sampler;
 
-use super::{Forecast, Known, Resumable, Started, Step};
+use super::{Forecast, Handicap, Known, Resumable, Started, Step};
 use crate::problem::{Problem, Setup, Wiring};
 use crate::{Guarantee, SupportChoice, SupportSummary, Technique, tuning};
 
@@ -69,10 +69,11 @@ impl Resumable for Sampling {
     }
 
     fn forecast(&self, _: u64) -> Forecast {
-        match self.0.estimated_work() {
-            None if self.0.is_closing_in() => Forecast::blind(tuning::claim::LIKELY),
+        let forecast = match self.0.estimated_work() {
+            None if self.0.is_closing_in() => Forecast::blind(tuning::claim::CLOSING_IN),
             left => Forecast::by_work(left),
-        }
+        };
+        Forecast { handicap: Some(Handicap::Envelope(self.0.drawn_from().log2())), ..forecast }
     }
 
     fn tests_preimages(&self) -> bool {

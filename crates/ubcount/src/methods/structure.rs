@@ -3,7 +3,7 @@
 use ubcount_exact::{Strategy, Structure};
 use ubcount_formula::Budget;
 
-use super::{Forecast, Known, Resumable, Started, Step};
+use super::{Forecast, Handicap, Known, Resumable, Started, Step};
 use crate::problem::Setup;
 use crate::tuning::claim;
 use crate::{Guarantee, Technique};
@@ -47,7 +47,7 @@ impl Resumable for Search {
         let claim = width.map_or(claim::PLAIN, claim::by_width);
         match self.strategy {
             Strategy::Conflicts => Forecast::blind(claim.min(claim::PLAIN) / 2.0),
-            _ => Forecast { width, ..Forecast::blind(claim) },
+            _ => Forecast { handicap: width.map(Handicap::Width), ..Forecast::blind(claim) },
         }
     }
 }

@@ -7,6 +7,7 @@ use ubcount_formula::Formula;
 
 use super::attempt::Attempt;
 use crate::methods::Forecast;
+use crate::methods::Handicap::{Envelope, Width};
 use crate::tuning::{self, claim};
 
 /// Gives each attempt its credit for the next turn, and puts the most promising first. The part,
@@ -19,14 +20,9 @@ pub(super) fn grant_turn(attempts: &mut Vec<Attempt>, formula: &Formula, spent: 
     let start_cost = tuning::START_COST.of(formula);
     let is_end_near = spent < 2 * start_cost
         && forecasts.iter().any(|forecast| forecast.left.is_some_and(|left| left < start_cost));
-    let narrowest = (0..attempts.len())
-        .filter(|&at| forecasts[at].width.is_some())
-        .min_by_key(|&at| forecasts[at].width);
     let weight = |place: usize, attempt: &Attempt| {
-        let Forecast { left, mut claim, width } = forecasts[place];
-        if width.is_some() && narrowest != Some(place) {
-            claim /= claim::RIVAL_DIVISOR;
-        }
+        let Forecast { left, claim, .. } = forecasts[place];
+        let claim = claim / rivalry(place, &forecasts);
         match left {
             Some(left) => {
                 let nearness = spent.max(first) as f64 / left.max(1) as f64;
@@ -50,4 +46,17 @@ pub(super) fn grant_turn(attempts: &mut Vec<Attempt>, formula: &Formula, spent: 
     if best < 1 {
         attempts.iter_mut().for_each(|attempt| attempt.credit += 1 - best);
     }
+}
+
+/// What the claim of the attempt at `place` is divided by, because another of its kind is better.
+fn rivalry(place: usize, forecasts: &[Forecast]) -> f64 {
+    let against =
+        |(other, rival): (usize, &Forecast)| match (forecasts[place].handicap, rival.handicap) {
+            (Some(Width(own)), Some(Width(theirs))) if (theirs, other) < (own, place) => {
+                claim::RIVAL_DIVISOR
+            }
+            (Some(Envelope(own)), Some(Envelope(theirs))) => claim::envelope_divisor(own - theirs),
+            _ => 1.0,
+        };
+    forecasts.iter().enumerate().map(against).fold(1.0, f64::max)
 }

@@ -1,0 +1,120 @@
+//! Chooses the nogoods that shape an envelope's tables.
+//!
+//! Each one that is chosen ties its places together, and most are implied by others or nearly so. So
+//! they are chosen in batches: those that draws from the envelope so far break most often, for each
+//! pair of places that they newly join. It ends when even a small batch costs more than it gains.
+
+use rand::Rng;
+use rustc_hash::FxHashSet;
+use ubcount_formula::{Budget, Real};
+
+use super::buckets::{Allowance, Buckets, Nogood};
+
+/// The words of draws by which a batch is chosen.
+const WORDS: usize = 4;
+/// Each batch is a share of those before and of this many more. The share falls after a failure.
+const GROWTH: f64 = 0.5;
+const LEAST_GROWTH: f64 = 0.05;
+const FIRST_BATCH: usize = 60;
+/// The envelopes between batches get this fraction of the entries, and so many passes.
+const TRIAL_DIVISOR: usize = 8;
+const TRIAL_PASSES: usize = 3;
+const FINAL_PASSES: usize = 12;
+
+/// The best envelope of `nogoods` with about so many `entries`. Puts the chosen ones first. `None` on
+/// cancellation.
+pub(crate) fn best_envelope(
+    chances: &[[Real; 2]],
+    nogoods: &mut [Nogood],
+    entries: usize,
+    rng: &mut impl Rng,
+    budget: &mut Budget,
+) -> Option<Buckets> {
+    let mut allowance =
+        Allowance { shaping: 0, entries: entries / TRIAL_DIVISOR, width: 12, passes: TRIAL_PASSES };
+    let mut best = Buckets::new(chances, &[], allowance, budget)?;
+    let (mut pairs, mut growth, mut ranked) = (FxHashSet::default(), GROWTH, None);
+    while growth > LEAST_GROWTH {
+        let open = &mut nogoods[allowance.shaping..];
+        let useful =
+            *ranked.get_or_insert_with(|| rank(&best, open, &pairs, chances.len(), rng, budget));
+        let size = (growth * (FIRST_BATCH + allowance.shaping) as f64).ceil() as usize;
+        let batch = allowance.shaping..allowance.shaping + size.min(useful);
+        if batch.is_empty() {
+            break;
+        }
+        let trial =
+            Buckets::new(chances, nogoods, Allowance { shaping: batch.end, ..allowance }, budget)?;
+        if trial.fraction < best.fraction {
+            (allowance.shaping, allowance.width) = (batch.end, trial.width);
+            pairs.extend(nogoods[batch].iter().flat_map(pairs_of));
+            best = trial;
+            ranked = None;
+        } else {
+            growth /= 2.5;
+        }
+    }
+    if best.is_exact && ranked == Some(0) {
+        return Some(best);
+    }
+    // Wider tables can take more.
+    let shaping = allowance.shaping
+        + ranked.unwrap_or(0).min((allowance.shaping as f64 * LEAST_GROWTH) as usize);
+    let allowance = Allowance { shaping, entries, width: best.width + 3, passes: FINAL_PASSES };
+    let wide = Buckets::new(chances, nogoods, allowance, budget)?;
+    Some(if wide.fraction < best.fraction { wide } else { best })
+}
+
+/// For each of `nogoods`, about the share of the envelope that it would exclude.
+fn broken_shares(
+    envelope: &Buckets,
+    nogoods: &[Nogood],
+    place_count: usize,
+    rng: &mut impl Rng,
+    budget: &mut Budget,
+) -> Vec<f32> {
+    let (mut drawn, mut values) = (vec![[0u64; WORDS]; place_count], vec![false; place_count]);
+    for lane in 0..64 * WORDS {
+        envelope.guess(&mut values, rng, budget);
+        for (words, &value) in drawn.iter_mut().zip(&values) {
+            words[lane / 64] |= u64::from(value) << (lane % 64);
+        }
+    }
+    budget.spend(4 * nogoods.len() as u64);
+    let share = |nogood: &Nogood| {
+        let lanes = nogood.iter().fold([u64::MAX; WORDS], |all, lit| {
+            let flip = u64::from(!lit.is_positive()).wrapping_neg();
+            std::array::from_fn(|word| all[word] & (drawn[lit.var().index()][word] ^ flip))
+        });
+        lanes.map(u64::count_ones).iter().sum::<u32>() as f32 / (64 * WORDS) as f32
+    };
+    nogoods.iter().map(share).collect()
+}
+
+/// Puts the best of `nogoods` first, and returns the number of those that draws from `envelope` break.
+fn rank(
+    envelope: &Buckets,
+    nogoods: &mut [Nogood],
+    pairs: &FxHashSet<[usize; 2]>,
+    place_count: usize,
+    rng: &mut impl Rng,
+    budget: &mut Budget,
+) -> usize {
+    let rates = broken_shares(envelope, nogoods, place_count, rng, budget);
+    let mut rated: Vec<(f32, Nogood)> = Vec::new();
+    for (nogood, rate) in nogoods.iter_mut().zip(rates) {
+        let is_new = |pair: &[usize; 2]| !pairs.contains(pair);
+        let new = if rate > 0.0 { pairs_of(nogood).filter(is_new).count() } else { 0 };
+        budget.spend(4 + 2 * new as u64);
+        rated.push((rate / (1 + new) as f32, std::mem::take(nogood)));
+    }
+    rated.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let broken = rated.partition_point(|(score, _)| *score > 0.0);
+    nogoods.iter_mut().zip(rated).for_each(|(place, (_, nogood))| *place = nogood);
+    broken
+}
+
+fn pairs_of(nogood: &Nogood) -> impl Iterator<Item = [usize; 2]> {
+    let places = || nogood.iter().map(|lit| lit.var().index());
+    places().flat_map(move |a| places().filter(move |&b| a < b).map(move |b| [a, b]))
+}

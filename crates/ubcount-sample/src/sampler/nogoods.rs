@@ -1,0 +1,124 @@
+//! Turns an assignment without a model into minimal nogoods.
+//!
+//! One pass assumes the assignment in a random order, and leaves out each value that fails, so it
+//! meets many conflicts on one trail. Their cores are then shrunk by trying to drop each value. Most
+//! such tries have a model, which would be dear to find: a stock of earlier models answers them.
+
+use rand::Rng;
+use rand::seq::SliceRandom;
+use ubcount_formula::{Budget, Formula, Lit, Var};
+use ubcount_solver::{Backend, Outcome, Solver};
+
+use crate::envelope::buckets::Nogood;
+
+/// A call that needs more conflicts than this teaches nothing cheaply.
+const CONFLICTS: u64 = 100;
+/// A nogood that needs more values than this excludes too little to be worth shrinking.
+const LONGEST_SHRUNK: usize = 16;
+/// The words that hold one place's values in the stock. The oldest model makes room.
+const STOCK_WORDS: usize = 32;
+
+pub(crate) struct Learner {
+    pub(crate) solver: Box<dyn Solver>,
+    support: Vec<Var>,
+    /// By variable, its place in the support.
+    places: Vec<u32>,
+    /// By place, its value in each model of the stock.
+    stock: Vec<[u64; STOCK_WORDS]>,
+    models: usize,
+    /// The cores of the last pass that are still to be shrunk, the shortest last.
+    cores: Vec<Vec<Lit>>,
+}
+
+impl Learner {
+    pub(crate) fn new(formula: &Formula, support: &[Var], backend: Backend) -> Self {
+        let mut solver = backend.solver(formula);
+        solver.set_conflict_limit(Some(CONFLICTS));
+        let mut places = vec![0; formula.var_count()];
+        support.iter().zip(0..).for_each(|(var, place)| places[var.index()] = place);
+        let stock = vec![[0; STOCK_WORDS]; support.len()];
+        Self { solver, support: support.to_vec(), places, stock, models: 0, cores: Vec::new() }
+    }
+
+    pub(crate) fn has_model(&self) -> bool {
+        self.models > 0
+    }
+
+    pub(crate) fn has_cores(&self) -> bool {
+        !self.cores.is_empty()
+    }
+
+    /// The values that are given, by place, in a random order.
+    pub(crate) fn shuffled(&self, values: &[Option<bool>], rng: &mut impl Rng) -> Vec<Lit> {
+        let lits = self.support.iter().zip(values).filter_map(|(var, &v)| Some(var.lit(v?)));
+        let mut lits: Vec<Lit> = lits.collect();
+        lits.shuffle(rng);
+        lits
+    }
+
+    /// Whether `lits` extend to a model, which is then stocked.
+    pub(crate) fn solve(&mut self, lits: &[Lit], budget: &mut Budget) -> Outcome {
+        let outcome = self.solver.solve(lits, budget);
+        if outcome == Outcome::Sat {
+            let (word, bit) = (self.models / 64 % STOCK_WORDS, self.models % 64);
+            for (var, values) in self.support.iter().zip(&mut self.stock) {
+                let value = u64::from(self.solver.value(var.positive()));
+                values[word] = values[word] & !(1 << bit) | value << bit;
+            }
+            self.models += 1;
+            budget.spend(self.support.len() as u64 / 2);
+        }
+        outcome
+    }
+
+    /// Goes on with the pass over `refuted`, which was the last to be solved. Returns false if the
+    /// formula has no model.
+    pub(crate) fn collect_cores(&mut self, mut refuted: Vec<Lit>, budget: &mut Budget) -> bool {
+        loop {
+            let core = self.solver.core();
+            let Some(&failed) = core.first() else { return false };
+            budget.spend((4 * core.len() + refuted.len() / 8) as u64);
+            refuted.retain(|&lit| lit != failed);
+            self.cores.push(core);
+            if budget.is_cancelled() || self.solve(&refuted, budget) != Outcome::Unsat {
+                self.cores.sort_by_key(|core| std::cmp::Reverse(core.len()));
+                return true;
+            }
+        }
+    }
+
+    /// Shrinks one core. The nogood is empty if the formula has no model.
+    pub(crate) fn next_nogood(&mut self, budget: &mut Budget) -> Option<Nogood> {
+        let (mut core, mut needed) = (self.cores.pop()?, 0);
+        while needed < core.len() && needed <= LONGEST_SHRUNK {
+            let lit = core.remove(needed);
+            if !self.is_stocked(&core, budget) && self.solve(&core, budget) == Outcome::Unsat {
+                let mut smaller = self.solver.core();
+                smaller.sort_unstable();
+                core.retain(|lit| smaller.binary_search(lit).is_ok());
+            } else {
+                core.insert(needed, lit);
+                needed += 1;
+            }
+        }
+        self.solver.add_clause(&core.iter().map(|&lit| !lit).collect::<Vec<_>>());
+        self.cores.retain(|other| !core.iter().all(|lit| other.contains(lit)));
+        let by_place = |lit: &Lit| {
+            Var::from_index(self.places[lit.var().index()] as usize).lit(lit.is_positive())
+        };
+        Some(core.iter().map(by_place).collect())
+    }
+
+    fn is_stocked(&self, lits: &[Lit], budget: &mut Budget) -> bool {
+        let mut matching: [u64; STOCK_WORDS] = std::array::from_fn(|word| {
+            u64::MAX.unbounded_shr((64 * word + 64).saturating_sub(self.models) as u32)
+        });
+        for lit in lits {
+            let flip = u64::from(!lit.is_positive()).wrapping_neg();
+            let values = &self.stock[self.places[lit.var().index()] as usize];
+            matching.iter_mut().zip(values).for_each(|(all, word)| *all &= word ^ flip);
+        }
+        budget.spend(4 + 2 * lits.len() as u64);
+        matching != [0; STOCK_WORDS]
+    }
+}
