@@ -4,8 +4,6 @@
 
 use ubcount_formula::Var;
 
-use crate::tuning::ACTIVITY_DECAY;
-
 const ABSENT: u32 = u32::MAX;
 const RESCALE_ABOVE: f64 = 1e100;
 
@@ -57,8 +55,8 @@ impl ActivityHeap {
         }
     }
 
-    pub(crate) fn decay(&mut self) {
-        self.increment /= ACTIVITY_DECAY;
+    pub(crate) fn decay(&mut self, factor: f64) {
+        self.increment /= factor;
         if self.increment > RESCALE_ABOVE {
             self.activity.iter_mut().for_each(|activity| *activity /= RESCALE_ABOVE);
             self.increment /= RESCALE_ABOVE;

@@ -91,6 +91,7 @@ impl Engine {
         let guard = self.new_var().positive();
         self.scope = Some(Scope { guard, refuted: false });
         self.assumptions = vec![guard];
+        self.restarts.focus();
         self.failed = None;
         self.gauss.reset();
     }

@@ -4,7 +4,7 @@ use ubcount_formula::{Budget, Lit};
 
 use crate::propagate::Conflict;
 use crate::trail::{FALSE, Reason, UNASSIGNED};
-use crate::tuning::{MOST_ASSUMPTIONS_UNDONE, WORK_PER_STEP};
+use crate::tuning::{ACTIVITY_DECAYS, MOST_ASSUMPTIONS_UNDONE, WORK_PER_STEP};
 use crate::{Engine, Outcome};
 
 /// Why a search ends without a model.
@@ -20,6 +20,9 @@ impl Engine {
         self.assume(assumptions);
         let result = self.search(budget);
         self.charge(budget);
+        if self.scope.is_none() && !matches!(result, Err(Stop::Limit)) {
+            self.restarts.focus();
+        }
         match result {
             Ok(()) => Outcome::Sat,
             Err(Stop::Unsat) => Outcome::Unsat,
@@ -91,8 +94,8 @@ impl Engine {
     fn learn(&mut self, conflict: Conflict) -> Result<(), Stop> {
         self.conflicts += 1;
         let glue = self.analyze(conflict);
-        self.order.decay();
-        self.restarts.record(glue);
+        self.restarts.record(glue, self.phases.len());
+        self.order.decay(ACTIVITY_DECAYS[usize::from(self.restarts.is_stable)]);
         let clause = std::mem::take(&mut self.analysis.clause);
         let asserting_level = clause.get(1).map_or(0, |lit| self.trail.level_of(lit.var()));
         let above_assumptions = self.assumptions.len().min(self.trail.level() - 1);

@@ -1,8 +1,10 @@
 //! Every tuning value of the engine.
 
-/// Activities fade by this factor at each conflict. A cell is searched part by part, so recent
-/// conflicts matter more than in a plain SAT call, where 0.95 is usual.
-pub(crate) const ACTIVITY_DECAY: f64 = 0.8;
+/// Activities fade by the first factor at each conflict, and by the second in stable mode. An easy
+/// cell is searched part by part, so recent conflicts matter more there than in a long call.
+pub(crate) const ACTIVITY_DECAYS: [f64; 2] = [0.8, 0.95];
+/// Stable mode starts once a scope, or outside one a call, has had this many conflicts a variable.
+pub(crate) const STABLE_CONFLICTS_PER_VAR: u64 = 1;
 
 /// The fewest conflicts between restarts. Cells are searched to the end, where restarts gain little.
 pub(crate) const RESTART_INTERVAL: u64 = 200;

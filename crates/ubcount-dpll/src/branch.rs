@@ -27,6 +27,8 @@ const MOST_LOOKS: usize = 40;
 pub struct Brancher {
     /// Whether candidates are propagated. Without that, equal components get more alike choices.
     pub looks_ahead: bool,
+    /// A guess at the share of the subtree that lies under the literal that was chosen last.
+    pub share: f32,
     /// By literal: the gain in long clauses if it becomes false. All 0 between calls.
     gains: Vec<f32>,
     /// By length: the gain of shortening a clause.
@@ -46,6 +48,7 @@ impl Brancher {
         let worth = |length: usize| (length as f32 - 1.0).max(1.0).powi(2).recip();
         Self {
             looks_ahead: true,
+            share: 0.5,
             gains: vec![0.0; 64 * board.projected.len() + 1],
             worths: std::array::from_fn(worth),
             shortlist: vec![0; board.projected.len()],
@@ -69,6 +72,7 @@ impl Brancher {
         let (looks, operations) =
             arch.dispatch(Choice { brancher: self, board, position, candidates });
         budget.spend((operations / OPERATIONS_PER_WORK) as u64);
+        self.share = 0.5;
         if looks < 2 || self.ranking.len() < 2 {
             return self.ranking.iter().min_by(|a, b| b.0.total_cmp(&a.0)).map(|best| best.1);
         }
@@ -80,12 +84,14 @@ impl Brancher {
             for (gain, tried) in gains.iter_mut().zip([lit, !lit]) {
                 self.scratch.copy_from(position);
                 if !self.scratch.assign(board, tried, budget) {
+                    self.share = 1.0;
                     return Some(!tried);
                 }
                 *gain = BASE_GAIN + self.scratch.tightening;
             }
             if gains[0] * gains[1] > best.0 {
                 best = (gains[0] * gains[1], lit ^ (gains[1] < gains[0]));
+                self.share = gains[0].max(gains[1]) / (gains[0] + gains[1]);
             }
         }
         Some(best.1)

@@ -91,6 +91,8 @@ struct Frame<N> {
     hash: u32,
     /// The decision of the second branch, while that is still to come.
     alternative: Option<Lit>,
+    /// A guess at the share of its work that the first branch takes.
+    first_share: f32,
     /// The count of the first branch, once that is over.
     total: N,
     /// The product of the current branch's finished parts.
@@ -149,8 +151,10 @@ impl<N: Number> Search<N> {
     }
 
     fn progress(&self) -> f64 {
-        let is_second = self.frames.iter().skip(1).map(|frame| frame.alternative.is_none());
-        is_second.rev().fold(0.0, |below, is_second| (f64::from(is_second) + below) / 2.0)
+        self.frames[1..].iter().rev().fold(0.0, |below, frame| {
+            let first = f64::from(frame.first_share);
+            if frame.alternative.is_some() { first * below } else { first + (1.0 - first) * below }
+        })
     }
 
     fn advance(&mut self, budget: &mut Budget) -> Option<Count> {
@@ -232,7 +236,10 @@ impl<N: Number> Search<N> {
         let position = &self.positions[self.frames.len() - 1];
         let lit = self.brancher.choose(&self.board, position, &self.candidates, budget)?;
         let is_in_model = self.model[lit.code() / 64] >> (lit.code() % 64) & 1 == 1;
-        Some(lit ^ (self.board.has_hidden && !is_in_model))
+        let is_flipped = self.board.has_hidden && !is_in_model;
+        self.brancher.share =
+            if is_flipped { 1.0 - self.brancher.share } else { self.brancher.share };
+        Some(lit ^ is_flipped)
     }
 
     fn push_frame(&mut self, part: usize, (key_start, hash): (usize, u32), other: Option<Lit>) {
@@ -242,6 +249,7 @@ impl<N: Number> Search<N> {
             key_start,
             hash,
             alternative: other,
+            first_share: self.brancher.share,
             total: N::ZERO,
             product: N::ZERO,
             first_part,

@@ -18,7 +18,9 @@ pub(crate) enum Form {
     Eliminated,
     /// Projected on a support that keeps the count, and then eliminated.
     Restricted,
-    /// That, with a longer search for a support and far more effort in simplifying.
+    /// That, with the literals fixed that enumeration has found in all models.
+    Pinned,
+    /// Either of those, with a longer search for a support and far more effort in simplifying.
     Intensified,
     /// Projected on an upper bound support, and then eliminated.
     OverUbs,

@@ -14,6 +14,8 @@ pub(crate) mod sweep;
 
 use ubcount_formula::{Budget, Count, Interval, Real};
 
+use crate::forms::Form;
+use crate::problem::Problem;
 use crate::{Guarantee, SupportSummary, Technique};
 
 /// A method at work on one problem.
@@ -29,6 +31,11 @@ pub(crate) trait Resumable: Send {
 
     /// How near the end seems, after `spent` work.
     fn forecast(&self, spent: u64) -> Forecast;
+
+    /// A form of its problem that its work has brought, once.
+    fn take_form(&mut self) -> Option<(Form, Problem)> {
+        None
+    }
 
     /// Whether it counts the part's projection even where its problem's projection overcounts.
     fn tests_preimages(&self) -> bool {

@@ -98,7 +98,7 @@ pub(crate) mod claim {
     pub(crate) const UNLIKELY: f64 = 0.4;
     pub(crate) const PLAIN: f64 = 1.5;
     pub(crate) const LIKELY: f64 = 3.0;
-    /// For a sampler whose envelope is still shrinking.
+    /// For a sampler whose envelope is still shrinking, and for a backbone that is still growing.
     pub(crate) const CLOSING_IN: f64 = 6.0;
     pub(crate) const MOST: f64 = 40.0;
     /// For an attempt that expects to need as much again as the part has had, and in proportion
@@ -129,12 +129,17 @@ pub(crate) mod claim {
 pub(crate) const TRIAL_WORK: u64 = 15_000_000;
 /// After a sign of progress it keeps that claim until it has had this many times its work so far.
 pub(crate) const PROGRESS_FACTOR: u64 = 3;
+/// Dense search takes this power of the share of its tree that is done for its progress.
+pub(crate) const PROGRESS_EXPONENT: f64 = 0.8;
 /// Hashing over more variables than this seldom ends unless it does so at once.
 pub(crate) const LONG_SUPPORT: usize = 250;
 /// Stochastic enumeration gets less once it has had this much.
 pub(crate) const BOUNDS_WORK: u64 = 80_000_000;
 /// Models are listed up to this many. Beyond it, the blocking clauses slow every call.
 pub(crate) const MOST_ENUMERATED: usize = 10_000;
+/// After so many, the backbone is looked for. It is handed on if it has one of this many variables.
+pub(crate) const PLAIN_MODELS: usize = 32;
+pub(crate) const VARS_PER_FIXED: usize = 10;
 /// Where a model takes this much work, listing them is the likeliest way to end.
 pub(crate) const SLOW_MODEL: u64 = 1_000_000;
 

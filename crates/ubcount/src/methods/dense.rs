@@ -13,6 +13,9 @@ struct Search {
     is_rounded: bool,
     count: Option<Count>,
     width: Option<usize>,
+    work: u64,
+    /// The least total work that it has foreseen since its trial.
+    promised: f64,
 }
 
 /// Branches where the clauses are tightest.
@@ -34,13 +37,23 @@ impl Search {
     fn new(setup: &Setup<'_>, budget: &mut Budget) -> Option<Self> {
         let is_rounded = setup.rounds_weights();
         let dense = Dense::new(&setup.problem.formula, is_rounded, setup.cache_bytes(), budget)?;
-        Some(Self { dense, is_rounded, count: None, width: None })
+        Some(Self { dense, is_rounded, count: None, width: None, work: 0, promised: f64::INFINITY })
+    }
+
+    /// Later branches gain from the cache, so the share that is done understates the progress.
+    fn total_work(&self) -> f64 {
+        self.work as f64 / self.dense.progress().powf(tuning::PROGRESS_EXPONENT)
     }
 }
 
 impl Resumable for Search {
     fn advance(&mut self, budget: &mut Budget) -> Step {
+        let before = budget.spent();
         self.count = self.dense.advance(budget);
+        self.work += budget.spent() - before;
+        if self.work > tuning::TRIAL_WORK {
+            self.promised = self.promised.min(self.total_work());
+        }
         let guarantee = if self.is_rounded { Guarantee::Approximate } else { Guarantee::Exact };
         Step::of(self.count.clone(), guarantee, Technique::DenseSearch)
     }
@@ -51,18 +64,16 @@ impl Resumable for Search {
     }
 
     fn forecast(&self, spent: u64) -> Forecast {
-        // First branches are the larger, and later ones gain from the cache, so the share that is done
-        // understates the progress by about a square root.
-        let left = spent as f64 * (self.dense.progress().sqrt().recip() - 1.0);
+        // An end that keeps moving away is likely to go on doing so.
+        let total = self.total_work();
+        let left =
+            (total - self.work as f64).max(spent as f64 / 4.0) * (total / self.promised).max(1.0);
         let is_young = spent < tuning::TRIAL_WORK;
         let claim = match self.width {
             Some(width) => claim::by_width(width / 2).min(claim::LIKELY),
             None if is_young => claim::LIKELY,
             None => claim::LEAST,
         };
-        Forecast {
-            left: (spent > 0).then_some(left.max(spent as f64 / 4.0) as u64),
-            ..Forecast::blind(claim)
-        }
+        Forecast { left: (spent > 0).then_some(left as u64), ..Forecast::blind(claim) }
     }
 }

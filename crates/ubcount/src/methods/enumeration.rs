@@ -1,12 +1,17 @@
 //! Listing the projected models with a SAT solver, which blocks each one that it finds.
+//!
+//! Past a few models it asks for ones that differ on a literal which all so far share. If there is
+//! none, every projection has a model with that literal, and it is fixed (the *backbone*: Janota,
+//! Lynce and Marques-Silva, 2015). Where that fixes much, the exact methods start again on the rest.
 
-use ubcount_formula::{Budget, Count, Lit, Var};
+use ubcount_formula::{Budget, Count, Formula, Lit, Var};
 use ubcount_solver::{Outcome, Solver};
 
 use super::{Forecast, Known, Resumable, Started, Step};
-use crate::problem::Setup;
+use crate::forms::Form;
+use crate::problem::{Problem, Setup, Wiring};
 use crate::tuning::{self, claim};
-use crate::{Backend, Guarantee, Method, Technique};
+use crate::{Backend, Guarantee, Method, SupportSummary, Technique};
 
 struct Enumeration {
     solver: Box<dyn Solver>,
@@ -16,6 +21,11 @@ struct Enumeration {
     models: usize,
     /// The weight of the models so far.
     total: Count,
+    /// The literals that hold in each model so far, and are not known to hold in the others.
+    candidates: Vec<Lit>,
+    /// The formula with those that are known to, until it is handed on, and their number.
+    pinned: Option<(Formula, SupportSummary)>,
+    fixed: usize,
 }
 
 pub(crate) fn start(setup: &Setup<'_>, _: &mut Budget) -> Option<Started> {
@@ -33,6 +43,9 @@ pub(crate) fn start(setup: &Setup<'_>, _: &mut Budget) -> Option<Started> {
         multiplier: formula.multiplier().clone(),
         models: 0,
         total: Count::ZERO,
+        candidates: formula.vars().flat_map(|var| [var.negative(), var.positive()]).collect(),
+        pinned: Some((formula.clone(), setup.problem.support)),
+        fixed: 0,
     };
     Some((Box::new(enumeration), setup.problem.support))
 }
@@ -47,15 +60,31 @@ impl Enumeration {
         };
         self.total += &Count::product(blocking.iter().filter_map(weight));
         self.models += 1;
+        budget.spend(self.candidates.len() as u64 / 2);
+        self.candidates.retain(|&lit| self.solver.value(lit));
         budget.spend((blocking.len() + self.total.bits() / 8) as u64 / 2);
         self.solver.add_clause(&blocking);
+    }
+
+    /// The negation of the candidate that is tested next, if it is time for that.
+    fn question(&self) -> Option<Lit> {
+        self.candidates.last().filter(|_| self.models >= tuning::PLAIN_MODELS).map(|&lit| !lit)
+    }
+
+    fn fix(&mut self, lit: Lit) {
+        self.solver.add_clause(&[lit]);
+        self.pinned.iter_mut().for_each(|(formula, _)| formula.add_clause([lit]));
+        self.candidates.pop();
+        self.fixed += 1;
     }
 }
 
 impl Resumable for Enumeration {
     fn advance(&mut self, budget: &mut Budget) -> Step {
         while !budget.is_exhausted() {
-            match self.solver.solve(&[], budget) {
+            let question = self.question();
+            match self.solver.solve(question.as_slice(), budget) {
+                Outcome::Unsat if let Some(lit) = question => self.fix(!lit),
                 Outcome::Sat if self.models == tuning::MOST_ENUMERATED => return Step::GaveUp,
                 Outcome::Sat => self.record_model(budget),
                 Outcome::Unsat => {
@@ -72,6 +101,13 @@ impl Resumable for Enumeration {
         Step::Unfinished
     }
 
+    fn take_form(&mut self) -> Option<(Form, Problem)> {
+        let (formula, support) = self.pinned.take_if(|_| self.candidates.is_empty())?;
+        tracing::info!(fixed = self.fixed, of = formula.var_count(), "backbone");
+        (self.fixed * tuning::VARS_PER_FIXED >= formula.var_count())
+            .then(|| (Form::Pinned, Problem { support, ..Problem::new(formula, Wiring::Unknown) }))
+    }
+
     fn bounds(&self) -> Known {
         Known { lower: &self.total * &self.multiplier, ..Known::default() }
     }
@@ -79,6 +115,14 @@ impl Resumable for Enumeration {
     /// Models that come slowly are probably few.
     fn forecast(&self, spent: u64) -> Forecast {
         let is_slow = spent > tuning::SLOW_MODEL * (self.models as u64 + 1);
-        Forecast::blind(if is_slow { claim::LIKELY } else { claim::LEAST })
+        let is_fixing = self.fixed > 0 && !self.candidates.is_empty();
+        let has_lost = self.models >= tuning::PLAIN_MODELS && self.candidates.is_empty();
+        Forecast::blind(match (is_slow, is_fixing) {
+            (true, _) if has_lost => claim::UNLIKELY,
+            (true, true) => claim::CLOSING_IN,
+            (true, false) => claim::LIKELY,
+            (false, true) => claim::PLAIN,
+            (false, false) => claim::LEAST,
+        })
     }
 }

@@ -149,6 +149,10 @@ impl Attempt {
         }
     }
 
+    pub(super) fn take_form(&mut self) -> Option<(Form, Problem)> {
+        if let State::Running(method) = &mut self.state { method.take_form() } else { None }
+    }
+
     pub(super) fn rounds(&self) -> Option<(usize, usize)> {
         if let State::Running(method) = &self.state { method.rounds() } else { None }
     }

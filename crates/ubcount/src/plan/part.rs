@@ -133,30 +133,30 @@ impl Part {
         self.spent - before
     }
 
-    fn absorb(&mut self, attempt: Attempt, outcome: Outcome, work: u64) {
+    fn absorb(&mut self, mut attempt: Attempt, outcome: Outcome, work: u64) {
         let (name, total) = (attempt.row().name, attempt.spent);
-        tracing::trace!(attempt = name, work, total);
+        tracing::trace!(attempt = name, work, total, left = attempt.forecast().left);
         if !attempt.is_waiting() {
             self.record_support(attempt.support);
             self.ledger.record_bounds(attempt.bounds(), attempt.support, attempt.method());
         }
+        if let Some((form, problem)) = attempt.take_form() {
+            self.admit(form, Arc::new(problem));
+        }
         match outcome {
             Outcome::Unfinished => self.attempts.push(attempt),
             Outcome::Over => {}
-            Outcome::Derived(form, problem) => {
-                self.record_support(problem.support);
-                self.attempts.extend(Attempt::all(
-                    form,
-                    &Arc::from(problem),
-                    self.goal,
-                    &self.settings,
-                ));
-            }
+            Outcome::Derived(form, problem) => self.admit(form, Arc::from(problem)),
             Outcome::Found(finding) => {
                 tracing::info!(attempt = name, work = total, of = self.spent, "finished");
                 self.ledger.record(finding);
             }
         }
+    }
+
+    fn admit(&mut self, form: Form, problem: Arc<Problem>) {
+        self.record_support(problem.support);
+        self.attempts.extend(Attempt::all(form, &problem, self.goal, &self.settings));
     }
 
     /// A support bounds the number of projected models, but not their weight.

@@ -1,7 +1,7 @@
 //! The table that says when a part gets which method, and with what share of δ.
 //!
-//! A row runs at most once for each part, as soon as the form that it reads exists and its delay has
-//! passed. Of those that finish in one turn with equal claims, the earlier row wins.
+//! A row runs as soon as the form that it reads exists and its delay has passed. Only the intensified
+//! form can come twice, and its rows take no risk. Of those that finish in one turn with equal claims, the earlier row wins.
 
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
@@ -67,7 +67,7 @@ const ANY: &[SupportChoice] = &[Is, Gis, Ubs, Projection];
 /// Hashing's risk is what three rounds need at the default tolerance, when the others of a count sum to 28.
 #[rustfmt::skip]
 pub(super) const ROSTER: &[Row] = {
-    use Form::{Completed, Dominated, DominatedEliminated as Pruned, Eliminated, Given, Intensified, OverUbs, Restricted};
+    use Form::{Completed, Dominated, DominatedEliminated as Pruned, Eliminated, Given, Intensified, OverUbs, Pinned, Restricted};
     use delay::{BOUNDS, DOMINANCE, LATE, NONE, SECOND, SHORT, SUPPORT, UBS};
     &[
         count("sweep",                  Given,       sweep::start,                NONE,    (&[Exact], &[Ubs]), 0),
@@ -100,6 +100,7 @@ pub(super) const ROSTER: &[Row] = {
         count("population",             Restricted,  population::by_solving,      BOUNDS,  (&[Sampling], ANY), 6),
         count("cover",                  Restricted,  cover::start,                BOUNDS,  (&[Exact], ANY), 0),
         derive("intensification",       (Restricted, Intensified), forms::intensified, BOUNDS),
+        derive("backbone",              (Pinned, Intensified), forms::intensified, NONE),
 
         count("intensified conflicts",  Intensified, structure::by_conflicts,     NONE,    (&[Exact], ANY), 0),
         count("intensified dense",      Intensified, dense::by_propagation,       NONE,    (&[Exact], ANY), 0),
