@@ -25,6 +25,8 @@ const LOOKUP_WORK: u64 = 25;
 /// `LARGE_PART` variables: alike choices then gain more than good ones.
 const LARGE_PART: u32 = 24;
 const LOOKUPS_PER_HIT: u64 = 8;
+/// Later branches gain from the cache, so progress is this power of the share of a tree that is done.
+const PROGRESS_EXPONENT: f64 = 0.8;
 
 /// An exact count that can be run in slices.
 pub struct Dense {
@@ -75,11 +77,11 @@ impl Dense {
         Some(&count? * &self.multiplier)
     }
 
-    /// The share of the tree that is done, if the two branches of each node were alike.
-    pub fn progress(&self) -> f64 {
+    /// About how much work is left, which may be infinite.
+    pub fn estimated_work(&self) -> f64 {
         match &self.search {
-            Searches::Whole(search) => search.progress(),
-            Searches::Rounded(search) => search.progress(),
+            Searches::Whole(search) => search.estimated_work(),
+            Searches::Rounded(search) => search.estimated_work(),
         }
     }
 }
@@ -93,6 +95,8 @@ struct Frame<N> {
     alternative: Option<Lit>,
     /// A guess at the share of its work that the first branch takes.
     first_share: f32,
+    /// The search's work when it was opened.
+    start: u64,
     /// The count of the first branch, once that is over.
     total: N,
     /// The product of the current branch's finished parts.
@@ -121,6 +125,7 @@ struct Search<N> {
     frames: Vec<Frame<N>>,
     positions: Vec<Position>,
     candidates: Vec<u64>,
+    work: u64,
 }
 
 impl<N: Number> Search<N> {
@@ -140,6 +145,7 @@ impl<N: Number> Search<N> {
             frames: Vec::new(),
             positions: Vec::new(),
             candidates: Vec::new(),
+            work: 0,
             board,
         };
         search.push_frame(0, (0, 0), None);
@@ -150,23 +156,46 @@ impl<N: Number> Search<N> {
         search
     }
 
-    fn progress(&self) -> f64 {
-        self.frames[1..].iter().rev().fold(0.0, |below, frame| {
+    /// Each frame has a share done, and so a guess at its work left. The greatest of those counts.
+    fn estimated_work(&self) -> f64 {
+        let (mut below, mut end, mut left) = (0.0, self.parts.len(), 0.0);
+        for (depth, frame) in self.frames.iter().enumerate().rev() {
+            // The work on a part grows much faster than its size.
+            let work = |part: usize| {
+                f64::from(self.parts.vars(part).iter().map(|v| v.count_ones()).sum::<u32>()).powi(3)
+            };
+            let current = frame.next_part.max(frame.first_part + 1) - 1;
+            if frame.first_part < end {
+                let done =
+                    (frame.first_part..current).map(work).sum::<f64>() + below * work(current);
+                below = done / (frame.first_part..end).map(work).sum::<f64>().max(1.0);
+            }
+            end = frame.first_part;
             let first = f64::from(frame.first_share);
-            if frame.alternative.is_some() { first * below } else { first + (1.0 - first) * below }
-        })
+            below = match frame.alternative {
+                Some(_) => first * below,
+                None if depth > 0 => first + (1.0 - first) * below,
+                None => below,
+            };
+            let done = (self.work - frame.start) as f64;
+            if 4.0 * done >= self.work as f64 {
+                left = f64::max(left, done * (below.powf(-PROGRESS_EXPONENT) - 1.0));
+            }
+        }
+        left
     }
 
     fn advance(&mut self, budget: &mut Budget) -> Option<Count> {
         while !budget.is_exhausted() {
-            let frame = &self.frames[self.frames.len() - 1];
+            let (frame, before) = (&self.frames[self.frames.len() - 1], budget.spent());
             if frame.next_part < self.parts.len() && !frame.product.is_zero() {
-                self.enter(frame.next_part, budget)?;
+                self.enter(frame.next_part, budget);
             } else if self.frames.len() == 1 {
                 return Some(frame.product.to_count());
             } else {
                 self.finish_branch(budget);
             }
+            self.work += budget.spent() - before;
         }
         None
     }
@@ -250,6 +279,7 @@ impl<N: Number> Search<N> {
             hash,
             alternative: other,
             first_share: self.brancher.share,
+            start: self.work,
             total: N::ZERO,
             product: N::ZERO,
             first_part,

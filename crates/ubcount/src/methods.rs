@@ -96,8 +96,8 @@ pub(crate) struct Forecast {
 pub(crate) enum Handicap {
     /// The width of the tree decomposition that a search follows.
     Width(usize),
-    /// The logarithm of the weight of the set that is drawn from.
-    Envelope(f64),
+    /// The logarithm of the weight of the set that is drawn from, and whether it is shrinking.
+    Envelope(f64, bool),
 }
 
 impl Forecast {

@@ -71,14 +71,20 @@ fn race(
     let mut plan = Plan { settings, scale, settled, parts };
     tracing::info!(parts = plan.parts.len(), work = budget.spent(), "simplified");
 
-    let mut spent = 0;
+    // The work so far, and when the upper bound last fell by a bit, with its value then.
+    let (mut spent, mut last_fall) = (0, (0, f64::INFINITY));
     while plan.is_open() && !budget.is_cancelled() {
         let can_stop = |part: &Part| settings.method == Method::Auto || part.ledger.has_estimate();
-        if goal == Goal::Bound && spent >= tuning::BOUND_WORK && plan.parts.iter().all(can_stop) {
+        let progress_until = (2 * last_fall.0).clamp(tuning::BOUND_WORK, tuning::MOST_BOUND_WORK);
+        if goal == Goal::Bound && spent >= progress_until && plan.parts.iter().all(can_stop) {
             break;
         }
         plan.parts.iter_mut().for_each(Part::grant_turn);
-        report(&plan.progress());
+        let progress = plan.progress();
+        if let Some(upper) = progress.bounds.upper_log2.filter(|upper| upper + 1.0 < last_fall.1) {
+            last_fall = (spent, upper);
+        }
+        report(&progress);
         spent += plan.parts.par_iter_mut().map(|part| part.take_turn(budget)).sum::<u64>();
     }
     report(&plan.progress());

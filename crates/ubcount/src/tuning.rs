@@ -54,12 +54,14 @@ pub(crate) const VARS_PER_WIDTH: usize = 3;
 /// The first try at a diagram of all constraints. Each further one gets four times as much, and the
 /// last one is the first above the limit, which keeps an overdraft to seconds.
 pub(crate) const FIRST_DIAGRAM: Work = work(2_000_000, 100);
-pub(crate) const LAST_DIAGRAM: u64 = 100_000_000;
+pub(crate) const LAST_DIAGRAM: u64 = 130_000_000;
 /// Each try at a diagram to draw from.
 pub(crate) const BALL_DIAGRAM: Work = work(10_000_000, 10);
 
-/// `bound` stops after this much work, a few seconds, unless one method is forced.
+/// Unless one method is forced, `bound` stops after this much work, a few seconds. While the bound
+/// keeps falling it goes on, up to the second amount.
 pub(crate) const BOUND_WORK: u64 = 500_000_000;
+pub(crate) const MOST_BOUND_WORK: u64 = 1_500_000_000;
 /// `bound` accepts a draw as canonical after this much work on it.
 pub(crate) const PREIMAGE_PATIENCE: u64 = 1_000_000;
 
@@ -87,7 +89,7 @@ pub(crate) mod delay {
     pub(crate) const UBS: Work = work(3_000_000, 300);
     pub(crate) const LATE: Work = work(5_000_000, 100);
     /// Learning dominance clauses takes about a second, and cannot pause.
-    pub(crate) const DOMINANCE: Work = work(10_000_000, 50);
+    pub(crate) const DOMINANCE: Work = work(10_000_000, 120);
     /// For the rows that only give bounds: about a second into a race.
     pub(crate) const BOUNDS: Work = work(10_000_000, 10);
 }
@@ -99,7 +101,7 @@ pub(crate) mod claim {
     pub(crate) const PLAIN: f64 = 1.5;
     pub(crate) const LIKELY: f64 = 3.0;
     /// For a sampler whose envelope is still shrinking, and for a backbone that is still growing.
-    pub(crate) const CLOSING_IN: f64 = 6.0;
+    pub(crate) const CLOSING_IN: f64 = 8.0;
     pub(crate) const MOST: f64 = 40.0;
     /// For an attempt that expects to need as much again as the part has had, and in proportion
     /// for the others. So its rivals get a fraction of its work in all.
@@ -107,9 +109,9 @@ pub(crate) mod claim {
     /// For a search that another one beats in width.
     pub(crate) const RIVAL_DIVISOR: f64 = 3.0;
 
-    /// For a sampler that draws from a set so many bits larger than another's.
-    pub(crate) fn envelope_divisor(bits: f64) -> f64 {
-        (1.0 + bits / 8.0).clamp(1.0, 6.0)
+    /// For a sampler that draws from a set so many bits larger than that of one which is closing in.
+    pub(crate) fn envelope_divisor(bits: f64, is_closing_in: bool) -> f64 {
+        (1.0 + bits / 8.0).clamp(1.0, if is_closing_in { 3.0 } else { 6.0 })
     }
 
     /// A search along a tree decomposition nearly always ends soon at the first of these widths, and
@@ -129,8 +131,6 @@ pub(crate) mod claim {
 pub(crate) const TRIAL_WORK: u64 = 15_000_000;
 /// After a sign of progress it keeps that claim until it has had this many times its work so far.
 pub(crate) const PROGRESS_FACTOR: u64 = 3;
-/// Dense search takes this power of the share of its tree that is done for its progress.
-pub(crate) const PROGRESS_EXPONENT: f64 = 0.8;
 /// Hashing over more variables than this seldom ends unless it does so at once.
 pub(crate) const LONG_SUPPORT: usize = 250;
 /// Stochastic enumeration gets less once it has had this much.

@@ -72,12 +72,36 @@ impl Buckets {
         budget: &mut Budget,
     ) -> Option<Self> {
         let (layout, width) = largest_layout(chances.len(), nogoods, allowance, budget);
+        Self::filled(chances, nogoods, (&layout, width), allowance.passes, budget)
+    }
+
+    /// The envelope of all `nogoods`, if it takes one table for each place and at most so many
+    /// `entries`.
+    pub(crate) fn exact(
+        chances: &[[Real; 2]],
+        nogoods: &[Nogood],
+        entries: usize,
+        budget: &mut Budget,
+    ) -> Option<Self> {
+        let width = (entries.ilog2() as usize).min(WIDEST_TABLE);
+        let layout = Layout::new(chances.len(), nogoods, [nogoods.len(), width], budget);
+        (!layout.is_split() && layout.entries() <= entries).then_some(())?;
+        Self::filled(chances, nogoods, (&layout, width), 1, budget)
+    }
+
+    fn filled(
+        chances: &[[Real; 2]],
+        nogoods: &[Nogood],
+        (layout, width): (&Layout, usize),
+        most_passes: usize,
+        budget: &mut Budget,
+    ) -> Option<Self> {
         let rounded_up = |chance: Real| (chance.log2().max(-RAREST_PRIOR) * f64::from(BIT)).ceil();
         let priors: Vec<[Log; 2]> =
             chances.iter().map(|pair| pair.map(|chance| rounded_up(chance) as Log)).collect();
-        let mut passes = Passes::new(&layout, nogoods, &priors);
+        let mut passes = Passes::new(layout, nogoods, &priors);
         let mut bound = passes.upward(budget)?;
-        for _ in 1..if layout.is_split() { allowance.passes } else { 0 } {
+        for _ in 1..if layout.is_split() { most_passes } else { 0 } {
             passes.downward(budget);
             let before = std::mem::replace(&mut bound, passes.upward(budget)?);
             if ((before - bound) as f64) < LEAST_GAIN * f64::from(BIT) {

@@ -11,7 +11,7 @@ use ubcount_solver::{Backend, Outcome};
 use super::nogoods::Learner;
 use crate::coin::pick;
 use crate::envelope::Envelope;
-use crate::envelope::buckets::Nogood;
+use crate::envelope::buckets::{Buckets, Nogood};
 use crate::envelope::selection::best_envelope;
 use crate::odds::Odds;
 
@@ -73,6 +73,8 @@ pub(crate) struct Pilot {
     table_work: u64,
     /// The last rounds that gained little.
     poor_rounds: usize,
+    /// Whether all nogoods have fitted into the tables so far.
+    is_narrow: bool,
 }
 
 impl Pilot {
@@ -92,6 +94,7 @@ impl Pilot {
             learning_work: 0,
             table_work: 0,
             poor_rounds: 0,
+            is_narrow: true,
         }
     }
 
@@ -150,10 +153,17 @@ impl Pilot {
     }
 
     fn next_round(&mut self, known: &mut Knowledge, budget: &mut Budget) {
-        let entries = ((self.work / WORK_PER_ENTRY) as usize).clamp(FEWEST_ENTRIES, MOST_ENTRIES);
-        let before = known.fraction();
-        let buckets =
-            best_envelope(&self.chances, &mut known.nogoods, entries, &mut self.rng, budget);
+        let entries =
+            FEWEST_ENTRIES + 8 * self.chances.len() + (self.work / WORK_PER_ENTRY) as usize;
+        let (entries, before) = (entries.min(MOST_ENTRIES), known.fraction());
+        let exact = self
+            .is_narrow
+            .then(|| Buckets::exact(&self.chances, &known.nogoods, entries, budget))
+            .flatten();
+        self.is_narrow = exact.is_some();
+        let buckets = exact.or_else(|| {
+            best_envelope(&self.chances, &mut known.nogoods, entries, &mut self.rng, budget)
+        });
         if let Some(buckets) = buckets.filter(|buckets| buckets.fraction < known.fraction()) {
             known.envelope = Some(Envelope::Buckets(buckets));
         }

@@ -40,9 +40,8 @@ impl Search {
         Some(Self { dense, is_rounded, count: None, width: None, work: 0, promised: f64::INFINITY })
     }
 
-    /// Later branches gain from the cache, so the share that is done understates the progress.
     fn total_work(&self) -> f64 {
-        self.work as f64 / self.dense.progress().powf(tuning::PROGRESS_EXPONENT)
+        self.work as f64 + self.dense.estimated_work()
     }
 }
 
@@ -66,8 +65,8 @@ impl Resumable for Search {
     fn forecast(&self, spent: u64) -> Forecast {
         // An end that keeps moving away is likely to go on doing so.
         let total = self.total_work();
-        let left =
-            (total - self.work as f64).max(spent as f64 / 4.0) * (total / self.promised).max(1.0);
+        let left = (total - self.work as f64).max(spent as f64 / 4.0)
+            * (total / self.promised).max(1.0).powf(1.5);
         let is_young = spent < tuning::TRIAL_WORK;
         let claim = match self.width {
             Some(width) => claim::by_width(width / 2).min(claim::LIKELY),

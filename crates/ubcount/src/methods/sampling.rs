@@ -69,11 +69,11 @@ impl Resumable for Sampling {
     }
 
     fn forecast(&self, _: u64) -> Forecast {
-        let forecast = match self.0.estimated_work() {
-            None if self.0.is_closing_in() => Forecast::blind(tuning::claim::CLOSING_IN),
-            left => Forecast::by_work(left),
-        };
-        Forecast { handicap: Some(Handicap::Envelope(self.0.drawn_from().log2())), ..forecast }
+        let (left, is_closing_in) = (self.0.estimated_work(), self.0.is_closing_in());
+        let claim =
+            if is_closing_in { tuning::claim::CLOSING_IN } else { Forecast::by_work(left).claim };
+        let handicap = Some(Handicap::Envelope(self.0.drawn_from().log2(), is_closing_in));
+        Forecast { left, claim, handicap }
     }
 
     fn tests_preimages(&self) -> bool {

@@ -12,6 +12,8 @@ struct Search {
     structure: Structure,
     guarantee: Guarantee,
     strategy: Strategy,
+    /// Its claim until the width is known.
+    first_claim: f64,
 }
 
 pub(crate) fn by_decomposition(setup: &Setup<'_>, _: &mut Budget) -> Option<Started> {
@@ -27,7 +29,9 @@ fn start(setup: &Setup<'_>, strategy: Strategy) -> Started {
     let structure = Structure::new(&setup.problem.formula).memory_limit(setup.cache_bytes());
     let structure = structure.strategy(strategy).rounded(is_rounded);
     let guarantee = if is_rounded { Guarantee::Approximate } else { Guarantee::Exact };
-    (Box::new(Search { structure, guarantee, strategy }), setup.problem.support)
+    // Of all preparations, that of the formula with its gates is the likeliest to end narrow.
+    let first_claim = if setup.problem.gates().is_some() { claim::LIKELY } else { claim::PLAIN };
+    (Box::new(Search { structure, guarantee, strategy, first_claim }), setup.problem.support)
 }
 
 impl Resumable for Search {
@@ -44,7 +48,7 @@ impl Resumable for Search {
 
     fn forecast(&self, _: u64) -> Forecast {
         let width = self.structure.width();
-        let claim = width.map_or(claim::PLAIN, claim::by_width);
+        let claim = width.map_or(self.first_claim, claim::by_width);
         match self.strategy {
             Strategy::Conflicts => Forecast::blind(claim.min(claim::PLAIN) / 2.0),
             _ => Forecast { handicap: width.map(Handicap::Width), ..Forecast::blind(claim) },

@@ -55,7 +55,9 @@ fn rivalry(place: usize, forecasts: &[Forecast]) -> f64 {
             (Some(Width(own)), Some(Width(theirs))) if (theirs, other) < (own, place) => {
                 claim::RIVAL_DIVISOR
             }
-            (Some(Envelope(own)), Some(Envelope(theirs))) => claim::envelope_divisor(own - theirs),
+            (Some(Envelope(own, is_closing_in)), Some(Envelope(theirs, true))) => {
+                claim::envelope_divisor(own - theirs, is_closing_in)
+            }
             _ => 1.0,
         };
     forecasts.iter().enumerate().map(against).fold(1.0, f64::max)
