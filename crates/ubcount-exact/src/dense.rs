@@ -16,6 +16,7 @@ use ubcount_formula::{Budget, Count, Formula, Lit, Real};
 use self::guide::Guide;
 use self::parts::Parts;
 use crate::cache::{self, Cache};
+use crate::forecast::{Level, work_left};
 use crate::number::{Number, Weights};
 
 /// The work of a look-up in the cache, which usually misses the processor's.
@@ -25,8 +26,6 @@ const LOOKUP_WORK: u64 = 25;
 /// `LARGE_PART` variables: alike choices then gain more than good ones.
 const LARGE_PART: u32 = 24;
 const LOOKUPS_PER_HIT: u64 = 8;
-/// Later branches gain from the cache, so progress is this power of the share of a tree that is done.
-const PROGRESS_EXPONENT: f64 = 0.8;
 
 /// An exact count that can be run in slices.
 pub struct Dense {
@@ -156,33 +155,21 @@ impl<N: Number> Search<N> {
         search
     }
 
-    /// Each frame has a share done, and so a guess at its work left. The greatest of those counts.
     fn estimated_work(&self) -> f64 {
-        let (mut below, mut end, mut left) = (0.0, self.parts.len(), 0.0);
-        for (depth, frame) in self.frames.iter().enumerate().rev() {
-            // The work on a part grows much faster than its size.
-            let work = |part: usize| {
-                f64::from(self.parts.vars(part).iter().map(|v| v.count_ones()).sum::<u32>()).powi(3)
-            };
-            let current = frame.next_part.max(frame.first_part + 1) - 1;
-            if frame.first_part < end {
-                let done =
-                    (frame.first_part..current).map(work).sum::<f64>() + below * work(current);
-                below = done / (frame.first_part..end).map(work).sum::<f64>().max(1.0);
-            }
-            end = frame.first_part;
-            let first = f64::from(frame.first_share);
-            below = match frame.alternative {
-                Some(_) => first * below,
-                None if depth > 0 => first + (1.0 - first) * below,
-                None => below,
-            };
-            let done = (self.work - frame.start) as f64;
-            if 4.0 * done >= self.work as f64 {
-                left = f64::max(left, done * (below.powf(-PROGRESS_EXPONENT) - 1.0));
-            }
-        }
-        left
+        let level = |(depth, frame): (usize, &Frame<N>)| {
+            let first = if depth == 0 { 0.0 } else { f64::from(frame.first_share) };
+            let shares =
+                if frame.alternative.is_some() { [0.0, first] } else { [first, 1.0 - first] };
+            let Frame { start, first_part, next_part, .. } = *frame;
+            Level { start, shares, first_part, next_part }
+        };
+        let size = |part| self.parts.vars(part).iter().map(|vars| vars.count_ones() as usize).sum();
+        work_left(
+            self.frames.iter().enumerate().rev().map(level),
+            self.parts.len(),
+            size,
+            self.work,
+        )
     }
 
     fn advance(&mut self, budget: &mut Budget) -> Option<Count> {

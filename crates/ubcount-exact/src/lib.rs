@@ -22,6 +22,7 @@
 
 mod cache;
 mod dense;
+mod forecast;
 mod number;
 mod ordering;
 mod paths;

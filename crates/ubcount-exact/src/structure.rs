@@ -157,6 +157,16 @@ impl Structure {
         }
     }
 
+    /// About how much work is left, if a search is under way. It may be infinite.
+    #[doc(hidden)]
+    pub fn estimated_work(&self) -> Option<f64> {
+        match &self.stage {
+            Stage::Unlowered(..) => None,
+            Stage::Whole(sum) => sum.estimated_work(),
+            Stage::Rounded(sum) => sum.estimated_work(),
+        }
+    }
+
     /// Whether the search has outgrown the memory limit. [`advance`](Self::advance) then returns
     /// `None` at once. That takes a large formula, however low the limit is.
     pub fn is_out_of_memory(&self) -> bool {

@@ -11,6 +11,7 @@ pub(crate) mod sampling;
 pub(crate) mod stratified;
 pub(crate) mod structure;
 pub(crate) mod sweep;
+mod track_record;
 
 use ubcount_formula::{Budget, Count, Interval, Real};
 

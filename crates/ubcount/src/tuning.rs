@@ -120,7 +120,7 @@ pub(crate) mod claim {
         match width {
             ..=24 => 12.0,
             25..=32 => 5.0,
-            33..=64 => PLAIN,
+            33..=64 => LIKELY,
             65..=128 => UNLIKELY,
             _ => UNLIKELY / 2.0,
         }

@@ -67,6 +67,14 @@ impl<N: Number> Pipeline<N> {
         matches!(self.stage, Stage::OutOfMemory)
     }
 
+    pub(crate) fn estimated_work(&self) -> Option<f64> {
+        if let Stage::Searching(search) = &self.stage {
+            Some(search.estimated_work())
+        } else {
+            None
+        }
+    }
+
     pub(crate) fn is_too_wide(&self) -> bool {
         matches!(self.stage, Stage::TooWide)
     }

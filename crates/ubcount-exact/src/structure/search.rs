@@ -23,6 +23,7 @@ mod residual;
 use ubcount_formula::{Budget, Count, Lit};
 
 use crate::cache::{self, Cache};
+use crate::forecast::{Level, work_left};
 use crate::number::{Number, Weights};
 use crate::structure::problem::{Problem, Role};
 use crate::structure::search::analyze::Analyzer;
@@ -51,6 +52,8 @@ struct Frame<N> {
     next_part: usize,
     /// The cache's time at the start of the current branch.
     since: u64,
+    /// The search's work when it was opened.
+    start: u64,
 }
 
 pub(crate) struct Search<N> {
@@ -64,7 +67,9 @@ pub(crate) struct Search<N> {
     /// The path from the whole problem. Empty if that has no model.
     frames: Vec<Frame<N>>,
     keys: Vec<u8>,
+    /// The work that is not charged yet, and the rest.
     work: u64,
+    charged: u64,
 }
 
 impl<N: Number> Search<N> {
@@ -81,6 +86,7 @@ impl<N: Number> Search<N> {
             frames: Vec::new(),
             keys: Vec::new(),
             work: 0,
+            charged: 0,
         };
         search.push_frame(0, 0, 0, None);
         let enforced = (0..factor_count as u32).try_for_each(|index| search.state.enforce(index));
@@ -107,8 +113,24 @@ impl<N: Number> Search<N> {
             self.finish_branch();
         }
         let counters = [&mut self.work, &mut self.state.visits, &mut self.cache.moves];
-        budget.spend(counters.into_iter().map(std::mem::take).sum());
+        let work: u64 = counters.into_iter().map(std::mem::take).sum();
+        self.charged += work;
+        budget.spend(work);
         None
+    }
+
+    pub(crate) fn estimated_work(&self) -> f64 {
+        let level = |frame: &Frame<N>| {
+            let shares = match frame.alternative {
+                Some(_) => [0.0, 0.5],
+                None if frame.total.is_zero() => [0.0, 1.0],
+                None => [0.5, 0.5],
+            };
+            let Frame { start, first_part, next_part, .. } = *frame;
+            Level { start, shares, first_part, next_part }
+        };
+        let (path, size) = (self.frames.iter().rev(), |part| self.components.vars(part).len());
+        work_left(path.map(level), self.components.stack.len(), size, self.charged)
     }
 
     fn top(&mut self) -> &mut Frame<N> {
@@ -163,6 +185,7 @@ impl<N: Number> Search<N> {
             first_part,
             next_part: first_part,
             since: 0,
+            start: self.charged,
         });
     }
 

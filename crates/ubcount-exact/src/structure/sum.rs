@@ -63,6 +63,14 @@ impl<N: Number> Sum<N> {
         self.current.as_ref()?.1.width
     }
 
+    /// Takes the terms that wait to be as hard as what is left of the current one.
+    pub(crate) fn estimated_work(&self) -> Option<f64> {
+        Some(
+            self.current.as_ref()?.1.estimated_work()?
+                * (1 + self.fresh.len() + self.ready.len()) as f64,
+        )
+    }
+
     pub(crate) fn is_out_of_memory(&self) -> bool {
         self.current.as_ref().is_some_and(|(_, pipeline)| pipeline.is_out_of_memory())
     }

@@ -3,6 +3,7 @@
 use ubcount_exact::{Dense, ROUNDING_FACTOR};
 use ubcount_formula::{Budget, Count, Interval, Real};
 
+use super::track_record::TrackRecord;
 use super::{Forecast, Known, Resumable, Started, Step};
 use crate::problem::Setup;
 use crate::tuning::{self, claim};
@@ -13,9 +14,7 @@ struct Search {
     is_rounded: bool,
     count: Option<Count>,
     width: Option<usize>,
-    work: u64,
-    /// The least total work that it has foreseen since its trial.
-    promised: f64,
+    record: TrackRecord,
 }
 
 /// Branches where the clauses are tightest.
@@ -37,11 +36,7 @@ impl Search {
     fn new(setup: &Setup<'_>, budget: &mut Budget) -> Option<Self> {
         let is_rounded = setup.rounds_weights();
         let dense = Dense::new(&setup.problem.formula, is_rounded, setup.cache_bytes(), budget)?;
-        Some(Self { dense, is_rounded, count: None, width: None, work: 0, promised: f64::INFINITY })
-    }
-
-    fn total_work(&self) -> f64 {
-        self.work as f64 + self.dense.estimated_work()
+        Some(Self { dense, is_rounded, count: None, width: None, record: TrackRecord::default() })
     }
 }
 
@@ -49,10 +44,7 @@ impl Resumable for Search {
     fn advance(&mut self, budget: &mut Budget) -> Step {
         let before = budget.spent();
         self.count = self.dense.advance(budget);
-        self.work += budget.spent() - before;
-        if self.work > tuning::TRIAL_WORK {
-            self.promised = self.promised.min(self.total_work());
-        }
+        self.record.record(budget.spent() - before, Some(self.dense.estimated_work()));
         let guarantee = if self.is_rounded { Guarantee::Approximate } else { Guarantee::Exact };
         Step::of(self.count.clone(), guarantee, Technique::DenseSearch)
     }
@@ -63,16 +55,14 @@ impl Resumable for Search {
     }
 
     fn forecast(&self, spent: u64) -> Forecast {
-        // An end that keeps moving away is likely to go on doing so.
-        let total = self.total_work();
-        let left = (total - self.work as f64).max(spent as f64 / 4.0)
-            * (total / self.promised).max(1.0).powf(1.5);
-        let is_young = spent < tuning::TRIAL_WORK;
-        let claim = match self.width {
-            Some(width) => claim::by_width(width / 2).min(claim::LIKELY),
-            None if is_young => claim::LIKELY,
-            None => claim::LEAST,
+        let claim = match (self.width, spent < tuning::TRIAL_WORK) {
+            (Some(width), true) => claim::by_width(width / 2).min(claim::LIKELY),
+            (Some(width), false) => {
+                claim::by_width(width / 2).min(claim::LIKELY) / claim::RIVAL_DIVISOR
+            }
+            (None, true) => claim::LIKELY,
+            (None, false) => claim::LEAST,
         };
-        Forecast { left: (spent > 0).then_some(left as u64), ..Forecast::blind(claim) }
+        Forecast { left: self.record.left, ..Forecast::blind(claim) }
     }
 }

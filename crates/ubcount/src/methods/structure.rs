@@ -3,6 +3,7 @@
 use ubcount_exact::{Strategy, Structure};
 use ubcount_formula::Budget;
 
+use super::track_record::TrackRecord;
 use super::{Forecast, Handicap, Known, Resumable, Started, Step};
 use crate::problem::Setup;
 use crate::tuning::claim;
@@ -14,6 +15,7 @@ struct Search {
     strategy: Strategy,
     /// Its claim until the width is known.
     first_claim: f64,
+    record: TrackRecord,
 }
 
 pub(crate) fn by_decomposition(setup: &Setup<'_>, _: &mut Budget) -> Option<Started> {
@@ -31,12 +33,19 @@ fn start(setup: &Setup<'_>, strategy: Strategy) -> Started {
     let guarantee = if is_rounded { Guarantee::Approximate } else { Guarantee::Exact };
     // Of all preparations, that of the formula with its gates is the likeliest to end narrow.
     let first_claim = if setup.problem.gates().is_some() { claim::LIKELY } else { claim::PLAIN };
-    (Box::new(Search { structure, guarantee, strategy, first_claim }), setup.problem.support)
+    let record = TrackRecord::default();
+    (
+        Box::new(Search { structure, guarantee, strategy, first_claim, record }),
+        setup.problem.support,
+    )
 }
 
 impl Resumable for Search {
     fn advance(&mut self, budget: &mut Budget) -> Step {
-        match self.structure.advance(budget) {
+        let before = budget.spent();
+        let count = self.structure.advance(budget);
+        self.record.record(budget.spent() - before, self.structure.estimated_work());
+        match count {
             None if self.structure.is_out_of_memory() => Step::GaveUp,
             count => Step::of(count, self.guarantee, Technique::Structure),
         }
@@ -49,9 +58,12 @@ impl Resumable for Search {
     fn forecast(&self, _: u64) -> Forecast {
         let width = self.structure.width();
         let claim = width.map_or(self.first_claim, claim::by_width);
+        let left = self.record.left;
         match self.strategy {
-            Strategy::Conflicts => Forecast::blind(claim.min(claim::PLAIN) / 2.0),
-            _ => Forecast { handicap: width.map(Handicap::Width), ..Forecast::blind(claim) },
+            Strategy::Conflicts => {
+                Forecast { left, ..Forecast::blind(claim.min(claim::PLAIN) / 2.0) }
+            }
+            _ => Forecast { left, claim, handicap: width.map(Handicap::Width) },
         }
     }
 }
