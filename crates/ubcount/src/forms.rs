@@ -2,7 +2,7 @@
 //! these steps uses a seed, and none can pause.
 
 use ubcount_formula::{Budget, Formula, Subformula, Xor};
-use ubcount_simplify::{intensify, recover_xors, reduce};
+use ubcount_simplify::{intensify, recover_xors, reduce, strengthen};
 use ubcount_support::{Dominated, Gates, SupportKind};
 
 use crate::problem::{Problem, Setup, Wiring};
@@ -20,7 +20,7 @@ pub(crate) enum Form {
     Restricted,
     /// That, with the literals fixed that enumeration has found in all models.
     Pinned,
-    /// Either of those, with a longer search for a support and far more effort in simplifying.
+    /// Either of those, simplified again: the first with far more effort and a second support search.
     Intensified,
     /// Projected on an upper bound support, and then eliminated.
     OverUbs,
@@ -90,6 +90,12 @@ pub(crate) fn intensified(setup: &Setup<'_>, budget: &mut Budget) -> Option<Prob
     let (vars, size) = (smaller.var_count(), smaller.size());
     tracing::info!(vars, size, before = formula.size(), work = budget.spent(), "intensified");
     Some(Problem { support: *support, ..Problem::new(smaller, Wiring::Unknown) })
+}
+
+/// Elimination would blur the constraints that made the backbone hard to find, and dense search needs.
+pub(crate) fn propagated(setup: &Setup<'_>, budget: &mut Budget) -> Option<Problem> {
+    let smaller = strengthen(&setup.problem.formula, budget).formula;
+    Some(Problem { support: setup.problem.support, ..Problem::new(smaller, Wiring::Unknown) })
 }
 
 pub(crate) fn over_ubs(setup: &Setup<'_>, budget: &mut Budget) -> Option<Problem> {

@@ -143,7 +143,9 @@ impl Pilot {
     }
 
     pub(crate) fn is_closing_in(&self, known: &Knowledge) -> bool {
-        self.poor_rounds == 0 && -known.fraction().log2() >= PROMISING_GAIN as f64
+        known.has_model
+            && self.poor_rounds == 0
+            && -known.fraction().log2() >= PROMISING_GAIN as f64
     }
 
     /// All work so far if the envelope shrinks too slowly to make up for rare models, or else 0.

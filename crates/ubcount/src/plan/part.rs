@@ -129,6 +129,7 @@ impl Part {
                 return self.spent - before;
             }
         }
+        self.drop_outdated();
         self.ledger.review(self.spent, self.attempts.is_empty());
         self.spent - before
     }
@@ -157,6 +158,14 @@ impl Part {
     fn admit(&mut self, form: Form, problem: Arc<Problem>) {
         self.record_support(problem.support);
         self.attempts.extend(Attempt::all(form, &problem, self.goal, &self.settings));
+    }
+
+    /// Where a form has come again, smaller, its rows keep only their attempts on that.
+    fn drop_outdated(&mut self) {
+        let is_new = |attempt: &&Attempt| attempt.spent == 0;
+        let renewed: Vec<&str> =
+            self.attempts.iter().filter(is_new).map(|new| new.row().name).collect();
+        self.attempts.retain(|attempt| is_new(&attempt) || !renewed.contains(&attempt.row().name));
     }
 
     /// A support bounds the number of projected models, but not their weight.

@@ -100,7 +100,7 @@ pub(super) const ROSTER: &[Row] = {
         count("population",             Restricted,  population::by_solving,      BOUNDS,  (&[Sampling], ANY), 6),
         count("cover",                  Restricted,  cover::start,                BOUNDS,  (&[Exact], ANY), 0),
         derive("intensification",       (Restricted, Intensified), forms::intensified, BOUNDS),
-        derive("backbone",              (Pinned, Intensified), forms::intensified, NONE),
+        derive("backbone",              (Pinned, Intensified), forms::propagated, NONE),
 
         count("intensified conflicts",  Intensified, structure::by_conflicts,     NONE,    (&[Exact], ANY), 0),
         count("intensified dense",      Intensified, dense::by_propagation,       NONE,    (&[Exact], ANY), 0),
