@@ -13,7 +13,7 @@
 use ubcount_formula::Tolerance;
 
 /// More than the relative error of the chance of any one draw, and of the size of the set drawn from:
-/// a few roundings for each of at most 2^30 variables. The coins themselves are exact.
+/// a few roundings for each of at most 2^30 variables.
 pub(crate) const ENVELOPE_SLACK: f64 = 1e-5;
 /// With this many hits the typical error, at most 8%, is below that of hashing at its defaults.
 const FEWEST_HITS: u64 = 100;

@@ -135,3 +135,22 @@ fn models_too_rare_for_plain_draws_are_counted_through_an_envelope() {
         assert!(is_within(&count, &truth, tolerance));
     }
 }
+
+#[test]
+fn an_envelope_too_wide_for_whole_tables_keeps_the_promise() {
+    // Rooks that do not attack each other on a board of 8 by 8: Σ C(8, k)² k!, or one in 2^43.
+    let (mut formula, truth) = (Formula::new(64), Count::from(1_441_729));
+    for (a, b) in
+        formula.vars().flat_map(|a| formula.vars().map(move |b| (a, b))).collect::<Vec<_>>()
+    {
+        if a < b && (a.index() / 8 == b.index() / 8 || a.index() % 8 == b.index() % 8) {
+            formula.add_clause([a.negative(), b.negative()]);
+        }
+    }
+    let tolerance = Tolerance::new(0.2, 0.001).unwrap();
+    for seed in 0..3 {
+        let mut sampler = Sampler::new(&formula).tolerance(tolerance).seed(seed);
+        let count = finish(&mut sampler, 1 << 20, &truth);
+        assert!(is_within(&count, &truth, tolerance), "{count}");
+    }
+}

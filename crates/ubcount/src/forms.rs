@@ -92,7 +92,7 @@ pub(crate) fn intensified(setup: &Setup<'_>, budget: &mut Budget) -> Option<Prob
     Some(Problem { support: *support, ..Problem::new(smaller, Wiring::Unknown) })
 }
 
-/// Elimination would blur the constraints that made the backbone hard to find, and dense search needs.
+/// Without elimination, which would blur the tight constraints that dense search lives on.
 pub(crate) fn propagated(setup: &Setup<'_>, budget: &mut Budget) -> Option<Problem> {
     let smaller = strengthen(&setup.problem.formula, budget).formula;
     Some(Problem { support: setup.problem.support, ..Problem::new(smaller, Wiring::Unknown) })

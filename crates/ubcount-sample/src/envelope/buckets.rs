@@ -28,8 +28,8 @@ const NARROWEST_TABLE: usize = 6;
 const LEAST_GAIN: f64 = 0.1;
 /// A chance below 2^−this enters the tables as that, and is corrected in the draw.
 const RAREST_PRIOR: f64 = 256.0;
-/// A chance of at least 2^−this is compared with one random word, to a relative 2^−44.
-const RAREST_COIN: i64 = 20;
+/// A chance of at least 2^−this is compared with one random word, to a relative 2^−48.
+const RAREST_COIN: i64 = 16;
 
 /// How one place is drawn, once the places of the later buckets have been.
 struct Bucket {

@@ -122,3 +122,45 @@ impl Learner {
         matching != [0; STOCK_WORDS]
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use rand::{RngExt, SeedableRng};
+    use rand_pcg::Pcg64;
+    use ubcount_tests::{brute_force, random};
+
+    use super::*;
+
+    #[test]
+    fn no_model_has_a_nogood_and_some_model_has_all_but_one_of_its_values() {
+        let (rng, budget, mut learnt) = (&mut Pcg64::seed_from_u64(1), &mut Budget::unlimited(), 0);
+        for formula in (0..200).map(|seed| random::formula(seed, 10)) {
+            let support: Vec<Var> = formula.projection().iter().collect();
+            let models: Vec<_> = brute_force::models(&formula).into_iter().collect();
+            let is_possible = |lits: &[Lit]| {
+                let bit = |lit: &Lit| support[lit.var().index()].index();
+                let has =
+                    |model| lits.iter().all(|l| (model >> bit(l) & 1 == 1) == l.is_positive());
+                models.iter().copied().any(has)
+            };
+            let mut learner = Learner::new(&formula, &support, Backend::Native);
+            for _ in 0..10 {
+                let values: Vec<_> = support.iter().map(|_| Some(rng.random())).collect();
+                let draw = learner.shuffled(&values, rng);
+                if learner.solve(&draw, budget) == Outcome::Unsat
+                    && !learner.collect_cores(draw, budget)
+                {
+                    assert!(models.is_empty());
+                    break;
+                }
+                while let Some(nogood) = learner.next_nogood(budget) {
+                    assert!(!is_possible(&nogood));
+                    let without = |at: usize| [&nogood[..at], &nogood[at + 1..]].concat();
+                    assert!((0..nogood.len()).all(|at| is_possible(&without(at))));
+                    learnt += 1;
+                }
+            }
+        }
+        assert!(learnt > 200, "{learnt}");
+    }
+}

@@ -126,3 +126,41 @@ impl Resumable for Enumeration {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use rand::SeedableRng;
+    use rand_pcg::Pcg64;
+    use ubcount_formula::{Tolerance, VarSet};
+    use ubcount_tests::{brute_force, random};
+
+    use super::*;
+    use crate::forms;
+    use crate::settings::{Goal, Settings};
+
+    #[test]
+    fn fixing_what_all_listed_models_share_keeps_the_count() {
+        let mut pinned_forms = 0;
+        for seed in 0..200 {
+            let (rng, mut formula) = (&mut Pcg64::seed_from_u64(seed), Formula::new(14));
+            let vars: Vec<Var> = formula.vars().collect();
+            (0..14).for_each(|at| formula.add_clause(random::lits(&vars, 1 + at.min(2), rng)));
+            formula.set_projection(VarSet::first(10 + seed as usize % 5));
+            let (truth, settings) = (brute_force::count(&formula), &Settings::default());
+            let (goal, tolerance) = (Goal::Count, Tolerance::default());
+            let problem = &Problem::new(formula, Wiring::Unknown);
+            let setup = Setup { problem, goal, settings, tolerance, seed };
+            let (mut method, _) = start(&setup, &mut Budget::unlimited()).unwrap();
+            while method.advance(&mut Budget::new(1)) == Step::Unfinished {
+                if let Some((_, pinned)) = method.take_form() {
+                    let setup = &Setup { problem: &pinned, ..setup };
+                    let smaller = forms::propagated(setup, &mut Budget::unlimited()).unwrap();
+                    assert_eq!(brute_force::count(&smaller.formula), truth, "seed {seed}");
+                    pinned_forms += 1;
+                }
+            }
+            assert_eq!(method.bounds().lower, truth, "seed {seed}");
+        }
+        assert!(pinned_forms >= 20, "{pinned_forms}");
+    }
+}
