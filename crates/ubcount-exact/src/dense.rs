@@ -16,8 +16,8 @@ use ubcount_formula::{Budget, Count, Formula, Lit, Real};
 use self::guide::Guide;
 use self::parts::Parts;
 use crate::cache::{self, Cache};
-use crate::forecast::{Level, work_left};
 use crate::number::{Number, Weights};
+use crate::unfinished::{Level, proven, work_left};
 
 /// The work of a look-up in the cache, which usually misses the processor's.
 const LOOKUP_WORK: u64 = 25;
@@ -74,6 +74,17 @@ impl Dense {
             Searches::Rounded(search) => search.advance(budget),
         };
         Some(&count? * &self.multiplier)
+    }
+
+    /// A lower bound that holds with certainty.
+    pub fn lower_bound(&self) -> Count {
+        let proven = match &self.search {
+            Searches::Whole(search) => search.proven(),
+            Searches::Rounded(search) => {
+                (Real::from(&search.proven()) / Real::new(crate::ROUNDING_FACTOR)).floor()
+            }
+        };
+        &proven * &self.multiplier
     }
 
     /// About how much work is left, which may be infinite.
@@ -155,21 +166,23 @@ impl<N: Number> Search<N> {
         search
     }
 
-    fn estimated_work(&self) -> f64 {
-        let level = |(depth, frame): (usize, &Frame<N>)| {
+    fn path(&self) -> impl Iterator<Item = Level<'_, N>> {
+        self.frames.iter().enumerate().rev().map(|(depth, frame)| {
             let first = if depth == 0 { 0.0 } else { f64::from(frame.first_share) };
             let shares =
                 if frame.alternative.is_some() { [0.0, first] } else { [first, 1.0 - first] };
-            let Frame { start, first_part, next_part, .. } = *frame;
-            Level { start, shares, first_part, next_part }
-        };
+            let Frame { start, first_part, next_part, ref total, ref product, .. } = *frame;
+            Level { start, shares, first_part, next_part, total, product }
+        })
+    }
+
+    fn estimated_work(&self) -> f64 {
         let size = |part| self.parts.vars(part).iter().map(|vars| vars.count_ones() as usize).sum();
-        work_left(
-            self.frames.iter().enumerate().rev().map(level),
-            self.parts.len(),
-            size,
-            self.work,
-        )
+        work_left(self.path(), self.parts.len(), size, self.work)
+    }
+
+    fn proven(&self) -> Count {
+        proven(self.path(), self.parts.len()).to_count()
     }
 
     fn advance(&mut self, budget: &mut Budget) -> Option<Count> {

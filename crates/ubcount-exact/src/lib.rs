@@ -22,12 +22,12 @@
 
 mod cache;
 mod dense;
-mod forecast;
 mod number;
 mod ordering;
 mod paths;
 mod structure;
 mod sweep;
+mod unfinished;
 
 #[doc(hidden)]
 pub use dense::Dense;

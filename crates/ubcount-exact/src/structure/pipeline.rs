@@ -75,6 +75,12 @@ impl<N: Number> Pipeline<N> {
         }
     }
 
+    /// A lower bound on the count.
+    pub(crate) fn proven(&self) -> Count {
+        let Stage::Searching(search) = &self.stage else { return Count::ZERO };
+        &search.proven() * &self.free
+    }
+
     pub(crate) fn is_too_wide(&self) -> bool {
         matches!(self.stage, Stage::TooWide)
     }

@@ -23,7 +23,6 @@ mod residual;
 use ubcount_formula::{Budget, Count, Lit};
 
 use crate::cache::{self, Cache};
-use crate::forecast::{Level, work_left};
 use crate::number::{Number, Weights};
 use crate::structure::problem::{Problem, Role};
 use crate::structure::search::analyze::Analyzer;
@@ -31,6 +30,7 @@ use crate::structure::search::branch::Brancher;
 use crate::structure::search::component::Components;
 use crate::structure::search::propagate::{Checkpoint, Propagator, Reason};
 use crate::structure::search::residual::Residuals;
+use crate::unfinished::{Level, proven, work_left};
 
 /// The work of a decision or cache look-up, apart from its passes over the component.
 const STEP_WORK: u64 = 12;
@@ -119,18 +119,29 @@ impl<N: Number> Search<N> {
         None
     }
 
-    pub(crate) fn estimated_work(&self) -> f64 {
-        let level = |frame: &Frame<N>| {
+    fn path(&self) -> impl Iterator<Item = Level<'_, N>> {
+        self.frames.iter().rev().map(|frame| {
             let shares = match frame.alternative {
                 Some(_) => [0.0, 0.5],
                 None if frame.total.is_zero() => [0.0, 1.0],
                 None => [0.5, 0.5],
             };
-            let Frame { start, first_part, next_part, .. } = *frame;
-            Level { start, shares, first_part, next_part }
-        };
-        let (path, size) = (self.frames.iter().rev(), |part| self.components.vars(part).len());
-        work_left(path.map(level), self.components.stack.len(), size, self.charged)
+            let Frame { start, first_part, next_part, ref total, ref product, .. } = *frame;
+            Level { start, shares, first_part, next_part, total, product }
+        })
+    }
+
+    pub(crate) fn estimated_work(&self) -> f64 {
+        let size = |part| self.components.vars(part).len();
+        work_left(self.path(), self.components.stack.len(), size, self.charged)
+    }
+
+    /// A lower bound on the count.
+    pub(crate) fn proven(&self) -> Count {
+        if self.frames.is_empty() {
+            return Count::ZERO;
+        }
+        proven(self.path(), self.components.stack.len()).to_count()
     }
 
     fn top(&mut self) -> &mut Frame<N> {

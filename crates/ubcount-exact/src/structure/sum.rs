@@ -82,7 +82,11 @@ impl<N: Number> Sum<N> {
         for size in open.chain(self.current.iter().map(|(size, _)| size)) {
             most[usize::from(size.is_negative)] += &size.most;
         }
-        let [added, subtracted] = &self.totals;
+        let mut least = self.totals.clone();
+        if let Some((size, pipeline)) = &self.current {
+            least[usize::from(size.is_negative)] += &pipeline.proven();
+        }
+        let [added, subtracted] = &least;
         Interval::new(added.saturating_sub(&most[1]), most[0].saturating_sub(subtracted))
     }
 

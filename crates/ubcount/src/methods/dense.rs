@@ -51,7 +51,8 @@ impl Resumable for Search {
 
     fn bounds(&self) -> Known {
         let around = |count| Interval::exactly(count).widened(Real::new(ROUNDING_FACTOR)).into();
-        self.count.clone().map_or_else(Known::default, around)
+        let so_far = || Known { lower: self.dense.lower_bound(), ..Known::default() };
+        self.count.clone().map_or_else(so_far, around)
     }
 
     fn forecast(&self, spent: u64) -> Forecast {
