@@ -77,7 +77,8 @@ mod tests {
             let envelopes = [
                 Envelope::Paths(Paths::new(&diagram.unwrap(), &vars, &odds).unwrap()),
                 Envelope::Buckets(
-                    selection::best_envelope(&odds.chances, &mut nogoods, 64, rng, budget).unwrap(),
+                    selection::best_envelope(&odds.chances, &mut nogoods, [64, 0], rng, budget)
+                        .unwrap(),
                 ),
             ];
             for envelope in envelopes {

@@ -38,6 +38,8 @@ struct Bucket {
     tables: Vec<(Vec<u32>, Vec<Log>)>,
     /// For each value, its chance in a plain draw over what the tables took for that.
     corrections: Option<[Real; 2]>,
+    /// Nogoods outside the tables that it completes. They end a draw early that would miss anyway.
+    screens: Vec<Nogood>,
     work: u64,
 }
 
@@ -47,8 +49,9 @@ pub(crate) struct Buckets {
     pub(crate) fraction: Real,
     /// Whether each place has one table, so that no draw fails but by rounding.
     pub(crate) is_exact: bool,
-    /// The most places in a table.
+    /// The most places in a table, and the nogoods that could widen one.
     pub(crate) width: usize,
+    pub(crate) shaping: usize,
 }
 
 /// How much an envelope may cost.
@@ -123,11 +126,28 @@ impl Buckets {
                 place,
                 tables,
                 corrections: Some(corrections).filter(|pair| *pair != [Real::ONE; 2]),
+                screens: Vec::new(),
                 work,
             }
         };
         let buckets = layout.buckets.iter().rev().map(bucket).collect();
-        Some(Self { buckets, fraction: CURVES.real(bound), is_exact: !layout.is_split(), width })
+        Some(Self {
+            buckets,
+            fraction: CURVES.real(bound),
+            is_exact: !layout.is_split(),
+            width,
+            shaping: layout.shaping,
+        })
+    }
+
+    /// Makes a draw fail as soon as it has one of `nogoods`.
+    pub(crate) fn screen(&mut self, nogoods: &[Nogood]) {
+        let mut times = vec![0; self.buckets.len()];
+        self.buckets.iter().enumerate().for_each(|(time, bucket)| times[bucket.place] = time);
+        for nogood in nogoods {
+            let last = nogood.iter().map(|lit| times[lit.var().index()]).max().unwrap_or(0);
+            self.buckets[last].screens.push(nogood.clone());
+        }
     }
 
     /// Fills `assignment`. Returns false if the draw failed, which makes it a miss.
@@ -139,11 +159,16 @@ impl Buckets {
     ) -> bool {
         let mut work = 0;
         let survived = self.buckets.iter().all(|bucket| {
-            work += 1 + bucket.work;
+            work += 1 + bucket.work + bucket.screens.len() as u64;
             let value = choose(bucket.logs(assignment), rng);
             value.is_some_and(|value| {
                 assignment[bucket.place] = value;
-                bucket.corrections.is_none_or(|pair| toss(pair[usize::from(value)], rng))
+                let holds = |lit: &Lit| assignment[lit.var().index()] == lit.is_positive();
+                !bucket
+                    .screens
+                    .iter()
+                    .any(|nogood| nogood.iter().fold(true, |all, lit| all & holds(lit)))
+                    && bucket.corrections.is_none_or(|pair| toss(pair[usize::from(value)], rng))
             })
         });
         budget.spend(work / 4);

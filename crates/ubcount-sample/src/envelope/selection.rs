@@ -20,13 +20,15 @@ const FIRST_BATCH: usize = 60;
 const TRIAL_DIVISOR: usize = 8;
 const TRIAL_PASSES: usize = 3;
 const FINAL_PASSES: usize = 12;
+/// Of the other nogoods, the strongest are checked during a draw, up to this many for each place.
+const SCREENS_PER_PLACE: usize = 4;
 
-/// The best envelope of `nogoods` with about so many `entries`. Puts the chosen ones first. `None` on
-/// cancellation.
+/// The best envelope of `nogoods` with about so many `entries`. Batches within the first `trusted` are
+/// taken whatever they gain. Puts the nogoods first that it lets pass most often. `None` on cancellation.
 pub(crate) fn best_envelope(
     chances: &[[Real; 2]],
     nogoods: &mut [Nogood],
-    entries: usize,
+    [entries, trusted]: [usize; 2],
     rng: &mut impl Rng,
     budget: &mut Budget,
 ) -> Option<Buckets> {
@@ -45,7 +47,7 @@ pub(crate) fn best_envelope(
         }
         let trial =
             Buckets::new(chances, nogoods, Allowance { shaping: batch.end, ..allowance }, budget)?;
-        if trial.fraction < best.fraction {
+        if trial.fraction < best.fraction || batch.end <= trusted {
             (allowance.shaping, allowance.width) = (batch.end, trial.width);
             pairs.extend(nogoods[batch].iter().flat_map(pairs_of));
             best = trial;
@@ -62,7 +64,10 @@ pub(crate) fn best_envelope(
         + ranked.unwrap_or(0).min((allowance.shaping as f64 * LEAST_GROWTH) as usize);
     let allowance = Allowance { shaping, entries, width: best.width + 3, passes: FINAL_PASSES };
     let wide = Buckets::new(chances, nogoods, allowance, budget)?;
-    Some(if wide.fraction < best.fraction { wide } else { best })
+    let mut best = if wide.fraction < best.fraction { wide } else { best };
+    let broken = rank(&best, nogoods, &FxHashSet::default(), chances.len(), rng, budget);
+    best.screen(&nogoods[..broken.min(SCREENS_PER_PLACE * chances.len())]);
+    Some(best)
 }
 
 /// For each of `nogoods`, about the share of the envelope that it would exclude.

@@ -26,7 +26,8 @@ const WORK_PER_ENTRY: u64 = 60;
 const FEWEST_ENTRIES: usize = 1 << 12;
 const MOST_ENTRIES: usize = 1 << 23;
 
-/// A round that gains fewer bits is poor, and so many of those in a row end the learning.
+/// After this much work, a round that gains fewer bits is poor. So many in a row end the learning.
+const TRIAL_WORK: u64 = 10_000_000;
 const POOR_GAIN: f64 = 1.5;
 const MOST_POOR_ROUNDS: usize = 3;
 /// The share of the work on draws that goes into nogoods, while they gain much and otherwise.
@@ -60,6 +61,8 @@ struct Round {
     /// The work that the real draws would also do, on the hits and on the misses.
     hit_work: u64,
     miss_work: u64,
+    /// The work that went into nogoods.
+    learning_work: u64,
 }
 
 pub(crate) struct Pilot {
@@ -68,9 +71,6 @@ pub(crate) struct Pilot {
     rng: Pcg64Mcg,
     round: Round,
     work: u64,
-    /// The part of that which went into nogoods, and into envelopes.
-    learning_work: u64,
-    table_work: u64,
     /// The last rounds that gained little.
     poor_rounds: usize,
     /// Whether all nogoods have fitted into the tables so far.
@@ -91,8 +91,6 @@ impl Pilot {
             rng,
             round: Round::default(),
             work: 0,
-            learning_work: 0,
-            table_work: 0,
             poor_rounds: 0,
             is_narrow: true,
         }
@@ -108,7 +106,7 @@ impl Pilot {
         while !budget.is_exhausted() {
             // Steps are short and never cut, so the result does not depend on the budgets.
             let step = &mut budget.overdraft();
-            let Round { first_nogoods, first_work, hits, hit_work, miss_work } = self.round;
+            let Round { first_nogoods, first_work, hits, hit_work, miss_work, .. } = self.round;
             let learning_has_paid = hits >= FEWEST_HITS
                 && miss_work.saturating_sub(hit_work).saturating_mul(needed_hits) / hits
                     <= self.work;
@@ -125,7 +123,7 @@ impl Pilot {
                     return true;
                 }
                 known.nogoods.push(nogood);
-                self.learning_work += step.spent();
+                self.round.learning_work += step.spent();
             } else if !self.try_draw(known, step) {
                 return true;
             }
@@ -163,13 +161,23 @@ impl Pilot {
             .then(|| Buckets::exact(&self.chances, &known.nogoods, entries, budget))
             .flatten();
         self.is_narrow = exact.is_some();
+        let trusted = match &known.envelope {
+            Some(Envelope::Buckets(last)) if !last.is_exact => last.shaping * 3 / 4,
+            _ => 0,
+        };
         let buckets = exact.or_else(|| {
-            best_envelope(&self.chances, &mut known.nogoods, entries, &mut self.rng, budget)
+            best_envelope(
+                &self.chances,
+                &mut known.nogoods,
+                [entries, trusted],
+                &mut self.rng,
+                budget,
+            )
         });
         if let Some(buckets) = buckets.filter(|buckets| buckets.fraction < known.fraction()) {
             known.envelope = Some(Envelope::Buckets(buckets));
         }
-        let is_poor = (before / known.fraction()).log2() < POOR_GAIN;
+        let is_poor = self.work > TRIAL_WORK && (before / known.fraction()).log2() < POOR_GAIN;
         self.poor_rounds = if is_poor { self.poor_rounds + 1 } else { 0 };
         let gain = -known.fraction().log2();
         tracing::debug!(
@@ -177,11 +185,10 @@ impl Pilot {
             gain,
             hits = self.round.hits,
             work = self.work,
-            learning = self.learning_work,
+            learning = self.round.learning_work,
             tables = budget.spent(),
             "envelope"
         );
-        self.table_work += budget.spent();
         let first_work = self.work + budget.spent();
         self.round = Round { first_nogoods: known.nogoods.len(), first_work, ..Round::default() };
     }
@@ -196,7 +203,8 @@ impl Pilot {
         } else {
             LEARNING_SHARES[1]
         };
-        let may_learn = self.learning_work as f64 <= share * (self.work - self.table_work) as f64;
+        let may_learn =
+            self.round.learning_work as f64 <= share * (self.work - self.round.first_work) as f64;
         let mut is_whole = true;
         match &known.envelope {
             None => values = self.chances.iter().map(|&odds| pick(odds, &mut self.rng)).collect(),
@@ -237,7 +245,7 @@ impl Pilot {
         let before = if is_whole { budget.spent() } else { draw_work };
         let goes_on =
             outcome != Outcome::Unsat || !may_learn || self.learner.collect_cores(draw, budget);
-        self.learning_work += budget.spent() - before;
+        self.round.learning_work += budget.spent() - before;
         goes_on
     }
 }

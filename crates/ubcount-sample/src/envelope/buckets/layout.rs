@@ -24,6 +24,7 @@ pub(super) struct Layout {
     pub(super) shapes: Vec<Shape>,
     /// The tables of each bucket, in the order of summing out.
     pub(super) buckets: Vec<Range<usize>>,
+    pub(super) shaping: usize,
 }
 
 /// A nogood or a message that is not in a table yet.
@@ -70,7 +71,7 @@ impl Layout {
         }
         let mut costs: Vec<_> = (0..place_count).map(|at| Some(planner.cost(at, budget))).collect();
         let mut queue: BinaryHeap<_> = costs.iter().copied().zip(0..).map(Reverse).collect();
-        let mut layout = Self { shapes: Vec::new(), buckets: Vec::new() };
+        let mut layout = Self { shapes: Vec::new(), buckets: Vec::new(), shaping };
         let mut times = vec![0; place_count];
         while let Some(Reverse((cost, place))) = queue.pop() {
             if costs[place] != cost {
