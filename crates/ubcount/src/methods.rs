@@ -91,6 +91,8 @@ pub(crate) struct Forecast {
     pub(crate) claim: f64,
     /// How it compares with the attempts of its kind. Only the best keeps its whole claim.
     pub(crate) handicap: Option<Handicap>,
+    /// Whether it is an exact search. Those foresee alike, so only the nearest is fully believed.
+    pub(crate) is_search: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -103,7 +105,7 @@ pub(crate) enum Handicap {
 
 impl Forecast {
     pub(crate) const fn blind(claim: f64) -> Self {
-        Self { left: None, claim, handicap: None }
+        Self { left: None, claim, handicap: None, is_search: false }
     }
 
     /// For a method that deserves little if its end is far, and a plain share until it can tell.

@@ -106,6 +106,8 @@ pub(crate) mod claim {
     /// For an attempt that expects to need as much again as the part has had, and in proportion
     /// for the others. So its rivals get a fraction of its work in all.
     pub(crate) const FORESEEN: f64 = 20.0;
+    /// For a search when another foresees an earlier end.
+    pub(crate) const SECOND_SEARCH_DIVISOR: f64 = 12.0;
     /// For a search that another one beats in width.
     pub(crate) const RIVAL_DIVISOR: f64 = 3.0;
 

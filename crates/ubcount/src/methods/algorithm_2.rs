@@ -12,8 +12,8 @@ use crate::{Guarantee, Technique};
 struct OverSupport {
     hashing: Hashing,
     claim: f64,
-    /// The work after which only progress keeps up some of its claim, and until which that has.
-    trial_work: [u64; 2],
+    /// The work after which only progress keeps up its claim.
+    trial_work: u64,
     work: u64,
     last_bounds: Option<Interval>,
     /// Whether its end would be the end of the race.
@@ -28,7 +28,7 @@ pub(crate) fn start(setup: &Setup<'_>, _: &mut Budget) -> Option<Started> {
     let is_likely = !problem.overcounts && problem.formula.whole_weights().next().is_none();
     let claim = if is_likely { claim::LIKELY } else { claim::UNLIKELY };
     let is_long = problem.formula.projection().len() > tuning::LONG_SUPPORT;
-    let trial_work = [tuning::TRIAL_WORK * if is_long { 3 } else { 10 }; 2];
+    let trial_work = tuning::TRIAL_WORK * if is_long { 3 } else { 10 };
     let is_two_sided = !problem.overcounts;
     let method =
         OverSupport { hashing, claim, trial_work, work: 0, last_bounds: None, is_two_sided };
@@ -44,7 +44,7 @@ impl Resumable for OverSupport {
         let bounds = Some(self.hashing.bounds());
         if bounds != self.last_bounds {
             self.last_bounds = bounds;
-            self.trial_work[1] = self.trial_work[1].max(tuning::PROGRESS_FACTOR * self.work);
+            self.trial_work = self.trial_work.max(tuning::PROGRESS_FACTOR * self.work);
         }
         match (count, self.hashing.is_exact()) {
             (count, true) => Step::of(count, Guarantee::Exact, Technique::Enumeration),
@@ -59,11 +59,8 @@ impl Resumable for OverSupport {
     fn forecast(&self, spent: u64) -> Forecast {
         // The estimate is too high, because it counts the search for the level too.
         let left = self.hashing.estimated_work().filter(|_| self.is_two_sided).map(|left| left / 2);
-        let claim = match self.trial_work.map(|work| left.is_some() || spent <= work) {
-            [true, _] => self.claim,
-            [false, true] => self.claim.min(claim::PLAIN),
-            [false, false] => claim::UNLIKELY,
-        };
+        let has_had_its_chance = left.is_none() && spent > self.trial_work;
+        let claim = if has_had_its_chance { claim::UNLIKELY } else { self.claim };
         Forecast { left, ..Forecast::blind(claim) }
     }
 

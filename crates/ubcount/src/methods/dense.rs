@@ -64,6 +64,6 @@ impl Resumable for Search {
             (None, true) => claim::LIKELY,
             (None, false) => claim::LEAST,
         };
-        Forecast { left: self.record.left, ..Forecast::blind(claim) }
+        Forecast { left: self.record.left, is_search: true, ..Forecast::blind(claim) }
     }
 }

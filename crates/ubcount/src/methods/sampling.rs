@@ -73,7 +73,7 @@ impl Resumable for Sampling {
         let claim =
             if is_closing_in { tuning::claim::CLOSING_IN } else { Forecast::by_work(left).claim };
         let handicap = Some(Handicap::Envelope(self.0.drawn_from().log2(), is_closing_in));
-        Forecast { left, claim, handicap }
+        Forecast { left, handicap, ..Forecast::blind(claim) }
     }
 
     fn tests_preimages(&self) -> bool {

@@ -58,12 +58,12 @@ impl Resumable for Search {
     fn forecast(&self, _: u64) -> Forecast {
         let width = self.structure.width();
         let claim = width.map_or(self.first_claim, claim::by_width);
-        let left = self.record.left;
-        match self.strategy {
-            Strategy::Conflicts => {
-                Forecast { left, ..Forecast::blind(claim.min(claim::PLAIN) / 2.0) }
-            }
-            _ => Forecast { left, claim, handicap: width.map(Handicap::Width) },
-        }
+        // Its branches are less even than it takes them for.
+        let left = self.record.left.map(|left| left.saturating_mul(2));
+        let (claim, handicap) = match self.strategy {
+            Strategy::Conflicts => (claim.min(claim::PLAIN) / 2.0, None),
+            _ => (claim, width.map(Handicap::Width)),
+        };
+        Forecast { left, claim, handicap, is_search: true }
     }
 }

@@ -20,13 +20,18 @@ pub(super) fn grant_turn(attempts: &mut Vec<Attempt>, formula: &Formula, spent: 
     let start_cost = tuning::START_COST.of(formula);
     let is_end_near = spent < 2 * start_cost
         && forecasts.iter().any(|forecast| forecast.left.is_some_and(|left| left < start_cost));
+    let nearest_search = (0..forecasts.len())
+        .filter(|&at| forecasts[at].is_search)
+        .min_by_key(|&at| forecasts[at].left.unwrap_or(u64::MAX));
     let weight = |place: usize, attempt: &Attempt| {
-        let Forecast { left, claim, .. } = forecasts[place];
+        let Forecast { left, claim, is_search, .. } = forecasts[place];
         let claim = claim / rivalry(place, &forecasts);
         match left {
             Some(left) => {
                 let nearness = spent.max(first) as f64 / left.max(1) as f64;
-                (claim::FORESEEN * nearness).clamp(claim, claim::MOST)
+                let is_second = is_search && nearest_search != Some(place);
+                let divisor = if is_second { claim::SECOND_SEARCH_DIVISOR } else { 1.0 };
+                ((claim::FORESEEN * nearness).min(claim::MOST) / divisor).max(claim)
             }
             None if is_end_near && attempt.is_waiting() => 0.0,
             None if is_end_near => claim.min(claim::UNLIKELY),
