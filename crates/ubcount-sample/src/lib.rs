@@ -19,6 +19,7 @@ mod coin;
 mod cover;
 mod envelope;
 mod gamma_bernoulli;
+mod lanes;
 mod odds;
 mod orders;
 mod population;

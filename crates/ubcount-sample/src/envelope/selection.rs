@@ -9,6 +9,7 @@ use rustc_hash::FxHashSet;
 use ubcount_formula::{Budget, Real};
 
 use super::buckets::{Allowance, Buckets, Nogood};
+use crate::lanes::having;
 
 /// The words of draws by which a batch is chosen.
 const WORDS: usize = 4;
@@ -87,10 +88,7 @@ fn broken_shares(
     }
     budget.spend(4 * nogoods.len() as u64);
     let share = |nogood: &Nogood| {
-        let lanes = nogood.iter().fold([u64::MAX; WORDS], |all, lit| {
-            let flip = u64::from(!lit.is_positive()).wrapping_neg();
-            std::array::from_fn(|word| all[word] & (drawn[lit.var().index()][word] ^ flip))
-        });
+        let lanes = having([u64::MAX; WORDS], nogood, |place| &drawn[place]);
         lanes.map(u64::count_ones).iter().sum::<u32>() as f32 / (64 * WORDS) as f32
     };
     nogoods.iter().map(share).collect()

@@ -10,6 +10,7 @@ use ubcount_formula::{Budget, Formula, Lit, Var};
 use ubcount_solver::{Backend, Outcome, Solver};
 
 use crate::envelope::buckets::Nogood;
+use crate::lanes::having;
 
 /// A call that needs more conflicts than this teaches nothing cheaply.
 const CONFLICTS: u64 = 100;
@@ -110,14 +111,10 @@ impl Learner {
     }
 
     fn is_stocked(&self, lits: &[Lit], budget: &mut Budget) -> bool {
-        let mut matching: [u64; STOCK_WORDS] = std::array::from_fn(|word| {
+        let filled: [u64; STOCK_WORDS] = std::array::from_fn(|word| {
             u64::MAX.unbounded_shr((64 * word + 64).saturating_sub(self.models) as u32)
         });
-        for lit in lits {
-            let flip = u64::from(!lit.is_positive()).wrapping_neg();
-            let values = &self.stock[self.places[lit.var().index()] as usize];
-            matching.iter_mut().zip(values).for_each(|(all, word)| *all &= word ^ flip);
-        }
+        let matching = having(filled, lits, |var| &self.stock[self.places[var] as usize]);
         budget.spend(4 + 2 * lits.len() as u64);
         matching != [0; STOCK_WORDS]
     }

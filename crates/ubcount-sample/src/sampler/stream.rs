@@ -16,6 +16,7 @@ use super::search::Search;
 use super::simulation::{Simulation, and, not};
 use crate::coin::{pick_lanes, toss};
 use crate::envelope::Envelope;
+use crate::lanes::having;
 use crate::odds::{FAIR, Odds};
 
 /// What every stream of one sampler shares.
@@ -150,14 +151,7 @@ impl Stream {
             if self.pending == [0; 8] {
                 break;
             }
-            let mut has_it = self.pending;
-            for lit in nogood {
-                let flip = u64::from(!lit.is_positive()).wrapping_neg();
-                has_it
-                    .iter_mut()
-                    .zip(self.drawn[lit.var().index()])
-                    .for_each(|(all, word)| *all &= word ^ flip);
-            }
+            let has_it = having(self.pending, nogood, |place| &self.drawn[place]);
             self.pending.iter_mut().zip(has_it).for_each(|(pending, word)| *pending ^= word);
             budget.spend(1);
         }

@@ -56,13 +56,12 @@ impl Resumable for Search {
     }
 
     fn forecast(&self, spent: u64) -> Forecast {
-        let claim = match (self.width, spent < tuning::TRIAL_WORK) {
-            (Some(width), true) => claim::by_width(width / 2).min(claim::LIKELY),
-            (Some(width), false) => {
-                claim::by_width(width / 2).min(claim::LIKELY) / claim::RIVAL_DIVISOR
-            }
-            (None, true) => claim::LIKELY,
-            (None, false) => claim::LEAST,
+        let is_young = spent < tuning::TRIAL_WORK;
+        let claim = match self.width.map(|width| claim::by_width(width / 2).min(claim::LIKELY)) {
+            Some(claim) if is_young => claim,
+            Some(claim) => claim / claim::RIVAL_DIVISOR,
+            None if is_young => claim::LIKELY,
+            None => claim::LEAST,
         };
         Forecast { left: self.record.left, is_search: true, ..Forecast::blind(claim) }
     }
