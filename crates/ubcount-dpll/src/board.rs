@@ -2,6 +2,7 @@
 
 use ubcount_formula::{Formula, Lit};
 
+use crate::position::lits_of;
 use crate::rows::Rows;
 
 /// Beyond these sizes, copying a position costs more than undoing would.
@@ -88,5 +89,36 @@ impl Board {
     /// The number of long clauses.
     pub fn clause_count(&self) -> usize {
         self.lengths.len()
+    }
+
+    /// The literals of a long clause, ascending.
+    pub fn clause(&self, clause: usize) -> impl Iterator<Item = Lit> + '_ {
+        self.lits.of(clause).iter().flat_map(|&(place, lits)| lits_of(place, lits))
+    }
+
+    /// The literals that a binary clause makes false when `lit` is true, ascending.
+    pub fn rivals(&self, lit: Lit) -> impl Iterator<Item = Lit> + '_ {
+        self.excluded.of(lit.code()).iter().flat_map(|&(place, lits)| lits_of(place, lits))
+    }
+
+    /// Whether a binary clause says that `a` and `b` are not both true.
+    pub fn excludes(&self, a: Lit, b: Lit) -> bool {
+        self.excluded.word(a.code(), b.code() / 64) >> (b.code() % 64) & 1 == 1
+    }
+
+    /// Whether the literals of a long clause exclude each other, so that exactly one is true.
+    pub fn is_choice(&self, clause: usize) -> bool {
+        self.clause(clause).all(|lit| {
+            self.lits.of(clause).iter().all(|&(place, lits)| {
+                let own = u64::from(place == lit.code() / 64) << (lit.code() % 64);
+                lits & !(own | self.excluded.word(lit.code(), place)) == 0
+            })
+        })
+    }
+
+    /// Whether the variable of `lit` is projected.
+    pub fn is_projected(&self, lit: Lit) -> bool {
+        let code = lit.var().positive().code();
+        self.projected[code / 64] >> (code % 64) & 1 == 1
     }
 }

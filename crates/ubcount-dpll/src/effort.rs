@@ -5,7 +5,7 @@ const BUCKET: usize = 4;
 /// What a size that has never finished a subtree is taken to need.
 const UNKNOWN_NODES: f32 = 64.0;
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Effort {
     /// By bucket: a running mean of the nodes in a subtree.
     means: Vec<Option<f32>>,

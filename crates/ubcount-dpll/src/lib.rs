@@ -14,6 +14,7 @@
 
 mod board;
 mod branch;
+mod choices;
 mod effort;
 mod position;
 mod rows;
@@ -27,6 +28,7 @@ pub use satisfier::is_satisfiable;
 pub mod parts {
     pub use crate::board::Board;
     pub use crate::branch::Brancher;
+    pub use crate::choices::{Domain, Layout, Walk};
     pub use crate::position::{Position, both_lits, lits_of, vars_of};
     pub use crate::rows::{Rows, ones};
     pub use crate::satisfier::Satisfier;

@@ -9,7 +9,7 @@ use crate::board::Board;
 use crate::rows::ones;
 
 /// The bits of the positive literals in a word.
-const POSITIVE: u64 = u64::MAX / 3;
+pub(crate) const POSITIVE: u64 = u64::MAX / 3;
 /// Operations on words that take about one unit of work.
 pub(crate) const OPERATIONS_PER_WORK: usize = 4;
 

@@ -26,6 +26,13 @@ impl Rows {
     pub fn of(&self, row: usize) -> &[(usize, u64)] {
         &self.words[self.starts[row] as usize..self.starts[row + 1] as usize]
     }
+
+    /// The word of one set at `place`.
+    #[inline]
+    pub fn word(&self, row: usize, place: usize) -> u64 {
+        let words = self.of(row);
+        words.binary_search_by_key(&place, |word| word.0).map_or(0, |at| words[at].1)
+    }
 }
 
 /// The members of a set that are in the word at `place`, ascending.

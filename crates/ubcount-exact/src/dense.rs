@@ -57,14 +57,25 @@ impl Dense {
         Some(Self { search, multiplier: formula.multiplier().clone() })
     }
 
-    /// Makes the search follow a tree decomposition, and returns its width. `None` if none is found
-    /// within the budget.
-    pub fn follow_decomposition(&mut self, budget: &mut Budget) -> Option<usize> {
+    /// Makes the search follow a tree decomposition, if it finds one within the budget that is at most
+    /// `widest` wide, and returns its width. Otherwise the search follows the variables' degrees.
+    pub fn follow_order(&mut self, widest: usize, budget: &mut Budget) -> Option<usize> {
         let (board, guide) = match &mut self.search {
             Searches::Whole(search) => (&search.board, &mut search.guide),
             Searches::Rounded(search) => (&search.board, &mut search.guide),
         };
-        Some(guide.insert(Guide::new(board, budget)?).width)
+        let narrow = Guide::by_decomposition(board, budget).filter(|&(_, width)| width <= widest);
+        let (narrow, width) = narrow.unzip();
+        *guide = Some(narrow.unwrap_or_else(|| Guide::by_degree(board)));
+        width
+    }
+
+    /// Whether large components often come again.
+    pub fn is_repetitive(&self) -> bool {
+        match &self.search {
+            Searches::Whole(search) => !search.brancher.looks_ahead,
+            Searches::Rounded(search) => !search.brancher.looks_ahead,
+        }
     }
 
     /// Goes on until the count is known or `budget` ends. The count includes the multiplier.

@@ -21,6 +21,7 @@
 //! ```
 
 mod cache;
+mod choices;
 mod dense;
 mod number;
 mod ordering;
@@ -29,6 +30,8 @@ mod structure;
 mod sweep;
 mod unfinished;
 
+#[doc(hidden)]
+pub use choices::Choices;
 #[doc(hidden)]
 pub use dense::Dense;
 #[doc(hidden)]

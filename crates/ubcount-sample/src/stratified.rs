@@ -10,63 +10,71 @@
 //! so it does not matter how the windows and the frontier are chosen from what came before.
 
 mod blocks;
+mod choices;
+mod clauses;
 mod rings;
 
 use rand::SeedableRng;
 use rand_pcg::Pcg64Mcg;
-use ubcount_dpll::parts::{Board, Brancher, Position, Satisfier};
-use ubcount_formula::{Budget, Count, Formula, Interval, Lit, Real, Tolerance};
+use ubcount_dpll::parts::{Board, Layout};
+use ubcount_formula::{Budget, Count, Formula, Interval, Real, Tolerance};
 
-use self::blocks::Blocks;
+use self::choices::ChoiceTree;
+use self::clauses::ClauseTree;
 use self::rings::Rings;
 use crate::coin::wait;
 use crate::gamma_bernoulli::ENVELOPE_SLACK;
 
-/// A node is split if more draws than this are expected in it. A draw costs less than a node, but a
-/// split shrinks the envelope.
-const MOST_DRAWS: f64 = 6.0;
+/// A search that is at a node. The children of a node share out its projected models.
+trait Tree: Send {
+    /// A node is split if more draws than this are expected in it. A draw costs less than a node, but
+    /// a split shrinks the envelope.
+    fn most_draws(&self) -> f64;
 
-/// What the search does next, at the end of its path.
+    /// The weight of the node's envelope.
+    fn envelope(&mut self, budget: &mut Budget) -> Real;
+
+    /// Makes the node's children the next ones to come, unless it is a leaf. Returns whether it did,
+    /// or `None` if the budget ends first.
+    fn split(&mut self, budget: &mut Budget) -> Option<bool>;
+
+    /// Goes to the next node. After the last it goes to the root, and returns false.
+    fn proceed(&mut self, budget: &mut Budget) -> bool;
+
+    /// Whether a draw from the envelope extends to a model. After `None`, which means that the budget
+    /// has ended, the next call goes on with the same draw.
+    fn draw(&mut self, rng: &mut Pcg64Mcg, budget: &mut Budget) -> Option<bool>;
+}
+
+/// What is done next at the node.
 enum Task {
     Enter,
-    /// Asks whether the node has a model at all, before it gets much work.
-    Check,
-    /// Draws the rings of the node after a time.
+    Split,
+    /// Waits for the node's next ring after a time.
+    Wait(Real),
+    /// Asks whether the ring at a time is real.
     Draw(Real),
-    /// Asks whether the draw for the ring at a time extends to the hidden variables.
-    Test(Real),
     Leave,
 }
 
 /// A count within a tolerance, which can stop and go on.
 pub struct Stratified {
-    board: Board,
-    brancher: Brancher,
-    satisfier: Satisfier,
-    blocks: Blocks,
+    /// `None` if the formula has no model.
+    tree: Option<Box<dyn Tree>>,
     rings: Rings,
     rng: Pcg64Mcg,
     multiplier: Count,
-    /// The position after each decision on the path. Empty if the formula has no model.
-    positions: Vec<Position>,
-    alternatives: Vec<Option<Lit>>,
     task: Task,
-    /// Where variables are hidden: the true literals of a model of the node, if `has_model`.
-    model: Vec<u64>,
-    has_model: bool,
     /// The weight of the node's envelope, and that of the pass's frontier so far.
     rate: Real,
     frontier: Real,
     /// The least weight of a whole frontier.
     most: Real,
-    scratch: Position,
-    candidates: Vec<u64>,
-    all_vars: Vec<u64>,
     pass_work: u64,
 }
 
 impl Stratified {
-    /// `None` if the formula is too large for a board.
+    /// Branches on single variables. `None` if the formula is too large for a board.
     pub fn new(
         formula: &Formula,
         tolerance: Tolerance,
@@ -75,34 +83,48 @@ impl Stratified {
     ) -> Option<Self> {
         let board = Board::new(formula)?;
         budget.spend(5 * formula.size() as u64);
-        let blocks = Blocks::new(formula, &board);
-        Some(Self {
-            brancher: Brancher::new(&board),
-            satisfier: Satisfier::new(&board),
-            rings: Rings::new(tolerance, blocks.total),
+        let tree = ClauseTree::new(formula, board, budget);
+        Some(Self::on(tree, formula, tolerance, seed, budget))
+    }
+
+    /// Branches on choices. `None` if the formula is too large for that, or has hidden variables.
+    pub fn over_choices(
+        formula: &Formula,
+        tolerance: Tolerance,
+        seed: u64,
+        budget: &mut Budget,
+    ) -> Option<Self> {
+        (formula.projection().len() == formula.var_count()).then_some(())?;
+        budget.spend(8 * formula.size() as u64);
+        let tree = ChoiceTree::new(formula, Layout::new(&Board::new(formula)?)?);
+        Some(Self::on(tree, formula, tolerance, seed, budget))
+    }
+
+    fn on(
+        mut tree: Option<impl Tree + 'static>,
+        formula: &Formula,
+        tolerance: Tolerance,
+        seed: u64,
+        budget: &mut Budget,
+    ) -> Self {
+        let most = tree.as_mut().map_or(Real::ZERO, |tree| tree.envelope(budget));
+        Self {
+            tree: tree.map(|tree| Box::new(tree) as Box<dyn Tree>),
+            rings: Rings::new(tolerance, most.max(Real::ONE)),
             rng: Pcg64Mcg::seed_from_u64(seed),
             multiplier: formula.multiplier().clone(),
-            positions: Position::root(&board, budget).into_iter().collect(),
-            alternatives: Vec::new(),
             task: Task::Enter,
-            model: Vec::new(),
-            has_model: false,
             rate: Real::ZERO,
             frontier: Real::ZERO,
-            most: blocks.total,
-            scratch: Position::default(),
-            candidates: Vec::new(),
-            all_vars: vec![u64::MAX; board.projected.len()],
+            most,
             pass_work: 0,
-            blocks,
-            board,
-        })
+        }
     }
 
     /// Works until the count is known, multiplier included, or the budget ends. The count is 0 only
     /// if that is certain.
     pub fn advance(&mut self, budget: &mut Budget) -> Option<Count> {
-        while !self.positions.is_empty() && !self.most.is_zero() {
+        while !self.most.is_zero() {
             if let Some(count) = self.rings.count() {
                 return Some(&count * &self.multiplier);
             } else if budget.is_exhausted() {
@@ -115,7 +137,7 @@ impl Stratified {
                 self.most = self.most.min(std::mem::replace(&mut self.frontier, Real::ZERO));
                 tracing::debug!(work = self.pass_work, most = self.most.log2(), "pass");
                 self.rings.next_window(self.most, std::mem::take(&mut self.pass_work));
-                (self.task, self.has_model) = (Task::Enter, false);
+                self.task = Task::Enter;
             }
         }
         Some(Count::ZERO)
@@ -143,88 +165,42 @@ impl Stratified {
 
     /// Returns whether the pass is over.
     fn step(&mut self, budget: &mut Budget) -> bool {
+        let Some(tree) = &mut self.tree else { return true };
+        let [start, end] = self.rings.window();
         self.task = match self.task {
-            Task::Enter => self.enter(budget),
-            Task::Check => match self.satisfier.advance(&self.board, budget) {
-                None => Task::Check,
-                Some(false) => Task::Leave,
-                Some(true) => {
-                    self.satisfier.model().clone_into(&mut self.model);
-                    self.has_model = true;
-                    Task::Enter
-                }
+            Task::Enter => {
+                self.rate = tree.envelope(budget);
+                let draws = (self.rate * end).to_f64() * (1.0 - (start / end).to_f64());
+                if draws > tree.most_draws() { Task::Split } else { self.stay() }
+            }
+            Task::Split => match tree.split(budget) {
+                None => Task::Split,
+                Some(true) => Task::Leave,
+                Some(false) => self.stay(),
             },
-            Task::Draw(after) => self.draw(after, budget),
-            Task::Test(time) => match self.satisfier.advance(&self.board, budget) {
-                None => Task::Test(time),
+            Task::Wait(after) => {
+                let time = after + wait(&mut self.rng) / self.rate;
+                budget.spend(3);
+                if self.rate.is_zero() || time >= end { Task::Leave } else { Task::Draw(time) }
+            }
+            Task::Draw(time) => match tree.draw(&mut self.rng, budget) {
+                None => Task::Draw(time),
                 Some(is_real) => {
                     if is_real {
                         self.rings.record(time);
                     }
-                    Task::Draw(time)
+                    Task::Wait(time)
                 }
             },
-            Task::Leave => {
-                while self.alternatives.pop_if(|other| other.is_none()).is_some() {}
-                let Some(other) = self.alternatives.last_mut().and_then(Option::take) else {
-                    return true;
-                };
-                self.has_model = false;
-                self.descend(other, budget)
-            }
+            Task::Leave if tree.proceed(budget) => Task::Enter,
+            Task::Leave => return true,
         };
         false
     }
 
-    fn enter(&mut self, budget: &mut Budget) -> Task {
-        let position = &self.positions[self.alternatives.len()];
-        self.rate = self.blocks.cover(&self.board, position, budget);
-        let [start, end] = self.rings.window();
-        let draws = (self.rate * end).to_f64() * (1.0 - (start / end).to_f64());
-        if draws > MOST_DRAWS {
-            if self.board.has_hidden && !self.has_model {
-                self.satisfier.start(position, &self.all_vars);
-                return Task::Check;
-            }
-            let projected = self.board.projected.iter().enumerate();
-            self.candidates.clear();
-            self.candidates.extend(projected.map(|(at, vars)| vars & position.open(at)));
-            if let Some(lit) = self.brancher.choose(&self.board, position, &self.candidates, budget)
-            {
-                return self.split(lit, budget);
-            }
-        }
+    /// Puts the node on the frontier.
+    fn stay(&mut self) -> Task {
         self.frontier += self.rate;
-        Task::Draw(start)
-    }
-
-    fn split(&mut self, mut lit: Lit, budget: &mut Budget) -> Task {
-        if self.board.has_hidden {
-            lit = lit ^ (self.model[lit.code() / 64] >> (lit.code() % 64) & 1 == 0);
-        }
-        self.alternatives.push(Some(!lit));
-        self.descend(lit, budget)
-    }
-
-    fn descend(&mut self, lit: Lit, budget: &mut Budget) -> Task {
-        let position = Position::descend(&mut self.positions, self.alternatives.len() - 1);
-        if position.assign(&self.board, lit, budget) { Task::Enter } else { Task::Leave }
-    }
-
-    fn draw(&mut self, after: Real, budget: &mut Budget) -> Task {
-        let time = after + wait(&mut self.rng) / self.rate;
-        budget.spend(3);
-        if self.rate.is_zero() || time >= self.rings.window()[1] {
-            return Task::Leave;
-        }
-        self.scratch.copy_from(&self.positions[self.alternatives.len()]);
-        let holds = self.blocks.draw(&self.board, &mut self.scratch, &mut self.rng, budget);
-        if holds && self.board.has_hidden {
-            self.satisfier.start(&self.scratch, &self.all_vars);
-            return Task::Test(time);
-        } else if holds {
-            self.rings.record(time);
-        }
-        Task::Draw(time)
+        Task::Wait(self.rings.window()[0])
     }
 }

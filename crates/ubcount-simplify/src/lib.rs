@@ -24,6 +24,7 @@
 
 mod backbone;
 mod blocked;
+mod choices;
 mod classes;
 mod congruence;
 mod database;
@@ -45,6 +46,8 @@ mod xor_chains;
 mod xor_eliminate;
 mod xor_recovery;
 
+#[doc(hidden)]
+pub use choices::as_choices;
 #[doc(hidden)]
 pub use schedule::intensify;
 pub use schedule::{normalize, reduce, strengthen};

@@ -109,3 +109,11 @@ pub(crate) const MAX_BLOCK_OCCURRENCES: usize = 1_000;
 
 /// The literals that eliminating one variable from XORs may add: about two words of a matrix row.
 pub(crate) const MAX_XOR_FILL: usize = 100;
+
+/// The most bits of a code. Its values must fit a word.
+pub(crate) const MOST_CODE_BITS: usize = 5;
+/// Beyond these, the choices that replace codes would be too many to search.
+pub(crate) const MOST_CODED_VARS: usize = 2_048;
+pub(crate) const MOST_DECODED_GROWTH: usize = 8;
+/// The choices that look symmetric and are tested, before giving up.
+pub(crate) const SYMMETRY_CANDIDATES: usize = 2;

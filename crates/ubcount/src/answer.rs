@@ -72,6 +72,8 @@ pub enum Technique {
     Diagram,
     /// Draws at the frontier of a search.
     StratifiedSampling,
+    /// A search over clauses of which exactly one literal is true.
+    ChoiceSearch,
 }
 
 impl fmt::Display for Technique {
@@ -88,6 +90,7 @@ impl fmt::Display for Technique {
             Self::DenseSearch => "dense-search",
             Self::Diagram => "diagram",
             Self::StratifiedSampling => "stratified-sampling",
+            Self::ChoiceSearch => "choice-search",
         })
     }
 }

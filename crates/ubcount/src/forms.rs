@@ -2,7 +2,7 @@
 //! these steps uses a seed, and none can pause.
 
 use ubcount_formula::{Budget, Formula, Subformula, Xor};
-use ubcount_simplify::{intensify, recover_xors, reduce, strengthen};
+use ubcount_simplify::{as_choices, intensify, recover_xors, reduce, strengthen};
 use ubcount_support::{Dominated, Gates, SupportKind};
 
 use crate::problem::{Problem, Setup, Wiring};
@@ -14,6 +14,8 @@ pub(crate) enum Form {
     Given,
     /// With gates for the variables that its encoder defined in one direction only.
     Completed,
+    /// As choices among literals, without the symmetries among those.
+    Chosen,
     /// Without the hidden variables that resolution eliminates cheaply.
     Eliminated,
     /// Projected on a support that keeps the count, and then eliminated.
@@ -34,6 +36,15 @@ pub(crate) fn completed(setup: &Setup<'_>, budget: &mut Budget) -> Option<Proble
     let (formula, circuit) = setup.problem.circuit()?.completed(&setup.problem.formula, budget)?;
     tracing::info!(inputs = circuit.inputs().len(), guesses = circuit.has_guesses(), "completed");
     Some(Problem::new(formula, Wiring::Completed(Box::new(circuit))))
+}
+
+pub(crate) fn chosen(setup: &Setup<'_>, budget: &mut Budget) -> Option<Problem> {
+    let Problem { formula, support, .. } = setup.problem;
+    let chosen =
+        budget.limited(tuning::CHOICES.of(formula), |budget| as_choices(formula, budget))?;
+    let (vars, symmetry) = (chosen.var_count(), chosen.multiplier().log2());
+    tracing::info!(vars, symmetry, work = budget.spent(), "choices");
+    Some(Problem { support: *support, ..Problem::new(chosen, Wiring::Unknown) })
 }
 
 /// Resolution can make a formula trivial, but it also destroys the gates that exact search lives on.

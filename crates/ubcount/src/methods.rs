@@ -1,6 +1,7 @@
 //! The counting methods, one a file, behind one trait. `plan/roster.rs` says when each runs.
 
 pub(crate) mod algorithm_2;
+pub(crate) mod choices;
 pub(crate) mod cover;
 pub(crate) mod dense;
 pub(crate) mod diagram;

@@ -51,6 +51,10 @@ pub(crate) const ELIMINATION: Work = work(0, 160);
 /// Decomposing a small formula, and the variables for each unit of width at which that pays.
 pub(crate) const DENSE_DECOMPOSITION: Work = work(8_000_000, 100);
 pub(crate) const VARS_PER_WIDTH: usize = 3;
+/// A fixed order without a narrow decomposition is dropped if components do not repeat after this.
+pub(crate) const ORDER_TRIAL: u64 = 1_000_000;
+/// Finding choices and their symmetries.
+pub(crate) const CHOICES: Work = work(4_000_000, 400);
 /// The first try at a diagram of all constraints. Each further one gets four times as much, and the
 /// last one is the first above the limit, which keeps an overdraft to seconds.
 pub(crate) const FIRST_DIAGRAM: Work = work(2_000_000, 100);

@@ -8,7 +8,7 @@ use rand_pcg::Pcg64;
 use ubcount::{
     Backend, Count, Counter, Formula, Method, SupportChoice, SupportKind, Tolerance, VarSet,
 };
-use ubcount_tests::{brute_force, circuits, encodings, random};
+use ubcount_tests::{brute_force, circuits, encodings, puzzles, random};
 
 use crate::generate::projected_gates;
 
@@ -22,6 +22,8 @@ const LOOSE_SHARE: f64 = 0.05;
 const ONE_SIDED_SHARE: f64 = 0.15;
 /// The share of formulas that are too large for brute force, and get only a count or a bound.
 const MID_SIZE_SHARE: f64 = 0.08;
+/// The share of problems over small domains, which are too large for it as well.
+const PUZZLE_SHARE: f64 = 0.06;
 /// A row that runs alone may never end, so it is stopped after this many turns.
 const TURNS_ALONE: usize = 8;
 /// Enough that the count over those inputs is hashed, and not enumerated.
@@ -44,7 +46,7 @@ pub(super) enum Question {
 #[derive(Clone, Debug)]
 pub(super) struct Case {
     pub(super) formula: Formula,
-    /// The count, where it is known without brute force.
+    /// The count in whole weights, where it is known without brute force.
     pub(super) count: Option<Count>,
     pub(super) question: Question,
     /// The row of the roster that runs alone.
@@ -69,28 +71,33 @@ pub(super) struct Case {
 /// has weights.
 pub(super) fn draw(weighted: f64, rng: &mut Pcg64) -> (Vec<Case>, Vec<u32>) {
     let is_weighted = rng.random_bool(weighted);
-    if !is_weighted && rng.random_bool(MID_SIZE_SHARE) {
-        let (formula, count) = if rng.random_ratio(1, 3) {
+    let is_puzzle = rng.random_bool(PUZZLE_SHARE);
+    if is_puzzle || !is_weighted && rng.random_bool(MID_SIZE_SHARE) {
+        let (formula, count) = if is_puzzle {
+            puzzles::puzzle(rng.random(), is_weighted)
+        } else if rng.random_ratio(1, 3) {
             encodings::network(rng.random(), 8)
         } else {
             circuits::circuit(rng.random())
         };
-        let case = with_settings(&formula, counting(rng), rng);
-        let cases = [alone(&case, rng), alone(&case, rng), alone(&case, rng), case];
-        return (cases.map(|case| Case { count: Some(count.clone()), ..case }).into(), Vec::new());
+        let case = Case { count: Some(count), ..with_settings(&formula, counting(rng), rng) };
+        let mut cases = vec![alone(&case, "", rng), alone(&case, "", rng)];
+        cases.extend([alone(&case, if is_puzzle { "choice" } else { "" }, rng), case]);
+        return (cases, Vec::new());
     }
     let (mut formula, models) = formula(rng);
     if is_weighted {
         random::add_weights(&mut formula, true, rng);
     }
     let mut cases = Vec::from(cases(&formula, rng));
-    cases.extend([alone(&cases[0], rng), alone(&cases[0], rng)]);
+    cases.extend([alone(&cases[0], "", rng), alone(&cases[0], "", rng)]);
     (cases, models)
 }
 
-/// `case`, put to one row of the roster.
-fn alone(case: &Case, rng: &mut Pcg64) -> Case {
-    let row = Some(pick(&Counter::rows(), rng));
+/// `case`, put to one of the roster's rows that have `word` in their names.
+fn alone(case: &Case, word: &str, rng: &mut Pcg64) -> Case {
+    let rows: Vec<&str> = Counter::rows().into_iter().filter(|row| row.contains(word)).collect();
+    let row = Some(pick(&rows, rng));
     Case {
         row,
         method: Method::Auto,

@@ -36,7 +36,8 @@ pub(super) fn judge(case: &Case, models: &[u32], reply: &Reply) -> Result<Outcom
 
 fn count(case: &Case, models: &[u32], answer: &Answer, reported: &[Bounds]) -> Result<Outcome> {
     let formula = &case.formula;
-    let truth = case.count.clone().map_or_else(|| weight(formula, models), Fraction::from);
+    let known = case.count.clone().and_then(|whole| Fraction::new(whole, formula.denominator()));
+    let truth = known.unwrap_or_else(|| weight(formula, models));
     let count = answer.count.clone().map(Fraction::from).xor(answer.weighted_count.clone());
     let has_model = case.count.as_ref().map_or(!models.is_empty(), |count| !count.is_zero());
     ensure!(answer.is_satisfiable != Some(!has_model), "wrong about satisfiability: {answer:?}");

@@ -1,7 +1,8 @@
-//! Restricts the choice of a variable to those nearest to the root of a tree decomposition.
+//! Restricts the choice of a variable to the first ones of a fixed order, so that equal components
+//! come again.
 
 use ubcount_dpll::parts::{Board, lits_of};
-use ubcount_formula::{Budget, Var};
+use ubcount_formula::{Budget, Lit, Var};
 
 use crate::ordering::decomposition::Decomposition;
 use crate::ordering::min_fill::MinFill;
@@ -10,23 +11,34 @@ use crate::ordering::min_fill::MinFill;
 const MOST_NEIGHBOURS: u32 = 200;
 
 pub(super) struct Guide {
-    pub(super) width: usize,
     /// By variable.
     depths: Vec<u32>,
 }
 
 impl Guide {
-    pub(super) fn new(board: &Board, budget: &mut Budget) -> Option<Self> {
-        let vars = |row: &[(usize, u64)]| -> Vec<Var> {
-            row.iter().flat_map(|&(place, word)| lits_of(place, word)).map(|l| l.var()).collect()
-        };
+    /// The variables with most binary clauses come first. In a dense graph with many alike vertices,
+    /// few different components are left after those.
+    pub(super) fn by_degree(board: &Board) -> Self {
+        let degree =
+            |var: Var| board.rivals(var.positive()).count() + board.rivals(var.negative()).count();
+        let mut order: Vec<Var> = (0..board.var_count).map(Var::from_index).collect();
+        order.sort_by_cached_key(|&var| std::cmp::Reverse(degree(var)));
+        let mut depths = vec![0; board.var_count];
+        order.iter().zip(0..).for_each(|(var, depth)| depths[var.index()] = depth);
+        Self { depths }
+    }
+
+    /// The variables nearest to the root of a tree decomposition come first. With its width.
+    pub(super) fn by_decomposition(board: &Board, budget: &mut Budget) -> Option<(Self, usize)> {
         let mut edges = Vec::new();
         for code in 0..2 * board.var_count {
             let own = Var::from_index(code / 2);
-            let later = vars(board.excluded.of(code)).into_iter().filter(|&other| other > own);
+            let later =
+                board.rivals(Lit::from_code(code)).map(Lit::var).filter(|&other| other > own);
             edges.extend(later.map(|other| [own, other].into_iter().collect()));
         }
-        for clause in (0..board.clause_count()).map(|clause| vars(board.lits.of(clause))) {
+        for clause in 0..board.clause_count() {
+            let clause: Vec<Var> = board.clause(clause).map(Lit::var).collect();
             for (place, &own) in clause.iter().enumerate() {
                 edges.extend(
                     clause[..place].iter().map(|&other| [own, other].into_iter().collect()),
@@ -41,7 +53,7 @@ impl Guide {
         let Decomposition { width, order, depths: by_place } = Decomposition::new(elimination);
         let mut depths = vec![0; board.var_count];
         order.iter().zip(by_place).for_each(|(&var, depth)| depths[var as usize] = depth);
-        Some(Self { width, depths })
+        Some((Self { depths }, width))
     }
 
     pub(super) fn keep_shallowest(&self, candidates: &mut [u64], budget: &mut Budget) {

@@ -24,7 +24,7 @@ pub(super) struct Blocks {
     chances: Vec<Real>,
     is_weighted: bool,
     /// The weight of all assignments.
-    pub(super) total: Real,
+    total: Real,
     /// The long clauses of projected literals that exclude each other.
     choices: Vec<usize>,
     /// The literals of all blocks, and each block's kind and end.
@@ -40,21 +40,11 @@ impl Blocks {
         let vars: Vec<Var> = formula.projection().iter().collect();
         let odds = Odds::new(formula, &vars);
         let chances = odds.by_literal(formula, &vars);
-        let is_choice = |&clause: &usize| {
-            let words = board.lits.of(clause);
-            let excludes_others = |lit: Lit| {
-                words.iter().all(|&(place, lits)| {
-                    let own = u64::from(place == lit.code() / 64) << (lit.code() % 64);
-                    lits & !(own | word_at(board.excluded.of(lit.code()), place)) == 0
-                })
-            };
-            words.iter().all(|&(place, lits)| lits_of(place, lits).all(excludes_others))
-        };
         Self {
             chances,
             is_weighted: odds.is_weighted,
             total: odds.total,
-            choices: (0..board.clause_count()).filter(is_choice).collect(),
+            choices: (0..board.clause_count()).filter(|&at| board.is_choice(at)).collect(),
             lits: Vec::new(),
             blocks: Vec::new(),
             spare: vec![0; board.projected.len()],
@@ -135,10 +125,9 @@ impl Blocks {
         while let Some(lit) = next {
             self.spare[lit.code() / 64] &= !(3 << (lit.var().positive().code() % 64));
             self.lits.push(lit);
-            let row = board.excluded.of(lit.code());
-            work += self.rivals.len() + row.len() / 2;
+            work += self.rivals.len() + board.excluded.of(lit.code()).len() / 2;
             self.rivals.retain_mut(|(place, lits)| {
-                *lits &= word_at(row, *place) & self.spare[*place];
+                *lits &= board.excluded.word(lit.code(), *place) & self.spare[*place];
                 *lits != 0
             });
             next = self.rivals.first().and_then(|&(place, lits)| lits_of(place, lits).next());
@@ -193,8 +182,4 @@ impl Blocks {
             self.spare.iter().enumerate().flat_map(|(at, &lits)| lits_of(at, vars_of(lits)));
         spare.into_iter().all(|lit| position.assign(board, lit ^ !pick(odds(lit), rng), budget))
     }
-}
-
-fn word_at(row: &[(usize, u64)], place: usize) -> u64 {
-    row.binary_search_by_key(&place, |word| word.0).map_or(0, |at| row[at].1)
 }

@@ -14,6 +14,8 @@ struct Search {
     is_rounded: bool,
     count: Option<Count>,
     width: Option<usize>,
+    /// Whether its order is good for nothing but the cache.
+    needs_repeats: bool,
     record: TrackRecord,
 }
 
@@ -22,21 +24,32 @@ pub(crate) fn by_propagation(setup: &Setup<'_>, budget: &mut Budget) -> Option<S
     Some((Box::new(Search::new(setup, budget)?), setup.problem.support))
 }
 
-/// Follows a tree decomposition, if that has bags of a small share of the variables.
-pub(crate) fn by_decomposition(setup: &Setup<'_>, budget: &mut Budget) -> Option<Started> {
+/// Follows a tree decomposition if that has bags of a small share of the variables, and else another
+/// fixed order.
+pub(crate) fn by_order(setup: &Setup<'_>, budget: &mut Budget) -> Option<Started> {
     let (formula, mut search) = (&setup.problem.formula, Search::new(setup, budget)?);
-    let follow = |budget: &mut Budget| search.dense.follow_decomposition(budget);
-    let width = budget.limited(tuning::DENSE_DECOMPOSITION.of(formula), follow)?;
-    tracing::debug!(width, vars = formula.var_count(), "dense decomposition");
-    (width * tuning::VARS_PER_WIDTH <= formula.var_count()).then_some(())?;
-    Some((Box::new(Search { width: Some(width), ..search }), setup.problem.support))
+    let widest = formula.var_count() / tuning::VARS_PER_WIDTH;
+    let follow = |budget: &mut Budget| search.dense.follow_order(widest, budget);
+    let width = budget.limited(tuning::DENSE_DECOMPOSITION.of(formula), follow);
+    tracing::debug!(width, vars = formula.var_count(), "dense order");
+    Some((
+        Box::new(Search { width, needs_repeats: width.is_none(), ..search }),
+        setup.problem.support,
+    ))
 }
 
 impl Search {
     fn new(setup: &Setup<'_>, budget: &mut Budget) -> Option<Self> {
         let is_rounded = setup.rounds_weights();
         let dense = Dense::new(&setup.problem.formula, is_rounded, setup.cache_bytes(), budget)?;
-        Some(Self { dense, is_rounded, count: None, width: None, record: TrackRecord::default() })
+        Some(Self {
+            dense,
+            is_rounded,
+            count: None,
+            width: None,
+            needs_repeats: false,
+            record: TrackRecord::default(),
+        })
     }
 }
 
@@ -45,6 +58,10 @@ impl Resumable for Search {
         let before = budget.spent();
         self.count = self.dense.advance(budget);
         self.record.record(budget.spent() - before, Some(self.dense.estimated_work()));
+        let has_failed = self.record.work > tuning::ORDER_TRIAL && !self.dense.is_repetitive();
+        if self.count.is_none() && self.needs_repeats && has_failed {
+            return Step::GaveUp;
+        }
         let guarantee = if self.is_rounded { Guarantee::Approximate } else { Guarantee::Exact };
         Step::of(self.count.clone(), guarantee, Technique::DenseSearch)
     }

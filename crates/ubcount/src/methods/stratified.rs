@@ -13,6 +13,12 @@ pub(crate) fn start(setup: &Setup<'_>, budget: &mut Budget) -> Option<Started> {
     Some((Box::new(stratified), setup.problem.support))
 }
 
+pub(crate) fn over_choices(setup: &Setup<'_>, budget: &mut Budget) -> Option<Started> {
+    let Setup { problem, tolerance, seed, .. } = *setup;
+    let stratified = Stratified::over_choices(&problem.formula, tolerance, seed, budget)?;
+    Some((Box::new(stratified), problem.support))
+}
+
 impl Resumable for Stratified {
     fn advance(&mut self, budget: &mut Budget) -> Step {
         match self.advance(budget) {

@@ -4,7 +4,7 @@ use crate::tuning;
 
 #[derive(Default)]
 pub(super) struct TrackRecord {
-    work: u64,
+    pub(super) work: u64,
     /// The least total work that it has foreseen since its trial.
     promised: Option<f64>,
     /// The work left, as far as its forecast can be trusted.

@@ -6,7 +6,7 @@ use rand_pcg::Pcg64;
 use ubcount_formula::{Budget, Count, Formula, Subformula, Tolerance};
 use ubcount_support::Gates;
 use ubcount_tests::closed_forms::is_within;
-use ubcount_tests::{brute_force, encodings, random};
+use ubcount_tests::{brute_force, encodings, puzzles, random};
 
 use super::roster::{Action, ROSTER, Row, randomness};
 use crate::forms::Form;
@@ -31,7 +31,8 @@ fn cases() -> impl Iterator<Item = (Formula, Count)> {
         let count = brute_force::count(&formula);
         (formula, count)
     });
-    small.chain((0..12).map(|seed| encodings::network(seed, 8)))
+    let networks = (0..12).map(|seed| encodings::network(seed, 8));
+    small.chain(networks).chain((0..40).map(|seed| puzzles::puzzle(seed, seed % 3 == 0)))
 }
 
 fn setup<'a>(problem: &'a Problem, settings: &'a Settings) -> Setup<'a> {

@@ -12,8 +12,8 @@ use crate::Method::{Auto, Exact, Hashing, Sampling};
 use crate::SupportChoice::{self, Gis, Is, Projection, Ubs};
 use crate::forms::{self, Form};
 use crate::methods::{
-    Started, algorithm_2, cover, dense, diagram, enumeration, population, preimages, sampling,
-    stratified, structure, sweep,
+    Started, algorithm_2, choices, cover, dense, diagram, enumeration, population, preimages,
+    sampling, stratified, structure, sweep,
 };
 use crate::problem::{Problem, Setup};
 use crate::settings::{Goal, Settings};
@@ -67,7 +67,7 @@ const ANY: &[SupportChoice] = &[Is, Gis, Ubs, Projection];
 /// Hashing's risk is what three rounds need at the default tolerance, when the others of a count sum to 28.
 #[rustfmt::skip]
 pub(super) const ROSTER: &[Row] = {
-    use Form::{Completed, Dominated, DominatedEliminated as Pruned, Eliminated, Given, Intensified, OverUbs, Pinned, Restricted};
+    use Form::{Chosen, Completed, Dominated, DominatedEliminated as Pruned, Eliminated, Given, Intensified, OverUbs, Pinned, Restricted};
     use delay::{BOUNDS, DOMINANCE, LATE, NONE, SECOND, SHORT, SUPPORT, UBS};
     &[
         count("sweep",                  Given,       sweep::start,                NONE,    (&[Exact], &[Ubs]), 0),
@@ -77,10 +77,11 @@ pub(super) const ROSTER: &[Row] = {
         derive("ubs",                   (Given, OverUbs), forms::over_ubs,        UBS),
         count("structure",              Given,       structure::by_decomposition, NONE,    (&[Exact], UNRESTRICTED), 0),
         count("dense",                  Given,       dense::by_propagation,       SHORT,   (&[Exact], UNRESTRICTED), 0),
-        count("stratified",             Given,       stratified::start,           SECOND,  (&[Sampling], &[Projection]), 3),
+        count("stratified",             Given,       stratified::start,           SECOND,  (&[Sampling], &[Projection]), 2),
         derive("completion",            (Given, Completed), forms::completed,     SHORT),
+        derive("choices",               (Given, Chosen), forms::chosen,           SUPPORT),
         count("structure by conflicts", Given,       structure::by_conflicts,     SECOND,  (&[Exact], UNRESTRICTED), 0),
-        count("guided dense",           Given,       dense::by_decomposition,     LATE,    (&[Exact], UNRESTRICTED), 0),
+        count("guided dense",           Given,       dense::by_order,             LATE,    (&[Exact], UNRESTRICTED), 0),
         derive("elimination",           (Given, Eliminated), forms::eliminated,   SECOND),
         derive("dominance",             (Given, Dominated), forms::dominated,     DOMINANCE),
         count("flips",                  Given,       population::by_simulation,   BOUNDS,  (&[Sampling], ANY), 3),
@@ -89,6 +90,9 @@ pub(super) const ROSTER: &[Row] = {
         count("completed sweep",        Completed,   sweep::start,                NONE,    (&[Exact], &[]), 0),
         count("completed simulation",   Completed,   sampling::by_simulation,     NONE,    (&[Sampling], &[Is]), 3),
         count("completed structure",    Completed,   structure::by_decomposition, LATE,    (&[Exact], &[Projection]), 0),
+
+        count("choice search",          Chosen,      choices::start,              NONE,    (&[Exact], UNRESTRICTED), 0),
+        count("stratified choices",     Chosen,      stratified::over_choices,    SHORT,   (&[Sampling], &[Projection]), 1),
 
         count("eliminated structure",   Eliminated,  structure::by_decomposition, NONE,    (&[Exact], UNRESTRICTED), 0),
         count("eliminated conflicts",   Eliminated,  structure::by_conflicts,     SECOND,  (&[Exact], UNRESTRICTED), 0),

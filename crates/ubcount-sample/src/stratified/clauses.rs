@@ -1,0 +1,116 @@
+//! The tree that branches on one projected variable at a time, with blocks for an envelope.
+
+use rand_pcg::Pcg64Mcg;
+use ubcount_dpll::parts::{Board, Brancher, Position, Satisfier};
+use ubcount_formula::{Budget, Formula, Lit, Real};
+
+use super::Tree;
+use super::blocks::Blocks;
+
+pub(super) struct ClauseTree {
+    board: Board,
+    brancher: Brancher,
+    satisfier: Satisfier,
+    /// Whether the satisfier has a question that it has not answered.
+    is_asking: bool,
+    blocks: Blocks,
+    /// The position after each decision on the path.
+    positions: Vec<Position>,
+    /// For each decision, the literals that are still to be tried, the next one last.
+    untried: Vec<[Option<Lit>; 2]>,
+    /// Where variables are hidden: the true literals of a model of the node, if `has_model`.
+    model: Vec<u64>,
+    has_model: bool,
+    scratch: Position,
+    candidates: Vec<u64>,
+    all_vars: Vec<u64>,
+}
+
+impl ClauseTree {
+    /// `None` if propagation refutes the formula.
+    pub(super) fn new(formula: &Formula, board: Board, budget: &mut Budget) -> Option<Self> {
+        Some(Self {
+            positions: vec![Position::root(&board, budget)?],
+            brancher: Brancher::new(&board),
+            satisfier: Satisfier::new(&board),
+            is_asking: false,
+            blocks: Blocks::new(formula, &board),
+            untried: Vec::new(),
+            model: Vec::new(),
+            has_model: false,
+            scratch: Position::default(),
+            candidates: Vec::new(),
+            all_vars: vec![u64::MAX; board.projected.len()],
+            board,
+        })
+    }
+
+    fn answer(&mut self, budget: &mut Budget) -> Option<bool> {
+        let answer = self.satisfier.advance(&self.board, budget);
+        self.is_asking = answer.is_none();
+        answer
+    }
+}
+
+impl Tree for ClauseTree {
+    fn most_draws(&self) -> f64 {
+        6.0
+    }
+
+    fn envelope(&mut self, budget: &mut Budget) -> Real {
+        self.blocks.cover(&self.board, &self.positions[self.untried.len()], budget)
+    }
+
+    fn split(&mut self, budget: &mut Budget) -> Option<bool> {
+        // A node gets much work only once it is known to have a model.
+        if self.board.has_hidden && !self.has_model {
+            if !self.is_asking {
+                self.satisfier.start(&self.positions[self.untried.len()], &self.all_vars);
+            }
+            if !self.answer(budget)? {
+                return Some(true);
+            }
+            self.satisfier.model().clone_into(&mut self.model);
+            self.has_model = true;
+        }
+        let position = &self.positions[self.untried.len()];
+        let projected = self.board.projected.iter().enumerate();
+        self.candidates.clear();
+        self.candidates.extend(projected.map(|(at, vars)| vars & position.open(at)));
+        let chosen = self.brancher.choose(&self.board, position, &self.candidates, budget);
+        let Some(mut lit) = chosen else { return Some(false) };
+        if self.board.has_hidden {
+            lit = lit ^ (self.model[lit.code() / 64] >> (lit.code() % 64) & 1 == 0);
+        }
+        self.untried.push([Some(!lit), Some(lit)]);
+        Some(true)
+    }
+
+    fn proceed(&mut self, budget: &mut Budget) -> bool {
+        while let Some([second, first]) = self.untried.last_mut() {
+            self.has_model &= first.is_some();
+            let Some(lit) = first.take().or_else(|| second.take()) else {
+                self.untried.pop();
+                continue;
+            };
+            let position = Position::descend(&mut self.positions, self.untried.len() - 1);
+            if position.assign(&self.board, lit, budget) {
+                return true;
+            }
+        }
+        self.has_model = false;
+        false
+    }
+
+    fn draw(&mut self, rng: &mut Pcg64Mcg, budget: &mut Budget) -> Option<bool> {
+        if !self.is_asking {
+            self.scratch.copy_from(&self.positions[self.untried.len()]);
+            let holds = self.blocks.draw(&self.board, &mut self.scratch, rng, budget);
+            if !holds || !self.board.has_hidden {
+                return Some(holds);
+            }
+            self.satisfier.start(&self.scratch, &self.all_vars);
+        }
+        self.answer(budget)
+    }
+}

@@ -1,0 +1,78 @@
+//! Clauses that follow from the pigeonhole principle, which resolution is slow to find.
+//!
+//! A *hole* is a set of literals that exclude each other. Let k clauses share no literal, and have all
+//! of theirs in k holes. They need k true literals, and the holes have room for no more. So each clause
+//! and each hole has exactly one, and it is common to both. With more clauses there is no model.
+
+use ubcount_dpll::parts::{Board, ones};
+use ubcount_formula::{Budget, Formula, Lit};
+
+/// `formula` with such clauses, if there are any. It has the same models.
+pub(super) fn tightened(formula: &Formula, board: &Board, budget: &mut Budget) -> Option<Formula> {
+    let (holes, homes) = holes(board, budget);
+    let mut is_settled: Vec<bool> = (0..board.clause_count()).map(|c| board.is_choice(c)).collect();
+    let mut result = None;
+    // By literal: whether it is in the holes at hand and in none of the clauses taken.
+    let mut is_spare = vec![false; homes.len()];
+    for first in 0..board.clause_count() {
+        let home = |lit: Lit| homes[lit.code()];
+        if is_settled[first] || board.clause(first).any(|lit| holes[home(lit)].len() == 1) {
+            continue;
+        } else if budget.is_exhausted() {
+            break;
+        }
+        let mut own: Vec<usize> = board.clause(first).map(home).collect();
+        own.sort_unstable();
+        own.dedup();
+        let room = own.iter().flat_map(|&hole| &holes[hole]);
+        room.clone().for_each(|lit| is_spare[lit.code()] = true);
+        let near = room.clone().flat_map(|lit| board.clauses_with.of(lit.code()));
+        let mut taken = Vec::new();
+        for clause in [first].into_iter().chain(near.flat_map(|&(at, word)| ones(at, word))) {
+            budget.spend(1);
+            if board.clause(clause).all(|lit| is_spare[lit.code()]) {
+                board.clause(clause).for_each(|lit| is_spare[lit.code()] = false);
+                taken.push(clause);
+            }
+        }
+        if taken.len() >= own.len() {
+            let result: &mut Formula = result.get_or_insert_with(|| formula.clone());
+            if taken.len() > own.len() {
+                result.add_clause([]);
+            }
+            for &clause in &taken {
+                is_settled[clause] = true;
+                for lit in board.clause(clause) {
+                    let earlier = board.clause(clause).take_while(|&other| other != lit);
+                    earlier.for_each(|other| result.add_clause([!other, !lit]));
+                }
+            }
+            own.iter().for_each(|&hole| result.add_clause(holes[hole].iter().copied()));
+            room.clone()
+                .filter(|lit| is_spare[lit.code()])
+                .for_each(|&lit| result.add_clause([!lit]));
+        }
+        room.for_each(|lit| is_spare[lit.code()] = false);
+    }
+    result
+}
+
+/// A partition of the literals into holes, made greedily, and the hole of each literal.
+fn holes(board: &Board, budget: &mut Budget) -> (Vec<Vec<Lit>>, Vec<usize>) {
+    let (mut holes, mut homes) = (Vec::new(), vec![usize::MAX; 2 * board.var_count]);
+    for first in (0..homes.len()).map(Lit::from_code) {
+        if homes[first.code()] != usize::MAX {
+            continue;
+        }
+        let mut hole = vec![first];
+        for rival in board.rivals(first).filter(|rival| homes[rival.code()] == usize::MAX) {
+            budget.spend(2);
+            if hole[1..].iter().all(|&member| board.excludes(member, rival)) {
+                hole.push(rival);
+            }
+        }
+        hole.iter().for_each(|lit| homes[lit.code()] = holes.len());
+        holes.push(hole);
+    }
+    (holes, homes)
+}

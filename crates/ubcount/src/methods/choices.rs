@@ -1,0 +1,44 @@
+//! Exact search over the choices of a formula.
+
+use ubcount_exact::Choices;
+use ubcount_formula::Budget;
+
+use super::track_record::TrackRecord;
+use super::{Forecast, Known, Resumable, Started, Step};
+use crate::problem::Setup;
+use crate::tuning::claim;
+use crate::{Guarantee, Technique};
+
+struct Search {
+    choices: Choices,
+    guarantee: Guarantee,
+    record: TrackRecord,
+}
+
+pub(crate) fn start(setup: &Setup<'_>, budget: &mut Budget) -> Option<Started> {
+    let is_rounded = setup.rounds_weights();
+    let choices = Choices::new(&setup.problem.formula, is_rounded, setup.cache_bytes(), budget)?;
+    let guarantee = if is_rounded { Guarantee::Approximate } else { Guarantee::Exact };
+    let search = Search { choices, guarantee, record: TrackRecord::default() };
+    Some((Box::new(search), setup.problem.support))
+}
+
+impl Resumable for Search {
+    fn advance(&mut self, budget: &mut Budget) -> Step {
+        let before = budget.spent();
+        let count = self.choices.advance(budget);
+        self.record.record(budget.spent() - before, Some(self.choices.estimated_work()));
+        match count {
+            None if self.choices.is_out_of_memory() => Step::GaveUp,
+            count => Step::of(count, self.guarantee, Technique::ChoiceSearch),
+        }
+    }
+
+    fn bounds(&self) -> Known {
+        Known { lower: self.choices.lower_bound(), ..Known::default() }
+    }
+
+    fn forecast(&self, _: u64) -> Forecast {
+        Forecast { left: self.record.left, is_search: true, ..Forecast::blind(claim::LIKELY) }
+    }
+}

@@ -1,0 +1,76 @@
+//! Problems over small domains, scrambled, against closed forms and against trying all values.
+
+use rand::SeedableRng;
+use rand_pcg::Pcg64;
+use ubcount::{Count, Counter, Formula, Technique, Tolerance};
+use ubcount_formula::{Budget, Subformula};
+use ubcount_simplify::as_choices;
+use ubcount_tests::closed_forms::is_within;
+use ubcount_tests::puzzles::{Spelling, colouring, latin_squares, puzzle};
+use ubcount_tests::random::scrambled;
+
+fn search(formula: &Formula) -> Option<Count> {
+    let formula = scrambled(formula, &mut Pcg64::seed_from_u64(1));
+    Counter::new().row("choice search").count(&formula).unwrap().count
+}
+
+/// A wheel with `rim` outer vertices, and the number of its colourings.
+fn wheel(rim: usize, colours: u64, spelling: Spelling) -> (Formula, Count) {
+    let edges = (0..rim).flat_map(|at| [(at, rim), (at, (at + 1) % rim)]);
+    let (paths, ends) = ((colours - 2).pow(rim as u32), colours - 2);
+    let cycles = if rim.is_multiple_of(2) { paths + ends } else { paths - ends };
+    (colouring(rim + 1, edges, (colours as usize, spelling)), (colours * cycles).into())
+}
+
+#[test]
+fn wheels_are_coloured_in_either_spelling() {
+    for (rim, colours) in [(9, 3), (10, 3), (15, 5), (12, 7)] {
+        for spelling in [Spelling::Direct, Spelling::Bits] {
+            let (formula, truth) = wheel(rim, colours, spelling);
+            assert_eq!(search(&formula), Some(truth), "{rim}, {colours}, {spelling:?}");
+        }
+    }
+}
+
+#[test]
+fn the_colours_of_a_clique_are_taken_out_as_a_factor() {
+    let (formula, _) = wheel(12, 7, Spelling::Bits);
+    let chosen = as_choices(&formula, &mut Budget::unlimited()).unwrap();
+    assert_eq!(*chosen.multiplier(), Count::from(7 * 6 * 5));
+}
+
+#[test]
+fn latin_squares_have_their_known_numbers() {
+    // OEIS A002860.
+    for (size, truth) in [(4, 576), (5, 161_280), (6, 812_851_200)] {
+        assert_eq!(search(&latin_squares(size)), Some(Count::from(truth)));
+    }
+}
+
+#[test]
+fn sampling_over_choices_keeps_a_tight_tolerance() {
+    let (formula, truth) = wheel(24, 6, Spelling::Bits);
+    let tolerance = Tolerance::new(0.05, 1e-4).unwrap();
+    let counter = Counter::new().row("stratified choices").tolerance(tolerance);
+    let answer = counter.count(&formula).unwrap();
+    assert_eq!(answer.technique, Some(Technique::StratifiedSampling));
+    assert!(is_within(answer.count.as_ref().unwrap(), &truth, tolerance), "{answer:?}");
+}
+
+#[test]
+fn puzzles_keep_their_counts_as_choices() {
+    let (mut searched, mut symmetric) = (0, 0);
+    for seed in 0..1500 {
+        let (formula, truth) = puzzle(seed, seed % 3 == 0);
+        let (formula, budget) = (Subformula::compact(&formula).formula, &mut Budget::unlimited());
+        let Some(chosen) = as_choices(&formula, budget) else { continue };
+        symmetric += usize::from(chosen.multiplier() > &(formula.multiplier().clone() << 1));
+        if let Some(mut search) = ubcount_exact::Choices::new(&chosen, false, 1 << 20, budget) {
+            assert_eq!(search.advance(budget), Some(truth), "seed {seed}");
+            searched += 1;
+        } else {
+            assert!(truth.is_zero(), "seed {seed}");
+        }
+    }
+    assert!(searched >= 1000 && symmetric >= 200, "{searched}, {symmetric}");
+}
