@@ -153,12 +153,12 @@ mod tests {
         for (formula, truth) in puzzles.chain([(latin_squares(4), Count::from(576))]) {
             let (formula, budget) =
                 (Subformula::compact(&formula).formula, &mut Budget::unlimited());
-            let Some(mut search) = Choices::new(&formula, false, 1 << 16, budget) else { continue };
+            let Some(mut search) = Choices::new(&formula, false, 1 << 20, budget) else { continue };
             let count = loop {
                 if let Some(count) = search.advance(&mut Budget::new(200)) {
                     break count;
                 }
-                assert!(search.lower_bound() <= truth);
+                assert!(search.lower_bound() <= truth && !search.is_out_of_memory());
                 splits += usize::from(search.workers.len() < 4 && search.split().is_some());
             };
             assert_eq!(count, truth, "{formula:?}");

@@ -58,16 +58,13 @@ impl Dense {
     }
 
     /// Makes the search follow a tree decomposition, if it finds one within the budget that is at most
-    /// `widest` wide, and returns its width. Otherwise the search follows the variables' degrees.
+    /// `widest` wide, and returns its width. Otherwise the search follows the variables' degrees. It
+    /// must come before the first [`advance`](Self::advance).
     pub fn follow_order(&mut self, widest: usize, budget: &mut Budget) -> Option<usize> {
-        let (board, guide) = match &mut self.search {
-            Searches::Whole(search) => (&search.board, &mut search.guide),
-            Searches::Rounded(search) => (&search.board, &mut search.guide),
-        };
-        let narrow = Guide::by_decomposition(board, budget).filter(|&(_, width)| width <= widest);
-        let (narrow, width) = narrow.unzip();
-        *guide = Some(narrow.unwrap_or_else(|| Guide::by_degree(board)));
-        width
+        match &mut self.search {
+            Searches::Whole(search) => search.follow_order(widest, budget),
+            Searches::Rounded(search) => search.follow_order(widest, budget),
+        }
     }
 
     /// Whether large components often come again.
@@ -177,6 +174,14 @@ impl<N: Number> Search<N> {
         search
     }
 
+    fn follow_order(&mut self, widest: usize, budget: &mut Budget) -> Option<usize> {
+        let narrow = Guide::by_decomposition(&self.board, budget);
+        let (narrow, width) = narrow.filter(|&(_, width)| width <= widest).unzip();
+        self.guide = Some(narrow.unwrap_or_else(|| Guide::by_degree(&self.board)));
+        self.parts.may_skip = false;
+        width
+    }
+
     fn path(&self) -> impl Iterator<Item = Level<'_, N>> {
         self.frames.iter().enumerate().rev().map(|(depth, frame)| {
             let first = if depth == 0 { 0.0 } else { f64::from(frame.first_share) };
@@ -274,7 +279,9 @@ impl<N: Number> Search<N> {
             guide.keep_shallowest(&mut self.candidates, budget);
         }
         let position = &self.positions[self.frames.len() - 1];
-        let lit = self.brancher.choose(&self.board, position, &self.candidates, budget)?;
+        let lit = self.brancher.choose(&self.board, position, &self.candidates, budget);
+        debug_assert_eq!(lit.is_none(), self.candidates.iter().all(|&vars| vars == 0));
+        let lit = lit?;
         let is_in_model = self.model[lit.code() / 64] >> (lit.code() % 64) & 1 == 1;
         let is_flipped = self.board.has_hidden && !is_in_model;
         self.brancher.share =

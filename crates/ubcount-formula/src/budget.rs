@@ -1,5 +1,7 @@
 //! Limits on a computation: counted work, which is reproducible, and a cancel flag, which is not.
 
+use std::fmt::Debug;
+use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
@@ -34,6 +36,13 @@ impl Default for Cancel {
     }
 }
 
+/// Told of a computation's work whenever that asks whether to stop. It may keep the thread waiting.
+#[doc(hidden)]
+pub trait Pacer: Debug + Send + Sync + RefUnwindSafe {
+    /// The computation has done `work` in all.
+    fn pass(&self, work: u64);
+}
+
 /// A work limit and a cancel flag.
 ///
 /// A unit of work is about one visit to a clause or a few to gates: some 10 ns. Work is counted,
@@ -43,12 +52,14 @@ pub struct Budget {
     limit: u64,
     spent: u64,
     cancel: Cancel,
+    /// With the work of the budgets that this one was taken from.
+    pacer: Option<(Arc<dyn Pacer>, u64)>,
 }
 
 impl Budget {
     /// A budget of `limit` units.
     pub fn new(limit: u64) -> Self {
-        Self { limit, spent: 0, cancel: Cancel::new() }
+        Self { limit, spent: 0, cancel: Cancel::new(), pacer: None }
     }
 
     /// A budget that only cancellation ends.
@@ -61,6 +72,12 @@ impl Budget {
         let flags = self.cancel.flags.iter().chain(cancel.flags.iter());
         self.cancel.flags = flags.cloned().collect();
         self
+    }
+
+    /// This budget, and all that are taken from it, paced by `pacer`.
+    #[doc(hidden)]
+    pub fn with_pacer(self, pacer: Arc<dyn Pacer>) -> Self {
+        Self { pacer: Some((pacer, 0)), ..self }
     }
 
     /// Records `work` units.
@@ -89,19 +106,24 @@ impl Budget {
     /// Whether to stop: no work is left, or a cancel flag is raised.
     #[inline]
     pub fn is_exhausted(&self) -> bool {
+        if let Some((pacer, before)) = &self.pacer {
+            pacer.pass(before.saturating_add(self.spent));
+        }
         self.spent >= self.limit || self.is_cancelled()
     }
 
     /// A separate budget with the same cancel flags and at most `limit` of the remaining units.
     /// The caller records what it spent.
     pub fn slice(&self, limit: u64) -> Self {
-        Self { limit: limit.min(self.remaining()), spent: 0, cancel: self.cancel.clone() }
+        Self { limit: limit.min(self.remaining()), ..self.overdraft() }
     }
 
     /// A separate budget with the same cancel flags and no work limit, for a step that cannot
     /// pause. The caller records what it spent.
     pub fn overdraft(&self) -> Self {
-        Self { limit: u64::MAX, spent: 0, cancel: self.cancel.clone() }
+        let pacer =
+            self.pacer.clone().map(|(pacer, before)| (pacer, before.saturating_add(self.spent)));
+        Self { limit: u64::MAX, spent: 0, cancel: self.cancel.clone(), pacer }
     }
 
     /// Runs `step` on a [`slice`](Self::slice), and records what it spent.

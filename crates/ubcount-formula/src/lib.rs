@@ -25,6 +25,8 @@ mod var_set;
 mod weights;
 mod xor;
 
+#[doc(hidden)]
+pub use budget::Pacer;
 pub use budget::{Budget, Cancel};
 pub use count::{Count, ParseCountError};
 pub use formula::Formula;

@@ -188,6 +188,12 @@ impl Sampler {
         self.pilot.as_ref().is_some_and(|pilot| pilot.is_closing_in(&self.task.known))
     }
 
+    /// Whether the set to draw from may still shrink.
+    #[doc(hidden)]
+    pub fn is_learning(&self) -> bool {
+        self.streams.is_empty()
+    }
+
     /// The weight of the set that is drawn from, multiplier included.
     #[doc(hidden)]
     pub fn drawn_from(&self) -> Real {

@@ -1,5 +1,5 @@
 //! The forms that a part can take, and how each is derived from the one that was given. None of
-//! these steps uses a seed, and none can pause.
+//! these steps uses a seed or a second core.
 
 use ubcount_formula::{Budget, Formula, Subformula, Xor};
 use ubcount_simplify::{as_choices, intensify, recover_xors, reduce, strengthen};

@@ -34,6 +34,11 @@ pub(crate) trait Resumable: Send {
     /// How near the end seems, after `spent` work.
     fn forecast(&self, spent: u64) -> Forecast;
 
+    /// Whether it could not end in any reasonable time on a count within `bounds`.
+    fn is_hopeless(&self, _bounds: &Interval) -> bool {
+        false
+    }
+
     /// A form of its problem that its work has brought, once.
     fn take_form(&mut self) -> Option<(Form, Problem)> {
         None

@@ -10,6 +10,7 @@ mod conformance;
 mod finding;
 mod ledger;
 mod part;
+mod pausable;
 mod roster;
 mod scale;
 mod scheduler;

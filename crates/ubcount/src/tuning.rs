@@ -75,24 +75,19 @@ pub(crate) const FIRST_TURN: Work = work(100_000, 2);
 pub(crate) const TURN_DIVISOR: u64 = 3;
 pub(crate) const LONGEST_TURN: u64 = 30_000_000;
 
-/// What a start that cannot pause, such as a support search, usually takes.
-pub(crate) const START_COST: Work = work(200_000, 300);
-
 /// The work that a row of the roster is granted before it starts, so that easy formulas skip it.
 pub(crate) mod delay {
     use super::{Work, work};
 
     pub(crate) const NONE: Work = work(0, 0);
     pub(crate) const SHORT: Work = work(50_000, 1);
-    /// A support search cannot pause, so the cheap attempts go first.
+    /// The cheap attempts go before a support search.
     pub(crate) const SUPPORT: Work = work(100_000, 10);
-    /// It waits one unit more for this many pairs of a candidate and a variable.
-    pub(crate) const PAIRS_PER_WORK: u64 = 12;
     /// For a second way of doing what another row does.
     pub(crate) const SECOND: Work = work(2_000_000, 30);
     pub(crate) const UBS: Work = work(3_000_000, 300);
     pub(crate) const LATE: Work = work(5_000_000, 100);
-    /// Learning dominance clauses takes about a second, and cannot pause.
+    /// Learning dominance clauses takes about a second.
     pub(crate) const DOMINANCE: Work = work(10_000_000, 120);
     /// For the rows that only give bounds: about a second into a race.
     pub(crate) const BOUNDS: Work = work(10_000_000, 10);
@@ -106,6 +101,8 @@ pub(crate) mod claim {
     pub(crate) const LIKELY: f64 = 3.0;
     /// For a sampler whose envelope is still shrinking, and for a backbone that is still growing.
     pub(crate) const CLOSING_IN: f64 = 8.0;
+    /// Many rows wait for a support search.
+    pub(crate) const SUPPORT: f64 = 10.0;
     pub(crate) const MOST: f64 = 40.0;
     /// For an attempt that expects to need as much again as the part has had, and in proportion
     /// for the others. So its rivals get a fraction of its work in all.
@@ -139,6 +136,12 @@ pub(crate) const TRIAL_WORK: u64 = 15_000_000;
 pub(crate) const PROGRESS_FACTOR: u64 = 3;
 /// Hashing over more variables than this seldom ends unless it does so at once.
 pub(crate) const LONG_SUPPORT: usize = 250;
+/// A sampler is hopeless if at most one draw in 2 to this power is a hit.
+pub(crate) const RAREST_HIT_BITS: f64 = 30.0;
+/// So is a search that would have to store more projections than this.
+pub(crate) const MOST_PATTERNS: u64 = 1 << 23;
+/// An intensified form is dropped if it keeps this share of the given one's variables and literals.
+pub(crate) const UNCHANGED_SHARE: f64 = 0.97;
 /// Stochastic enumeration gets less once it has had this much.
 pub(crate) const BOUNDS_WORK: u64 = 80_000_000;
 /// Models are listed up to this many. Beyond it, the blocking clauses slow every call.

@@ -24,7 +24,7 @@ fn wheel(rim: usize, colours: u64, spelling: Spelling) -> (Formula, Count) {
 
 #[test]
 fn wheels_are_coloured_in_either_spelling() {
-    for (rim, colours) in [(9, 3), (10, 3), (15, 5), (12, 7)] {
+    for (rim, colours) in [(9, 4), (10, 3), (15, 5), (12, 7)] {
         for spelling in [Spelling::Direct, Spelling::Bits] {
             let (formula, truth) = wheel(rim, colours, spelling);
             assert_eq!(search(&formula), Some(truth), "{rim}, {colours}, {spelling:?}");

@@ -8,7 +8,7 @@ use rand_pcg::Pcg64;
 use ubcount::{
     Backend, Count, Counter, Formula, Method, SupportChoice, SupportKind, Tolerance, VarSet,
 };
-use ubcount_tests::{brute_force, circuits, encodings, puzzles, random};
+use ubcount_tests::{brute_force, circuits, encodings, puzzles, random, tangles};
 
 use crate::generate::projected_gates;
 
@@ -24,8 +24,12 @@ const ONE_SIDED_SHARE: f64 = 0.15;
 const MID_SIZE_SHARE: f64 = 0.08;
 /// The share of problems over small domains, which are too large for it as well.
 const PUZZLE_SHARE: f64 = 0.06;
+/// The share of formulas on which a search takes thousands of steps.
+const TANGLE_SHARE: f64 = 0.05;
 /// A row that runs alone may never end, so it is stopped after this many turns.
 const TURNS_ALONE: usize = 8;
+/// Hashing or sampling alone can take minutes on a larger formula, and is stopped after this many.
+const TURNS_FORCED: usize = 18;
 /// Enough that the count over those inputs is hashed, and not enumerated.
 const LOOSE_INPUTS: usize = 9;
 const LOOSE_GATES: usize = 11;
@@ -71,18 +75,13 @@ pub(super) struct Case {
 /// has weights.
 pub(super) fn draw(weighted: f64, rng: &mut Pcg64) -> (Vec<Case>, Vec<u32>) {
     let is_weighted = rng.random_bool(weighted);
-    let is_puzzle = rng.random_bool(PUZZLE_SHARE);
-    if is_puzzle || !is_weighted && rng.random_bool(MID_SIZE_SHARE) {
-        let (formula, count) = if is_puzzle {
-            puzzles::puzzle(rng.random(), is_weighted)
-        } else if rng.random_ratio(1, 3) {
-            encodings::network(rng.random(), 8)
-        } else {
-            circuits::circuit(rng.random())
-        };
-        let case = Case { count: Some(count), ..with_settings(&formula, counting(rng), rng) };
+    if let Some(((formula, count), suited)) = larger_formula(is_weighted, rng) {
+        let mut case = Case { count: Some(count), ..with_settings(&formula, counting(rng), rng) };
+        if [Method::Hashing, Method::Sampling].contains(&case.method) {
+            case.cancel_after.get_or_insert(TURNS_FORCED);
+        }
         let mut cases = vec![alone(&case, "", rng), alone(&case, "", rng)];
-        cases.extend([alone(&case, if is_puzzle { "choice" } else { "" }, rng), case]);
+        cases.extend([alone(&case, suited, rng), case]);
         return (cases, Vec::new());
     }
     let (mut formula, models) = formula(rng);
@@ -92,6 +91,22 @@ pub(super) fn draw(weighted: f64, rng: &mut Pcg64) -> (Vec<Case>, Vec<u32>) {
     let mut cases = Vec::from(cases(&formula, rng));
     cases.extend([alone(&cases[0], "", rng), alone(&cases[0], "", rng)]);
     (cases, models)
+}
+
+/// Sometimes, a formula that is too large for brute force, with its count and a word in the names of
+/// the rows that suit it.
+fn larger_formula(is_weighted: bool, rng: &mut Pcg64) -> Option<((Formula, Count), &'static str)> {
+    Some(if rng.random_bool(PUZZLE_SHARE) {
+        (puzzles::puzzle(rng.random(), is_weighted), "choice")
+    } else if rng.random_bool(TANGLE_SHARE) {
+        (tangles::tangle(rng.random(), is_weighted), "dense")
+    } else if is_weighted || !rng.random_bool(MID_SIZE_SHARE) {
+        return None;
+    } else if rng.random_ratio(1, 3) {
+        (encodings::network(rng.random(), 8), "completed")
+    } else {
+        (circuits::circuit(rng.random()), "")
+    })
 }
 
 /// `case`, put to one of the roster's rows that have `word` in their names.

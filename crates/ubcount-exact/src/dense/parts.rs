@@ -26,6 +26,9 @@ pub(super) struct Parts {
     settled: Vec<u64>,
     /// By an eighth of the number of variables: the splits since one last gave two parts.
     fruitless: Vec<u32>,
+    /// Whether splits may be left out, so that a part can have free variables. The search must then
+    /// be able to branch on any of the others.
+    pub(super) may_skip: bool,
 }
 
 impl Parts {
@@ -41,6 +44,7 @@ impl Parts {
             frontier: Vec::new(),
             settled: vec![0; var_words],
             fruitless: vec![0; board.var_count / 8 + 1],
+            may_skip: !board.has_hidden,
         }
     }
 
@@ -96,7 +100,7 @@ impl Parts {
         let is_skipped = self.fruitless[size] > FRUITLESS_SPLITS
             && !self.fruitless[size].is_multiple_of(SAMPLED_SPLITS);
         // A part may keep free variables only if it has a constrained one to branch on.
-        if is_skipped && !board.has_hidden && position.active.iter().any(|&clauses| clauses != 0) {
+        if is_skipped && self.may_skip && position.active.iter().any(|&clauses| clauses != 0) {
             self.words.extend_from_slice(&self.unreached);
             self.unreached.fill(0);
         }

@@ -1,17 +1,19 @@
 //! Exact search over the choices of a formula.
 
 use ubcount_exact::Choices;
-use ubcount_formula::Budget;
+use ubcount_formula::{Budget, Count, Interval};
 
 use super::track_record::TrackRecord;
 use super::{Forecast, Known, Resumable, Started, Step};
 use crate::problem::Setup;
-use crate::tuning::claim;
+use crate::tuning::{self, claim};
 use crate::{Guarantee, Technique};
 
 struct Search {
     choices: Choices,
     guarantee: Guarantee,
+    /// The greatest count within its reach, if it meets the projections one by one.
+    reach: Option<Count>,
     record: TrackRecord,
 }
 
@@ -19,7 +21,10 @@ pub(crate) fn start(setup: &Setup<'_>, budget: &mut Budget) -> Option<Started> {
     let is_rounded = setup.rounds_weights();
     let choices = Choices::new(&setup.problem.formula, is_rounded, setup.cache_bytes(), budget)?;
     let guarantee = if is_rounded { Guarantee::Approximate } else { Guarantee::Exact };
-    let search = Search { choices, guarantee, record: TrackRecord::default() };
+    let formula = &setup.problem.formula;
+    let lists = formula.projection().len() < formula.var_count() && !formula.is_weighted();
+    let reach = lists.then(|| &Count::from(tuning::MOST_PATTERNS) * formula.multiplier());
+    let search = Search { choices, guarantee, reach, record: TrackRecord::default() };
     Some((Box::new(search), setup.problem.support))
 }
 
@@ -40,5 +45,9 @@ impl Resumable for Search {
 
     fn forecast(&self, _: u64) -> Forecast {
         Forecast { left: self.record.left, is_search: true, ..Forecast::blind(claim::LIKELY) }
+    }
+
+    fn is_hopeless(&self, bounds: &Interval) -> bool {
+        self.reach.as_ref().is_some_and(|reach| bounds.lower() > reach)
     }
 }

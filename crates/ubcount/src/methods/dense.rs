@@ -77,7 +77,7 @@ impl Resumable for Search {
         let claim = match self.width.map(|width| claim::by_width(width / 2).min(claim::LIKELY)) {
             Some(claim) if is_young => claim,
             Some(claim) => claim / claim::RIVAL_DIVISOR,
-            None if is_young => claim::LIKELY,
+            None if is_young || self.needs_repeats => claim::LIKELY,
             None => claim::LEAST,
         };
         Forecast { left: self.record.left, is_search: true, ..Forecast::blind(claim) }

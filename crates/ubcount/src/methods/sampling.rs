@@ -1,7 +1,7 @@
 //! Draws from an independent support, tested by simulation or by SAT calls.
 
 use ubcount_circuit::diagram::{Diagram, Order, Selection};
-use ubcount_formula::{Budget, VarSet};
+use ubcount_formula::{Budget, Interval, Real, VarSet};
 use ubcount_sample::Sampler;
 
 use super::{Forecast, Handicap, Known, Resumable, Started, Step};
@@ -74,6 +74,12 @@ impl Resumable for Sampling {
             if is_closing_in { tuning::claim::CLOSING_IN } else { Forecast::by_work(left).claim };
         let handicap = Some(Handicap::Envelope(self.0.drawn_from().log2(), is_closing_in));
         Forecast { left, handicap, ..Forecast::blind(claim) }
+    }
+
+    fn is_hopeless(&self, bounds: &Interval) -> bool {
+        !self.0.is_learning()
+            && self.0.drawn_from()
+                > Real::from(bounds.upper()) * Real::exp2(tuning::RAREST_HIT_BITS)
     }
 
     fn tests_preimages(&self) -> bool {

@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
-use ubcount_formula::{Budget, Count};
+use ubcount_formula::{Budget, Count, Interval};
 
 use super::finding::Finding;
+use super::pausable::Pausable;
 use super::roster::{self, Action, ROSTER, Row};
 use crate::forms::Form;
 use crate::methods::{Forecast, Known, Resumable, Step};
@@ -15,6 +16,7 @@ use crate::{Guarantee, Method, SupportSummary};
 
 enum State {
     Waiting(Arc<Problem>),
+    Deriving(Form, Pausable<Option<Problem>>),
     Running(Box<dyn Resumable>),
 }
 
@@ -35,6 +37,12 @@ pub(super) enum Outcome {
     Over,
 }
 
+impl Outcome {
+    fn derived(form: Form, problem: Option<Problem>) -> Self {
+        problem.map_or(Self::Over, |problem| Self::Derived(form, Box::new(problem)))
+    }
+}
+
 impl Attempt {
     /// An attempt for each row that reads `form` and that the settings allow.
     pub(super) fn all(
@@ -50,7 +58,7 @@ impl Attempt {
             state: State::Waiting(Arc::clone(problem)),
             support: problem.support,
             overcounts: problem.overcounts,
-            credit: -(row.delay.of(&problem.formula) as i64) - row.search_delay(problem),
+            credit: -(row.delay.of(&problem.formula) as i64),
             spent: 0,
         };
         wanted.map(attempt).collect()
@@ -64,8 +72,8 @@ impl Attempt {
         self.row().methods.first().copied().unwrap_or(Method::Exact)
     }
 
-    pub(super) fn is_waiting(&self) -> bool {
-        matches!(self.state, State::Waiting(_))
+    pub(super) fn is_counting(&self) -> bool {
+        matches!(self.state, State::Running(_))
     }
 
     /// Uses up the credit. `limits` gives the cancel flags. Returns the work done too.
@@ -82,12 +90,20 @@ impl Attempt {
         let budget = &mut limits.overdraft();
         let mut outcome = Outcome::Unfinished;
         if let State::Waiting(problem) = &self.state {
-            outcome = self.start(&Arc::clone(problem), goal, settings, budget);
+            outcome = self.start(Arc::clone(problem), goal, settings, budget);
         }
-        if let State::Running(method) = &mut self.state {
-            let step =
-                budget.limited(credit.saturating_sub(budget.spent()), |rest| method.advance(rest));
-            outcome = self.outcome_of(step);
+        let rest = credit.saturating_sub(budget.spent());
+        match &mut self.state {
+            State::Waiting(_) => {}
+            State::Deriving(form, derivation) => {
+                if let Some(problem) = budget.limited(rest, |rest| derivation.advance(rest)) {
+                    outcome = Outcome::derived(*form, problem);
+                }
+            }
+            State::Running(method) => {
+                let step = budget.limited(rest, |rest| method.advance(rest));
+                outcome = self.outcome_of(step);
+            }
         }
         self.credit = self.credit.saturating_sub_unsigned(budget.spent());
         self.spent += budget.spent();
@@ -96,16 +112,30 @@ impl Attempt {
 
     fn start(
         &mut self,
-        problem: &Problem,
+        problem: Arc<Problem>,
         goal: Goal,
         settings: &Settings,
         budget: &mut Budget,
     ) -> Outcome {
         let (tolerance, seed) = roster::randomness(self.place, goal, settings);
-        let setup = &Setup { problem, goal, settings, tolerance, seed };
+        let setup = &Setup { problem: &problem, goal, settings, tolerance, seed };
         match self.row().action {
-            Action::Derive(form, derive) => derive(setup, budget)
-                .map_or(Outcome::Over, |problem| Outcome::Derived(form, Box::new(problem))),
+            Action::Derive(form, derive) => {
+                let (problem, settings) = (Arc::clone(&problem), settings.clone());
+                let owned = move |budget: &mut Budget| {
+                    derive(
+                        &Setup { problem: &problem, goal, settings: &settings, tolerance, seed },
+                        budget,
+                    )
+                };
+                match Pausable::start(owned, &budget.slice(self.credit.unsigned_abs())) {
+                    Some(derivation) => {
+                        self.state = State::Deriving(form, derivation);
+                        Outcome::Unfinished
+                    }
+                    None => Outcome::derived(form, derive(setup, budget)),
+                }
+            }
             Action::Count(start) => {
                 start(setup, budget).map_or(Outcome::Over, |(method, support)| {
                     self.overcounts &= !method.tests_preimages();
@@ -142,9 +172,15 @@ impl Attempt {
         }
     }
 
-    pub(super) fn forecast(&self) -> Forecast {
+    /// For a part whose count lies within `bounds`.
+    pub(super) fn forecast(&self, bounds: &Interval) -> Forecast {
         match &self.state {
             State::Waiting(_) => Forecast::blind(claim::PLAIN),
+            State::Deriving(..) if self.row().searches_support() => Forecast::blind(claim::SUPPORT),
+            State::Deriving(..) => Forecast::blind(claim::LIKELY),
+            State::Running(method) if !self.overcounts && method.is_hopeless(bounds) => {
+                Forecast::blind(claim::LEAST)
+            }
             State::Running(method) => method.forecast(self.spent),
         }
     }

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 use rayon::prelude::*;
-use ubcount_formula::{Budget, Cancel, Count};
+use ubcount_formula::{Budget, Cancel, Count, Formula};
 
 use super::attempt::{Attempt, Outcome};
 use super::ledger::Ledger;
@@ -18,7 +18,7 @@ use crate::forms::Form;
 use crate::methods::Known;
 use crate::problem::Problem;
 use crate::settings::{Goal, Settings};
-use crate::{Method, SupportChoice, SupportSummary};
+use crate::{Method, SupportChoice, SupportSummary, tuning};
 
 pub(super) struct Part {
     given: Arc<Problem>,
@@ -95,7 +95,12 @@ impl Part {
 
     pub(super) fn grant_turn(&mut self) {
         if self.is_open() {
-            scheduler::grant_turn(&mut self.attempts, &self.given.formula, self.spent);
+            scheduler::grant_turn(
+                &mut self.attempts,
+                &self.given.formula,
+                self.spent,
+                &self.ledger.interval,
+            );
         }
     }
 
@@ -136,8 +141,13 @@ impl Part {
 
     fn absorb(&mut self, mut attempt: Attempt, outcome: Outcome, work: u64) {
         let (name, total) = (attempt.row().name, attempt.spent);
-        tracing::trace!(attempt = name, work, total, left = attempt.forecast().left);
-        if !attempt.is_waiting() {
+        tracing::trace!(
+            attempt = name,
+            work,
+            total,
+            left = attempt.forecast(&self.ledger.interval).left
+        );
+        if attempt.is_counting() {
             self.record_support(attempt.support);
             self.ledger.record_bounds(attempt.bounds(), attempt.support, attempt.method());
         }
@@ -157,7 +167,19 @@ impl Part {
 
     fn admit(&mut self, form: Form, problem: Arc<Problem>) {
         self.record_support(problem.support);
-        self.attempts.extend(Attempt::all(form, &problem, self.goal, &self.settings));
+        if form != Form::Intensified || !self.repeats_given(&problem.formula) {
+            self.attempts.extend(Attempt::all(form, &problem, self.goal, &self.settings));
+        }
+    }
+
+    /// Whether searching `formula` would be doing again what the attempts on the given form do.
+    fn repeats_given(&self, formula: &Formula) -> bool {
+        let keeps = |measure: fn(&Formula) -> usize| {
+            measure(formula) as f64 >= tuning::UNCHANGED_SHARE * measure(&self.given.formula) as f64
+        };
+        let has_given_rows =
+            self.settings.support == SupportChoice::Auto && self.settings.row.is_none();
+        has_given_rows && keeps(Formula::var_count) && keeps(Formula::size)
     }
 
     /// Where a form has come again, smaller, its rows keep only their attempts on that.

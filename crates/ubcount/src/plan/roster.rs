@@ -123,14 +123,6 @@ impl Row {
         matches!(self.action, Action::Derive(Form::Restricted | Form::OverUbs, _))
     }
 
-    /// A support search makes a SAT call for each candidate, so it waits longer if those are many.
-    pub(super) fn search_delay(&self, problem: &Problem) -> i64 {
-        let Some(circuit) = problem.circuit().filter(|_| self.searches_support()) else { return 0 };
-        let candidates = circuit.inputs().len().min(problem.formula.projection().len());
-        let delay = (candidates * problem.formula.var_count()) as u64 / delay::PAIRS_PER_WORK;
-        delay.min(delay::LATE.of(&problem.formula)) as i64
-    }
-
     pub(super) fn is_wanted(&self, goal: Goal, settings: &Settings) -> bool {
         let Settings { method, support, .. } = settings;
         match self.action {

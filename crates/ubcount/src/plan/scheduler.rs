@@ -3,7 +3,7 @@
 //! Work comes in turns, each a fraction of all before. An attempt's share is its claim, or more if it
 //! expects to end soon. So the methods that lose cost the winner a bounded factor, and none starves.
 
-use ubcount_formula::Formula;
+use ubcount_formula::{Formula, Interval};
 
 use super::attempt::Attempt;
 use crate::methods::Forecast;
@@ -11,19 +11,21 @@ use crate::methods::Handicap::{Envelope, Width};
 use crate::tuning::{self, claim};
 
 /// Gives each attempt its credit for the next turn, and puts the most promising first. The part,
-/// whose formula this is, has had `spent` so far.
-pub(super) fn grant_turn(attempts: &mut Vec<Attempt>, formula: &Formula, spent: u64) {
+/// whose formula this is, has had `spent` so far, and its count lies within `bounds`.
+pub(super) fn grant_turn(
+    attempts: &mut Vec<Attempt>,
+    formula: &Formula,
+    spent: u64,
+    bounds: &Interval,
+) {
     let first = tuning::FIRST_TURN.of(formula);
     let turn = (spent / tuning::TURN_DIVISOR).min(tuning::LONGEST_TURN).max(first) as f64;
-    let forecasts: Vec<Forecast> = attempts.iter().map(Attempt::forecast).collect();
-    // A start cannot pause, so it is put off while an attempt expects to end sooner.
-    let start_cost = tuning::START_COST.of(formula);
-    let is_end_near = spent < 2 * start_cost
-        && forecasts.iter().any(|forecast| forecast.left.is_some_and(|left| left < start_cost));
+    let forecasts: Vec<Forecast> =
+        attempts.iter().map(|attempt| attempt.forecast(bounds)).collect();
     let nearest_search = (0..forecasts.len())
         .filter(|&at| forecasts[at].is_search)
         .min_by_key(|&at| forecasts[at].left.unwrap_or(u64::MAX));
-    let weight = |place: usize, attempt: &Attempt| {
+    let weight = |place: usize| {
         let Forecast { left, claim, is_search, .. } = forecasts[place];
         let claim = claim / rivalry(place, &forecasts);
         match left {
@@ -33,12 +35,10 @@ pub(super) fn grant_turn(attempts: &mut Vec<Attempt>, formula: &Formula, spent: 
                 let divisor = if is_second { claim::SECOND_SEARCH_DIVISOR } else { 1.0 };
                 ((claim::FORESEEN * nearness).min(claim::MOST) / divisor).max(claim)
             }
-            None if is_end_near && attempt.is_waiting() => 0.0,
-            None if is_end_near => claim.min(claim::UNLIKELY),
             None => claim,
         }
     };
-    let weighed = attempts.drain(..).enumerate().map(|(place, one)| (weight(place, &one), one));
+    let weighed = attempts.drain(..).enumerate().map(|(place, one)| (weight(place), one));
     let mut weighed: Vec<(f64, Attempt)> = weighed.collect();
     weighed.sort_by(|a, b| b.0.total_cmp(&a.0));
     let total: f64 = weighed.iter().map(|(weight, _)| weight).sum();
