@@ -34,11 +34,6 @@ pub(crate) trait Resumable: Send {
     /// How near the end seems, after `spent` work.
     fn forecast(&self, spent: u64) -> Forecast;
 
-    /// Whether it could not end in any reasonable time on a count within `bounds`.
-    fn is_hopeless(&self, _bounds: &Interval) -> bool {
-        false
-    }
-
     /// A form of its problem that its work has brought, once.
     fn take_form(&mut self) -> Option<(Form, Problem)> {
         None
@@ -99,6 +94,8 @@ pub(crate) struct Forecast {
     pub(crate) handicap: Option<Handicap>,
     /// Whether it is an exact search. Those foresee alike, so only the nearest is fully believed.
     pub(crate) is_search: bool,
+    /// The logarithms of the least and the greatest count on which it could end in reasonable time.
+    pub(crate) reach: [f64; 2],
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -111,7 +108,21 @@ pub(crate) enum Handicap {
 
 impl Forecast {
     pub(crate) const fn blind(claim: f64) -> Self {
-        Self { left: None, claim, handicap: None, is_search: false }
+        Self {
+            left: None,
+            claim,
+            handicap: None,
+            is_search: false,
+            reach: [f64::NEG_INFINITY, f64::INFINITY],
+        }
+    }
+
+    /// This forecast, for a count that lies within `bounds`.
+    pub(crate) fn given(self, bounds: &Interval) -> Self {
+        let [lower, upper] =
+            [bounds.lower(), bounds.upper()].map(|count| count.log2().unwrap_or(0.0));
+        let is_hopeless = upper < self.reach[0] || lower > self.reach[1];
+        if is_hopeless { Self::blind(crate::tuning::claim::LEAST) } else { self }
     }
 
     /// For a method that deserves little if its end is far, and a plain share until it can tell.

@@ -7,18 +7,20 @@
 mod attempt;
 #[cfg(test)]
 mod conformance;
+mod crew;
 mod finding;
 mod ledger;
 mod part;
-mod pausable;
 mod roster;
+mod runner;
 mod scale;
 mod scheduler;
 mod split;
 
-use rayon::prelude::*;
+use rayon::Scope;
 use ubcount_formula::{Budget, Count, Formula, Fraction, Interval, Real, VarSet};
 
+use self::crew::Crew;
 use self::finding::Finding;
 use self::part::Part;
 pub(crate) use self::roster::counting_rows;
@@ -68,26 +70,11 @@ fn race(
     });
 
     let Split { settled, open } = split::split(formula, settings, budget);
-    let parts = Part::all(open, goal, settings);
+    let crew = &Crew::new(budget);
+    let parts = Part::all(open, goal, settings, crew);
     let mut plan = Plan { settings, scale, settled, parts };
     tracing::info!(parts = plan.parts.len(), work = budget.spent(), "simplified");
-
-    // The work so far, and when the upper bound last fell by a bit, with its value then.
-    let (mut spent, mut last_fall) = (0, (0, f64::INFINITY));
-    while plan.is_open() && !budget.is_cancelled() {
-        let can_stop = |part: &Part| settings.method == Method::Auto || part.ledger.has_estimate();
-        let progress_until = (2 * last_fall.0).clamp(tuning::BOUND_WORK, tuning::MOST_BOUND_WORK);
-        if goal == Goal::Bound && spent >= progress_until && plan.parts.iter().all(can_stop) {
-            break;
-        }
-        plan.parts.iter_mut().for_each(Part::grant_turn);
-        let progress = plan.progress();
-        if let Some(upper) = progress.bounds.upper_log2.filter(|upper| upper + 1.0 < last_fall.1) {
-            last_fall = (spent, upper);
-        }
-        report(&progress);
-        spent += plan.parts.par_iter_mut().map(|part| part.take_turn(budget)).sum::<u64>();
-    }
+    crew.employ(|scope| plan.take_turns(goal, report, budget, (crew, scope)));
     report(&plan.progress());
     let mut answer = plan.answer(goal == Goal::Bound && !budget.is_cancelled());
     // A multiplier of 0 hides whether there is a model.
@@ -105,6 +92,39 @@ struct Plan<'a> {
 }
 
 impl Plan<'_> {
+    fn take_turns<'a>(
+        &mut self,
+        goal: Goal,
+        report: &dyn Fn(&Progress),
+        limits: &Budget,
+        (crew, scope): (&'a Crew, &Scope<'a>),
+    ) {
+        // The work so far, and when the upper bound last fell by a bit, with its value then.
+        let (mut spent, mut last_fall) = (0, (0, f64::INFINITY));
+        while self.is_open() && !limits.is_cancelled() {
+            let can_stop =
+                |part: &Part| self.settings.method == Method::Auto || part.ledger.has_estimate();
+            let progress_until =
+                (2 * last_fall.0).clamp(tuning::BOUND_WORK, tuning::MOST_BOUND_WORK);
+            if goal == Goal::Bound && spent >= progress_until && self.parts.iter().all(can_stop) {
+                break;
+            }
+            self.parts.iter_mut().for_each(Part::grant_turn);
+            let progress = self.progress();
+            if let Some(upper) =
+                progress.bounds.upper_log2.filter(|upper| upper + 1.0 < last_fall.1)
+            {
+                last_fall = (spent, upper);
+            }
+            report(&progress);
+            let jobs = |turns| {
+                self.parts.iter().enumerate().flat_map(move |(at, part)| part.jobs(at, turns))
+            };
+            crew.serve((0..=tuning::TURNS_AHEAD).flat_map(jobs).collect(), scope);
+            spent += self.parts.iter_mut().map(|part| part.end_turn(crew)).sum::<u64>();
+        }
+    }
+
     fn is_open(&self) -> bool {
         self.zero().is_none() && self.parts.iter().any(Part::is_open)
     }

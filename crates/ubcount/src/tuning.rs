@@ -74,6 +74,12 @@ pub(crate) const PREIMAGE_PATIENCE: u64 = 1_000_000;
 pub(crate) const FIRST_TURN: Work = work(100_000, 2);
 pub(crate) const TURN_DIVISOR: u64 = 3;
 pub(crate) const LONGEST_TURN: u64 = 30_000_000;
+/// The same for the slices of one attempt, of which a turn should hold several.
+pub(crate) const FIRST_SLICE: u64 = 15_000;
+pub(crate) const SLICE_DIVISOR: u64 = 8;
+pub(crate) const LONGEST_SLICE: u64 = 15_000_000;
+/// A spare thread runs an attempt ahead by up to this many turns.
+pub(crate) const TURNS_AHEAD: i64 = 4;
 
 /// The work that a row of the roster is granted before it starts, so that easy formulas skip it.
 pub(crate) mod delay {
@@ -138,8 +144,8 @@ pub(crate) const PROGRESS_FACTOR: u64 = 3;
 pub(crate) const LONG_SUPPORT: usize = 250;
 /// A sampler is hopeless if at most one draw in 2 to this power is a hit.
 pub(crate) const RAREST_HIT_BITS: f64 = 30.0;
-/// So is a search that would have to store more projections than this.
-pub(crate) const MOST_PATTERNS: u64 = 1 << 23;
+/// So is a search that would have to store more projections than 2 to this power.
+pub(crate) const MOST_PATTERN_BITS: f64 = 23.0;
 /// An intensified form is dropped if it keeps this share of the given one's variables and literals.
 pub(crate) const UNCHANGED_SHARE: f64 = 0.97;
 /// Stochastic enumeration gets less once it has had this much.

@@ -1,7 +1,7 @@
 //! Exact search over the choices of a formula.
 
 use ubcount_exact::Choices;
-use ubcount_formula::{Budget, Count, Interval};
+use ubcount_formula::Budget;
 
 use super::track_record::TrackRecord;
 use super::{Forecast, Known, Resumable, Started, Step};
@@ -12,8 +12,8 @@ use crate::{Guarantee, Technique};
 struct Search {
     choices: Choices,
     guarantee: Guarantee,
-    /// The greatest count within its reach, if it meets the projections one by one.
-    reach: Option<Count>,
+    /// The logarithm of the greatest count within its reach.
+    most_bits: f64,
     record: TrackRecord,
 }
 
@@ -23,8 +23,9 @@ pub(crate) fn start(setup: &Setup<'_>, budget: &mut Budget) -> Option<Started> {
     let guarantee = if is_rounded { Guarantee::Approximate } else { Guarantee::Exact };
     let formula = &setup.problem.formula;
     let lists = formula.projection().len() < formula.var_count() && !formula.is_weighted();
-    let reach = lists.then(|| &Count::from(tuning::MOST_PATTERNS) * formula.multiplier());
-    let search = Search { choices, guarantee, reach, record: TrackRecord::default() };
+    let most_bits = if lists { tuning::MOST_PATTERN_BITS } else { f64::INFINITY }
+        + formula.multiplier().log2().unwrap_or(0.0);
+    let search = Search { choices, guarantee, most_bits, record: TrackRecord::default() };
     Some((Box::new(search), setup.problem.support))
 }
 
@@ -44,10 +45,7 @@ impl Resumable for Search {
     }
 
     fn forecast(&self, _: u64) -> Forecast {
-        Forecast { left: self.record.left, is_search: true, ..Forecast::blind(claim::LIKELY) }
-    }
-
-    fn is_hopeless(&self, bounds: &Interval) -> bool {
-        self.reach.as_ref().is_some_and(|reach| bounds.lower() > reach)
+        let (left, reach) = (self.record.left, [0.0, self.most_bits]);
+        Forecast { left, is_search: true, reach, ..Forecast::blind(claim::LIKELY) }
     }
 }

@@ -1,7 +1,7 @@
 //! Draws from an independent support, tested by simulation or by SAT calls.
 
 use ubcount_circuit::diagram::{Diagram, Order, Selection};
-use ubcount_formula::{Budget, Interval, Real, VarSet};
+use ubcount_formula::{Budget, VarSet};
 use ubcount_sample::Sampler;
 
 use super::{Forecast, Handicap, Known, Resumable, Started, Step};
@@ -72,14 +72,10 @@ impl Resumable for Sampling {
         let (left, is_closing_in) = (self.0.estimated_work(), self.0.is_closing_in());
         let claim =
             if is_closing_in { tuning::claim::CLOSING_IN } else { Forecast::by_work(left).claim };
-        let handicap = Some(Handicap::Envelope(self.0.drawn_from().log2(), is_closing_in));
-        Forecast { left, handicap, ..Forecast::blind(claim) }
-    }
-
-    fn is_hopeless(&self, bounds: &Interval) -> bool {
-        !self.0.is_learning()
-            && self.0.drawn_from()
-                > Real::from(bounds.upper()) * Real::exp2(tuning::RAREST_HIT_BITS)
+        let drawn = self.0.drawn_from().log2();
+        let handicap = Some(Handicap::Envelope(drawn, is_closing_in));
+        let least = if self.0.is_learning() { 0.0 } else { drawn - tuning::RAREST_HIT_BITS };
+        Forecast { left, handicap, reach: [least, f64::INFINITY], ..Forecast::blind(claim) }
     }
 
     fn tests_preimages(&self) -> bool {

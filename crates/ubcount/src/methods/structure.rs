@@ -64,6 +64,6 @@ impl Resumable for Search {
             Strategy::Conflicts => (claim.min(claim::PLAIN) / 2.0, None),
             _ => (claim, width.map(Handicap::Width)),
         };
-        Forecast { left, claim, handicap, is_search: true }
+        Forecast { left, handicap, is_search: true, ..Forecast::blind(claim) }
     }
 }

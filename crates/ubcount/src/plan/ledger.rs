@@ -50,7 +50,6 @@ impl Ledger {
             self.interval.cap(upper);
             self.tightest = (support, method);
         }
-        self.guess = self.guess.into_iter().chain(known.estimate).reduce(Real::max);
     }
 
     pub(super) fn record(&mut self, finding: Finding) {

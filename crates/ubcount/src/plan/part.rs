@@ -1,18 +1,18 @@
 //! The race on one independent part.
 //!
-//! In each turn the attempts run side by side on their credits. The turn's result is that of the
-//! first attempt, in a fixed order, that finishes; only later ones are interrupted. So nothing
-//! depends on the threads or the clock.
+//! After each turn the part reads its attempts' reports in a fixed order, each as far as its credit
+//! goes, and the first final count is the result. So nothing depends on the threads or the clock.
 
 use std::sync::Arc;
 
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
-use rayon::prelude::*;
-use ubcount_formula::{Budget, Cancel, Count, Formula};
+use ubcount_formula::{Count, Formula, Real};
 
-use super::attempt::{Attempt, Outcome};
+use super::attempt::Attempt;
+use super::crew::{Crew, Job};
 use super::ledger::Ledger;
+use super::runner::{Outcome, Report};
 use super::scheduler;
 use crate::forms::Form;
 use crate::methods::Known;
@@ -32,7 +32,12 @@ pub(super) struct Part {
 
 impl Part {
     /// Shares the tolerance and the memory among `problems`.
-    pub(super) fn all(problems: Vec<Problem>, goal: Goal, settings: &Settings) -> Vec<Self> {
+    pub(super) fn all(
+        problems: Vec<Problem>,
+        goal: Goal,
+        settings: &Settings,
+        crew: &Crew,
+    ) -> Vec<Self> {
         let is_projected = |problem: &Problem| !problem.formula.projection().is_empty();
         let estimated = problems.iter().filter(|problem| is_projected(problem)).count();
         let mut seeds = Pcg64::seed_from_u64(settings.seed);
@@ -47,15 +52,15 @@ impl Part {
                 memory,
                 ..settings.clone()
             };
-            Self::new(Arc::new(problem), goal, settings)
+            Self::new(Arc::new(problem), goal, settings, crew)
         };
         problems.into_iter().map(part).collect()
     }
 
-    fn new(given: Arc<Problem>, goal: Goal, settings: Settings) -> Self {
+    fn new(given: Arc<Problem>, goal: Goal, settings: Settings, crew: &Crew) -> Self {
         let (most, epsilon) = (given.formula.unconstrained_count(), settings.tolerance.epsilon());
         let mut part = Self {
-            attempts: Attempt::all(Form::Given, &given, goal, &settings),
+            attempts: Attempt::all((Form::Given, &given), goal, &settings, crew),
             spent: 0,
             ledger: Ledger::new(most, given.support, epsilon, settings.method),
             smallest_support: given.support,
@@ -84,12 +89,12 @@ impl Part {
 
     /// The hashing rounds that are finished, and all of them.
     pub(super) fn rounds(&self) -> (usize, usize) {
-        self.attempts.iter().find_map(Attempt::rounds).unwrap_or_default()
+        self.attempts.iter().find_map(|attempt| attempt.rounds).unwrap_or_default()
     }
 
     /// Whether the coming turn has a support search.
     pub(super) fn is_about_to_search(&self) -> bool {
-        let searches = |attempt: &Attempt| attempt.credit > 0 && attempt.row().searches_support();
+        let searches = |attempt: &Attempt| attempt.credit > 0 && attempt.row.searches_support();
         self.is_open() && self.attempts.iter().any(searches)
     }
 
@@ -104,71 +109,76 @@ impl Part {
         }
     }
 
-    /// Runs the granted turn and returns its work. `limits` gives the cancel flags.
-    pub(super) fn take_turn(&mut self, limits: &Budget) -> u64 {
+    /// The work that its attempts are granted, and with `turns` above 0, that of so many more turns
+    /// like this one. `place` is the part's.
+    pub(super) fn jobs(&self, place: usize, turns: i64) -> impl Iterator<Item = Job> {
+        self.attempts.iter().enumerate().map(move |(order, attempt)| Job {
+            lane: attempt.lane,
+            target: attempt.target(turns),
+            is_due: turns == 0,
+            rank: (place, order),
+        })
+    }
+
+    /// Reads the reports of the granted turn, and returns its work.
+    pub(super) fn end_turn(&mut self, crew: &Crew) -> u64 {
         if !self.is_open() {
             return 0;
         }
-        let interrupts: Vec<Cancel> = self.attempts.iter().map(|_| Cancel::new()).collect();
-        let (goal, settings) = (self.goal, &self.settings);
-        let run = |(place, attempt): (usize, &mut Attempt)| {
-            let limits = limits.clone().with_cancel(&interrupts[place]);
-            let (outcome, work) = attempt.advance(goal, settings, &limits);
-            if matches!(&outcome, Outcome::Found(finding) if finding.is_final()) {
-                interrupts[place + 1..].iter().for_each(Cancel::cancel);
-            }
-            (outcome, work)
-        };
-        let outcomes: Vec<(Outcome, u64)> =
-            self.attempts.par_iter_mut().with_max_len(1).enumerate().map(run).collect();
-
         let before = self.spent;
-        self.ledger.guess = None;
-        for (attempt, (outcome, work)) in
-            std::mem::take(&mut self.attempts).into_iter().zip(outcomes)
-        {
-            self.spent += work;
-            self.absorb(attempt, outcome, work);
-            if self.ledger.finding.is_some() {
-                self.attempts.clear();
-                return self.spent - before;
+        for mut attempt in std::mem::take(&mut self.attempts) {
+            let mut goes_on = self.ledger.finding.is_none();
+            while goes_on && let Some(report) = attempt.next_report(crew) {
+                goes_on = self.absorb(&attempt, report, crew);
             }
+            if goes_on { self.attempts.push(attempt) } else { crew.dismiss(attempt.lane) }
         }
-        self.drop_outdated();
-        self.ledger.review(self.spent, self.attempts.is_empty());
+        self.drop_outdated(crew);
+        self.ledger.guess = self
+            .attempts
+            .iter()
+            .filter_map(|one| one.estimate)
+            .reduce(Real::max)
+            .or(self.ledger.guess);
+        if self.ledger.finding.is_none() {
+            self.ledger.review(self.spent, self.attempts.is_empty());
+        }
+        if !self.is_open() {
+            self.attempts.drain(..).for_each(|attempt| crew.dismiss(attempt.lane));
+        }
         self.spent - before
     }
 
-    fn absorb(&mut self, mut attempt: Attempt, outcome: Outcome, work: u64) {
-        let (name, total) = (attempt.row().name, attempt.spent);
-        tracing::trace!(
-            attempt = name,
-            work,
-            total,
-            left = attempt.forecast(&self.ledger.interval).left
-        );
-        if attempt.is_counting() {
-            self.record_support(attempt.support);
-            self.ledger.record_bounds(attempt.bounds(), attempt.support, attempt.method());
+    /// Returns whether the attempt goes on.
+    fn absorb(&mut self, attempt: &Attempt, report: Report, crew: &Crew) -> bool {
+        self.spent += report.work;
+        if let Some((known, support)) = report.known {
+            self.record_support(support);
+            self.ledger.record_bounds(known, support, attempt.method());
         }
-        if let Some((form, problem)) = attempt.take_form() {
-            self.admit(form, Arc::new(problem));
+        if let Some((form, problem)) = report.form {
+            self.admit(form, &Arc::new(problem), crew);
         }
-        match outcome {
-            Outcome::Unfinished => self.attempts.push(attempt),
+        match report.outcome {
+            Outcome::Unfinished => return true,
             Outcome::Over => {}
-            Outcome::Derived(form, problem) => self.admit(form, Arc::from(problem)),
             Outcome::Found(finding) => {
-                tracing::info!(attempt = name, work = total, of = self.spent, "finished");
+                tracing::info!(
+                    attempt = attempt.row.name,
+                    work = attempt.spent,
+                    of = self.spent,
+                    "finished"
+                );
                 self.ledger.record(finding);
             }
         }
+        false
     }
 
-    fn admit(&mut self, form: Form, problem: Arc<Problem>) {
+    fn admit(&mut self, form: Form, problem: &Arc<Problem>, crew: &Crew) {
         self.record_support(problem.support);
         if form != Form::Intensified || !self.repeats_given(&problem.formula) {
-            self.attempts.extend(Attempt::all(form, &problem, self.goal, &self.settings));
+            self.attempts.extend(Attempt::all((form, problem), self.goal, &self.settings, crew));
         }
     }
 
@@ -183,11 +193,13 @@ impl Part {
     }
 
     /// Where a form has come again, smaller, its rows keep only their attempts on that.
-    fn drop_outdated(&mut self) {
+    fn drop_outdated(&mut self, crew: &Crew) {
         let is_new = |attempt: &&Attempt| attempt.spent == 0;
         let renewed: Vec<&str> =
-            self.attempts.iter().filter(is_new).map(|new| new.row().name).collect();
-        self.attempts.retain(|attempt| is_new(&attempt) || !renewed.contains(&attempt.row().name));
+            self.attempts.iter().filter(is_new).map(|new| new.row.name).collect();
+        let is_outdated =
+            |attempt: &mut Attempt| attempt.spent > 0 && renewed.contains(&attempt.row.name);
+        self.attempts.extract_if(.., is_outdated).for_each(|attempt| crew.dismiss(attempt.lane));
     }
 
     /// A support bounds the number of projected models, but not their weight.

@@ -21,7 +21,7 @@ pub(super) fn grant_turn(
     let first = tuning::FIRST_TURN.of(formula);
     let turn = (spent / tuning::TURN_DIVISOR).min(tuning::LONGEST_TURN).max(first) as f64;
     let forecasts: Vec<Forecast> =
-        attempts.iter().map(|attempt| attempt.forecast(bounds)).collect();
+        attempts.iter().map(|attempt| attempt.forecast.given(bounds)).collect();
     let nearest_search = (0..forecasts.len())
         .filter(|&at| forecasts[at].is_search)
         .min_by_key(|&at| forecasts[at].left.unwrap_or(u64::MAX));
@@ -43,7 +43,8 @@ pub(super) fn grant_turn(
     weighed.sort_by(|a, b| b.0.total_cmp(&a.0));
     let total: f64 = weighed.iter().map(|(weight, _)| weight).sum();
     for (weight, mut attempt) in weighed {
-        attempt.credit = attempt.credit.min(0) + (turn * weight / total).ceil() as i64;
+        attempt.grant = (turn * weight / total).ceil() as i64;
+        attempt.credit = attempt.credit.min(0) + attempt.grant;
         attempts.push(attempt);
     }
     // Delays and debts only order the attempts. If all have some, the least of them is forgiven.
