@@ -95,6 +95,34 @@ impl Position {
         self.lengths.clone_from(&other.lengths);
     }
 
+    /// Becomes a position that had only the open `vars` and the active `clauses`. Both literals of
+    /// every other variable are dead, which propagation passes over.
+    pub fn restore(&mut self, board: &Board, vars: &[u64], clauses: &[u64], budget: &mut Budget) {
+        self.alive.clear();
+        self.alive.extend(vars.iter().map(|&vars| both_lits(vars)));
+        clauses.clone_into(&mut self.active);
+        self.lengths.resize(board.clause_count(), 0);
+        let mut operations = vars.len() + clauses.len();
+        for clause in clauses.iter().enumerate().flat_map(|(place, &word)| ones(place, word)) {
+            let words = board.lits.of(clause);
+            let alive = words.iter().map(|&(at, lits)| (lits & self.alive[at]).count_ones() as u8);
+            self.lengths[clause] = alive.sum();
+            operations += 2 * words.len();
+        }
+        budget.spend((operations / OPERATIONS_PER_WORK) as u64);
+    }
+
+    /// Whether no clause is left on the open variable whose positive literal has `code`.
+    #[inline]
+    pub fn is_free(&self, board: &Board, code: usize) -> bool {
+        let misses =
+            |row: &[(usize, u64)], set: &[u64]| row.iter().all(|&(at, w)| w & set[at] == 0);
+        [code, code + 1].into_iter().all(|code| {
+            misses(board.excluded.of(code), &self.alive)
+                && misses(board.clauses_with.of(code), &self.active)
+        })
+    }
+
     /// The variables without a value in the word at `place`.
     #[inline(always)]
     pub fn open(&self, place: usize) -> u64 {

@@ -23,6 +23,7 @@
 mod cache;
 mod choices;
 mod dense;
+mod frontier;
 mod number;
 mod ordering;
 mod paths;
@@ -34,6 +35,8 @@ mod unfinished;
 pub use choices::Choices;
 #[doc(hidden)]
 pub use dense::Dense;
+#[doc(hidden)]
+pub use frontier::Frontier;
 #[doc(hidden)]
 pub use number::ROUNDING_FACTOR;
 #[doc(hidden)]

@@ -74,6 +74,8 @@ pub enum Technique {
     StratifiedSampling,
     /// A search over clauses of which exactly one literal is true.
     ChoiceSearch,
+    /// A breadth-first search of a small formula, which merges equal branches.
+    FrontierSearch,
 }
 
 impl fmt::Display for Technique {
@@ -91,6 +93,7 @@ impl fmt::Display for Technique {
             Self::Diagram => "diagram",
             Self::StratifiedSampling => "stratified-sampling",
             Self::ChoiceSearch => "choice-search",
+            Self::FrontierSearch => "frontier-search",
         })
     }
 }

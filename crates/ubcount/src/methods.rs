@@ -6,6 +6,7 @@ pub(crate) mod cover;
 pub(crate) mod dense;
 pub(crate) mod diagram;
 pub(crate) mod enumeration;
+pub(crate) mod frontier;
 pub(crate) mod population;
 pub(crate) mod preimages;
 pub(crate) mod sampling;

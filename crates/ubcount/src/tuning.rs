@@ -51,7 +51,7 @@ pub(crate) const ELIMINATION: Work = work(0, 160);
 /// Decomposing a small formula, and the variables for each unit of width at which that pays.
 pub(crate) const DENSE_DECOMPOSITION: Work = work(8_000_000, 100);
 pub(crate) const VARS_PER_WIDTH: usize = 3;
-/// A fixed order without a narrow decomposition is dropped if components do not repeat after this.
+/// An order without a narrow decomposition has failed if components do not repeat after this.
 pub(crate) const ORDER_TRIAL: u64 = 1_000_000;
 /// Finding choices and their symmetries.
 pub(crate) const CHOICES: Work = work(4_000_000, 400);
@@ -146,7 +146,7 @@ pub(crate) const LONG_SUPPORT: usize = 250;
 pub(crate) const RAREST_HIT_BITS: f64 = 30.0;
 /// So is a search that would have to store more projections than 2 to this power.
 pub(crate) const MOST_PATTERN_BITS: f64 = 23.0;
-/// An intensified form is dropped if it keeps this share of the given one's variables and literals.
+/// A form is not searched again if it keeps this share of the given one's variables and literals.
 pub(crate) const UNCHANGED_SHARE: f64 = 0.97;
 /// Stochastic enumeration gets less once it has had this much.
 pub(crate) const BOUNDS_WORK: u64 = 80_000_000;

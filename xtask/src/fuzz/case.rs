@@ -80,7 +80,7 @@ pub(super) fn draw(weighted: f64, rng: &mut Pcg64) -> (Vec<Case>, Vec<u32>) {
         if [Method::Hashing, Method::Sampling].contains(&case.method) {
             case.cancel_after.get_or_insert(TURNS_FORCED);
         }
-        let mut cases = vec![alone(&case, "", rng), alone(&case, "", rng)];
+        let mut cases = vec![alone(&case, &[], rng), alone(&case, &[], rng)];
         cases.extend([alone(&case, suited, rng), case]);
         return (cases, Vec::new());
     }
@@ -89,29 +89,33 @@ pub(super) fn draw(weighted: f64, rng: &mut Pcg64) -> (Vec<Case>, Vec<u32>) {
         random::add_weights(&mut formula, true, rng);
     }
     let mut cases = Vec::from(cases(&formula, rng));
-    cases.extend([alone(&cases[0], "", rng), alone(&cases[0], "", rng)]);
+    cases.extend([alone(&cases[0], &[], rng), alone(&cases[0], &[], rng)]);
     (cases, models)
 }
 
-/// Sometimes, a formula that is too large for brute force, with its count and a word in the names of
+/// Sometimes, a formula that is too large for brute force, with its count and words in the names of
 /// the rows that suit it.
-fn larger_formula(is_weighted: bool, rng: &mut Pcg64) -> Option<((Formula, Count), &'static str)> {
+fn larger_formula(
+    is_weighted: bool,
+    rng: &mut Pcg64,
+) -> Option<((Formula, Count), &'static [&'static str])> {
     Some(if rng.random_bool(PUZZLE_SHARE) {
-        (puzzles::puzzle(rng.random(), is_weighted), "choice")
+        (puzzles::puzzle(rng.random(), is_weighted), &["choice"])
     } else if rng.random_bool(TANGLE_SHARE) {
-        (tangles::tangle(rng.random(), is_weighted), "dense")
+        (tangles::tangle(rng.random(), is_weighted), &["dense", "frontier", "stratified"])
     } else if is_weighted || !rng.random_bool(MID_SIZE_SHARE) {
         return None;
     } else if rng.random_ratio(1, 3) {
-        (encodings::network(rng.random(), 8), "completed")
+        (encodings::network(rng.random(), 8), &["completed", "diagram"])
     } else {
-        (circuits::circuit(rng.random()), "")
+        (circuits::circuit(rng.random()), &["dominated", "preimages", "flips"])
     })
 }
 
-/// `case`, put to one of the roster's rows that have `word` in their names.
-fn alone(case: &Case, word: &str, rng: &mut Pcg64) -> Case {
-    let rows: Vec<&str> = Counter::rows().into_iter().filter(|row| row.contains(word)).collect();
+/// `case`, put to one of the roster's rows that have one of `words` in their names, or to any.
+fn alone(case: &Case, words: &[&str], rng: &mut Pcg64) -> Case {
+    let is_suited = |row: &&str| words.is_empty() || words.iter().any(|word| row.contains(word));
+    let rows: Vec<&str> = Counter::rows().into_iter().filter(is_suited).collect();
     let row = Some(pick(&rows, rng));
     Case {
         row,

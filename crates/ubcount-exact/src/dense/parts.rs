@@ -108,7 +108,7 @@ impl Parts {
         for place in 0..self.var_words {
             while self.unreached[place] != 0 {
                 let seed = self.unreached[place] & self.unreached[place].wrapping_neg();
-                if is_free(board, position, 64 * place + seed.trailing_zeros() as usize) {
+                if position.is_free(board, 64 * place + seed.trailing_zeros() as usize) {
                     self.unreached[place] ^= seed;
                     self.settled[place] |= seed;
                     operations += 4;
@@ -167,13 +167,4 @@ impl Parts {
         }
         operations
     }
-}
-
-/// Whether no clause is left on the open variable whose positive literal has `code`.
-fn is_free(board: &Board, position: &Position, code: usize) -> bool {
-    let misses = |row: &[(usize, u64)], set: &[u64]| row.iter().all(|&(at, w)| w & set[at] == 0);
-    [code, code + 1].into_iter().all(|code| {
-        misses(board.excluded.of(code), &position.alive)
-            && misses(board.clauses_with.of(code), &position.active)
-    })
 }

@@ -177,8 +177,13 @@ impl Part {
 
     fn admit(&mut self, form: Form, problem: &Arc<Problem>, crew: &Crew) {
         self.record_support(problem.support);
-        if form != Form::Intensified || !self.repeats_given(&problem.formula) {
-            self.attempts.extend(Attempt::all((form, problem), self.goal, &self.settings, crew));
+        let is_unchanged = self.repeats_given(&problem.formula);
+        for attempt in Attempt::all((form, problem), self.goal, &self.settings, crew) {
+            if is_unchanged && attempt.row.is_repeat {
+                crew.dismiss(attempt.lane);
+            } else {
+                self.attempts.push(attempt);
+            }
         }
     }
 

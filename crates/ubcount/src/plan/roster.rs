@@ -12,8 +12,8 @@ use crate::Method::{Auto, Exact, Hashing, Sampling};
 use crate::SupportChoice::{self, Gis, Is, Projection, Ubs};
 use crate::forms::{self, Form};
 use crate::methods::{
-    Started, algorithm_2, choices, cover, dense, diagram, enumeration, population, preimages,
-    sampling, stratified, structure, sweep,
+    Started, algorithm_2, choices, cover, dense, diagram, enumeration, frontier, population,
+    preimages, sampling, stratified, structure, sweep,
 };
 use crate::problem::{Problem, Setup};
 use crate::settings::{Goal, Settings};
@@ -30,6 +30,8 @@ pub(super) struct Row {
     supports: &'static [SupportChoice],
     /// Its share of δ is this, over the sum for all rows that the settings allow. 0 if it is certain.
     risk: u32,
+    /// Whether a row on the given form does the same, so that this one needs a form that differs.
+    pub(super) is_repeat: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -47,7 +49,16 @@ const fn count(
     (methods, supports): (&'static [Method], &'static [SupportChoice]),
     risk: u32,
 ) -> Row {
-    Row { name, reads, action: Action::Count(start), delay, methods, supports, risk }
+    Row {
+        name,
+        reads,
+        action: Action::Count(start),
+        delay,
+        methods,
+        supports,
+        risk,
+        is_repeat: false,
+    }
 }
 
 const fn derive(
@@ -57,7 +68,11 @@ const fn derive(
     delay: Work,
 ) -> Row {
     let action = Action::Derive(form, derive);
-    Row { name, reads, action, delay, methods: &[], supports: &[], risk: 0 }
+    Row { name, reads, action, delay, methods: &[], supports: &[], risk: 0, is_repeat: false }
+}
+
+const fn repeat(row: Row) -> Row {
+    Row { is_repeat: true, ..row }
 }
 
 const TWO_SIDED: &[SupportChoice] = &[Is, Gis, Projection];
@@ -78,6 +93,7 @@ pub(super) const ROSTER: &[Row] = {
         count("structure",              Given,       structure::by_decomposition, NONE,    (&[Exact], UNRESTRICTED), 0),
         count("dense",                  Given,       dense::by_propagation,       SHORT,   (&[Exact], UNRESTRICTED), 0),
         count("stratified",             Given,       stratified::start,           SECOND,  (&[Sampling], &[Projection]), 2),
+        count("frontier",               Given,       frontier::start,             SHORT,   (&[Exact], UNRESTRICTED), 0),
         derive("completion",            (Given, Completed), forms::completed,     SHORT),
         derive("choices",               (Given, Chosen), forms::chosen,           SUPPORT),
         count("structure by conflicts", Given,       structure::by_conflicts,     SECOND,  (&[Exact], UNRESTRICTED), 0),
@@ -100,14 +116,14 @@ pub(super) const ROSTER: &[Row] = {
         count("sampling",               Restricted,  sampling::by_solving,        NONE,    (&[Sampling], TWO_SIDED), 3),
         count("hashing",                Restricted,  algorithm_2::start,          NONE,    (&[Hashing], TWO_SIDED), 72),
         count("enumeration",            Restricted,  enumeration::start,          SUPPORT, (&[Exact, Sampling], ANY), 0),
-        count("restricted structure",   Restricted,  structure::by_decomposition, LATE,    (&[Exact], &[Is, Gis]), 0),
+        repeat(count("restricted structure", Restricted,  structure::by_decomposition, LATE,    (&[Exact], &[Is, Gis]), 0)),
         count("population",             Restricted,  population::by_solving,      BOUNDS,  (&[Sampling], ANY), 6),
         count("cover",                  Restricted,  cover::start,                BOUNDS,  (&[Exact], ANY), 0),
         derive("intensification",       (Restricted, Intensified), forms::intensified, BOUNDS),
         derive("backbone",              (Pinned, Intensified), forms::propagated, NONE),
 
-        count("intensified conflicts",  Intensified, structure::by_conflicts,     NONE,    (&[Exact], ANY), 0),
-        count("intensified dense",      Intensified, dense::by_propagation,       NONE,    (&[Exact], ANY), 0),
+        repeat(count("intensified conflicts", Intensified, structure::by_conflicts,     NONE,    (&[Exact], ANY), 0)),
+        repeat(count("intensified dense", Intensified, dense::by_propagation,       NONE,    (&[Exact], ANY), 0)),
 
         count("dominated preimages",    Dominated,   preimages::within_dominance, NONE,    (&[Sampling], &[Ubs]), 3),
         count("dominated structure",    Dominated,   structure::by_decomposition, NONE,    (&[Exact], &[Ubs]), 0),

@@ -1,0 +1,207 @@
+//! Exact counting of small formulas breadth first, where no variable is hidden.
+//!
+//! Invariant: the count is the sum, over the residual formulas that are held, of each one's weight
+//! times its count. A step takes one variable, replaces each residual that has it by its two branches,
+//! and adds up equal ones. The variable is the one that the fewest residuals have (Bergman, Cire, van
+//! Hoeve and Hooker, CPAIOR 2012). That finds orders which suit dense graphs with many alike vertices,
+//! where a tree decomposition is wide.
+
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
+use ubcount_dpll::parts::{Board, Position, lits_of, ones};
+use ubcount_formula::{Budget, Count, Formula, Real, Var};
+
+use crate::number::{Number, Weights};
+
+/// The memory of a residual besides its words, and the work of storing one.
+const RESIDUAL_BYTES: usize = 96;
+const STORING_WORK: u64 = 12;
+/// Without merging, there would be about one residual for each branching.
+const MERGING_SHARE: f64 = 0.75;
+
+/// An exact count that can be run in slices.
+pub struct Frontier {
+    search: Box<dyn Steps>,
+    multiplier: Count,
+}
+
+trait Steps: Send {
+    fn advance(&mut self, budget: &mut Budget) -> Option<Count>;
+    fn is_merging(&self) -> bool;
+    fn is_out_of_memory(&self) -> bool;
+}
+
+impl Frontier {
+    /// `None` if the formula is too large or has hidden variables. With `is_rounded`, the count is
+    /// within [`ROUNDING_FACTOR`](crate::ROUNDING_FACTOR). It takes up to about `bytes`.
+    pub fn new(
+        formula: &Formula,
+        is_rounded: bool,
+        bytes: usize,
+        budget: &mut Budget,
+    ) -> Option<Self> {
+        (formula.projection().len() == formula.var_count()).then_some(())?;
+        let board = Board::new(formula)?;
+        budget.spend(5 * formula.size() as u64);
+        let search: Box<dyn Steps> = if is_rounded {
+            Box::new(Search::<Real>::new(formula, board, bytes, budget))
+        } else {
+            Box::new(Search::<Count>::new(formula, board, bytes, budget))
+        };
+        Some(Self { search, multiplier: formula.multiplier().clone() })
+    }
+
+    /// Goes on until the count is known, `budget` ends or memory does. The count includes the multiplier.
+    pub fn advance(&mut self, budget: &mut Budget) -> Option<Count> {
+        Some(&self.search.advance(budget)? * &self.multiplier)
+    }
+
+    /// Whether it holds fewer residual formulas than it has made.
+    pub fn is_merging(&self) -> bool {
+        self.search.is_merging()
+    }
+
+    /// Whether it has stopped for lack of memory.
+    pub fn is_out_of_memory(&self) -> bool {
+        self.search.is_out_of_memory()
+    }
+}
+
+struct Search<N> {
+    board: Board,
+    weights: Weights<N>,
+    /// A residual is the words of its variables, none of which is free, and then those of its long clauses.
+    residuals: IndexMap<Box<[u64]>, N, FxBuildHasher>,
+    spare_bytes: isize,
+    branchings: usize,
+    /// By variable: the residuals that have it, and its clauses, which break ties.
+    holders: Vec<u32>,
+    degrees: Vec<usize>,
+    /// The variable of this step. No residual from `unvisited` on has it.
+    var: Var,
+    unvisited: usize,
+    parent: Position,
+    child: Position,
+    key: Vec<u64>,
+}
+
+impl<N: Number> Search<N> {
+    fn new(formula: &Formula, board: Board, bytes: usize, budget: &mut Budget) -> Self {
+        let mut degrees = vec![0; board.var_count];
+        formula.occurrences().for_each(|var| degrees[var.index()] += 1);
+        let root = Position::root(&board, budget);
+        let mut search = Self {
+            weights: Weights::new(&formula.weight_table()),
+            residuals: IndexMap::default(),
+            spare_bytes: bytes.try_into().unwrap_or(isize::MAX),
+            holders: vec![0; board.var_count],
+            degrees,
+            branchings: 0,
+            var: Var::from_index(0),
+            unvisited: 0,
+            parent: Position::default(),
+            child: Position::default(),
+            key: Vec::new(),
+            board,
+        };
+        if let Some(root) = root {
+            search.child = root;
+            search.store(&search.board.projected.clone(), N::ONE, budget);
+        }
+        search
+    }
+
+    fn branch(&mut self, key: &[u64], weight: &N, budget: &mut Budget) {
+        let (vars, clauses) = key.split_at(self.board.projected.len());
+        self.spare_bytes += footprint(key, weight);
+        self.branchings += 1;
+        each_var(vars, |var| self.holders[var] -= 1);
+        self.parent.restore(&self.board, vars, clauses, budget);
+        for lit in [self.var.negative(), self.var.positive()] {
+            self.child.copy_from(&self.parent);
+            if self.child.assign(&self.board, lit, budget) {
+                self.store(vars, weight.clone(), budget);
+            }
+        }
+    }
+
+    /// Adds what `child` leaves of a residual that had `vars` and `weight`.
+    fn store(&mut self, vars: &[u64], mut weight: N, budget: &mut Budget) {
+        let (child, mut free, mut left) = (&self.child, 0, 0);
+        self.key.clear();
+        for (place, &before) in vars.iter().enumerate() {
+            let open = child.open(place);
+            let freed = ones(place, open).filter(|&code| child.is_free(&self.board, code));
+            let freed = freed.fold(0u64, |all, code| all | 1 << (code % 64));
+            self.key.push(open ^ freed);
+            (free, left) = (free + freed.count_ones() as usize, left + open.count_ones());
+            let settled = if self.weights.is_empty() { 0 } else { before ^ open ^ freed };
+            for lit in lits_of(place, settled) {
+                let bit = |word: u64| word >> (lit.code() % 64) & 1 == 1;
+                let value = (!bit(freed)).then(|| bit(child.alive[place]));
+                if let Some(factor) = self.weights.of(lit.var().index(), value) {
+                    free -= usize::from(value.is_none());
+                    weight.multiply(factor);
+                    budget.spend(1 + weight.bits() as u64 / 128);
+                }
+            }
+        }
+        weight.multiply(&N::power_of_two(free));
+        self.key.extend_from_slice(&child.active);
+        budget.spend(STORING_WORK + u64::from(left) / 2 + weight.bits() as u64 / 128);
+        if let Some(known) = self.residuals.get_mut(&self.key[..]) {
+            self.spare_bytes += footprint(&self.key, known);
+            known.add(&weight);
+            self.spare_bytes -= footprint(&self.key, known);
+        } else {
+            self.spare_bytes -= footprint(&self.key, &weight);
+            each_var(&self.key[..vars.len()], |var| self.holders[var] += 1);
+            self.residuals.insert(self.key[..].into(), weight);
+        }
+    }
+}
+
+impl<N: Number> Steps for Search<N> {
+    fn advance(&mut self, budget: &mut Budget) -> Option<Count> {
+        while !budget.is_exhausted() && !self.is_out_of_memory() {
+            if self.unvisited == 0 {
+                let open = (0..self.holders.len()).filter(|&var| self.holders[var] > 0);
+                let Some(var) = open.min_by_key(|&var| (self.holders[var], self.degrees[var]))
+                else {
+                    // Only the empty residual can be left.
+                    return Some(
+                        self.residuals.first().map_or(Count::ZERO, |last| last.1.to_count()),
+                    );
+                };
+                (self.var, self.unvisited) = (Var::from_index(var), self.residuals.len());
+                budget.spend((self.holders.len() / 8 + self.unvisited / 2) as u64);
+            }
+            let code = self.var.positive().code();
+            let has_var = |key: &Box<[u64]>| key[code / 64] >> (code % 64) & 1 == 1;
+            let found = self.residuals[..self.unvisited].keys().rposition(has_var);
+            self.unvisited = found.unwrap_or(0);
+            if let Some((key, weight)) = found.and_then(|at| self.residuals.swap_remove_index(at)) {
+                self.branch(&key, &weight, budget);
+            }
+        }
+        None
+    }
+
+    fn is_merging(&self) -> bool {
+        self.residuals.len() as f64 <= MERGING_SHARE * self.branchings as f64
+    }
+
+    fn is_out_of_memory(&self) -> bool {
+        self.spare_bytes < 0
+    }
+}
+
+fn each_var(vars: &[u64], mut visit: impl FnMut(usize)) {
+    for (place, &word) in vars.iter().enumerate() {
+        ones(place, word).for_each(|code| visit(code / 2));
+    }
+}
+
+fn footprint(key: &[u64], weight: &impl Number) -> isize {
+    (RESIDUAL_BYTES + size_of_val(key) + weight.bits() / 8) as isize
+}
