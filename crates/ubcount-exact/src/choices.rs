@@ -6,18 +6,12 @@
 mod patterns;
 mod sums;
 
-use rayon::prelude::*;
 use ubcount_dpll::parts::{Board, Layout, Walk};
 use ubcount_formula::{Budget, Count, Formula, Real};
 
 use self::patterns::Patterns;
 use self::sums::Sums;
-use crate::ROUNDING_FACTOR;
-
-/// Each walk has a cache of its own, so more of them repeat more.
-const MOST_WALKS: usize = 8;
-/// There is a further walk for each such amount of work in a slice.
-const WORK_PER_WALK: u64 = 2_000_000;
+use crate::team::{MOST_MEMBERS, Member, Team};
 
 /// What is made of the nodes of a walk.
 trait Tally: Send {
@@ -40,28 +34,36 @@ trait Tally: Send {
 struct Worker {
     walk: Walk,
     tally: Box<dyn Tally>,
-    is_over: bool,
 }
 
-impl Worker {
-    fn new(walk: Walk, tally: Box<dyn Tally>) -> Self {
-        Self { walk, tally, is_over: false }
+impl Member for Worker {
+    fn advance(&mut self, budget: &mut Budget) -> bool {
+        self.tally.advance(&mut self.walk, budget)
+    }
+
+    fn so_far(&self) -> Count {
+        self.tally.so_far()
+    }
+
+    fn rest(&self) -> f64 {
+        self.walk.rest()
+    }
+
+    fn split_off(&mut self) -> Option<Self> {
+        self.tally.split_off(&mut self.walk)
+    }
+
+    fn is_out_of_memory(&self) -> bool {
+        self.tally.is_out_of_memory()
     }
 }
 
 /// An exact count that can be run in slices.
-pub struct Choices {
-    workers: Vec<Worker>,
-    /// The count of the workers that are over.
-    finished: Count,
-    is_rounded: bool,
-    multiplier: Count,
-    work: u64,
-}
+pub struct Choices(Team<Worker>);
 
 impl Choices {
     /// `None` if the formula is too large. With `is_rounded`, the count is within
-    /// [`ROUNDING_FACTOR`]. It takes up to about `bytes`.
+    /// [`ROUNDING_FACTOR`](crate::ROUNDING_FACTOR). It takes up to about `bytes`.
     pub fn new(
         formula: &Formula,
         is_rounded: bool,
@@ -74,68 +76,31 @@ impl Choices {
         let weights = layout.weights(formula);
         let tally: Box<dyn Tally> = match (board.has_hidden, is_rounded) {
             (true, _) => Box::new(Patterns::new(formula, bytes)),
-            (false, true) => Box::new(Sums::<Real>::new(&weights, bytes / MOST_WALKS)),
-            (false, false) => Box::new(Sums::<Count>::new(&weights, bytes / MOST_WALKS)),
+            (false, true) => Box::new(Sums::<Real>::new(&weights, bytes / MOST_MEMBERS)),
+            (false, false) => Box::new(Sums::<Count>::new(&weights, bytes / MOST_MEMBERS)),
         };
-        let workers = Vec::from_iter(Walk::new(layout).map(|walk| Worker::new(walk, tally)));
-        let multiplier = formula.multiplier().clone();
-        Some(Self { workers, finished: Count::ZERO, is_rounded, multiplier, work: 0 })
+        let first = Walk::new(layout).map(|walk| Worker { walk, tally });
+        Some(Self(Team::new(first, is_rounded, formula.multiplier())))
     }
 
     /// Goes on until the count is known or `budget` ends. The count includes the multiplier.
     pub fn advance(&mut self, budget: &mut Budget) -> Option<Count> {
-        while !self.workers.is_empty() {
-            if budget.is_exhausted() || self.is_out_of_memory() {
-                return None;
-            }
-            let round = budget.remaining().min(self.work.max(WORK_PER_WALK));
-            // Rounded sums would depend on where they are split.
-            let wanted = if self.is_rounded { 1 } else { 1 + (round / WORK_PER_WALK) as usize };
-            while self.workers.len() < wanted.min(MOST_WALKS) && self.split().is_some() {}
-            let limits = budget.slice(round.div_ceil(self.workers.len() as u64));
-            let run = |worker: &mut Worker| {
-                let slice = &mut limits.clone();
-                worker.is_over = worker.tally.advance(&mut worker.walk, slice);
-                slice.spent()
-            };
-            let work = self.workers.par_iter_mut().with_max_len(1).map(run).sum();
-            budget.spend(work);
-            self.work += work;
-            for worker in self.workers.extract_if(.., |worker| worker.is_over) {
-                self.finished += &worker.tally.so_far();
-            }
-        }
-        Some(&self.finished * &self.multiplier)
-    }
-
-    /// Splits the worker that has most left.
-    fn split(&mut self) -> Option<()> {
-        let by_rest = |a: &&mut Worker, b: &&mut Worker| a.walk.rest().total_cmp(&b.walk.rest());
-        let worker = self.workers.iter_mut().max_by(by_rest)?;
-        let other = worker.tally.split_off(&mut worker.walk)?;
-        self.workers.push(other);
-        Some(())
+        self.0.advance(budget)
     }
 
     /// Whether it has stopped for lack of memory.
     pub fn is_out_of_memory(&self) -> bool {
-        self.workers.iter().any(|worker| worker.tally.is_out_of_memory())
+        self.0.is_out_of_memory()
     }
 
     /// A lower bound that holds with certainty.
     pub fn lower_bound(&self) -> Count {
-        let mut proven = self.finished.clone();
-        self.workers.iter().for_each(|worker| proven += &worker.tally.so_far());
-        if self.is_rounded {
-            proven = (Real::from(&proven) / Real::new(ROUNDING_FACTOR)).floor();
-        }
-        &proven * &self.multiplier
+        self.0.lower_bound()
     }
 
     /// About how much work is left, which may be infinite.
     pub fn estimated_work(&self) -> f64 {
-        let rest: f64 = self.workers.iter().map(|worker| worker.walk.rest()).sum();
-        self.work as f64 * rest / (1.0 - rest).max(0.0)
+        self.0.work as f64 * self.0.rest() / (1.0 - self.0.rest()).max(0.0)
     }
 }
 
@@ -159,7 +124,7 @@ mod tests {
                     break count;
                 }
                 assert!(search.lower_bound() <= truth && !search.is_out_of_memory());
-                splits += usize::from(search.workers.len() < 4 && search.split().is_some());
+                splits += usize::from(search.0.members.len() < 4 && search.0.split().is_some());
             };
             assert_eq!(count, truth, "{formula:?}");
         }

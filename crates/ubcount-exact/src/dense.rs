@@ -9,38 +9,35 @@
 
 mod guide;
 mod parts;
+mod search;
 
-use ubcount_dpll::parts::{Board, Brancher, Position, Satisfier, both_lits, lits_of, ones};
-use ubcount_formula::{Budget, Count, Formula, Lit, Real};
+use ubcount_dpll::parts::Board;
+use ubcount_formula::{Budget, Count, Formula, Real};
 
-use self::guide::Guide;
-use self::parts::Parts;
-use crate::cache::{self, Cache};
-use crate::number::{Number, Weights};
-use crate::unfinished::{Level, proven, work_left};
-
-/// The work of a look-up in the cache, which usually misses the processor's.
-const LOOKUP_WORK: u64 = 25;
-
-/// Looking ahead stops while the cache has one in `LOOKUPS_PER_HIT` of the components with at least
-/// `LARGE_PART` variables: alike choices then gain more than good ones.
-const LARGE_PART: u32 = 24;
-const LOOKUPS_PER_HIT: u64 = 8;
+use self::search::Search;
+use crate::number::Number;
+use crate::team::Team;
 
 /// An exact count that can be run in slices.
-pub struct Dense {
-    search: Searches,
-    multiplier: Count,
+pub struct Dense(Teams);
+
+enum Teams {
+    Whole(Team<Search<Count>>),
+    Rounded(Team<Search<Real>>),
 }
 
-enum Searches {
-    Whole(Search<Count>),
-    Rounded(Search<Real>),
+macro_rules! either {
+    ($teams:expr, $team:ident => $value:expr) => {
+        match $teams {
+            Teams::Whole($team) => $value,
+            Teams::Rounded($team) => $value,
+        }
+    };
 }
 
 impl Dense {
     /// `None` if the formula is too large. With `is_rounded`, the count is within
-    /// [`ROUNDING_FACTOR`](crate::ROUNDING_FACTOR). The cache takes up to about `bytes`.
+    /// [`ROUNDING_FACTOR`](crate::ROUNDING_FACTOR). The caches take up to about twice `bytes`.
     pub fn new(
         formula: &Formula,
         is_rounded: bool,
@@ -49,307 +46,67 @@ impl Dense {
     ) -> Option<Self> {
         let board = Board::new(formula)?;
         budget.spend(5 * formula.size() as u64);
-        let search = if is_rounded {
-            Searches::Rounded(Search::new(formula, board, bytes, budget))
+        Some(Self(if is_rounded {
+            Teams::Rounded(team(Search::new(formula, board, bytes, budget), true, formula))
         } else {
-            Searches::Whole(Search::new(formula, board, bytes, budget))
-        };
-        Some(Self { search, multiplier: formula.multiplier().clone() })
+            Teams::Whole(team(Search::new(formula, board, bytes, budget), false, formula))
+        }))
     }
 
     /// Makes the search follow a tree decomposition, if it finds one within the budget that is at most
     /// `widest` wide, and returns its width. Otherwise the search follows the variables' degrees. It
     /// must come before the first [`advance`](Self::advance).
     pub fn follow_order(&mut self, widest: usize, budget: &mut Budget) -> Option<usize> {
-        match &mut self.search {
-            Searches::Whole(search) => search.follow_order(widest, budget),
-            Searches::Rounded(search) => search.follow_order(widest, budget),
-        }
+        either!(&mut self.0, team => team.members.first_mut()?.follow_order(widest, budget))
     }
 
     /// Whether large components often come again.
     pub fn is_repetitive(&self) -> bool {
-        match &self.search {
-            Searches::Whole(search) => !search.brancher.looks_ahead,
-            Searches::Rounded(search) => !search.brancher.looks_ahead,
-        }
+        either!(&self.0, team => team.members.iter().any(Search::is_repetitive))
     }
 
     /// Goes on until the count is known or `budget` ends. The count includes the multiplier.
     pub fn advance(&mut self, budget: &mut Budget) -> Option<Count> {
-        let count = match &mut self.search {
-            Searches::Whole(search) => search.advance(budget),
-            Searches::Rounded(search) => search.advance(budget),
-        };
-        Some(&count? * &self.multiplier)
+        either!(&mut self.0, team => team.advance(budget))
     }
 
     /// A lower bound that holds with certainty.
     pub fn lower_bound(&self) -> Count {
-        let proven = match &self.search {
-            Searches::Whole(search) => search.proven(),
-            Searches::Rounded(search) => {
-                (Real::from(&search.proven()) / Real::new(crate::ROUNDING_FACTOR)).floor()
-            }
-        };
-        &proven * &self.multiplier
+        either!(&self.0, team => team.lower_bound())
     }
 
     /// About how much work is left, which may be infinite.
     pub fn estimated_work(&self) -> f64 {
-        match &self.search {
-            Searches::Whole(search) => search.estimated_work(),
-            Searches::Rounded(search) => search.estimated_work(),
-        }
+        either!(&self.0, team => team.rest())
     }
 }
 
-struct Frame<N> {
-    part: usize,
-    /// Where the component's key starts in `Search::keys`, and its hash.
-    key_start: usize,
-    hash: u32,
-    /// The decision of the second branch, while that is still to come.
-    alternative: Option<Lit>,
-    /// A guess at the share of its work that the first branch takes.
-    first_share: f32,
-    /// The search's work when it was opened.
-    start: u64,
-    /// The count of the first branch, once that is over.
-    total: N,
-    /// The product of the current branch's finished parts.
-    product: N,
-    /// The places of its parts: the first, and the first unfinished one.
-    first_part: usize,
-    next_part: usize,
+fn team<N: Number>(first: Search<N>, is_rounded: bool, formula: &Formula) -> Team<Search<N>> {
+    Team::new(Some(first), is_rounded, formula.multiplier())
 }
 
-struct Search<N> {
-    board: Board,
-    weights: Weights<N>,
-    brancher: Brancher,
-    guide: Option<Guide>,
-    satisfier: Satisfier,
-    /// The key's start and hash of the part for which the satisfier is at work.
-    asking: Option<(usize, u32)>,
-    /// Literals that are true in a model of each waiting part of a first branch.
-    model: Vec<u64>,
-    parts: Parts,
-    cache: Cache<N>,
-    /// The look-ups of large components, and the hits among them.
-    large: [u64; 2],
-    keys: Vec<u8>,
-    /// The path from the whole formula, and the position in the current branch of each frame.
-    frames: Vec<Frame<N>>,
-    positions: Vec<Position>,
-    candidates: Vec<u64>,
-    work: u64,
-}
+#[cfg(test)]
+mod tests {
+    use ubcount_tests::tangles::tangle;
 
-impl<N: Number> Search<N> {
-    fn new(formula: &Formula, board: Board, bytes: usize, budget: &mut Budget) -> Self {
-        let root = Position::root(&board, budget);
-        let mut search = Self {
-            weights: Weights::new(&formula.weight_table()),
-            brancher: Brancher::new(&board),
-            guide: None,
-            satisfier: Satisfier::new(&board),
-            asking: None,
-            model: vec![0; board.projected.len()],
-            parts: Parts::new(&board),
-            cache: Cache::new(bytes),
-            large: [0; 2],
-            keys: Vec::new(),
-            frames: Vec::new(),
-            positions: Vec::new(),
-            candidates: Vec::new(),
-            work: 0,
-            board,
-        };
-        search.push_frame(0, (0, 0), None);
-        if let Some(root) = root {
-            search.positions.push(root);
-            search.split(budget);
-        }
-        search
-    }
+    use super::*;
 
-    fn follow_order(&mut self, widest: usize, budget: &mut Budget) -> Option<usize> {
-        let narrow = Guide::by_decomposition(&self.board, budget);
-        let (narrow, width) = narrow.filter(|&(_, width)| width <= widest).unzip();
-        self.guide = Some(narrow.unwrap_or_else(|| Guide::by_degree(&self.board)));
-        self.parts.may_skip = false;
-        width
-    }
-
-    fn path(&self) -> impl Iterator<Item = Level<'_, N>> {
-        self.frames.iter().enumerate().rev().map(|(depth, frame)| {
-            let first = if depth == 0 { 0.0 } else { f64::from(frame.first_share) };
-            let shares =
-                if frame.alternative.is_some() { [0.0, first] } else { [first, 1.0 - first] };
-            let Frame { start, first_part, next_part, ref total, ref product, .. } = *frame;
-            Level { start, shares, first_part, next_part, total, product }
-        })
-    }
-
-    fn estimated_work(&self) -> f64 {
-        let size = |part| self.parts.vars(part).iter().map(|vars| vars.count_ones() as usize).sum();
-        work_left(self.path(), self.parts.len(), size, self.work)
-    }
-
-    fn proven(&self) -> Count {
-        proven(self.path(), self.parts.len()).to_count()
-    }
-
-    fn advance(&mut self, budget: &mut Budget) -> Option<Count> {
-        while !budget.is_exhausted() {
-            let (frame, before) = (&self.frames[self.frames.len() - 1], budget.spent());
-            if frame.next_part < self.parts.len() && !frame.product.is_zero() {
-                self.enter(frame.next_part, budget);
-            } else if self.frames.len() == 1 {
-                return Some(frame.product.to_count());
-            } else {
-                self.finish_branch(budget);
-            }
-            self.work += budget.spent() - before;
-        }
-        None
-    }
-
-    fn top(&mut self) -> &mut Frame<N> {
-        self.frames.last_mut().expect("the first frame stays")
-    }
-
-    /// Counts a part of the current branch at once, or opens a frame for it. `None` if the budget
-    /// ends in the search for its model.
-    fn enter(&mut self, part: usize, budget: &mut Budget) -> Option<()> {
-        let depth = self.frames.len() - 1;
-        let mut key = self.asking;
-        if key.is_none() {
-            let key_start = self.keys.len();
-            self.parts.write_key(part, &mut self.keys);
-            let hash = cache::hash(&self.keys[key_start..]);
-            budget.spend(LOOKUP_WORK + std::mem::take(&mut self.cache.moves));
-            let known = self.cache.get(&self.keys[key_start..], hash);
-            if self.parts.vars(part).iter().map(|vars| vars.count_ones()).sum::<u32>() >= LARGE_PART
-            {
-                self.large = [self.large[0] + 1, self.large[1] + u64::from(known.is_some())];
-                self.brancher.looks_ahead = self.large[1] * LOOKUPS_PER_HIT < self.large[0];
-            }
-            if let Some(count) = known {
-                self.frames[depth].product.multiply(count);
-                self.frames[depth].next_part += 1;
-                self.keys.truncate(key_start);
-                return Some(());
-            }
-            key = Some((key_start, hash));
-            self.positions[depth].active.copy_from_slice(self.parts.clauses(part));
-            if self.board.has_hidden && self.frames[depth].alternative.is_none() {
-                self.satisfier.start(&self.positions[depth], self.parts.vars(part));
-                self.asking = key;
-            }
-        }
-        let has_model = self.asking.is_none() || self.find_model(part, budget)?;
-        self.frames[depth].next_part += 1;
-        let lit = if has_model { self.choose(part, budget) } else { None };
-        self.push_frame(part, key?, lit.map(|lit| !lit));
-        match lit {
-            Some(lit) => self.start_branch(lit, budget),
-            None => self.top().product = if has_model { N::ONE } else { N::ZERO },
-        }
-        Some(())
-    }
-
-    fn find_model(&mut self, part: usize, budget: &mut Budget) -> Option<bool> {
-        let has_model = self.satisfier.advance(&self.board, budget)?;
-        self.asking = None;
-        let found = self.satisfier.model().iter().zip(self.parts.vars(part));
-        for (model, (found, &vars)) in self.model.iter_mut().zip(found).filter(|_| has_model) {
-            *model = *model & !both_lits(vars) | found & both_lits(vars);
-        }
-        Some(has_model)
-    }
-
-    /// A literal of a projected variable of `part`, if it has one. It agrees with the model.
-    fn choose(&mut self, part: usize, budget: &mut Budget) -> Option<Lit> {
-        let vars = self.parts.vars(part).iter().zip(&self.board.projected);
-        self.candidates.clear();
-        self.candidates.extend(vars.map(|(vars, projected)| vars & projected));
-        if let Some(guide) = &self.guide {
-            guide.keep_shallowest(&mut self.candidates, budget);
-        }
-        let position = &self.positions[self.frames.len() - 1];
-        let lit = self.brancher.choose(&self.board, position, &self.candidates, budget);
-        debug_assert_eq!(lit.is_none(), self.candidates.iter().all(|&vars| vars == 0));
-        let lit = lit?;
-        let is_in_model = self.model[lit.code() / 64] >> (lit.code() % 64) & 1 == 1;
-        let is_flipped = self.board.has_hidden && !is_in_model;
-        self.brancher.share =
-            if is_flipped { 1.0 - self.brancher.share } else { self.brancher.share };
-        Some(lit ^ is_flipped)
-    }
-
-    fn push_frame(&mut self, part: usize, (key_start, hash): (usize, u32), other: Option<Lit>) {
-        let first_part = self.parts.len();
-        self.frames.push(Frame {
-            part,
-            key_start,
-            hash,
-            alternative: other,
-            first_share: self.brancher.share,
-            start: self.work,
-            total: N::ZERO,
-            product: N::ZERO,
-            first_part,
-            next_part: first_part,
-        });
-    }
-
-    fn start_branch(&mut self, lit: Lit, budget: &mut Budget) {
-        let position = Position::descend(&mut self.positions, self.frames.len() - 2);
-        if position.assign(&self.board, lit, budget) {
-            self.split(budget);
-        } else {
-            self.top().product = N::ZERO;
-        }
-    }
-
-    /// Pushes the parts of the current branch, and starts its product with the variables in none.
-    fn split(&mut self, budget: &mut Budget) {
-        let part = self.top().part;
-        let position = &self.positions[self.frames.len() - 1];
-        let settled = self.parts.split(part, &self.board, position, budget);
-        let (mut product, mut free) = (N::ONE, 0);
-        for (place, (settled, projected)) in settled.iter().zip(&self.board.projected).enumerate() {
-            let (vars, open) = (settled & projected, position.open(place));
-            free += ones(place, vars & open).count();
-            for lit in lits_of(place, if self.weights.is_empty() { 0 } else { vars }) {
-                let bit = |word: u64| word >> (lit.code() % 64) & 1 == 1;
-                let value = (!bit(open)).then(|| bit(position.alive[place]));
-                if let Some(weight) = self.weights.of(lit.var().index(), value) {
-                    free -= usize::from(value.is_none());
-                    product.multiply(weight);
-                    budget.spend(1 + product.bits() as u64 / 128);
+    #[test]
+    fn splitting_at_any_time_counts_each_model_once() {
+        let mut splits = 0;
+        for seed in 0..150 {
+            let (formula, truth) = tangle(seed, seed % 3 == 0);
+            let dense = Dense::new(&formula, false, 1 << 16, &mut Budget::unlimited());
+            let Some(Dense(Teams::Whole(mut team))) = dense else { panic!("seed {seed}") };
+            let count = loop {
+                if let Some(count) = team.advance(&mut Budget::new(100 + 10 * seed)) {
+                    break count;
                 }
-            }
+                assert!(team.lower_bound() <= truth);
+                splits += usize::from(team.members.len() < 4 && team.split().is_some());
+            };
+            assert_eq!(count, truth, "seed {seed}");
         }
-        product.multiply(&N::power_of_two(free));
-        self.top().product = product;
-    }
-
-    fn finish_branch(&mut self, budget: &mut Budget) {
-        let frame = self.top();
-        frame.total.add(&frame.product);
-        frame.next_part = frame.first_part;
-        let (first_part, alternative) = (frame.first_part, frame.alternative.take());
-        self.parts.truncate(first_part);
-        if let Some(lit) = alternative {
-            return self.start_branch(lit, budget);
-        }
-        let frame = self.frames.pop().expect("the frame to finish");
-        self.top().product.multiply(&frame.total);
-        budget.spend(self.top().product.bits() as u64 / 128);
-        self.cache.insert(&self.keys[frame.key_start..], frame.hash, frame.total);
-        self.keys.truncate(frame.key_start);
+        assert!(splits > 300, "{splits}");
     }
 }

@@ -29,6 +29,7 @@ mod ordering;
 mod paths;
 mod structure;
 mod sweep;
+mod team;
 mod unfinished;
 
 #[doc(hidden)]

@@ -88,6 +88,7 @@ impl Number for Real {
 }
 
 /// For each variable that has weights: those of false and of true, and their sum.
+#[derive(Clone)]
 pub(crate) struct Weights<N>(Vec<Option<Box<[N; 3]>>>);
 
 impl<N: Number> Weights<N> {

@@ -143,7 +143,7 @@ impl<N: Number> Tally for Sums<N> {
             is_at_new_node: false,
             ..*self
         };
-        Some(Worker::new(other, Box::new(tally)))
+        Some(Worker { walk: other, tally: Box::new(tally) })
     }
 
     fn so_far(&self) -> Count {

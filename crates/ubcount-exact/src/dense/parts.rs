@@ -14,6 +14,7 @@ const OPERATIONS_PER_WORK: usize = 4;
 const FRUITLESS_SPLITS: u32 = 32;
 const SAMPLED_SPLITS: u32 = 8;
 
+#[derive(Clone)]
 pub(super) struct Parts {
     /// For each part, the words of its variables and then those of its clauses.
     words: Vec<u64>,

@@ -22,6 +22,7 @@ const POLL: Duration = Duration::from_micros(200);
 #[derive(Clone, Copy)]
 pub(super) struct Lane(usize);
 
+#[derive(Clone, Copy)]
 pub(super) struct Job {
     pub(super) lane: Lane,
     /// The work that the runner is to have done.
@@ -108,32 +109,47 @@ impl Crew {
                 drop(shared);
                 panic::resume_unwind(panic);
             }
-            let free = shared.first_free();
+            // This drops the jobs at the front that are done.
+            shared.first_free();
             if self.limits.is_cancelled() || !shared.jobs.front().is_some_and(|job| job.is_due) {
                 return;
             }
-            match free {
-                Some(lane) => shared = self.run_slice(lane, shared, scope),
-                None => shared = self.wait(shared),
+            let has_worked;
+            (shared, has_worked) = self.work(shared, scope);
+            if !has_worked {
+                let waited = self.slice_ended.wait_timeout(shared, POLL);
+                shared = waited.unwrap_or_else(PoisonError::into_inner).0;
             }
         }
     }
 
-    /// Joins in a method's own parallel work if there is any, and else waits a moment.
-    fn wait<'a>(&'a self, shared: MutexGuard<'a, Shared>) -> MutexGuard<'a, Shared> {
-        drop(shared);
-        if rayon::yield_now() == Some(Yield::Executed) {
-            return self.lock();
-        }
-        self.slice_ended.wait_timeout(self.lock(), POLL).unwrap_or_else(PoisonError::into_inner).0
-    }
-
     fn help<'a>(&'a self, scope: &Scope<'a>) {
-        let mut shared = self.lock();
-        while let Some(lane) = shared.first_free().filter(|_| !self.limits.is_cancelled()) {
-            shared = self.run_slice(lane, shared, scope);
+        let (mut shared, mut has_worked) = (self.lock(), true);
+        while has_worked && !self.limits.is_cancelled() {
+            (shared, has_worked) = self.work(shared, scope);
         }
         shared.helpers -= 1;
+    }
+
+    /// Does one piece of work, if there is any: a due job, or else a share of what a method has put up
+    /// for the pool, or else a job ahead of its turn.
+    fn work<'a>(
+        &'a self,
+        mut shared: MutexGuard<'a, Shared>,
+        scope: &Scope<'a>,
+    ) -> (MutexGuard<'a, Shared>, bool) {
+        if !shared.first_free().is_some_and(|job| job.is_due) {
+            drop(shared);
+            let has_shared = rayon::yield_now() == Some(Yield::Executed);
+            shared = self.lock();
+            if has_shared {
+                return (shared, true);
+            }
+        }
+        match shared.first_free() {
+            Some(job) => (self.run_slice(job.lane, shared, scope), true),
+            None => (shared, false),
+        }
     }
 
     /// Calls a further helper if a job is left for it.
@@ -167,11 +183,11 @@ impl Crew {
 }
 
 impl Shared {
-    /// The lane of the first job that a thread can take. Drops the jobs before it that are done.
-    fn first_free(&mut self) -> Option<Lane> {
+    /// The first job that a thread can take. Drops the jobs before it that are done.
+    fn first_free(&mut self) -> Option<Job> {
         let mut place = 0;
         loop {
-            let &Job { lane, target, is_due, rank } = self.jobs.get(place)?;
+            let job @ Job { lane, target, is_due, rank } = *self.jobs.get(place)?;
             let slot = &self.slots[lane.0];
             if is_due && slot.final_after.is_some_and(|work| work < target) {
                 // The part will read no further than this report.
@@ -180,7 +196,7 @@ impl Shared {
             } else if slot.has_ended || slot.done >= target {
                 self.jobs.remove(place);
             } else if slot.runner.is_some() {
-                return Some(lane);
+                return Some(job);
             } else {
                 place += 1;
             }
