@@ -4,7 +4,8 @@
 use ubcount_formula::{Count, Real};
 
 /// A rounded count is within this factor of the true one. Each term of its sum passes through fewer
-/// than 8 roundings for each of at most 2^30 variables, and none is subtracted.
+/// than 2^36 roundings, and none is subtracted: 8 for each of 2^30 variables, or in a frontier search one
+/// for each branch of 2^22 residuals on each of 2^12 variables.
 pub const ROUNDING_FACTOR: f64 = 1.0 + 1e-5;
 
 pub(crate) trait Number: Clone + Send + 'static {

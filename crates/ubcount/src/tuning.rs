@@ -159,7 +159,7 @@ pub(crate) const VARS_PER_FIXED: usize = 10;
 pub(crate) const SLOW_MODEL: u64 = 1_000_000;
 
 /// An estimate below this, or bounds that have nearly met, may soon be replaced by an exact count.
-/// They are held back until the part has had this many times its work so far, and this much more.
+/// They are held back for as much work again as the part has had, up to a limit, and a little more.
 pub(crate) const SMALL_COUNT: u64 = 200;
-pub(crate) const HOLD_FACTOR: u64 = 2;
+pub(crate) const LONGEST_HOLD: u64 = 200_000_000;
 pub(crate) const HOLD_WORK: u64 = 20_000_000;

@@ -67,8 +67,9 @@ impl Ledger {
     /// After a turn that has brought the part's work to `spent`.
     pub(super) fn review(&mut self, spent: u64, is_last: bool) {
         if let Some(finding) = self.two_sided() {
-            let deadline =
-                *self.deadline.get_or_insert(spent * tuning::HOLD_FACTOR + tuning::HOLD_WORK);
+            let deadline = *self
+                .deadline
+                .get_or_insert(spent + spent.min(tuning::LONGEST_HOLD) + tuning::HOLD_WORK);
             if spent >= deadline || is_last {
                 self.settle(finding);
             }
