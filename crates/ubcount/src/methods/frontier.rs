@@ -34,7 +34,7 @@ impl Resumable for Search {
 
     fn forecast(&self, spent: u64) -> Forecast {
         Forecast::blind(match self.frontier.is_merging() {
-            true if spent < tuning::TRIAL_WORK => claim::PLAIN,
+            true if spent < tuning::TRIAL_WORK => claim::LIKELY,
             false if spent > tuning::ORDER_TRIAL => claim::LEAST,
             _ => claim::UNLIKELY,
         })

@@ -97,7 +97,7 @@ pub(super) const ROSTER: &[Row] = {
         derive("completion",            (Given, Completed), forms::completed,     SHORT),
         derive("choices",               (Given, Chosen), forms::chosen,           SUPPORT),
         count("structure by conflicts", Given,       structure::by_conflicts,     SECOND,  (&[Exact], UNRESTRICTED), 0),
-        count("guided dense",           Given,       dense::by_order,             LATE,    (&[Exact], UNRESTRICTED), 0),
+        count("guided dense",           Given,       dense::by_order,             SECOND,  (&[Exact], UNRESTRICTED), 0),
         derive("elimination",           (Given, Eliminated), forms::eliminated,   SECOND),
         derive("dominance",             (Given, Dominated), forms::dominated,     DOMINANCE),
         count("flips",                  Given,       population::by_simulation,   BOUNDS,  (&[Sampling], ANY), 3),
@@ -105,7 +105,6 @@ pub(super) const ROSTER: &[Row] = {
         count("diagram",                Completed,   diagram::start,              NONE,    (&[Exact], &[Is]), 0),
         count("completed sweep",        Completed,   sweep::start,                NONE,    (&[Exact], &[]), 0),
         count("completed simulation",   Completed,   sampling::by_simulation,     NONE,    (&[Sampling], &[Is]), 3),
-        count("completed structure",    Completed,   structure::by_decomposition, LATE,    (&[Exact], &[Projection]), 0),
 
         count("choice search",          Chosen,      choices::start,              NONE,    (&[Exact], UNRESTRICTED), 0),
         count("stratified choices",     Chosen,      stratified::over_choices,    SHORT,   (&[Sampling], &[Projection]), 1),
