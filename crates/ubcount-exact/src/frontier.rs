@@ -177,8 +177,8 @@ impl<N: Number> Steps for Search<N> {
                 budget.spend((self.holders.len() / 8 + self.unvisited / 2) as u64);
             }
             let code = self.var.positive().code();
-            let has_var = |key: &Box<[u64]>| key[code / 64] >> (code % 64) & 1 == 1;
-            let found = self.residuals[..self.unvisited].keys().rposition(has_var);
+            let has_var = |key: &[u64]| key[code / 64] >> (code % 64) & 1 == 1;
+            let found = self.residuals[..self.unvisited].keys().rposition(|key| has_var(key));
             self.unvisited = found.unwrap_or(0);
             if let Some((key, weight)) = found.and_then(|at| self.residuals.swap_remove_index(at)) {
                 self.branch(&key, &weight, budget);
