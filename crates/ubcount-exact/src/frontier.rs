@@ -8,7 +8,7 @@
 
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
-use ubcount_dpll::parts::{Board, Position, lits_of, ones};
+use ubcount_dpll::parts::{Board, Position, ones};
 use ubcount_formula::{Budget, Count, Formula, Real, Var};
 
 use crate::number::{Number, Weights};
@@ -134,17 +134,9 @@ impl<N: Number> Search<N> {
             let freed = ones(place, open).filter(|&code| child.is_free(&self.board, code));
             let freed = freed.fold(0u64, |all, code| all | 1 << (code % 64));
             self.key.push(open ^ freed);
-            (free, left) = (free + freed.count_ones() as usize, left + open.count_ones());
-            let settled = if self.weights.is_empty() { 0 } else { before ^ open ^ freed };
-            for lit in lits_of(place, settled) {
-                let bit = |word: u64| word >> (lit.code() % 64) & 1 == 1;
-                let value = (!bit(freed)).then(|| bit(child.alive[place]));
-                if let Some(factor) = self.weights.of(lit.var().index(), value) {
-                    free -= usize::from(value.is_none());
-                    weight.multiply(factor);
-                    budget.spend(1 + weight.bits() as u64 / 128);
-                }
-            }
+            left += open.count_ones();
+            let settled = (place, before ^ open ^ freed);
+            free += self.weights.multiply_settled(&mut weight, settled, child, budget);
         }
         weight.multiply(&N::power_of_two(free));
         self.key.extend_from_slice(&child.active);

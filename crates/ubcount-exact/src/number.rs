@@ -1,7 +1,8 @@
 //! The numbers that a search adds and multiplies: whole ones, or rounded ones where weights would
 //! make those long.
 
-use ubcount_formula::{Count, Real};
+use ubcount_dpll::parts::{Position, lits_of};
+use ubcount_formula::{Budget, Count, Real};
 
 /// A rounded count is within this factor of the true one. Each term of its sum passes through fewer
 /// than 2^36 roundings, and none is subtracted: 8 for each of 2^30 variables, or in a frontier search one
@@ -101,6 +102,31 @@ impl<N: Number> Weights<N> {
     /// Whether no variable has weights.
     pub(crate) fn is_empty(&self) -> bool {
         self.0.is_empty()
+    }
+
+    /// Multiplies `product` by the weights of `vars`, the word at `place` of the variables that are
+    /// settled in `position`: those with a value, and open ones, which must be free. Returns the number
+    /// of free ones without weights.
+    #[inline]
+    pub(crate) fn multiply_settled(
+        &self,
+        product: &mut N,
+        (place, vars): (usize, u64),
+        position: &Position,
+        budget: &mut Budget,
+    ) -> usize {
+        let open = position.open(place);
+        let mut free = (vars & open).count_ones() as usize;
+        for lit in lits_of(place, if self.is_empty() { 0 } else { vars }) {
+            let bit = |word: u64| word >> (lit.code() % 64) & 1 == 1;
+            let value = (!bit(open)).then(|| bit(position.alive[place]));
+            if let Some(weight) = self.of(lit.var().index(), value) {
+                free -= usize::from(value.is_none());
+                product.multiply(weight);
+                budget.spend(1 + product.bits() as u64 / 128);
+            }
+        }
+        free
     }
 
     /// The weight of a variable with a `value`, or the sum for one that is free.

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use ubcount_dpll::parts::{Board, Brancher, Position, Satisfier, both_lits, lits_of, ones};
+use ubcount_dpll::parts::{Board, Brancher, Position, Satisfier, both_lits};
 use ubcount_formula::{Budget, Count, Formula, Lit};
 
 use super::guide::Guide;
@@ -226,17 +226,8 @@ impl<N: Number> Search<N> {
         let settled = self.parts.split(part, &self.board, position, budget);
         let (mut product, mut free) = (N::ONE, 0);
         for (place, (settled, projected)) in settled.iter().zip(&self.board.projected).enumerate() {
-            let (vars, open) = (settled & projected, position.open(place));
-            free += ones(place, vars & open).count();
-            for lit in lits_of(place, if self.weights.is_empty() { 0 } else { vars }) {
-                let bit = |word: u64| word >> (lit.code() % 64) & 1 == 1;
-                let value = (!bit(open)).then(|| bit(position.alive[place]));
-                if let Some(weight) = self.weights.of(lit.var().index(), value) {
-                    free -= usize::from(value.is_none());
-                    product.multiply(weight);
-                    budget.spend(1 + product.bits() as u64 / 128);
-                }
-            }
+            let vars = (place, settled & projected);
+            free += self.weights.multiply_settled(&mut product, vars, position, budget);
         }
         product.multiply(&N::power_of_two(free));
         self.top().product = product;
