@@ -18,13 +18,14 @@ trait Tally: Send {
     /// Goes on until the walk is over, which it returns, or the budget ends.
     fn advance(&mut self, walk: &mut Walk, budget: &mut Budget) -> bool;
 
+    /// See [`Member::end_round`].
+    fn end_round(&mut self) {}
+
     /// The count of all that the walk has passed.
     fn so_far(&self) -> Count;
 
-    /// Hands a part of what is left of `walk` to a new worker, if the counts of parts add up.
-    fn split_off(&mut self, _walk: &mut Walk) -> Option<Worker> {
-        None
-    }
+    /// Hands a part of what is left of `walk` to a new worker, if anything is.
+    fn split_off(&mut self, walk: &mut Walk) -> Option<Worker>;
 
     fn is_out_of_memory(&self) -> bool {
         false
@@ -39,6 +40,10 @@ struct Worker {
 impl Member for Worker {
     fn advance(&mut self, budget: &mut Budget) -> bool {
         self.tally.advance(&mut self.walk, budget)
+    }
+
+    fn end_round(&mut self) {
+        self.tally.end_round();
     }
 
     fn so_far(&self) -> Count {
@@ -114,20 +119,22 @@ mod tests {
     #[test]
     fn splitting_at_any_time_counts_each_model_once() {
         let puzzles = (0..600).map(|seed| puzzle(seed, seed % 2 == 0));
-        let mut splits = 0;
+        let mut splits = [0; 2];
         for (formula, truth) in puzzles.chain([(latin_squares(4), Count::from(576))]) {
             let (formula, budget) =
                 (Subformula::compact(&formula).formula, &mut Budget::unlimited());
             let Some(mut search) = Choices::new(&formula, false, 1 << 20, budget) else { continue };
+            let is_projected = formula.projection().len() < formula.var_count();
             let count = loop {
                 if let Some(count) = search.advance(&mut Budget::new(200)) {
                     break count;
                 }
                 assert!(search.lower_bound() <= truth && !search.is_out_of_memory());
-                splits += usize::from(search.0.members.len() < 4 && search.0.split().is_some());
+                splits[usize::from(is_projected)] +=
+                    usize::from(search.0.members.len() < 4 && search.0.split().is_some());
             };
             assert_eq!(count, truth, "{formula:?}");
         }
-        assert!(splits > 1000, "{splits}");
+        assert!(splits.iter().all(|&splits| splits > 300), "{splits:?}");
     }
 }

@@ -24,6 +24,7 @@ mod cache;
 mod choices;
 mod dense;
 mod frontier;
+mod key_set;
 mod number;
 mod ordering;
 mod paths;

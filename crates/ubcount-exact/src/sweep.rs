@@ -7,7 +7,6 @@
 //! [`batches`] hold each of its paths once.
 
 mod batches;
-mod key_set;
 mod layers;
 mod seen;
 mod weighing;
@@ -20,10 +19,10 @@ use ubcount_circuit::{Circuit, Simulator};
 use ubcount_formula::{Budget, Count, Formula, Var};
 
 use self::batches::Batches;
-use self::key_set::KeySet;
 use self::layers::{Layers, MAX_FREE_INPUTS};
 use self::seen::Seen;
 use self::worker::Worker;
+use crate::key_set::KeySet;
 
 /// The work between two looks at the budget and the memory: many chunks, yet a blink.
 const ROUND_WORK: u64 = 4_000_000;

@@ -17,6 +17,9 @@ pub(crate) trait Member: Send + Sized {
     /// Goes on until it is over, which it returns, or the budget ends.
     fn advance(&mut self, budget: &mut Budget) -> bool;
 
+    /// Called after each round for each member in order, while none runs.
+    fn end_round(&mut self) {}
+
     /// The count of all that it has passed.
     fn so_far(&self) -> Count;
 
@@ -63,9 +66,10 @@ impl<M: Member> Team<M> {
                 (member.advance(slice), slice.spent())
             };
             let results: Vec<_> = self.members.par_iter_mut().with_max_len(1).map(run).collect();
-            for (member, (is_over, work)) in
+            for (mut member, (is_over, work)) in
                 std::mem::take(&mut self.members).into_iter().zip(results)
             {
+                member.end_round();
                 budget.spend(work);
                 self.work += work;
                 if is_over { self.finished += &member.so_far() } else { self.members.push(member) }

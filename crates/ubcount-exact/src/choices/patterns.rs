@@ -1,23 +1,40 @@
 //! With hidden variables, the projections that the walk meets are collected. It branches wherever
 //! that is best, and so can meet one many times. Below the node at which a projection is complete, it
 //! looks for one model only, and for none if that projection is known.
+//!
+//! Walks that run side by side read one collection, which changes only between their rounds. So each
+//! projection is counted by the first walk to hand it in, and the work does not depend on the threads.
 
-use rustc_hash::FxHashSet;
+use std::sync::{Arc, PoisonError, RwLock};
+
 use ubcount_dpll::parts::Walk;
 use ubcount_formula::{Budget, Count, Formula};
 
-use super::Tally;
+use super::{Tally, Worker};
+use crate::key_set::KeySet;
+use crate::team::MOST_MEMBERS;
 
-/// The memory of a pattern besides its words, and the work of looking one up.
-const PATTERN_BYTES: usize = 64;
+/// A set has fewer than this many slots for each key.
+const SLOTS_PER_KEY: usize = 3;
+const VARS_PER_WORD: usize = 32;
 const LOOKUP_WORK: u64 = 3;
+const RECORD_WORK: u64 = 10;
+/// Each of those takes this much more once the collection has outgrown the processor's cache.
+const MISS_WORK: u64 = 15;
+const CACHED_PATTERNS: u64 = 1 << 17;
 
 pub(super) struct Patterns {
     /// For each projected variable in turn that has weights: its place, and those.
     weights: Vec<(usize, [Count; 2])>,
-    seen: FxHashSet<Box<[u64]>>,
+    /// What all walks have handed in, and how many of those fit the memory.
+    collection: Arc<RwLock<KeySet>>,
+    capacity: usize,
+    /// What this one has found in the current round.
+    fresh: KeySet,
+    /// The same in the order of finding, since that of a set would crowd another's slots.
+    found: Vec<u64>,
+    /// The weight of the patterns that it was the first to hand in.
     total: Count,
-    spare_bytes: Option<usize>,
     /// The depth of the node on the path at which the projection became complete.
     completed_at: Option<usize>,
     is_at_new_node: bool,
@@ -28,21 +45,24 @@ impl Patterns {
         let (table, projection) = (formula.weight_table(), formula.projection());
         let weights = projection.iter().enumerate();
         let weights = weights.filter_map(|(at, var)| Some((at, table.get(var.index())?.clone()?)));
+        let empty = || KeySet::new(2 * projection.len());
         Self {
             weights: weights.collect(),
-            seen: FxHashSet::default(),
+            collection: Arc::new(RwLock::new(empty())),
+            capacity: bytes / (SLOTS_PER_KEY * size_of::<u64>() * empty().width()),
+            fresh: empty(),
+            found: Vec::new(),
             total: Count::ZERO,
-            spare_bytes: Some(bytes),
             completed_at: None,
             is_at_new_node: true,
         }
     }
 
-    fn enter(&mut self, walk: &mut Walk, budget: &mut Budget) {
+    fn enter(&mut self, walk: &mut Walk, collection: &KeySet, miss: u64, budget: &mut Budget) {
         self.completed_at.take_if(|&mut depth| depth >= walk.depth());
         if let Some(pattern) = walk.pattern().filter(|_| self.completed_at.is_none()) {
-            budget.spend(LOOKUP_WORK);
-            if self.seen.contains(pattern) {
+            budget.spend(LOOKUP_WORK + miss);
+            if self.fresh.contains(pattern) || collection.contains(pattern) {
                 return;
             }
             self.completed_at = Some(walk.depth());
@@ -52,30 +72,28 @@ impl Patterns {
         }
         match (walk.pattern(), self.completed_at) {
             (Some(pattern), Some(depth)) => {
-                self.record(pattern, budget);
+                budget.spend(RECORD_WORK + miss + 4 * self.weights.len() as u64);
+                let start = self.found.len();
+                self.found.extend(pattern);
+                // An empty projection is one word of zeros.
+                self.found.resize(start + self.fresh.width(), 0);
+                self.fresh.insert_one(&self.found[start..]);
                 walk.retreat(depth);
             }
             _ => walk.fork_on_pattern(),
         }
     }
-
-    fn record(&mut self, pattern: &[u64], budget: &mut Budget) {
-        let weight = |(at, pair): &(usize, [Count; 2])| {
-            pair[(pattern[at / 32] >> (at % 32 * 2) & 1) as usize].clone()
-        };
-        self.total += &Count::product(self.weights.iter().map(weight));
-        budget.spend(10 + 4 * self.weights.len() as u64);
-        self.seen.insert(pattern.into());
-        let bytes = PATTERN_BYTES + size_of_val(pattern);
-        self.spare_bytes = self.spare_bytes.and_then(|spare| spare.checked_sub(bytes));
-    }
 }
 
 impl Tally for Patterns {
     fn advance(&mut self, walk: &mut Walk, budget: &mut Budget) -> bool {
-        while !budget.is_exhausted() && !self.is_out_of_memory() {
+        let shared = Arc::clone(&self.collection);
+        let collection = shared.read().unwrap_or_else(PoisonError::into_inner);
+        let miss = if collection.len() > CACHED_PATTERNS { MISS_WORK } else { 0 };
+        let room = self.capacity.saturating_sub(collection.len() as usize) / MOST_MEMBERS;
+        while !budget.is_exhausted() && self.found.len() <= room * self.fresh.width() {
             if self.is_at_new_node {
-                self.enter(walk, budget);
+                self.enter(walk, &collection, miss, budget);
             }
             if walk.depth() == 0 {
                 return true;
@@ -85,11 +103,38 @@ impl Tally for Patterns {
         false
     }
 
+    fn end_round(&mut self) {
+        let mut collection = self.collection.write().unwrap_or_else(PoisonError::into_inner);
+        let width = self.fresh.width();
+        for pattern in self.found.chunks(width).filter(|pattern| collection.insert_one(pattern)) {
+            let value = |at: usize| pattern[at / VARS_PER_WORD] >> (at % VARS_PER_WORD * 2) & 1;
+            let weight = |(at, pair): &(usize, [Count; 2])| pair[value(*at) as usize].clone();
+            self.total += &Count::product(self.weights.iter().map(weight));
+        }
+        self.found.clear();
+        self.fresh = KeySet::new(64 * width);
+    }
+
     fn so_far(&self) -> Count {
         self.total.clone()
     }
 
+    fn split_off(&mut self, walk: &mut Walk) -> Option<Worker> {
+        let walk = walk.split_off()?;
+        let tally = Self {
+            weights: self.weights.clone(),
+            collection: Arc::clone(&self.collection),
+            capacity: self.capacity,
+            fresh: KeySet::new(64 * self.fresh.width()),
+            found: Vec::new(),
+            total: Count::ZERO,
+            completed_at: None,
+            is_at_new_node: false,
+        };
+        Some(Worker { walk, tally: Box::new(tally) })
+    }
+
     fn is_out_of_memory(&self) -> bool {
-        self.spare_bytes.is_none()
+        self.collection.read().unwrap_or_else(PoisonError::into_inner).len() > self.capacity as u64
     }
 }

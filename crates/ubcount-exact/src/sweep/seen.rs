@@ -3,7 +3,7 @@
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use super::key_set::KeySet;
+use crate::key_set::KeySet;
 
 /// The longest key that indexes a bitmap, which then takes 64 MiB.
 const MAX_BITMAP_KEY: usize = 29;

@@ -5,8 +5,8 @@ use ubcount_circuit::{Block, LANES, Simulator};
 use ubcount_formula::{Budget, Var};
 
 use super::batches::{Batches, Chunk};
-use super::key_set::{Pending, is_zero};
 use super::seen::Seen;
+use crate::key_set::{Pending, is_zero};
 
 /// The work of moving to the next block.
 const STEP_WORK: u64 = 4;

@@ -4,6 +4,8 @@
 //! many keys by shard, and then each fills whole shards: no locks, and a shard stays in the cache
 //! while it is filled.
 
+use std::ops::Range;
+
 use rayon::prelude::*;
 
 /// Enough shards that one of ten million keys fits a second-level cache, and few enough that
@@ -20,7 +22,7 @@ const LINES_PER_KEY: usize = 8;
 const MIN_SLOTS: usize = 4;
 
 #[derive(Debug)]
-pub(super) struct KeySet {
+pub(crate) struct KeySet {
     /// The words in a key.
     width: usize,
     shards: Vec<Shard>,
@@ -28,7 +30,7 @@ pub(super) struct KeySet {
 
 /// Keys that wait to be inserted, by shard.
 #[derive(Debug)]
-pub(super) struct Pending([Vec<u64>; SHARDS]);
+pub(crate) struct Pending([Vec<u64>; SHARDS]);
 
 impl Default for Pending {
     fn default() -> Self {
@@ -38,41 +40,54 @@ impl Default for Pending {
 
 impl Pending {
     #[inline(always)]
-    pub(super) fn push(&mut self, key: impl Iterator<Item = u64> + Clone) {
-        let shard = &mut self.0[(hash(key.clone()) >> (u64::BITS - SHARD_BITS)) as usize];
+    pub(crate) fn push(&mut self, key: impl Iterator<Item = u64> + Clone) {
+        let shard = &mut self.0[shard_of(key.clone())];
         key.for_each(|word| shard.push(word));
     }
 }
 
 impl KeySet {
-    pub(super) fn new(bits: usize) -> Self {
+    pub(crate) fn new(bits: usize) -> Self {
         let width = bits.div_ceil(64).max(1);
         let shard = |_| Shard { words: vec![0; MIN_SLOTS * width], len: 0, has_zero: false };
         Self { width, shards: (0..SHARDS).map(shard).collect() }
     }
 
-    pub(super) fn width(&self) -> usize {
+    pub(crate) fn width(&self) -> usize {
         self.width
     }
 
-    pub(super) fn len(&self) -> u64 {
+    pub(crate) fn len(&self) -> u64 {
         self.shards.iter().map(|shard| shard.len as u64 + u64::from(shard.has_zero)).sum()
     }
 
-    pub(super) fn bytes(&self) -> usize {
+    pub(crate) fn bytes(&self) -> usize {
         self.shards.iter().map(|shard| size_of_val(&shard.words[..])).sum()
     }
 
     /// The keys, in no useful order. That of all zeros may come with no word.
-    pub(super) fn keys(&self) -> impl Iterator<Item = &[u64]> {
+    pub(crate) fn keys(&self) -> impl Iterator<Item = &[u64]> {
         self.shards.iter().flat_map(|shard| {
             let stored = shard.words.chunks_exact(self.width).filter(|key| !is_zero(key));
             stored.chain(shard.has_zero.then_some(&[][..]))
         })
     }
 
+    pub(crate) fn contains(&self, key: &[u64]) -> bool {
+        let shard = &self.shards[shard_of(key.iter().copied())];
+        if is_zero(key) { shard.has_zero } else { !is_zero(&shard.words[shard.slot_of(key)]) }
+    }
+
+    /// Returns whether the key is new.
+    pub(crate) fn insert_one(&mut self, key: &[u64]) -> bool {
+        let shard = &mut self.shards[shard_of(key.iter().copied())];
+        let before = (shard.len, shard.has_zero);
+        shard.insert_all(key, self.width);
+        (shard.len, shard.has_zero) != before
+    }
+
     /// Moves the pending keys into the set.
-    pub(super) fn insert(&mut self, pending: &mut [&mut Pending]) {
+    pub(crate) fn insert(&mut self, pending: &mut [&mut Pending]) {
         self.shards.par_iter_mut().enumerate().for_each(|(index, shard)| {
             let lists = pending.iter().map(|pending| &pending.0[index]);
             shard.fetch(lists.clone().map(Vec::len).sum::<usize>() / self.width);
@@ -126,23 +141,31 @@ impl Shard {
         ((fraction * (self.words.len() / key.len()) as u128) >> u64::BITS) as usize * key.len()
     }
 
-    /// Stores a key that is not zero. Returns whether it is new.
+    /// The words that hold a key that is not zero, or else the empty ones that would.
     #[inline(always)]
-    fn place(&mut self, key: &[u64]) -> bool {
+    fn slot_of(&self, key: &[u64]) -> Range<usize> {
         let mut start = self.home(key);
         loop {
-            let slot = &mut self.words[start..start + key.len()];
-            let is_new = is_zero(slot);
+            let slot = &self.words[start..start + key.len()];
             let difference = slot.iter().zip(key).fold(0, |all, (a, b)| all | (a ^ b));
-            if std::hint::select_unpredictable(is_new, 0, difference) == 0 {
-                slot.copy_from_slice(key);
-                return is_new;
+            if std::hint::select_unpredictable(is_zero(slot), 0, difference) == 0 {
+                return start..start + key.len();
             }
             start += key.len();
             if start == self.words.len() {
                 start = 0;
             }
         }
+    }
+
+    /// Stores a key that is not zero. Returns whether it is new.
+    #[inline(always)]
+    fn place(&mut self, key: &[u64]) -> bool {
+        let words = self.slot_of(key);
+        let slot = &mut self.words[words];
+        let is_new = is_zero(slot);
+        slot.copy_from_slice(key);
+        is_new
     }
 
     #[inline(always)]
@@ -157,8 +180,13 @@ impl Shard {
 }
 
 #[inline(always)]
-pub(super) fn is_zero(key: &[u64]) -> bool {
+pub(crate) fn is_zero(key: &[u64]) -> bool {
     key.iter().fold(0, |all, word| all | word) == 0
+}
+
+#[inline(always)]
+fn shard_of(key: impl Iterator<Item = u64>) -> usize {
+    (hash(key) >> (u64::BITS - SHARD_BITS)) as usize
 }
 
 /// Only the high bits are well mixed.
