@@ -87,6 +87,22 @@ fn very_uneven_preimages_do_not_bias_the_count() {
 }
 
 #[test]
+fn flipping_many_inputs_pauses_and_keeps_the_estimate() {
+    let (formula, inputs) = gated_copy(1000);
+    let sampler = || Sampler::through(&formula, &inputs).circuit(&circuit_of(&formula));
+    let (mut sliced, mut whole) = (sampler(), sampler());
+    let count = loop {
+        let budget = &mut Budget::new(20_000);
+        let count = sliced.advance(budget);
+        assert!(budget.spent() < 500_000, "{}", budget.spent());
+        if count.is_some() {
+            break count;
+        }
+    };
+    assert_eq!(count, whole.advance(&mut Budget::unlimited()));
+}
+
+#[test]
 fn impatience_errs_upward_and_says_so() {
     let mut one_sided_runs = 0;
     for formula in (0..300).map(|seed| random::formula(seed, 10)) {

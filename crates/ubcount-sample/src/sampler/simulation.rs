@@ -19,6 +19,15 @@ pub(crate) struct Simulation {
     pub(crate) weighed: Vec<Block>,
     /// The lanes of the last block on which the circuit says nothing.
     pub(crate) doubtful: Block,
+    flips: Option<Flips>,
+}
+
+/// How far the tries for a smaller preimage have come on the last block.
+#[derive(Clone, Copy, Default)]
+struct Flips {
+    /// The next input, by its rank in `inputs`.
+    rank: usize,
+    fruitless: usize,
 }
 
 impl Simulation {
@@ -40,6 +49,7 @@ impl Simulation {
             projections: Vec::new(),
             weighed: Vec::new(),
             doubtful: [0; 8],
+            flips: None,
         })
     }
 
@@ -60,46 +70,44 @@ impl Simulation {
         std::array::from_fn(|word| agreeing[word] | self.doubtful[word])
     }
 
-    /// After [`Self::extending`]: `lanes` without some that are not the least preimage of their
-    /// projection, because clearing one input gives the same projection.
-    pub(crate) fn locally_least(
+    /// After [`Self::extending`]: notes the projections, and makes [`Self::flip`] due.
+    pub(crate) fn start_flips(&mut self, projection: &[Var]) {
+        self.projections.clear();
+        self.projections.extend(projection.iter().map(|&var| self.simulator.get(var)));
+        self.flips = Some(Flips::default());
+    }
+
+    /// Clears one more input, and returns `lanes` without those that keep their projection and so
+    /// are not its least preimage. `None` if no flip is due.
+    pub(crate) fn flip(
         &mut self,
-        mut lanes: Block,
+        lanes: Block,
         (support, projection): (&[Var], &[Var]),
         drawn: &[Block],
         budget: &mut Budget,
-    ) -> Block {
-        if lanes == [0; 8] {
-            return lanes;
-        }
-        self.projections.clear();
-        self.projections.extend(projection.iter().map(|&var| self.simulator.get(var)));
-        let mut fruitless = 0;
-        for rank in 0..self.inputs.len() {
-            let place = self.inputs[rank];
-            let candidates = and(and(lanes, not(self.doubtful)), drawn[place]);
-            if candidates == [0; 8] {
-                continue;
-            }
-            self.simulator.set(support[place], [0; 8]);
-            let valid = and(self.simulator.run(budget), candidates);
-            let valid = and(valid, not(self.simulator.doubtful()));
-            let gates = self.gates.iter().map(|&gate| (support[gate], drawn[gate]));
-            let outputs = projection.iter().copied().zip(self.projections.iter().copied());
-            let rejected = self.agreeing(valid, gates.chain(outputs));
-            self.simulator.set(support[place], drawn[place]);
-            budget.spend(4 + projection.len() as u64 / 4);
-            lanes = and(lanes, not(rejected));
-            fruitless += 1;
-            if rejected != [0; 8] {
-                self.inputs.swap(rank, rank.saturating_sub(fruitless - 1));
-                fruitless = 0;
-            }
-            if fruitless > FRUITLESS_FLIPS.max(self.inputs.len() / 2) || budget.is_cancelled() {
-                break;
-            }
-        }
-        lanes
+    ) -> Option<Block> {
+        let Flips { rank, fruitless } = self.flips.take()?;
+        let open = and(lanes, not(self.doubtful));
+        let is_set = |&rank: &usize| and(open, drawn[self.inputs[rank]]) != [0; 8];
+        let rank = (rank..self.inputs.len()).find(is_set)?;
+        let place = self.inputs[rank];
+        self.simulator.set(support[place], [0; 8]);
+        let valid = and(self.simulator.run(budget), and(open, drawn[place]));
+        let valid = and(valid, not(self.simulator.doubtful()));
+        let gates = self.gates.iter().map(|&gate| (support[gate], drawn[gate]));
+        let outputs = projection.iter().copied().zip(self.projections.iter().copied());
+        let rejected = self.agreeing(valid, gates.chain(outputs));
+        self.simulator.set(support[place], drawn[place]);
+        budget.spend(4 + projection.len() as u64 / 4);
+        let fruitless = if rejected == [0; 8] {
+            fruitless + 1
+        } else {
+            self.inputs.swap(rank, rank.saturating_sub(fruitless));
+            0
+        };
+        let goes_on = fruitless <= FRUITLESS_FLIPS.max(self.inputs.len() / 2);
+        self.flips = goes_on.then_some(Flips { rank: rank + 1, fruitless });
+        Some(and(lanes, not(rejected)))
     }
 
     /// Those of `lanes` in which each variable has its expected value.

@@ -100,6 +100,10 @@ impl Stream {
     /// Draws until the stream has `quota` hits or the budget ends.
     pub(crate) fn advance(&mut self, task: &Task, quota: u64, budget: &mut Budget) {
         while self.hits < quota && !budget.is_exhausted() {
+            if let Some(lanes) = self.flip(task, budget) {
+                self.pending = lanes;
+                continue;
+            }
             let Some(lane) = self.first_pending() else {
                 self.draw_block(task, budget);
                 continue;
@@ -112,6 +116,12 @@ impl Stream {
                 self.draws_to_last_hit = self.draws_through(lane);
             }
         }
+    }
+
+    /// The pending lanes after one more try to reject some by simulation, if one is due.
+    fn flip(&mut self, task: &Task, budget: &mut Budget) -> Option<Block> {
+        let vars = (&task.support[..], task.preimages_of.as_deref()?);
+        self.simulation.as_mut()?.flip(self.pending, vars, &self.drawn, budget)
     }
 
     /// Draws from the envelope. Such draws are dear, so only a simulation gets a whole block.
@@ -159,9 +169,9 @@ impl Stream {
             let vars = (&task.support[..], &task.weighed[..]);
             self.pending = and(self.pending, simulation.extending(vars, &self.drawn, budget));
             self.has_model |= and(self.pending, not(simulation.doubtful)) != [0; 8];
-            if let Some(projection) = &task.preimages_of {
-                let vars = (&task.support[..], &projection[..]);
-                self.pending = simulation.locally_least(self.pending, vars, &self.drawn, budget);
+            if let Some(projection) = task.preimages_of.as_ref().filter(|_| self.pending != [0; 8])
+            {
+                simulation.start_flips(projection);
             }
         }
     }
