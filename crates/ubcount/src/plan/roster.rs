@@ -129,6 +129,10 @@ pub(super) const ROSTER: &[Row] = {
 };
 
 impl Row {
+    pub(super) fn derives(&self) -> bool {
+        matches!(self.action, Action::Derive(..))
+    }
+
     pub(super) fn searches_support(&self) -> bool {
         matches!(self.action, Action::Derive(Form::Restricted | Form::OverUbs, _))
     }
@@ -160,5 +164,5 @@ pub(super) fn randomness(place: usize, goal: Goal, settings: &Settings) -> (Tole
 
 /// The names of the rows that start a method.
 pub(crate) fn counting_rows() -> Vec<&'static str> {
-    ROSTER.iter().filter(|row| matches!(row.action, Action::Count(_))).map(|row| row.name).collect()
+    ROSTER.iter().filter(|row| !row.derives()).map(|row| row.name).collect()
 }

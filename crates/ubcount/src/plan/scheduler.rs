@@ -10,7 +10,8 @@ use crate::methods::Forecast;
 use crate::methods::Handicap::{Envelope, Width};
 use crate::tuning::{self, claim};
 
-/// Gives each attempt its credit for the next turn, and puts the most promising first. The part,
+/// Gives each attempt its credit for the next turn, and puts the most promising first. Derivations
+/// come last: they cannot end the race, so the turn that ends it need not wait for them. The part,
 /// whose formula this is, has had `spent` so far, and its count lies within `bounds`.
 pub(super) fn grant_turn(
     attempts: &mut Vec<Attempt>,
@@ -40,7 +41,7 @@ pub(super) fn grant_turn(
     };
     let weighed = attempts.drain(..).enumerate().map(|(place, one)| (weight(place), one));
     let mut weighed: Vec<(f64, Attempt)> = weighed.collect();
-    weighed.sort_by(|a, b| b.0.total_cmp(&a.0));
+    weighed.sort_by(|a, b| a.1.row.derives().cmp(&b.1.row.derives()).then(b.0.total_cmp(&a.0)));
     let total: f64 = weighed.iter().map(|(weight, _)| weight).sum();
     for (weight, mut attempt) in weighed {
         attempt.grant = (turn * weight / total).ceil() as i64;
