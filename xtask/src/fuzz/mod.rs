@@ -8,6 +8,7 @@ mod library;
 mod oracle;
 mod shrink;
 mod tally;
+mod workers;
 
 use std::panic::{self, AssertUnwindSafe};
 use std::path::PathBuf;
@@ -16,7 +17,6 @@ use anyhow::{Result, anyhow, bail};
 use indicatif::ProgressBar;
 use rand::SeedableRng;
 use rand_pcg::Pcg64;
-use rayon::prelude::*;
 use ubcount_tests::brute_force;
 
 use crate::whole_file;
@@ -24,6 +24,7 @@ use case::Case;
 use library::Reply;
 use oracle::Outcome;
 use tally::{Chances, Tally};
+use workers::Workers;
 
 /// The other seeds for a case that missed: enough to convict one that always does at δ = 0.4.
 const RETRIES: u64 = 60;
@@ -44,7 +45,7 @@ pub(crate) struct Options {
     /// The share of formulas that have weights
     #[arg(long, value_name = "SHARE", default_value_t = 0.25, value_parser = share)]
     weighted: f64,
-    /// Threads
+    /// Formulas tried at a time
     #[arg(long, short, value_name = "N", default_value = "1")]
     jobs: std::num::NonZeroUsize,
     /// Where a shrunk failure is written
@@ -69,7 +70,7 @@ pub(crate) fn run(options: &Options) -> Result<()> {
 }
 
 fn fuzz(options: &Options, subject: Subject) -> Result<Tally> {
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(options.jobs.get()).build()?;
+    let workers = Workers::new(options.jobs)?;
     let (mut tally, bar) = (Tally::default(), ProgressBar::new(options.cases.into()));
     let end = u64::from(options.first) + u64::from(options.cases);
     for start in (options.first.into()..end).step_by(BATCH as usize) {
@@ -81,14 +82,14 @@ fn fuzz(options: &Options, subject: Subject) -> Result<Tally> {
                 cases.into_iter().map(|case| (number, trial(&case, &models, subject), case));
             tried.collect::<Vec<_>>()
         };
-        let trials: Vec<_> = pool.install(|| numbers.into_par_iter().map(try_formula).collect());
+        let trials = workers.map(numbers, try_formula);
         bar.inc(trials.len() as u64);
         for (number, outcome, case) in trials.into_iter().flatten() {
             match outcome {
                 Ok(outcome) => tally.add(outcome, case.tolerance.delta()),
                 Err(fault) => {
                     bar.finish_and_clear();
-                    bail!(pool.install(|| record(options, number, case, fault, subject))?);
+                    bail!(workers.run(|| record(options, number, case, fault, subject))?);
                 }
             }
         }
