@@ -135,6 +135,7 @@ mod tests {
             };
             assert_eq!(count, truth, "{formula:?}");
         }
+        assert!(splits.iter().sum::<usize>() > 1000, "{splits:?}");
         assert!(splits.iter().all(|&splits| splits > 300), "{splits:?}");
     }
 }
