@@ -6,6 +6,7 @@ pub mod closed_forms;
 pub mod encodings;
 pub mod puzzles;
 pub mod random;
+pub mod rare;
 pub mod tangles;
 pub mod theorems;
 

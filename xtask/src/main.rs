@@ -3,6 +3,8 @@
 //! `docs/benchmarking.md` is the reference for the commands and the stored results.
 
 mod bench;
+mod claim;
+mod cross_check;
 mod fuzz;
 mod generate;
 mod reference;
@@ -13,6 +15,7 @@ mod shuffle;
 mod slurm;
 mod supervise;
 mod whole_file;
+mod workers;
 
 use std::process::ExitCode;
 
@@ -36,6 +39,8 @@ enum Task {
     Slurm(slurm::Options),
     /// Check the library against brute force on small random formulas
     Fuzz(fuzz::Options),
+    /// Run each method alone on a corpus, and report results that cannot both hold
+    CrossCheck(cross_check::Options),
     /// Run one program under limits, on behalf of `bench`
     #[command(hide = true)]
     Supervise(supervise::Job),
@@ -50,6 +55,7 @@ fn main() -> ExitCode {
         Task::Reproduce(options) => reproduce::run(options),
         Task::Slurm(options) => slurm::run(&options),
         Task::Fuzz(options) => fuzz::run(&options),
+        Task::CrossCheck(options) => cross_check::run(&options),
         Task::Supervise(job) => job.supervise(),
     };
     match result {

@@ -12,33 +12,25 @@ use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 use sha2::{Digest, Sha256};
-use ubcount_dimacs::Reader;
 use ubcount_formula::{Formula, Lit, Var, Xor};
 
-use crate::bench::corpus::{self, COMPRESSION_EXTENSIONS};
+use crate::bench::corpus::{COMPRESSION_EXTENSIONS, Selection};
 use crate::{reference, whole_file};
 
 #[derive(clap::Args)]
 pub(crate) struct Options {
-    /// The formulas, as DIR/family/file
-    #[arg(long, value_name = "DIR")]
-    corpus: PathBuf,
+    #[command(flatten)]
+    selection: Selection,
     /// The corpus to write
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
-    /// Take only the files named in LIST, one a line, as family/file
-    #[arg(long, value_name = "LIST")]
-    files: Option<PathBuf>,
-    /// Take only the files whose family/file contains one of these texts
-    #[arg(long, value_name = "TEXT,...", value_delimiter = ',')]
-    filter: Vec<String>,
     /// The same seed gives the same files
     #[arg(long, default_value_t = 1)]
     seed: u64,
 }
 
-pub(crate) fn run(Options { corpus, out, files, filter, seed }: &Options) -> Result<()> {
-    let entries = corpus::entries(corpus, files.as_deref(), filter)?;
+pub(crate) fn run(Options { selection, out, seed }: &Options) -> Result<()> {
+    let (entries, corpus) = (selection.entries()?, &selection.corpus);
     let root = corpus.canonicalize()?;
     let absolute = std::path::absolute(out)?;
     let existing = absolute.ancestors().find_map(|folder| folder.canonicalize().ok());
@@ -54,7 +46,7 @@ pub(crate) fn run(Options { corpus, out, files, filter, seed }: &Options) -> Res
     }
 
     for entry in &entries {
-        let formula = Reader::new().weights(true).read_path(&entry.path)?.formula;
+        let formula = entry.formula()?;
         // A file's order does not depend on which others are taken.
         let key = Sha256::digest(format!("{seed} {}", entry.name));
         let mut text = Vec::new();
@@ -83,7 +75,7 @@ fn new_name(name: &str) -> &str {
     }
 }
 
-fn shuffled(formula: &Formula, rng: &mut Pcg64) -> Formula {
+pub(crate) fn shuffled(formula: &Formula, rng: &mut Pcg64) -> Formula {
     let mut images: Vec<Lit> = formula.vars().map(|var| var.lit(rng.random())).collect();
     images.shuffle(rng);
     let image = |lit: Lit| images[lit.var().index()] ^ !lit.is_positive();

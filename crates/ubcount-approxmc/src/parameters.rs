@@ -6,13 +6,17 @@ use std::f64::consts::SQRT_2;
 use statrs::distribution::{Binomial, Discrete};
 use ubcount_formula::Tolerance;
 
+/// A bound by Markov's inequality is wrong almost as often as its risk allows, and then by far. So it
+/// gets no more than this share of δ.
+const MARKOV_SHARE: f64 = 1.0 / 2000.0;
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Parameters {
     /// A cell is small when it has fewer models than this.
     pub(crate) threshold: usize,
     pub(crate) rounds: usize,
-    /// The natural logarithm of the part of δ that the median does not need.
-    pub(crate) ln_spare_delta: f64,
+    /// The natural logarithm of the risk of the bounds: a part of the δ that the median leaves.
+    pub(crate) ln_bounds_risk: f64,
     /// A cell's size is clamped to this range before it is scaled.
     rounding: (f64, f64),
 }
@@ -52,7 +56,7 @@ impl Parameters {
         Self {
             threshold: (1.0 + pivot * (1.0 + epsilon / (1.0 + epsilon))) as usize,
             rounds: rounds as usize,
-            ln_spare_delta: tolerance.ln_delta() + (-failure(rounds)).ln_1p(),
+            ln_bounds_risk: tolerance.share(MARKOV_SHARE.min(1.0 - failure(rounds))).ln_delta(),
             rounding,
         }
     }
@@ -81,7 +85,9 @@ mod tests {
         assert_eq!((parameters.threshold, parameters.rounds), (72, 3));
         let majority_of_three = |p: f64| 3.0 * p * p - 2.0 * p * p * p;
         let spare = 0.2 - majority_of_three(0.157) - majority_of_three(0.169);
-        assert!((parameters.ln_spare_delta.exp() - spare).abs() < 1e-9);
+        assert!((parameters.ln_bounds_risk.exp() - 0.2 / 2000.0).abs() < 1e-12);
+        let tight = Tolerance::new(0.8, 0.2 - spare + 1e-6).unwrap();
+        assert!((Parameters::for_real_estimate(tight).ln_bounds_risk.exp() - 1e-6).abs() < 1e-12);
         assert!((parameters.rounded(0) - 35.224).abs() < 1e-3);
         assert_eq!(parameters.rounded(71), 71.0);
     }

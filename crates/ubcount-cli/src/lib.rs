@@ -1,16 +1,12 @@
-//! The `ubcount` command. It parses arguments, watches limits and prints; the `ubcount` crate counts.
+//! The `ubcount` command. It parses arguments and prints; `ubcount-run` does the rest.
 //!
-//! It is a library only so that the binary and the Python package run the same code. Other programs
-//! should use the `ubcount` crate.
+//! It is a library only so that the Python package can install the same command.
 
 mod args;
 mod commands;
-#[doc(hidden)]
-pub mod embed;
 mod exit;
-mod input;
-mod memory;
 mod output;
 mod program;
-mod supervisor;
 mod terminal;
+
+pub use program::main;

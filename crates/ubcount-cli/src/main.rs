@@ -1,8 +1,8 @@
 //! The `ubcount` binary.
 
 #[global_allocator]
-static ALLOCATOR: ubcount_cli::embed::Allocator = ubcount_cli::embed::Allocator;
+static ALLOCATOR: ubcount_run::Allocator = ubcount_run::Allocator;
 
 fn main() {
-    ubcount_cli::embed::main(std::env::args_os().collect())
+    ubcount_cli::main(std::env::args_os().collect())
 }

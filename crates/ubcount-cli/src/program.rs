@@ -1,45 +1,65 @@
 //! A run as a process of its own: from the arguments to the exit status.
 
 use std::ffi::OsString;
-use std::io::{self, Write};
+use std::io;
 
 use tracing::Level;
+use ubcount_run::{Failure, Run};
 
-use crate::args::peer;
-use crate::args::{self, Command, Options};
-use crate::commands::count::{self, Goal};
-use crate::commands::{check, manual, support};
-use crate::exit::{Failure, Status};
-use crate::memory::{address_space, out_of_memory};
-use crate::supervisor::Supervisor;
-use crate::terminal::Terminal;
-use crate::terminal::display;
+use crate::args::{self, Command, Invocation, peer};
+use crate::commands::{check, count, manual, support};
+use crate::exit::{self, Status};
+use crate::output::print;
+use crate::terminal::{Terminal, display};
 
 /// Runs the command line `words`, of which the first names the program, and ends the process.
 pub fn main(words: Vec<OsString>) -> ! {
-    let parsed = peer::parse(&words).unwrap_or_else(|| Ok(args::parse(&words)));
-    let status = parsed.and_then(|(command, options)| run(command, &options));
-    let status = status.unwrap_or_else(|failure| {
-        display::say(format_args!("error: {failure}"));
-        failure.status()
+    let status = parse(&words).and_then(run).unwrap_or_else(|failure| {
+        display::say(format_args!("error: {failure}{}", exit::hint(&failure)));
+        Status::of(&failure)
     });
     status.exit()
 }
 
-fn run(command: Command, options: &Options) -> Result<Status, Failure> {
-    show_events(options.verbose);
-    let terminal = &mut Terminal::new(options)?;
-    address_space::share_heaps();
-    out_of_memory::take_over_process();
-    let supervisor = &mut Supervisor::new(options, terminal);
+/// On a usage error that clap finds, it exits with status 2.
+fn parse(words: &[OsString]) -> Result<Invocation, Failure> {
+    peer::parse(words).unwrap_or_else(|| {
+        args::parse(words).map_err(|error| {
+            if error.use_stderr() && peer::has_foreign_flag(words) {
+                let _ = error.print();
+                display::say(format_args!("\n{}", peer::HINT));
+                Status::Usage.exit()
+            }
+            error.exit()
+        })
+    })
+}
+
+fn run(Invocation { command, options, output }: Invocation) -> Result<Status, Failure> {
+    if options.confirm && !matches!(command, Command::Count(_)) {
+        return Err(Failure::Usage("--confirm goes with `count` only".into()));
+    }
+    show_events(output.verbose);
+    let (terminal, format) = (&mut Terminal::new(output.quiet, output.verbose > 0)?, output.format);
+    ubcount_run::take_over_process(|| {
+        display::say_plain("error: out of memory\n");
+        Status::Stopped.exit()
+    });
+    let run = &mut Run::new(&options, terminal);
     let (text, status) = match command {
-        Command::Count(source) => count::run(Goal::Count, source.origin(), supervisor)?,
-        Command::Bound(source) => count::run(Goal::Bound, source.origin(), supervisor)?,
+        Command::Count(source) => {
+            count::render(run.count(source.origin())?, false, run, &options, format)?
+        }
+        Command::Bound(source) => {
+            count::render(run.bound(source.origin())?, true, run, &options, format)?
+        }
         Command::Support(args) => {
-            support::run(args.source.origin(), args.kind, args.output, supervisor)?
+            let report = run.support(args.source.origin(), args.kind, args.output.as_deref())?;
+            support::render(report, args.kind, format)
         }
         Command::Check(args) => {
-            check::run(args.source.origin(), args.kind, args.variables, supervisor)?
+            let report = run.check(args.source.origin(), args.kind, args.variables)?;
+            check::render(report, args.kind, format)
         }
         Command::Approxmc(_) | Command::Ganak(_) => {
             let message = "`approxmc` and `ganak` go before all options: ubcount approxmc ARGS";
@@ -49,21 +69,10 @@ fn run(command: Command, options: &Options) -> Result<Status, Failure> {
         Command::Man => (manual::man_page(), Status::Done),
     };
     // After a stop the signals stay caught, since `timeout` and others send theirs twice.
-    if supervisor.stop().is_none() {
+    if run.stop().is_none() {
         terminal.release_signals();
     }
     print(&text).map(|()| status)
-}
-
-pub(crate) fn print(text: &[u8]) -> Result<(), Failure> {
-    let mut stdout = io::stdout().lock();
-    match stdout.write_all(text).and_then(|()| stdout.flush()) {
-        // A reader that has seen enough, such as `head`, is no fault.
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-            Err(Failure::Output { path: "standard output".into(), error })
-        }
-        _ => Ok(()),
-    }
 }
 
 fn show_events(verbosity: u8) {

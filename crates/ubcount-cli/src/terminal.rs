@@ -7,12 +7,9 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use signal_hook::{consts, flag};
+use ubcount_run::{Failure, Host, State};
 
 use self::display::ProgressLine;
-use crate::args::Options;
-use crate::exit::Failure;
-use crate::supervisor::Host;
-use crate::supervisor::tracker::State;
 
 const SIGNALS: &[c_int] = &[
     consts::SIGINT,
@@ -31,15 +28,19 @@ pub(crate) struct Terminal {
 }
 
 impl Terminal {
-    pub(crate) fn new(options: &Options) -> Result<Self, Failure> {
+    pub(crate) fn new(is_quiet: bool, is_logging: bool) -> Result<Self, Failure> {
         let (signalled, released) = (Arc::default(), Arc::default());
+        let refusal = |error| Failure::System(format!("cannot watch for signals: {error}"));
         for &signal in SIGNALS {
             flag::register_conditional_default(signal, Arc::clone(&released))
                 .and_then(|_| flag::register(signal, Arc::clone(&signalled)))
-                .map_err(Failure::Signals)?;
+                .map_err(refusal)?;
         }
-        let progress = ProgressLine::new(!options.quiet && options.verbose == 0);
-        Ok(Self { signalled, released, progress, is_quiet: options.quiet })
+        // A write past `ulimit -f` then fails like any other, and its draft is removed.
+        #[cfg(unix)]
+        flag::register(consts::SIGXFSZ, Arc::default()).map_err(refusal)?;
+        let progress = ProgressLine::new(!is_quiet && !is_logging);
+        Ok(Self { signalled, released, progress, is_quiet })
     }
 
     /// Lets a signal end the process again: a reader of the result may block it for ever.
@@ -59,6 +60,10 @@ impl Host for Terminal {
 
     fn hide(&mut self) {
         self.progress.clear();
+    }
+
+    fn leave(&mut self) {
+        self.release_signals();
     }
 
     fn warn(&mut self, warning: &str) {

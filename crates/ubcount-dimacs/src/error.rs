@@ -102,7 +102,7 @@ pub enum ErrorKind {
     /// The input holds no text.
     #[error("the input is empty; the formula with no variables is written `p cnf 0 0`")]
     Empty,
-    /// There is no header, or a clause comes before it.
+    /// There is neither a header nor a clause, or a clause comes before the header.
     #[error("the header `p cnf VARIABLES CLAUSES` is missing; it must come before the clauses")]
     MissingHeader,
     /// A token does not belong where it stands.

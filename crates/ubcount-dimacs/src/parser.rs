@@ -18,6 +18,9 @@ use crate::scanner::Scanner;
 use crate::warning::Warnings;
 use crate::{Error, ErrorKind, Parsed, Position, Reader};
 
+/// Each unknown `c p` line up to this many gets a warning that names it.
+const NAMED_DIRECTIVES: usize = 20;
+
 /// Each method starts at the first word of its item, and ends at the first word after it.
 pub(crate) struct Parser<'a> {
     settings: Reader,
@@ -30,6 +33,7 @@ pub(crate) struct Parser<'a> {
     weights: WeightLines,
     /// Whether a weight line was seen, be it read or ignored.
     has_weight_line: bool,
+    unknown_directives: usize,
     /// Whether the end mark was seen.
     has_ended: bool,
     warnings: Warnings,
@@ -46,6 +50,7 @@ impl<'a> Parser<'a> {
             multiplier: None,
             weights: WeightLines::default(),
             has_weight_line: false,
+            unknown_directives: 0,
             has_ended: false,
             warnings: Warnings::default(),
         }
@@ -61,13 +66,19 @@ impl<'a> Parser<'a> {
         }
         let body = self.body.ok_or(ErrorKind::MissingHeader)?;
         let header = body.header;
-        if header.kind == Kind::Wcnf && !self.has_weight_line {
-            return Err(header::maxsat(header.position));
+        if let Some(Header { kind: Kind::Wcnf, position, .. }) = header
+            && !self.has_weight_line
+        {
+            return Err(header::maxsat(position));
         }
         let mut formula = body.finish(&mut self.warnings)?;
+        if header.is_none() {
+            self.weights.last_var().into_iter().for_each(|last| formula.declare(last));
+        }
+        let (var_count, defined) = (formula.var_count(), self.projection.defined.vars());
         if !self.settings.ignore_projection {
             self.projection.is_preprocessed = self.multiplier.is_some();
-            self.projection.apply(&mut formula, &header, &mut self.warnings)?;
+            self.projection.apply(&mut formula, header.as_ref(), &mut self.warnings)?;
         }
         match self.multiplier {
             Some((factor, _)) if factor.denominator() == Count::ONE => {
@@ -77,7 +88,11 @@ impl<'a> Parser<'a> {
             None => {}
         }
         if self.settings.keeps_weights() {
-            self.weights.apply(&mut formula, header.kind != Kind::Plain, &mut self.warnings)?;
+            let is_weighted = header.is_some_and(|header| header.kind != Kind::Plain);
+            self.weights.check_list(var_count)?;
+            self.weights.project_on_weighted(&defined, &mut formula);
+            let keeps_hidden = self.settings.hidden_weights;
+            self.weights.apply(&mut formula, is_weighted, keeps_hidden, &mut self.warnings)?;
         }
         Ok(Parsed { formula, warnings: self.warnings.in_file_order() })
     }
@@ -109,11 +124,11 @@ impl<'a> Parser<'a> {
             _ if open_line.is_some() => return self.literals(None),
             b"p" => return self.header(),
             [b'x', b'-' | b'+' | b'0'..=b'9', ..] => {
-                self.body()?.start_xor(position);
+                self.body().start_xor(position);
                 self.scanner.strip(1);
                 return self.literals(None);
             }
-            b"x" | b"xor" => self.body()?.start_xor(position),
+            b"x" | b"xor" => self.body().start_xor(position),
             [kind @ (b'a' | b'e')] | [kind @ (b'a' | b'e'), b'0'..=b'9', ..] => {
                 return self.quantifier(*kind == b'e');
             }
@@ -123,24 +138,25 @@ impl<'a> Parser<'a> {
             }
             b"w" => {
                 self.scanner.advance()?;
-                self.weight_line(Keyword::W, position)?;
-                return self.scanner.skip_line();
+                return self.weight_line(Keyword::W, position);
             }
             _ => return self.literals(unclosed),
         }
         self.scanner.advance().map(drop)
     }
 
-    fn body(&mut self) -> Result<&mut Body, Error> {
-        self.body.as_mut().ok_or_else(|| ErrorKind::MissingHeader.at(self.scanner.position()))
+    /// It starts here, without a header, if there was none.
+    fn body(&mut self) -> &mut Body {
+        self.body.get_or_insert_with(|| Body::new(None, self.scanner.position()))
     }
 
     fn header(&mut self) -> Result<(), Error> {
         let header = Header::read(&mut self.scanner)?;
-        let body = self.body.get_or_insert_with(|| Body::new(header));
+        let body = self.body.get_or_insert_with(|| Body::new(Some(header), header.position));
+        let first = body.header.ok_or(ErrorKind::MissingHeader.at(body.start))?;
         let essence = |header: &Header| (header.vars, header.clauses, header.kind);
-        if essence(&header) != essence(&body.header) {
-            let line = body.header.position.line;
+        if essence(&header) != essence(&first) {
+            let line = first.position.line;
             let message = format!("this `p cnf` header differs from the one on line {line}");
             return Err(ErrorKind::Ambiguous(message).at(header.position));
         }
@@ -155,16 +171,16 @@ impl<'a> Parser<'a> {
 
     fn literals(&mut self, unclosed: Option<(Spelling, Position)>) -> Result<(), Error> {
         let (number, position) = (self.scanner.number()?, self.scanner.position());
-        let (Some(number), Some(body)) = (number, &mut self.body) else {
-            return Err(match (number, &self.body) {
-                (Some(_), _) => ErrorKind::MissingHeader.at(position),
-                (None, Some(_)) if matches!(self.scanner.word(), b"<=" | b">=" | b"k") => {
+        let Some(number) = number else {
+            return Err(match self.body {
+                Some(_) if matches!(self.scanner.word(), b"<=" | b">=" | b"k") => {
                     header::cardinality(position)
                 }
-                (None, Some(_)) => self.scanner.unexpected("a literal or the 0 that ends a clause"),
-                (None, None) => self.scanner.unexpected("a comment or the `p cnf` header"),
+                Some(_) => self.scanner.unexpected("a literal or the 0 that ends a clause"),
+                None => self.scanner.unexpected("a comment or the `p cnf` header"),
             });
         };
+        let body = self.body.get_or_insert_with(|| Body::new(None, position));
         if let Some((_, position)) = unclosed {
             let reason = "this projection has no closing 0, and may go on in the next line";
             body.suspect_surplus(position, reason);
@@ -186,7 +202,7 @@ impl<'a> Parser<'a> {
                 return Ok(());
             }
             let reason = "this quantifier line has no closing 0, and may have swallowed a clause";
-            self.body()?.suspect_shortfall(position, reason);
+            self.body().suspect_shortfall(position, reason);
         }
         self.end_list()
     }
@@ -215,11 +231,34 @@ impl<'a> Parser<'a> {
                                BY N` is understood: write that, or remove the line";
                 return Err(ErrorKind::Ambiguous(message.into()).at(position));
             }
-            Comment::Weight => self.weight_line(Keyword::CPWeight, position)?,
+            Comment::Weight => return self.weight_line(Keyword::CPWeight, position),
             Comment::WeightList if self.reads_weights(position)? => {
-                let message = "miniC2D's list of weights is not read: write a line `c p weight LIT \
-                               W 0` for each literal";
-                return Err(ErrorKind::OtherFormat(message.into()).at(position));
+                self.has_weight_line = true;
+                self.weights.read_list(position, &mut self.scanner)?;
+            }
+            Comment::MalformedWeight if self.reads_weights(position)? => {
+                let message = "this looks like a weight, in no known spelling: write `c p weight \
+                               LIT W 0`, or remove the line";
+                return Err(ErrorKind::Ambiguous(message.into()).at(position));
+            }
+            // The list has no effect but on weights.
+            Comment::Defined
+                if self.settings.keeps_weights() && !self.settings.ignore_projection =>
+            {
+                if self.projection.defined.read(&mut self.scanner)? {
+                    return self.end_list();
+                }
+            }
+            Comment::OtherQuestion(name, what) if !self.settings.ignore_weights => {
+                let message =
+                    format!("this `c p` line, {name}, asks for {what}; that is not offered");
+                return Err(ErrorKind::OtherFormat(message).at(position));
+            }
+            Comment::OtherQuestion(name, _) | Comment::UnknownDirective(name) => {
+                let name =
+                    if self.unknown_directives < NAMED_DIRECTIVES { &name } else { "another" };
+                let message = format!("this `c p` line, {name}, has no effect here and is skipped");
+                self.unknown_directives += usize::from(self.warnings.add_new(position, &message));
             }
             Comment::ComplexType if self.reads_weights(position)? => {
                 return Err(ErrorKind::ComplexWeight.at(position));
@@ -227,7 +266,11 @@ impl<'a> Parser<'a> {
             Comment::WeightLookalike if self.settings.keeps_weights() => {
                 self.warnings.add(position, "this looks like a weight, but is read as a comment");
             }
-            Comment::WeightList | Comment::ComplexType | Comment::WeightLookalike => {}
+            Comment::WeightList
+            | Comment::MalformedWeight
+            | Comment::Defined
+            | Comment::ComplexType
+            | Comment::WeightLookalike => {}
             Comment::Type { projected, weighted } => {
                 if weighted {
                     self.reads_weights(position)?;
@@ -277,13 +320,14 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
-    /// Starts at the line's literal.
+    /// Starts at the line's literal. A comment may follow on the line, and may be another weight.
     fn weight_line(&mut self, keyword: Keyword, position: Position) -> Result<(), Error> {
         self.has_weight_line = true;
         if self.reads_weights(position)? {
-            self.weights.read(keyword, position, &mut self.scanner, &mut self.warnings)?;
+            self.weights.read(keyword, position, &mut self.scanner, &mut self.warnings)
+        } else {
+            self.scanner.skip_line()
         }
-        Ok(())
     }
 
     /// At a sign of weights: whether they are to be read or ignored, unless they are refused.

@@ -25,6 +25,7 @@ pub struct Parsed {
 pub struct Reader {
     pub(crate) weights: bool,
     pub(crate) ignore_weights: bool,
+    pub(crate) hidden_weights: bool,
     pub(crate) ignore_projection: bool,
     pub(crate) project_on_universals: bool,
 }
@@ -53,6 +54,12 @@ impl Reader {
     /// [`weights`](Self::weights).
     pub fn ignore_weights(self, ignore_weights: bool) -> Self {
         Self { ignore_weights, ..self }
+    }
+
+    /// Whether to keep the weights of the variables outside the projection, for a caller that may
+    /// change it. They have no effect until then.
+    pub fn hidden_weights(self, hidden_weights: bool) -> Self {
+        Self { hidden_weights, ..self }
     }
 
     /// Whether to leave the formula without a projection, for a caller that has its own. Then no

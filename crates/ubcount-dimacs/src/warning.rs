@@ -26,10 +26,14 @@ pub(crate) struct Warnings(Vec<Warning>);
 
 impl Warnings {
     pub(crate) fn add(&mut self, position: Position, message: impl AsRef<str>) {
-        let message = message.as_ref();
-        if self.0.iter().all(|known| known.message != message) {
-            self.0.push(Warning { position, message: message.to_owned() });
-        }
+        self.add_new(position, message.as_ref());
+    }
+
+    /// Tells whether the message is new.
+    pub(crate) fn add_new(&mut self, position: Position, message: &str) -> bool {
+        let is_new = self.0.iter().all(|known| known.message != message);
+        self.0.extend(is_new.then(|| Warning { position, message: message.to_owned() }));
+        is_new
     }
 
     pub(crate) fn in_file_order(mut self) -> Vec<Warning> {

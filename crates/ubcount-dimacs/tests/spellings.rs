@@ -298,6 +298,10 @@ fn weights_are_refused_unless_ignored() {
 fn headers_that_do_not_fit() {
     refuses(" \n\n", "the input is empty", "");
     refuses("c only a comment\n", "the header", "missing");
+    warns(CLAUSES, &unprojected(), "1:1: there is no `p cnf` header");
+    refuses(&format!("{CLAUSES}{HEADER}"), "1:1:", "before the clauses");
+    refuses("1 -2 0\n3 4", "2:1:", "no closing 0");
+    refuses("1 -2 0 0\n", "1:8:", "stray");
     refuses("<html>\n", "1:1:", "`<html>`");
     refuses("p cnf 4\n1 0\n", "1:8:", "number of clauses");
     refuses("p cnf -4 1\n", "1:7:", "number of variables");

@@ -1,4 +1,4 @@
-//! Weights in the three formats: each is read exactly, with a warning, or refused with its line.
+//! Weights in each format: each is read exactly, with a warning, or refused with its line.
 
 use ubcount_dimacs::{Error, ErrorKind, Parsed, Reader, limits, parse_weight, read, write};
 use ubcount_tests::cnf;
@@ -96,7 +96,13 @@ fn the_competitions_format() {
         ("c p weight 0 0.5 0", "2:12:", "the literal"),
         ("c p weight x1 0.5 0", "2:12:", "`x1`"),
         ("c p weight 1 0.5 0\nw 2 0.5", "3:1:", "different formats"),
-        ("c weights .5 .5", "2:1:", "c p weight"),
+        ("c p weight x 0.5 0", "2:12:", "`x`"),
+        ("c p weight", "2:11:", "the literal"),
+        ("c p weights 1 0.5 0", "2:1:", "no known spelling"),
+        ("c p weight1 0.5 0", "2:1:", "no known spelling"),
+        ("c p weight 1 0.5 0 c p weight 1 0.25 0", "2:20:", "a second weight"),
+        ("c weights .5 .5", "2:1:", "not two for each of 3"),
+        ("c weights 1 1 1 x 1 1", "2:17:", "`x`"),
     ] {
         refuses(CNF, lines, place, cause);
     }
@@ -186,4 +192,40 @@ fn decimals_are_written_as_decimals() {
     let mut written = Vec::new();
     write(&weighted(CNF, lines).unwrap().formula, &mut written).unwrap();
     assert_eq!(String::from_utf8(written).unwrap(), format!("c t pwmc\n{}", text(CNF, lines)));
+}
+
+#[test]
+fn a_list_has_both_literals_of_each_variable_in_turn() {
+    weighs(CNF, "c weights .3 0.7 2 1 1 0", "3/10 7/10 2 1 1 0", None);
+}
+
+#[test]
+fn a_second_weight_on_a_line_is_read() {
+    weighs(CNF, "c p weight 1 0.3 0 c p weight -1 4 0", "3/10 4 1 1 1 1", None);
+}
+
+#[test]
+fn defined_variables_with_weights_join_the_projection() {
+    let lines = "c p show 1 0\nc p optshow 1 2 3 0\nc p weight 3 2 0\nc p weight -3 5 0";
+    weighs(CNF, lines, "1 1 1 1 2 5", None);
+    assert_eq!(*weighted(CNF, lines).unwrap().formula.projection(), ubcount_tests::vars([1, 3]));
+}
+
+#[test]
+fn only_a_sum_of_products_is_counted() {
+    let ordinary = "c t wmc\nc p semirings aspmc.semirings.probabilistic 0";
+    weighs(CNF, ordinary, "1 1 1 1 1 1", None);
+    let hint = Some("4:1: this `c p` line, `auxilliary`");
+    weighs(CNF, &format!("{ordinary}\nc p auxilliary 2 0"), "1 1 1 1 1 1", hint);
+    for line in [
+        "c p distribution 0.25 0.75",
+        "c p complex 1 0.5 0.5 0",
+        "c p transform lambda w : w",
+        "c p semirings aspmc.semirings.maxplus 0",
+        "c p semirings aspmc.semirings.probabilistic aspmc.semirings.two_nat 0",
+    ] {
+        refuses(CNF, line, "2:1:", "not offered");
+        let parsed = Reader::new().ignore_weights(true).read(text(CNF, line).as_bytes()).unwrap();
+        assert_eq!(parsed.warnings.len(), 1);
+    }
 }

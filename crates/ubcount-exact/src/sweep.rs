@@ -61,6 +61,9 @@ pub struct Sweep {
     weights: Vec<Option<[Count; 2]>>,
     /// The multiplier, times the count of the projected inputs that nothing depends on.
     factor: Count,
+    /// Whether the key determines the projection in every model. Behind a guessed gate that is known
+    /// only of the inputs that have been swept.
+    is_key_certain: bool,
     memory_limit: usize,
     abandoned: bool,
 }
@@ -130,6 +133,7 @@ impl Sweep {
             key,
             seen,
             found: 0,
+            is_key_certain: !circuit.has_guesses(),
             memory_limit: MEMORY_LIMIT,
             abandoned: false,
         })
@@ -187,7 +191,7 @@ impl Sweep {
 
     fn is_finished(&self) -> bool {
         let has_every_key = 1u64.checked_shl(self.key.len() as u32) == Some(self.found);
-        !self.abandoned && (has_every_key || self.batches.is_empty())
+        !self.abandoned && (has_every_key && self.is_key_certain || self.batches.is_empty())
     }
 
     fn run_round(&mut self, budget: &mut Budget) {

@@ -28,6 +28,7 @@ pub use budget::{Budget, Cancel};
 pub use formula::Formula;
 pub use lit::{Lit, Var};
 pub use numbers::count::{Count, ParseCountError};
+pub use numbers::decimal::{Decimal, Rounding};
 pub use numbers::fraction::Fraction;
 pub use numbers::interval::Interval;
 #[doc(hidden)]

@@ -1,6 +1,7 @@
 //! The numbers in which counts and weights are given.
 
 pub(crate) mod count;
+pub(crate) mod decimal;
 pub(crate) mod fraction;
 pub(crate) mod interval;
 pub(crate) mod real;

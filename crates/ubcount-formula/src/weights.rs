@@ -104,8 +104,19 @@ impl Formula {
     /// What the count with the [`whole_weights`](Self::whole_weights) must be divided by; 1 without
     /// weights.
     pub fn denominator(&self) -> Count {
-        let own = self.projected_pairs().map(|(_, pair)| pair.denominator.clone());
-        Count::product(own.chain(self.weights.iter().map(|weights| weights.divisor.clone())))
+        Count::product(self.denominators().cloned())
+    }
+
+    fn denominators(&self) -> impl Iterator<Item = &Count> {
+        let own = self.projected_pairs().map(|(_, pair)| &pair.denominator);
+        own.chain(self.weights.iter().map(|weights| &weights.divisor))
+    }
+
+    /// `whole` over the [`denominator`](Self::denominator). With many weights this is far quicker
+    /// than [`Fraction::new`].
+    pub fn over_denominator(&self, whole: Count) -> Fraction {
+        let factors = self.denominators().map(|factor| factor.0.clone()).collect();
+        Fraction::over_product(whole.0, self.denominator().0, factors)
     }
 
     /// For a formula that is derived from `parent` and has whole weights: takes over its

@@ -6,9 +6,10 @@ use std::path::PathBuf;
 use pyo3::exceptions::{PyMemoryError, PyOSError};
 use pyo3::import_exception;
 use pyo3::prelude::*;
-use ubcount_cli::embed::Failure;
 use ubcount_dimacs::ErrorKind;
+use ubcount_run::Failure;
 
+import_exception!(ubcount._errors, DisagreementError);
 import_exception!(ubcount._errors, InternalError);
 import_exception!(ubcount._errors, ReadError);
 import_exception!(ubcount._errors, UsageError);
@@ -27,6 +28,7 @@ pub(crate) fn exception(py: Python<'_>, failure: Failure, input: Option<PathBuf>
         },
         Failure::Output { path, error } => os_error(py, &error, Some(path)),
         Failure::Usage(message) => UsageError::new_err(message),
+        Failure::Disagreement(_) => DisagreementError::new_err(failure.to_string()),
         other => InternalError::new_err(other.to_string()),
     }
 }

@@ -2,7 +2,7 @@
 
 use pyo3::prelude::*;
 use ubcount::{Formula, Lit, Var, Xor};
-use ubcount_cli::embed::VarWeights;
+use ubcount_run::VarWeights;
 
 use crate::errors::UsageError;
 use crate::literals::{Packed, Packer};

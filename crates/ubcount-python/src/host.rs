@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use pyo3::prelude::*;
-use ubcount_cli::embed::{Host, State};
+use ubcount_run::{Host, Named, State};
 
 /// As often as the command redraws its progress line.
 const REPORT_INTERVAL: Duration = Duration::from_millis(100);
@@ -41,10 +41,12 @@ impl Host for Interpreter {
 
     fn show(&mut self, state: &State) {
         if self.progress.is_some() && Instant::now() >= self.next_report {
+            let (lower, upper) =
+                state.bounds.map(|ends| (ends.lower_log2, ends.upper_log2)).unzip();
+            let (seconds, stage) = (state.elapsed().as_secs_f64(), state.stage.name());
+            let fields = (seconds, stage, lower.flatten(), upper.flatten(), state.estimate_log2);
             self.attempt(|host, py| {
-                host.progress
-                    .iter()
-                    .try_for_each(|show| show.call1(py, (state.to_json(),)).map(drop))
+                host.progress.iter().try_for_each(|show| show.call1(py, fields).map(drop))
             });
             self.next_report = Instant::now() + REPORT_INTERVAL;
         }

@@ -1,4 +1,4 @@
-//! `ubcount._native`: converts values, and calls what the `ubcount` binary calls.
+//! `ubcount._native`: converts values, and calls `ubcount-run`.
 //!
 //! `python/ubcount/_native.pyi` describes the functions. Each starts by calling on [`Reserve`]: a
 //! thread that has the interpreter's lock must not wait for memory as working threads do.
@@ -10,18 +10,23 @@ mod formula;
 mod host;
 mod literals;
 mod numbers;
+mod options;
+mod reports;
 
 use std::ffi::OsString;
 use std::path::PathBuf;
 
 use pyo3::prelude::*;
-use pyo3::types::PyBytes;
-use ubcount_cli::embed::{self, Allocator, Call, Origin, Reserve, Task};
+use ubcount::SupportKind;
+use ubcount_run::{
+    Allocator, Failure, Named, Options, Origin, Projection, Reserve, Run, Weighting,
+};
 
-use crate::errors::UsageError;
 use crate::formula::{Parts, Weights};
 use crate::host::Interpreter;
 use crate::literals::Packed;
+use crate::options::Settings;
+use crate::reports::Fields;
 
 /// It serves this module's Rust code only, not the interpreter.
 #[global_allocator]
@@ -33,72 +38,84 @@ struct Request {
     path: Option<PathBuf>,
     text: Option<String>,
     parts: Option<Parts>,
-    options: Vec<(String, String)>,
+    settings: Settings,
     projection: Option<Packed>,
     weights: Option<Weights>,
     warn: Py<PyAny>,
     progress: Option<Py<PyAny>>,
 }
 
-impl Request {
-    /// Calls `work` without the interpreter's lock.
-    fn serve<T: Send>(
-        self,
-        py: Python<'_>,
-        work: impl FnOnce(&Call, Origin, &mut Interpreter) -> Result<T, embed::Failure> + Send,
-    ) -> PyResult<T> {
-        let mut call = Call::default();
-        for (name, value) in &self.options {
-            let refusal = |cause| UsageError::new_err(format!("{name}={value}: {cause}"));
-            call.set(&name.replace('_', "-"), value).map_err(refusal)?;
-        }
-        self.projection.into_iter().for_each(|packed| call.project(packed.vars()));
-        self.weights.into_iter().for_each(|weights| call.weigh(weights.0));
-        let origin = match (self.parts, &self.path) {
-            (Some(parts), _) => Origin::Built(Box::new(|| parts.build())),
-            (None, Some(path)) => Origin::Path(path.clone()),
-            (None, None) => Origin::Text(self.text.unwrap_or_default()),
-        };
-        let mut host = Interpreter::new(self.warn, self.progress);
-        let result = py.detach(|| work(&call, origin, &mut host));
-        host.finish()?;
-        result.map_err(|failure| errors::exception(py, failure, self.path))
+/// Calls `work` on the run that `request` describes, without the interpreter's lock.
+fn serve<T: Send>(
+    request: &Bound<'_, PyAny>,
+    work: impl FnOnce(&mut Run, Origin) -> Result<T, Failure> + Send,
+) -> PyResult<(T, Options)> {
+    let (py, request) = (request.py(), request.extract::<Request>()?);
+    let mut options = request.settings.options()?;
+    if let Some(packed) = request.projection {
+        options.project = Some(Projection::Only(packed.vars()));
     }
+    if let Some(Weights(weights)) = request.weights {
+        options.weighting = Weighting::Given(weights.into());
+    }
+    let origin = match (request.parts, &request.path) {
+        (Some(parts), _) => Origin::Built(Box::new(|| parts.build())),
+        (None, Some(path)) => Origin::Path(path.clone()),
+        (None, None) => Origin::Text(request.text.unwrap_or_default()),
+    };
+    let mut host = Interpreter::new(request.warn, request.progress);
+    let result = py.detach(|| work(&mut Run::new(&options, &mut host), origin));
+    host.finish()?;
+    Ok((result.map_err(|failure| errors::exception(py, failure, request.path))?, options))
+}
+
+fn kind_named(name: &str) -> PyResult<SupportKind> {
+    SupportKind::parse(name).map_err(|cause| options::refusal("kind", name, cause))
 }
 
 #[pyfunction]
-#[pyo3(signature = (request, command, kind = String::new(), variables = None, output = None))]
-fn run<'py>(
+fn count<'py>(request: &Bound<'py, PyAny>) -> PyResult<Fields<'py>> {
+    let _reserve = Reserve::hold();
+    let (report, options) = serve(request, |run, origin| run.count(origin))?;
+    reports::answer(request.py(), &report, &options)
+}
+
+#[pyfunction]
+fn bound<'py>(request: &Bound<'py, PyAny>) -> PyResult<Fields<'py>> {
+    let _reserve = Reserve::hold();
+    let (report, options) = serve(request, |run, origin| run.bound(origin))?;
+    reports::answer(request.py(), &report, &options)
+}
+
+#[pyfunction]
+fn support<'py>(
     request: &Bound<'py, PyAny>,
-    command: &str,
-    kind: String,
-    variables: Option<Packed>,
+    kind: &str,
     output: Option<PathBuf>,
-) -> PyResult<Bound<'py, PyBytes>> {
-    let (py, _reserve) = (request.py(), Reserve::hold());
-    let task = match (command, variables) {
-        ("count", _) => Task::Count,
-        ("bound", _) => Task::Bound,
-        ("support", _) => Task::Support { kind, output },
-        ("check", Some(packed)) => Task::Check { kind, variables: packed.vars() },
-        _ => return Err(UsageError::new_err(format!("there is no command {command}"))),
-    };
-    let request: Request = request.extract()?;
-    literals::to_bytes(py, &request.serve(py, |call, origin, host| call.run(task, origin, host))?)
+) -> PyResult<Fields<'py>> {
+    let (_reserve, kind) = (Reserve::hold(), kind_named(kind)?);
+    let (report, _) = serve(request, |run, origin| run.support(origin, kind, output.as_deref()))?;
+    reports::support(request.py(), &report)
+}
+
+#[pyfunction]
+fn check<'py>(request: &Bound<'py, PyAny>, kind: &str, variables: Packed) -> PyResult<Fields<'py>> {
+    let (_reserve, kind, variables) = (Reserve::hold(), kind_named(kind)?, variables.vars());
+    let (report, _) = serve(request, |run, origin| run.check(origin, kind, variables))?;
+    reports::verdict(request.py(), &report)
 }
 
 #[pyfunction]
 fn read<'py>(request: &Bound<'py, PyAny>) -> PyResult<Option<Bound<'py, PyAny>>> {
-    let (py, _reserve) = (request.py(), Reserve::hold());
-    let request: Request = request.extract()?;
-    let formula = request.serve(py, |call, origin, host| call.read(origin, host))?;
-    formula.map(|formula| formula::take_apart(py, &formula)).transpose()
+    let _reserve = Reserve::hold();
+    let (formula, _) = serve(request, |run, origin| run.read(origin))?;
+    formula.map(|formula| formula::take_apart(request.py(), &formula)).transpose()
 }
 
 #[pyfunction]
 fn main(py: Python<'_>) -> PyResult<()> {
     let words: Vec<OsString> = py.import("sys")?.getattr("argv")?.extract()?;
-    py.detach(|| embed::main(words))
+    py.detach(|| ubcount_cli::main(words))
 }
 
 #[pymodule]
@@ -106,11 +123,13 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
     module.add("MOST_VARIABLES", ubcount_dimacs::limits::VARIABLES)?;
     module.add_class::<literals::Packer>()?;
-    module.add_function(wrap_pyfunction!(run, module)?)?;
+    module.add_function(wrap_pyfunction!(count, module)?)?;
+    module.add_function(wrap_pyfunction!(bound, module)?)?;
+    module.add_function(wrap_pyfunction!(support, module)?)?;
+    module.add_function(wrap_pyfunction!(check, module)?)?;
     module.add_function(wrap_pyfunction!(read, module)?)?;
     module.add_function(wrap_pyfunction!(main, module)?)?;
     module.add_function(wrap_pyfunction!(literals::pack, module)?)?;
     module.add_function(wrap_pyfunction!(literals::pack_buffer, module)?)?;
-    module.add_function(wrap_pyfunction!(numbers::parse_natural, module)?)?;
     module.add_function(wrap_pyfunction!(numbers::parse_weight, module)?)
 }

@@ -8,10 +8,10 @@ use std::fmt::Display;
 use pyo3::exceptions::{PyMemoryError, PyOverflowError, PyTypeError};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
-use pyo3::types::PyBytes;
+use pyo3::types::{PyBool, PyBytes};
 use ubcount::{Lit, VarSet};
-use ubcount_cli::embed::Reserve;
 use ubcount_dimacs::limits;
+use ubcount_run::Reserve;
 
 use crate::errors::UsageError;
 
@@ -73,7 +73,11 @@ impl Packer {
                 false => error,
             })?;
         for item in items {
-            let number = item?.extract::<i64>().map_err(|error| {
+            let item = item?;
+            if item.is_instance_of::<PyBool>() {
+                return Err(PyTypeError::new_err(format!("expected a literal, found {item}")));
+            }
+            let number = item.extract::<i64>().map_err(|error| {
                 let is_large = error.is_instance_of::<PyOverflowError>(py);
                 if is_large { too_large("a literal") } else { error }
             })?;

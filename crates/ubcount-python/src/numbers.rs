@@ -2,11 +2,10 @@
 
 use std::fmt::Display;
 
-use dashu_int::UBig;
 use pyo3::prelude::*;
 use pyo3::types::PyInt;
 use ubcount::{Count, Fraction};
-use ubcount_cli::embed::Reserve;
+use ubcount_run::Reserve;
 
 use crate::errors::UsageError;
 use crate::literals::to_bytes;
@@ -30,20 +29,17 @@ fn to_count(int: &Bound<'_, PyAny>) -> PyResult<Count> {
     }
     let length = int.call_method0("bit_length")?.extract::<usize>()?.div_ceil(8);
     let bytes = int.call_method1("to_bytes", (length, "little"))?;
-    UBig::from_le_bytes(bytes.extract()?).to_string().parse().map_err(refusal)
+    Ok(Count::from_le_bytes(bytes.extract()?))
+}
+
+pub(crate) fn to_int<'py>(py: Python<'py>, count: &Count) -> PyResult<Bound<'py, PyAny>> {
+    let bytes = to_bytes(py, &count.to_le_bytes())?;
+    py.get_type::<PyInt>().call_method1("from_bytes", (bytes, "little"))
 }
 
 pub(crate) fn to_fraction<'py>(py: Python<'py>, value: &Fraction) -> PyResult<Bound<'py, PyAny>> {
-    let part = |count: Count| parse_natural(py, &count.to_string());
-    let parts = (part(value.numerator())?, part(value.denominator())?);
-    py.import("fractions")?.call_method1("Fraction", parts)
-}
-
-#[pyfunction]
-pub(crate) fn parse_natural<'py>(py: Python<'py>, digits: &str) -> PyResult<Bound<'py, PyAny>> {
-    let _reserve = Reserve::hold();
-    let bytes = digits.parse::<UBig>().map_err(refusal)?.to_le_bytes();
-    py.get_type::<PyInt>().call_method1("from_bytes", (to_bytes(py, &bytes)?, "little"))
+    let parts = (to_int(py, &value.numerator())?, to_int(py, &value.denominator())?);
+    py.import("ubcount._numbers")?.call_method1("coprime_fraction", parts)
 }
 
 #[pyfunction]

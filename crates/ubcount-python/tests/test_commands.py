@@ -1,6 +1,7 @@
 """The four commands, against brute force and against the command line."""
 
 import dataclasses
+import hashlib
 import json
 import subprocess
 import sys
@@ -123,3 +124,17 @@ def test_wrong_values_are_usage_errors(arguments, cause):
 def test_wrong_types_and_keywords_are_type_errors(arguments):
     with pytest.raises(TypeError):
         ubcount.count([[1, 2]], **arguments)
+
+
+def test_a_result_names_its_release_and_its_input():
+    digest = hashlib.sha256(DECODER.read_bytes()).hexdigest()
+    results = [ubcount.count(DECODER), ubcount.support(DECODER, "is"), ubcount.bound(DECODER)]
+    for result in [*results, ubcount.check(DECODER, "ubs", [1, 2, 3])]:
+        assert (result.version, result.input_sha256) == (ubcount.__version__, digest)
+    assert ubcount.count([[1]]).input_sha256 is None
+
+
+def test_a_second_method_confirms_a_count():
+    answer = ubcount.count(DECODER, confirm=True)
+    assert (answer.count, answer.stopped, ubcount.count(DECODER).confirmed_by) == (8, None, None)
+    assert answer.confirmed_by not in (None, answer.technique)

@@ -111,3 +111,17 @@ with Counter(CardEnc.equals(lits=range(1, 9), bound=2), epsilon=0.01) as counter
 """
     printed = subprocess.check_output([sys.executable, "-c", script], text=True)
     assert printed == "28 ubcount.compat.pyapproxmc\n"
+
+
+def test_a_weight_that_is_set_again_leaves_the_other_literal_alone():
+    def count(*settings):
+        counter = pyganak.WeightedCounter()
+        counter.add_clause([1, 2])
+        for lit, weight in settings:
+            counter.set_lit_weight(lit, weight)
+        return counter.count()
+
+    # What pyganak 2.9.0 gives.
+    assert count((1, 0.3), (1, 0.4)) == 1.5
+    assert count((1, 0.3), (-1, 0.2), (1, 0.4)) == 1.0
+    assert count((1, 2), (-1, 3)) == 7.0

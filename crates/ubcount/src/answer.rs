@@ -125,4 +125,9 @@ pub struct Answer {
     pub method: Option<Method>,
     /// The algorithm within that method.
     pub technique: Option<Technique>,
+    /// The [rows](crate::Counter::rows) that the count rests on.
+    pub rows: Vec<&'static str>,
+    /// With [`Counter::confirm`](crate::Counter::confirm): the second algorithm that agrees, unless
+    /// the run was stopped first.
+    pub confirmed_by: Option<Technique>,
 }

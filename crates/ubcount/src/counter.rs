@@ -8,8 +8,9 @@ use ubcount_formula::{Budget, Cancel, Formula, Tolerance, VarSet};
 use ubcount_solver::Backend;
 use ubcount_support::{Finder, Support, SupportKind, Verdict};
 
+use crate::plan::{AnswerObserver, Observers};
 use crate::settings::{Goal, Settings};
-use crate::{Answer, Error, Method, Progress, SupportChoice, plan, tuning};
+use crate::{Answer, Error, Method, Progress, SupportChoice, plan, threads, tuning};
 
 type Observer = dyn Fn(&Progress) + Send + Sync;
 
@@ -18,6 +19,7 @@ type Observer = dyn Fn(&Progress) + Send + Sync;
 pub struct Counter {
     settings: Settings,
     observer: Option<Arc<Observer>>,
+    provisional: Option<Arc<AnswerObserver>>,
 }
 
 impl Counter {
@@ -50,16 +52,40 @@ impl Counter {
         self
     }
 
-    /// The names of the rows that [`row`](Self::row) takes. They may change in any release.
-    #[doc(hidden)]
-    pub fn rows() -> Vec<&'static str> {
-        plan::counting_rows()
+    /// Makes [`count`](Self::count) go on until a second method, of another kind, agrees. See
+    /// [`Answer::confirmed_by`].
+    pub fn confirm(mut self, confirms: bool) -> Self {
+        self.settings.confirms = confirms;
+        self
     }
 
-    /// Runs one row of the roster alone, for fuzzing and for measuring. It may never end.
-    #[doc(hidden)]
+    /// The names of the *rows* that race: each is one method on one form of the formula. They serve to
+    /// test and to measure, and the list changes between releases.
+    pub fn rows() -> Vec<&'static str> {
+        plan::row_names(false)
+    }
+
+    /// The names of the rows that derive those forms.
+    pub fn derivations() -> Vec<&'static str> {
+        plan::row_names(true)
+    }
+
+    /// Runs one of the [`rows`](Self::rows) alone. It may never end.
     pub fn row(mut self, name: &'static str) -> Self {
         self.settings.row = Some(name);
+        self
+    }
+
+    /// Leaves out one of the [`rows`](Self::rows) or [`derivations`](Self::derivations).
+    pub fn without_row(mut self, name: &'static str) -> Self {
+        self.settings.excluded.push(name);
+        self
+    }
+
+    /// Stops the race, with what is known, after this much work: some 10^8 units a second. Unlike a
+    /// time limit, it gives the same answer on every machine.
+    pub fn work_limit(mut self, work: u64) -> Self {
+        self.settings.work_limit = work;
         self
     }
 
@@ -76,7 +102,8 @@ impl Counter {
         self
     }
 
-    /// Runs on a pool of this many threads, not on the current `rayon` pool.
+    /// Runs on a pool of this many threads, not on the current `rayon` pool. If the system refuses
+    /// some, it runs on fewer.
     pub fn threads(mut self, threads: NonZeroUsize) -> Self {
         self.settings.threads = Some(threads);
         self
@@ -103,6 +130,16 @@ impl Counter {
     /// Calls `observer` at each change of phase, and several times a second while counting.
     pub fn on_progress(mut self, observer: impl Fn(&Progress) + Send + Sync + 'static) -> Self {
         self.observer = Some(Arc::new(observer));
+        self
+    }
+
+    /// Calls `observer` once the run has a count but goes on, for an exact one or for a second
+    /// opinion, and with `None` if that count is withdrawn.
+    pub fn on_provisional(
+        mut self,
+        observer: impl Fn(Option<&Answer>) + Send + Sync + 'static,
+    ) -> Self {
+        self.provisional = Some(Arc::new(observer));
         self
     }
 
@@ -160,12 +197,13 @@ impl Counter {
     }
 
     fn run(&self, formula: &Formula, goal: Goal) -> Result<Answer, Error> {
-        let report =
-            |progress: &Progress| self.observer.iter().for_each(|observe| observe(progress));
-        let run = || plan::run(formula, goal, &self.settings, &report, &mut self.budget());
-        let Some(threads) = self.settings.threads else { return Ok(run()) };
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.get()).build();
-        Ok(pool.map_err(|error| Error::Threads(error.to_string()))?.install(run))
+        let progress = |now: &Progress| self.observer.iter().for_each(|observe| observe(now));
+        let observers = Observers { progress: &progress, provisional: self.provisional.as_deref() };
+        let run = || plan::run(formula, goal, &self.settings, observers, &mut self.budget());
+        match self.settings.threads {
+            Some(threads) => threads::on_at_most(threads, run)?,
+            None => run(),
+        }
     }
 }
 

@@ -12,7 +12,10 @@ pub enum Error {
     /// A variable is not one of the formula's.
     #[error("the formula has no variable {0}")]
     UnknownVariable(Var),
-    /// The system refused to start the threads.
+    /// The system refused even one thread, and the calling one cannot serve.
     #[error("cannot start threads: {0}")]
     Threads(String),
+    /// Two methods have given results that cannot both hold. That is a fault in this library.
+    #[error("two methods disagree: {0}")]
+    Disagreement(String),
 }

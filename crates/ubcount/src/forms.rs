@@ -30,6 +30,17 @@ pub(crate) enum Form {
     Dominated,
 }
 
+impl Form {
+    /// This form and those that it comes from, but for the given one.
+    pub(crate) fn lineage(self) -> Vec<Self> {
+        match self {
+            Self::Given => Vec::new(),
+            Self::Pinned | Self::Intensified => vec![self, Self::Restricted],
+            _ => vec![self],
+        }
+    }
+}
+
 pub(crate) fn completed(setup: &Setup<'_>, budget: &mut Budget) -> Option<Problem> {
     let (formula, circuit) = setup.problem.circuit()?.completed(&setup.problem.formula, budget)?;
     tracing::info!(inputs = circuit.inputs().len(), guesses = circuit.has_guesses(), "completed");

@@ -27,6 +27,7 @@ mod plan;
 mod problem;
 mod progress;
 mod settings;
+mod threads;
 mod tuning;
 
 pub use answer::{Answer, Bounds, Guarantee, SupportSummary, Technique};
@@ -35,8 +36,8 @@ pub use error::Error;
 pub use progress::{Phase, Progress};
 pub use settings::{Method, SupportChoice};
 pub use ubcount_formula::{
-    Cancel, Count, Formula, Fraction, Lit, ParseCountError, Tolerance, ToleranceError, Var, VarSet,
-    Xor,
+    Cancel, Count, Decimal, Formula, Fraction, Lit, ParseCountError, Rounding, Tolerance,
+    ToleranceError, Var, VarSet, Xor,
 };
 pub use ubcount_solver::Backend;
 pub use ubcount_support::{Support, SupportKind, Verdict};

@@ -5,6 +5,7 @@
 //! answer rightly, so any rule for choosing among them does too (`docs/guarantees.md`).
 
 mod attempt;
+mod confirm;
 #[cfg(test)]
 mod conformance;
 mod crew;
@@ -22,45 +23,81 @@ use ubcount_formula::{Budget, Count, Formula, Fraction, Interval, Real, VarSet};
 
 use self::crew::Crew;
 use self::finding::Finding;
+use self::ledger::Conflict;
 use self::part::Part;
-pub(crate) use self::roster::counting_rows;
+pub(crate) use self::roster::row_names;
 use self::scale::Scale;
 use self::split::Split;
 use crate::settings::{Goal, Settings};
-use crate::{Answer, Guarantee, Method, Phase, Progress, SupportChoice, SupportSummary, tuning};
+use crate::{
+    Answer, Error, Guarantee, Method, Phase, Progress, SupportChoice, SupportSummary, Technique,
+    tuning,
+};
+
+pub(crate) type AnswerObserver = dyn Fn(Option<&Answer>) + Send + Sync;
+
+/// Who is told of a run while it works.
+#[derive(Clone, Copy)]
+pub(crate) struct Observers<'a> {
+    pub(crate) progress: &'a (dyn Fn(&Progress) + Sync),
+    /// Gets a count that a stop would give, and `None` if that is withdrawn.
+    pub(crate) provisional: Option<&'a AnswerObserver>,
+}
+
+impl Observers<'_> {
+    const NONE: Self = Self { progress: &|_| {}, provisional: None };
+}
 
 pub(crate) fn run(
     formula: &Formula,
     goal: Goal,
     settings: &Settings,
-    report: &(dyn Fn(&Progress) + Sync),
+    observers: Observers<'_>,
     budget: &mut Budget,
-) -> Answer {
+) -> Result<Answer, Error> {
+    if goal == Goal::Count && settings.confirms {
+        confirm::count(settings, observers, |settings, observers| {
+            once(formula, goal, settings, observers, budget)
+        })
+    } else {
+        once(formula, goal, settings, observers, budget)
+    }
+}
+
+fn once(
+    formula: &Formula,
+    goal: Goal,
+    settings: &Settings,
+    observers: Observers<'_>,
+    budget: &mut Budget,
+) -> Result<Answer, Error> {
+    let scale = Scale::of(formula);
     if !formula.is_weighted() {
-        return race(formula, goal, settings, report, budget);
+        return Ok(race(formula, scale, goal, settings, observers, budget)?);
     }
     let mut lowered = formula.clone();
     lowered.lower_weights();
-    let mut answer = race(&lowered, goal, settings, report, budget);
+    let mut answer = race(&lowered, scale, goal, settings, observers, budget)?;
     let has_zeros =
         lowered.clauses().len() > formula.clauses().len() || lowered.multiplier().is_zero();
     if has_zeros && answer.weighted_count.as_ref().is_some_and(Fraction::is_zero) {
         let plain = formula.projected_on(VarSet::new());
-        answer.is_satisfiable = race(&plain, Goal::Count, settings, &|_| {}, budget).is_satisfiable;
+        let decided = once(&plain, Goal::Count, settings, Observers::NONE, budget)?;
+        answer.is_satisfiable = decided.is_satisfiable;
     }
-    answer
+    Ok(answer)
 }
 
 /// No whole weight of `formula` is 0.
 fn race(
     formula: &Formula,
+    scale: Scale<'_>,
     goal: Goal,
     settings: &Settings,
-    report: &(dyn Fn(&Progress) + Sync),
+    observers: Observers<'_>,
     budget: &mut Budget,
-) -> Answer {
-    let scale = Scale::of(formula);
-    report(&Progress {
+) -> Result<Answer, Conflict> {
+    (observers.progress)(&Progress {
         phase: Phase::Simplify,
         support: None,
         rounds_done: 0,
@@ -71,20 +108,26 @@ fn race(
 
     let Split { settled, open } = split::split(formula, settings, budget);
     let crew = &Crew::new(budget);
-    let parts = Part::all(open, goal, settings, crew);
+    let parts = Part::all(open, goal, settings, crew)?;
     let mut plan = Plan { settings, scale, settled, parts };
     tracing::info!(parts = plan.parts.len(), work = budget.spent(), "simplified");
-    crew.employ(|scope| plan.take_turns(goal, report, budget, (crew, scope)));
-    report(&plan.progress());
+    crew.employ(|scope| plan.take_turns(goal, observers, budget, (crew, scope)))?;
+    (observers.progress)(&plan.progress());
     let mut answer = plan.answer(goal == Goal::Bound && !budget.is_cancelled());
     // A multiplier of 0 hides whether there is a model.
     answer.is_satisfiable.take_if(|_| formula.multiplier().is_zero());
-    answer
+    Ok(answer)
+}
+
+impl From<Conflict> for Error {
+    fn from(Conflict { rows: [higher, lower], .. }: Conflict) -> Self {
+        Self::Disagreement(format!("'{higher}' finds more models than '{lower}' allows"))
+    }
 }
 
 struct Plan<'a> {
     settings: &'a Settings,
-    scale: Scale,
+    scale: Scale<'a>,
     /// The factor that simplification and the small components gave.
     settled: Finding,
     /// The rest, the largest last.
@@ -95,13 +138,19 @@ impl Plan<'_> {
     fn take_turns<'a>(
         &mut self,
         goal: Goal,
-        report: &dyn Fn(&Progress),
+        observers: Observers<'_>,
         limits: &Budget,
         (crew, scope): (&'a Crew, &Scope<'a>),
-    ) {
+    ) -> Result<(), Conflict> {
         // The work so far, and when the upper bound last fell by a bit, with its value then.
         let (mut spent, mut last_fall) = (0, (0, f64::INFINITY));
-        while self.is_open() && !limits.is_cancelled() {
+        let mut had_count = false;
+        while self.is_open() && !limits.is_cancelled() && spent < self.settings.work_limit {
+            if let Some(tell) = observers.provisional
+                && std::mem::replace(&mut had_count, self.has_count()) != had_count
+            {
+                tell(had_count.then(|| self.answer(false)).as_ref());
+            }
             let can_stop =
                 |part: &Part| self.settings.method == Method::Auto || part.ledger.has_estimate();
             let progress_until =
@@ -116,13 +165,28 @@ impl Plan<'_> {
             {
                 last_fall = (spent, upper);
             }
-            report(&progress);
+            (observers.progress)(&progress);
             let jobs = |turns| {
                 self.parts.iter().enumerate().flat_map(move |(at, part)| part.jobs(at, turns))
             };
             crew.serve((0..=tuning::TURNS_AHEAD).flat_map(jobs).collect(), scope);
-            spent += self.parts.iter_mut().map(|part| part.end_turn(crew)).sum::<u64>();
+            for part in &mut self.parts {
+                spent += part.end_turn(crew)?;
+            }
         }
+        Ok(())
+    }
+
+    /// Whether a stop would give a count.
+    fn has_count(&self) -> bool {
+        self.parts.iter().all(|part| part.ledger.two_sided().is_some()) || self.middle().is_some()
+    }
+
+    /// A count from the bounds on the whole. They can be close enough though those of some part are not
+    /// within its share of the tolerance, or though the method that was asked for has not ended.
+    fn middle(&self) -> Option<Count> {
+        (self.settings.method != Method::Exact).then_some(())?;
+        ledger::middle(&self.interval(), self.settings.tolerance.epsilon())
     }
 
     fn is_open(&self) -> bool {
@@ -137,7 +201,7 @@ impl Plan<'_> {
 
     fn interval(&self) -> Interval {
         let settled = Interval::exactly(self.settled.count.clone());
-        self.parts.iter().fold(settled, |product, part| product.times(&part.ledger.interval))
+        self.parts.iter().fold(settled, |product, part| product.times(part.ledger.interval()))
     }
 
     /// The product of a guess for each part, inside its bounds.
@@ -145,7 +209,7 @@ impl Plan<'_> {
         let guess = |Part { ledger, .. }: &Part| {
             let guess =
                 ledger.two_sided().map(|finding| Real::from(&finding.count)).or(ledger.guess)?;
-            Some(guess.max(ledger.interval.lower().into()).min(ledger.interval.upper().into()))
+            Some(guess.max(ledger.interval().lower().into()).min(ledger.interval().upper().into()))
         };
         let product =
             self.parts.iter().map(guess).product::<Option<Real>>()? * (&self.settled.count).into();
@@ -190,6 +254,8 @@ impl Plan<'_> {
             support,
             method: None,
             technique: None,
+            rows: Vec::new(),
+            confirmed_by: None,
         };
         let of_part = |Part { ledger, .. }: &Part| {
             if may_bound { Some(ledger.best_bound()) } else { ledger.two_sided() }
@@ -198,14 +264,29 @@ impl Plan<'_> {
             Some(zero) => Some(vec![Finding { guarantee: Guarantee::Exact, ..zero.clone() }]),
             None => self.parts.iter().map(of_part).collect(),
         };
-        let Some(findings) = findings else { return stopped };
-        let whole =
-            Count::product(findings.iter().chain([&self.settled]).map(|one| one.count.clone()));
+        let is_two_sided = |one: &Finding| one.guarantee != Guarantee::UpperBound;
+        let lacks_count = !findings.as_ref().is_some_and(|all| all.iter().all(is_two_sided));
+        let (whole, findings) = match (lacks_count.then(|| self.middle()).flatten(), findings) {
+            (Some(whole), _) => {
+                let from_bounds = |part: &Part| Finding {
+                    guarantee: Guarantee::Approximate,
+                    method: Method::Bounds,
+                    technique: Technique::BestBound,
+                    ..part.ledger.best_bound()
+                };
+                (whole, self.parts.iter().map(from_bounds).collect())
+            }
+            (None, Some(findings)) => {
+                let factors = findings.iter().chain([&self.settled]).map(|one| one.count.clone());
+                (Count::product(factors), findings)
+            }
+            (None, None) => return stopped,
+        };
         let weakest = findings.iter().max_by_key(|one| one.weakness()).unwrap_or(&self.settled);
-        let is_two_sided = weakest.guarantee != Guarantee::UpperBound;
+        let is_two_sided = is_two_sided(weakest);
         let mut interval = Interval::exactly(whole.clone());
         if weakest.guarantee != Guarantee::Exact {
-            let around = interval.widened(Real::new(1.0 + self.settings.tolerance.epsilon()));
+            let around = ledger::around(&whole, self.settings.tolerance.epsilon());
             interval = self.interval();
             interval.cap(around.upper().clone());
             interval.raise(if is_two_sided {
@@ -228,6 +309,8 @@ impl Plan<'_> {
             support: Some(self.joined(findings.iter().map(|finding| finding.support))),
             method: Some(forced.unwrap_or(weakest.method)),
             technique: Some(weakest.technique),
+            rows: findings.iter().flat_map(|finding| finding.rows.clone()).collect(),
+            confirmed_by: None,
         }
     }
 }

@@ -2,6 +2,8 @@
 
 use std::num::NonZeroUsize;
 
+use rand::{RngExt, SeedableRng};
+use rand_pcg::Pcg64;
 use ubcount_formula::{Cancel, Tolerance};
 use ubcount_solver::Backend;
 
@@ -61,12 +63,29 @@ pub(crate) struct Settings {
     pub(crate) method: Method,
     /// The only row of the roster that may count.
     pub(crate) row: Option<&'static str>,
+    /// The rows that may not run.
+    pub(crate) excluded: Vec<&'static str>,
+    pub(crate) confirms: bool,
+    /// Whether to skip simplification.
+    pub(crate) is_as_written: bool,
+    /// Whether every estimate waits a while for an exact count.
+    pub(crate) prefers_exact: bool,
+    /// The work of the race after which it stops.
+    pub(crate) work_limit: u64,
     pub(crate) backend: Backend,
     pub(crate) conflicts: Option<u64>,
     pub(crate) threads: Option<NonZeroUsize>,
     pub(crate) memory: usize,
     pub(crate) cancel: Cancel,
     pub(crate) support_cancel: Cancel,
+}
+
+impl Settings {
+    /// A seed for `purpose`, unrelated to that for any other.
+    pub(crate) fn seed_for(&self, purpose: &str) -> u64 {
+        let mix = |seed: u64, byte: u8| Pcg64::seed_from_u64(seed ^ u64::from(byte)).random();
+        purpose.bytes().fold(mix(self.seed, 0), mix)
+    }
 }
 
 impl Default for Settings {
@@ -77,6 +96,11 @@ impl Default for Settings {
             support: SupportChoice::default(),
             method: Method::default(),
             row: None,
+            excluded: Vec::new(),
+            confirms: false,
+            is_as_written: false,
+            prefers_exact: false,
+            work_limit: u64::MAX,
             backend: Backend::default(),
             conflicts: None,
             threads: None,

@@ -28,6 +28,20 @@ pub(crate) const EXACT_BITS: usize = 4096;
 /// A shorter XOR is more likely a gate than a part of a linear system.
 pub(crate) const LONG_XOR: usize = 8;
 
+/// The share of δ that three rounds of hashing need at the default tolerance. Five take far longer.
+pub(crate) const HASHING_SHARE: f64 = 0.72;
+/// A bound by Markov's inequality is wrong almost as often as its risk allows, and then by far. So all
+/// such bounds get δ/1000: this much here, and at most as much within hashing.
+pub(crate) const MARKOV_SHARE: f64 = 1.0 / 2000.0;
+/// After each conflict among random claims, the fresh attempts get this share of the last ones' δ.
+/// So many conflicts in a row have a chance below 10^-18, and are taken for a fault.
+pub(crate) const RETRY_SHARE: f64 = 1.0 / 16.0;
+pub(crate) const MOST_CONFLICTS: u32 = 6;
+/// A second method gets this much work on the input as written, before it may simplify.
+pub(crate) const AS_WRITTEN_WORK: u64 = 200_000_000;
+/// The share of δ for each count that decides between a first and a second opinion.
+pub(crate) const REFEREE_SHARE: f64 = 1e-8;
+
 /// The `support` command ends within seconds.
 pub(crate) const SUPPORT_COMMAND: Work = work(300_000_000, 60);
 /// A support search for counting: only the easy refutations matter, not minimality.

@@ -190,3 +190,25 @@ fn theorem_2_sometimes_only_the_projection_will_do() {
         }
     }
 }
+
+#[test]
+fn one_odd_input_in_a_million_is_counted() {
+    for seed in 0..60 {
+        let (formula, truth) = ubcount_tests::rare::rare(seed);
+        for row in ["sweep", "completed sweep"] {
+            let answer = Counter::new().row(row).count(&formula).unwrap();
+            assert!(answer.count.is_none_or(|count| count == truth), "seed {seed}, {row}");
+        }
+        let exact = Counter::new().method(Method::Exact).count(&formula).unwrap();
+        assert_eq!(exact.count, Some(truth), "seed {seed}");
+    }
+}
+
+#[test]
+fn a_stop_before_the_second_opinion_keeps_the_count() {
+    let (formula, truth) = ubcount_tests::tangles::tangle(2, false);
+    let cancel = Cancel::new();
+    let counter = Counter::new().method(Method::Exact).confirm(true).cancel(cancel.clone());
+    let answer = counter.on_provisional(move |_| cancel.cancel()).count(&formula).unwrap();
+    assert_eq!((answer.count, answer.confirmed_by), (Some(truth), None));
+}

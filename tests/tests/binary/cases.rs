@@ -106,7 +106,7 @@ fn options_change_what_is_read() {
 #[test]
 fn quiet_hides_warnings_and_verbose_shows_steps() {
     assert_eq!(run("-q too-few-clauses-declared.cnf").with_status(0).stderr, "");
-    run("-q no-header.cnf").assert_fails(1, "p cnf");
+    run("-q word-in-clause.cnf").assert_fails(1, "expected a literal");
     let verbose = run("-v clean.cnf --format json").with_status(0);
     assert!(verbose.stderr.contains("read the formula") && verbose.json()["count"] == "12");
 }

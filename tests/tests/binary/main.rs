@@ -3,6 +3,7 @@
 #![cfg(unix)]
 
 mod cases;
+mod confirm;
 mod documents;
 mod formats;
 mod limits;

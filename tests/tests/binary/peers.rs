@@ -10,7 +10,7 @@ use crate::limits::hard;
 use crate::process::{BINARY, Outcome, case, command, feed, linked, run};
 
 /// Command lines from public scripts, and what each script then looks for in the output.
-const CALLERS: [(&str, &str, &str); 11] = [
+const CALLERS: [(&str, &str, &str); 13] = [
     ("approxmc", "--epsilon=0.9 --delta=0.1 --seed=3 clean.cnf", "^s mc 12$"),
     ("approxmc", "--detachxor=0 clean.cnf", "^s mc 12$"),
     ("approxmc", "", "^s SATISFIABLE$"),
@@ -26,6 +26,8 @@ const CALLERS: [(&str, &str, &str); 11] = [
         "^c s pac guarantees epsilon: 0 delta: 0$",
     ),
     ("ganak", "-cs 8000 -t 1200 clean.cnf", "^s mc 12$"),
+    ("ganak", "--optindep 1 --backbonepuura 0 clean.cnf", "^c s exact arb int 12$"),
+    ("approxmc", "--emptyocc 0 clean.cnf", "^s mc 12$"),
 ];
 
 /// Variable 1 is universal and has 2 values; 2 and 3 are existential and have 3.

@@ -39,7 +39,7 @@ pub(crate) fn capped(args: &str, megabytes: usize) -> Command {
 
 /// No file can grow past one block, so writing fails part way, as on a full disk.
 pub(crate) fn short_of_disk(args: &str) -> Command {
-    after("trap '' XFSZ && ulimit -f 1", args)
+    after("ulimit -f 1", args)
 }
 
 /// Like [`command`], through a `link` to the binary.

@@ -33,12 +33,15 @@ pub(crate) struct Entry {
 }
 
 impl Entry {
+    pub(crate) fn formula(&self) -> Result<Formula> {
+        Ok(Reader::new().weights(true).read_path(&self.path)?.formula)
+    }
+
     /// Reads the file, which also brings it into the page cache for the first run.
     pub(super) fn instance(&self) -> Result<&Instance> {
         let file_sha256 = sha256(&self.path)?;
         Ok(self.instance.get_or_init(|| {
-            let formula = Reader::new().weights(true).read_path(&self.path).ok();
-            let formula = formula.map(|parsed| parsed.formula);
+            let formula = self.formula().ok();
             Instance {
                 file: self.name.clone(),
                 family: self.name.split_once('/').map_or(NO_FAMILY, |(family, _)| family).into(),
@@ -47,6 +50,26 @@ impl Entry {
                 projected: formula.map(|formula| formula.projection().len()),
             }
         }))
+    }
+}
+
+/// The options that select some formulas of a corpus.
+#[derive(clap::Args)]
+pub(crate) struct Selection {
+    /// The formulas, as DIR/family/file
+    #[arg(long, value_name = "DIR")]
+    pub(crate) corpus: PathBuf,
+    /// Take only the files named in LIST, one a line, as family/file
+    #[arg(long, value_name = "LIST")]
+    files: Option<PathBuf>,
+    /// Take only the files whose family/file contains one of these texts
+    #[arg(long, value_name = "TEXT,...", value_delimiter = ',')]
+    filter: Vec<String>,
+}
+
+impl Selection {
+    pub(crate) fn entries(&self) -> Result<Vec<Entry>> {
+        entries(&self.corpus, self.files.as_deref(), &self.filter)
     }
 }
 

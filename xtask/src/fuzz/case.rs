@@ -8,7 +8,7 @@ use rand_pcg::Pcg64;
 use ubcount::{
     Backend, Count, Counter, Formula, Method, SupportChoice, SupportKind, Tolerance, VarSet,
 };
-use ubcount_tests::{brute_force, circuits, encodings, puzzles, random, tangles};
+use ubcount_tests::{brute_force, circuits, encodings, puzzles, random, rare, tangles};
 
 use crate::generate::projected_gates;
 
@@ -26,6 +26,8 @@ const MID_SIZE_SHARE: f64 = 0.08;
 const PUZZLE_SHARE: f64 = 0.06;
 /// The share of formulas on which a search takes thousands of steps.
 const TANGLE_SHARE: f64 = 0.05;
+/// The share of circuits with one odd input in a million.
+const RARE_SHARE: f64 = 0.02;
 /// A row that runs alone may never end, so it is stopped after this many turns.
 const TURNS_ALONE: usize = 8;
 /// Hashing or sampling alone can take minutes on a larger formula, and is stopped after this many.
@@ -71,6 +73,7 @@ pub(super) struct Case {
     pub(super) cancel_after: Option<usize>,
     /// Whether support searches start cancelled.
     pub(super) cancels_support: bool,
+    pub(super) confirms: bool,
 }
 
 /// The questions about one formula, and its models if it is small. `weighted` is the chance that it
@@ -82,8 +85,8 @@ pub(super) fn draw(weighted: f64, rng: &mut Pcg64) -> (Vec<Case>, Vec<u32>) {
         if [Method::Hashing, Method::Sampling].contains(&case.method) {
             case.cancel_after.get_or_insert(TURNS_FORCED);
         }
-        let mut cases = vec![alone(&case, &[], rng), alone(&case, &[], rng)];
-        cases.extend([alone(&case, suited, rng), case]);
+        let mut cases = vec![alone(&case, &[], rng)];
+        cases.extend([alone(&case, suited, rng), alone(&case, suited, rng), case]);
         return (cases, Vec::new());
     }
     let (mut formula, models) = formula(rng);
@@ -105,6 +108,8 @@ fn larger_formula(
         (puzzles::puzzle(rng.random(), is_weighted), &["choice"])
     } else if rng.random_bool(TANGLE_SHARE) {
         (tangles::tangle(rng.random(), is_weighted), &["dense", "frontier", "stratified"])
+    } else if !is_weighted && rng.random_bool(RARE_SHARE) {
+        (rare::rare(rng.random()), &["sweep", "completed"])
     } else if is_weighted || !rng.random_bool(MID_SIZE_SHARE) {
         return None;
     } else if rng.random_ratio(1, 3) {
@@ -124,6 +129,7 @@ fn alone(case: &Case, words: &[&str], rng: &mut Pcg64) -> Case {
         method: Method::Auto,
         support: SupportChoice::Auto,
         cancel_after: Some(TURNS_ALONE),
+        confirms: false,
         ..case.clone()
     }
 }
@@ -218,6 +224,7 @@ fn with_settings(formula: &Formula, mut question: Question, rng: &mut Pcg64) -> 
         through_text: rng.random_ratio(1, 4),
         cancel_after: rng.random_ratio(1, 10).then(|| rng.random_range(0..5)).or(limit),
         cancels_support: rng.random_ratio(1, 16),
+        confirms: !is_extreme && formula.var_count() <= MOST_VARS && rng.random_ratio(1, 6),
     }
 }
 
@@ -246,6 +253,7 @@ impl fmt::Display for Case {
                     self.tolerance.delta(),
                     self.seed
                 )?;
+                self.confirms.then(|| write!(f, " --confirm")).transpose()?;
             }
         }
         self.conflicts.map_or(Ok(()), |conflicts| write!(f, " --conflicts {conflicts}"))?;

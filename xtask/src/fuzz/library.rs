@@ -68,6 +68,7 @@ fn counter(case: &Case, cancel: &Cancel, reported: &Arc<Mutex<Vec<Bounds>>>) -> 
         .solver(case.backend)
         .tolerance(case.tolerance)
         .seed(case.seed)
+        .confirm(case.confirms)
         .memory_hint(case.memory.unwrap_or(usize::MAX))
         .support_cancel(support_cancel)
         .cancel(cancel.clone())

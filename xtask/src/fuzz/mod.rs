@@ -4,11 +4,11 @@
 //! and fails only if it keeps missing; all misses together must also stay within δ.
 
 mod case;
+mod changes;
 mod library;
 mod oracle;
 mod shrink;
 mod tally;
-mod workers;
 
 use std::panic::{self, AssertUnwindSafe};
 use std::path::PathBuf;
@@ -19,12 +19,13 @@ use rand::SeedableRng;
 use rand_pcg::Pcg64;
 use ubcount_tests::brute_force;
 
+use crate::bench::corpus;
 use crate::whole_file;
+use crate::workers::Workers;
 use case::Case;
 use library::Reply;
 use oracle::Outcome;
 use tally::{Chances, Tally};
-use workers::Workers;
 
 /// The other seeds for a case that missed: enough to convict one that always does at δ = 0.4.
 const RETRIES: u64 = 60;
@@ -48,6 +49,9 @@ pub(crate) struct Options {
     /// Formulas tried at a time
     #[arg(long, short, value_name = "N", default_value = "1")]
     jobs: std::num::NonZeroUsize,
+    /// Take the formulas in DIR/family/file, and change them in ways whose effect on the count is known
+    #[arg(long, value_name = "DIR")]
+    corpus: Option<PathBuf>,
     /// Where a shrunk failure is written
     #[arg(long, value_name = "DIR", default_value = "target/fuzz")]
     out: PathBuf,
@@ -61,6 +65,9 @@ fn share(text: &str) -> Result<f64, &'static str> {
 type Subject = fn(&Case) -> Result<Reply>;
 
 pub(crate) fn run(options: &Options) -> Result<()> {
+    if let Some(folder) = &options.corpus {
+        return changes::run(&corpus::entries(folder, None, &[])?, options);
+    }
     // A panic is reported once, for the shrunk case.
     panic::set_hook(Box::new(|_| {}));
     let tally = fuzz(options, library::ask);

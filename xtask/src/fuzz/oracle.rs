@@ -45,6 +45,8 @@ fn count(case: &Case, models: &[u32], answer: &Answer, reported: &[Bounds]) -> R
     let estimate = answer.estimate_log2;
     ensure!(estimate.is_none() || lower <= estimate && estimate <= upper, "malformed: {answer:?}");
     let is_count = matches!(case.question, Question::Count);
+    let needs_second = is_count && case.confirms && case.cancel_after.is_none();
+    ensure!(answer.confirmed_by.is_some() || !needs_second, "no second opinion: {answer:?}");
     let is_allowed = match answer.guarantee {
         Guarantee::Exact => true,
         Guarantee::Approximate => case.method != Method::Exact,

@@ -14,6 +14,7 @@ fn options(cases: u32, folder: &TempDir) -> Options {
         first: 0,
         weighted: 0.25,
         jobs: NonZeroUsize::MIN,
+        corpus: None,
         out: folder.path().into(),
     }
 }
@@ -140,4 +141,20 @@ fn wrong_supports_wrong_witnesses_and_panics_are_caught() {
         let (message, formula) = caught(subject);
         assert!(message.contains(complaint) && formula.var_count() <= 4, "{message}: {formula:?}");
     }
+}
+
+#[test]
+fn changed_formulas_pass_and_catch_a_count_that_is_one_short() {
+    let one_short = |formula: &Formula, seed| {
+        let mut answer = changes::count(formula, seed)?;
+        answer.count = answer.count.map(|count| count.saturating_sub(&Count::ONE));
+        Ok(answer)
+    };
+    let mut caught = 0;
+    for seed in 0..8 {
+        let formula = ubcount_tests::tangles::tangle(seed, seed % 4 == 0).0;
+        assert_eq!(changes::check(&formula, seed, changes::count).unwrap(), 6);
+        caught += usize::from(changes::check(&formula, seed, one_short).is_err());
+    }
+    assert!(caught >= 3, "{caught}");
 }

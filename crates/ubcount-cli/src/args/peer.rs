@@ -8,13 +8,13 @@ use std::collections::VecDeque;
 use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 
-use ubcount::Method;
+use ubcount::{Method, Tolerance};
+use ubcount_run::{Failure, Options, Projection, Weighting};
 
 use self::flags::Meaning;
-use crate::args::values::{self, Projection};
-use crate::args::{Command, Options, Source};
-use crate::exit::{Failure, Status};
-use crate::input::Weighting;
+use crate::args::{Command, Invocation, Output, Source, values};
+use crate::exit::Status;
+use crate::output::print;
 use crate::output::report::Format;
 
 pub(crate) const HINT: &str = "hint: that is a flag of ApproxMC or Ganak; `ubcount approxmc ARGS` and `ubcount ganak ARGS` take theirs";
@@ -59,14 +59,17 @@ impl Peer {
         }
     }
 
-    fn defaults(self) -> Options {
-        let common = Options { prefers_forall: true, ..Options::default() };
-        match self {
+    fn parser(self, words: VecDeque<OsString>) -> Parser {
+        let (mut options, epsilon) = (Options::default(), Tolerance::default().epsilon());
+        options.prefers_forall = true;
+        let (format, delta) = match self {
             Self::ApproxMc => {
-                Options { format: Format::ApproxMc, weighting: Weighting::Refused, ..common }
+                options.weighting = Weighting::Refused;
+                (Format::ApproxMc, Tolerance::default().delta())
             }
-            Self::Ganak => Options { format: Format::Ganak, delta: GANAK_DELTA, ..common },
-        }
+            Self::Ganak => (Format::Ganak, GANAK_DELTA),
+        };
+        Parser { peer: self, words, options, format, epsilon, delta }
     }
 
     fn help(self) -> String {
@@ -76,12 +79,11 @@ impl Peer {
 }
 
 /// The command, if the program's name or its first argument is that of a peer.
-pub(crate) fn parse(words: &[OsString]) -> Option<Result<(Command, Options), Failure>> {
+pub(crate) fn parse(words: &[OsString]) -> Option<Result<Invocation, Failure>> {
     let (program, rest) = words.split_first()?;
     let by_link = Path::new(program).file_stem().and_then(Peer::named).map(|peer| (peer, rest));
     let (peer, rest) = by_link.or_else(|| Some((Peer::named(rest.first()?)?, &rest[1..])))?;
-    let words = rest.iter().cloned().collect();
-    Some(Parser { peer, words, options: peer.defaults(), must_be_exact: false }.parse())
+    Some(peer.parser(rest.iter().cloned().collect()).parse())
 }
 
 /// Whether `words`, which plain `ubcount` has refused, seem to be meant for a peer.
@@ -99,11 +101,14 @@ struct Parser {
     peer: Peer,
     words: VecDeque<OsString>,
     options: Options,
-    must_be_exact: bool,
+    format: Format,
+    /// If either is 0, the count must be exact.
+    epsilon: f64,
+    delta: f64,
 }
 
 impl Parser {
-    fn parse(mut self) -> Result<(Command, Options), Failure> {
+    fn parse(mut self) -> Result<Invocation, Failure> {
         let mut files: Vec<PathBuf> = Vec::new();
         while let Some(word) = self.words.pop_front() {
             match &*word.to_string_lossy() {
@@ -124,11 +129,14 @@ impl Parser {
             let (first, second) = (first.display(), second.display());
             return Err(Failure::Usage(format!("expected one file, found {first} and {second}")));
         }
-        let Self { peer, mut options, must_be_exact, .. } = self;
-        if must_be_exact || (peer == Peer::Ganak && options.exact_time.is_none()) {
+        let Self { peer, mut options, format, epsilon, delta, .. } = self;
+        let tolerance = Tolerance::new(epsilon, delta).ok();
+        options.tolerance = tolerance.unwrap_or_default();
+        if tolerance.is_none() || (peer == Peer::Ganak && options.exact_time.is_none()) {
             (options.method, options.exact_time) = (Method::Exact, None);
         }
-        Ok((Command::Count(Source { file: files.pop().unwrap_or("-".into()) }), options))
+        let command = Command::Count(Source { file: files.pop().unwrap_or("-".into()) });
+        Ok(Invocation { command, options, output: Output { format, verbose: 0, quiet: false } })
     }
 
     /// Applies a flag, with its value after `=`, after its one letter, or in the next word.
@@ -141,7 +149,9 @@ impl Parser {
         }
         .ok_or_else(|| format!("not a flag that `ubcount {}` knows", self.peer.name()))?;
         match (meaning, attached) {
-            (Meaning::Switch(..) | Meaning::Tuning(0), Some(_)) => Err("it takes no value".into()),
+            (Meaning::IgnoreWeights | Meaning::ProjectAll | Meaning::Tuning(0), Some(_)) => {
+                Err("it takes no value".into())
+            }
             _ => {
                 attached.into_iter().for_each(|value| self.words.push_front(value.into()));
                 self.apply(meaning)
@@ -151,25 +161,25 @@ impl Parser {
 
     fn apply(&mut self, meaning: Meaning) -> Result<(), String> {
         match meaning {
-            Meaning::Option(name) => {
-                let value = self.value()?;
-                self.options.set(name, &value)?;
+            Meaning::Seed => self.options.seed = values::whole(&self.value()?, 0)?,
+            Meaning::Epsilon => self.epsilon = self.zero_or(values::epsilon)?,
+            Meaning::Delta => self.delta = self.zero_or(values::delta)?,
+            Meaning::Timeout => {
+                self.options.timeout = Some(values::positive_seconds(&self.value()?)?)
             }
-            Meaning::Tolerance(name) => match self.value()? {
-                value if value.parse() == Ok(0.0) => self.must_be_exact = true,
-                value => self.options.set(name, &value)?,
-            },
-            Meaning::Switch(name, value) => self.options.set(name, value)?,
+            Meaning::Memory => self.options.memory_limit = Some(values::megabytes(&self.value()?)?),
+            Meaning::IgnoreWeights => self.options.ignore_weights = true,
+            Meaning::ProjectAll => self.options.project = Some(Projection::All),
             Meaning::Unproject => {
                 self.options.project =
                     (values::number(&self.value()?)? != 0.0).then_some(Projection::All);
             }
             Meaning::Threads => match self.value()? {
                 value if value == "-1" => self.options.threads = None,
-                value => self.options.set("threads", &value)?,
+                value => self.options.threads = Some(values::whole(&value, 1)?),
             },
             Meaning::Mode => {
-                (self.options.weighting, self.options.format) = match &*self.value()? {
+                (self.options.weighting, self.format) = match &*self.value()? {
                     "0" => (Weighting::Refused, Format::Ganak),
                     "1" => (Weighting::Always, Format::Ganak),
                     "7" => (Weighting::Always, Format::GanakFloat),
@@ -193,6 +203,11 @@ impl Parser {
         Ok(())
     }
 
+    fn zero_or(&mut self, parse: fn(&str) -> Result<f64, String>) -> Result<f64, String> {
+        let value = self.value()?;
+        if value.parse() == Ok(0.0) { Ok(0.0) } else { parse(&value) }
+    }
+
     fn value(&mut self) -> Result<String, String> {
         // Swallowing the next flag would silently drop it.
         let value = self.words.pop_front_if(|word| !word.as_encoded_bytes().starts_with(b"--"));
@@ -202,7 +217,7 @@ impl Parser {
 
 /// Prints `text` and ends the process, or tells why it cannot.
 fn answer(text: &str) -> Failure {
-    match crate::program::print(text.as_bytes()) {
+    match print(text.as_bytes()) {
         Ok(()) => Status::Done.exit(),
         Err(failure) => failure,
     }

@@ -4,53 +4,13 @@ use std::path::PathBuf;
 use std::str::FromStr;
 use std::time::Duration;
 
-use ubcount::{Tolerance, Var, VarSet};
-use ubcount_dimacs::limits;
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use ubcount::Tolerance;
+use ubcount_run::Named;
 
-/// The value of `--project`.
-#[derive(Clone)]
-pub(crate) enum Projection {
-    All,
-    /// The `e` lines of QDIMACS.
-    Exists,
-    /// Its `a` lines.
-    Forall,
-    Only(VarSet),
-}
-
-pub(crate) fn projection(text: &str) -> Result<Projection, String> {
-    match text {
-        "all" => Ok(Projection::All),
-        "exists" | "e" => Ok(Projection::Exists),
-        "forall" | "a" => Ok(Projection::Forall),
-        _ => match variables(text)? {
-            // More often an unset shell variable than a question about satisfiability.
-            vars if vars.is_empty() => {
-                Err("expected variables such as 1-20,25, or `all`, `exists` or `forall`".into())
-            }
-            vars => Ok(Projection::Only(vars)),
-        },
-    }
-}
-
-/// Numbers and ranges, between commas or blanks.
-pub(crate) fn variables(text: &str) -> Result<VarSet, String> {
-    let items = text.split(|c: char| c == ',' || c.is_whitespace()).filter(|item| !item.is_empty());
-    let ranges = items.map(|item| {
-        let (first, last) = item.split_once('-').unwrap_or((item, item));
-        match (variable(first), variable(last)) {
-            (Some(first), Some(last)) if first <= last => Ok(first..=last),
-            _ => Err(format!(
-                "`{item}` is not a variable from 1 to {} or a rising range such as 1-20",
-                limits::VARIABLES
-            )),
-        }
-    });
-    Ok(VarSet::from_ranges(ranges.collect::<Result<Vec<_>, _>>()?))
-}
-
-fn variable(text: &str) -> Option<Var> {
-    Var::from_dimacs(text.parse().ok()?).filter(|var| var.index() < limits::VARIABLES)
+pub(crate) fn named<T: Named>() -> impl TypedValueParser<Value = T> {
+    let values = T::NAMES.iter().map(|entry| PossibleValue::new(entry.1).help(entry.2));
+    PossibleValuesParser::new(values).try_map(|name| T::parse(&name))
 }
 
 pub(crate) fn epsilon(text: &str) -> Result<f64, String> {
@@ -100,19 +60,4 @@ pub(crate) fn whole<T: FromStr>(text: &str, least: u8) -> Result<T, String> {
 
 pub(crate) fn number(text: &str) -> Result<f64, String> {
     text.parse().map_err(|_| "expected a number, such as 0.25".into())
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn lists_take_numbers_and_ranges() {
-        let numbers = |text| variables(text).map(|set| set.iter().map(Var::to_dimacs).collect());
-        assert_eq!(numbers("7,1-3, 2 9"), Ok(vec![1, 2, 3, 7, 9]));
-        assert_eq!(numbers(""), Ok(vec![]));
-        for text in ["0", "-1", "3-1", "1-", "1--2", "x", "1.5", "50000001", "1-99999999999"] {
-            assert!(numbers(text).is_err(), "{text}");
-        }
-    }
 }

@@ -3,8 +3,9 @@
 use std::fmt::{Display, Write};
 
 use clap::ValueEnum;
-use serde::Serialize;
+use serde_json::{Map, Value};
 use ubcount::Count;
+use ubcount_run::{Named, Seconds, Stop};
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub(crate) enum Format {
@@ -28,9 +29,14 @@ pub(crate) enum Format {
 /// A label and its value: a line of the text format.
 pub(crate) type Row = (&'static str, String);
 
-/// A command's result. It serializes as the JSON format.
-pub(crate) trait Report: Serialize {
+/// A command's result.
+pub(crate) trait Report {
     fn rows(&self) -> Vec<Row>;
+
+    /// An object with the fields of the JSON format, but for those that every command has.
+    fn json(&self) -> Value;
+
+    fn input_sha256(&self) -> Option<&str>;
 
     /// The lines for scripts, which follow the rows.
     fn solution_lines(&self, _: Format) -> Vec<String> {
@@ -44,7 +50,12 @@ pub(crate) trait Report: Serialize {
         };
         let lines: Vec<String> = match format {
             Format::Text => lines("").collect(),
-            Format::Json => vec![serde_json::to_string(self).expect("reports have string keys")],
+            Format::Json => {
+                let mut object = self.json();
+                object["version"] = env!("CARGO_PKG_VERSION").into();
+                object["input_sha256"] = self.input_sha256().into();
+                vec![object.to_string()]
+            }
             _ => lines("c o ").chain(self.solution_lines(format)).collect(),
         };
         lines
@@ -53,6 +64,18 @@ pub(crate) trait Report: Serialize {
             .collect::<Vec<_>>()
             .concat()
     }
+}
+
+pub(crate) fn stop_row(stop: Option<Stop>) -> Option<Row> {
+    stop.map(|stop| ("stopped", stop.meaning().into()))
+}
+
+pub(crate) fn seconds_row(seconds: Seconds) -> Row {
+    ("seconds", format!("{:.2}", seconds.total()))
+}
+
+pub(crate) fn seconds_json(seconds: Seconds) -> Map<String, Value> {
+    seconds.by_name().map(|(name, time)| (name.into(), time.into())).collect()
 }
 
 /// 1 + `epsilon`, added in decimal so that no digit of it is lost.

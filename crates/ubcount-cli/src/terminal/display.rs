@@ -5,10 +5,9 @@ use std::io::{self, IsTerminal, Write};
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+use ubcount_run::{Named, Stage, State};
 
-use crate::args::names::Named;
 use crate::output::report::{guess, power_above, power_below};
-use crate::supervisor::tracker::{Stage, State};
 
 /// A shorter run shows no progress: it would only flicker.
 const DELAY: Duration = Duration::from_millis(200);
@@ -57,17 +56,9 @@ fn new_bar() -> ProgressBar {
 }
 
 fn describe(state: &State) -> String {
-    let stage = match state.stage {
-        Stage::Read => "reading",
-        Stage::Simplify => "simplifying",
-        Stage::Support => "finding a support",
-        Stage::Count => "counting",
-        Stage::Check => "checking",
-        Stage::Write => "writing",
-    };
-    let mut line = format!("{:.1} s  {stage}", state.elapsed().as_secs_f64());
-    if let Some((kind, size)) = state.support {
-        let _ = write!(line, "  support {} {size}", kind.name());
+    let mut line = format!("{:.1} s  {}", state.elapsed().as_secs_f64(), state.stage.meaning());
+    if let Some(support) = state.support {
+        let _ = write!(line, "  support {} {}", support.kind.name(), support.size);
     }
     if let (done, total @ 1..) = state.rounds {
         let _ = write!(line, "  rounds {done}/{total}");

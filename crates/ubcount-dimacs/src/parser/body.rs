@@ -11,7 +11,9 @@ use crate::warning::Warnings;
 use crate::{Error, ErrorKind, Position, limits};
 
 pub(crate) struct Body {
-    pub(crate) header: Header,
+    pub(crate) header: Option<Header>,
+    /// Where the header or else the first constraint is.
+    pub(crate) start: Position,
     formula: Formula,
     /// The literals of the constraint that has no closing 0 yet.
     open: Vec<Lit>,
@@ -26,10 +28,11 @@ pub(crate) struct Body {
 }
 
 impl Body {
-    pub(crate) fn new(header: Header) -> Self {
+    pub(crate) fn new(header: Option<Header>, start: Position) -> Self {
         Self {
             header,
-            formula: Formula::new(header.vars),
+            start,
+            formula: Formula::new(header.map_or(0, |header| header.vars)),
             open: Vec::new(),
             open_is_xor: false,
             last_line: 0,
@@ -63,7 +66,7 @@ impl Body {
     /// Takes a literal or a closing 0.
     pub(crate) fn push(&mut self, number: i64, position: Position) {
         if let Some(lit) = Lit::from_dimacs(number) {
-            if lit.var().index() >= self.header.vars {
+            if lit.var().index() >= self.declared_vars() {
                 self.first_undeclared.get_or_insert(position);
             }
             self.open.push(lit);
@@ -78,7 +81,7 @@ impl Body {
 
     /// Takes the numbers ahead for which [`push`](Self::push) would note no position.
     pub(crate) fn push_plain(&mut self, scanner: &mut Scanner) {
-        let highest = self.first_undeclared.map_or(self.header.vars, |_| limits::VARIABLES);
+        let highest = self.first_undeclared.map_or(self.declared_vars(), |_| limits::VARIABLES);
         scanner.plain_numbers(|is_negative, value, line| {
             let index = (value as usize).wrapping_sub(1);
             if index < highest {
@@ -110,14 +113,36 @@ impl Body {
         (self.formula.clauses().len() + self.formula.xors().len()) as u64
     }
 
-    /// Some writers leave `x` lines out of the header's count.
-    fn agrees_with_header(&self) -> bool {
-        [self.constraint_count(), self.formula.clauses().len() as u64]
-            .contains(&self.header.clauses)
+    fn declared_vars(&self) -> usize {
+        self.header.map_or(limits::VARIABLES, |header| header.vars)
     }
 
-    pub(crate) fn finish(mut self, warnings: &mut Warnings) -> Result<Formula, Error> {
-        let declared = self.header.clauses;
+    pub(crate) fn finish(self, warnings: &mut Warnings) -> Result<Formula, Error> {
+        if let Some(header) = self.header {
+            return self.checked_against(header, warnings);
+        }
+        // Nothing vouches for a line that can be read in two ways.
+        let unclosed = self.open_line().map(|line| {
+            (Position { line, column: 1 }, "this clause has no closing 0, and may be cut short")
+        });
+        if let Some((position, reason)) = unclosed.or(self.surplus).or(self.shortfall) {
+            let message = format!("{reason}: there is no `p cnf` header to tell");
+            return Err(ErrorKind::Ambiguous(message).at(position));
+        }
+        let message = format!(
+            "there is no `p cnf` header; taking the variables to go up to the largest that is used, {}",
+            self.formula.var_count()
+        );
+        warnings.add(self.start, message);
+        Ok(self.formula)
+    }
+
+    fn checked_against(
+        mut self,
+        header: Header,
+        warnings: &mut Warnings,
+    ) -> Result<Formula, Error> {
+        let declared = header.clauses;
         if let Some(line) = self.open_line() {
             let position = Position { line, column: 1 };
             let is_bare_x = self.open.is_empty();
@@ -128,7 +153,8 @@ impl Body {
             }
             warnings.add(position, "the last clause has no closing 0; taking it as complete");
         }
-        if !self.agrees_with_header() {
+        // Some writers leave `x` lines out of the header's count.
+        if ![self.constraint_count(), self.formula.clauses().len() as u64].contains(&declared) {
             let found = self.constraint_count();
             let mismatch = format!("the header declares {declared} clauses, but there are {found}");
             let (suspect, reading) = match found > declared {
@@ -138,10 +164,10 @@ impl Body {
             if let Some((position, reason)) = suspect {
                 return Err(ErrorKind::Ambiguous(format!("{reason}: {mismatch}")).at(position));
             }
-            warnings.add(self.header.position, format!("{mismatch}; {reading}"));
+            warnings.add(header.position, format!("{mismatch}; {reading}"));
         }
         if let Some(position) = self.first_undeclared {
-            let (declared, used) = (self.header.vars, self.formula.var_count());
+            let (declared, used) = (header.vars, self.formula.var_count());
             let message = format!(
                 "the header declares {declared} variables, but the clauses go up to variable \
                  {used}; taking the formula to have {used}"

@@ -3,10 +3,11 @@
 //! A comment that resembles a projection, a weight or a multiplier is never passed over in silence:
 //! a count without it looks just like a right one.
 
+use crate::error::quote;
 use crate::scanner::Scanner;
 use crate::{Error, limits};
 
-/// What a comment is. After the first four, the scanner stands where their documentation says.
+/// What a comment is. After the first six, the scanner stands where their documentation says.
 pub(crate) enum Comment {
     /// A projection line, at the first word of its list.
     Projection(Spelling),
@@ -16,8 +17,16 @@ pub(crate) enum Comment {
     Multiplier,
     /// `c p weight`, at its literal.
     Weight,
-    /// `c weights`, under which miniC2D lists the weights of all literals.
+    /// `c weights`, under which miniC2D lists the weights of all literals, at the first of them.
     WeightList,
+    /// `c p optshow`, at the first word of its list.
+    Defined,
+    /// A `c p` line that starts like a weight and is none.
+    MalformedWeight,
+    /// A `c p` line that asks for something else than a sum of products: its name, and what for.
+    OtherQuestion(String, &'static str),
+    /// Any other `c p` line, with its name.
+    UnknownDirective(String),
     /// Something like a weight in no known spelling.
     WeightLookalike,
     /// Another `c MUST` line with a number.
@@ -81,8 +90,43 @@ pub(crate) fn classify(scanner: &mut Scanner) -> Result<Comment, Error> {
     if matches!(scanner.word(), b"must" | b"must:") {
         return order(scanner);
     }
-    let mut head = Vec::new();
-    for _ in 0..MOST_WORDS {
+    if is_glued || scanner.word() != b"p" {
+        return by_first_words(scanner, Vec::new(), is_glued);
+    }
+    scanner.advance()?;
+    let name = scanner.word().to_vec();
+    let asks_for = |what| Ok(Comment::OtherQuestion(quote(&name), what));
+    match &name[..] {
+        b"weight" => scanner.advance().map(|_| Comment::Weight),
+        b"optshow" => scanner.advance().map(|_| Comment::Defined),
+        b"w" | [b'w', b'e', b'i', b'g', b'h', b't', ..] => Ok(Comment::MalformedWeight),
+        b"distribution" => asks_for("a chance under Schlandals' distributions"),
+        b"complex" => asks_for("a maximum over complex sums"),
+        b"transform" => asks_for("a sum over two semirings"),
+        b"semiring" | b"semirings" if is_sum_of_products(scanner)? => Ok(Comment::Prose),
+        b"semiring" | b"semirings" => asks_for("another semiring than the sum of products"),
+        _ => Ok(match by_first_words(scanner, b"p ".to_vec(), false)? {
+            Comment::Prose => Comment::UnknownDirective(quote(&name)),
+            known => known,
+        }),
+    }
+}
+
+/// Whether aspmc's list of semirings, which follows, has only the ordinary one.
+fn is_sum_of_products(scanner: &mut Scanner) -> Result<bool, Error> {
+    scanner.advance()?;
+    let name = scanner.word().rsplit(|&byte| byte == b'.').next();
+    let is_ordinary = matches!(name, Some(b"probabilistic" | b"counting"));
+    Ok(is_ordinary && (!scanner.advance()? || scanner.word() == b"0"))
+}
+
+/// `head` has the words before the scanner's, each with a blank after it.
+fn by_first_words(
+    scanner: &mut Scanner,
+    mut head: Vec<u8>,
+    is_glued: bool,
+) -> Result<Comment, Error> {
+    for _ in usize::from(!head.is_empty())..MOST_WORDS {
         if scanner.word().is_empty() || has_digit(scanner) {
             break;
         }

@@ -51,6 +51,10 @@ impl List {
         Ok(false)
     }
 
+    pub(crate) fn vars(&self) -> VarSet {
+        VarSet::from_ranges(self.runs.clone())
+    }
+
     fn finish(self) -> Result<Option<(VarSet, Position)>, Error> {
         let Some(position) = self.position else { return Ok(None) };
         if self.runs.is_empty() && !self.has_closing_zero {
@@ -64,6 +68,8 @@ impl List {
 pub(crate) struct ProjectionLines {
     ind: List,
     show: List,
+    /// The variables that the projection defines, by Arjun's word. Their weights count.
+    pub(crate) defined: List,
     /// Whether the `a` lines are the projection, and not the `e` lines.
     on_universals: bool,
     /// The quantifier lines that are the projection, and the others.
@@ -106,7 +112,7 @@ impl ProjectionLines {
     pub(crate) fn apply(
         self,
         formula: &mut Formula,
-        header: &Header,
+        header: Option<&Header>,
         warnings: &mut Warnings,
     ) -> Result<(), Error> {
         let directives = match (self.ind.finish()?, self.show.finish()?) {
@@ -160,7 +166,9 @@ impl ProjectionLines {
         }
         // A header that ends in 0, as clauses do, says nothing.
         let size = projection.as_ref().map_or(formula.var_count(), |(vars, _)| vars.len());
-        if let Some(declared) = header.projected.filter(|&n| n != 0 && n != size as u64) {
+        if let Some(header) = header
+            && let Some(declared) = header.projected.filter(|&n| n != 0 && n != size as u64)
+        {
             let message = format!(
                 "the header's third number declares {declared} projected variables, but the count \
                  is over {size}"

@@ -16,6 +16,8 @@ use crate::{Error, ErrorKind, Position, limits, weight};
 pub(crate) enum Keyword {
     CPWeight,
     W,
+    /// miniC2D's `c weights`, with those of the literals 1, -1, 2, -2 and so on.
+    List,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -42,6 +44,8 @@ pub(crate) struct WeightLines {
     unlike_cachet: Option<Position>,
     /// The first `w` line with Cachet's mark for no weight.
     minus_one: Option<Position>,
+    /// The number of weights in the last list.
+    listed: Option<(usize, Position)>,
     /// Whether a `c t` line announces weights.
     pub(crate) announced: Option<(bool, Position)>,
 }
@@ -55,13 +59,7 @@ impl WeightLines {
         scanner: &mut Scanner,
         warnings: &mut Warnings,
     ) -> Result<(), Error> {
-        let (first_keyword, Position { line, .. }) = *self.first.get_or_insert((keyword, position));
-        if keyword != first_keyword {
-            let message = format!(
-                "`w` and `c p weight` lines belong to different formats; the other is on line {line}"
-            );
-            return Err(ErrorKind::Ambiguous(message).at(position));
-        }
+        self.start(keyword, position)?;
         let lit = scanner.number()?.and_then(Lit::from_dimacs);
         let lit = lit.ok_or_else(|| scanner.unexpected("the literal that has the weight"))?;
         scanner.advance_up_to(limits::WEIGHT_BYTES)?;
@@ -85,6 +83,65 @@ impl WeightLines {
         self.give(lit, weight, position)
     }
 
+    /// Reads the list at `position`, from its first weight to the end of the line.
+    pub(crate) fn read_list(
+        &mut self,
+        position: Position,
+        scanner: &mut Scanner,
+    ) -> Result<(), Error> {
+        self.start(Keyword::List, position)?;
+        let mut length = 0;
+        while !scanner.word().is_empty() {
+            if length == 2 * limits::VARIABLES || scanner.word().len() > limits::TOKEN_BYTES {
+                return Err(scanner.unexpected("the end of the list of weights"));
+            }
+            let weight =
+                weight::read(scanner.word()).map_err(|kind| kind.at(scanner.position()))?;
+            self.give(Var::from_index(length / 2).lit(length % 2 == 0), weight, position)?;
+            length += 1;
+            scanner.advance()?;
+        }
+        self.listed = Some((length, position));
+        Ok(())
+    }
+
+    fn start(&mut self, keyword: Keyword, position: Position) -> Result<(), Error> {
+        let (first_keyword, Position { line, .. }) = *self.first.get_or_insert((keyword, position));
+        if keyword == first_keyword {
+            return Ok(());
+        }
+        let message = format!(
+            "`w`, `c weights` and `c p weight` lines belong to different formats; the other is on \
+             line {line}"
+        );
+        Err(ErrorKind::Ambiguous(message).at(position))
+    }
+
+    pub(crate) fn last_var(&self) -> Option<Var> {
+        self.given.keys().next_back().copied()
+    }
+
+    /// A list must have the weights of all literals.
+    pub(crate) fn check_list(&self, var_count: usize) -> Result<(), Error> {
+        let Some((length, position)) = self.listed.filter(|list| list.0 != 2 * var_count) else {
+            return Ok(());
+        };
+        let message =
+            format!("this list has {length} weights, not two for each of {var_count} variables");
+        Err(ErrorKind::Ambiguous(message).at(position))
+    }
+
+    /// Adds those of the `defined` variables that have a weight to the projection. That changes no
+    /// projected model, but lets each have its whole weight.
+    pub(crate) fn project_on_weighted(&self, defined: &VarSet, formula: &mut Formula) {
+        let weighted = self.given.iter().filter(|(_, pair)| first_effect(pair).is_some());
+        let added: VarSet =
+            weighted.map(|(&var, _)| var).filter(|&v| defined.contains(v)).collect();
+        if formula.has_projection() && !added.is_empty() {
+            formula.set_projection(formula.projection().union(&added));
+        }
+    }
+
     fn give(&mut self, lit: Lit, weight: Fraction, position: Position) -> Result<(), Error> {
         let pair = self.given.entry(lit.var()).or_default();
         match &mut pair[usize::from(lit.is_positive())] {
@@ -100,11 +157,12 @@ impl WeightLines {
     }
 
     /// Gives its weights to `formula`, which has its projection and factor. Those that are 1 and 1
-    /// are not set.
+    /// are not set. With `keeps_hidden`, those outside the projection are, as far as they are known.
     pub(crate) fn apply(
         self,
         formula: &mut Formula,
         header_is_weighted: bool,
+        keeps_hidden: bool,
         warnings: &mut Warnings,
     ) -> Result<(), Error> {
         if self.first.is_some() || header_is_weighted || matches!(self.announced, Some((true, _))) {
@@ -115,35 +173,31 @@ impl WeightLines {
             warnings.add(position, "an unweighted problem, but the file has weights; using them");
         }
         let format = match (keyword, header_is_weighted, self.minus_one) {
-            (Keyword::CPWeight, ..) => Format::Competition,
+            (Keyword::CPWeight | Keyword::List, ..) => Format::Competition,
             (Keyword::W, true, Some(place)) => return Err(ErrorKind::NegativeWeight.at(place)),
             (Keyword::W, true, None) => Format::Competition2020,
             (Keyword::W, false, _) => self.unlike_cachet.map_or(Format::Cachet, Format::Mixed),
         };
         let projection = formula.projection().into_owned();
-        let unlisted = projection.difference(&self.given.keys().copied().collect());
-        format.weigh_unlisted(&unlisted, first, formula)?;
+        let all = VarSet::first(formula.var_count());
+        let weighed = if keeps_hidden && format == Format::Cachet { &all } else { &projection };
+        format.weigh_unlisted(
+            &weighed.difference(&self.given.keys().copied().collect()),
+            first,
+            formula,
+        )?;
         let (mut lone, mut outside) = (Tally::default(), Tally::default());
         for (var, pair) in self.given {
-            if !projection.contains(var) {
-                let has_effect = |(weight, _): &&(Fraction, _)| *weight != Fraction::ONE;
-                if let Some((_, position)) = pair.iter().flatten().find(has_effect) {
-                    outside.add(var, *position);
-                }
-                continue;
+            let is_projected = projection.contains(var);
+            if !is_projected {
+                first_effect(&pair).into_iter().for_each(|position| outside.add(var, position));
+            } else if let [Some((_, position)), None] | [None, Some((_, position))] = pair {
+                lone.add(var, position);
             }
-            let [if_false, if_true] = match pair {
-                [Some((low, _)), Some((high, _))] => [low, high],
-                [None, Some((high, position))] => {
-                    lone.add(var, position);
-                    [format.opposite(var.positive(), &high, position)?, high]
-                }
-                [Some((low, position)), None] => {
-                    lone.add(var, position);
-                    let high = format.opposite(var.negative(), &low, position)?;
-                    [low, high]
-                }
-                [None, None] => continue,
+            let [if_false, if_true] = match format.completed(var, pair) {
+                Ok(pair) if is_projected || keeps_hidden && all.contains(var) => pair,
+                Err(error) if is_projected => return Err(error),
+                _ => continue,
             };
             if if_true != Fraction::ONE || if_false != Fraction::ONE {
                 formula.set_weights(var, &if_true, &if_false);
@@ -157,7 +211,22 @@ impl WeightLines {
     }
 }
 
+/// The line of the first weight in `pair` that is not 1.
+fn first_effect(pair: &[Given; 2]) -> Option<Position> {
+    pair.iter().flatten().find(|(weight, _)| *weight != Fraction::ONE).map(|given| given.1)
+}
+
 impl Format {
+    /// The weights of the values false and true of `var`.
+    fn completed(self, var: Var, pair: [Given; 2]) -> Result<[Fraction; 2], Error> {
+        Ok(match pair {
+            [Some((low, _)), Some((high, _))] => [low, high],
+            [None, Some((high, at))] => [self.opposite(var.positive(), &high, at)?, high],
+            [Some((low, at)), None] => [low.clone(), self.opposite(var.negative(), &low, at)?],
+            [None, None] => [Fraction::ONE; 2],
+        })
+    }
+
     /// The weight of the opposite of `lit`, which has no line of its own.
     fn opposite(self, lit: Lit, weight: &Fraction, position: Position) -> Result<Fraction, Error> {
         let message = match (self, weight.complement()) {

@@ -71,6 +71,16 @@ impl Count {
         Some((leading as f64).log2() + dropped as f64)
     }
 
+    /// The number with these bytes, the least significant first.
+    pub fn from_le_bytes(bytes: &[u8]) -> Self {
+        Self(UBig::from_le_bytes(bytes))
+    }
+
+    /// Its bytes, the least significant first.
+    pub fn to_le_bytes(&self) -> Vec<u8> {
+        self.0.to_le_bytes().into()
+    }
+
     /// The count as a machine integer, if it fits.
     pub fn to_u64(&self) -> Option<u64> {
         u64::try_from(&self.0).ok()

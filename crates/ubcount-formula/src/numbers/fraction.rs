@@ -1,56 +1,109 @@
 //! Weights and weighted counts: fractions of any size.
 
+use std::cmp::Ordering;
 use std::fmt;
 use std::ops::{Add, Mul};
 
 use dashu_int::UBig;
-use dashu_int::ops::UnsignedAbs;
-use dashu_ratio::RBig;
+use dashu_int::ops::{DivRem, Gcd};
 
-use crate::Count;
+use crate::{Count, Decimal, Rounding};
 
 /// A rational number that is not negative, in lowest terms. It prints as `P/Q`.
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Fraction(RBig);
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Fraction {
+    top: UBig,
+    bottom: UBig,
+}
 
 impl Fraction {
     /// 0/1.
-    pub const ZERO: Self = Self(RBig::ZERO);
+    pub const ZERO: Self = Self { top: UBig::ZERO, bottom: UBig::ONE };
     /// 1/1.
-    pub const ONE: Self = Self(RBig::ONE);
+    pub const ONE: Self = Self { top: UBig::ONE, bottom: UBig::ONE };
 
     /// The quotient, unless `denominator` is 0.
     pub fn new(numerator: Count, denominator: Count) -> Option<Self> {
-        (!denominator.is_zero()).then(|| Self(RBig::from_parts(numerator.0.into(), denominator.0)))
+        (!denominator.is_zero()).then(|| Self::reduced(numerator.0, denominator.0))
+    }
+
+    pub(super) fn reduced(top: UBig, bottom: UBig) -> Self {
+        let common = (&top).gcd(&bottom);
+        Self { top: top / &common, bottom: bottom / common }
+    }
+
+    /// `top` over `bottom`, which is the product of `factors`. Euclid's algorithm would take time
+    /// quadratic in their length. This looks for common primes in the short factors, and then divides
+    /// by repeated squares.
+    pub(crate) fn over_product(mut top: UBig, mut bottom: UBig, mut factors: Vec<UBig>) -> Self {
+        let Some(twos) = top.trailing_zeros().min(bottom.trailing_zeros()) else {
+            return Self::ZERO;
+        };
+        (top, bottom) = (top >> twos, bottom >> twos);
+        factors.sort_unstable();
+        factors.dedup();
+        // Invariant: every prime that divides both divides this.
+        let mut common = shared_primes(&top, &factors);
+        loop {
+            common = (&top % &common).gcd(&common).gcd(&bottom % &common);
+            if common.is_one() {
+                return Self { top, bottom };
+            }
+            let mut power = common.clone();
+            while let [(less_top, top_rest), (less_bottom, bottom_rest)] =
+                [&top, &bottom].map(|number| number.div_rem(&power))
+                && top_rest.is_zero()
+                && bottom_rest.is_zero()
+            {
+                (top, bottom, power) = (less_top, less_bottom, power.sqr());
+            }
+        }
     }
 
     /// The P of P/Q.
     pub fn numerator(&self) -> Count {
-        Count(self.0.numerator().unsigned_abs())
+        Count(self.top.clone())
     }
 
     /// The Q of P/Q, which is not 0.
     pub fn denominator(&self) -> Count {
-        Count(self.0.denominator().clone())
+        Count(self.bottom.clone())
     }
 
     /// Whether this is 0.
     pub fn is_zero(&self) -> bool {
-        self.0.is_zero()
+        self.top.is_zero()
     }
 
     /// 1 minus this, unless that is negative.
     pub fn complement(&self) -> Option<Self> {
-        (*self <= Self::ONE).then(|| Self(RBig::ONE - &self.0))
+        let Self { top, bottom } = self;
+        (top <= bottom).then(|| Self { top: bottom - top, bottom: bottom.clone() })
+    }
+
+    /// Its first digits.
+    pub fn to_decimal(&self, rounding: Rounding) -> Decimal {
+        Decimal::quotient(&self.numerator(), &self.denominator(), rounding)
     }
 
     /// The base-2 logarithm; `None` for 0. Its error is a few units in the last place of 1 or of
     /// itself, whichever is larger.
     pub fn log2(&self) -> Option<f64> {
-        let (top, top_shift) = leading_bits(&self.0.numerator().unsigned_abs());
-        let (bottom, bottom_shift) = leading_bits(self.0.denominator());
+        let (top, top_shift) = leading_bits(&self.top);
+        let (bottom, bottom_shift) = leading_bits(&self.bottom);
         (!self.is_zero()).then(|| (top / bottom).log2() + (top_shift - bottom_shift))
     }
+}
+
+/// A number with the primes that divide both `number` and one of `factors`, by a remainder tree.
+fn shared_primes(number: &UBig, factors: &[UBig]) -> UBig {
+    let rest = number % Count::product(factors.iter().cloned().map(Count)).0;
+    if factors.len() <= 1 {
+        return factors.first().map_or(UBig::ONE, |only| rest.gcd(only));
+    }
+    let (low, high) = factors.split_at(factors.len() / 2);
+    let [low, high] = [low, high].map(|half| shared_primes(&rest, half));
+    &low / (&low).gcd(&high) * high
 }
 
 /// `number` as a mantissa in [1, 2] and a power of two, unless it is 0.
@@ -63,7 +116,19 @@ fn leading_bits(number: &UBig) -> (f64, f64) {
 
 impl From<Count> for Fraction {
     fn from(count: Count) -> Self {
-        Self(count.0.into())
+        Self { top: count.0, bottom: UBig::ONE }
+    }
+}
+
+impl Ord for Fraction {
+    fn cmp(&self, other: &Self) -> Ordering {
+        (&self.top * &other.bottom).cmp(&(&other.top * &self.bottom))
+    }
+}
+
+impl PartialOrd for Fraction {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
     }
 }
 
@@ -71,7 +136,8 @@ impl Add for &Fraction {
     type Output = Fraction;
 
     fn add(self, other: Self) -> Fraction {
-        Fraction(&self.0 + &other.0)
+        let top = &self.top * &other.bottom + &other.top * &self.bottom;
+        Fraction::reduced(top, &self.bottom * &other.bottom)
     }
 }
 
@@ -79,13 +145,13 @@ impl Mul for &Fraction {
     type Output = Fraction;
 
     fn mul(self, other: Self) -> Fraction {
-        Fraction(&self.0 * &other.0)
+        Fraction::reduced(&self.top * &other.top, &self.bottom * &other.bottom)
     }
 }
 
 impl fmt::Display for Fraction {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}/{}", self.0.numerator(), self.0.denominator())
+        write!(f, "{}/{}", self.top, self.bottom)
     }
 }
 
@@ -106,6 +172,17 @@ mod tests {
         assert_eq!(fraction.complement().unwrap().to_string(), "1/4");
         assert_eq!((&fraction + &fraction).complement(), None);
         assert_eq!(Fraction::new(Count::ONE, Count::ZERO), None);
+    }
+
+    #[test]
+    fn a_product_of_short_factors_reduces_as_by_euclid() {
+        let factors = [10u32, 10, 12, 7, 1, 45, 1000, 49, 13].map(UBig::from);
+        for (top, length) in (0..3000u64).flat_map(|top| [0, 1, 3, 9].map(|n| (top, n))) {
+            let (top, factors) = (UBig::from(top).pow(1 + top as usize % 7), &factors[..length]);
+            let bottom: UBig = factors.iter().product();
+            let fast = Fraction::over_product(top.clone(), bottom.clone(), factors.to_vec());
+            assert_eq!(fast, Fraction::reduced(top, bottom));
+        }
     }
 
     #[test]

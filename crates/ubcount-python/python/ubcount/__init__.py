@@ -9,7 +9,7 @@
 
 from . import _native
 from ._commands import Options, bound, check, count, support
-from ._errors import Error, InputWarning, InternalError, ReadError, UsageError
+from ._errors import DisagreementError, Error, InputWarning, InternalError, ReadError, UsageError
 from ._formula import Formula
 from ._results import Answer, Progress, Support, Verdict
 
@@ -17,6 +17,7 @@ __version__: str = _native.VERSION
 
 __all__ = [
     "Answer",
+    "DisagreementError",
     "Error",
     "Formula",
     "InputWarning",

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import os
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any, Literal, TypedDict
@@ -10,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypedDict
 from . import _native
 from ._formula import Path, Projection, Source, request_for
 from ._packing import Variables, Weights, pack_variables
-from ._results import Answer, Kind, Progress, Support, Verdict, answer_from, from_fields
+from ._results import Answer, Kind, Progress, Support, Verdict
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -51,6 +50,8 @@ def count(
     delta: float = 0.2,
     seed: int = 1,
     timeout: float | None = None,
+    *,
+    confirm: bool = False,
     **options: Unpack[Options],
 ) -> Answer:
     """Counts the assignments to the projection that extend to a model.
@@ -64,15 +65,18 @@ def count(
         delta: The chance that it is not is at most delta.
         seed: The seed of the random choices.
         timeout: Stop after this many seconds, with bounds and no count.
+        confirm: Go on until a second method, of another kind, agrees with the count.
         **options: See `Options`.
 
     Raises:
         ReadError: The file is no valid formula.
         OSError: It cannot be read.
         UsageError: An argument has a wrong value.
+        DisagreementError: Two methods disagree, which is a bug.
     """
     settings = _settings(options, epsilon=epsilon, delta=delta, seed=seed, timeout=timeout)
-    return answer_from(_native.run(request_for(formula, projection, weights, settings), "count"))
+    request = request_for(formula, projection, weights, {**settings, "confirm": confirm})
+    return Answer(**_native.count(request))
 
 
 def bound(
@@ -87,7 +91,7 @@ def bound(
 ) -> Answer:
     """Like `count`, but settles for the guarantee "upper-bound" after a modest amount of work."""
     settings = _settings(options, epsilon=epsilon, delta=delta, seed=seed, timeout=timeout)
-    return answer_from(_native.run(request_for(formula, projection, weights, settings), "bound"))
+    return Answer(**_native.bound(request_for(formula, projection, weights, settings)))
 
 
 def support(
@@ -108,7 +112,7 @@ def support(
     """
     request = request_for(formula, projection, None, _settings(options, timeout=timeout))
     path = None if output is None else os.fsdecode(output)
-    return from_fields(Support, json.loads(_native.run(request, "support", kind, output=path)))
+    return Support(kind, **_native.support(request, kind, path))
 
 
 def check(
@@ -122,8 +126,7 @@ def check(
 ) -> Verdict:
     """Checks whether `variables` are a support. The other arguments are those of `support`."""
     request = request_for(formula, projection, None, _settings(options, timeout=timeout))
-    report = _native.run(request, "check", kind, pack_variables(variables).data)
-    return from_fields(Verdict, json.loads(report))
+    return Verdict(kind, **_native.check(request, kind, pack_variables(variables).data))
 
 
 def _settings(options: Mapping[str, object], **named: object) -> dict[str, Any]:

@@ -29,5 +29,9 @@ class InternalError(Error, RuntimeError):
     """A bug in ubcount. The interpreter can go on."""
 
 
+class DisagreementError(InternalError):
+    """Two methods have given results that cannot both hold, so there is no count."""
+
+
 class InputWarning(UserWarning):
     """The input is odd, and the message says how it was read."""

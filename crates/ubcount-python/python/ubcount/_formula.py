@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any, Literal, Protocol, SupportsIndex, TypeAlias
@@ -11,6 +12,7 @@ from . import _native
 from ._errors import UsageError
 from ._packing import (
     Clauses,
+    PackedWeights,
     Variables,
     Weights,
     pack_clauses,
@@ -23,6 +25,11 @@ from ._request import Parts, Request
 
 Path: TypeAlias = str | os.PathLike[str]
 Projection: TypeAlias = Variables | Literal["all", "exists", "forall"]
+
+# A line that the reader knows: a comment, or one that PySAT keeps if `comment_lead` says so.
+_DIMACS_LINE = re.compile(r"\s*(c|(w|x|xor|a|e|vp)\s*[-+]?\d)", re.IGNORECASE)
+_WEIGHTED_VARIABLE = re.compile(r"(?:\bc\s+p\s+weight|^\s*w)\s+[-+]?(\d{1,9})\b", re.IGNORECASE)
+_WEIGHT_LIST = re.compile(r"\s*c\s+weights((\s+[\d.]\S*)+)\s*$", re.IGNORECASE)
 
 
 class Cnf(Protocol):
@@ -165,11 +172,21 @@ def _parts_of(source: Any, options: dict[str, Any], projection: object) -> Parts
     variables = max(packed.largest, variable_count(source.nv) if is_cnf else 0)
     if not (is_cnf and getattr(source, "comments", None)):
         return Parts(variables, packed.data, b"", None, None, Fraction(1))
-    # PySAT keeps a file's projection, weights and factor as comments.
-    request = Request(text="\n".join([f"p cnf {variables} 0", *source.comments, ""]))
+    # PySAT keeps a file's projection, weights and factor as comments, but forgets its header.
+    lines = [line for comment in source.comments for line in str(comment).splitlines()]
+    lines = [line for line in lines if _DIMACS_LINE.match(line)]
+    if not options.get("ignore_weights"):
+        variables = max([variables, *map(_last_weighted, lines)])
+    request = Request(text="\n".join([f"p cnf {variables} 0", *lines, ""]))
     project = None if projection is None else "all"
     request.configure({"project": project, "ignore_weights": options.get("ignore_weights")})
     return _read(request)._replace(clauses=packed.data)
+
+
+def _last_weighted(line: str) -> int:
+    if listed := _WEIGHT_LIST.match(line):
+        return len(listed[1].split()) // 2
+    return max(map(int, _WEIGHTED_VARIABLE.findall(line)), default=0)
 
 
 def _replace(parts: Parts, projection: Projection | None, weights: Weights | None) -> Parts:
@@ -182,7 +199,11 @@ def _replace(parts: Parts, projection: Projection | None, weights: Weights | Non
         parts = parts._replace(
             variables=max(parts.variables, packed.largest), projection=packed.data
         )
+    if projection is not None and parts.hidden_weights and parts.weights is not None:
+        shown, hidden = _by_projection(parts.hidden_weights, parts)
+        parts = parts._replace(weights=sorted([*parts.weights, *shown]), hidden_weights=hidden)
     if weights is not None:
+        parts = parts._replace(hidden_weights=())
         entries = pack_weights(weights)
         largest = entries[-1][0] if entries else 0
         parts = parts._replace(variables=max(parts.variables, largest), weights=entries)
@@ -193,4 +214,17 @@ def _read(request: Request) -> Parts:
     fields = _native.read(request)
     if fields is None:
         raise MemoryError("there is no room for the formula")
-    return Parts(*fields)
+    parts = Parts(*fields)
+    if parts.weights is None or request.projection is not None:
+        return parts
+    shown, hidden = _by_projection(parts.weights, parts)
+    return parts._replace(weights=shown, hidden_weights=hidden)
+
+
+def _by_projection(weights: PackedWeights, parts: Parts) -> tuple[PackedWeights, PackedWeights]:
+    """The weights of the variables that are in the projection of `parts`, and of the others."""
+    if parts.projection is None:
+        return weights, ()
+    projected = set(unpack(parts.projection)[0])
+    hidden = tuple(entry for entry in weights if entry[0] not in projected)
+    return [entry for entry in weights if entry[0] in projected], hidden

@@ -1,6 +1,6 @@
 from collections.abc import Iterable
 from fractions import Fraction
-from typing import NoReturn, SupportsIndex, TypeAlias
+from typing import Any, NoReturn, SupportsIndex, TypeAlias
 
 from ._packing import Layout, PackedWeights
 from ._request import Request
@@ -23,14 +23,15 @@ class Packer:
     def add_packed(self, lists: bytes) -> None: ...
     def to_bytes(self) -> bytes: ...
 
-def run(
-    request: Request,
-    command: str,
-    kind: str = "",
-    variables: bytes | None = None,
-    output: str | None = None,
-) -> bytes:
-    """The command's report in JSON."""
+def count(request: Request) -> dict[str, Any]:
+    """The fields of `Answer`."""
+
+def bound(request: Request) -> dict[str, Any]: ...
+def support(request: Request, kind: str, output: str | None) -> dict[str, Any]:
+    """Those of `Support`, but for its kind."""
+
+def check(request: Request, kind: str, variables: bytes) -> dict[str, Any]:
+    """Those of `Verdict`, but for its kind."""
 
 def read(request: Request) -> _Fields | None:
     """The formula, or None if the reading was stopped."""
@@ -40,5 +41,4 @@ def main() -> NoReturn:
 
 def pack(lists: Iterable[Iterable[SupportsIndex]]) -> _Summary: ...
 def pack_buffer(data: bytes, layout: Layout) -> _Summary: ...
-def parse_natural(digits: str) -> int: ...
 def parse_weight(text: str) -> Fraction: ...

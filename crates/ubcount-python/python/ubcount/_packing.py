@@ -43,6 +43,7 @@ def pack_clauses(clauses: Any, *, skips_empty: bool = False) -> Packed:
     """Takes a buffer or an iterable. `skips_empty` passes over a buffer's empty clauses."""
     if isinstance(clauses, (str, bytes, bytearray)):
         raise TypeError(f"expected clauses, found {type(clauses).__name__}")
+    clauses = _without_masked(clauses)
     try:
         view = memoryview(clauses)
     except TypeError:
@@ -63,8 +64,15 @@ def pack_clauses(clauses: Any, *, skips_empty: bool = False) -> Packed:
     return Packed(*_native.pack_buffer(view.tobytes(), layout))
 
 
+def _without_masked(values: Any) -> Any:
+    """What a masked array of NumPy hides is not there. Nor is a row that it hides whole."""
+    if not (hasattr(values, "compressed") and hasattr(values, "mask")):
+        return values
+    return values[values.count(axis=1) > 0].filled(0) if values.ndim == 2 else values.compressed()
+
+
 def pack_variables(variables: Variables) -> Packed:
-    packed = Packed(*_native.pack([variables]))
+    packed = Packed(*_native.pack([_without_masked(variables)]))
     if packed.has_negative:
         raise UsageError("expected variables, found a negative literal")
     return packed
@@ -99,8 +107,11 @@ def exact_weight(weight: object) -> Fraction:
 
 def pack_weights(weights: Weights) -> PackedWeights:
     """Where one literal of a variable has the weight W, the other gets 1 - W."""
+    if not hasattr(weights, "items"):
+        found = type(weights).__name__
+        raise TypeError(f"weights must map literals to weights, as {{1: 0.3}} does, not be {found}")
+    _native.pack([weights.keys()])  # Refuses keys that are no literals.
     given = {operator.index(lit): exact_weight(weight) for lit, weight in weights.items()}
-    _native.pack([given])  # Refuses keys that are no literals.
 
     def weight_of(lit: int) -> Fraction:
         if lit in given:

@@ -1,16 +1,17 @@
 """What the extension is asked to work on."""
 
-import json
+import contextlib
+import math
 import os
 import sys
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from types import FrameType
 from typing import Any, NamedTuple
 
-from ._errors import InputWarning
+from ._errors import InputWarning, UsageError
 from ._packing import PackedWeights
 from ._results import Progress
 
@@ -24,30 +25,72 @@ class Parts(NamedTuple):
     projection: bytes | None
     weights: PackedWeights | None
     factor: Fraction
+    # A file's weights outside its projection, which count again if another one has their variables.
+    hidden_weights: PackedWeights = ()
+
+
+class Settings(NamedTuple):
+    """The options of a run. None gives the default."""
+
+    epsilon: float | None = None
+    delta: float | None = None
+    seed: int | None = None
+    confirm: bool = False
+    project: str | None = None
+    ignore_weights: bool = False
+    support: str | None = None
+    method: str | None = None
+    solver: str | None = None
+    threads: int | None = None
+    timeout: float | None = None
+    support_timeout: float | None = None
+    memory_limit: int | None = None
+    conflicts: int | None = None
+
+
+_NUMBERS: dict[str, tuple[type, Callable[[float], bool], str]] = {
+    "epsilon": (float, lambda x: 0 < x < math.inf, "a finite number above 0"),
+    "delta": (float, lambda x: 0 < x < 1, "a number above 0 and below 1"),
+    "seed": (int, lambda x: 0 <= x < 2**64, "a whole number, at least 0 and below 2^64"),
+    "conflicts": (int, lambda x: 0 <= x < 2**64, "a whole number, at least 0 and below 2^64"),
+    "threads": (int, lambda x: 1 <= x < 2**64, "a whole number, at least 1 and below 2^64"),
+    "memory_limit": (int, lambda x: 1 <= x < 2**64, "a whole number of megabytes above 0"),
+    "timeout": (float, lambda x: 0 < x < math.inf, "seconds above 0, or None for no limit"),
+    "support_timeout": (float, lambda x: 0 <= x < math.inf, "seconds, such as 30 or 0.5"),
+}
+
+
+def _setting(name: str, value: object) -> Any:
+    """A number of any type stands for the one that it prints as."""
+    if name not in _NUMBERS:
+        return bool(value) if name in ("confirm", "ignore_weights") else str(value)
+    kind, is_valid, expected = _NUMBERS[name]
+    with contextlib.suppress(ValueError):
+        if is_valid(number := kind(str(value))):
+            return number
+    raise UsageError(f"{name}={value}: expected {expected}")
 
 
 @dataclass
 class Request:
-    """A formula in one of three forms, what replaces parts of it, and options by name."""
+    """A formula in one of three forms, what replaces parts of it, and its options."""
 
     path: str | None = None
     text: str | None = None
     parts: Parts | None = None
     projection: bytes | None = None
     weights: PackedWeights | None = None
-    options: Sequence[tuple[str, str]] = field(default_factory=list)
-    progress: Callable[[str], object] | None = None
+    settings: Settings = field(default_factory=Settings)
+    progress: Callable[..., object] | None = None
 
     def configure(self, options: Mapping[str, Any]) -> None:
-        """Adds the options that are not None."""
+        """Takes the options that are not None."""
         given = {name: value for name, value in options.items() if value is not None}
         if (show := given.pop("progress", None)) is not None:
             if not callable(show):
                 raise TypeError("progress must be callable")
-            self.progress = lambda report: show(Progress(**json.loads(report)))
-        if "ignore_weights" in given:
-            given["ignore_weights"] = bool(given["ignore_weights"])
-        self.options = [*self.options, *((name, str(value)) for name, value in given.items())]
+            self.progress = lambda *fields: show(Progress(*fields))
+        self.settings = Settings(**{name: _setting(name, value) for name, value in given.items()})
 
     @staticmethod
     def warn(message: str) -> None:

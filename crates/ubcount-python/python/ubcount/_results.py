@@ -1,12 +1,10 @@
-"""The commands' JSON reports as objects. They pickle, and times do not count when they compare."""
+"""The commands' results. They pickle, and times and origins do not count when they compare."""
 
 from __future__ import annotations
 
-import json
 from dataclasses import dataclass, field, fields
-from decimal import Decimal
 from fractions import Fraction
-from typing import Any, Literal, TypeAlias, TypedDict, TypeVar
+from typing import Literal, TypeAlias, TypedDict
 
 from . import _native
 
@@ -44,6 +42,9 @@ class Answer:
         technique: A finer name for the method.
         stopped: The limit that ended the run, if any.
         seconds: The "total" wall time, and its parts.
+        confirmed_by: With `confirm`, the second technique that agrees, unless a limit struck first.
+        version: The release of ubcount.
+        input_sha256: The hash of the file's bytes; None for a formula in memory.
     """
 
     guarantee: Guarantee
@@ -63,6 +64,9 @@ class Answer:
     technique: str | None
     stopped: Stop | None
     seconds: dict[str, float] = field(compare=False)
+    confirmed_by: str | None = None
+    version: str = field(default=_native.VERSION, compare=False)
+    input_sha256: str | None = field(default=None, compare=False)
 
     def __repr__(self) -> str:
         def shown(value: object) -> str:
@@ -90,6 +94,8 @@ class Support:
     minimal: bool
     stopped: Stop | None
     seconds: dict[str, float] = field(compare=False)
+    version: str = field(default=_native.VERSION, compare=False)
+    input_sha256: str | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True)
@@ -107,6 +113,8 @@ class Verdict:
     witnesses: list[list[int]] = field(hash=False)
     outside_projection: int | None
     stopped: Stop | None
+    version: str = field(default=_native.VERSION, compare=False)
+    input_sha256: str | None = field(default=None, compare=False)
 
     def __bool__(self) -> bool:
         return self.holds is True
@@ -121,28 +129,3 @@ class Progress:
     lower_log2: float | None
     upper_log2: float | None
     estimate_log2: float | None
-
-
-_Result = TypeVar("_Result", Answer, Support, Verdict)
-
-
-def from_fields(kind: type[_Result], report: dict[str, Any]) -> _Result:
-    values: dict[str, Any] = {item.name: report.get(item.name) for item in fields(kind)}
-    return kind(**values)
-
-
-def answer_from(text: bytes) -> Answer:
-    report = json.loads(text)
-    digits = report["count"]
-    if report.get("fraction"):
-        parts = map(_native.parse_natural, report["fraction"].split("/"))
-        report["count"] = report["fraction"] = Fraction(*parts)
-    elif digits is not None:
-        is_weighted = report.get("weighted")
-        report["count"] = (
-            Fraction(Decimal(digits)) if is_weighted else _native.parse_natural(digits)
-        )
-    if not report.setdefault("weighted", False):
-        has_model = report["lower_log2"] is not None
-        report["satisfiable"] = False if report["count"] == 0 else has_model or None
-    return from_fields(Answer, report)

@@ -5,14 +5,15 @@ use std::sync::Arc;
 use ubcount_formula::Real;
 
 use super::crew::{Crew, Lane};
-use super::roster::{ROSTER, Row};
+use super::ledger::Source;
+use super::roster::{ROSTER, Risk, Row};
 use super::runner::{Report, Runner};
-use crate::Method;
 use crate::forms::Form;
 use crate::methods::Forecast;
 use crate::problem::Problem;
 use crate::settings::{Goal, Settings};
 use crate::tuning::claim;
+use crate::{Method, SupportSummary};
 
 pub(super) struct Attempt {
     pub(super) row: &'static Row,
@@ -28,20 +29,19 @@ pub(super) struct Attempt {
 }
 
 impl Attempt {
-    /// An attempt for each row that reads `form` and that the settings allow, but for the rows that
-    /// would repeat another because the form `is_unchanged`.
+    /// An attempt for each row that reads `form`, that the settings allow, and that `is_useful`.
     pub(super) fn all(
         (form, problem): (Form, &Arc<Problem>),
-        is_unchanged: bool,
+        is_useful: impl Fn(&Row) -> bool,
         goal: Goal,
         settings: &Settings,
         crew: &Crew,
     ) -> Vec<Self> {
-        let rows = ROSTER.iter().enumerate().filter(|(_, row)| !(is_unchanged && row.is_repeat));
-        let wanted = rows.filter(|(_, row)| row.reads == form && row.is_wanted(goal, settings));
-        let attempt = |(place, row): (usize, &'static Row)| Self {
+        let rows = ROSTER.iter().filter(|row| row.reads == form && is_useful(row));
+        let wanted = rows.filter(|row| row.is_wanted(goal, settings));
+        let attempt = |row: &'static Row| Self {
             row,
-            lane: crew.take_on(Runner::new(place, problem, goal, settings)),
+            lane: crew.take_on(Runner::new(row, problem, goal, settings)),
             credit: -(row.delay.of(&problem.formula) as i64),
             grant: 0,
             spent: 0,
@@ -52,8 +52,11 @@ impl Attempt {
         wanted.map(attempt).collect()
     }
 
-    pub(super) fn method(&self) -> Method {
-        self.row.methods.first().copied().unwrap_or(Method::Exact)
+    /// It, as the source of a claim about a count over `support`.
+    pub(super) fn source(&self, support: SupportSummary) -> Source {
+        let Row { name, methods, risk, .. } = *self.row;
+        let method = methods.first().copied().unwrap_or(Method::Exact);
+        Source { row: name, method, support, is_certain: risk == Risk::Certain }
     }
 
     /// Its work once it has used up its credit and `turns` further grants like the last.

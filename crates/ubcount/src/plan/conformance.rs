@@ -8,7 +8,7 @@ use ubcount_support::Gates;
 use ubcount_tests::closed_forms::is_within;
 use ubcount_tests::{brute_force, encodings, puzzles, random};
 
-use super::roster::{Action, ROSTER, Row, randomness};
+use super::roster::{Action, ROSTER, Risk, Row};
 use crate::forms::Form;
 use crate::methods::{Known, Started, Step};
 use crate::problem::{Problem, Setup, Wiring};
@@ -71,7 +71,7 @@ fn run((mut method, _): Started, slice: u64, truth: &Count, overcounts: bool) ->
 }
 
 fn conform(row: &Row) {
-    let Action::Count(start) = row.action else { return };
+    let Action::Count(_, start) = row.action else { return };
     let mut useful_runs = 0;
     for (seed, (formula, truth)) in (0..).zip(cases()) {
         let formula = Subformula::compact(&formula).formula;
@@ -113,7 +113,7 @@ fn every_method_conforms() {
 }
 
 #[test]
-fn the_shares_of_delta_sum_to_one_and_the_seeds_differ() {
+fn the_shares_of_delta_sum_to_at_most_one_and_the_seeds_differ() {
     use SupportChoice::{Auto, Gis, Is, Projection, Ubs};
     for method in [Method::Auto, Method::Hashing, Method::Sampling] {
         for (support, goal) in [Auto, Is, Gis, Ubs, Projection]
@@ -121,14 +121,27 @@ fn the_shares_of_delta_sum_to_one_and_the_seeds_differ() {
             .flat_map(|s| [(s, Goal::Count), (s, Goal::Bound)])
         {
             let settings = &Settings { method, support, ..Settings::default() };
-            let wanted = (0..ROSTER.len()).filter(|&place| ROSTER[place].is_wanted(goal, settings));
+            let wanted = ROSTER.iter().filter(|row| row.is_wanted(goal, settings));
             let (shares, mut seeds): (Vec<Tolerance>, Vec<u64>) =
-                wanted.map(|place| randomness(place, goal, settings)).unzip();
+                wanted.clone().map(|row| row.randomness(goal, settings)).unzip();
             let total: f64 = shares.iter().map(|share| share.delta()).sum();
-            assert!(shares.is_empty() || (total - 0.2).abs() < 1e-12, "{total}");
+            assert!(total <= 0.2 + 1e-12, "{total}");
+            let by_markov = wanted.zip(&shares).filter(|(row, _)| row.risk == Risk::Markov);
+            assert!(by_markov.map(|(_, share)| share.delta()).sum::<f64>() <= 0.2 / 1999.0);
             seeds.sort_unstable();
             seeds.dedup();
             assert_eq!(seeds.len(), shares.len());
         }
+    }
+}
+
+#[test]
+fn hashing_keeps_three_rounds_however_many_rows_draw() {
+    let mut risks: Vec<Risk> = ROSTER.iter().map(|row| row.risk).collect();
+    for _ in 0..3 {
+        let tolerance = Tolerance::default().share(Risk::Reserved.share(&risks));
+        let hashing = ubcount_approxmc::Hashing::new(&Formula::new(9)).tolerance(tolerance);
+        assert_eq!(hashing.rounds(), (0, 3));
+        risks.extend([Risk::Share(50), Risk::Markov]);
     }
 }

@@ -11,6 +11,10 @@ pub(super) struct Finding {
     pub(super) support: SupportSummary,
     pub(super) method: Method,
     pub(super) technique: Technique,
+    /// The rows of the roster that it rests on.
+    pub(super) rows: Vec<&'static str>,
+    /// Whether it ends the race at once.
+    pub(super) is_final: bool,
 }
 
 impl Finding {
@@ -28,16 +32,12 @@ impl Finding {
             _ if guarantee == Guarantee::Approximate => Method::Bounds,
             _ => Method::Exact,
         };
-        Self { guarantee, count, support, method, technique }
-    }
-
-    /// Whether it ends the race at once.
-    pub(super) fn is_final(&self) -> bool {
-        match self.guarantee {
+        let is_final = match guarantee {
             Guarantee::Exact => true,
-            Guarantee::Approximate => self.count >= Count::from(tuning::SMALL_COUNT),
+            Guarantee::Approximate => count >= Count::from(tuning::SMALL_COUNT),
             _ => false,
-        }
+        };
+        Self { guarantee, count, support, method, technique, rows: Vec::new(), is_final }
     }
 
     /// A product has the guarantee of its weakest factor.

@@ -2,6 +2,9 @@
 //!
 //! After each turn the part reads its attempts' reports in a fixed order, each as far as its credit
 //! goes, and the first final count is the result. So nothing depends on the threads or the clock.
+//!
+//! Claims that conflict show that an attempt is bad, so δ is spent whatever comes next. If one of them
+//! is random, all random claims are dropped, and their rows start again with fresh seeds.
 
 use std::sync::Arc;
 
@@ -11,20 +14,25 @@ use ubcount_formula::{Count, Formula, Real};
 
 use super::attempt::Attempt;
 use super::crew::{Crew, Job};
-use super::ledger::Ledger;
+use super::ledger::{Conflict, Ledger, Source};
+use super::roster::{ROSTER, Risk, Row};
 use super::runner::{Outcome, Report};
 use super::scheduler;
 use crate::forms::Form;
-use crate::methods::Known;
 use crate::problem::Problem;
 use crate::settings::{Goal, Settings};
-use crate::{Method, SupportChoice, SupportSummary, tuning};
+use crate::{Guarantee, Method, SupportChoice, SupportSummary, tuning};
+
+const SUPPORT_ROW: &str = "support";
 
 pub(super) struct Part {
     given: Arc<Problem>,
     goal: Goal,
     settings: Settings,
     attempts: Vec<Attempt>,
+    /// The forms that random rows read.
+    random_forms: Vec<(Form, Arc<Problem>)>,
+    conflicts: u32,
     spent: u64,
     pub(super) ledger: Ledger,
     pub(super) smallest_support: SupportSummary,
@@ -37,7 +45,7 @@ impl Part {
         goal: Goal,
         settings: &Settings,
         crew: &Crew,
-    ) -> Vec<Self> {
+    ) -> Result<Vec<Self>, Conflict> {
         let is_projected = |problem: &Problem| !problem.formula.projection().is_empty();
         let estimated = problems.iter().filter(|problem| is_projected(problem)).count();
         let mut seeds = Pcg64::seed_from_u64(settings.seed);
@@ -57,10 +65,17 @@ impl Part {
         problems.into_iter().map(part).collect()
     }
 
-    fn new(given: Arc<Problem>, goal: Goal, settings: Settings, crew: &Crew) -> Self {
+    fn new(
+        given: Arc<Problem>,
+        goal: Goal,
+        settings: Settings,
+        crew: &Crew,
+    ) -> Result<Self, Conflict> {
         let (most, epsilon) = (given.formula.unconstrained_count(), settings.tolerance.epsilon());
         let mut part = Self {
-            attempts: Attempt::all((Form::Given, &given), false, goal, &settings, crew),
+            attempts: Vec::new(),
+            random_forms: Vec::new(),
+            conflicts: 0,
             spent: 0,
             ledger: Ledger::new(most, given.support, epsilon, settings.method),
             smallest_support: given.support,
@@ -68,19 +83,18 @@ impl Part {
             goal,
             settings,
         };
-        if let Some(gates) = given.gates().filter(|_| part.settings.support == SupportChoice::Auto)
-        {
+        part.admit(Form::Given, &given, crew);
+        if part.settings.excluded.contains(&SUPPORT_ROW) {
+            // The projection is a support of itself.
+            part.admit(Form::Restricted, &given, crew);
+        } else if let (Some(gates), SupportChoice::Auto) = (given.gates(), part.settings.support) {
             let projection = given.formula.projection();
-            part.record_support(SupportSummary::of(
-                SupportChoice::Is,
-                &gates.independent_support(&projection),
-            ));
-            part.record_support(SupportSummary::of(
-                SupportChoice::Ubs,
-                &gates.upper_bound_support(&projection),
-            ));
+            let is = gates.independent_support(&projection);
+            part.record_support(SupportSummary::of(SupportChoice::Is, &is))?;
+            let ubs = gates.upper_bound_support(&projection);
+            part.record_support(SupportSummary::of(SupportChoice::Ubs, &ubs))?;
         }
-        part
+        Ok(part)
     }
 
     pub(super) fn is_open(&self) -> bool {
@@ -104,7 +118,7 @@ impl Part {
                 &mut self.attempts,
                 &self.given.formula,
                 self.spent,
-                &self.ledger.interval,
+                self.ledger.interval(),
             );
         }
     }
@@ -121,18 +135,24 @@ impl Part {
     }
 
     /// Reads the reports of the granted turn, and returns its work.
-    pub(super) fn end_turn(&mut self, crew: &Crew) -> u64 {
+    pub(super) fn end_turn(&mut self, crew: &Crew) -> Result<u64, Conflict> {
         if !self.is_open() {
-            return 0;
+            return Ok(0);
         }
-        let before = self.spent;
+        let (before, mut conflict) = (self.spent, None);
         for mut attempt in std::mem::take(&mut self.attempts) {
             let mut goes_on = self.ledger.finding.is_none();
-            while goes_on && let Some(report) = attempt.next_report(crew) {
-                goes_on = self.absorb(&attempt, report, crew);
+            // After a final count the other reports need not be there, even if it is refused.
+            while goes_on
+                && conflict.is_none()
+                && let Some(report) = attempt.next_report(crew)
+            {
+                goes_on = matches!(report.outcome, Outcome::Unfinished);
+                conflict = self.absorb(&attempt, report, crew).err();
             }
             if goes_on { self.attempts.push(attempt) } else { crew.dismiss(attempt.lane) }
         }
+        conflict.map_or(Ok(()), |conflict| self.start_afresh(conflict, crew))?;
         self.drop_outdated(crew);
         self.ledger.guess = self
             .attempts
@@ -146,45 +166,67 @@ impl Part {
         if !self.is_open() {
             self.attempts.drain(..).for_each(|attempt| crew.dismiss(attempt.lane));
         }
-        self.spent - before
+        Ok(self.spent - before)
     }
 
-    /// Returns whether the attempt goes on.
-    fn absorb(&mut self, attempt: &Attempt, report: Report, crew: &Crew) -> bool {
+    /// Takes all of a report that can stand, and returns its gravest conflict.
+    fn absorb(&mut self, attempt: &Attempt, report: Report, crew: &Crew) -> Result<(), Conflict> {
         self.spent += report.work;
-        if let Some((known, support)) = report.known {
-            self.record_support(support);
-            self.ledger.record_bounds(known, support, attempt.method());
-        }
+        let mut results = Vec::new();
         if let Some((form, problem)) = report.form {
+            results.push(self.record_support(problem.support));
             self.admit(form, &Arc::new(problem), crew);
         }
-        match report.outcome {
-            Outcome::Unfinished => return true,
-            Outcome::Over => {}
-            Outcome::Found(finding) => {
-                tracing::info!(
-                    attempt = attempt.row.name,
-                    work = attempt.spent,
-                    of = self.spent,
-                    "finished"
-                );
-                self.ledger.record(finding);
+        if let Some((known, support)) = report.known {
+            results.push(self.record_support(support));
+            let (upper, source) = (known.upper.as_ref(), attempt.source(support));
+            results.push(self.ledger.record_bounds(&known.lower, upper, source));
+        }
+        if let Outcome::Found(finding) = report.outcome {
+            let (row, work) = (attempt.row.name, attempt.spent);
+            tracing::info!(attempt = row, work, of = self.spent, "finished");
+            if finding.guarantee == Guarantee::Exact {
+                // It settles any conflict with random claims.
+                results.retain(|result| result.as_ref().is_err_and(|one| one.is_certain));
+            }
+            if results.iter().all(Result::is_ok) {
+                let source = attempt.source(finding.support);
+                results.push(self.ledger.record(finding, source));
             }
         }
-        false
+        let conflicts = results.into_iter().filter_map(Result::err);
+        conflicts.max_by_key(|conflict| conflict.is_certain).map_or(Ok(()), Err)
     }
 
     fn admit(&mut self, form: Form, problem: &Arc<Problem>, crew: &Crew) {
-        self.record_support(problem.support);
         let is_unchanged = self.repeats_given(&problem.formula);
-        self.attempts.extend(Attempt::all(
-            (form, problem),
-            is_unchanged,
-            self.goal,
-            &self.settings,
-            crew,
-        ));
+        self.start((form, problem), |row| !(is_unchanged && row.is_repeat), crew);
+        if ROSTER.iter().any(|row| row.reads == form && row.risk != Risk::Certain) {
+            self.random_forms.push((form, Arc::clone(problem)));
+        }
+    }
+
+    fn start(&mut self, form: (Form, &Arc<Problem>), rows: impl Fn(&Row) -> bool, crew: &Crew) {
+        self.attempts.extend(Attempt::all(form, rows, self.goal, &self.settings, crew));
+    }
+
+    /// Replaces all that is random, unless `conflict` shows a fault.
+    fn start_afresh(&mut self, conflict: Conflict, crew: &Crew) -> Result<(), Conflict> {
+        self.conflicts += 1;
+        if conflict.is_certain || self.conflicts == tuning::MOST_CONFLICTS {
+            return Err(conflict);
+        }
+        tracing::info!(rows = ?conflict.rows, "a random claim is refuted; drawing again");
+        self.ledger.drop_random_claims();
+        self.settings.seed = self.settings.seed_for("conflict");
+        self.settings.tolerance = self.settings.tolerance.share(tuning::RETRY_SHARE);
+        let is_random = |row: &Row| row.risk != Risk::Certain;
+        let stale = self.attempts.extract_if(.., |attempt| is_random(attempt.row));
+        stale.for_each(|attempt| crew.dismiss(attempt.lane));
+        for (form, problem) in self.random_forms.clone() {
+            self.start((form, &problem), is_random, crew);
+        }
+        Ok(())
     }
 
     /// Whether searching `formula` would be doing again what the attempts on the given form do.
@@ -208,16 +250,61 @@ impl Part {
     }
 
     /// A support bounds the number of projected models, but not their weight.
-    fn record_support(&mut self, support: SupportSummary) {
+    fn record_support(&mut self, support: SupportSummary) -> Result<(), Conflict> {
         let smallest = self.smallest_support;
         let is_first = smallest.kind == SupportChoice::Projection && support.kind != smallest.kind;
-        if support.size < smallest.size || is_first {
-            self.smallest_support = support;
-            if !self.given.formula.is_weighted() {
-                let known =
-                    Known { upper: Some(Count::power_of_two(support.size)), ..Known::default() };
-                self.ledger.record_bounds(known, support, Method::Exact);
+        if support.size >= smallest.size && !is_first {
+            return Ok(());
+        }
+        self.smallest_support = support;
+        let most = (!self.given.formula.is_weighted()).then(|| Count::power_of_two(support.size));
+        let source = Source { row: SUPPORT_ROW, method: Method::Exact, support, is_certain: true };
+        self.ledger.record_bounds(&Count::ZERO, most.as_ref(), source)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use ubcount_formula::Budget;
+    use ubcount_tests::closed_forms::is_within;
+    use ubcount_tests::tangles::tangle;
+
+    use super::*;
+    use crate::problem::Wiring;
+
+    /// Races one row on a formula, after a false claim that its count is at least 16 times the truth.
+    fn race_after_false_bound(row: &'static str, is_certain: bool) -> Result<Part, Conflict> {
+        let (formula, truth) = tangle(2, false);
+        let (crew, settings) = (&Crew::new(&Budget::unlimited()), Settings::default());
+        let given = Arc::new(Problem::new(formula, Wiring::Unknown));
+        let mut part =
+            Part::new(given, Goal::Count, Settings { row: Some(row), ..settings.clone() }, crew)?;
+        let support = part.smallest_support;
+        let source = Source { row: "population", method: Method::Sampling, support, is_certain };
+        part.ledger.record_bounds(&(truth.clone() << 4), None, source).unwrap();
+        crew.employ(|scope| {
+            while part.is_open() {
+                part.grant_turn();
+                crew.serve(part.jobs(0, 0).collect(), scope);
+                part.end_turn(crew)?;
             }
+            Ok(())
+        })?;
+        let count = &part.ledger.finding.as_ref().unwrap().count;
+        assert!(is_within(count, &truth, settings.tolerance), "{count} for {truth}");
+        Ok(part)
+    }
+
+    #[test]
+    fn a_lucky_bound_is_dropped_and_the_count_is_drawn_again() {
+        assert_eq!(race_after_false_bound("stratified", false).unwrap().conflicts, 1);
+    }
+
+    #[test]
+    fn a_false_certain_bound_is_a_fault() {
+        for row in ["dense", "stratified"] {
+            let conflict = race_after_false_bound(row, true).err().unwrap();
+            assert_eq!((conflict.rows, conflict.is_certain), (["population", row], row == "dense"));
         }
     }
 }

@@ -3,11 +3,8 @@
 //! A row runs as soon as the form that it reads exists and its delay has passed. Only the intensified
 //! form can come twice, and its rows take no risk. Of those that finish in one turn with equal claims, the earlier row wins.
 
-use rand::{RngExt, SeedableRng};
-use rand_pcg::Pcg64;
 use ubcount_formula::{Budget, Tolerance};
 
-use crate::Method;
 use crate::Method::{Auto, Exact, Hashing, Sampling};
 use crate::SupportChoice::{self, Gis, Is, Projection, Ubs};
 use crate::forms::{self, Form};
@@ -15,7 +12,8 @@ use crate::methods::exact::{choices, dense, diagram, enumeration, frontier, stru
 use crate::methods::{Started, algorithm_2, cover, population, preimages, sampling, stratified};
 use crate::problem::{Problem, Setup};
 use crate::settings::{Goal, Settings};
-use crate::tuning::{Work, delay};
+use crate::tuning::{self, Work, delay};
+use crate::{Method, Technique};
 
 pub(super) struct Row {
     pub(super) name: &'static str,
@@ -26,31 +24,46 @@ pub(super) struct Row {
     /// The settings under which it runs, besides the automatic ones.
     pub(super) methods: &'static [Method],
     supports: &'static [SupportChoice],
-    /// Its share of δ is this, over the sum for all rows that the settings allow. 0 if it is certain.
-    risk: u32,
+    pub(super) risk: Risk,
     /// Whether a row on the given form does the same, so that this one needs a form that differs.
     pub(super) is_repeat: bool,
 }
 
+type Start = fn(&Setup<'_>, &mut Budget) -> Option<Started>;
+
 #[derive(Clone, Copy)]
 pub(super) enum Action {
-    Count(fn(&Setup<'_>, &mut Budget) -> Option<Started>),
+    /// Rows of one kind run the same code, so none can confirm another.
+    Count(Technique, Start),
     /// It runs if some row wants the form.
     Derive(Form, fn(&Setup<'_>, &mut Budget) -> Option<Problem>),
+}
+
+/// What a row needs of δ.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Risk {
+    /// All that it claims holds for every seed.
+    Certain,
+    /// It only gives bounds by Markov's inequality. Such rows divide [`tuning::MARKOV_SHARE`].
+    Markov,
+    /// It gets [`tuning::HASHING_SHARE`], however many other rows there are.
+    Reserved,
+    /// Such rows divide the rest in proportion to this.
+    Share(u32),
 }
 
 const fn count(
     name: &'static str,
     reads: Form,
-    start: fn(&Setup<'_>, &mut Budget) -> Option<Started>,
+    (kind, start): (Technique, Start),
     delay: Work,
     (methods, supports): (&'static [Method], &'static [SupportChoice]),
-    risk: u32,
+    risk: Risk,
 ) -> Row {
     Row {
         name,
         reads,
-        action: Action::Count(start),
+        action: Action::Count(kind, start),
         delay,
         methods,
         supports,
@@ -66,7 +79,16 @@ const fn derive(
     delay: Work,
 ) -> Row {
     let action = Action::Derive(form, derive);
-    Row { name, reads, action, delay, methods: &[], supports: &[], risk: 0, is_repeat: false }
+    Row {
+        name,
+        reads,
+        action,
+        delay,
+        methods: &[],
+        supports: &[],
+        risk: Risk::Certain,
+        is_repeat: false,
+    }
 }
 
 const fn repeat(row: Row) -> Row {
@@ -77,54 +99,56 @@ const TWO_SIDED: &[SupportChoice] = &[Is, Gis, Projection];
 const UNRESTRICTED: &[SupportChoice] = &[Ubs, Projection];
 const ANY: &[SupportChoice] = &[Is, Gis, Ubs, Projection];
 
-/// Hashing's risk is what three rounds need at the default tolerance, when the others of a count sum to 28.
 #[rustfmt::skip]
 pub(super) const ROSTER: &[Row] = {
     use Form::{Chosen, Completed, Dominated, Eliminated, Given, Intensified, OverUbs, Pinned, Restricted};
+    use Risk::{Certain, Markov, Reserved, Share};
+    use Technique::{BestBound, ChoiceSearch, DenseSearch, Diagram, Enumeration, FrontierSearch, StratifiedSampling, Structure, Sweep};
+    use Technique::{Hashing as Xors, Sampling as Draws};
     use delay::{BOUNDS, DOMINANCE, LATE, NONE, SECOND, SHORT, SUPPORT, UBS};
     &[
-        count("sweep",                  Given,       sweep::start,                NONE,    (&[Exact], &[Ubs]), 0),
-        count("simulation",             Given,       sampling::by_simulation,     NONE,    (&[Sampling], &[Is]), 3),
-        count("preimages",              Given,       preimages::start,            SHORT,   (&[Sampling], &[Ubs]), 3),
+        count("sweep",                  Given,       (Sweep, sweep::start),                           NONE,    (&[Exact], &[Ubs]), Certain),
+        count("simulation",             Given,       (Draws, sampling::by_simulation),                NONE,    (&[Sampling], &[Is]), Share(3)),
+        count("preimages",              Given,       (Draws, preimages::start),                       SHORT,   (&[Sampling], &[Ubs]), Share(3)),
         derive("support",               (Given, Restricted), forms::restricted,   SUPPORT),
         derive("ubs",                   (Given, OverUbs), forms::over_ubs,        UBS),
-        count("structure",              Given,       structure::by_decomposition, NONE,    (&[Exact], UNRESTRICTED), 0),
-        count("dense",                  Given,       dense::by_propagation,       SHORT,   (&[Exact], UNRESTRICTED), 0),
-        count("stratified",             Given,       stratified::start,           SECOND,  (&[Sampling], &[Projection]), 2),
-        count("frontier",               Given,       frontier::start,             SHORT,   (&[Exact], UNRESTRICTED), 0),
+        count("structure",              Given,       (Structure, structure::by_decomposition),        NONE,    (&[Exact], UNRESTRICTED), Certain),
+        count("dense",                  Given,       (DenseSearch, dense::by_propagation),            SHORT,   (&[Exact], UNRESTRICTED), Certain),
+        count("stratified",             Given,       (StratifiedSampling, stratified::start),         SECOND,  (&[Sampling], &[Projection]), Share(2)),
+        count("frontier",               Given,       (FrontierSearch, frontier::start),               SHORT,   (&[Exact], UNRESTRICTED), Certain),
         derive("completion",            (Given, Completed), forms::completed,     SHORT),
         derive("choices",               (Given, Chosen), forms::chosen,           SUPPORT),
-        count("structure by conflicts", Given,       structure::by_conflicts,     SECOND,  (&[Exact], UNRESTRICTED), 0),
-        count("guided dense",           Given,       dense::by_order,             SECOND,  (&[Exact], UNRESTRICTED), 0),
+        count("structure by conflicts", Given,       (Structure, structure::by_conflicts),            SECOND,  (&[Exact], UNRESTRICTED), Certain),
+        count("guided dense",           Given,       (DenseSearch, dense::by_order),                  SECOND,  (&[Exact], UNRESTRICTED), Certain),
         derive("elimination",           (Given, Eliminated), forms::eliminated,   SECOND),
         derive("dominance",             (Given, Dominated), forms::dominated,     DOMINANCE),
-        count("flips",                  Given,       population::by_simulation,   BOUNDS,  (&[Sampling], ANY), 3),
+        count("flips",                  Given,       (BestBound, population::by_simulation),          BOUNDS,  (&[Sampling], ANY), Markov),
 
-        count("diagram",                Completed,   diagram::start,              NONE,    (&[Exact], &[Is]), 0),
-        count("completed sweep",        Completed,   sweep::start,                NONE,    (&[Exact], &[]), 0),
-        count("completed simulation",   Completed,   sampling::by_simulation,     NONE,    (&[Sampling], &[Is]), 3),
+        count("diagram",                Completed,   (Diagram, diagram::start),                       NONE,    (&[Exact], &[Is]), Certain),
+        count("completed sweep",        Completed,   (Sweep, sweep::start),                           NONE,    (&[Exact], &[]), Certain),
+        count("completed simulation",   Completed,   (Draws, sampling::by_simulation),                NONE,    (&[Sampling], &[Is]), Share(3)),
 
-        count("choice search",          Chosen,      choices::start,              NONE,    (&[Exact], UNRESTRICTED), 0),
-        count("stratified choices",     Chosen,      stratified::over_choices,    SHORT,   (&[Sampling], &[Projection]), 1),
+        count("choice search",          Chosen,      (ChoiceSearch, choices::start),                  NONE,    (&[Exact], UNRESTRICTED), Certain),
+        count("stratified choices",     Chosen,      (StratifiedSampling, stratified::over_choices),  SHORT,   (&[Sampling], &[Projection]), Share(1)),
 
-        count("eliminated structure",   Eliminated,  structure::by_decomposition, NONE,    (&[Exact], UNRESTRICTED), 0),
-        count("eliminated conflicts",   Eliminated,  structure::by_conflicts,     SECOND,  (&[Exact], UNRESTRICTED), 0),
+        count("eliminated structure",   Eliminated,  (Structure, structure::by_decomposition),        NONE,    (&[Exact], UNRESTRICTED), Certain),
+        count("eliminated conflicts",   Eliminated,  (Structure, structure::by_conflicts),            SECOND,  (&[Exact], UNRESTRICTED), Certain),
 
-        count("sampling",               Restricted,  sampling::by_solving,        NONE,    (&[Sampling], TWO_SIDED), 4),
-        count("hashing",                Restricted,  algorithm_2::start,          NONE,    (&[Hashing], TWO_SIDED), 72),
-        count("enumeration",            Restricted,  enumeration::start,          SUPPORT, (&[Exact, Sampling], ANY), 0),
-        repeat(count("restricted structure", Restricted,  structure::by_decomposition, LATE,    (&[Exact], &[Is, Gis]), 0)),
-        count("population",             Restricted,  population::by_solving,      BOUNDS,  (&[Sampling], ANY), 6),
-        count("cover",                  Restricted,  cover::start,                BOUNDS,  (&[Exact], ANY), 0),
+        count("sampling",               Restricted,  (Draws, sampling::by_solving),                   NONE,    (&[Sampling], TWO_SIDED), Share(4)),
+        count("hashing",                Restricted,  (Xors, algorithm_2::start),                      NONE,    (&[Hashing], TWO_SIDED), Reserved),
+        count("enumeration",            Restricted,  (Enumeration, enumeration::start),               SUPPORT, (&[Exact, Sampling], ANY), Certain),
+        repeat(count("restricted structure",   Restricted,  (Structure, structure::by_decomposition),        LATE,    (&[Exact], &[Is, Gis]), Certain)),
+        count("population",             Restricted,  (BestBound, population::by_solving),             BOUNDS,  (&[Sampling], ANY), Markov),
+        count("cover",                  Restricted,  (BestBound, cover::start),                       BOUNDS,  (&[Exact], ANY), Certain),
         derive("intensification",       (Restricted, Intensified), forms::intensified, BOUNDS),
         derive("backbone",              (Pinned, Intensified), forms::propagated, NONE),
 
-        repeat(count("intensified conflicts", Intensified, structure::by_conflicts,     NONE,    (&[Exact], ANY), 0)),
-        repeat(count("intensified dense", Intensified, dense::by_propagation,       NONE,    (&[Exact], ANY), 0)),
+        repeat(count("intensified conflicts",  Intensified, (Structure, structure::by_conflicts),            NONE,    (&[Exact], ANY), Certain)),
+        repeat(count("intensified dense",      Intensified, (DenseSearch, dense::by_propagation),            NONE,    (&[Exact], ANY), Certain)),
 
-        count("dominated preimages",    Dominated,   preimages::within_dominance, NONE,    (&[Sampling], &[Ubs]), 3),
+        count("dominated preimages",    Dominated,   (Draws, preimages::within_dominance),            NONE,    (&[Sampling], &[Ubs]), Share(3)),
 
-        count("ubs hashing",            OverUbs,     algorithm_2::start,          NONE,    (&[Hashing], &[Ubs]), 10),
+        count("ubs hashing",            OverUbs,     (Xors, algorithm_2::start),                      NONE,    (&[Hashing], &[Ubs]), Share(10)),
     ]
 };
 
@@ -137,13 +161,22 @@ impl Row {
         matches!(self.action, Action::Derive(Form::Restricted | Form::OverUbs, _))
     }
 
+    pub(super) fn kind(&self) -> Option<Technique> {
+        if let Action::Count(kind, _) = self.action { Some(kind) } else { None }
+    }
+
+    pub(super) fn named(name: &str) -> Option<&'static Self> {
+        ROSTER.iter().find(|row| row.name == name)
+    }
+
     pub(super) fn is_wanted(&self, goal: Goal, settings: &Settings) -> bool {
         let Settings { method, support, .. } = settings;
         match self.action {
+            _ if settings.excluded.contains(&self.name) => false,
             Action::Derive(form, _) => {
                 ROSTER.iter().any(|row| row.reads == form && row.is_wanted(goal, settings))
             }
-            Action::Count(_) => {
+            Action::Count(..) => {
                 settings.row.is_none_or(|name| name == self.name)
                     && (*method == Auto || self.methods.contains(method))
                     && (*support == SupportChoice::Auto || self.supports.contains(support))
@@ -151,18 +184,36 @@ impl Row {
             }
         }
     }
+
+    /// Its tolerance and its seed, from those of its part. The seed follows from its name, so that
+    /// adding or moving another row changes none of its draws.
+    pub(super) fn randomness(&self, goal: Goal, settings: &Settings) -> (Tolerance, u64) {
+        let wanted = ROSTER.iter().filter(|row| row.is_wanted(goal, settings));
+        let risks: Vec<Risk> = wanted.map(|row| row.risk).collect();
+        (settings.tolerance.share(self.risk.share(&risks)), settings.seed_for(self.name))
+    }
 }
 
-/// The tolerance and the seed of the row at `place`, from those of its part.
-pub(super) fn randomness(place: usize, goal: Goal, settings: &Settings) -> (Tolerance, u64) {
-    let wanted = ROSTER.iter().filter(|row| row.is_wanted(goal, settings));
-    let total: u32 = wanted.map(|row| row.risk).sum();
-    let seeds = Pcg64::seed_from_u64(settings.seed).random_iter().nth(place);
-    let share = f64::from(ROSTER[place].risk) / f64::from(total.max(1));
-    (settings.tolerance.share(share), seeds.unwrap_or_default())
+impl Risk {
+    /// Its share of δ, where the rows that run have `all` these risks.
+    pub(super) fn share(self, all: &[Self]) -> f64 {
+        let number_of = |risk| all.iter().filter(|&&other| other == risk).count() as f64;
+        let weight = |risk: &Self| if let Self::Share(weight) = risk { *weight } else { 0 };
+        let (weights, rest) = (all.iter().map(weight).sum::<u32>(), 1.0 - tuning::MARKOV_SHARE);
+        let reserved = if weights == 0 { rest } else { tuning::HASHING_SHARE };
+        match self {
+            Self::Certain => 0.0,
+            Self::Markov => tuning::MARKOV_SHARE / number_of(self),
+            Self::Reserved => reserved / number_of(self),
+            Self::Share(own) => {
+                let left = rest - reserved * number_of(Self::Reserved).min(1.0);
+                left * f64::from(own) / f64::from(weights)
+            }
+        }
+    }
 }
 
-/// The names of the rows that start a method.
-pub(crate) fn counting_rows() -> Vec<&'static str> {
-    ROSTER.iter().filter(|row| !row.derives()).map(|row| row.name).collect()
+/// The names of the rows that start a method, or of those that derive a form.
+pub(crate) fn row_names(derives: bool) -> Vec<&'static str> {
+    ROSTER.iter().filter(|row| row.derives() == derives).map(|row| row.name).collect()
 }

@@ -11,7 +11,7 @@ use ubcount_formula::{Budget, Count};
 
 use self::pausable::Pausable;
 use super::finding::Finding;
-use super::roster::{self, Action, ROSTER};
+use super::roster::{Action, Row};
 use crate::forms::Form;
 use crate::methods::{Forecast, Known, Resumable, Step};
 use crate::problem::{Problem, Setup};
@@ -21,12 +21,12 @@ use crate::{Guarantee, SupportSummary};
 
 enum State {
     Waiting(Arc<Problem>),
-    Deriving(Form, Pausable<Option<Problem>>),
+    Deriving(Form, Box<Pausable<Option<Problem>>>),
     Counting(Box<dyn Resumable>),
 }
 
 pub(super) struct Runner {
-    place: usize,
+    row: &'static Row,
     goal: Goal,
     settings: Settings,
     state: State,
@@ -55,15 +55,15 @@ pub(super) enum Outcome {
 }
 
 impl Runner {
-    /// For the row at `place`, which reads `problem`.
+    /// For `row`, which reads `problem`.
     pub(super) fn new(
-        place: usize,
+        row: &'static Row,
         problem: &Arc<Problem>,
         goal: Goal,
         settings: &Settings,
     ) -> Self {
         Self {
-            place,
+            row,
             goal,
             settings: settings.clone(),
             state: State::Waiting(Arc::clone(problem)),
@@ -75,23 +75,19 @@ impl Runner {
 
     /// Runs the next slice. `limits` gives the cancel flags.
     pub(super) fn advance(&mut self, limits: &Budget) -> Report {
-        let slice =
-            (self.spent / tuning::SLICE_DIVISOR).clamp(tuning::FIRST_SLICE, tuning::LONGEST_SLICE);
         let budget = &mut limits.overdraft();
         let (mut outcome, mut form) = (Outcome::Over, None);
         if let State::Waiting(problem) = &self.state {
-            form = self.start(Arc::clone(problem), slice, budget);
+            self.start(Arc::clone(problem), budget);
         }
-        let rest = slice.saturating_sub(budget.spent());
+        let rest = slice_after(self.spent).saturating_sub(budget.spent());
         let (mut known, mut rounds) = (None, None);
         match &mut self.state {
             State::Waiting(_) => {}
-            State::Deriving(derived, derivation) => {
-                match budget.limited(rest, |rest| derivation.advance(rest)) {
-                    Some(problem) => form = problem.map(|problem| (*derived, problem)),
-                    None => outcome = Outcome::Unfinished,
-                }
-            }
+            State::Deriving(derived, derivation) => match derivation.advance(budget) {
+                Some(problem) => form = problem.map(|problem| (*derived, problem)),
+                None => outcome = Outcome::Unfinished,
+            },
             State::Counting(method) => {
                 let step = budget.limited(rest, |rest| method.advance(rest));
                 let bounds = method.bounds();
@@ -105,37 +101,26 @@ impl Runner {
         Report { work, outcome, known, form, forecast: self.forecast(), rounds }
     }
 
-    /// Leaves the waiting state if there is anything to go on with. Returns a form that had to be
-    /// derived at once, for want of a thread.
-    fn start(
-        &mut self,
-        problem: Arc<Problem>,
-        slice: u64,
-        budget: &mut Budget,
-    ) -> Option<(Form, Problem)> {
-        let (goal, settings) = (self.goal, &self.settings);
-        let (tolerance, seed) = roster::randomness(self.place, goal, settings);
-        let setup = &Setup { problem: &problem, goal, settings, tolerance, seed };
-        match ROSTER[self.place].action {
+    /// Leaves the waiting state if there is anything to go on with.
+    fn start(&mut self, problem: Arc<Problem>, budget: &mut Budget) {
+        let (goal, settings) = (self.goal, self.settings.clone());
+        let (tolerance, seed) = self.row.randomness(goal, &settings);
+        match self.row.action {
             Action::Derive(form, derive) => {
-                let (problem, settings) = (Arc::clone(&problem), settings.clone());
-                let owned = move |budget: &mut Budget| {
-                    derive(
-                        &Setup { problem: &problem, goal, settings: &settings, tolerance, seed },
-                        budget,
-                    )
+                let derive = move |budget: &mut Budget| {
+                    let (problem, settings) = (&*problem, &settings);
+                    derive(&Setup { problem, goal, settings, tolerance, seed }, budget)
                 };
-                match Pausable::start(owned, &budget.slice(slice)) {
-                    Some(derivation) => self.state = State::Deriving(form, derivation),
-                    None => return Some((form, derive(setup, budget)?)),
+                self.state =
+                    State::Deriving(form, Box::new(Pausable::start(derive, slice_after, budget)));
+            }
+            Action::Count(_, start) => {
+                let setup = Setup { problem: &problem, goal, settings: &settings, tolerance, seed };
+                if let Some((method, support)) = start(&setup, budget) {
+                    (self.state, self.support) = (State::Counting(method), support);
                 }
             }
-            Action::Count(start) => {
-                let (method, support) = start(setup, budget)?;
-                (self.state, self.support) = (State::Counting(method), support);
-            }
         }
-        None
     }
 
     fn outcome_of(&self, step: Step) -> Outcome {
@@ -148,7 +133,10 @@ impl Runner {
                 } else if self.overcounts {
                     guarantee = Guarantee::UpperBound;
                 }
-                Outcome::Found(Finding::new(guarantee, count, self.support, technique))
+                let mut finding = Finding::new(guarantee, count, self.support, technique);
+                finding.rows.push(self.row.name);
+                finding.is_final &= guarantee == Guarantee::Exact || !self.settings.prefers_exact;
+                Outcome::Found(finding)
             }
         }
     }
@@ -165,8 +153,13 @@ impl Runner {
     fn forecast(&self) -> Forecast {
         match &self.state {
             State::Counting(method) => method.forecast(self.spent),
-            _ if ROSTER[self.place].searches_support() => Forecast::blind(claim::SUPPORT),
+            _ if self.row.searches_support() => Forecast::blind(claim::SUPPORT),
             _ => Forecast::blind(claim::LIKELY),
         }
     }
+}
+
+/// The work of the slice that follows `spent`.
+fn slice_after(spent: u64) -> u64 {
+    (spent / tuning::SLICE_DIVISOR).clamp(tuning::FIRST_SLICE, tuning::LONGEST_SLICE)
 }

@@ -7,23 +7,23 @@ use crate::Bounds;
 /// Far more than the relative error of a logarithm and of a few sums of them.
 const LOG_SLACK: f64 = 1e-13;
 
-/// The denominator of a weighted formula's count.
-pub(super) struct Scale(Option<Count>);
+/// The input, and the denominator of its count if it has weights.
+pub(super) struct Scale<'a>(&'a Formula, Option<Count>);
 
-impl Scale {
-    pub(super) fn of(formula: &Formula) -> Self {
-        Self(formula.is_weighted().then(|| formula.denominator()))
+impl<'a> Scale<'a> {
+    pub(super) fn of(input: &'a Formula) -> Self {
+        Self(input, input.is_weighted().then(|| input.denominator()))
     }
 
     fn shift(&self) -> f64 {
-        self.0.as_ref().and_then(Count::log2).unwrap_or(0.0)
+        self.1.as_ref().and_then(Count::log2).unwrap_or(0.0)
     }
 
     /// The count without weights, or that with them.
     pub(super) fn counts(&self, whole: Count) -> (Option<Count>, Option<Fraction>) {
-        match &self.0 {
+        match self.1 {
             None => (Some(whole), None),
-            Some(denominator) => (None, Fraction::new(whole, denominator.clone())),
+            Some(_) => (None, Some(self.0.over_denominator(whole))),
         }
     }
 
@@ -31,10 +31,10 @@ impl Scale {
         let is_power = |count: &Count| *count == Count::power_of_two(count.bits() - 1);
         let outward = |count: &Count, direction: f64| {
             let log2 = count.log2()?;
-            let is_exact = is_power(count) && self.0.as_ref().is_none_or(is_power);
+            let is_exact = is_power(count) && self.1.as_ref().is_none_or(is_power);
             let slack = if is_exact { 0.0 } else { LOG_SLACK * (1.0 + log2 + self.shift()) };
             let outward = log2 + direction * slack - self.shift();
-            Some(if self.0.is_none() { outward.max(0.0) } else { outward })
+            Some(if self.1.is_none() { outward.max(0.0) } else { outward })
         };
         Bounds {
             lower_log2: outward(interval.lower(), -1.0),
@@ -53,13 +53,15 @@ mod tests {
 
     #[test]
     fn logarithms_round_outward_even_next_to_a_power_of_two() {
+        let input = &Formula::default();
         let just_below: Count = "1267650600228229401496703205375".parse().unwrap();
         let just_above = &Count::power_of_two(100) + &Count::ONE;
-        let bounds = Scale(None).bounds(&Interval::new(just_below, just_above));
+        let bounds = Scale(input, None).bounds(&Interval::new(just_below, just_above));
         assert!(bounds.lower_log2 < Some(100.0) && bounds.upper_log2 > Some(100.0));
-        let exact = Scale(None).bounds(&Interval::new(Count::ZERO, Count::power_of_two(100)));
+        let exact =
+            Scale(input, None).bounds(&Interval::new(Count::ZERO, Count::power_of_two(100)));
         assert_eq!((exact.lower_log2, exact.upper_log2), (None, Some(100.0)));
-        let third = Scale(Some(3.into())).bounds(&Interval::exactly(Count::ONE));
+        let third = Scale(input, Some(3.into())).bounds(&Interval::exactly(Count::ONE));
         assert!(third.lower_log2 <= Some(-3f64.log2()) && third.upper_log2 > Some(-3f64.log2()));
     }
 }

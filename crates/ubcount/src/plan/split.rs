@@ -23,6 +23,9 @@ pub(super) struct Split {
 }
 
 pub(super) fn split(input: &Formula, settings: &Settings, budget: &mut Budget) -> Split {
+    if settings.is_as_written {
+        return as_written(input, budget);
+    }
     let mut normal = normalize(input, budget);
     if let Some(linear) = with_long_xors(&normal.formula, budget) {
         normal = normal.then(linear);
@@ -37,14 +40,7 @@ pub(super) fn split(input: &Formula, settings: &Settings, budget: &mut Budget) -
         SupportChoice::Auto => SupportChoice::Projection,
         chosen => chosen,
     };
-    let support = SupportSummary { kind, size: normal.free.len() };
-    let mut formula = normal.formula;
-    let factor = formula.multiplier().clone();
-    let mut settled = Finding::new(Guarantee::Exact, factor, support, Technique::Simplification);
-    formula.set_multiplier(Count::ONE);
-    if formula.whole_weights().next().is_none() {
-        formula.clear_weights();
-    }
+    let (mut settled, formula) = without_factor(normal, kind);
 
     let mut open = if formula.var_count() == 0 {
         settled.count *= &Count::from(u64::from(formula.is_satisfied_by(|_| false)));
@@ -71,6 +67,25 @@ pub(super) fn split(input: &Formula, settings: &Settings, budget: &mut Budget) -
         }
     };
     Split { settled, open }
+}
+
+/// One part, however little is in it, so that a method has to count it.
+fn as_written(input: &Formula, budget: &mut Budget) -> Split {
+    let (settled, formula) = without_factor(Subformula::compact(input), SupportChoice::Projection);
+    let gates = Gates::new(&formula, budget);
+    Split { settled, open: vec![given(formula, gates)] }
+}
+
+/// The multiplier of `simplified`, and its formula without it.
+fn without_factor(simplified: Subformula, kind: SupportChoice) -> (Finding, Formula) {
+    let support = SupportSummary { kind, size: simplified.free.len() };
+    let mut formula = simplified.formula;
+    let factor = formula.multiplier().clone();
+    formula.set_multiplier(Count::ONE);
+    if formula.whole_weights().next().is_none() {
+        formula.clear_weights();
+    }
+    (Finding::new(Guarantee::Exact, factor, support, Technique::Simplification), formula)
 }
 
 fn given(formula: Formula, gates: Gates) -> Problem {

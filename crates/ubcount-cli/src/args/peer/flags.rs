@@ -6,12 +6,15 @@ use super::Peer;
 
 #[derive(Clone, Copy)]
 pub(super) enum Meaning {
-    /// Its value is that of our option of this name.
-    Option(&'static str),
-    /// `epsilon` or `delta`, where 0 asks for an exact count.
-    Tolerance(&'static str),
-    /// It takes no value, and gives our option of this name this value.
-    Switch(&'static str, &'static str),
+    Seed,
+    /// For these two, 0 asks for an exact count.
+    Epsilon,
+    Delta,
+    Timeout,
+    Memory,
+    /// These two take no value.
+    IgnoreWeights,
+    ProjectAll,
     /// A value other than 0 asks for a count over all variables.
     Unproject,
     /// The number of threads, or -1 for all.
@@ -32,15 +35,15 @@ pub(super) enum Meaning {
 type Table = &'static [(&'static str, Meaning)];
 
 const BOTH: Table = &[
-    ("-s --seed", Meaning::Option("seed")),
-    ("-e --epsilon", Meaning::Tolerance("epsilon")),
-    ("-d --delta", Meaning::Tolerance("delta")),
+    ("-s --seed", Meaning::Seed),
+    ("-e --epsilon", Meaning::Epsilon),
+    ("-d --delta", Meaning::Delta),
     ("-v", Meaning::Verbosity),
     ("--verb", Meaning::Tuning(1)),
     ("-j --threads", Meaning::Threads),
-    ("--timeout", Meaning::Option("timeout")),
-    ("--memory-limit", Meaning::Option("memory-limit")),
-    ("--ignore-weights", Meaning::Switch("ignore-weights", "true")),
+    ("--timeout", Meaning::Timeout),
+    ("--memory-limit", Meaning::Memory),
+    ("--ignore-weights", Meaning::IgnoreWeights),
 ];
 
 const APPROXMC: Table = &[
@@ -49,7 +52,7 @@ const APPROXMC: Table = &[
     ("--cert --certfile --randbits", Meaning::Refused("a certificate")),
     (
         "--arjun* --backbone --debug --debugarjun --detachxor --dumpintercnf --egetreds --eiter1 \
-         --eiter2 --esparsif --evivif --forcesolextension --log --reusemodels --simplify --sparse \
+         --eiter2 --emptyocc --esparsif --evivif --forcesolextension --log --reusemodels --simplify --sparse \
          --start --velimratio --verbcls --withe",
         Meaning::Tuning(1),
     ),
@@ -66,19 +69,19 @@ const GANAK: Table = &[
     ("--fast", Meaning::Tuning(0)),
     (
         "--arjun* --buddy* --bve* --cache* --cube* --iter2grow* --puura* --rdb* --rst* --sat* \
-         --sbva* --td* --vivif* --actscorediv --analyzecand --bce --bitsjobs --breakid \
+         --sbva* --td* --vivif* --actscorediv --analyzecand --backbonepuura --bce --bitsjobs --breakid \
          --bumpreason --chronobt --consolidateeveryn --debugthreads --decide --distillremlevel \
          --extendcubes --extraoracle --freqscorediv --initact --lbd --lru --maxcache \
-         --maxcubesperrst --maxrst --mpfrprec --polar --prebackbone --prob --resolvsub --restart \
+         --maxcubesperrst --maxrst --mpfrprec --optindep --polar --prebackbone --prob --resolvsub --restart \
          --shrink --shufflevars --smallcubedisable --stripoptindep --totusedcutoffvivif \
          --updatelbdcutoff --vsadsadjust --xorgatemaxsize",
         Meaning::Tuning(1),
     ),
     // Version 1.
-    ("-t", Meaning::Option("timeout")),
-    ("-seed", Meaning::Option("seed")),
-    ("-delta", Meaning::Tolerance("delta")),
-    ("-noPMC", Meaning::Switch("project", "all")),
+    ("-t", Meaning::Timeout),
+    ("-seed", Meaning::Seed),
+    ("-delta", Meaning::Delta),
+    ("-noPMC", Meaning::ProjectAll),
     ("-p -q -noCC -noCSVSADS -noIBCP -noPCC -noPP -EDR", Meaning::Tuning(0)),
     ("-cs -m -pol -LSO", Meaning::Tuning(1)),
     ("-maxdec", Meaning::Tuning(2)),

@@ -69,9 +69,11 @@ class WeightedCounter(_Base):
         self._weights: dict[int, Fraction] = {}
 
     def set_lit_weight(self, lit: int, weight: float) -> None:
-        """Sets a weight of 0 or more. Until it gets its own, `-lit` weighs 1 - `weight`."""
+        """Sets a weight of 0 or more. Until it gets its own, `-lit` weighs 1 minus the first one."""
         _, _, var, _ = _native.pack([[lit]])
-        self._weights[operator.index(lit)] = exact_weight(weight)
+        lit = operator.index(lit)
+        self._weights[lit] = exact_weight(weight)
+        self._weights.setdefault(-lit, 1 - self._weights[lit])
         self._declare(var)
 
     def count(self) -> float:

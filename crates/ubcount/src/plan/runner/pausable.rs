@@ -1,9 +1,13 @@
-//! Makes a plain function pause when its credit runs out.
+//! Runs a plain function in slices.
 //!
 //! The function has a thread of its own, for its stack, and runs only while its caller waits for it.
 //! It pauses where it asks its budget whether to stop, so the pauses depend on counted work alone,
 //! and its result does not depend on them. It must not use `rayon`, since it is outside the pool.
+//!
+//! If the system refuses a thread, the function runs to its end at once, and the points at which it
+//! would have paused are handed out one by one. So the caller sees the same slices either way.
 
+use std::collections::VecDeque;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread::{self, JoinHandle};
@@ -16,60 +20,84 @@ const POLL: Duration = Duration::from_millis(1);
 
 pub(super) struct Pausable<T> {
     gate: Arc<Gate>,
-    /// It returns the function's result and all its work.
+    /// Each gives the function's result and all its work.
     thread: Option<JoinHandle<(T, u64)>>,
+    ended: Option<(T, u64)>,
     cancel: Cancel,
     /// The work that has been recorded in the callers' budgets.
     recorded: u64,
 }
 
-#[derive(Debug, Default)]
+#[derive(Debug)]
 struct Gate {
-    /// The work at which the function pauses. It changes only under the lock.
+    slice_after: fn(u64) -> u64,
+    /// The work beyond which the function pauses next.
     allowance: AtomicU64,
     state: Mutex<State>,
     changed: Condvar,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-enum State {
-    #[default]
-    Running,
-    PausedAt(u64),
-    Ended,
+#[derive(Debug, Default)]
+struct State {
+    /// The work at each pause that the caller has not been told of.
+    pauses: VecDeque<u64>,
+    is_paused: bool,
+    never_waits: bool,
+    has_ended: bool,
 }
 
 impl<T: Send + 'static> Pausable<T> {
-    /// Starts `function` on the work left in `budget`. `None` if the system refuses a thread.
+    /// Starts `function`, with the cancel flags of `limits`. `slice_after` gives the size of the slice
+    /// that follows some work.
     pub(super) fn start(
-        function: impl FnOnce(&mut Budget) -> T + Send + 'static,
-        budget: &Budget,
-    ) -> Option<Self> {
-        let gate = Arc::new(Gate { allowance: budget.remaining().into(), ..Gate::default() });
-        let (cancel, ending) = (Cancel::new(), Ending(Arc::clone(&gate)));
-        let mut paced = budget.overdraft().with_cancel(&cancel).with_pacer(gate.clone());
-        let run = move || {
-            let _ending = ending;
-            (function(&mut paced), paced.spent())
-        };
-        let thread = Some(thread::Builder::new().spawn(run).ok()?);
-        Some(Self { gate, thread, cancel, recorded: 0 })
+        function: impl FnOnce(&mut Budget) -> T + Clone + Send + 'static,
+        slice_after: fn(u64) -> u64,
+        limits: &Budget,
+    ) -> Self {
+        Self::start_on(thread::Builder::new(), function, slice_after, limits)
     }
 
-    /// Lets the function use up `budget`. Its result, once, if it ends.
+    fn start_on(
+        builder: thread::Builder,
+        function: impl FnOnce(&mut Budget) -> T + Clone + Send + 'static,
+        slice_after: fn(u64) -> u64,
+        limits: &Budget,
+    ) -> Self {
+        let (allowance, state) = (slice_after(0).into(), Mutex::default());
+        let gate = Arc::new(Gate { slice_after, allowance, state, changed: Condvar::new() });
+        let (cancel, own_gate) = (Cancel::new(), Arc::clone(&gate));
+        let mut paced = limits.overdraft().with_cancel(&cancel).with_pacer(gate.clone());
+        let run = move || {
+            let _ending = Ending(own_gate);
+            (function(&mut paced), paced.spent())
+        };
+        let thread = builder.spawn(run.clone()).ok();
+        let ended = thread.is_none().then(|| {
+            gate.lock().never_waits = true;
+            run()
+        });
+        Self { gate, thread, ended, cancel, recorded: 0 }
+    }
+
+    /// Runs the next slice and records it in `budget`. The result, once, if the function ends.
     pub(super) fn advance(&mut self, budget: &mut Budget) -> Option<T> {
-        let mut state = self.gate.allow(self.recorded.saturating_add(budget.remaining()));
-        while *state == State::Running && !budget.is_cancelled() {
+        let mut state = self.gate.lock();
+        if state.pauses.is_empty() {
+            state.is_paused = false;
+            self.gate.changed.notify_all();
+        }
+        while state.pauses.is_empty() && !state.has_ended {
+            (!budget.is_cancelled()).then_some(())?;
             let waited = self.gate.changed.wait_timeout(state, POLL);
             state = waited.unwrap_or_else(PoisonError::into_inner).0;
         }
-        let (result, work) = match *state {
-            State::Running => return None,
-            State::PausedAt(work) => (None, work),
-            State::Ended => match self.thread.take()?.join() {
-                Ok((result, work)) => (Some(result), work),
-                Err(panic) => std::panic::resume_unwind(panic),
-            },
+        let (result, work) = match state.pauses.pop_front() {
+            Some(work) => (None, work),
+            None => {
+                let joined = self.thread.take().map(JoinHandle::join).transpose();
+                let joined = joined.unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+                joined.or(self.ended.take()).map(|(result, work)| (Some(result), work))?
+            }
         };
         budget.spend(work.saturating_sub(self.recorded));
         self.recorded = work;
@@ -80,7 +108,8 @@ impl<T: Send + 'static> Pausable<T> {
 impl<T> Drop for Pausable<T> {
     fn drop(&mut self) {
         self.cancel.cancel();
-        drop(self.gate.allow(u64::MAX));
+        self.gate.lock().never_waits = true;
+        self.gate.changed.notify_all();
         self.thread.take().map(JoinHandle::join);
     }
 }
@@ -89,29 +118,17 @@ impl Gate {
     fn lock(&self) -> MutexGuard<'_, State> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
-
-    fn allow(&self, allowance: u64) -> MutexGuard<'_, State> {
-        let mut state = self.lock();
-        self.allowance.store(allowance, Ordering::Relaxed);
-        if matches!(*state, State::PausedAt(work) if work <= allowance) {
-            *state = State::Running;
-            self.changed.notify_all();
-        }
-        state
-    }
 }
 
 impl Pacer for Gate {
     fn pass(&self, work: u64) {
-        let is_due = || work > self.allowance.load(Ordering::Relaxed);
-        if !is_due() {
-            return;
-        }
-        let mut state = self.lock();
-        if is_due() {
-            *state = State::PausedAt(work);
+        if work > self.allowance.load(Ordering::Relaxed) {
+            self.allowance.store(work.saturating_add((self.slice_after)(work)), Ordering::Relaxed);
+            let mut state = self.lock();
+            state.pauses.push_back(work);
+            state.is_paused = true;
             self.changed.notify_all();
-            drop(self.changed.wait_while(state, |state| *state != State::Running));
+            drop(self.changed.wait_while(state, |state| state.is_paused && !state.never_waits));
         }
     }
 }
@@ -121,7 +138,7 @@ struct Ending(Arc<Gate>);
 
 impl Drop for Ending {
     fn drop(&mut self) {
-        *self.0.lock() = State::Ended;
+        self.0.lock().has_ended = true;
         self.0.changed.notify_all();
     }
 }
@@ -131,7 +148,7 @@ mod tests {
     use super::*;
 
     /// Takes steps of 10 units, in a slice of its budget, and returns their number.
-    fn steps(limit: u64) -> impl FnOnce(&mut Budget) -> u64 {
+    fn steps(limit: u64) -> impl FnOnce(&mut Budget) -> u64 + Clone {
         move |budget| {
             budget.spend(5);
             budget.limited(limit, |slice| {
@@ -144,13 +161,17 @@ mod tests {
     }
 
     #[test]
-    fn a_function_pauses_by_its_work_and_keeps_its_result() {
-        let mut pausable = Pausable::start(steps(100), &Budget::new(32)).unwrap();
-        let turns = [(); 3].map(|()| {
-            let mut budget = Budget::new(32);
-            (pausable.advance(&mut budget), budget.spent())
-        });
-        assert_eq!(turns, [(None, 35), (None, 40), (Some(10), 30)]);
+    fn a_function_has_the_same_slices_with_a_thread_and_without() {
+        for (stack, has_thread) in [(1 << 20, true), (usize::MAX / 4, false)] {
+            let (builder, limits) = (thread::Builder::new().stack_size(stack), Budget::unlimited());
+            let mut pausable = Pausable::start_on(builder, steps(100), |_| 32, &limits);
+            assert_eq!(pausable.thread.is_some(), has_thread);
+            let turns = [(); 3].map(|()| {
+                let mut budget = Budget::unlimited();
+                (pausable.advance(&mut budget), budget.spent())
+            });
+            assert_eq!(turns, [(None, 35), (None, 40), (Some(10), 30)]);
+        }
     }
 
     #[test]
@@ -158,8 +179,8 @@ mod tests {
         let held = Arc::new(());
         let copy = Arc::clone(&held);
         let endless = move |budget: &mut Budget| (steps(u64::MAX)(budget), copy);
-        let mut pausable = Pausable::start(endless, &Budget::new(1000)).unwrap();
-        assert!(pausable.advance(&mut Budget::new(1000)).is_none());
+        let mut pausable = Pausable::start(endless, |_| 1000, &Budget::unlimited());
+        assert!(pausable.advance(&mut Budget::unlimited()).is_none());
         assert_eq!(Arc::strong_count(&held), 2);
         drop(pausable);
         assert_eq!(Arc::strong_count(&held), 1);

@@ -6,6 +6,8 @@
 use std::num::NonZeroUsize;
 use std::thread::available_parallelism;
 
+use super::out_of_memory::{self, Untouched};
+
 /// The part of the cap that pays for one thread. Its stack takes a small share of that.
 const BYTES_PER_THREAD: usize = 64 << 20;
 
@@ -28,6 +30,21 @@ pub(crate) fn threads(requested: Option<NonZeroUsize>) -> NonZeroUsize {
     let wanted = requested.or_else(|| available_parallelism().ok()).map_or(1, NonZeroUsize::get);
     let affordable = cap().map_or(usize::MAX, |cap| cap / BYTES_PER_THREAD);
     NonZeroUsize::new(wanted.min(affordable).min(MOST_THREADS)).unwrap_or(NonZeroUsize::MIN)
+}
+
+/// The address space that is left under the cap, if there is one.
+fn room() -> Option<usize> {
+    Some(cap()?.saturating_sub(memory_stats::memory_stats()?.virtual_mem))
+}
+
+pub(crate) fn has_room_for(bytes: usize) -> bool {
+    room().is_none_or(|room| room > 2 * bytes)
+}
+
+/// In a process that outlives the run, a third of the room under the cap. Work that is refused memory
+/// cannot fail: it must get on to where it heeds its cancel flag. Dropping this lets it.
+pub(crate) fn ballast() -> Option<Untouched> {
+    Untouched::new(room().filter(|_| !out_of_memory::owns_process())? / 3)
 }
 
 /// Makes threads share heaps under a cap. Call it before the first thread starts.

@@ -14,17 +14,17 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 /// Enough for the library to share out its work.
 const MOST_POOL_THREADS: usize = 2;
 
-pub(super) struct Workers(Vec<ThreadPool>);
+pub(crate) struct Workers(Vec<ThreadPool>);
 
 impl Workers {
-    pub(super) fn new(jobs: NonZeroUsize) -> Result<Self> {
+    pub(crate) fn new(jobs: NonZeroUsize) -> Result<Self> {
         let threads = jobs.get().min(MOST_POOL_THREADS);
         let pool = |_| ThreadPoolBuilder::new().num_threads(threads).build();
         Ok(Self((0..jobs.get()).map(pool).collect::<Result<_, _>>()?))
     }
 
     /// The results of `task` for each of `numbers`, in their order.
-    pub(super) fn map<T: Send>(
+    pub(crate) fn map<T: Send>(
         &self,
         numbers: Range<u64>,
         task: impl Fn(u64) -> T + Sync,
@@ -47,7 +47,7 @@ impl Workers {
     }
 
     /// Runs `task` as [`map`](Self::map) would.
-    pub(super) fn run<T: Send>(&self, task: impl FnOnce() -> T + Send) -> T {
+    pub(crate) fn run<T: Send>(&self, task: impl FnOnce() -> T + Send) -> T {
         self.0[0].install(task)
     }
 }

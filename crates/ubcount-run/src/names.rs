@@ -1,30 +1,34 @@
 //! The words for the library's choices, in arguments and in output alike.
 
-use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
-use ubcount::{Backend, Method, SupportChoice, SupportKind};
+use ubcount::{Backend, Guarantee, Method, SupportChoice, SupportKind};
 
-pub(crate) trait Named: Copy + PartialEq + Send + Sync + 'static {
-    /// Each value with its name and help.
+use crate::{Stage, Stop};
+
+/// A choice whose values have names.
+pub trait Named: Copy + PartialEq + Send + Sync + 'static {
+    /// Each value with its name and what it means.
     const NAMES: &[(Self, &str, &str)];
 
     /// The name of a value that no argument can ask for.
     const OTHER: &str = "other";
 
+    /// Its name.
     fn name(self) -> &'static str {
         Self::NAMES.iter().find(|entry| entry.0 == self).map_or(Self::OTHER, |entry| entry.1)
     }
 
+    /// What it means, in a few words.
+    fn meaning(self) -> &'static str {
+        Self::NAMES.iter().find(|entry| entry.0 == self).map_or(Self::OTHER, |entry| entry.2)
+    }
+
+    /// The value with this name, or else a message that lists the names.
     fn parse(name: &str) -> Result<Self, String> {
         let entry = Self::NAMES.iter().find(|entry| entry.1 == name);
         entry.map(|entry| entry.0).ok_or_else(|| {
             let names: Vec<&str> = Self::NAMES.iter().map(|entry| entry.1).collect();
             format!("expected one of {}", names.join(", "))
         })
-    }
-
-    fn parser() -> impl TypedValueParser<Value = Self> {
-        let values = Self::NAMES.iter().map(|entry| PossibleValue::new(entry.1).help(entry.2));
-        PossibleValuesParser::new(values).try_map(|name| Self::parse(&name))
     }
 }
 
@@ -63,5 +67,33 @@ impl Named for Backend {
         (Self::Auto, "auto", "Whichever suits the call"),
         (Self::Cadical, "cadical", "CaDiCaL, with XORs as clauses"),
         (Self::Native, "native", "The built-in engine, with Gauss-Jordan propagation"),
+    ];
+}
+
+impl Named for Guarantee {
+    const NAMES: &[(Self, &str, &str)] = &[
+        (Self::Exact, "exact", "the true count"),
+        (Self::Approximate, "approximate", "within the tolerance"),
+        (Self::UpperBound, "upper-bound", "not too low, within the tolerance"),
+        (Self::Bounds, "bounds", "no count"),
+    ];
+}
+
+impl Named for Stop {
+    const NAMES: &[(Self, &str, &str)] = &[
+        (Self::Timeout, "timeout", "by the time limit"),
+        (Self::Memory, "memory", "by the memory limit"),
+        (Self::Signal, "signal", "by a signal"),
+    ];
+}
+
+impl Named for Stage {
+    const NAMES: &[(Self, &str, &str)] = &[
+        (Self::Read, "read", "reading"),
+        (Self::Simplify, "simplify", "simplifying"),
+        (Self::Support, "support", "finding a support"),
+        (Self::Count, "count", "counting"),
+        (Self::Check, "check", "checking"),
+        (Self::Write, "write", "writing"),
     ];
 }

@@ -3,77 +3,94 @@
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use serde::Serialize;
-use ubcount::{Bounds, Formula, Phase, Progress, SupportChoice, SupportSummary, VarSet};
+use ubcount::{Answer, Bounds, Formula, Phase, Progress, SupportSummary, VarSet};
 
-#[derive(Clone, Copy, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "lowercase")]
-pub(crate) enum Stage {
+/// What a run is doing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Stage {
+    /// Reading the formula.
     Read,
+    /// Simplifying it.
     Simplify,
+    /// Searching for a support.
     Support,
+    /// Counting.
     Count,
+    /// Checking a support.
     Check,
+    /// Writing the result.
     Write,
 }
 
-/// What a run knows. Cloning it allocates nothing, as `out_of_memory` demands under a lock.
-#[derive(Clone)]
+/// What a run knows so far.
+// Cloning it allocates nothing, as `out_of_memory` demands under a lock.
+#[derive(Clone, Debug)]
 pub struct State {
-    pub(crate) stage: Stage,
+    /// What it is doing.
+    pub stage: Stage,
+    /// The smallest support.
+    pub support: Option<SupportSummary>,
+    /// The hashing rounds that are done, and all of them.
+    pub rounds: (usize, usize),
+    /// Bounds on the count, once the input is read.
+    pub bounds: Option<Bounds>,
+    /// The best guess inside the bounds, with no guarantee.
+    pub estimate_log2: Option<f64>,
     /// The projection, once the input is read, and whether the input states one.
     pub(crate) projection: Option<Arc<VarSet>>,
     pub(crate) is_projected: bool,
     pub(crate) is_weighted: bool,
-    pub(crate) support: Option<(SupportChoice, usize)>,
-    /// The rounds that are done, and all of them.
-    pub(crate) rounds: (usize, usize),
-    pub(crate) bounds: Option<Bounds>,
-    /// The best guess inside the bounds, with no guarantee.
-    pub(crate) estimate_log2: Option<f64>,
+    pub(crate) input_sha256: Option<[u8; 32]>,
+    /// The count to give if the work has to be abandoned.
+    pub(crate) provisional: Option<Arc<Answer>>,
     stage_start: Instant,
     /// The time in each [`Stage`] before `stage_start`.
     spent: [Duration; Stage::Write as usize + 1],
 }
 
-/// The time taken, by stage.
-#[derive(Clone, Copy, Serialize)]
-pub(crate) struct Seconds {
-    pub(crate) total: f64,
-    read: f64,
-    simplify: f64,
-    support: f64,
-    count: f64,
+/// The wall time of a run, and of its stages.
+#[derive(Clone, Copy, Debug)]
+pub struct Seconds([(&'static str, f64); 5]);
+
+impl Seconds {
+    /// The whole time.
+    pub fn total(self) -> f64 {
+        self.0[0].1
+    }
+
+    /// The `total`, and its parts `read`, `simplify`, `support` and `count`.
+    pub fn by_name(self) -> impl Iterator<Item = (&'static str, f64)> {
+        self.0.into_iter()
+    }
 }
 
 impl State {
-    /// What the progress line shows, as a JSON object.
-    pub fn to_json(&self) -> String {
-        let progress = serde_json::json!({
-            "seconds": self.elapsed().as_secs_f64(),
-            "stage": self.stage,
-            "lower_log2": self.bounds.and_then(|bounds| bounds.lower_log2),
-            "upper_log2": self.bounds.and_then(|bounds| bounds.upper_log2),
-            "estimate_log2": self.estimate_log2,
-        });
-        progress.to_string()
-    }
-
     pub(crate) fn time_in(&self, stage: Stage) -> Duration {
         let running = if stage == self.stage { self.stage_start.elapsed() } else { Duration::ZERO };
         self.spent[stage as usize] + running
     }
 
-    pub(crate) fn elapsed(&self) -> Duration {
+    /// The time since the start.
+    pub fn elapsed(&self) -> Duration {
         self.spent.iter().sum::<Duration>() + self.stage_start.elapsed()
     }
 
     pub(crate) fn seconds(&self) -> Seconds {
         let rounded = |time: Duration| time.as_micros() as f64 / 1e6;
-        let [read, simplify, support, count] =
-            [Stage::Read, Stage::Simplify, Stage::Support, Stage::Count]
-                .map(|stage| rounded(self.time_in(stage)));
-        Seconds { total: rounded(self.elapsed()), read, simplify, support, count }
+        let of = |stage| rounded(self.time_in(stage));
+        Seconds([
+            ("total", rounded(self.elapsed())),
+            ("read", of(Stage::Read)),
+            ("simplify", of(Stage::Simplify)),
+            ("support", of(Stage::Support)),
+            ("count", of(Stage::Count)),
+        ])
+    }
+
+    /// The hash of the input in hexadecimal, once a file or a stream is read.
+    pub(crate) fn input_sha256(&self) -> Option<String> {
+        Some(self.input_sha256?.iter().map(|byte| format!("{byte:02x}")).collect())
     }
 
     fn enter(&mut self, stage: Stage) {
@@ -82,16 +99,6 @@ impl State {
             self.spent[self.stage as usize] += now - self.stage_start;
             (self.stage, self.stage_start) = (stage, now);
         }
-    }
-
-    fn learn(
-        &mut self,
-        bounds: Bounds,
-        estimate_log2: Option<f64>,
-        support: Option<SupportSummary>,
-    ) {
-        (self.bounds, self.estimate_log2) = (Some(bounds), estimate_log2);
-        self.support = support.map(|support| (support.kind, support.size));
     }
 }
 
@@ -106,6 +113,8 @@ impl Tracker {
             projection: None,
             is_projected: false,
             is_weighted: false,
+            input_sha256: None,
+            provisional: None,
             support: None,
             rounds: (0, 0),
             bounds: None,
@@ -123,11 +132,11 @@ impl Tracker {
         self.lock().enter(stage);
     }
 
-    pub(crate) fn on_formula(&self, formula: &Formula) {
+    pub(crate) fn on_formula(&self, formula: &Formula, sha256: Option<[u8; 32]>) {
         let projection = Arc::new(formula.projection().into_owned());
         let mut state = self.lock();
         (state.projection, state.is_projected) = (Some(projection), formula.has_projection());
-        state.is_weighted = formula.is_weighted();
+        (state.is_weighted, state.input_sha256) = (formula.is_weighted(), sha256);
     }
 
     pub(crate) fn on_progress(&self, progress: &Progress) {
@@ -138,13 +147,13 @@ impl Tracker {
             _ => Stage::Count,
         });
         state.rounds = (progress.rounds_done, progress.rounds_total);
-        state.learn(progress.bounds, progress.estimate_log2, progress.support);
+        (state.bounds, state.estimate_log2) = (Some(progress.bounds), progress.estimate_log2);
+        state.support = progress.support;
     }
 
-    pub(crate) fn on_answer(&self, answer: &ubcount::Answer) {
-        let mut state = self.lock();
-        state.enter(Stage::Write);
-        state.learn(answer.bounds, answer.estimate_log2, answer.support);
+    pub(crate) fn on_provisional(&self, answer: Option<&Answer>) {
+        let answer = answer.cloned().map(Arc::new);
+        self.lock().provisional = answer;
     }
 
     fn lock(&self) -> MutexGuard<'_, State> {

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use tempfile::TempPath;
 
-use crate::exit::Failure;
+use crate::Failure;
 
 /// Dropping it without [`commit`](Self::commit) leaves the path as it was.
 pub(crate) struct OutputFile {

@@ -1,19 +1,20 @@
 //! Reads the formula as the options ask.
 
+use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::mpsc::Sender;
 
-use ubcount::{Formula, Fraction, Var};
+use sha2::{Digest, Sha256};
+use ubcount::{Cancel, Formula, Fraction, Var};
 use ubcount_dimacs::Reader;
 
-use crate::args::values::Projection;
-use crate::exit::Failure;
-use crate::supervisor::Supervisor;
-use crate::supervisor::tracker::{Stage, Tracker};
+use crate::tracker::Tracker;
+use crate::{Failure, Options, Projection, Stage, VarWeights, Weighting};
 
 /// Where a formula comes from.
+#[non_exhaustive]
 pub enum Origin {
     /// A file.
     Path(PathBuf),
@@ -25,22 +26,6 @@ pub enum Origin {
     Built(Box<dyn FnOnce() -> Formula + Send>),
 }
 
-/// A variable, and its weights if true and if false.
-pub type VarWeights = (Var, Fraction, Fraction);
-
-/// What to make of a file's weights, unless they are ignored.
-#[derive(Clone, Default)]
-pub(crate) enum Weighting {
-    #[default]
-    AsWritten,
-    /// The result must be a whole number.
-    Refused,
-    /// The result must be a fraction, even if no weight is written.
-    Always,
-    /// These take their place.
-    Given(Arc<[VarWeights]>),
-}
-
 /// A formula that is yet to be read, on the working thread.
 pub(crate) struct Input {
     origin: Origin,
@@ -48,12 +33,18 @@ pub(crate) struct Input {
     projection: Option<Projection>,
     weighting: Weighting,
     tracker: Tracker,
+    cancel: Cancel,
     warnings: Sender<String>,
 }
 
 impl Input {
-    pub(crate) fn new(origin: Origin, supervisor: &Supervisor) -> Self {
-        let options = supervisor.options();
+    pub(crate) fn new(
+        origin: Origin,
+        options: &Options,
+        tracker: Tracker,
+        cancel: Cancel,
+        warnings: Sender<String>,
+    ) -> Self {
         let (projection, weighting) = (options.project.clone(), options.weighting.clone());
         let ignores_weights = options.ignore_weights || matches!(weighting, Weighting::Given(_));
         let reader = Reader::new()
@@ -65,14 +56,22 @@ impl Input {
             Some(Projection::Forall) => reader.project_on_universals(true),
             Some(Projection::All | Projection::Only(_)) => reader.ignore_projection(true),
         };
-        let (tracker, warnings) = (supervisor.tracker().clone(), supervisor.warnings());
-        Self { origin, reader, projection, weighting, tracker, warnings }
+        Self { origin, reader, projection, weighting, tracker, cancel, warnings }
+    }
+
+    /// Keeps the weights of a file's variables outside its projection.
+    pub(crate) fn with_hidden_weights(self) -> Self {
+        Self { reader: self.reader.hidden_weights(true), ..self }
     }
 
     /// Reads it and enters the `next` stage.
     pub(crate) fn read(self, next: Stage) -> Result<Arc<Formula>, Failure> {
         let warn = |warning| drop(self.warnings.send(warning));
-        let mut formula = self.origin.load(self.reader, warn)?;
+        // The reader warns by itself of the weights that its own projection leaves out.
+        let has_warned = !matches!(self.origin, Origin::Built(_))
+            && !matches!(self.projection, Some(Projection::Only(_)))
+            && !matches!(self.weighting, Weighting::Given(_));
+        let (mut formula, sha256) = self.origin.load(self.reader, &self.cancel, warn)?;
         match self.projection {
             Some(Projection::Only(vars)) => {
                 require_known(&formula, vars.last(), "--project")?;
@@ -93,8 +92,9 @@ impl Input {
             Weighting::AsWritten | Weighting::Refused => {}
         }
         let projection = formula.projection();
-        if let Some(var) =
-            weights_of(&formula).map(|(var, ..)| var).find(|&v| !projection.contains(v))
+        if !has_warned
+            && let Some(var) =
+                weights_of(&formula).map(|(var, ..)| var).find(|&v| !projection.contains(v))
         {
             warn(format!("weights outside the projection are dropped, as those of variable {var}"));
         }
@@ -105,26 +105,59 @@ impl Input {
             xors = formula.xors().len(),
             "read the formula"
         );
-        self.tracker.on_formula(&formula);
+        self.tracker.on_formula(&formula, sha256);
         self.tracker.enter(next);
         Ok(Arc::new(formula))
     }
 }
 
 impl Origin {
-    fn load(self, reader: Reader, warn: impl Fn(String)) -> Result<Formula, Failure> {
-        let stream = |name, text: &mut dyn Read| match reader.read(text) {
-            Ok(parsed) => Ok((PathBuf::from(name), parsed)),
-            Err(error) => Err(error.in_file(Path::new(name))),
+    /// The formula, and the hash of a file or a stream.
+    fn load(
+        self,
+        reader: Reader,
+        cancel: &Cancel,
+        warn: impl Fn(String),
+    ) -> Result<(Formula, Option<[u8; 32]>), Failure> {
+        let read = |name: &Path, bytes: io::Result<&mut dyn Read>| {
+            let parse = || {
+                let mut source = Source { bytes: bytes?, hash: Sha256::new(), cancel };
+                let parsed = reader.read(&mut source)?;
+                io::copy(&mut source, &mut io::sink())?;
+                Ok((parsed, source.hash.finalize().into()))
+            };
+            let (parsed, hash) =
+                parse().map_err(|error: ubcount_dimacs::Error| error.in_file(name))?;
+            parsed.warnings.iter().for_each(|one| warn(format!("{}:{one}", name.display())));
+            Ok((parsed.formula, Some(hash)))
         };
-        let (name, parsed) = match self {
-            Self::Path(path) => reader.read_path(&path).map(|parsed| (path, parsed)),
-            Self::Stdin => stream("<stdin>", &mut io::stdin().lock()),
-            Self::Text(text) => stream("<text>", &mut text.as_bytes()),
-            Self::Built(build) => return Ok(build()),
-        }?;
-        parsed.warnings.iter().for_each(|warning| warn(format!("{}:{warning}", name.display())));
-        Ok(parsed.formula)
+        match self {
+            Self::Path(path) => match File::open(&path) {
+                Ok(mut file) => read(&path, Ok(&mut file)),
+                Err(error) => read(&path, Err(error)),
+            },
+            Self::Stdin => read(Path::new("<stdin>"), Ok(&mut io::stdin().lock())),
+            Self::Text(text) => read(Path::new("<text>"), Ok(&mut text.as_bytes())),
+            Self::Built(build) => Ok((build(), None)),
+        }
+    }
+}
+
+/// Bytes that are hashed as they are read, and that fail once the run is cancelled.
+struct Source<'a> {
+    bytes: &'a mut dyn Read,
+    hash: Sha256,
+    cancel: &'a Cancel,
+}
+
+impl Read for Source<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if self.cancel.is_cancelled() {
+            return Err(io::Error::other("the run was stopped"));
+        }
+        let length = self.bytes.read(buffer)?;
+        self.hash.update(&buffer[..length]);
+        Ok(length)
     }
 }
 

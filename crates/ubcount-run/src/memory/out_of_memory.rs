@@ -9,25 +9,43 @@
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 use std::marker::PhantomData;
-use std::ptr::null_mut;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::ptr::{NonNull, null_mut};
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
-
-use crate::exit::Status;
 
 /// Ample for a report. It is never touched, so it takes no resident memory.
 const RESERVE: Layout = Layout::new::<[u8; 4 << 20]>();
 
-/// Long enough for the supervisor to report first. If the process then lives on and memory comes
+/// Long enough for the supervisor to stop the run. If the process then lives on and memory comes
 /// free, the thread goes on, finds its work cancelled, and gives back what it holds.
-const PAUSE: Duration = Duration::from_secs(1);
+const PAUSE: Duration = Duration::from_millis(30);
 
 static REFUSALS: AtomicUsize = AtomicUsize::new(0);
-static OWNS_PROCESS: AtomicBool = AtomicBool::new(false);
+/// Set if the process does nothing but one run.
+static GIVE_UP: OnceLock<fn() -> !> = OnceLock::new();
 
 thread_local! {
     /// A supervisor's reserve, which is null once spent. `None` on a working thread.
     static RESERVED: Cell<Option<*mut u8>> = const { Cell::new(None) };
+}
+
+/// Address space that is held, and takes no resident memory.
+pub(crate) struct Untouched(NonNull<u8>, Layout);
+
+impl Untouched {
+    pub(crate) fn new(bytes: usize) -> Option<Self> {
+        let layout = Layout::array::<u8>(bytes.max(1)).ok()?;
+        // SAFETY: the layout is not empty.
+        Some(Self(NonNull::new(unsafe { System.alloc(layout) })?, layout))
+    }
+}
+
+impl Drop for Untouched {
+    fn drop(&mut self) {
+        // SAFETY: `new` allocated it with this layout, and nothing else points to it.
+        unsafe { System.dealloc(self.0.as_ptr(), self.1) }
+    }
 }
 
 /// Marks the calling thread as one that must never wait for memory, and holds a reserve for it.
@@ -64,9 +82,9 @@ fn spend_reserve() -> bool {
 
 /// For a process that does nothing else: C++ waits for memory too, and the calling thread, which
 /// will supervise, ends the process if even its reserve is not enough.
-pub(crate) fn take_over_process() {
+pub(super) fn take_over_process(give_up: fn() -> !) {
     std::mem::forget(Reserve::hold());
-    OWNS_PROCESS.store(true, Ordering::Relaxed);
+    GIVE_UP.get_or_init(|| give_up);
     #[cfg(unix)]
     {
         unsafe extern "C" {
@@ -80,6 +98,10 @@ pub(crate) fn take_over_process() {
         // SAFETY: the signature is the C++ one, and a handler may free memory or never return.
         unsafe { set_new_handler(handler) };
     }
+}
+
+pub(crate) fn owns_process() -> bool {
+    GIVE_UP.get().is_some()
 }
 
 /// How many allocations of working threads have been refused.
@@ -96,9 +118,8 @@ fn is_worth_another_try(is_first_refusal: bool) -> bool {
         return true;
     }
     let had_reserve = spend_reserve();
-    if !had_reserve && OWNS_PROCESS.load(Ordering::Relaxed) {
-        crate::terminal::display::say_plain("error: out of memory\n");
-        Status::Stopped.exit();
+    if let Some(give_up) = GIVE_UP.get().filter(|_| !had_reserve) {
+        give_up();
     }
     had_reserve
 }
@@ -114,7 +135,8 @@ fn insist(mut allocate: impl FnMut() -> *mut u8) -> *mut u8 {
     }
 }
 
-/// The system's allocator, with this module's answer to a refusal.
+/// The system's allocator, but a refusal stops the run and not the process. A thread that starts a run
+/// must hold a [`Reserve`].
 pub struct Allocator;
 
 // SAFETY: each method returns a block from `System` for the same arguments, and none unwinds.

@@ -1,0 +1,5 @@
+//! What a run can be asked, one question a file.
+
+pub(crate) mod check;
+pub(crate) mod count;
+pub(crate) mod support;

@@ -1,0 +1,188 @@
+//! Runs work on a thread, and watches the clock, the memory and its [`Host`] from outside it.
+//!
+//! A stop first raises the cancel flag. Work that has not returned a moment later is abandoned,
+//! wherever it is stuck, and the report is made of what the [`Tracker`] knows.
+
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
+use std::sync::{Arc, Mutex};
+use std::thread::{self, ThreadId};
+use std::time::{Duration, Instant};
+
+use ubcount::Counter;
+
+use crate::input::Input;
+use crate::memory::{self, address_space, machine};
+use crate::tracker::Tracker;
+use crate::watch::Watch;
+use crate::{Failure, Options, Origin, Seconds, Stage, State, Stop};
+
+/// The time between looks at the limits. A result does not wait for it.
+const TICK: Duration = Duration::from_millis(10);
+
+/// The time that cancelled work has to return, which leaves most of a second to print and exit.
+const GRACE: Duration = Duration::from_millis(300);
+
+/// Four times a usual main thread's, for searches that recurse.
+const STACK_BYTES: usize = 32 << 20;
+
+/// The program that a run is part of. It is called on the thread that started the run.
+pub trait Host {
+    /// Passes on a warning.
+    fn warn(&mut self, warning: &str);
+
+    /// Whether the user has asked for a stop.
+    fn is_interrupted(&mut self) -> bool {
+        false
+    }
+
+    /// Offers the state, many times a second.
+    fn show(&mut self, _: &State) {}
+
+    /// Says that there is no more to show.
+    fn hide(&mut self) {}
+
+    /// Says that the calling thread has to do the work, and will not ask about interruptions.
+    fn leave(&mut self) {}
+}
+
+/// One question about one formula, under the limits of its [`Options`]. The clock starts when it is
+/// made. Its memory limit is on what the process grows by, unless [`take_over_process`] was called.
+///
+/// [`take_over_process`]: crate::take_over_process
+pub struct Run<'a> {
+    pub(crate) options: &'a Options,
+    pub(crate) host: &'a mut dyn Host,
+    pub(crate) tracker: Tracker,
+    pub(crate) watch: Arc<Watch>,
+    /// Work sends its warnings here, so that they do not garble the progress line.
+    pub(crate) warnings: Sender<String>,
+    sent_warnings: Receiver<String>,
+}
+
+impl<'a> Run<'a> {
+    /// A run that has not been asked anything yet.
+    pub fn new(options: &'a Options, host: &'a mut dyn Host) -> Self {
+        let (warnings, sent_warnings) = mpsc::channel();
+        let (tracker, watch) = (Tracker::new(), Arc::new(Watch::new(options)));
+        Self { options, host, tracker, watch, warnings, sent_warnings }
+    }
+
+    /// The limit that has struck, if any.
+    pub fn stop(&self) -> Option<Stop> {
+        self.watch.stop()
+    }
+
+    /// The time so far.
+    pub fn seconds(&self) -> Seconds {
+        self.tracker.state().seconds()
+    }
+
+    pub(crate) fn input(&self, origin: Origin) -> Input {
+        let (tracker, cancel) = (self.tracker.clone(), self.watch.cancel.clone());
+        Input::new(origin, self.options, tracker, cancel, self.warnings.clone())
+    }
+
+    /// A counter with the options, which reports to this run and obeys it.
+    pub(crate) fn counter(&self) -> Counter {
+        let (options, watch) = (self.options, Arc::clone(&self.watch));
+        let [tracker, keeper] = [(); 2].map(|()| self.tracker.clone());
+        let supervisor: ThreadId = thread::current().id();
+        let mut counter = Counter::new()
+            .tolerance(options.tolerance)
+            .seed(options.seed)
+            .confirm(options.confirm)
+            .support(options.support)
+            .method(options.method)
+            .solver(options.solver)
+            .threads(address_space::threads(options.threads))
+            .cancel(watch.cancel.clone())
+            .support_cancel(watch.support_cancel.clone())
+            .on_provisional(move |answer| keeper.on_provisional(answer))
+            .on_progress(move |progress| {
+                tracker.on_progress(progress);
+                if thread::current().id() == supervisor {
+                    watch.look(&tracker.state());
+                }
+            });
+        if let Some(conflicts) = options.conflicts {
+            counter = counter.conflicts(conflicts);
+        }
+        if let Some(bytes) = machine::memory_hint(options.memory_limit) {
+            counter = counter.memory_hint(bytes);
+        }
+        counter
+    }
+
+    /// Does further `work` under the limits. `None` if it had to be abandoned.
+    pub fn supervise<T: Send + 'static>(
+        &mut self,
+        work: impl FnOnce() -> Result<T, Failure> + Send + 'static,
+    ) -> Result<Option<T>, Failure> {
+        self.watch.end_phases(&self.tracker.state());
+        let (sender, receiver) = mpsc::sync_channel(1);
+        let (work, cancel) = (Arc::new(Mutex::new(Some(work))), self.watch.cancel.clone());
+        let job = move || {
+            let work = work.lock().ok()?.take()?;
+            let result = work();
+            if cancel.is_cancelled() {
+                memory::give_back();
+            }
+            sender.send(result).ok()
+        };
+        let mut ballast = address_space::ballast();
+        let worker = thread::Builder::new().name("work".into()).stack_size(STACK_BYTES);
+        if worker.spawn(job.clone()).is_ok() {
+            drop(job);
+        } else if address_space::has_room_for(STACK_BYTES) {
+            self.host.warn(
+                "the system refuses a thread, so limits strike only between turns of a count",
+            );
+            self.host.leave();
+            job();
+        } else {
+            self.watch.strike(Stop::Memory);
+            return Ok(None);
+        }
+        let mut deadline = None;
+        let result = loop {
+            match receiver.recv_timeout(TICK) {
+                Ok(result) => break Some(result),
+                Err(RecvTimeoutError::Disconnected) => break Some(Err(Failure::Bug)),
+                Err(RecvTimeoutError::Timeout) => self.pass_on_warnings(),
+            }
+            if let Some(grace) = self.look() {
+                ballast.take();
+                if Instant::now() >= *deadline.get_or_insert(Instant::now() + GRACE) || !grace {
+                    break None;
+                }
+            }
+        };
+        self.host.hide();
+        self.pass_on_warnings();
+        // Ctrl-C also ends the program that feeds standard input, which cuts the input short.
+        if matches!(result, Some(Err(Failure::Input(_)))) && self.host.is_interrupted() {
+            self.watch.strike(Stop::Signal);
+        }
+        match result {
+            Some(Err(Failure::Input(_))) if self.stop().is_some() => Ok(None),
+            result => result.transpose(),
+        }
+    }
+
+    /// If the run is stopped: whether its work is worth waiting for.
+    fn look(&mut self) -> Option<bool> {
+        let state = self.tracker.state();
+        self.host.show(&state);
+        if self.host.is_interrupted() {
+            self.watch.strike(Stop::Signal);
+        }
+        // Reading has nothing to add, and work that goes on would take yet more memory. But a process
+        // that lives on wants its memory back.
+        let is_futile = self.watch.look(&state) || state.stage == Stage::Read;
+        self.stop().map(|_| !(is_futile && memory::owns_process()))
+    }
+
+    fn pass_on_warnings(&mut self) {
+        self.sent_warnings.try_iter().for_each(|warning| self.host.warn(&warning));
+    }
+}

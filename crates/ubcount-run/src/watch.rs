@@ -1,0 +1,86 @@
+//! The limits of a run, and the flags that they raise.
+
+use std::sync::OnceLock;
+use std::time::Duration;
+
+use ubcount::Cancel;
+
+use crate::memory::{self, machine, out_of_memory};
+use crate::{Options, Stage, State};
+
+/// Why a run was stopped.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Stop {
+    /// Its time was up.
+    Timeout,
+    /// It passed its memory limit, or the system refused it memory.
+    Memory,
+    /// Its [`Host`](crate::Host) was interrupted.
+    Signal,
+}
+
+pub(crate) struct Watch {
+    pub(crate) cancel: Cancel,
+    pub(crate) support_cancel: Cancel,
+    /// Ends the head start of the exact methods.
+    pub(crate) exact_cancel: Cancel,
+    timeout: Option<Duration>,
+    support_timeout: Option<Duration>,
+    exact_time: Option<Duration>,
+    /// The resident memory of the process at which to stop.
+    most_resident: Option<usize>,
+    /// The refused allocations that are not this run's.
+    foreign_refusals: usize,
+    stop: OnceLock<Stop>,
+}
+
+impl Watch {
+    pub(crate) fn new(options: &Options) -> Self {
+        let foreign = || machine::resident().filter(|_| !memory::owns_process()).unwrap_or(0);
+        Self {
+            cancel: Cancel::new(),
+            support_cancel: Cancel::new(),
+            exact_cancel: Cancel::new(),
+            timeout: options.timeout,
+            support_timeout: options.support_timeout,
+            exact_time: options.exact_time,
+            most_resident: options.memory_limit.map(|limit| limit.saturating_add(foreign())),
+            foreign_refusals: out_of_memory::refusals(),
+            stop: OnceLock::new(),
+        }
+    }
+
+    pub(crate) fn stop(&self) -> Option<Stop> {
+        self.stop.get().copied()
+    }
+
+    /// The first stop is the one that is reported.
+    pub(crate) fn strike(&self, stop: Stop) {
+        self.stop.get_or_init(|| stop);
+        self.cancel.cancel();
+        self.exact_cancel.cancel();
+    }
+
+    /// Strikes if a limit is reached, and tells whether that on memory is.
+    pub(crate) fn look(&self, state: &State) -> bool {
+        self.end_phases(state);
+        let is_out_of_memory = out_of_memory::refusals() != self.foreign_refusals
+            || self.most_resident.is_some_and(|most| machine::resident() > Some(most));
+        if self.timeout.is_some_and(|limit| state.elapsed() >= limit) {
+            self.strike(Stop::Timeout);
+        } else if is_out_of_memory {
+            self.strike(Stop::Memory);
+        }
+        is_out_of_memory
+    }
+
+    pub(crate) fn end_phases(&self, state: &State) {
+        if self.support_timeout.is_some_and(|limit| state.time_in(Stage::Support) >= limit) {
+            self.support_cancel.cancel();
+        }
+        if self.exact_time.is_some_and(|limit| state.elapsed() >= limit) {
+            self.exact_cancel.cancel();
+        }
+    }
+}

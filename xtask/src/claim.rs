@@ -1,0 +1,58 @@
+//! What an answer says of a count, in a form that can be compared and computed with.
+
+use std::fmt;
+
+use ubcount::{Answer, Fraction, Guarantee};
+
+/// The counted work of about a second.
+pub(crate) const WORK_PER_SECOND: f64 = 1e8;
+/// Far more than the rounding of a few sums of logarithms.
+const SLACK: f64 = 1e-9;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Claim {
+    exact: Option<Fraction>,
+    /// Bounds on the logarithm.
+    ends: [f64; 2],
+}
+
+impl Claim {
+    pub(crate) fn of(answer: &Answer) -> Self {
+        let count = answer.count.clone().map(Fraction::from).or(answer.weighted_count.clone());
+        let ends = [answer.bounds.lower_log2, answer.bounds.upper_log2];
+        Self {
+            exact: count.filter(|_| answer.guarantee == Guarantee::Exact),
+            ends: ends.map(|end| end.unwrap_or(f64::NEG_INFINITY)),
+        }
+    }
+
+    /// Whether one count can satisfy both.
+    pub(crate) fn agrees_with(&self, other: &Self) -> bool {
+        let is_below =
+            |lower: f64, upper: f64| lower <= upper + SLACK * (1.0 + lower.abs().min(1e9));
+        match (&self.exact, &other.exact) {
+            (Some(own), Some(theirs)) => own == theirs,
+            _ => is_below(self.ends[0], other.ends[1]) && is_below(other.ends[0], self.ends[1]),
+        }
+    }
+
+    pub(crate) fn plus(&self, other: &Self) -> Self {
+        let add = |a: f64, b: f64| match a.min(b) {
+            f64::NEG_INFINITY => a.max(b),
+            less => a.max(b) + (less - a.max(b)).exp2().ln_1p() / std::f64::consts::LN_2,
+        };
+        Self {
+            exact: self.exact.as_ref().zip(other.exact.as_ref()).map(|(a, b)| a + b),
+            ends: [0, 1].map(|end| add(self.ends[end], other.ends[end])),
+        }
+    }
+}
+
+impl fmt::Display for Claim {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.exact.as_ref().filter(|count| count.numerator().bits() < 200) {
+            Some(count) => write!(f, "exactly {}", count.to_string().trim_end_matches("/1")),
+            None => write!(f, "2^{} to 2^{}", self.ends[0], self.ends[1]),
+        }
+    }
+}

@@ -1,0 +1,157 @@
+//! `cross-check`: runs every row of the roster alone on each formula and on a shuffled copy, and
+//! reports any two answers or bounds that cannot both hold.
+//!
+//! A random answer may miss. So a pair that disagrees is run again with a tiny δ, and is reported only
+//! if it still does.
+
+use std::num::NonZeroUsize;
+
+use anyhow::{Result, ensure};
+use rand::SeedableRng;
+use rand_pcg::Pcg64;
+use ubcount::{Answer, Counter, Formula, Guarantee, Technique, Tolerance};
+
+use crate::bench::corpus::{Entry, Selection};
+use crate::claim::{Claim, WORK_PER_SECOND};
+use crate::printable;
+use crate::shuffle::shuffled;
+use crate::workers::Workers;
+
+/// The δ of a second run, and the multiple of the work that it gets for that.
+const RETRY: (f64, f64) = (1e-6, 20.0);
+
+#[derive(clap::Args)]
+pub(crate) struct Options {
+    #[command(flatten)]
+    selection: Selection,
+    /// The work of each row on each copy, in seconds of a usual core
+    #[arg(long, value_name = "S", default_value_t = 1.0)]
+    seconds: f64,
+    /// The seed of the shuffles and of the random methods
+    #[arg(long, default_value_t = 1)]
+    seed: u64,
+    /// Formulas tried at a time
+    #[arg(long, short, value_name = "N", default_value = "1")]
+    jobs: NonZeroUsize,
+}
+
+/// What is checked: the library, or in a test the library with a fault.
+type Subject = fn(&Counter, &'static str, &Formula) -> Result<Answer, ubcount::Error>;
+
+#[derive(Default)]
+struct Findings {
+    pairs: usize,
+    /// Those of which both are counts.
+    counted_pairs: usize,
+    /// Those that disagreed only by chance.
+    misses: usize,
+    disagreements: Vec<String>,
+}
+
+pub(crate) fn run(options: &Options) -> Result<()> {
+    let entries = options.selection.entries()?;
+    let try_file = |number: u64| {
+        let entry: &Entry = &entries[number as usize];
+        let name = printable(&entry.name);
+        let formula = entry.formula().inspect_err(|_| println!("{name}: cannot be read")).ok()?;
+        let found = check(&formula, options.seconds, options.seed, |counter, row, formula| {
+            counter.clone().row(row).count(formula)
+        });
+        let Findings { pairs, counted_pairs, misses, .. } = found;
+        println!("{name}: {pairs} pairs, {counted_pairs} of two counts, {misses} apart by chance");
+        found.disagreements.iter().for_each(|line| println!("{name}: DISAGREEMENT: {line}"));
+        Some(found)
+    };
+    let all = Workers::new(options.jobs)?.map(0..entries.len() as u64, try_file);
+    let sum = |part: fn(&Findings) -> usize| all.iter().flatten().map(part).sum::<usize>();
+    let disagreements = sum(|one| one.disagreements.len());
+    println!(
+        "{} formulas: {} pairs, {} of two counts, {} apart by chance, {disagreements} disagreements",
+        sum(|_| 1),
+        sum(|one| one.pairs),
+        sum(|one| one.counted_pairs),
+        sum(|one| one.misses),
+    );
+    ensure!(disagreements == 0, "some methods disagree");
+    Ok(())
+}
+
+fn check(formula: &Formula, seconds: f64, seed: u64, subject: Subject) -> Findings {
+    let copies = [
+        ("as written", formula),
+        ("shuffled", &shuffled(formula, &mut Pcg64::seed_from_u64(seed))),
+    ];
+    let counter = |delta, effort: f64| {
+        let tolerance = Tolerance::new(Tolerance::default().epsilon(), delta).unwrap_or_default();
+        let work = (effort * seconds * WORK_PER_SECOND) as u64;
+        Counter::new().tolerance(tolerance).seed(seed).work_limit(work).threads(NonZeroUsize::MIN)
+    };
+    let (mut findings, mut runs) = (Findings::default(), Vec::new());
+    let first = counter(Tolerance::default().delta(), 1.0);
+    for (copy, formula) in copies {
+        // This is what is known without any row, and it stands for all those that add nothing.
+        let plain = first.clone().work_limit(0).count(formula).ok();
+        let needs_rows =
+            plain.as_ref().is_none_or(|plain| plain.technique != Some(Technique::Simplification));
+        let mut has_plain = false;
+        for row in Counter::rows().into_iter().take(if needs_rows { usize::MAX } else { 1 }) {
+            match subject(&first, row, formula) {
+                Ok(answer)
+                    if plain.as_ref() == Some(&answer)
+                        && std::mem::replace(&mut has_plain, true) => {}
+                Ok(answer) => runs.push((format!("'{row}' {copy}"), (row, formula), answer)),
+                Err(error) => findings.disagreements.push(format!("'{row}' {copy}: {error}")),
+            }
+        }
+    }
+    let mut repeats: Vec<Option<Claim>> = vec![None; runs.len()];
+    let mut repeated = |place: usize| {
+        let (_, (row, formula), answer) = &runs[place];
+        let repeat = || match answer.guarantee {
+            Guarantee::Exact => Claim::of(answer),
+            _ => Claim::of(
+                subject(&counter(RETRY.0, RETRY.1), row, formula).as_ref().unwrap_or(answer),
+            ),
+        };
+        repeats[place].get_or_insert_with(repeat).clone()
+    };
+    for (a, b) in (0..runs.len()).flat_map(|a| (0..a).map(move |b| (a, b))) {
+        let answers = [&runs[a].2, &runs[b].2];
+        findings.pairs += 1;
+        findings.counted_pairs +=
+            usize::from(answers.iter().all(|one| one.guarantee != Guarantee::Bounds));
+        if !Claim::of(answers[0]).agrees_with(&Claim::of(answers[1])) {
+            let (own, theirs) = (repeated(a), repeated(b));
+            if own.agrees_with(&theirs) {
+                findings.misses += 1;
+            } else {
+                let (name, other) = (&runs[a].0, &runs[b].0);
+                findings.disagreements.push(format!("{name} gives {own}, and {other} {theirs}"));
+            }
+        }
+    }
+    findings
+}
+
+#[cfg(test)]
+mod tests {
+    use ubcount_tests::tangles::tangle;
+
+    use super::*;
+
+    #[test]
+    fn sound_rows_agree_and_a_faulty_one_is_named() {
+        let formula = tangle(2, false).0;
+        let sound = check(&formula, 0.01, 1, |counter, row, formula| {
+            counter.clone().row(row).count(formula)
+        });
+        assert!(sound.disagreements.is_empty() && sound.counted_pairs > 20);
+        let faulty = check(&formula, 0.01, 1, |counter, row, formula| {
+            let mut formula = formula.clone();
+            formula.set_multiplier(if row == "stratified" { 5 } else { 1 }.into());
+            counter.clone().row(row).count(&formula)
+        });
+        assert!(!faulty.disagreements.is_empty());
+        assert!(faulty.disagreements.iter().all(|line| line.contains("'stratified'")));
+    }
+}
