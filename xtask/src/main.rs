@@ -2,6 +2,7 @@
 //!
 //! `docs/benchmarking.md` is the reference for the commands and the stored results.
 
+mod ablate;
 mod bench;
 mod claim;
 mod cross_check;
@@ -41,6 +42,8 @@ enum Task {
     Fuzz(fuzz::Options),
     /// Run each method alone on a corpus, and report results that cannot both hold
     CrossCheck(cross_check::Options),
+    /// Leave out each method in turn on the files that it wins, and tell what that costs
+    Ablate(ablate::Options),
     /// Run one program under limits, on behalf of `bench`
     #[command(hide = true)]
     Supervise(supervise::Job),
@@ -56,6 +59,7 @@ fn main() -> ExitCode {
         Task::Slurm(options) => slurm::run(&options),
         Task::Fuzz(options) => fuzz::run(&options),
         Task::CrossCheck(options) => cross_check::run(&options),
+        Task::Ablate(options) => ablate::run(&options),
         Task::Supervise(job) => job.supervise(),
     };
     match result {

@@ -105,7 +105,6 @@ impl Circuit {
     }
 
     /// The circuit of its formula with `clauses` added.
-    #[doc(hidden)]
     pub fn constrained<'a>(&self, clauses: impl Iterator<Item = &'a [Lit]>) -> Self {
         let mut circuit = self.clone();
         clauses.for_each(|clause| circuit.residual.add_clause(clause.iter().copied()));
@@ -143,19 +142,16 @@ impl Circuit {
 
     /// Whether some gates are guesses. Then the inputs need not determine the other variables, and
     /// the circuit says nothing about those on which it is [doubtful](crate::Simulator::doubtful).
-    #[doc(hidden)]
     pub fn has_guesses(&self) -> bool {
         self.guesses.is_some()
     }
 
     /// Whether the value of `var` depends on a guess.
-    #[doc(hidden)]
     pub fn is_guessed(&self, var: Var) -> bool {
         self.guesses.as_ref().is_some_and(|guesses| guesses.is_guessed[var.index()])
     }
 
     /// The variable that is true where some guess is not forced.
-    #[doc(hidden)]
     pub fn doubt(&self) -> Option<Var> {
         self.guesses.as_ref().map(|guesses| guesses.doubt)
     }

@@ -81,7 +81,6 @@ impl<'a> Gate<'a> {
     }
 
     /// Whether the output literal is the parity of the input literals.
-    #[doc(hidden)]
     pub fn is_parity(&self) -> bool {
         self.function == Function::Xor
     }
@@ -91,12 +90,12 @@ impl<'a> Gate<'a> {
         Xor::new(self.vars.iter().copied(), !self.output_lit().is_positive())
     }
 
-    #[doc(hidden)]
+    /// The literal that is true where the function of the input literals is.
     pub fn output_lit(&self) -> Lit {
         self.vars[0].lit(self.signs[0])
     }
 
-    #[doc(hidden)]
+    /// The inputs, each with the sign under which the function reads it.
     pub fn input_lits(&self) -> impl DoubleEndedIterator<Item = Lit> + Clone + use<'a> {
         self.vars.iter().zip(self.signs).skip(1).map(|(var, &sign)| var.lit(sign))
     }

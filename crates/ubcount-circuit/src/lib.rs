@@ -30,12 +30,10 @@ mod circuit;
 mod closure;
 mod constants;
 mod definitions;
-#[doc(hidden)]
 pub mod diagram;
 mod gate;
 mod packed_lists;
 mod simulator;
-#[doc(hidden)]
 pub mod truth_table;
 
 pub use circuit::Circuit;
@@ -44,8 +42,7 @@ pub use definitions::Definitions;
 pub use gate::Gate;
 pub use simulator::{Block, LANES, Simulator};
 
-/// Recovery of single gates, for the other ubcount crates. It may change in any release.
-#[doc(hidden)]
+/// Recovery of single gates, for a caller that keeps its clauses in a store of its own.
 pub mod recovery {
     pub use crate::definitions::clauses::{ClauseId, Clauses};
     pub use crate::definitions::core::CoreFinder;

@@ -95,7 +95,6 @@ impl Simulator {
 
     /// The lanes of the last run in which a guess of the circuit was not forced. The run returns
     /// them too, though they may have no model, or several.
-    #[doc(hidden)]
     #[inline]
     pub fn doubtful(&self) -> Block {
         self.doubt.map_or([0; 8], |doubt| self.get(doubt))

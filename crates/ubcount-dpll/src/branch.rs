@@ -8,7 +8,7 @@
 use pulp::{Arch, Simd, WithSimd};
 use ubcount_formula::{Budget, Lit};
 
-use crate::board::Board;
+use crate::bit_formula::BitFormula;
 use crate::effort::Effort;
 use crate::position::{OPERATIONS_PER_WORK, Position, both_lits, vars_of};
 use crate::rows::ones;
@@ -43,15 +43,15 @@ pub struct Brancher {
 }
 
 impl Brancher {
-    /// A brancher for positions of `board`.
-    pub fn new(board: &Board) -> Self {
+    /// A brancher for positions of `bitsets`.
+    pub fn new(bitsets: &BitFormula) -> Self {
         let worth = |length: usize| (length as f32 - 1.0).max(1.0).powi(2).recip();
         Self {
             looks_ahead: true,
             share: 0.5,
-            gains: vec![0.0; 64 * board.projected.len() + 1],
+            gains: vec![0.0; 64 * bitsets.projected.len() + 1],
             worths: std::array::from_fn(worth),
-            shortlist: vec![0; board.projected.len()],
+            shortlist: vec![0; bitsets.projected.len()],
             ranking: Vec::new(),
             effort: Effort::default(),
             scratch: Position::default(),
@@ -63,14 +63,14 @@ impl Brancher {
     /// no clause is left on any of them.
     pub fn choose(
         &mut self,
-        board: &Board,
+        bitsets: &BitFormula,
         position: &Position,
         candidates: &[u64],
         budget: &mut Budget,
     ) -> Option<Lit> {
         let arch = self.arch;
         let (looks, operations) =
-            arch.dispatch(Choice { brancher: self, board, position, candidates });
+            arch.dispatch(Choice { brancher: self, bitsets, position, candidates });
         budget.spend((operations / OPERATIONS_PER_WORK) as u64);
         self.share = 0.5;
         if looks < 2 || self.ranking.len() < 2 {
@@ -83,7 +83,7 @@ impl Brancher {
             let mut gains = [0.0; 2];
             for (gain, tried) in gains.iter_mut().zip([lit, !lit]) {
                 self.scratch.copy_from(position);
-                if !self.scratch.assign(board, tried, budget) {
+                if !self.scratch.assign(bitsets, tried, budget) {
                     self.share = 1.0;
                     return Some(!tried);
                 }
@@ -101,7 +101,7 @@ impl Brancher {
 /// Fills the ranking, and gives the number of looks and of operations. It is compiled for each instruction set, of which the later ones count bits in one step.
 struct Choice<'a> {
     brancher: &'a mut Brancher,
-    board: &'a Board,
+    bitsets: &'a BitFormula,
     position: &'a Position,
     candidates: &'a [u64],
 }
@@ -111,7 +111,7 @@ impl WithSimd for Choice<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, _: S) -> Self::Output {
-        let Self { brancher, board, position, candidates } = self;
+        let Self { brancher, bitsets, position, candidates } = self;
         let Brancher { gains, worths, shortlist, ranking, effort, looks_ahead, .. } = brancher;
         let ones_in = |words: &[u64]| words.iter().map(|word| word.count_ones() as usize).sum();
         let nodes = effort.enter(ones_in(&position.alive), ones_in(candidates));
@@ -125,14 +125,14 @@ impl WithSimd for Choice<'_> {
                 if length > shortest + 1 && shortest <= SHORT {
                     continue;
                 }
-                if let Some(codes) = board.few_lits[clause].filter(|_| length > shortest) {
+                if let Some(codes) = bitsets.few_lits[clause].filter(|_| length > shortest) {
                     codes
                         .iter()
                         .for_each(|&code| gains[usize::from(code)] += worths[usize::from(length)]);
                     operations += 1;
                     continue;
                 }
-                for &(place, lits) in board.lits.of(clause) {
+                for &(place, lits) in bitsets.lits.of(clause) {
                     let lits = lits & both_lits(candidates[place]);
                     operations += 1 + lits.count_ones() as usize;
                     ones(place, lits).for_each(|code| gains[code] += worths[usize::from(length)]);
@@ -155,7 +155,7 @@ impl WithSimd for Choice<'_> {
                 let mut if_true = [0.0; 2];
                 for (gain, code) in if_true.iter_mut().zip([positive, positive + 1]) {
                     let mut excluded = 0;
-                    for &(at, lits) in board.excluded.of(code) {
+                    for &(at, lits) in bitsets.excluded.of(code) {
                         excluded += (lits & position.alive[at]).count_ones();
                         operations += 1;
                     }

@@ -4,6 +4,9 @@
 //! on a copy of its parent's position. That suits random formulas, puzzles and dense graphs, on
 //! which learnt clauses gain little.
 //!
+//! To build a search of your own, pack the formula into a [`BitFormula`], start from
+//! [`Position::root`], and let a [`Brancher`] choose. A [`Walk`] searches over choices instead.
+//!
 //! ```
 //! use ubcount_formula::{Budget, Formula};
 //!
@@ -12,7 +15,7 @@
 //! assert_eq!(ubcount_dpll::is_satisfiable(&formula, &mut Budget::unlimited()), Some(true));
 //! ```
 
-mod board;
+mod bit_formula;
 mod branch;
 mod choices;
 mod effort;
@@ -20,16 +23,9 @@ mod position;
 mod rows;
 mod satisfier;
 
-pub use satisfier::is_satisfiable;
-
-/// The parts from which the other ubcount crates build their searches. They may change in any
-/// release.
-#[doc(hidden)]
-pub mod parts {
-    pub use crate::board::Board;
-    pub use crate::branch::Brancher;
-    pub use crate::choices::{Domain, Layout, Walk};
-    pub use crate::position::{Position, both_lits, lits_of, vars_of};
-    pub use crate::rows::{Rows, ones};
-    pub use crate::satisfier::Satisfier;
-}
+pub use bit_formula::BitFormula;
+pub use branch::Brancher;
+pub use choices::{Domain, Layout, Walk};
+pub use position::{Position, both_lits, lits_of, vars_of};
+pub use rows::{Rows, ones};
+pub use satisfier::{Satisfier, is_satisfiable};

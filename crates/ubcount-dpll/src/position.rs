@@ -5,7 +5,7 @@
 
 use ubcount_formula::{Budget, Lit};
 
-use crate::board::Board;
+use crate::bit_formula::BitFormula;
 use crate::rows::ones;
 
 /// The bits of the positive literals in a word.
@@ -60,20 +60,20 @@ pub struct Position {
 
 impl Position {
     /// The position before any decision, unless propagation refutes the formula.
-    pub fn root(board: &Board, budget: &mut Budget) -> Option<Self> {
+    pub fn root(bitsets: &BitFormula, budget: &mut Budget) -> Option<Self> {
         let first = |count: usize| {
             let word = |start: usize| u64::MAX >> (start + 64).saturating_sub(count);
             (0..count).step_by(64).map(word).collect()
         };
         let mut root = Self {
-            alive: first(2 * board.var_count),
-            active: first(board.clause_count()),
-            lengths: board.lengths.clone(),
+            alive: first(2 * bitsets.var_count),
+            active: first(bitsets.clause_count()),
+            lengths: bitsets.lengths.clone(),
             tightening: 0.0,
             pending: Vec::new(),
         };
-        let holds = board.units.iter().all(|&unit| root.assign(board, unit, budget));
-        (holds && !board.has_empty_clause).then_some(root)
+        let holds = bitsets.units.iter().all(|&unit| root.assign(bitsets, unit, budget));
+        (holds && !bitsets.has_empty_clause).then_some(root)
     }
 
     /// Makes `stack[depth + 1]` a copy of `stack[depth]`, and returns it.
@@ -97,14 +97,20 @@ impl Position {
 
     /// Becomes a position that had only the open `vars` and the active `clauses`. Both literals of
     /// every other variable are dead, which propagation passes over.
-    pub fn restore(&mut self, board: &Board, vars: &[u64], clauses: &[u64], budget: &mut Budget) {
+    pub fn restore(
+        &mut self,
+        bitsets: &BitFormula,
+        vars: &[u64],
+        clauses: &[u64],
+        budget: &mut Budget,
+    ) {
         self.alive.clear();
         self.alive.extend(vars.iter().map(|&vars| both_lits(vars)));
         clauses.clone_into(&mut self.active);
-        self.lengths.resize(board.clause_count(), 0);
+        self.lengths.resize(bitsets.clause_count(), 0);
         let mut operations = vars.len() + clauses.len();
         for clause in clauses.iter().enumerate().flat_map(|(place, &word)| ones(place, word)) {
-            let words = board.lits.of(clause);
+            let words = bitsets.lits.of(clause);
             let alive = words.iter().map(|&(at, lits)| (lits & self.alive[at]).count_ones() as u8);
             self.lengths[clause] = alive.sum();
             operations += 2 * words.len();
@@ -114,12 +120,12 @@ impl Position {
 
     /// Whether no clause is left on the open variable whose positive literal has `code`.
     #[inline]
-    pub fn is_free(&self, board: &Board, code: usize) -> bool {
+    pub fn is_free(&self, bitsets: &BitFormula, code: usize) -> bool {
         let misses =
             |row: &[(usize, u64)], set: &[u64]| row.iter().all(|&(at, w)| w & set[at] == 0);
         [code, code + 1].into_iter().all(|code| {
-            misses(board.excluded.of(code), &self.alive)
-                && misses(board.clauses_with.of(code), &self.active)
+            misses(bitsets.excluded.of(code), &self.alive)
+                && misses(bitsets.clauses_with.of(code), &self.active)
         })
     }
 
@@ -136,12 +142,12 @@ impl Position {
     }
 
     /// Makes `lit` true and propagates. After `false`, which means a conflict, the position is void.
-    pub fn assign(&mut self, board: &Board, lit: Lit, budget: &mut Budget) -> bool {
+    pub fn assign(&mut self, bitsets: &BitFormula, lit: Lit, budget: &mut Budget) -> bool {
         let mut operations = 16 + self.lengths.len() / 64;
         self.pending.clear();
         self.tightening = 0.0;
         let holds = self.falsify((!lit).code() / 64, 1 << ((!lit).code() % 64))
-            && self.propagate(board, &mut operations);
+            && self.propagate(bitsets, &mut operations);
         budget.spend((operations / OPERATIONS_PER_WORK) as u64);
         holds
     }
@@ -160,15 +166,15 @@ impl Position {
     }
 
     #[inline(always)]
-    fn propagate(&mut self, board: &Board, operations: &mut usize) -> bool {
+    fn propagate(&mut self, bitsets: &BitFormula, operations: &mut usize) -> bool {
         let mut next = 0;
         while let Some(&(place, fresh)) = self.pending.get(next) {
             next += 1;
             self.tightening += WORTHS[8];
             for dead in ones(place, fresh) {
                 let (excluded, satisfied) =
-                    (board.excluded.of(dead ^ 1), board.clauses_with.of(dead ^ 1));
-                let shortened = board.clauses_with.of(dead);
+                    (bitsets.excluded.of(dead ^ 1), bitsets.clauses_with.of(dead ^ 1));
+                let shortened = bitsets.clauses_with.of(dead);
                 *operations += 3 + excluded.len() + satisfied.len() + 2 * shortened.len();
                 if !excluded.iter().all(|&(place, lits)| self.falsify(place, lits)) {
                     return false;
@@ -178,7 +184,7 @@ impl Position {
                     for clause in ones(place, clauses & self.active[place]) {
                         self.tightening += WORTHS[usize::from(self.lengths[clause])];
                         self.lengths[clause] -= 1;
-                        if self.lengths[clause] == 1 && !self.enforce(board, clause) {
+                        if self.lengths[clause] == 1 && !self.enforce(bitsets, clause) {
                             return false;
                         }
                     }
@@ -190,8 +196,8 @@ impl Position {
 
     /// Makes true the literal of a clause that is not false. There is at most one.
     #[inline(always)]
-    fn enforce(&mut self, board: &Board, clause: usize) -> bool {
-        let words = board.lits.of(clause).iter().map(|&(at, lits)| (at, lits & self.alive[at]));
+    fn enforce(&mut self, bitsets: &BitFormula, clause: usize) -> bool {
+        let words = bitsets.lits.of(clause).iter().map(|&(at, lits)| (at, lits & self.alive[at]));
         let last = words.into_iter().find(|&(_, lits)| lits != 0);
         last.is_some_and(|(place, lit)| self.falsify(place, both_lits(vars_of(lit)) ^ lit))
     }

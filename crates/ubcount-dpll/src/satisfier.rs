@@ -2,7 +2,7 @@
 
 use ubcount_formula::{Budget, Formula, Lit};
 
-use crate::board::Board;
+use crate::bit_formula::BitFormula;
 use crate::branch::Brancher;
 use crate::position::Position;
 
@@ -10,11 +10,11 @@ use crate::position::Position;
 /// variables or 8,192 clauses that are not binary, an XOR of over five variables, or a clause of
 /// over 255 literals.
 pub fn is_satisfiable(formula: &Formula, budget: &mut Budget) -> Option<bool> {
-    let board = Board::new(formula)?;
-    let Some(root) = Position::root(&board, budget) else { return Some(false) };
-    let mut satisfier = Satisfier::new(&board);
+    let bitsets = BitFormula::new(formula)?;
+    let Some(root) = Position::root(&bitsets, budget) else { return Some(false) };
+    let mut satisfier = Satisfier::new(&bitsets);
     satisfier.start(&root, &vec![u64::MAX; root.alive.len()]);
-    satisfier.advance(&board, budget)
+    satisfier.advance(&bitsets, budget)
 }
 
 /// A search for a model.
@@ -31,9 +31,9 @@ pub struct Satisfier {
 
 impl Satisfier {
     /// A search that has no question yet.
-    pub fn new(board: &Board) -> Self {
+    pub fn new(bitsets: &BitFormula) -> Self {
         Self {
-            brancher: Brancher::new(board),
+            brancher: Brancher::new(bitsets),
             positions: vec![Position::default()],
             alternatives: Vec::new(),
             scope: Vec::new(),
@@ -50,19 +50,19 @@ impl Satisfier {
     }
 
     /// The answer, or `None` if the budget ends first.
-    pub fn advance(&mut self, board: &Board, budget: &mut Budget) -> Option<bool> {
+    pub fn advance(&mut self, bitsets: &BitFormula, budget: &mut Budget) -> Option<bool> {
         while !budget.is_exhausted() {
             let position = &self.positions[self.alternatives.len()];
             let open = self.scope.iter().enumerate().map(|(at, scope)| scope & position.open(at));
             self.candidates.clear();
             self.candidates.extend(open);
-            let Some(mut lit) = self.brancher.choose(board, position, &self.candidates, budget)
+            let Some(mut lit) = self.brancher.choose(bitsets, position, &self.candidates, budget)
             else {
                 return Some(true);
             };
             self.alternatives.push(Some(!lit));
             while !Position::descend(&mut self.positions, self.alternatives.len() - 1)
-                .assign(board, lit, budget)
+                .assign(bitsets, lit, budget)
             {
                 while self.alternatives.pop_if(|other| other.is_none()).is_some() {}
                 let Some(other) = self.alternatives.last_mut().and_then(Option::take) else {

@@ -6,13 +6,12 @@
 use std::hash::Hasher;
 
 use rustc_hash::FxHasher;
-
-use crate::number::Number;
+use ubcount_formula::{Algebra, Models};
 
 const NONE: u32 = u32::MAX;
 
 struct Entry<N> {
-    count: N,
+    count: Models<N>,
     /// The [`Cache::now`] of its insertion.
     serial: u64,
     key_start: u32,
@@ -41,11 +40,11 @@ pub(crate) fn hash(key: &[u8]) -> u32 {
 }
 
 /// The memory that an entry stands for, its share of the buckets included.
-fn footprint(key_length: usize, count: &impl Number) -> usize {
+fn footprint(key_length: usize, count: &Models<impl Algebra>) -> usize {
     64 + key_length + if count.bits() > 128 { 32 + count.bits() / 7 } else { 0 }
 }
 
-impl<N: Number> Cache<N> {
+impl<N: Algebra> Cache<N> {
     pub(crate) fn new(byte_limit: usize) -> Self {
         Self {
             entries: Vec::new(),
@@ -73,7 +72,7 @@ impl<N: Number> Cache<N> {
         hash as usize & (self.buckets.len() - 1)
     }
 
-    pub(crate) fn get(&mut self, key: &[u8], hash: u32) -> Option<&N> {
+    pub(crate) fn get(&mut self, key: &[u8], hash: u32) -> Option<&Models<N>> {
         let mut index = self.buckets[self.bucket(hash)] as usize;
         while let Some(entry) = self.entries.get(index) {
             if entry.hash == hash && self.keys[self.key_range(index)] == *key {
@@ -85,7 +84,7 @@ impl<N: Number> Cache<N> {
         None
     }
 
-    pub(crate) fn insert(&mut self, key: &[u8], hash: u32, count: N) {
+    pub(crate) fn insert(&mut self, key: &[u8], hash: u32, count: Models<N>) {
         if self.bytes > self.byte_limit {
             self.evict();
         }

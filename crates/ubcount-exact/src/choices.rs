@@ -6,15 +6,16 @@
 mod patterns;
 mod sums;
 
-use ubcount_dpll::parts::{Board, Layout, Walk};
-use ubcount_formula::{Budget, Count, Formula, Real};
+use ubcount_dpll::{BitFormula, Layout, Walk};
+use ubcount_formula::{Algebra, Budget, Count, Formula, Models};
 
 use self::patterns::Patterns;
 use self::sums::Sums;
+use crate::ExactMethod;
 use crate::team::{MOST_MEMBERS, Member, Team};
 
 /// What is made of the nodes of a walk.
-trait Tally: Send {
+trait Tally<N>: Send {
     /// Goes on until the walk is over, which it returns, or the budget ends.
     fn advance(&mut self, walk: &mut Walk, budget: &mut Budget) -> bool;
 
@@ -22,22 +23,22 @@ trait Tally: Send {
     fn end_round(&mut self) {}
 
     /// The count of all that the walk has passed.
-    fn so_far(&self) -> Count;
+    fn so_far(&self) -> Models<N>;
 
     /// Hands a part of what is left of `walk` to a new worker, if anything is.
-    fn split_off(&mut self, walk: &mut Walk) -> Option<Worker>;
+    fn split_off(&mut self, walk: &mut Walk) -> Option<Worker<N>>;
 
     fn is_out_of_memory(&self) -> bool {
         false
     }
 }
 
-struct Worker {
+struct Worker<N> {
     walk: Walk,
-    tally: Box<dyn Tally>,
+    tally: Box<dyn Tally<N>>,
 }
 
-impl Member for Worker {
+impl<N> Member<N> for Worker<N> {
     fn advance(&mut self, budget: &mut Budget) -> bool {
         self.tally.advance(&mut self.walk, budget)
     }
@@ -46,7 +47,7 @@ impl Member for Worker {
         self.tally.end_round();
     }
 
-    fn so_far(&self) -> Count {
+    fn so_far(&self) -> Models<N> {
         self.tally.so_far()
     }
 
@@ -63,49 +64,40 @@ impl Member for Worker {
     }
 }
 
-/// An exact count that can be run in slices.
-pub struct Choices(Team<Worker>);
+/// A search over the clauses of which exactly one literal is true, for problems over small domains.
+pub struct Choices<N>(Team<N, Worker<N>>);
 
-impl Choices {
-    /// `None` if the formula is too large. With `is_rounded`, the count is within
-    /// [`ROUNDING_FACTOR`](crate::ROUNDING_FACTOR). It takes up to about `bytes`.
-    pub fn new(
-        formula: &Formula,
-        is_rounded: bool,
-        bytes: usize,
-        budget: &mut Budget,
-    ) -> Option<Self> {
+impl<N: Algebra> Choices<N> {
+    /// `None` if the formula is too large. It takes up to about `bytes`. Every variable must occur.
+    pub fn new(formula: &Formula, bytes: usize, budget: &mut Budget) -> Option<Self> {
         budget.spend(8 * formula.size() as u64);
-        let board = Board::new(formula)?;
-        let layout = Layout::new(&board)?;
-        let weights = layout.weights(formula);
-        let tally: Box<dyn Tally> = match (board.has_hidden, is_rounded) {
-            (true, _) => Box::new(Patterns::new(formula, bytes)),
-            (false, true) => Box::new(Sums::<Real>::new(&weights, bytes / MOST_MEMBERS)),
-            (false, false) => Box::new(Sums::<Count>::new(&weights, bytes / MOST_MEMBERS)),
+        let bitsets = BitFormula::new(formula)?;
+        let layout = Layout::new(&bitsets)?;
+        let tally: Box<dyn Tally<N>> = if bitsets.has_hidden {
+            Box::new(Patterns::new(formula, bytes))
+        } else {
+            Box::new(Sums::new(&layout.weights(formula), bytes / MOST_MEMBERS))
         };
         let first = Walk::new(layout).map(|walk| Worker { walk, tally });
-        Some(Self(Team::new(first, is_rounded, formula.multiplier())))
+        Some(Self(Team::new(first, formula.multiplier())))
     }
+}
 
-    /// Goes on until the count is known or `budget` ends. The count includes the multiplier.
-    pub fn advance(&mut self, budget: &mut Budget) -> Option<Count> {
+impl<N: Algebra> ExactMethod<N> for Choices<N> {
+    fn run(&mut self, budget: &mut Budget) -> Option<Models<N>> {
         self.0.advance(budget)
     }
 
-    /// Whether it has stopped for lack of memory.
-    pub fn is_out_of_memory(&self) -> bool {
+    fn proven(&self) -> (Count, Option<Count>) {
+        (self.0.so_far().lower_bound(), None)
+    }
+
+    fn has_given_up(&self) -> bool {
         self.0.is_out_of_memory()
     }
 
-    /// A lower bound that holds with certainty.
-    pub fn lower_bound(&self) -> Count {
-        self.0.lower_bound()
-    }
-
-    /// About how much work is left, which may be infinite.
-    pub fn estimated_work(&self) -> f64 {
-        self.0.work as f64 * self.0.rest() / (1.0 - self.0.rest()).max(0.0)
+    fn work_left(&self) -> Option<f64> {
+        Some(self.0.work as f64 * self.0.rest() / (1.0 - self.0.rest()).max(0.0))
     }
 }
 
@@ -123,13 +115,15 @@ mod tests {
         for (formula, truth) in puzzles.chain([(latin_squares(4), Count::from(576))]) {
             let (formula, budget) =
                 (Subformula::compact(&formula).formula, &mut Budget::unlimited());
-            let Some(mut search) = Choices::new(&formula, false, 1 << 20, budget) else { continue };
+            let Some(mut search) = Choices::<Count>::new(&formula, 1 << 20, budget) else {
+                continue;
+            };
             let is_projected = formula.projection().len() < formula.var_count();
             let count = loop {
-                if let Some(count) = search.advance(&mut Budget::new(200)) {
-                    break count;
+                if let Some(count) = search.run(&mut Budget::new(200)) {
+                    break count.count();
                 }
-                assert!(search.lower_bound() <= truth && !search.is_out_of_memory());
+                assert!(search.proven().0 <= truth && !search.has_given_up());
                 splits[usize::from(is_projected)] +=
                     usize::from(search.0.members.len() < 4 && search.0.split().is_some());
             };

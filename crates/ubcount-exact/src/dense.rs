@@ -1,88 +1,59 @@
-//! Exact counting of small formulas by search on bit sets, with component caching (Bacchus, Dalmao
-//! and Pitassi, FOCS 2003).
-//!
-//! A frame counts one component: the sum over both values of a projected variable, of the product
-//! of the parts that remain. Nothing is learnt, so a component's count depends on it alone.
+//! Exact counting of small formulas by search on bit sets, with component caching. Nothing is learnt,
+//! so a component's count depends on it alone.
 //!
 //! Where variables are hidden, a component is first asked for one model. That settles those that
 //! have none or no projected variable, and serves the branch that agrees with it.
 
 mod guide;
-mod parts;
 mod search;
+mod stack;
 
-use ubcount_dpll::parts::Board;
-use ubcount_formula::{Budget, Count, Formula, Real};
+use ubcount_dpll::BitFormula;
+use ubcount_formula::{Algebra, Budget, Count, Formula, Models};
 
 use self::search::Search;
-use crate::number::Number;
+use crate::ExactMethod;
 use crate::team::Team;
 
-/// An exact count that can be run in slices.
-pub struct Dense(Teams);
+/// A search with look-ahead, for small and tight formulas.
+pub struct Dense<N>(Team<N, Search<N>>);
 
-enum Teams {
-    Whole(Team<Search<Count>>),
-    Rounded(Team<Search<Real>>),
-}
-
-macro_rules! either {
-    ($teams:expr, $team:ident => $value:expr) => {
-        match $teams {
-            Teams::Whole($team) => $value,
-            Teams::Rounded($team) => $value,
-        }
-    };
-}
-
-impl Dense {
-    /// `None` if the formula is too large. With `is_rounded`, the count is within
-    /// [`ROUNDING_FACTOR`](crate::ROUNDING_FACTOR). The caches take up to about twice `bytes`.
-    pub fn new(
-        formula: &Formula,
-        is_rounded: bool,
-        bytes: usize,
-        budget: &mut Budget,
-    ) -> Option<Self> {
-        let board = Board::new(formula)?;
+impl<N: Algebra> Dense<N> {
+    /// `None` if the formula is too large. The caches take up to about twice `bytes`.
+    pub fn new(formula: &Formula, bytes: usize, budget: &mut Budget) -> Option<Self> {
+        let bitsets = BitFormula::new(formula)?;
         budget.spend(5 * formula.size() as u64);
-        Some(Self(if is_rounded {
-            Teams::Rounded(team(Search::new(formula, board, bytes, budget), true, formula))
-        } else {
-            Teams::Whole(team(Search::new(formula, board, bytes, budget), false, formula))
-        }))
+        Some(Self(Team::new(
+            Some(Search::new(formula, bitsets, bytes, budget)),
+            formula.multiplier(),
+        )))
     }
 
     /// Makes the search follow a tree decomposition, if it finds one within the budget that is at most
     /// `widest` wide, and returns its width. Otherwise the search follows the variables' degrees. It
-    /// must come before the first [`advance`](Self::advance).
+    /// must come before the first [`run`](Self::run).
     pub fn follow_order(&mut self, widest: usize, budget: &mut Budget) -> Option<usize> {
-        either!(&mut self.0, team => team.members.first_mut()?.follow_order(widest, budget))
+        self.0.members.first_mut()?.follow_order(widest, budget)
     }
 
     /// Whether large components often come again.
     pub fn is_repetitive(&self) -> bool {
-        either!(&self.0, team => team.members.iter().any(Search::is_repetitive))
-    }
-
-    /// Goes on until the count is known or `budget` ends. The count includes the multiplier.
-    pub fn advance(&mut self, budget: &mut Budget) -> Option<Count> {
-        either!(&mut self.0, team => team.advance(budget))
-    }
-
-    /// A lower bound that holds with certainty.
-    pub fn lower_bound(&self) -> Count {
-        either!(&self.0, team => team.lower_bound())
-    }
-
-    /// About how much work is left, which may be infinite.
-    pub fn estimated_work(&self) -> f64 {
-        either!(&self.0, team => team.rest())
+        self.0.members.iter().any(Search::is_repetitive)
     }
 }
 
-fn team<N: Number>(first: Search<N>, is_rounded: bool, formula: &Formula) -> Team<Search<N>> {
-    Team::new(Some(first), is_rounded, formula.multiplier())
+impl<N: Algebra> ExactMethod<N> for Dense<N> {
+    fn run(&mut self, budget: &mut Budget) -> Option<Models<N>> {
+        self.0.advance(budget)
+    }
+
+    fn proven(&self) -> (Count, Option<Count>) {
+        (self.0.so_far().lower_bound(), None)
+    }
+
+    fn work_left(&self) -> Option<f64> {
+        Some(self.0.rest())
+    }
 }
 
 #[cfg(test)]
@@ -96,13 +67,13 @@ mod tests {
         let mut splits = 0;
         for seed in 0..150 {
             let (formula, truth) = tangle(seed, seed % 3 == 0);
-            let dense = Dense::new(&formula, false, 1 << 16, &mut Budget::unlimited());
-            let Some(Dense(Teams::Whole(mut team))) = dense else { panic!("seed {seed}") };
+            let mut team =
+                Dense::<Count>::new(&formula, 1 << 16, &mut Budget::unlimited()).unwrap().0;
             let count = loop {
                 if let Some(count) = team.advance(&mut Budget::new(100 + 10 * seed)) {
-                    break count;
+                    break count.count();
                 }
-                assert!(team.lower_bound() <= truth);
+                assert!(team.so_far().count() <= truth);
                 splits += usize::from(team.members.len() < 4 && team.split().is_some());
             };
             assert_eq!(count, truth, "seed {seed}");

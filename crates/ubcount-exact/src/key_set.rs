@@ -8,18 +8,14 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
+use crate::tuning::key_set::{LINES_PER_KEY, MIN_SLOTS};
+
 /// Enough shards that one of ten million keys fits a second-level cache, and few enough that
 /// sorting keys into them stays in the first level.
 const SHARD_BITS: u32 = 8;
 const SHARDS: usize = 1 << SHARD_BITS;
 
 const WORDS_PER_CACHE_LINE: usize = 8;
-
-/// A shard is read in sequence first if it gets a key for this many of its cache lines. That is
-/// about how much faster a line arrives in sequence than on demand.
-const LINES_PER_KEY: usize = 8;
-
-const MIN_SLOTS: usize = 4;
 
 #[derive(Debug)]
 pub(crate) struct KeySet {

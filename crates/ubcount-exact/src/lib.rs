@@ -2,8 +2,9 @@
 //!
 //! [`Structure`] searches along a tree decomposition, and suits narrow formulas with any number of
 //! models. [`Sweep`] simulates a circuit on every allowed input, and suits formulas with few of
-//! those. Both run in slices of work, so that they can take turns with other methods. With weights,
-//! they count in the formula's whole weights.
+//! those. [`Dense`], [`BreadthFirst`] and [`Choices`] search small formulas on bit sets. Each is an
+//! [`ExactMethod`]: it runs in slices of work, so that it can take turns with others, and in any
+//! [`Algebra`](ubcount_formula::Algebra). With weights, they count in the formula's whole weights.
 //!
 //! ```
 //! use ubcount_exact::Structure;
@@ -20,30 +21,25 @@
 //! assert_eq!(count, Some(Count::from(3)));
 //! ```
 
+mod breadth_first;
 mod cache;
 mod choices;
+mod components;
 mod dense;
-mod frontier;
+mod exhaustive;
 mod key_set;
-mod number;
+mod learning;
+mod method;
 mod ordering;
 mod paths;
-mod structure;
-mod sweep;
 mod team;
-mod unfinished;
+mod tuning;
+mod weights;
 
-#[doc(hidden)]
+pub use breadth_first::BreadthFirst;
 pub use choices::Choices;
-#[doc(hidden)]
 pub use dense::Dense;
-#[doc(hidden)]
-pub use frontier::Frontier;
-#[doc(hidden)]
-pub use number::ROUNDING_FACTOR;
-#[doc(hidden)]
+pub use exhaustive::Sweep;
+pub use learning::{Strategy, Structure};
+pub use method::ExactMethod;
 pub use paths::count_paths;
-#[doc(hidden)]
-pub use structure::Strategy;
-pub use structure::Structure;
-pub use sweep::Sweep;

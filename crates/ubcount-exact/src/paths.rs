@@ -1,37 +1,51 @@
 //! The exact count of a decision diagram's paths.
 
 use ubcount_circuit::diagram::{Diagram, Node, NodeId};
-use ubcount_formula::{Budget, Count, Formula, Var, VarSet};
+use ubcount_formula::{Algebra, Budget, Formula, Models, Var, VarSet};
 
-/// The whole weight of the assignments to `vars` that `diagram` allows, times the multiplier of
-/// `formula`. The diagram's variables are among `vars`, and so are those with weights.
-pub fn count_paths(
+use crate::weights::Weights;
+
+/// The assignments to `vars` that `diagram` allows, times the multiplier of `formula`. The diagram's
+/// variables are among `vars`, and so are those with weights. `None` if `budget` is cancelled.
+pub fn count_paths<N: Algebra>(
     diagram: &Diagram,
     formula: &Formula,
     vars: &VarSet,
     budget: &mut Budget,
-) -> Count {
-    let table = formula.weight_table();
-    let plain = [Count::ONE, Count::ONE];
-    let weights = |var: Var| table.get(var.index()).and_then(Option::as_ref).unwrap_or(&plain);
-    let sum = |var| &weights(var)[0] + &weights(var)[1];
-    // The count of a node from level `from` on, given its count from its own level.
-    let lifted = |counts: &[Count], id: NodeId, from: usize| {
-        let skipped = &diagram.order[from..diagram.nodes[id as usize].level as usize];
-        match &counts[id as usize] {
-            count if table.is_empty() || count.is_zero() => count.clone() << skipped.len(),
-            count => count * &Count::product(skipped.iter().map(|&var| sum(var))),
-        }
+) -> Option<Models<N>> {
+    let weights = Weights::<N>::new(&formula.weight_table());
+    let set_free = |models: &mut Models<N>, vars: &[Var]| {
+        let sums = vars.iter().take_while(|_| !weights.is_empty());
+        let sums = sums.filter_map(|var| weights.of(var.index(), None));
+        let plain = vars.len() - sums.inspect(|sum| models.scale(sum)).count();
+        models.scale(&N::power_of_two(plain));
     };
-    let mut counts = vec![Count::ZERO, Count::ONE];
+    // The count of a node from level `from` on, given its count from its own level.
+    let lifted = |counts: &[Models<N>], id: NodeId, from: usize| {
+        let mut models = counts[id as usize].clone();
+        if !models.is_empty() {
+            set_free(&mut models, &diagram.order[from..diagram.nodes[id as usize].level as usize]);
+        }
+        models
+    };
+    let mut counts = vec![Models::NONE, Models::ONE];
     for &Node { level, children } in &diagram.nodes[2..] {
-        let weights = weights(diagram.order[level as usize]);
-        let [low, high] =
-            [0, 1].map(|at| &lifted(&counts, children[at], level as usize + 1) * &weights[at]);
-        budget.spend(8 + low.bits() as u64 / 128);
-        counts.push(&low + &high);
+        let (var, mut total) = (diagram.order[level as usize], Models::NONE);
+        for (child, value) in children.into_iter().zip([false, true]) {
+            let mut branch = lifted(&counts, child, level as usize + 1);
+            weights
+                .of(var.index(), Some(value))
+                .into_iter()
+                .for_each(|weight| branch.scale(weight));
+            total.add(&branch);
+        }
+        budget.spend(8 + total.bits() as u64 / 128);
+        (!budget.is_cancelled()).then_some(())?;
+        counts.push(total);
     }
+    let mut models = lifted(&counts, diagram.root, 0);
     let free = vars.difference(&diagram.order.iter().copied().collect());
-    let factors = [lifted(&counts, diagram.root, 0), formula.multiplier().clone()];
-    Count::product(free.iter().map(sum).chain(factors))
+    set_free(&mut models, &free.iter().collect::<Vec<_>>());
+    models.scale(&N::leaf(formula.multiplier()));
+    Some(models)
 }

@@ -3,17 +3,13 @@
 //! When and where the tree is split depends on counted work alone, and not on the threads.
 
 use rayon::prelude::*;
-use ubcount_formula::{Budget, Count, Real};
+use ubcount_formula::{Algebra, Budget, Count, Models};
 
-use crate::ROUNDING_FACTOR;
-
-/// Each member has a cache of its own, so more of them repeat more.
-pub(crate) const MOST_MEMBERS: usize = 8;
-/// There is a further member for each such amount of work in a slice.
-const WORK_PER_MEMBER: u64 = 2_000_000;
+pub(crate) use crate::tuning::team::MOST_MEMBERS;
+use crate::tuning::team::WORK_PER_MEMBER;
 
 /// A search of some branches of the tree.
-pub(crate) trait Member: Send + Sized {
+pub(crate) trait Member<N>: Send + Sized {
     /// Goes on until it is over, which it returns, or the budget ends.
     fn advance(&mut self, budget: &mut Budget) -> bool;
 
@@ -21,7 +17,7 @@ pub(crate) trait Member: Send + Sized {
     fn end_round(&mut self) {}
 
     /// The count of all that it has passed.
-    fn so_far(&self) -> Count;
+    fn so_far(&self) -> Models<N>;
 
     /// How much it has left, in a unit that all members share.
     fn rest(&self) -> f64;
@@ -34,31 +30,30 @@ pub(crate) trait Member: Send + Sized {
     }
 }
 
-pub(crate) struct Team<M> {
+pub(crate) struct Team<N, M> {
     pub(crate) members: Vec<M>,
     pub(crate) work: u64,
     /// The count of the members that are over.
-    finished: Count,
-    is_rounded: bool,
-    multiplier: Count,
+    finished: Models<N>,
+    multiplier: N,
 }
 
-impl<M: Member> Team<M> {
-    /// Without a first member the count is 0.
-    pub(crate) fn new(first: Option<M>, is_rounded: bool, multiplier: &Count) -> Self {
-        let (members, multiplier) = (Vec::from_iter(first), multiplier.clone());
-        Self { members, work: 0, finished: Count::ZERO, is_rounded, multiplier }
+impl<N: Algebra, M: Member<N>> Team<N, M> {
+    /// Without a first member there is no model.
+    pub(crate) fn new(first: Option<M>, multiplier: &Count) -> Self {
+        let (members, multiplier) = (Vec::from_iter(first), N::leaf(multiplier));
+        Self { members, work: 0, finished: Models::NONE, multiplier }
     }
 
     /// Goes on until the count is known, or the budget or the memory ends.
-    pub(crate) fn advance(&mut self, budget: &mut Budget) -> Option<Count> {
+    pub(crate) fn advance(&mut self, budget: &mut Budget) -> Option<Models<N>> {
         while !self.members.is_empty() {
             if budget.is_exhausted() || self.is_out_of_memory() {
                 return None;
             }
             let round = budget.remaining().min(self.work.max(WORK_PER_MEMBER));
             // Rounded sums would depend on where they are split.
-            let wanted = if self.is_rounded { 1 } else { 1 + (round / WORK_PER_MEMBER) as usize };
+            let wanted = if N::IS_EXACT { 1 + (round / WORK_PER_MEMBER) as usize } else { 1 };
             while self.members.len() < wanted.min(MOST_MEMBERS) && self.split().is_some() {}
             let limits = budget.slice(round.div_ceil(self.members.len() as u64));
             let run = |member: &mut M| {
@@ -72,10 +67,14 @@ impl<M: Member> Team<M> {
                 member.end_round();
                 budget.spend(work);
                 self.work += work;
-                if is_over { self.finished += &member.so_far() } else { self.members.push(member) }
+                if is_over {
+                    self.finished.add(&member.so_far())
+                } else {
+                    self.members.push(member)
+                }
             }
         }
-        Some(&self.finished * &self.multiplier)
+        Some(self.so_far())
     }
 
     /// Splits the member that has most left.
@@ -94,12 +93,10 @@ impl<M: Member> Team<M> {
         self.members.iter().any(M::is_out_of_memory)
     }
 
-    pub(crate) fn lower_bound(&self) -> Count {
-        let mut proven = self.finished.clone();
-        self.members.iter().for_each(|member| proven += &member.so_far());
-        if self.is_rounded {
-            proven = (Real::from(&proven) / Real::new(ROUNDING_FACTOR)).floor();
-        }
-        &proven * &self.multiplier
+    pub(crate) fn so_far(&self) -> Models<N> {
+        let mut models = self.finished.clone();
+        self.members.iter().for_each(|member| models.add(&member.so_far()));
+        models.scale(&self.multiplier);
+        models
     }
 }

@@ -37,7 +37,6 @@ impl Default for Cancel {
 }
 
 /// Told of a computation's work whenever that asks whether to stop. It may keep the thread waiting.
-#[doc(hidden)]
 pub trait Pacer: Debug + Send + Sync + RefUnwindSafe {
     /// The computation has done `work` in all.
     fn pass(&self, work: u64);
@@ -75,7 +74,6 @@ impl Budget {
     }
 
     /// This budget, and all that are taken from it, paced by `pacer`.
-    #[doc(hidden)]
     pub fn with_pacer(self, pacer: Arc<dyn Pacer>) -> Self {
         Self { pacer: Some((pacer, 0)), ..self }
     }

@@ -11,30 +11,30 @@
 //! assert!(formula.is_satisfied_by(|var| var != c));
 //! ```
 
+mod algebra;
 mod budget;
 mod formula;
 mod lit;
 mod numbers;
 mod partition;
+mod reconstruction;
 mod subformula;
 mod tolerance;
 mod var_set;
 mod weights;
 mod xor;
 
-#[doc(hidden)]
-pub use budget::Pacer;
-pub use budget::{Budget, Cancel};
+pub use algebra::{Algebra, Models, ROUNDING_FACTOR};
+pub use budget::{Budget, Cancel, Pacer};
 pub use formula::Formula;
 pub use lit::{Lit, Var};
 pub use numbers::count::{Count, ParseCountError};
 pub use numbers::decimal::{Decimal, Rounding};
 pub use numbers::fraction::Fraction;
 pub use numbers::interval::Interval;
-#[doc(hidden)]
 pub use numbers::real::Real;
-#[doc(hidden)]
 pub use partition::Partition;
+pub use reconstruction::{Assignment, Chooser, Reconstruction, Step};
 pub use subformula::Subformula;
 pub use tolerance::{Tolerance, ToleranceError};
 pub use var_set::VarSet;

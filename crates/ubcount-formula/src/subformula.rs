@@ -1,6 +1,8 @@
 //! Dense renumbering, with the way back to the old numbers.
 
-use crate::{Count, Formula, Lit, Var, VarSet};
+use std::collections::BTreeMap;
+
+use crate::{Count, Formula, Lit, Reconstruction, Step, Var, VarSet};
 
 /// A formula derived from a parent, in which every variable occurs in some constraint.
 ///
@@ -15,9 +17,26 @@ pub struct Subformula {
     pub origin: Vec<Var>,
     /// The projected variables that no constraint mentions, in the parent's numbers.
     pub free: VarSet,
+    /// From the projected models of `formula` to those of the parent.
+    pub back: Reconstruction,
 }
 
 impl Subformula {
+    /// What is left of a parent after some `steps`, and after dropping the `free` variables, of which
+    /// some had whole `weights`.
+    pub fn new(
+        formula: Formula,
+        origin: Vec<Var>,
+        (free, weights): (VarSet, BTreeMap<Var, [Count; 2]>),
+        mut steps: Reconstruction,
+    ) -> Self {
+        if !free.is_empty() {
+            steps.push(Step::Free(free.clone(), weights));
+        }
+        steps.push(Step::Renumbered(origin.clone()));
+        Self { formula, origin, free, back: steps }
+    }
+
     /// Drops the variables of `parent` that occur in no constraint. The count stays the same.
     pub fn compact(parent: &Formula) -> Self {
         let occurring = RankedBits::new(parent);
@@ -34,10 +53,11 @@ impl Subformula {
         let projected = formula.vars().filter(|var| projection.contains(origin[var.index()]));
         formula.set_projection(projected.collect());
         let free = projection.difference(&origin.iter().copied().collect());
-        let mut sums = Vec::new();
+        let (mut sums, mut weights) = (Vec::new(), BTreeMap::new());
         for (var, [low, high]) in parent.whole_weights() {
             if free.contains(var) {
                 sums.push(low + high);
+                weights.insert(var, [low.clone(), high.clone()]);
             } else {
                 formula.set_whole_weights(occurring.rank(var), [low.clone(), high.clone()]);
             }
@@ -45,7 +65,7 @@ impl Subformula {
         let plain = free.len() - sums.len();
         formula.set_multiplier((parent.multiplier() * &Count::product(sums)) << plain);
         formula.inherit_denominator(parent);
-        Self { formula, origin, free }
+        Self::new(formula, origin, (free, weights), Reconstruction::default())
     }
 
     /// The variable of [`formula`](Self::formula) that stands for a variable of the parent.
@@ -72,7 +92,8 @@ impl Subformula {
     /// Chains two steps: `child` derives from [`formula`](Self::formula), the result from the parent.
     pub fn then(&self, child: Self) -> Self {
         let origin = child.origin.iter().map(|var| self.origin[var.index()]).collect();
-        Self { formula: child.formula, origin, free: self.lift(&child.free) }
+        let (free, back) = (self.lift(&child.free), self.back.then(&child.back));
+        Self { formula: child.formula, origin, free, back }
     }
 }
 

@@ -62,7 +62,6 @@ impl Tolerance {
 
     /// The same δ with a smaller ε, which leaves room for a further error by `factor`. That is 0 if
     /// there is no room, and no estimate can then keep the promise.
-    #[doc(hidden)]
     pub fn leaving_room(self, factor: f64) -> Self {
         Self { epsilon: ((self.epsilon - (factor - 1.0)) / factor).max(0.0), ..self }
     }

@@ -39,7 +39,6 @@ impl Formula {
     }
 
     /// Sets whole weights for the values false and true of `var`, in that order.
-    #[doc(hidden)]
     pub fn set_whole_weights(&mut self, var: Var, whole: [Count; 2]) {
         self.set_pair(var, Pair { whole, denominator: Count::ONE });
     }
@@ -121,7 +120,6 @@ impl Formula {
 
     /// For a formula that is derived from `parent` and has whole weights: takes over its
     /// [`denominator`](Self::denominator).
-    #[doc(hidden)]
     pub fn inherit_denominator(&mut self, parent: &Self) {
         if parent.is_weighted() {
             self.weights_mut().divisor = parent.denominator();
@@ -130,7 +128,6 @@ impl Formula {
 
     /// A formula with the variables, projection, multiplier and weights of this one, and no
     /// constraint.
-    #[doc(hidden)]
     pub fn without_constraints(&self) -> Self {
         let mut empty = Self::new(self.var_count());
         if self.has_projection() {
@@ -143,7 +140,6 @@ impl Formula {
 
     /// A copy that is projected on `support` and on the projected variables that have weights. For an
     /// independent support it has the same count.
-    #[doc(hidden)]
     pub fn narrowed_to(&self, support: &VarSet) -> Self {
         let mut narrowed = self.clone();
         narrowed.set_projection(support.union(&self.whole_weights().map(|(var, _)| var).collect()));
@@ -151,7 +147,6 @@ impl Formula {
     }
 
     /// For each variable, its whole weights if it is projected and has some. Empty if none has.
-    #[doc(hidden)]
     pub fn weight_table(&self) -> Vec<Option<[Count; 2]>> {
         let mut table = Vec::new();
         for (var, weights) in self.whole_weights() {
@@ -164,7 +159,6 @@ impl Formula {
     /// Divides each pair of whole weights by its greatest common divisor, and replaces weights of 0
     /// by unit clauses. Pairs that become 1 and 1 go, and so do those outside the projection.
     /// The count stays the same, but a formula that weighs 0 may lose its models.
-    #[doc(hidden)]
     pub fn lower_weights(&mut self) {
         let pairs: Vec<(Var, [Count; 2])> =
             self.whole_weights().map(|(var, whole)| (var, whole.clone())).collect();
@@ -187,7 +181,6 @@ impl Formula {
 
     /// The count that the formula would have without constraints, with the whole weights and the
     /// multiplier.
-    #[doc(hidden)]
     pub fn unconstrained_count(&self) -> Count {
         let sums: Vec<Count> = self.whole_weights().map(|(_, [low, high])| low + high).collect();
         let plain = self.projection().len() - sums.len();

@@ -11,15 +11,10 @@ use std::collections::BTreeMap;
 use ubcount_cdcl::Engine;
 use ubcount_formula::{Budget, Count, Formula, Lit, Real, Var};
 
-use crate::gamma_bernoulli::ENVELOPE_SLACK;
+use crate::gamma_bernoulli::PROPOSAL_SLACK;
 use crate::odds::Odds;
 use crate::orders;
-
-/// The most assignments to a block in the first passes. It grows fourfold after each order was tried.
-const FIRST_SIZE: usize = 16;
-const LAST_SIZE: usize = 1 << 14;
-/// The longest block, which keeps the assumptions of a step few.
-const LONGEST_BLOCK: usize = 200;
+use crate::tuning::cover::{FIRST_SIZE, LAST_SIZE, LONGEST_BLOCK};
 
 /// Passes over the projection with ever larger blocks, which can stop and go on.
 pub struct Cover {
@@ -59,7 +54,7 @@ impl Cover {
 
     /// It holds with certainty.
     pub fn upper_bound(&self) -> Count {
-        (self.least * Real::new(1.0 + ENVELOPE_SLACK)).floor()
+        (self.least * Real::new(1.0 + PROPOSAL_SLACK)).floor()
     }
 
     /// Whether the blocks have reached their largest size.

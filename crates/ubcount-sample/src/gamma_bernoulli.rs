@@ -12,17 +12,15 @@
 
 use ubcount_formula::Tolerance;
 
+use crate::tuning::gamma_bernoulli::{FEWEST_HITS, ROUNDING_SHARE};
+
 /// More than the relative error of the chance of any one draw, and of the size of the set drawn from:
 /// a few roundings for each of at most 2^30 variables.
-pub(crate) const ENVELOPE_SLACK: f64 = 1e-5;
-/// With this many hits the typical error, at most 8%, is below that of hashing at its defaults.
-const FEWEST_HITS: u64 = 100;
+pub(crate) const PROPOSAL_SLACK: f64 = 1e-5;
 /// More hits than any run can reach, for an ε too small to compute with.
 const MOST_HITS: u64 = 1 << 60;
 /// A looser ε saves nothing, and would overflow.
 const LOOSEST: f64 = 1e6;
-/// The first stage gives up this share of the lower margin to rounding.
-const ROUNDING_SHARE: f64 = 1.0 / 16.0;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Stages {
@@ -35,7 +33,7 @@ pub(crate) struct Stages {
 impl Stages {
     pub(crate) fn new(tolerance: Tolerance, granule: u64) -> Self {
         let (epsilon, ln_delta) = (tolerance.epsilon(), tolerance.share(0.5).ln_delta());
-        let above = (epsilon - ENVELOPE_SLACK * (1.0 + epsilon)).clamp(0.0, LOOSEST);
+        let above = (epsilon - PROPOSAL_SLACK * (1.0 + epsilon)).clamp(0.0, LOOSEST);
         let below = above / (1.0 + above);
         let room = ROUNDING_SHARE * below;
         let first = hits_for(below - room, above - room, ln_delta, granule);

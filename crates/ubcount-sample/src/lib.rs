@@ -17,19 +17,16 @@
 
 mod coin;
 mod cover;
-mod envelope;
 mod gamma_bernoulli;
 mod lanes;
 mod odds;
 mod orders;
 mod population;
+mod proposal;
 mod sampler;
 mod stratified;
-
-#[doc(hidden)]
+mod tuning;
 pub use cover::Cover;
-#[doc(hidden)]
 pub use population::Population;
 pub use sampler::Sampler;
-#[doc(hidden)]
 pub use stratified::Stratified;

@@ -7,14 +7,14 @@
 //!   Σ weight · (count below the prefix).
 //!
 //! That sum starts at N and ends at the run's estimate. A child that the oracle misses only lowers
-//! it. So each estimate has a mean of at most N whatever came before, and `wager` makes a bound of
+//! it. So each estimate has a mean of at most N whatever came before, and `martingale` makes a bound of
 //! them. Runs grow, and use the order of variables that has done best.
 
 mod flips;
+mod martingale;
 mod oracle;
 mod resample;
 mod solving;
-mod wager;
 
 use rand::SeedableRng;
 use rand_pcg::Pcg64Mcg;
@@ -22,18 +22,14 @@ use ubcount_circuit::Circuit;
 use ubcount_formula::{Budget, Count, Formula, Real, Tolerance, Var};
 
 use self::flips::Flips;
+use self::martingale::Martingale;
 use self::oracle::{Model, Oracle};
 use self::resample::resample;
 use self::solving::Solving;
-use self::wager::Wager;
-use crate::gamma_bernoulli::ENVELOPE_SLACK;
+use crate::gamma_bernoulli::PROPOSAL_SLACK;
 use crate::odds::Odds;
 use crate::orders;
-
-/// Each run's population is this much larger than the last, so that several recent runs are alike.
-const GROWTH: f64 = 1.5;
-/// The most bytes that the models of a population take.
-const MOST_BYTES: usize = 32 << 20;
+use crate::tuning::population::{GROWTH, MOST_BYTES};
 
 struct Prefix {
     model: Model,
@@ -61,7 +57,7 @@ pub struct Population {
     parents: Vec<Prefix>,
     children: Vec<Prefix>,
     runs: usize,
-    wager: Wager,
+    martingale: Martingale,
 }
 
 impl Population {
@@ -114,7 +110,7 @@ impl Population {
             parents: Vec::new(),
             children: Vec::new(),
             runs: 0,
-            wager: Wager::new(tolerance),
+            martingale: Martingale::new(tolerance),
         }
     }
 
@@ -131,12 +127,12 @@ impl Population {
 
     /// The chance that this is ever above the count is at most δ.
     pub fn lower_bound(&self) -> Count {
-        (self.wager.lower_bound() / Real::new(1.0 + ENVELOPE_SLACK)).round()
+        (self.martingale.lower_bound() / Real::new(1.0 + PROPOSAL_SLACK)).round()
     }
 
     /// The count that the runs suggest, with no guarantee.
     pub fn estimate(&self) -> Option<Real> {
-        self.wager.estimate()
+        self.martingale.estimate()
     }
 
     fn step(&mut self, budget: &mut Budget) {
@@ -179,7 +175,7 @@ impl Population {
     fn finish_run(&mut self) {
         let estimate = self.total * self.parents.iter().map(|prefix| prefix.weight).sum();
         tracing::debug!(size = self.size, order = self.order, log2 = estimate.log2(), "run");
-        self.wager.record(estimate, self.size);
+        self.martingale.record(estimate, self.size);
         if let Some(last) = self.parents.drain(..).next_back() {
             let most = (MOST_BYTES / (2 * last.model.len() + 128)).max(1) as f64;
             self.seed_model = Some(last.model);

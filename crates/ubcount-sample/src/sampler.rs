@@ -23,17 +23,11 @@ use self::pilot::{Knowledge, Pilot};
 use self::search::Search;
 use self::simulation::Simulation;
 use self::stream::{Stream, Task};
-use crate::envelope::Envelope;
-use crate::envelope::paths::Paths;
-use crate::gamma_bernoulli::{ENVELOPE_SLACK, Stages};
+use crate::gamma_bernoulli::{PROPOSAL_SLACK, Stages};
 use crate::odds::{Odds, every_model_weighs};
-
-/// Above this fraction, plain draws filtered by the nogoods are cheaper than the envelope.
-const LARGEST_USEFUL_FRACTION: f64 = 1.0 / 64.0;
-/// What a forecast takes the hits for while there are none. They may be far rarer than that.
-const HITS_BEFORE_THE_FIRST: f64 = 0.15;
-/// The share of δ for the bounds, and the rest for the estimate.
-const BOUNDS_SHARE: f64 = 0.5;
+use crate::proposal::Proposal;
+use crate::proposal::paths::Paths;
+use crate::tuning::sampler::{BOUNDS_SHARE, HITS_BEFORE_THE_FIRST, LARGEST_USEFUL_FRACTION};
 
 /// A sampled count of one formula, which can stop and go on.
 ///
@@ -68,7 +62,6 @@ impl Sampler {
     }
 
     /// Draws assignments to `support`, an independent support of the projection.
-    #[doc(hidden)]
     pub fn on(formula: &Formula, support: &VarSet) -> Self {
         Self::over(formula, support, None)
     }
@@ -140,16 +133,14 @@ impl Sampler {
 
     /// Draws only the paths of `diagram`, which must allow every model, if its variables are in the
     /// support.
-    #[doc(hidden)]
     pub fn within(mut self, diagram: &Diagram) -> Self {
         let Task { support, odds, known, .. } = &mut self.task;
-        known.envelope = Paths::new(diagram, support, odds).map(Envelope::Paths);
-        known.envelope.take_if(|envelope| envelope.fraction() > Real::new(LARGEST_USEFUL_FRACTION));
+        known.proposal = Paths::new(diagram, support, odds).map(Proposal::Paths);
+        known.proposal.take_if(|proposal| proposal.fraction() > Real::new(LARGEST_USEFUL_FRACTION));
         self
     }
 
-    /// Learns an envelope from trial draws even where draws are simulated or tested for preimages.
-    #[doc(hidden)]
+    /// Learns a proposal from trial draws even where draws are simulated or tested for preimages.
     pub fn learning(self) -> Self {
         Self { always_learns: true, ..self }
     }
@@ -183,25 +174,21 @@ impl Sampler {
     }
 
     /// Whether trial draws have shrunk the set to draw from by many powers of two, and still do.
-    #[doc(hidden)]
     pub fn is_closing_in(&self) -> bool {
         self.pilot.as_ref().is_some_and(|pilot| pilot.is_closing_in(&self.task.known))
     }
 
     /// Whether the set to draw from may still shrink.
-    #[doc(hidden)]
     pub fn is_learning(&self) -> bool {
         self.streams.is_empty()
     }
 
     /// The weight of the set that is drawn from, multiplier included.
-    #[doc(hidden)]
     pub fn drawn_from(&self) -> Real {
         self.share_of_draws(1.0) * Real::from(self.task.formula.multiplier())
     }
 
     /// The count that the draws so far suggest, with no guarantee.
-    #[doc(hidden)]
     pub fn estimate(&self) -> Option<Real> {
         let (hits, draws) = (self.hits().0, self.streams.iter().map(|s| s.draws().0).sum::<u64>());
         let multiplier = Real::from(self.task.formula.multiplier());
@@ -243,8 +230,8 @@ impl Sampler {
                 return None;
             }
             known
-                .envelope
-                .take_if(|envelope| envelope.fraction() > Real::new(LARGEST_USEFUL_FRACTION));
+                .proposal
+                .take_if(|proposal| proposal.fraction() > Real::new(LARGEST_USEFUL_FRACTION));
         }
         let mut search =
             self.pilot.take().map(|pilot| Search::new(pilot.learner.solver, self.task.ordered()));
@@ -293,8 +280,8 @@ impl Sampler {
         let ln_delta = self.tolerance.share(BOUNDS_SHARE).ln_delta();
         // The count is whole, so rounding a bound to the nearest whole number keeps it a bound.
         let [lower, upper] = density_bounds(fewest, most, draws, ln_delta);
-        let lower = self.share_of_draws(lower * (1.0 - ENVELOPE_SLACK)).round();
-        let upper = (self.share_of_draws(upper) * Real::new(1.0 + ENVELOPE_SLACK)).round();
+        let lower = self.share_of_draws(lower * (1.0 - PROPOSAL_SLACK)).round();
+        let upper = (self.share_of_draws(upper) * Real::new(1.0 + PROPOSAL_SLACK)).round();
         let has_model =
             self.task.known.has_model || self.streams.iter().any(|stream| stream.has_model);
         let known = Count::from(u64::from(has_model && every_model_weighs(&self.task.formula)));

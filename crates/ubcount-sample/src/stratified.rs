@@ -2,7 +2,7 @@
 //!
 //! Let each projected model ring at the times of a Poisson process whose rate is its weight. The
 //! k-th ring of all, at time R, has N·R ~ Gamma(k, 1), so k/R is an estimate of known law. The search
-//! finds those rings without meeting most models. A node has an envelope, and with it a rate of
+//! finds those rings without meeting most models. A node has a proposal, and with it a rate of
 //! rings that may be real. If few of those fall before the k-th ring known so far, each is drawn and
 //! tested; otherwise the node is split. (Compare A* sampling: Maddison, Tarlow and Minka, NIPS 2014.)
 //!
@@ -16,23 +16,23 @@ mod rings;
 
 use rand::SeedableRng;
 use rand_pcg::Pcg64Mcg;
-use ubcount_dpll::parts::{Board, Layout};
+use ubcount_dpll::{BitFormula, Layout};
 use ubcount_formula::{Budget, Count, Formula, Interval, Real, Tolerance};
 
 use self::choices::ChoiceTree;
 use self::clauses::ClauseTree;
 use self::rings::Rings;
 use crate::coin::wait;
-use crate::gamma_bernoulli::ENVELOPE_SLACK;
+use crate::gamma_bernoulli::PROPOSAL_SLACK;
 
 /// A search that is at a node. The children of a node share out its projected models.
 trait Tree: Send {
     /// A node is split if more draws than this are expected in it. A draw costs less than a node, but
-    /// a split shrinks the envelope.
+    /// a split shrinks the proposal.
     fn most_draws(&self) -> f64;
 
-    /// The weight of the node's envelope.
-    fn envelope(&mut self, budget: &mut Budget) -> Real;
+    /// The weight of the node's proposal.
+    fn proposal(&mut self, budget: &mut Budget) -> Real;
 
     /// Makes the node's children the next ones to come, unless it is a leaf. Returns whether it did,
     /// or `None` if the budget ends first.
@@ -41,7 +41,7 @@ trait Tree: Send {
     /// Goes to the next node. After the last it goes to the root, and returns false.
     fn proceed(&mut self, budget: &mut Budget) -> bool;
 
-    /// Whether a draw from the envelope extends to a model. After `None`, which means that the budget
+    /// Whether a draw from the proposal extends to a model. After `None`, which means that the budget
     /// has ended, the next call goes on with the same draw.
     fn draw(&mut self, rng: &mut Pcg64Mcg, budget: &mut Budget) -> Option<bool>;
 }
@@ -65,7 +65,7 @@ pub struct Stratified {
     rng: Pcg64Mcg,
     multiplier: Count,
     task: Task,
-    /// The weight of the node's envelope, and that of the pass's frontier so far.
+    /// The weight of the node's proposal, and that of the pass's frontier so far.
     rate: Real,
     frontier: Real,
     /// The least weight of a whole frontier.
@@ -74,16 +74,16 @@ pub struct Stratified {
 }
 
 impl Stratified {
-    /// Branches on single variables. `None` if the formula is too large for a board.
+    /// Branches on single variables. `None` if the formula is too large for a bit formula.
     pub fn new(
         formula: &Formula,
         tolerance: Tolerance,
         seed: u64,
         budget: &mut Budget,
     ) -> Option<Self> {
-        let board = Board::new(formula)?;
+        let bitsets = BitFormula::new(formula)?;
         budget.spend(5 * formula.size() as u64);
-        let tree = ClauseTree::new(formula, board, budget);
+        let tree = ClauseTree::new(formula, bitsets, budget);
         Some(Self::on(tree, formula, tolerance, seed, budget))
     }
 
@@ -96,7 +96,7 @@ impl Stratified {
     ) -> Option<Self> {
         (formula.projection().len() == formula.var_count()).then_some(())?;
         budget.spend(8 * formula.size() as u64);
-        let tree = ChoiceTree::new(formula, Layout::new(&Board::new(formula)?)?);
+        let tree = ChoiceTree::new(formula, Layout::new(&BitFormula::new(formula)?)?);
         Some(Self::on(tree, formula, tolerance, seed, budget))
     }
 
@@ -107,7 +107,7 @@ impl Stratified {
         seed: u64,
         budget: &mut Budget,
     ) -> Self {
-        let most = tree.as_mut().map_or(Real::ZERO, |tree| tree.envelope(budget));
+        let most = tree.as_mut().map_or(Real::ZERO, |tree| tree.proposal(budget));
         Self {
             tree: tree.map(|tree| Box::new(tree) as Box<dyn Tree>),
             rings: Rings::new(tolerance, most.max(Real::ONE)),
@@ -148,7 +148,7 @@ impl Stratified {
     pub fn bounds(&self) -> Interval {
         let (lower, upper) = self.rings.bounds();
         let upper = upper.map_or(self.most, |upper| upper.min(self.most));
-        let slack = Real::new(1.0 + ENVELOPE_SLACK);
+        let slack = Real::new(1.0 + PROPOSAL_SLACK);
         let bounds = Interval::new((lower / slack).round(), (upper * slack).round());
         bounds.times(&Interval::exactly(self.multiplier.clone()))
     }
@@ -169,7 +169,7 @@ impl Stratified {
         let [start, end] = self.rings.window();
         self.task = match self.task {
             Task::Enter => {
-                self.rate = tree.envelope(budget);
+                self.rate = tree.proposal(budget);
                 let draws = (self.rate * end).to_f64() * (1.0 - (start / end).to_f64());
                 if draws > tree.most_draws() { Task::Split } else { self.stay() }
             }

@@ -5,34 +5,43 @@ mod pigeonholes;
 mod refinement;
 mod symmetry;
 
-use ubcount_dpll::parts::{Board, Layout};
-use ubcount_formula::{Budget, Formula};
+use ubcount_dpll::{BitFormula, Layout};
+use ubcount_formula::{Budget, Formula, Reconstruction, Step};
 
 use crate::normalize;
 
-/// A formula with the count of `formula`, multiplier included, if that is mostly made of choices. Its
-/// variables need not be those of `formula`.
-pub fn as_choices(formula: &Formula, budget: &mut Budget) -> Option<Formula> {
-    let decoded = codes::decoded(formula, budget);
-    let mut formula =
-        decoded.map_or_else(|| formula.clone(), |one| normalize(&one, budget).formula);
-    let mut board = board_of(&formula, budget)?;
-    if let Some(tighter) = pigeonholes::tightened(&formula, &board, budget) {
-        formula = normalize(&tighter, budget).formula;
-        board = board_of(&formula, budget)?;
+/// A formula with the count of `formula`, multiplier included, if that is mostly made of *choices*:
+/// clauses of which exactly one literal is true. Its variables need not be those of `formula`, so it
+/// comes with the way back.
+pub fn as_choices(formula: &Formula, budget: &mut Budget) -> Option<(Formula, Reconstruction)> {
+    let mut back = Reconstruction::default();
+    let mut take = |(changed, step): (Formula, Option<Step>), budget: &mut Budget| {
+        let normal = normalize(&changed, budget);
+        step.into_iter().for_each(|step| back.push(step));
+        back = back.then(&normal.back);
+        normal.formula
+    };
+    let mut formula = match codes::decoded(formula, budget) {
+        Some((decoded, step)) => take((decoded, Some(step)), budget),
+        None => formula.clone(),
+    };
+    let mut bitsets = bitsets_of(&formula, budget)?;
+    if let Some(tighter) = pigeonholes::tightened(&formula, &bitsets, budget) {
+        formula = take((tighter, None), budget);
+        bitsets = bitsets_of(&formula, budget)?;
     }
-    if formula.var_count() > 0 && 2 * Layout::new(&board)?.chosen_vars() < formula.var_count() {
+    if formula.var_count() > 0 && 2 * Layout::new(&bitsets)?.chosen_vars() < formula.var_count() {
         return None;
     }
-    while let Some(broken) = symmetry::broken(&formula, &board, budget) {
-        formula = normalize(&broken, budget).formula;
-        board = board_of(&formula, budget)?;
+    while let Some((broken, step)) = symmetry::broken(&formula, &bitsets, budget) {
+        formula = take((broken, Some(step)), budget);
+        bitsets = bitsets_of(&formula, budget)?;
     }
-    Some(formula)
+    Some((formula, back))
 }
 
-fn board_of(formula: &Formula, budget: &mut Budget) -> Option<Board> {
-    let board = Board::new(formula)?;
+fn bitsets_of(formula: &Formula, budget: &mut Budget) -> Option<BitFormula> {
+    let bitsets = BitFormula::new(formula)?;
     budget.spend(8 * formula.size() as u64);
-    Some(board)
+    Some(bitsets)
 }

@@ -30,10 +30,7 @@ mod split;
 mod strengthening;
 mod tuning;
 mod xor_recovery;
-
-#[doc(hidden)]
 pub use choices::as_choices;
-#[doc(hidden)]
 pub use schedule::intensify;
 pub use schedule::{normalize, reduce, strengthen};
 pub use split::split;

@@ -15,7 +15,7 @@ use crate::strengthening::probe::probe;
 use crate::strengthening::sparsify::sparsify;
 use crate::strengthening::subsume::subsume;
 use crate::strengthening::vivify::vivify;
-use crate::tuning::{GROWTH, MOST_ROUNDS, NORMALIZE_EFFORT, ZEAL};
+use crate::tuning::{GROWTH, INTENSE_EFFORT_FACTOR, MOST_ROUNDS, NORMALIZE_EFFORT};
 
 /// Removes tautologies, repeats, units, equivalent literals and duplicate gates, to a fixpoint.
 ///
@@ -72,7 +72,7 @@ pub fn reduce(formula: &Formula, budget: &mut Budget) -> Subformula {
 /// sparsification, with far more effort and in rounds. It keeps the promises of `reduce`.
 pub fn intensify(formula: &Formula, budget: &mut Budget) -> Subformula {
     transform(formula, budget, |db| {
-        db.zeal = ZEAL;
+        db.effort_factor = INTENSE_EFFORT_FACTOR;
         for _ in 0..MOST_ROUNDS {
             let size = db.store.size();
             Oracle::consult(db, &[probe, fix_backbone, vivify]);

@@ -33,8 +33,7 @@ pub enum Backend {
     Cadical,
     /// The native engine, which eliminates XORs during search.
     Native,
-    /// For tests, and not part of the API: as `Auto`, but CaDiCaL takes over at the second conflict.
-    #[doc(hidden)]
+    /// As `Auto`, but CaDiCaL takes over at the second conflict. That lets small tests reach the handover.
     Impatient,
 }
 

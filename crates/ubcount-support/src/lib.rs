@@ -31,7 +31,6 @@ mod gates;
 mod two_copies;
 
 pub use check::{Verdict, check};
-#[doc(hidden)]
 pub use dominance::Dominated;
 pub use finder::Finder;
 pub use gates::Gates;

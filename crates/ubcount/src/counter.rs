@@ -1,10 +1,11 @@
-//! The entry point: settings, and the four things that can be asked of a formula.
+//! The entry point: settings, and what can be asked of a formula.
 
 use std::fmt;
 use std::num::NonZeroUsize;
+use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use ubcount_formula::{Budget, Cancel, Formula, Tolerance, VarSet};
+use ubcount_formula::{Budget, Cancel, Formula, Lit, Tolerance, VarSet};
 use ubcount_solver::Backend;
 use ubcount_support::{Finder, Support, SupportKind, Verdict};
 
@@ -160,6 +161,16 @@ impl Counter {
     /// Like [`count`](Self::count), but settles for an upper bound after a modest amount of work.
     pub fn bound(&self, formula: &Formula) -> Result<Answer, Error> {
         self.run(formula, Goal::Bound)
+    }
+
+    /// Gives `visit` each projected model once, as a literal of each projected variable, ascending.
+    /// Weights and the multiplier play no part. Returns false if `visit` or a cancel flag cut it short.
+    pub fn models(
+        &self,
+        formula: &Formula,
+        mut visit: impl FnMut(&[Lit]) -> ControlFlow<()>,
+    ) -> bool {
+        plan::models(formula, &self.settings, &mut visit, &mut self.budget())
     }
 
     /// A support of the projection. If the search is cancelled, the valid support that it has.

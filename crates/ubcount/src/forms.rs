@@ -1,5 +1,5 @@
 //! The forms that a part can take, and how each is derived from the one that was given. None of
-//! these steps uses a seed or a second core.
+//! these steps uses a seed or a second core. Each keeps the way back to the given form's projected models.
 
 use ubcount_formula::{Budget, Formula, Subformula, Xor};
 use ubcount_simplify::{as_choices, intensify, recover_xors, reduce, strengthen};
@@ -48,12 +48,12 @@ pub(crate) fn completed(setup: &Setup<'_>, budget: &mut Budget) -> Option<Proble
 }
 
 pub(crate) fn chosen(setup: &Setup<'_>, budget: &mut Budget) -> Option<Problem> {
-    let Problem { formula, support, .. } = setup.problem;
-    let chosen =
+    let formula = &setup.problem.formula;
+    let (chosen, back) =
         budget.limited(tuning::CHOICES.of(formula), |budget| as_choices(formula, budget))?;
     let (vars, symmetry) = (chosen.var_count(), chosen.multiplier().log2());
     tracing::info!(vars, symmetry, work = budget.spent(), "choices");
-    Some(Problem { support: *support, ..Problem::new(chosen, Wiring::Unknown) })
+    Some(setup.problem.derived(chosen, &back))
 }
 
 /// Resolution can make a formula trivial, but it also destroys the gates that exact search lives on.
@@ -62,10 +62,7 @@ pub(crate) fn eliminated(setup: &Setup<'_>, budget: &mut Budget) -> Option<Probl
     (formula.projection().len() < formula.var_count()).then_some(())?;
     let reduced = budget.limited(tuning::ELIMINATION.of(formula), |budget| reduce(formula, budget));
     (reduced.formula.var_count() < formula.var_count()).then_some(())?;
-    Some(Problem {
-        support: setup.problem.support,
-        ..Problem::new(reduced.formula, Wiring::Unknown)
-    })
+    Some(setup.problem.derived(reduced.formula, &reduced.back))
 }
 
 pub(crate) fn dominated(setup: &Setup<'_>, budget: &mut Budget) -> Option<Problem> {
@@ -79,12 +76,12 @@ pub(crate) fn dominated(setup: &Setup<'_>, budget: &mut Budget) -> Option<Proble
         budget.limited(tuning::DOMINANCE.of(formula), learn);
     (is_collision_free || stronger.clauses().len() > formula.clauses().len()).then_some(())?;
     let circuit = gates.circuit().constrained(stronger.clauses().skip(formula.clauses().len()));
+    let narrowed = stronger.narrowed_to(&gates.independent_support(&formula.projection()));
+    let weighted = formula.whole_weights().map(|(var, _)| var).collect();
     Some(Problem {
-        formula: stronger.narrowed_to(&gates.independent_support(&formula.projection())),
         support: SupportSummary::of(SupportChoice::Ubs, &support),
-        overcounts: false,
-        wiring: Wiring::Inherited(Box::new(circuit)),
-        ordered: Some(stronger.narrowed_to(&support).projection().into_owned()),
+        ordered: Some(support.union(&weighted)),
+        ..Problem::new(narrowed, Wiring::Inherited(Box::new(circuit)))
     })
 }
 
@@ -99,25 +96,25 @@ pub(crate) fn restricted(setup: &Setup<'_>, budget: &mut Budget) -> Option<Probl
 
 /// It runs late, so that its effort is in proportion to what the run has already taken.
 pub(crate) fn intensified(setup: &Setup<'_>, budget: &mut Budget) -> Option<Problem> {
-    let Problem { formula, support, .. } = setup.problem;
+    let formula = &setup.problem.formula;
     let work = tuning::INTENSIFICATION.of(formula);
-    let mut smaller = budget.limited(work, |budget| intensify(formula, budget)).formula;
+    let mut smaller = budget.limited(work, |budget| intensify(formula, budget));
     if setup.settings.support == SupportChoice::Auto {
         // Shorter clauses can show more variables to be defined, and those can then be eliminated.
-        let gates = Gates::new(&smaller, budget);
+        let gates = Gates::new(&smaller.formula, budget);
         let (finder, mut search) = setup.finder(SupportKind::Is, tuning::SECOND_SUPPORT, budget);
-        smaller = finder.restrict(&smaller, &gates, &mut search, budget).formula;
+        smaller = smaller.then(finder.restrict(&smaller.formula, &gates, &mut search, budget));
         budget.spend(search.spent());
     }
-    let (vars, size) = (smaller.var_count(), smaller.size());
+    let (vars, size) = (smaller.formula.var_count(), smaller.formula.size());
     tracing::info!(vars, size, before = formula.size(), work = budget.spent(), "intensified");
-    Some(Problem { support: *support, ..Problem::new(smaller, Wiring::Unknown) })
+    Some(setup.problem.derived(smaller.formula, &smaller.back))
 }
 
 /// Without elimination, which would blur the tight constraints that dense search lives on.
 pub(crate) fn propagated(setup: &Setup<'_>, budget: &mut Budget) -> Option<Problem> {
-    let smaller = strengthen(&setup.problem.formula, budget).formula;
-    Some(Problem { support: setup.problem.support, ..Problem::new(smaller, Wiring::Unknown) })
+    let smaller = strengthen(&setup.problem.formula, budget);
+    Some(setup.problem.derived(smaller.formula, &smaller.back))
 }
 
 pub(crate) fn over_ubs(setup: &Setup<'_>, budget: &mut Budget) -> Option<Problem> {
@@ -144,11 +141,12 @@ fn restrict(setup: &Setup<'_>, choice: SupportChoice, budget: &mut Budget) -> Op
     let variables = restricted.lift(&restricted.formula.projection());
     let overcounts =
         choice == SupportChoice::Ubs && !variables.difference(&formula.projection()).is_empty();
-    let formula = with_long_xors(&restricted.formula, budget).unwrap_or(restricted).formula;
+    let linear = with_long_xors(&restricted.formula, budget).map(|linear| restricted.then(linear));
+    let Subformula { formula, back, .. } = linear.unwrap_or(restricted);
     let (vars, clauses) = (formula.var_count(), formula.clauses().len());
     tracing::info!(kind = ?choice, size = variables.len(), vars, clauses, work = budget.spent(), "support");
     let support = SupportSummary::of(choice, &variables);
-    Some(Problem { support, overcounts, ..Problem::new(formula, Wiring::Unknown) })
+    Some(Problem { support, overcounts, ..setup.problem.derived(formula, &back) })
 }
 
 /// `formula` with XORs in place of the clauses that spell long ones, if there are any. Short ones are

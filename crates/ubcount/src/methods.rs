@@ -92,7 +92,7 @@ pub(crate) enum Handicap {
     /// The width of the tree decomposition that a search follows.
     Width(usize),
     /// The logarithm of the weight of the set that is drawn from, and whether it is shrinking.
-    Envelope(f64, bool),
+    Proposal(f64, bool),
 }
 
 impl Forecast {

@@ -8,22 +8,25 @@ mod attempt;
 mod confirm;
 #[cfg(test)]
 mod conformance;
-mod crew;
+mod evidence;
+mod executor;
 mod finding;
-mod ledger;
+mod listing;
 mod part;
 mod roster;
 mod runner;
 mod scale;
 mod scheduler;
 mod split;
+mod way_back;
 
 use rayon::Scope;
 use ubcount_formula::{Budget, Count, Formula, Fraction, Interval, Real, VarSet};
 
-use self::crew::Crew;
+use self::evidence::Conflict;
+use self::executor::Executor;
 use self::finding::Finding;
-use self::ledger::Conflict;
+pub(crate) use self::listing::models;
 use self::part::Part;
 pub(crate) use self::roster::row_names;
 use self::scale::Scale;
@@ -106,12 +109,12 @@ fn race(
         estimate_log2: None,
     });
 
-    let Split { settled, open } = split::split(formula, settings, budget);
-    let crew = &Crew::new(budget);
-    let parts = Part::all(open, goal, settings, crew)?;
+    let Split { settled, open, .. } = split::split(formula, settings, budget);
+    let executor = &Executor::new(budget);
+    let parts = Part::all(open, goal, settings, executor)?;
     let mut plan = Plan { settings, scale, settled, parts };
     tracing::info!(parts = plan.parts.len(), work = budget.spent(), "simplified");
-    crew.employ(|scope| plan.take_turns(goal, observers, budget, (crew, scope)))?;
+    executor.employ(|scope| plan.take_turns(goal, observers, budget, (executor, scope)))?;
     (observers.progress)(&plan.progress());
     let mut answer = plan.answer(goal == Goal::Bound && !budget.is_cancelled());
     // A multiplier of 0 hides whether there is a model.
@@ -140,7 +143,7 @@ impl Plan<'_> {
         goal: Goal,
         observers: Observers<'_>,
         limits: &Budget,
-        (crew, scope): (&'a Crew, &Scope<'a>),
+        (executor, scope): (&'a Executor, &Scope<'a>),
     ) -> Result<(), Conflict> {
         // The work so far, and when the upper bound last fell by a bit, with its value then.
         let (mut spent, mut last_fall) = (0, (0, f64::INFINITY));
@@ -152,7 +155,7 @@ impl Plan<'_> {
                 tell(had_count.then(|| self.answer(false)).as_ref());
             }
             let can_stop =
-                |part: &Part| self.settings.method == Method::Auto || part.ledger.has_estimate();
+                |part: &Part| self.settings.method == Method::Auto || part.evidence.has_estimate();
             let progress_until =
                 (2 * last_fall.0).clamp(tuning::BOUND_WORK, tuning::MOST_BOUND_WORK);
             if goal == Goal::Bound && spent >= progress_until && self.parts.iter().all(can_stop) {
@@ -169,9 +172,9 @@ impl Plan<'_> {
             let jobs = |turns| {
                 self.parts.iter().enumerate().flat_map(move |(at, part)| part.jobs(at, turns))
             };
-            crew.serve((0..=tuning::TURNS_AHEAD).flat_map(jobs).collect(), scope);
+            executor.serve((0..=tuning::TURNS_AHEAD).flat_map(jobs).collect(), scope);
             for part in &mut self.parts {
-                spent += part.end_turn(crew)?;
+                spent += part.end_turn(executor)?;
             }
         }
         Ok(())
@@ -179,14 +182,14 @@ impl Plan<'_> {
 
     /// Whether a stop would give a count.
     fn has_count(&self) -> bool {
-        self.parts.iter().all(|part| part.ledger.two_sided().is_some()) || self.middle().is_some()
+        self.parts.iter().all(|part| part.evidence.two_sided().is_some()) || self.middle().is_some()
     }
 
     /// A count from the bounds on the whole. They can be close enough though those of some part are not
     /// within its share of the tolerance, or though the method that was asked for has not ended.
     fn middle(&self) -> Option<Count> {
         (self.settings.method != Method::Exact).then_some(())?;
-        ledger::middle(&self.interval(), self.settings.tolerance.epsilon())
+        evidence::middle(&self.interval(), self.settings.tolerance.epsilon())
     }
 
     fn is_open(&self) -> bool {
@@ -195,21 +198,25 @@ impl Plan<'_> {
 
     /// The finding that a factor, and so the product, is 0.
     fn zero(&self) -> Option<&Finding> {
-        let findings = self.parts.iter().filter_map(|part| part.ledger.finding.as_ref());
+        let findings = self.parts.iter().filter_map(|part| part.evidence.finding.as_ref());
         findings.chain([&self.settled]).find(|finding| finding.count.is_zero())
     }
 
     fn interval(&self) -> Interval {
         let settled = Interval::exactly(self.settled.count.clone());
-        self.parts.iter().fold(settled, |product, part| product.times(part.ledger.interval()))
+        self.parts.iter().fold(settled, |product, part| product.times(part.evidence.interval()))
     }
 
     /// The product of a guess for each part, inside its bounds.
     fn estimate_log2(&self) -> Option<f64> {
-        let guess = |Part { ledger, .. }: &Part| {
+        let guess = |Part { evidence, .. }: &Part| {
             let guess =
-                ledger.two_sided().map(|finding| Real::from(&finding.count)).or(ledger.guess)?;
-            Some(guess.max(ledger.interval().lower().into()).min(ledger.interval().upper().into()))
+                evidence.two_sided().map(|finding| Real::from(&finding.count)).or(evidence.guess)?;
+            Some(
+                guess
+                    .max(evidence.interval().lower().into())
+                    .min(evidence.interval().upper().into()),
+            )
         };
         let product =
             self.parts.iter().map(guess).product::<Option<Real>>()? * (&self.settled.count).into();
@@ -257,8 +264,8 @@ impl Plan<'_> {
             rows: Vec::new(),
             confirmed_by: None,
         };
-        let of_part = |Part { ledger, .. }: &Part| {
-            if may_bound { Some(ledger.best_bound()) } else { ledger.two_sided() }
+        let of_part = |Part { evidence, .. }: &Part| {
+            if may_bound { Some(evidence.best_bound()) } else { evidence.two_sided() }
         };
         let findings: Option<Vec<Finding>> = match self.zero() {
             Some(zero) => Some(vec![Finding { guarantee: Guarantee::Exact, ..zero.clone() }]),
@@ -272,7 +279,7 @@ impl Plan<'_> {
                     guarantee: Guarantee::Approximate,
                     method: Method::Bounds,
                     technique: Technique::BestBound,
-                    ..part.ledger.best_bound()
+                    ..part.evidence.best_bound()
                 };
                 (whole, self.parts.iter().map(from_bounds).collect())
             }
@@ -286,7 +293,7 @@ impl Plan<'_> {
         let is_two_sided = is_two_sided(weakest);
         let mut interval = Interval::exactly(whole.clone());
         if weakest.guarantee != Guarantee::Exact {
-            let around = ledger::around(&whole, self.settings.tolerance.epsilon());
+            let around = evidence::around(&whole, self.settings.tolerance.epsilon());
             interval = self.interval();
             interval.cap(around.upper().clone());
             interval.raise(if is_two_sided {

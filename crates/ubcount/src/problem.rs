@@ -1,11 +1,11 @@
 //! A formula that methods work on, and what they are told when they start.
 
 use ubcount_circuit::Circuit;
-use ubcount_formula::{Budget, Count, Formula, Tolerance, VarSet};
+use ubcount_formula::{Budget, Count, Formula, ROUNDING_FACTOR, Reconstruction, Tolerance, VarSet};
 use ubcount_support::{Finder, Gates, SupportKind};
 
 use crate::settings::{Goal, Settings};
-use crate::{Guarantee, Method, SupportChoice, SupportSummary, tuning};
+use crate::{Method, SupportChoice, SupportSummary, tuning};
 
 /// An independent part of the input, in one of its forms. It has the part's count.
 pub(crate) struct Problem {
@@ -17,6 +17,10 @@ pub(crate) struct Problem {
     pub(crate) wiring: Wiring,
     /// For the dominated form: the upper bound support on which preimages are compared.
     pub(crate) ordered: Option<VarSet>,
+    /// From its projected models to those of the part as given.
+    pub(crate) back: Reconstruction,
+    /// The rows that it comes from.
+    pub(crate) derived_by: Vec<&'static str>,
 }
 
 /// What is known of a form's gates.
@@ -33,7 +37,27 @@ impl Problem {
     /// `formula`, on its own projection.
     pub(crate) fn new(formula: Formula, wiring: Wiring) -> Self {
         let support = SupportSummary::of(SupportChoice::Projection, &formula.projection());
-        Self { formula, support, overcounts: false, wiring, ordered: None }
+        let (back, derived_by) = (Reconstruction::default(), Vec::new());
+        Self { formula, support, overcounts: false, wiring, ordered: None, back, derived_by }
+    }
+
+    /// `formula`, which has the variables and the projected models of this one.
+    pub(crate) fn with_same_models(&self, formula: Formula, wiring: Wiring) -> Self {
+        let (back, derived_by) = (self.back.clone(), self.derived_by.clone());
+        Self { support: self.support, back, derived_by, ..Self::new(formula, wiring) }
+    }
+
+    /// A formula with the count of this one, and the way `back` to this one.
+    pub(crate) fn derived(&self, formula: Formula, back: &Reconstruction) -> Self {
+        Self { back: self.back.then(back), ..self.with_same_models(formula, Wiring::Unknown) }
+    }
+
+    /// Whether exact numbers would be long, and rounding is allowed.
+    pub(crate) fn needs_rounding(&self, settings: &Settings) -> bool {
+        let longest = |(_, pair): (_, &[Count; 2])| pair[0].bits().max(pair[1].bits());
+        settings.method != Method::Exact
+            && settings.tolerance.epsilon() > 4.0 * (ROUNDING_FACTOR - 1.0)
+            && self.formula.whole_weights().map(longest).sum::<usize>() > tuning::EXACT_BITS
     }
 
     pub(crate) fn circuit(&self) -> Option<&Circuit> {
@@ -72,25 +96,14 @@ pub(crate) struct Setup<'a> {
     /// The part's ε with the row's share of δ, and a seed that no other row has.
     pub(crate) tolerance: Tolerance,
     pub(crate) seed: u64,
+    /// Whether exact methods count in floating point.
+    pub(crate) rounds: bool,
 }
 
 impl Setup<'_> {
     /// The most that one cache may take.
     pub(crate) fn cache_bytes(&self) -> usize {
         self.settings.memory / tuning::CACHE_DIVISOR
-    }
-
-    /// Whether an exact search should count in floating point.
-    pub(crate) fn rounds_weights(&self) -> bool {
-        let longest = |(_, pair): (_, &[Count; 2])| pair[0].bits().max(pair[1].bits());
-        self.settings.method != Method::Exact
-            && self.tolerance.epsilon() > 4.0 * (ubcount_exact::ROUNDING_FACTOR - 1.0)
-            && self.problem.formula.whole_weights().map(longest).sum::<usize>() > tuning::EXACT_BITS
-    }
-
-    /// What the count of an exact search then promises.
-    pub(crate) fn search_guarantee(&self) -> Guarantee {
-        if self.rounds_weights() { Guarantee::Approximate } else { Guarantee::Exact }
     }
 
     /// A finder, and the budget of its search.

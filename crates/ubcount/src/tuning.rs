@@ -58,8 +58,8 @@ pub(crate) const DOMINANCE_SUPPORT: Work = work(5_000_000, 100);
 pub(crate) const DOMINANCE: Work = work(100_000_000, 300);
 /// An exact count of a side component, which saves splitting ε for it.
 pub(crate) const SIDE_COMPONENT: Work = work(2_000_000, 100);
-/// Planning a sweep.
-pub(crate) const SWEEP_PLAN: Work = work(1_000_000, 30);
+/// Planning an exhaustive simulation.
+pub(crate) const EXHAUSTIVE_PLAN: Work = work(1_000_000, 30);
 /// Eliminating hidden variables for exact search. Half of this cuts many short.
 pub(crate) const ELIMINATION: Work = work(0, 160);
 /// Decomposing a small formula, and the variables for each unit of width at which that pays.
@@ -119,7 +119,7 @@ pub(crate) mod claim {
     pub(crate) const UNLIKELY: f64 = 0.4;
     pub(crate) const PLAIN: f64 = 1.5;
     pub(crate) const LIKELY: f64 = 3.0;
-    /// For a sampler whose envelope is still shrinking, and for a backbone that is still growing.
+    /// For a sampler whose proposal is still shrinking, and for a backbone that is still growing.
     pub(crate) const CLOSING_IN: f64 = 8.0;
     /// Many rows wait for a support search.
     pub(crate) const SUPPORT: f64 = 10.0;
@@ -133,7 +133,7 @@ pub(crate) mod claim {
     pub(crate) const RIVAL_DIVISOR: f64 = 3.0;
 
     /// For a sampler that draws from a set so many bits larger than that of one which is closing in.
-    pub(crate) fn envelope_divisor(bits: f64, is_closing_in: bool) -> f64 {
+    pub(crate) fn proposal_divisor(bits: f64, is_closing_in: bool) -> f64 {
         (1.0 + bits / 8.0).clamp(1.0, if is_closing_in { 3.0 } else { 6.0 })
     }
 

@@ -3,7 +3,8 @@
 use rand::SeedableRng;
 use rand_pcg::Pcg64;
 use ubcount::{Count, Counter, Formula, Technique, Tolerance};
-use ubcount_formula::{Budget, Subformula};
+use ubcount_exact::ExactMethod;
+use ubcount_formula::{Budget, Models, Subformula};
 use ubcount_simplify::as_choices;
 use ubcount_tests::closed_forms::is_within;
 use ubcount_tests::puzzles::{Spelling, colouring, latin_squares, puzzle};
@@ -35,7 +36,7 @@ fn wheels_are_coloured_in_either_spelling() {
 #[test]
 fn the_colours_of_a_clique_are_taken_out_as_a_factor() {
     let (formula, _) = wheel(12, 7, Spelling::Bits);
-    let chosen = as_choices(&formula, &mut Budget::unlimited()).unwrap();
+    let (chosen, _) = as_choices(&formula, &mut Budget::unlimited()).unwrap();
     assert_eq!(*chosen.multiplier(), Count::from(7 * 6 * 5));
 }
 
@@ -63,10 +64,10 @@ fn puzzles_keep_their_counts_as_choices() {
     for seed in 0..1500 {
         let (formula, truth) = puzzle(seed, seed % 3 == 0);
         let (formula, budget) = (Subformula::compact(&formula).formula, &mut Budget::unlimited());
-        let Some(chosen) = as_choices(&formula, budget) else { continue };
+        let Some((chosen, _)) = as_choices(&formula, budget) else { continue };
         symmetric += usize::from(chosen.multiplier() > &(formula.multiplier().clone() << 1));
-        if let Some(mut search) = ubcount_exact::Choices::new(&chosen, false, 1 << 20, budget) {
-            assert_eq!(search.advance(budget), Some(truth), "seed {seed}");
+        if let Some(mut search) = ubcount_exact::Choices::<Count>::new(&chosen, 1 << 20, budget) {
+            assert_eq!(search.run(budget).map(Models::count), Some(truth), "seed {seed}");
             searched += 1;
         } else {
             assert!(truth.is_zero(), "seed {seed}");

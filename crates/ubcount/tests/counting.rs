@@ -195,7 +195,7 @@ fn theorem_2_sometimes_only_the_projection_will_do() {
 fn one_odd_input_in_a_million_is_counted() {
     for seed in 0..60 {
         let (formula, truth) = ubcount_tests::rare::rare(seed);
-        for row in ["sweep", "completed sweep"] {
+        for row in ["exhaustive", "completed exhaustive"] {
             let answer = Counter::new().row(row).count(&formula).unwrap();
             assert!(answer.count.is_none_or(|count| count == truth), "seed {seed}, {row}");
         }

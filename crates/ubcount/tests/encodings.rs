@@ -47,7 +47,7 @@ fn a_cardinality_constraint_is_counted_as_one_part_of_a_formula() {
 fn networks_are_swept_through_their_guesses() {
     let swept = (0..30).filter(|&seed| {
         let (formula, truth) = encodings::network(seed, 12);
-        let count = Counter::new().row("completed sweep").count(&formula).unwrap().count;
+        let count = Counter::new().row("completed exhaustive").count(&formula).unwrap().count;
         assert!(count.as_ref().is_none_or(|count| *count == truth), "seed {seed}");
         count.is_some()
     });

@@ -80,7 +80,7 @@ fn long_weights_are_rounded_unless_exactness_is_asked_for() {
     let tiny = Fraction::new(Count::from(3), Count::from(10u64.pow(18))).unwrap();
     (0..200).for_each(|at| formula.set_weights(Var::from_index(at), &fraction(1, 7), &tiny));
     let exact = Counter::new().method(Method::Exact).count(&formula).unwrap();
-    let rounded = Counter::new().row("structure").count(&formula).unwrap();
+    let rounded = Counter::new().row("decomposition").count(&formula).unwrap();
     assert_eq!((exact.guarantee, rounded.guarantee), (Guarantee::Exact, Guarantee::Approximate));
     assert_eq!(rounded.method, Some(Method::Bounds));
     let [truth, given] =

@@ -107,9 +107,9 @@ fn larger_formula(
     Some(if rng.random_bool(PUZZLE_SHARE) {
         (puzzles::puzzle(rng.random(), is_weighted), &["choice"])
     } else if rng.random_bool(TANGLE_SHARE) {
-        (tangles::tangle(rng.random(), is_weighted), &["dense", "frontier", "stratified"])
+        (tangles::tangle(rng.random(), is_weighted), &["dense", "breadth first", "stratified"])
     } else if !is_weighted && rng.random_bool(RARE_SHARE) {
-        (rare::rare(rng.random()), &["sweep", "completed"])
+        (rare::rare(rng.random()), &["exhaustive", "completed"])
     } else if is_weighted || !rng.random_bool(MID_SIZE_SHARE) {
         return None;
     } else if rng.random_ratio(1, 3) {

@@ -18,21 +18,21 @@ fn neighbours(case: &Case) -> Vec<Case> {
     let fixings = formula.vars().flat_map(|var| [var.negative(), var.positive()]);
     let mut cases: Vec<Case> = fixings.map(|lit| fixed(case, lit)).collect();
 
-    let whole = Parts::of(formula);
-    let mut edit = |change: &dyn Fn(&mut Parts)| {
-        let mut parts = whole.clone();
-        change(&mut parts);
-        cases.push(Case { formula: parts.formula(), ..case.clone() });
+    let whole = Draft::of(formula);
+    let mut edit = |change: &dyn Fn(&mut Draft)| {
+        let mut draft = whole.clone();
+        change(&mut draft);
+        cases.push(Case { formula: draft.formula(), ..case.clone() });
     };
-    (0..whole.clauses.len()).for_each(|place| edit(&|parts| drop(parts.clauses.remove(place))));
-    (0..whole.xors.len()).for_each(|place| edit(&|parts| drop(parts.xors.remove(place))));
+    (0..whole.clauses.len()).for_each(|place| edit(&|draft| drop(draft.clauses.remove(place))));
+    (0..whole.xors.len()).for_each(|place| edit(&|draft| drop(draft.xors.remove(place))));
     for (place, clause) in whole.clauses.iter().enumerate() {
-        (0..clause.len()).for_each(|lit| edit(&|parts| _ = parts.clauses[place].remove(lit)));
+        (0..clause.len()).for_each(|lit| edit(&|draft| _ = draft.clauses[place].remove(lit)));
     }
     if whole.weights.is_some() {
-        edit(&|parts| parts.weights = None);
+        edit(&|draft| draft.weights = None);
     } else if whole.multiplier != Count::ONE {
-        edit(&|parts| parts.multiplier = Count::ONE);
+        edit(&|draft| draft.multiplier = Count::ONE);
     }
     cases
 }
@@ -44,21 +44,21 @@ fn fixed(case: &Case, lit: Lit) -> Case {
         |var: Var| (var != gone).then(|| Var::from_index(var.index() - usize::from(var > gone)));
     let rename_set = |set: &VarSet| set.iter().filter_map(rename).collect::<VarSet>();
 
-    let mut parts = Parts::of(&case.formula);
-    parts.var_count -= 1;
-    parts.weights.iter_mut().for_each(|(_, pairs)| drop(pairs.remove(gone.index())));
-    parts.clauses.retain(|clause| !clause.contains(&lit));
-    for clause in &mut parts.clauses {
+    let mut draft = Draft::of(&case.formula);
+    draft.var_count -= 1;
+    draft.weights.iter_mut().for_each(|(_, pairs)| drop(pairs.remove(gone.index())));
+    draft.clauses.retain(|clause| !clause.contains(&lit));
+    for clause in &mut draft.clauses {
         *clause =
             clause.iter().filter_map(|l| Some(rename(l.var())?.lit(l.is_positive()))).collect();
     }
-    for xor in &mut parts.xors {
+    for xor in &mut draft.xors {
         let flips = lit.is_positive() && xor.vars().contains(&gone);
         *xor = Xor::new(xor.vars().iter().copied().filter_map(rename), xor.parity() ^ flips);
     }
-    parts.projection = parts.projection.as_ref().map(rename_set);
+    draft.projection = draft.projection.as_ref().map(rename_set);
 
-    let mut smaller = Case { formula: parts.formula(), ..case.clone() };
+    let mut smaller = Case { formula: draft.formula(), ..case.clone() };
     if let Question::Check(_, vars) = &mut smaller.question {
         *vars = rename_set(vars);
     }
@@ -67,7 +67,7 @@ fn fixed(case: &Case, lit: Lit) -> Case {
 
 /// A formula in a form that can be edited.
 #[derive(Clone)]
-struct Parts {
+struct Draft {
     var_count: usize,
     clauses: Vec<Vec<Lit>>,
     xors: Vec<Xor>,
@@ -77,7 +77,7 @@ struct Parts {
     weights: Option<(Fraction, Vec<[Fraction; 2]>)>,
 }
 
-impl Parts {
+impl Draft {
     fn of(formula: &Formula) -> Self {
         let pair = |var: Var| [var.positive(), var.negative()].map(|lit| formula.weight(lit));
         Self {

@@ -1,13 +1,18 @@
-//! An out folder that release 0.1.0 wrote, with the `results.csv` that it made of it. Only names of
-//! the machine were changed. Never regenerate it.
+//! An out folder that each release wrote, with the `results.csv` that it made of it. Only names of the
+//! machine were changed. Never regenerate them.
 
 use std::path::Path;
 
 use crate::sandbox::{CsvRow, Sandbox};
 
 #[test]
-fn a_released_folder_opens_whole() {
-    let fixture = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/release-0.1");
+fn released_folders_open_whole() {
+    opens_whole("release-0.1", 12);
+    opens_whole("release-afbc049", 10);
+}
+
+fn opens_whole(folder: &str, runs: usize) {
+    let fixture = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures").join(folder);
     let sandbox = Sandbox::with_corpus(&[]);
     for name in ["setup.json", "runs-1-of-1.jsonl", "reference.tsv"] {
         sandbox
@@ -17,7 +22,7 @@ fn a_released_folder_opens_whole() {
     let released: Vec<CsvRow> = released.collect::<Result<_, _>>().unwrap();
     let mut rows = sandbox.rows("out");
     rows.iter_mut().for_each(|row| row.retain(|column, _| released[0].contains_key(column)));
-    assert_eq!((rows.len(), rows), (12, released));
+    assert_eq!((rows.len(), rows), (runs, released));
 
     let header = |path: &Path| csv::Reader::from_path(path).unwrap().headers().unwrap().clone();
     let (old, new) =

@@ -37,7 +37,6 @@ impl Circuit {
 
     /// A stronger formula with the same count as `formula`, whose circuit this is, and a circuit of
     /// that with far fewer inputs, if there is one. It may have [guesses](Self::has_guesses).
-    #[doc(hidden)]
     pub fn completed(&self, formula: &Formula, budget: &mut Budget) -> Option<(Formula, Self)> {
         let projected = formula.projection().to_mask(formula.var_count());
         let (first, mut others): (Vec<Var>, Vec<Var>) =

@@ -11,7 +11,7 @@ use std::ops::Range;
 
 use ubcount_formula::{Count, Formula, Lit, Var};
 
-use crate::board::Board;
+use crate::bit_formula::BitFormula;
 
 /// The words of the widest vector. A state is a whole number of those.
 const VECTOR_WORDS: usize = 8;
@@ -51,17 +51,17 @@ pub struct Layout {
 
 impl Layout {
     /// `None` if the state would be too long, or a clause is empty.
-    pub fn new(board: &Board) -> Option<Self> {
-        (!board.has_empty_clause).then_some(())?;
-        let [primaries, pairs, choices, clauses] = fields_of(board);
+    pub fn new(bitsets: &BitFormula) -> Option<Self> {
+        (!bitsets.has_empty_clause).then_some(())?;
+        let [primaries, pairs, choices, clauses] = fields_of(bitsets);
         let home_count = primaries.len() + pairs.len();
         let choice_count = home_count + choices.len();
         let lits: Vec<Vec<Lit>> = [primaries.clone(), pairs, choices, clauses].concat();
         let set_words = lits.len().div_ceil(64);
         let fields = packed(&lits, set_words)?;
         let end_of = |count: usize| fields[..count].last().map_or(set_words, |last| last.word + 1);
-        let vars = (0..board.var_count).map(Var::from_index);
-        let shown = vars.filter(|var| board.has_hidden && board.is_projected(var.positive()));
+        let vars = (0..bitsets.var_count).map(Var::from_index);
+        let shown = vars.filter(|var| bitsets.has_hidden && bitsets.is_projected(var.positive()));
         let pattern: Vec<Lit> = shown.flat_map(both).collect();
         let pattern_words = end_of(lits.len())..end_of(lits.len()) + pattern.len().div_ceil(64);
         let words = pattern_words.end.max(1).next_multiple_of(VECTOR_WORDS);
@@ -82,13 +82,13 @@ impl Layout {
             primaries,
         };
         (0..choice_count).for_each(|field| set(&mut layout.choices, field));
-        layout.fill(board, &lits, &pattern);
+        layout.fill(bitsets, &lits, &pattern);
         Some(layout)
     }
 
-    fn fill(&mut self, board: &Board, fields: &[Vec<Lit>], pattern: &[Lit]) {
+    fn fill(&mut self, bitsets: &BitFormula, fields: &[Vec<Lit>], pattern: &[Lit]) {
         // By literal: its bits, and its fields.
-        let mut bits = vec![Vec::new(); 2 * board.var_count];
+        let mut bits = vec![Vec::new(); 2 * bitsets.var_count];
         let mut homes = bits.clone();
         for (index, (lits, &Field { word, mask })) in fields.iter().zip(&self.fields).enumerate() {
             let low = mask & mask.wrapping_neg();
@@ -109,7 +109,7 @@ impl Layout {
         for lit in (0..homes.len()).map(Lit::from_code).filter(|lit| !homes[lit.code()].is_empty())
         {
             let (mut cleared, mut touched) = (vec![0; self.root.len()], vec![0; set_words]);
-            for rival in board.rivals(lit).chain([!lit]) {
+            for rival in bitsets.rivals(lit).chain([!lit]) {
                 bits[rival.code()].iter().for_each(|&bit| set(&mut cleared, bit));
                 homes[rival.code()].iter().for_each(|&field| set(&mut touched, field));
             }
@@ -161,14 +161,14 @@ fn both(var: Var) -> [Lit; 2] {
 }
 
 /// The primary fields, the other variables' pairs, the other choices, and the remaining clauses.
-fn fields_of(board: &Board) -> [Vec<Vec<Lit>>; 4] {
+fn fields_of(bitsets: &BitFormula) -> [Vec<Vec<Lit>>; 4] {
     let [mut primaries, mut pairs, mut choices, mut clauses] = [const { Vec::new() }; 4];
-    let mut primary_lits = vec![None; board.var_count];
-    let mut occurs = vec![false; 2 * board.var_count];
-    for clause in 0..board.clause_count() {
-        let lits: Vec<Lit> = board.clause(clause).collect();
+    let mut primary_lits = vec![None; bitsets.var_count];
+    let mut occurs = vec![false; 2 * bitsets.var_count];
+    for clause in 0..bitsets.clause_count() {
+        let lits: Vec<Lit> = bitsets.clause(clause).collect();
         lits.iter().for_each(|lit| occurs[lit.code()] = true);
-        if !board.is_choice(clause) {
+        if !bitsets.is_choice(clause) {
             clauses.push(lits);
         } else if lits.iter().any(|lit| primary_lits[lit.var().index()].is_some()) {
             choices.push(lits);
@@ -177,14 +177,14 @@ fn fields_of(board: &Board) -> [Vec<Vec<Lit>>; 4] {
             primaries.push(lits);
         }
     }
-    for &unit in &board.units {
+    for &unit in &bitsets.units {
         occurs[unit.code()] = true;
         clauses.push(vec![unit]);
     }
     for (var, primary) in (0..).map(Var::from_index).zip(primary_lits) {
         match primary.map(|lit| !lit) {
             None => primaries.push(both(var).into()),
-            Some(other) if occurs[other.code()] || board.rivals(other).next().is_some() => {
+            Some(other) if occurs[other.code()] || bitsets.rivals(other).next().is_some() => {
                 pairs.push(both(var).into());
             }
             Some(_) => {}

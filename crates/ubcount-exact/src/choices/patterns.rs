@@ -7,25 +7,21 @@
 
 use std::sync::{Arc, PoisonError, RwLock};
 
-use ubcount_dpll::parts::Walk;
-use ubcount_formula::{Budget, Count, Formula};
+use ubcount_dpll::Walk;
+use ubcount_formula::{Algebra, Budget, Formula, Models};
 
 use super::{Tally, Worker};
 use crate::key_set::KeySet;
 use crate::team::MOST_MEMBERS;
+use crate::tuning::choices_patterns::{CACHED_PATTERNS, LOOKUP_WORK, MISS_WORK, RECORD_WORK};
 
 /// A set has fewer than this many slots for each key.
 const SLOTS_PER_KEY: usize = 3;
 const VARS_PER_WORD: usize = 32;
-const LOOKUP_WORK: u64 = 3;
-const RECORD_WORK: u64 = 10;
-/// Each of those takes this much more once the collection has outgrown the processor's cache.
-const MISS_WORK: u64 = 15;
-const CACHED_PATTERNS: u64 = 1 << 17;
 
-pub(super) struct Patterns {
+pub(super) struct Patterns<N> {
     /// For each projected variable in turn that has weights: its place, and those.
-    weights: Vec<(usize, [Count; 2])>,
+    weights: Vec<(usize, [N; 2])>,
     /// What all walks have handed in, and how many of those fit the memory.
     collection: Arc<RwLock<KeySet>>,
     capacity: usize,
@@ -34,17 +30,19 @@ pub(super) struct Patterns {
     /// The same in the order of finding, since that of a set would crowd another's slots.
     found: Vec<u64>,
     /// The weight of the patterns that it was the first to hand in.
-    total: Count,
+    total: Models<N>,
     /// The depth of the node on the path at which the projection became complete.
     completed_at: Option<usize>,
     is_at_new_node: bool,
 }
 
-impl Patterns {
+impl<N: Algebra> Patterns<N> {
     pub(super) fn new(formula: &Formula, bytes: usize) -> Self {
         let (table, projection) = (formula.weight_table(), formula.projection());
         let weights = projection.iter().enumerate();
-        let weights = weights.filter_map(|(at, var)| Some((at, table.get(var.index())?.clone()?)));
+        let weights = weights.filter_map(|(at, var)| {
+            Some((at, table.get(var.index())?.as_ref()?.each_ref().map(N::leaf)))
+        });
         let empty = || KeySet::new(2 * projection.len());
         Self {
             weights: weights.collect(),
@@ -52,7 +50,7 @@ impl Patterns {
             capacity: bytes / (SLOTS_PER_KEY * size_of::<u64>() * empty().width()),
             fresh: empty(),
             found: Vec::new(),
-            total: Count::ZERO,
+            total: Models::NONE,
             completed_at: None,
             is_at_new_node: true,
         }
@@ -85,7 +83,7 @@ impl Patterns {
     }
 }
 
-impl Tally for Patterns {
+impl<N: Algebra> Tally<N> for Patterns<N> {
     fn advance(&mut self, walk: &mut Walk, budget: &mut Budget) -> bool {
         let shared = Arc::clone(&self.collection);
         let collection = shared.read().unwrap_or_else(PoisonError::into_inner);
@@ -108,18 +106,19 @@ impl Tally for Patterns {
         let width = self.fresh.width();
         for pattern in self.found.chunks(width).filter(|pattern| collection.insert_one(pattern)) {
             let value = |at: usize| pattern[at / VARS_PER_WORD] >> (at % VARS_PER_WORD * 2) & 1;
-            let weight = |(at, pair): &(usize, [Count; 2])| pair[value(*at) as usize].clone();
-            self.total += &Count::product(self.weights.iter().map(weight));
+            let mut model = Models::ONE;
+            self.weights.iter().for_each(|(at, pair)| model.scale(&pair[value(*at) as usize]));
+            self.total.add(&model);
         }
         self.found.clear();
         self.fresh = KeySet::new(64 * width);
     }
 
-    fn so_far(&self) -> Count {
+    fn so_far(&self) -> Models<N> {
         self.total.clone()
     }
 
-    fn split_off(&mut self, walk: &mut Walk) -> Option<Worker> {
+    fn split_off(&mut self, walk: &mut Walk) -> Option<Worker<N>> {
         let walk = walk.split_off()?;
         let tally = Self {
             weights: self.weights.clone(),
@@ -127,7 +126,7 @@ impl Tally for Patterns {
             capacity: self.capacity,
             fresh: KeySet::new(64 * self.fresh.width()),
             found: Vec::new(),
-            total: Count::ZERO,
+            total: Models::NONE,
             completed_at: None,
             is_at_new_node: false,
         };

@@ -2,22 +2,15 @@
 //! over its domains. Nodes with equal keys have equal counts.
 
 use pulp::bytemuck::cast_slice;
-use ubcount_dpll::parts::{Domain, Walk};
-use ubcount_formula::{Budget, Count};
+use ubcount_dpll::{Domain, Walk};
+use ubcount_formula::{Algebra, Budget, Count, Models};
 
 use super::{Tally, Worker};
 use crate::cache::{self, Cache};
-use crate::number::Number;
+use crate::tuning::choices_sums::{
+    FEWEST_CACHED, LOOKUP_WORK, LOOKUPS_PER_HIT, MOST_CACHE_BYTES, TRIAL_LOOKUPS,
+};
 
-/// A larger cache would miss the processor's, at the price of several nodes.
-const MOST_CACHE_BYTES: usize = 4 << 20;
-const LOOKUP_WORK: u64 = 10;
-/// A node with fewer open fields is counted as fast as it is looked up.
-const FEWEST_CACHED: u32 = 12;
-/// After its trial, the cache stays in use while it has one in `LOOKUPS_PER_HIT` of the nodes. Puzzles
-/// have a quarter, and random constraints none.
-const TRIAL_LOOKUPS: u64 = 20_000;
-const LOOKUPS_PER_HIT: u64 = 12;
 const EXACT_WAYS: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
 
 /// A node on the path.
@@ -25,7 +18,7 @@ struct Frame<N> {
     /// The weight of the literals that became true on the way from its parent.
     weight: N,
     /// The count of its finished children.
-    total: N,
+    total: Models<N>,
     /// The hash of its key, if its count is to be cached.
     hash: Option<u32>,
 }
@@ -42,15 +35,15 @@ pub(super) struct Sums<N> {
     is_at_new_node: bool,
 }
 
-impl<N: Number> Sums<N> {
+impl<N: Algebra> Sums<N> {
     pub(super) fn new(weights: &[Count], bytes: usize) -> Self {
         let cache_bytes = bytes.min(MOST_CACHE_BYTES);
         Self {
-            weights: weights.iter().map(N::of).collect(),
+            weights: weights.iter().map(N::leaf).collect(),
             cache: Cache::new(cache_bytes),
             cache_bytes,
             record: [0; 2],
-            frames: vec![Frame { weight: N::ONE, total: N::ZERO, hash: None }],
+            frames: vec![Frame { weight: N::ONE, total: Models::NONE, hash: None }],
             is_at_new_node: true,
         }
     }
@@ -76,38 +69,38 @@ impl<N: Number> Sums<N> {
             }
         }
         if walk.fork() {
-            return self.frames.push(Frame { weight, total: N::ZERO, hash });
+            return self.frames.push(Frame { weight, total: Models::NONE, hash });
         }
-        let (mut count, ways) = (N::ONE, walk.ways());
+        let (mut count, ways) = (Models::ONE, walk.ways());
         if self.weights.is_empty() && ways < EXACT_WAYS {
-            count = N::of(&(ways as u64).into());
+            count = Models::number(ways as u64);
         } else {
             walk.domains().for_each(|domain| count.multiply(&self.weight_of(domain, budget)));
         }
         self.add(count, &weight, budget);
     }
 
-    fn weight_of(&self, domain: Domain<'_>, budget: &mut Budget) -> N {
+    fn weight_of(&self, domain: Domain<'_>, budget: &mut Budget) -> Models<N> {
         if self.weights.is_empty() {
-            return N::of(&u64::from(domain.size()).into());
+            return Models::number(domain.size().into());
         }
-        let mut sum = N::ZERO;
-        domain.lits().for_each(|lit| sum.add(&self.weights[lit.code()]));
+        let mut sum = Models::NONE;
+        domain.lits().for_each(|lit| sum.add(&Models(Some(self.weights[lit.code()].clone()))));
         budget.spend(u64::from(domain.size()));
         sum
     }
 
     #[inline]
-    fn add(&mut self, mut count: N, weight: &N, budget: &mut Budget) {
+    fn add(&mut self, mut count: Models<N>, weight: &N, budget: &mut Budget) {
         if !self.weights.is_empty() {
-            count.multiply(weight);
+            count.scale(weight);
             budget.spend(2 + count.bits() as u64 / 64);
         }
         self.frames.last_mut().expect("the first frame stays").total.add(&count);
     }
 }
 
-impl<N: Number> Tally for Sums<N> {
+impl<N: Algebra> Tally<N> for Sums<N> {
     fn advance(&mut self, walk: &mut Walk, budget: &mut Budget) -> bool {
         while !budget.is_exhausted() {
             if self.is_at_new_node {
@@ -129,12 +122,12 @@ impl<N: Number> Tally for Sums<N> {
         false
     }
 
-    fn split_off(&mut self, walk: &mut Walk) -> Option<Worker> {
+    fn split_off(&mut self, walk: &mut Walk) -> Option<Worker<N>> {
         let other = walk.split_off()?;
         // Neither has the whole count of a node that they share.
         let shared = self.frames[..=other.depth()].iter_mut().map(|frame| {
             frame.hash = None;
-            Frame { weight: frame.weight.clone(), total: N::ZERO, hash: None }
+            Frame { weight: frame.weight.clone(), total: Models::NONE, hash: None }
         });
         let tally = Self {
             frames: shared.collect(),
@@ -146,12 +139,12 @@ impl<N: Number> Tally for Sums<N> {
         Some(Worker { walk: other, tally: Box::new(tally) })
     }
 
-    fn so_far(&self) -> Count {
-        let add = |mut below: N, frame: &Frame<N>| {
+    fn so_far(&self) -> Models<N> {
+        let add = |mut below: Models<N>, frame: &Frame<N>| {
             below.add(&frame.total);
-            below.multiply(&frame.weight);
+            below.scale(&frame.weight);
             below
         };
-        self.frames.iter().rev().fold(N::ZERO, add).to_count()
+        self.frames.iter().rev().fold(Models::NONE, add)
     }
 }

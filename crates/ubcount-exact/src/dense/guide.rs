@@ -1,14 +1,12 @@
 //! Restricts the choice of a variable to the first ones of a fixed order, so that equal components
 //! come again.
 
-use ubcount_dpll::parts::{Board, lits_of};
+use ubcount_dpll::{BitFormula, lits_of};
 use ubcount_formula::{Budget, Lit, Var};
 
 use crate::ordering::decomposition::Decomposition;
 use crate::ordering::min_fill::MinFill;
-
-/// Variables that exclude each other make a bag cheap, so even wide ones are worth following.
-const MOST_NEIGHBOURS: u32 = 200;
+use crate::tuning::dense_guide::MOST_NEIGHBOURS;
 
 pub(super) struct Guide {
     /// By variable.
@@ -18,27 +16,31 @@ pub(super) struct Guide {
 impl Guide {
     /// The variables with most binary clauses come first. In a dense graph with many alike vertices,
     /// few different components are left after those.
-    pub(super) fn by_degree(board: &Board) -> Self {
-        let degree =
-            |var: Var| board.rivals(var.positive()).count() + board.rivals(var.negative()).count();
-        let mut order: Vec<Var> = (0..board.var_count).map(Var::from_index).collect();
+    pub(super) fn by_degree(bitsets: &BitFormula) -> Self {
+        let degree = |var: Var| {
+            bitsets.rivals(var.positive()).count() + bitsets.rivals(var.negative()).count()
+        };
+        let mut order: Vec<Var> = (0..bitsets.var_count).map(Var::from_index).collect();
         order.sort_by_cached_key(|&var| std::cmp::Reverse(degree(var)));
-        let mut depths = vec![0; board.var_count];
+        let mut depths = vec![0; bitsets.var_count];
         order.iter().zip(0..).for_each(|(var, depth)| depths[var.index()] = depth);
         Self { depths }
     }
 
     /// The variables nearest to the root of a tree decomposition come first. With its width.
-    pub(super) fn by_decomposition(board: &Board, budget: &mut Budget) -> Option<(Self, usize)> {
+    pub(super) fn by_decomposition(
+        bitsets: &BitFormula,
+        budget: &mut Budget,
+    ) -> Option<(Self, usize)> {
         let mut edges = Vec::new();
-        for code in 0..2 * board.var_count {
+        for code in 0..2 * bitsets.var_count {
             let own = Var::from_index(code / 2);
             let later =
-                board.rivals(Lit::from_code(code)).map(Lit::var).filter(|&other| other > own);
+                bitsets.rivals(Lit::from_code(code)).map(Lit::var).filter(|&other| other > own);
             edges.extend(later.map(|other| [own, other].into_iter().collect()));
         }
-        for clause in 0..board.clause_count() {
-            let clause: Vec<Var> = board.clause(clause).map(Lit::var).collect();
+        for clause in 0..bitsets.clause_count() {
+            let clause: Vec<Var> = bitsets.clause(clause).map(Lit::var).collect();
             for (place, &own) in clause.iter().enumerate() {
                 edges.extend(
                     clause[..place].iter().map(|&other| [own, other].into_iter().collect()),
@@ -49,9 +51,9 @@ impl Guide {
             }
         }
         let elimination =
-            MinFill::new(board.var_count, edges).up_to(MOST_NEIGHBOURS).advance(budget)?;
+            MinFill::new(bitsets.var_count, edges).up_to(MOST_NEIGHBOURS).advance(budget)?;
         let Decomposition { width, order, depths: by_place } = Decomposition::new(elimination);
-        let mut depths = vec![0; board.var_count];
+        let mut depths = vec![0; bitsets.var_count];
         order.iter().zip(by_place).for_each(|(&var, depth)| depths[var as usize] = depth);
         Some((Self { depths }, width))
     }

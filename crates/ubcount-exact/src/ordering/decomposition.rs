@@ -4,11 +4,7 @@
 //! variables first meets at most 2^width components for each bag (Korhonen and Järvisalo, CP 2021).
 
 use crate::ordering::min_fill::Elimination;
-
-/// Each step of a walk down the tree costs a pass over all that is below. A jump to the centre of a
-/// subtree halves that, but may multiply the components by the assignments to the centre's bag. It
-/// is made if the subtree has this many variables for each such assignment.
-const LONGEST_WALK: usize = 8;
+use crate::tuning::ordering_decomposition::LONGEST_WALK;
 
 pub(crate) struct Decomposition {
     /// The size of the largest bag.

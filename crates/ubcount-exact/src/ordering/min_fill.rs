@@ -10,11 +10,10 @@ use arrayvec::ArrayVec;
 use rustc_hash::FxHashSet;
 use ubcount_formula::{Budget, Var};
 
+use crate::tuning::ordering_min_fill::MOST_NEIGHBOURS;
+
 /// A few variables that are all neighbours.
 type Clique = ArrayVec<Var, 6>;
-
-/// A bag of more variables says nothing about where to branch, and costs much to find.
-const MOST_NEIGHBOURS: u32 = 64;
 
 /// An elimination under way.
 pub(crate) struct MinFill {

@@ -21,7 +21,6 @@ impl Interval {
     }
 
     /// The whole numbers within `factor` of this interval, and a margin for rounding.
-    #[doc(hidden)]
     pub fn widened(&self, factor: Real) -> Self {
         let factor = factor * Real::new(1.0 + 1e-14);
         let [lower, upper] = [&self.lower, &self.upper].map(Real::from);

@@ -9,10 +9,7 @@ use ubcount_circuit::{Block, Circuit, LANES, Simulator};
 use ubcount_formula::{Budget, Formula, Real, Var};
 
 use super::oracle::{Model, Oracle};
-
-/// The blocks of random sets for one sibling, in the first run and at most.
-const FEWEST_TRIES: usize = 8;
-const MOST_TRIES: usize = 64;
+use crate::tuning::population_flips::{FEWEST_TRIES, MOST_TRIES};
 
 pub(super) struct Flips {
     simulator: Simulator,

@@ -5,10 +5,7 @@ use ubcount_formula::{Budget, Formula, Lit, Real, Var};
 
 use super::oracle::{Model, Oracle};
 use crate::odds::Odds;
-
-/// A call that takes more conflicts than this, for each member of the population, is read as "no".
-const CONFLICTS_PER_MEMBER: u64 = 30;
-const MOST_CONFLICTS: u64 = 2000;
+use crate::tuning::population_solving::{CONFLICTS_PER_MEMBER, MOST_CONFLICTS};
 
 pub(super) struct Solving {
     engine: Engine,

@@ -9,15 +9,9 @@ use rand::seq::SliceRandom;
 use ubcount_formula::{Budget, Formula, Lit, Var};
 use ubcount_solver::{Backend, Outcome, Solver};
 
-use crate::envelope::buckets::Nogood;
 use crate::lanes::having;
-
-/// A call that needs more conflicts than this teaches nothing cheaply.
-const CONFLICTS: u64 = 100;
-/// A nogood that needs more values than this excludes too little to be worth shrinking.
-const LONGEST_SHRUNK: usize = 16;
-/// The words that hold one place's values in the stock. The oldest model makes room.
-const STOCK_WORDS: usize = 32;
+use crate::proposal::buckets::Nogood;
+use crate::tuning::sampler_nogoods::{CONFLICTS, LONGEST_SHRUNK, STOCK_WORDS};
 
 pub(crate) struct Learner {
     pub(crate) solver: Box<dyn Solver>,

@@ -1,7 +1,7 @@
-//! Trial draws before the real ones, which turn misses into nogoods and nogoods into an envelope.
+//! Trial draws before the real ones, which turn misses into nogoods and nogoods into a proposal.
 //!
 //! It goes on in rounds, until hits are common enough that more learning would not repay its work.
-//! The real draws use other random numbers, so to them the envelope is a fixed set.
+//! The real draws use other random numbers, so to them the proposal is a fixed set.
 
 use rand::RngExt;
 use rand_pcg::Pcg64Mcg;
@@ -10,46 +10,27 @@ use ubcount_solver::{Backend, Outcome};
 
 use super::nogoods::Learner;
 use crate::coin::pick;
-use crate::envelope::Envelope;
-use crate::envelope::buckets::{Buckets, Nogood};
-use crate::envelope::selection::best_envelope;
 use crate::odds::Odds;
-
-/// The hit rate is judged once there are this many hits.
-const FEWEST_HITS: u64 = 3;
-/// A round ends when the nogoods have doubled and grown by this many.
-const FIRST_ROUND_NOGOODS: usize = 20;
-/// Past this many nogoods, envelopes cost much and gain little.
-const MOST_NOGOODS: usize = 30_000;
-/// An envelope gets an entry for this much of the work so far, up to a number that takes about 100 MB.
-const WORK_PER_ENTRY: u64 = 60;
-const FEWEST_ENTRIES: usize = 1 << 12;
-const MOST_ENTRIES: usize = 1 << 23;
-
-/// After this much work, a round that gains fewer bits is poor. So many in a row end the learning.
-const TRIAL_WORK: u64 = 10_000_000;
-const POOR_GAIN: f64 = 1.5;
-const MOST_POOR_ROUNDS: usize = 3;
-/// The share of the work on draws that goes into nogoods, while they gain much and otherwise.
-const LEARNING_SHARES: [f64; 2] = [0.8, 0.4];
-
-/// Learning looks promising while it halves the envelope for this much work, or once it has
-/// halved it this many times.
-const WORK_PER_BIT: u64 = 2_000_000;
-const PROMISING_GAIN: u64 = 16;
+use crate::proposal::Proposal;
+use crate::proposal::buckets::{Buckets, Nogood};
+use crate::proposal::selection::best_proposal;
+use crate::tuning::sampler_pilot::{
+    FEWEST_ENTRIES, FEWEST_HITS, FIRST_ROUND_NOGOODS, LEARNING_SHARES, MOST_ENTRIES, MOST_NOGOODS,
+    MOST_POOR_ROUNDS, POOR_GAIN, PROMISING_GAIN, TRIAL_WORK, WORK_PER_BIT, WORK_PER_ENTRY,
+};
 
 /// What the trial draws have shown.
 #[derive(Default)]
 pub(crate) struct Knowledge {
     pub(crate) nogoods: Vec<Nogood>,
-    pub(crate) envelope: Option<Envelope>,
+    pub(crate) proposal: Option<Proposal>,
     pub(crate) has_model: bool,
 }
 
 impl Knowledge {
     /// The weight of the set that is drawn from, as a share of that of all assignments.
     pub(crate) fn fraction(&self) -> Real {
-        self.envelope.as_ref().map_or(Real::ONE, Envelope::fraction)
+        self.proposal.as_ref().map_or(Real::ONE, Proposal::fraction)
     }
 }
 
@@ -146,7 +127,7 @@ impl Pilot {
             && -known.fraction().log2() >= PROMISING_GAIN as f64
     }
 
-    /// All work so far if the envelope shrinks too slowly to make up for rare models, or else 0.
+    /// All work so far if the proposal shrinks too slowly to make up for rare models, or else 0.
     fn fruitless_work(&self, known: &Knowledge) -> u64 {
         let expected_gain = (self.work / WORK_PER_BIT).min(PROMISING_GAIN);
         if -known.fraction().log2() < expected_gain as f64 { self.work } else { 0 }
@@ -161,12 +142,12 @@ impl Pilot {
             .then(|| Buckets::exact(&self.chances, &known.nogoods, entries, budget))
             .flatten();
         self.is_narrow = exact.is_some();
-        let trusted = match &known.envelope {
-            Some(Envelope::Buckets(last)) if !last.is_exact => last.shaping * 3 / 4,
+        let trusted = match &known.proposal {
+            Some(Proposal::Buckets(last)) if !last.is_exact => last.shaping * 3 / 4,
             _ => 0,
         };
         let buckets = exact.or_else(|| {
-            best_envelope(
+            best_proposal(
                 &self.chances,
                 &mut known.nogoods,
                 [entries, trusted],
@@ -175,7 +156,7 @@ impl Pilot {
             )
         });
         if let Some(buckets) = buckets.filter(|buckets| buckets.fraction < known.fraction()) {
-            known.envelope = Some(Envelope::Buckets(buckets));
+            known.proposal = Some(Proposal::Buckets(buckets));
         }
         let is_poor = self.work > TRIAL_WORK && (before / known.fraction()).log2() < POOR_GAIN;
         self.poor_rounds = if is_poor { self.poor_rounds + 1 } else { 0 };
@@ -187,7 +168,7 @@ impl Pilot {
             work = self.work,
             learning = self.round.learning_work,
             tables = budget.spent(),
-            "envelope"
+            "proposal"
         );
         let first_work = self.work + budget.spent();
         self.round = Round { first_nogoods: known.nogoods.len(), first_work, ..Round::default() };
@@ -206,10 +187,10 @@ impl Pilot {
         let may_learn =
             self.round.learning_work as f64 <= share * (self.work - self.round.first_work) as f64;
         let mut is_whole = true;
-        match &known.envelope {
+        match &known.proposal {
             None => values = self.chances.iter().map(|&odds| pick(odds, &mut self.rng)).collect(),
-            Some(envelope) if envelope.draw(&mut values, &mut self.rng, budget) => {}
-            Some(Envelope::Buckets(buckets)) if may_learn => {
+            Some(proposal) if proposal.draw(&mut values, &mut self.rng, budget) => {}
+            Some(Proposal::Buckets(buckets)) if may_learn => {
                 self.round.miss_work += budget.spent();
                 buckets.guess(&mut values, &mut self.rng, budget);
                 is_whole = false;

@@ -3,8 +3,7 @@
 use ubcount_circuit::{Block, Circuit, Simulator};
 use ubcount_formula::{Budget, Formula, Var};
 
-/// Tries for a smaller preimage stop after this many in a row that reject no draw.
-const FRUITLESS_FLIPS: usize = 64;
+use crate::tuning::sampler_simulation::FRUITLESS_FLIPS;
 
 #[derive(Clone)]
 pub(crate) struct Simulation {

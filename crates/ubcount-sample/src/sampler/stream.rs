@@ -15,9 +15,9 @@ use super::pilot::Knowledge;
 use super::search::Search;
 use super::simulation::{Simulation, and, not};
 use crate::coin::{pick_lanes, toss};
-use crate::envelope::Envelope;
 use crate::lanes::having;
 use crate::odds::{FAIR, Odds};
+use crate::proposal::Proposal;
 
 /// What every stream of one sampler shares.
 pub(crate) struct Task {
@@ -124,13 +124,13 @@ impl Stream {
         self.simulation.as_mut()?.flip(self.pending, vars, &self.drawn, budget)
     }
 
-    /// Draws from the envelope. Such draws are dear, so only a simulation gets a whole block.
-    fn draw_from(&mut self, envelope: &Envelope, budget: &mut Budget) -> u64 {
+    /// Draws from the proposal. Such draws are dear, so only a simulation gets a whole block.
+    fn draw_from(&mut self, proposal: &Proposal, budget: &mut Budget) -> u64 {
         let lanes = if self.simulation.is_some() { LANES } else { 64 };
         let mut values = vec![false; self.drawn.len()];
         self.drawn.fill([0; 8]);
         for lane in 0..lanes {
-            if envelope.draw(&mut values, &mut self.rng, budget) {
+            if proposal.draw(&mut values, &mut self.rng, budget) {
                 self.pending[lane / 64] |= 1 << (lane % 64);
                 self.drawn.iter_mut().zip(&values).for_each(|(block, &value)| {
                     block[lane / 64] |= u64::from(value) << (lane % 64)
@@ -141,8 +141,8 @@ impl Stream {
     }
 
     fn draw_block(&mut self, task: &Task, budget: &mut Budget) {
-        let draws = if let Some(envelope) = &task.known.envelope {
-            self.draw_from(envelope, budget)
+        let draws = if let Some(proposal) = &task.known.proposal {
+            self.draw_from(proposal, budget)
         } else {
             for (block, &chances) in self.drawn.iter_mut().zip(&task.odds.chances) {
                 if chances == FAIR {

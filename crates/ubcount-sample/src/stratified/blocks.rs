@@ -1,15 +1,13 @@
-//! The envelope of a position: its open projected variables in disjoint blocks, each with one
+//! The proposal of a position: its open projected variables in disjoint blocks, each with one
 //! constraint that the formula implies there. The blocks are independent, so weights multiply.
 
 use rand::Rng;
-use ubcount_dpll::parts::{Board, Position, both_lits, lits_of, vars_of};
+use ubcount_dpll::{BitFormula, Position, both_lits, lits_of, vars_of};
 use ubcount_formula::{Budget, Formula, Lit, Real, Var};
 
 use crate::coin::pick;
 use crate::odds::Odds;
-
-/// A longer clause excludes too little to be worth its variables.
-const LONGEST_CLAUSE: u8 = 4;
+use crate::tuning::stratified_blocks::LONGEST_CLAUSE;
 
 /// Whether exactly, at most or at least one of a block's literals is true.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -36,7 +34,7 @@ pub(super) struct Blocks {
 }
 
 impl Blocks {
-    pub(super) fn new(formula: &Formula, board: &Board) -> Self {
+    pub(super) fn new(formula: &Formula, bitsets: &BitFormula) -> Self {
         let vars: Vec<Var> = formula.projection().iter().collect();
         let odds = Odds::new(formula, &vars);
         let chances = odds.by_literal(formula, &vars);
@@ -44,25 +42,25 @@ impl Blocks {
             chances,
             is_weighted: odds.is_weighted,
             total: odds.total,
-            choices: (0..board.clause_count()).filter(|&at| board.is_choice(at)).collect(),
+            choices: (0..bitsets.clause_count()).filter(|&at| bitsets.is_choice(at)).collect(),
             lits: Vec::new(),
             blocks: Vec::new(),
-            spare: vec![0; board.projected.len()],
+            spare: vec![0; bitsets.projected.len()],
             rivals: Vec::new(),
         }
     }
 
-    /// Forms the blocks of `position`, and returns the weight of its envelope.
+    /// Forms the blocks of `position`, and returns the weight of its proposal.
     pub(super) fn cover(
         &mut self,
-        board: &Board,
+        bitsets: &BitFormula,
         position: &Position,
         budget: &mut Budget,
     ) -> Real {
         let (mut weight, mut work) = (self.total, 4 + self.choices.len() / 4);
         self.lits.clear();
         self.blocks.clear();
-        for (place, &projected) in board.projected.iter().enumerate() {
+        for (place, &projected) in bitsets.projected.iter().enumerate() {
             self.spare[place] = both_lits(projected & position.open(place));
             let holding = position.alive[place] & both_lits(projected) & !self.spare[place];
             if self.is_weighted {
@@ -74,19 +72,19 @@ impl Blocks {
         for choice in 0..self.choices.len() {
             let clause = self.choices[choice];
             if position.active[clause / 64] >> (clause % 64) & 1 == 1 {
-                self.try_clause(board, position, clause, Kind::Exactly);
+                self.try_clause(bitsets, position, clause, Kind::Exactly);
             }
         }
         for place in 0..self.spare.len() {
             for lit in lits_of(place, self.spare[place]) {
-                work += self.try_clique(board, lit);
+                work += self.try_clique(bitsets, lit);
             }
         }
         for length in 2..=LONGEST_CLAUSE {
             for clause in position.active_clauses() {
                 work += usize::from(length == 2);
                 if position.lengths[clause] == length {
-                    self.try_clause(board, position, clause, Kind::AtLeast);
+                    self.try_clause(bitsets, position, clause, Kind::AtLeast);
                 }
             }
         }
@@ -100,8 +98,9 @@ impl Blocks {
     }
 
     /// Makes a block of a clause whose open literals are all spare.
-    fn try_clause(&mut self, board: &Board, position: &Position, clause: usize, kind: Kind) {
-        let words = board.lits.of(clause).iter().map(|&(at, lits)| (at, lits & position.alive[at]));
+    fn try_clause(&mut self, bitsets: &BitFormula, position: &Position, clause: usize, kind: Kind) {
+        let words =
+            bitsets.lits.of(clause).iter().map(|&(at, lits)| (at, lits & position.alive[at]));
         if words.clone().all(|(place, lits)| lits & !self.spare[place] == 0) {
             for (place, lits) in words {
                 self.spare[place] &= !both_lits(vars_of(lits));
@@ -113,8 +112,8 @@ impl Blocks {
 
     /// Makes a block of `first` and spare literals that exclude it and each other, if there are any.
     /// Returns the work.
-    fn try_clique(&mut self, board: &Board, first: Lit) -> usize {
-        let row = board.excluded.of(first.code());
+    fn try_clique(&mut self, bitsets: &BitFormula, first: Lit) -> usize {
+        let row = bitsets.excluded.of(first.code());
         if row.is_empty() || self.spare[first.code() / 64] >> (first.code() % 64) & 1 == 0 {
             return 0;
         }
@@ -125,9 +124,9 @@ impl Blocks {
         while let Some(lit) = next {
             self.spare[lit.code() / 64] &= !(3 << (lit.var().positive().code() % 64));
             self.lits.push(lit);
-            work += self.rivals.len() + board.excluded.of(lit.code()).len() / 2;
+            work += self.rivals.len() + bitsets.excluded.of(lit.code()).len() / 2;
             self.rivals.retain_mut(|(place, lits)| {
-                *lits &= board.excluded.word(lit.code(), *place) & self.spare[*place];
+                *lits &= bitsets.excluded.word(lit.code(), *place) & self.spare[*place];
                 *lits != 0
             });
             next = self.rivals.first().and_then(|&(place, lits)| lits_of(place, lits).next());
@@ -149,11 +148,11 @@ impl Blocks {
         [none_yet, after_one]
     }
 
-    /// Extends the position of the last [`cover`](Self::cover) by a draw from its envelope. Returns
+    /// Extends the position of the last [`cover`](Self::cover) by a draw from its proposal. Returns
     /// false as soon as propagation refutes the draw.
     pub(super) fn draw(
         &self,
-        board: &Board,
+        bitsets: &BitFormula,
         position: &mut Position,
         rng: &mut impl Rng,
         budget: &mut Budget,
@@ -172,7 +171,7 @@ impl Blocks {
                     kind == Kind::AtLeast && pick([low, high], rng)
                 };
                 has_one |= value;
-                if !position.assign(board, lit ^ !value, budget) {
+                if !position.assign(bitsets, lit ^ !value, budget) {
                     return false;
                 }
             }
@@ -180,6 +179,6 @@ impl Blocks {
         }
         let spare =
             self.spare.iter().enumerate().flat_map(|(at, &lits)| lits_of(at, vars_of(lits)));
-        spare.into_iter().all(|lit| position.assign(board, lit ^ !pick(odds(lit), rng), budget))
+        spare.into_iter().all(|lit| position.assign(bitsets, lit ^ !pick(odds(lit), rng), budget))
     }
 }

@@ -1,8 +1,8 @@
-//! The tree that branches on choices. Its envelope is any literal from each domain.
+//! The tree that branches on choices. Its proposal is any literal from each domain.
 
 use rand::RngExt;
 use rand_pcg::Pcg64Mcg;
-use ubcount_dpll::parts::{Domain, Layout, Walk};
+use ubcount_dpll::{Domain, Layout, Walk};
 use ubcount_formula::{Budget, Formula, Lit, Real};
 
 use super::Tree;
@@ -44,7 +44,7 @@ impl Tree for ChoiceTree {
         3.0
     }
 
-    fn envelope(&mut self, budget: &mut Budget) -> Real {
+    fn proposal(&mut self, budget: &mut Budget) -> Real {
         budget.spend(3);
         if self.weights.is_empty() {
             return match self.walk.ways() {

@@ -1,14 +1,14 @@
-//! The tree that branches on one projected variable at a time, with blocks for an envelope.
+//! The tree that branches on one projected variable at a time, with blocks for a proposal.
 
 use rand_pcg::Pcg64Mcg;
-use ubcount_dpll::parts::{Board, Brancher, Position, Satisfier};
+use ubcount_dpll::{BitFormula, Brancher, Position, Satisfier};
 use ubcount_formula::{Budget, Formula, Lit, Real};
 
 use super::Tree;
 use super::blocks::Blocks;
 
 pub(super) struct ClauseTree {
-    board: Board,
+    bitsets: BitFormula,
     brancher: Brancher,
     satisfier: Satisfier,
     /// Whether the satisfier has a question that it has not answered.
@@ -28,25 +28,25 @@ pub(super) struct ClauseTree {
 
 impl ClauseTree {
     /// `None` if propagation refutes the formula.
-    pub(super) fn new(formula: &Formula, board: Board, budget: &mut Budget) -> Option<Self> {
+    pub(super) fn new(formula: &Formula, bitsets: BitFormula, budget: &mut Budget) -> Option<Self> {
         Some(Self {
-            positions: vec![Position::root(&board, budget)?],
-            brancher: Brancher::new(&board),
-            satisfier: Satisfier::new(&board),
+            positions: vec![Position::root(&bitsets, budget)?],
+            brancher: Brancher::new(&bitsets),
+            satisfier: Satisfier::new(&bitsets),
             is_asking: false,
-            blocks: Blocks::new(formula, &board),
+            blocks: Blocks::new(formula, &bitsets),
             untried: Vec::new(),
             model: Vec::new(),
             has_model: false,
             scratch: Position::default(),
             candidates: Vec::new(),
-            all_vars: vec![u64::MAX; board.projected.len()],
-            board,
+            all_vars: vec![u64::MAX; bitsets.projected.len()],
+            bitsets,
         })
     }
 
     fn answer(&mut self, budget: &mut Budget) -> Option<bool> {
-        let answer = self.satisfier.advance(&self.board, budget);
+        let answer = self.satisfier.advance(&self.bitsets, budget);
         self.is_asking = answer.is_none();
         answer
     }
@@ -57,13 +57,13 @@ impl Tree for ClauseTree {
         6.0
     }
 
-    fn envelope(&mut self, budget: &mut Budget) -> Real {
-        self.blocks.cover(&self.board, &self.positions[self.untried.len()], budget)
+    fn proposal(&mut self, budget: &mut Budget) -> Real {
+        self.blocks.cover(&self.bitsets, &self.positions[self.untried.len()], budget)
     }
 
     fn split(&mut self, budget: &mut Budget) -> Option<bool> {
         // A node gets much work only once it is known to have a model.
-        if self.board.has_hidden && !self.has_model {
+        if self.bitsets.has_hidden && !self.has_model {
             if !self.is_asking {
                 self.satisfier.start(&self.positions[self.untried.len()], &self.all_vars);
             }
@@ -74,12 +74,12 @@ impl Tree for ClauseTree {
             self.has_model = true;
         }
         let position = &self.positions[self.untried.len()];
-        let projected = self.board.projected.iter().enumerate();
+        let projected = self.bitsets.projected.iter().enumerate();
         self.candidates.clear();
         self.candidates.extend(projected.map(|(at, vars)| vars & position.open(at)));
-        let chosen = self.brancher.choose(&self.board, position, &self.candidates, budget);
+        let chosen = self.brancher.choose(&self.bitsets, position, &self.candidates, budget);
         let Some(mut lit) = chosen else { return Some(false) };
-        if self.board.has_hidden {
+        if self.bitsets.has_hidden {
             lit = lit ^ (self.model[lit.code() / 64] >> (lit.code() % 64) & 1 == 0);
         }
         self.untried.push([Some(!lit), Some(lit)]);
@@ -94,7 +94,7 @@ impl Tree for ClauseTree {
                 continue;
             };
             let position = Position::descend(&mut self.positions, self.untried.len() - 1);
-            if position.assign(&self.board, lit, budget) {
+            if position.assign(&self.bitsets, lit, budget) {
                 return true;
             }
         }
@@ -105,8 +105,8 @@ impl Tree for ClauseTree {
     fn draw(&mut self, rng: &mut Pcg64Mcg, budget: &mut Budget) -> Option<bool> {
         if !self.is_asking {
             self.scratch.copy_from(&self.positions[self.untried.len()]);
-            let holds = self.blocks.draw(&self.board, &mut self.scratch, rng, budget);
-            if !holds || !self.board.has_hidden {
+            let holds = self.blocks.draw(&self.bitsets, &mut self.scratch, rng, budget);
+            if !holds || !self.bitsets.has_hidden {
                 return Some(holds);
             }
             self.satisfier.start(&self.scratch, &self.all_vars);

@@ -6,14 +6,7 @@
 use ubcount_formula::{Count, Real, Tolerance};
 
 use crate::gamma_bernoulli::Stages;
-
-/// The share of δ for the bounds, and the rest for the estimate.
-const BOUNDS_SHARE: f64 = 0.5;
-/// Each pass should take about this many times the work of the last.
-const WORK_GROWTH: f64 = 3.0;
-/// A window that aims at the needed rings is this much longer than it seems to have to be. It
-/// shrinks once they are found, so that costs less than a further pass.
-const OVERSHOOT: f64 = 2.0;
+use crate::tuning::stratified_rings::{BOUNDS_SHARE, OVERSHOOT, WORK_GROWTH};
 
 pub(super) struct Rings {
     stages: Stages,

@@ -4,7 +4,7 @@
 //! badly. Each such *code* gets a new variable for each of its allowed values, of which exactly one is
 //! true. Values and allowed assignments to the bits correspond one to one, so the count stays.
 
-use ubcount_formula::{Budget, Count, Formula, Lit, Partition, Var};
+use ubcount_formula::{Budget, Count, Formula, Lit, Partition, Step, Var};
 
 use crate::tuning::{MOST_CODE_BITS, MOST_CODED_VARS, MOST_DECODED_GROWTH};
 
@@ -31,7 +31,7 @@ impl Code {
 }
 
 /// `None` unless most variables are in codes.
-pub(super) fn decoded(formula: &Formula, budget: &mut Budget) -> Option<Formula> {
+pub(super) fn decoded(formula: &Formula, budget: &mut Budget) -> Option<(Formula, Step)> {
     (formula.xors().is_empty() && formula.var_count() <= MOST_CODED_VARS).then_some(())?;
     let mut codes = codes(formula, budget);
     let mut homes = vec![None; formula.var_count()];
@@ -51,7 +51,7 @@ pub(super) fn decoded(formula: &Formula, budget: &mut Budget) -> Option<Formula>
     let mut result = formula.without_constraints();
     let old = formula.projection();
     let mut projection: Vec<Var> = old.iter().filter(|var| homes[var.index()].is_none()).collect();
-    let table = formula.weight_table();
+    let (table, mut meanings) = (formula.weight_table(), Vec::new());
     for (code, own) in codes.iter_mut().zip(own_clauses) {
         let allowed = (0..1 << code.bits.len())
             .filter(|&value| own.iter().all(|clause| code.satisfies(value, clause)));
@@ -69,6 +69,7 @@ pub(super) fn decoded(formula: &Formula, budget: &mut Budget) -> Option<Formula>
                 continue;
             }
             projection.push(name.var());
+            meanings.extend(lits.clone().map(|lit| [name, lit]));
             let weight = Count::product(lits.filter_map(|lit| {
                 Some(
                     table.get(lit.var().index())?.as_ref()?[usize::from(lit.is_positive())].clone(),
@@ -90,7 +91,7 @@ pub(super) fn decoded(formula: &Formula, budget: &mut Budget) -> Option<Formula>
         budget.spend(20 * clause.len() as u64);
         (result.size() <= MOST_DECODED_GROWTH * formula.size()).then_some(())?;
     }
-    Some(result)
+    Some((result, Step::Implied(meanings)))
 }
 
 /// Adds `clause`, whose literals outside the `codes` are `rest`. Where it joins two things it becomes

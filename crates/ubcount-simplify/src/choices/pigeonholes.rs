@@ -4,34 +4,39 @@
 //! of theirs in k holes. They need k true literals, and the holes have room for no more. So each clause
 //! and each hole has exactly one, and it is common to both. With more clauses there is no model.
 
-use ubcount_dpll::parts::{Board, ones};
+use ubcount_dpll::{BitFormula, ones};
 use ubcount_formula::{Budget, Formula, Lit};
 
 /// `formula` with such clauses, if there are any. It has the same models.
-pub(super) fn tightened(formula: &Formula, board: &Board, budget: &mut Budget) -> Option<Formula> {
-    let (holes, homes) = holes(board, budget);
-    let mut is_settled: Vec<bool> = (0..board.clause_count()).map(|c| board.is_choice(c)).collect();
+pub(super) fn tightened(
+    formula: &Formula,
+    bitsets: &BitFormula,
+    budget: &mut Budget,
+) -> Option<Formula> {
+    let (holes, homes) = holes(bitsets, budget);
+    let mut is_settled: Vec<bool> =
+        (0..bitsets.clause_count()).map(|c| bitsets.is_choice(c)).collect();
     let mut result = None;
     // By literal: whether it is in the holes at hand and in none of the clauses taken.
     let mut is_spare = vec![false; homes.len()];
-    for first in 0..board.clause_count() {
+    for first in 0..bitsets.clause_count() {
         let home = |lit: Lit| homes[lit.code()];
-        if is_settled[first] || board.clause(first).any(|lit| holes[home(lit)].len() == 1) {
+        if is_settled[first] || bitsets.clause(first).any(|lit| holes[home(lit)].len() == 1) {
             continue;
         } else if budget.is_exhausted() {
             break;
         }
-        let mut own: Vec<usize> = board.clause(first).map(home).collect();
+        let mut own: Vec<usize> = bitsets.clause(first).map(home).collect();
         own.sort_unstable();
         own.dedup();
         let room = own.iter().flat_map(|&hole| &holes[hole]);
         room.clone().for_each(|lit| is_spare[lit.code()] = true);
-        let near = room.clone().flat_map(|lit| board.clauses_with.of(lit.code()));
+        let near = room.clone().flat_map(|lit| bitsets.clauses_with.of(lit.code()));
         let mut taken = Vec::new();
         for clause in [first].into_iter().chain(near.flat_map(|&(at, word)| ones(at, word))) {
             budget.spend(1);
-            if board.clause(clause).all(|lit| is_spare[lit.code()]) {
-                board.clause(clause).for_each(|lit| is_spare[lit.code()] = false);
+            if bitsets.clause(clause).all(|lit| is_spare[lit.code()]) {
+                bitsets.clause(clause).for_each(|lit| is_spare[lit.code()] = false);
                 taken.push(clause);
             }
         }
@@ -42,8 +47,8 @@ pub(super) fn tightened(formula: &Formula, board: &Board, budget: &mut Budget) -
             }
             for &clause in &taken {
                 is_settled[clause] = true;
-                for lit in board.clause(clause) {
-                    let earlier = board.clause(clause).take_while(|&other| other != lit);
+                for lit in bitsets.clause(clause) {
+                    let earlier = bitsets.clause(clause).take_while(|&other| other != lit);
                     earlier.for_each(|other| result.add_clause([!other, !lit]));
                 }
             }
@@ -58,16 +63,16 @@ pub(super) fn tightened(formula: &Formula, board: &Board, budget: &mut Budget) -
 }
 
 /// A partition of the literals into holes, made greedily, and the hole of each literal.
-fn holes(board: &Board, budget: &mut Budget) -> (Vec<Vec<Lit>>, Vec<usize>) {
-    let (mut holes, mut homes) = (Vec::new(), vec![usize::MAX; 2 * board.var_count]);
+fn holes(bitsets: &BitFormula, budget: &mut Budget) -> (Vec<Vec<Lit>>, Vec<usize>) {
+    let (mut holes, mut homes) = (Vec::new(), vec![usize::MAX; 2 * bitsets.var_count]);
     for first in (0..homes.len()).map(Lit::from_code) {
         if homes[first.code()] != usize::MAX {
             continue;
         }
         let mut hole = vec![first];
-        for rival in board.rivals(first).filter(|rival| homes[rival.code()] == usize::MAX) {
+        for rival in bitsets.rivals(first).filter(|rival| homes[rival.code()] == usize::MAX) {
             budget.spend(2);
-            if hole[1..].iter().all(|&member| board.excludes(member, rival)) {
+            if hole[1..].iter().all(|&member| bitsets.excludes(member, rival)) {
                 hole.push(rival);
             }
         }

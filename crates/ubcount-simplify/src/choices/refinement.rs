@@ -6,14 +6,14 @@
 use std::hash::BuildHasher;
 
 use rustc_hash::{FxBuildHasher, FxHashSet};
-use ubcount_dpll::parts::Board;
+use ubcount_dpll::BitFormula;
 use ubcount_formula::{Budget, Count, Formula, Lit};
 
 /// By literal: a number that no symmetry changes, if it keeps the literals that were singled out.
 pub(super) type Colours = Vec<u64>;
 
 pub(super) struct Graph<'a> {
-    board: &'a Board,
+    bitsets: &'a BitFormula,
     clauses: FxHashSet<Vec<Lit>>,
     /// By literal: whether it is projected, and its weight.
     kinds: Vec<(bool, Option<Count>)>,
@@ -35,18 +35,21 @@ fn sorted(colours: &Colours) -> Vec<(u64, Lit)> {
 }
 
 impl<'a> Graph<'a> {
-    /// `formula` has no unit clause, and `board` is its board.
-    pub(super) fn new(formula: &Formula, board: &'a Board) -> Self {
+    /// `formula` has no unit clause, and `bitsets` is its bit formula.
+    pub(super) fn new(formula: &Formula, bitsets: &'a BitFormula) -> Self {
         let table = formula.weight_table();
         let kind = |lit: Lit| {
             let pair = table.get(lit.var().index()).and_then(Option::as_ref);
-            (board.is_projected(lit), pair.map(|pair| pair[usize::from(lit.is_positive())].clone()))
+            (
+                bitsets.is_projected(lit),
+                pair.map(|pair| pair[usize::from(lit.is_positive())].clone()),
+            )
         };
         Self {
-            board,
-            clauses: (0..board.clause_count()).map(|at| board.clause(at).collect()).collect(),
-            kinds: (0..2 * board.var_count).map(Lit::from_code).map(kind).collect(),
-            round_work: (formula.size() / 4 + 4 * board.var_count) as u64,
+            bitsets,
+            clauses: (0..bitsets.clause_count()).map(|at| bitsets.clause(at).collect()).collect(),
+            kinds: (0..2 * bitsets.var_count).map(Lit::from_code).map(kind).collect(),
+            round_work: (formula.size() / 4 + 4 * bitsets.var_count) as u64,
         }
     }
 
@@ -63,7 +66,7 @@ impl<'a> Graph<'a> {
             };
             let own = |lit: Lit| {
                 let pair = mixed(colours[lit.code()] ^ colours[(!lit).code()].rotate_left(21));
-                let rivals = self.board.rivals(lit);
+                let rivals = self.bitsets.rivals(lit);
                 mixed(rivals.fold(pair, |sum, rival| sum.wrapping_add(colours[rival.code()])))
             };
             let mut next: Colours = (0..colours.len()).map(Lit::from_code).map(own).collect();
@@ -116,7 +119,10 @@ impl<'a> Graph<'a> {
         let keeps_lit = |lit: Lit| {
             image(!lit) == !image(lit)
                 && self.kinds[lit.code()] == self.kinds[image(lit).code()]
-                && self.board.rivals(lit).all(|rival| self.board.excludes(image(lit), image(rival)))
+                && self
+                    .bitsets
+                    .rivals(lit)
+                    .all(|rival| self.bitsets.excludes(image(lit), image(rival)))
         };
         let keeps_clause = |clause: &Vec<Lit>| {
             let mut moved: Vec<Lit> = clause.iter().copied().map(image).collect();

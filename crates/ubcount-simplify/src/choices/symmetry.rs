@@ -4,54 +4,72 @@
 //! symmetries take one of the k projected literals of a choice to each of the others, all have the same
 //! count. So that one is made true, and the count multiplied by k. A variable is a choice of two.
 
-use ubcount_dpll::parts::Board;
-use ubcount_formula::{Budget, Count, Formula, Lit};
+use ubcount_dpll::BitFormula;
+use ubcount_formula::{Budget, Count, Formula, Lit, Step};
 
 use super::refinement::{Colours, Graph};
 use crate::tuning::SYMMETRY_CANDIDATES;
 
-/// `formula` with one such choice decided. `board` is its board.
-pub(super) fn broken(formula: &Formula, board: &Board, budget: &mut Budget) -> Option<Formula> {
+/// `formula` with one such choice decided. `bitsets` is its bit formula.
+pub(super) fn broken(
+    formula: &Formula,
+    bitsets: &BitFormula,
+    budget: &mut Budget,
+) -> Option<(Formula, Step)> {
     // The graph knows of no other constraints than those with two literals or more.
     let is_plain = formula.xors().is_empty() && formula.clauses().all(|clause| clause.len() > 1);
     (is_plain && !budget.is_exhausted()).then_some(())?;
-    let graph = Graph::new(formula, board);
+    let graph = Graph::new(formula, bitsets);
     let colours = graph.colours(budget);
-    let long = (0..board.clause_count()).filter(|&clause| board.is_choice(clause));
+    let long = (0..bitsets.clause_count()).filter(|&clause| bitsets.is_choice(clause));
     let pairs = formula.vars().map(|var| vec![var.positive(), var.negative()]);
     let mut choices: Vec<Vec<Lit>> =
-        long.map(|at| board.clause(at).collect()).chain(pairs).collect();
+        long.map(|at| bitsets.clause(at).collect()).chain(pairs).collect();
     choices.retain(|lits| {
         lits.iter()
-            .all(|lit| board.is_projected(*lit) && colours[lit.code()] == colours[lits[0].code()])
+            .all(|lit| bitsets.is_projected(*lit) && colours[lit.code()] == colours[lits[0].code()])
     });
     // Of the vertices of a graph to colour, this takes one that leaves many candidates for a clique.
     let mut is_candidate = vec![false; colours.len()];
     choices.iter().flatten().for_each(|lit| is_candidate[lit.code()] = true);
-    let reach = |lit: Lit| board.rivals(lit).filter(|rival| is_candidate[rival.code()]).count();
+    let reach = |lit: Lit| bitsets.rivals(lit).filter(|rival| is_candidate[rival.code()]).count();
     choices.sort_by_cached_key(|lits| {
-        std::cmp::Reverse((lits.len(), reach(lits[0]), board.rivals(lits[0]).count()))
+        std::cmp::Reverse((lits.len(), reach(lits[0]), bitsets.rivals(lits[0]).count()))
     });
     choices.truncate(SYMMETRY_CANDIDATES);
-    let choice = choices.iter().find(|lits| is_one_orbit(&graph, &colours, lits, budget))?;
+    let identity = || formula.vars().map(|var| var.positive()).collect();
+    let with_symmetries =
+        |lits| Some((lits, transversal(&graph, &colours, lits, identity(), budget)?));
+    let (choice, symmetries) = choices.iter().map(Vec::as_slice).find_map(with_symmetries)?;
     let mut broken = formula.clone();
     broken.add_clause([choice[0]]);
     broken.set_multiplier(formula.multiplier() * &Count::from(choice.len() as u64));
-    Some(broken)
+    Some((broken, Step::Symmetric(symmetries)))
 }
 
-fn is_one_orbit(graph: &Graph<'_>, colours: &Colours, lits: &[Lit], budget: &mut Budget) -> bool {
-    let mut orbit = vec![lits[0]];
-    while let Some(&target) = lits.iter().find(|lit| !orbit.contains(lit)) {
-        let images = graph.symmetry(colours, [lits[0], target], budget);
-        let Some(images) = images.filter(|images| images[lits[0].code()] == target) else {
-            return false;
-        };
+/// For each of `lits`, a symmetry that takes the first to it, by the images of the positive literals.
+fn transversal(
+    graph: &Graph<'_>,
+    colours: &Colours,
+    lits: &[Lit],
+    identity: Vec<Lit>,
+    budget: &mut Budget,
+) -> Option<Vec<Vec<Lit>>> {
+    // Each literal of the orbit, with a symmetry that reaches it.
+    let mut orbit = vec![(lits[0], identity)];
+    let has = |orbit: &[(Lit, _)], lit: Lit| orbit.iter().any(|member| member.0 == lit);
+    while let Some(&target) = lits.iter().find(|&&lit| !has(&orbit, lit)) {
+        let images = graph.symmetry(colours, [lits[0], target], budget)?;
+        (images[lits[0].code()] == target).then_some(())?;
         let mut next = 0;
-        while let Some(image) = orbit.get(next).map(|lit| images[lit.code()]) {
+        while let Some((lit, reaching)) = orbit.get(next) {
             next += 1;
-            orbit.extend((!orbit.contains(&image)).then_some(image));
+            if !has(&orbit, images[lit.code()]) {
+                let further = reaching.iter().map(|lit| images[lit.code()]).collect();
+                orbit.push((images[lit.code()], further));
+            }
         }
     }
-    true
+    orbit.retain(|member| lits.contains(&member.0));
+    Some(orbit.into_iter().map(|member| member.1).collect())
 }

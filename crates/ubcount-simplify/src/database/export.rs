@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use ubcount_formula::{Budget, Count, Formula, Lit, Subformula, Var, VarSet, Xor};
+use ubcount_formula::{Budget, Count, Formula, Lit, Reconstruction, Step, Subformula, Var, Xor};
 
 use crate::database::Database;
 use crate::database::store::{Id, Kind};
@@ -33,13 +33,6 @@ pub(crate) fn transform(
         size_before = formula.size(),
         "simplified"
     );
-    result
-}
-
-/// A subformula with the given parts.
-pub(crate) fn subformula(formula: Formula, origin: Vec<Var>, free: VarSet) -> Subformula {
-    let mut result = Subformula::compact(&Formula::default());
-    (result.formula, result.origin, result.free) = (formula, origin, free);
     result
 }
 
@@ -81,19 +74,39 @@ impl Database<'_> {
     /// The weights of `input` by class: for each open root, the products over its members, and for
     /// the members that have a value, the weights of those values.
     fn class_weights(&mut self, input: &Formula) -> (BTreeMap<Var, [Count; 2]>, Vec<Count>) {
-        let (mut by_root, mut factors) = (BTreeMap::new(), Vec::new());
+        let (mut by_root, mut factors) = (BTreeMap::<Var, [Vec<Count>; 2]>::new(), Vec::new());
         for (var, weights) in input.whole_weights() {
             let root = self.classes.root(var.positive());
             if let Some(value) = self.classes.value(root) {
                 factors.push(weights[usize::from(value)].clone());
                 continue;
             }
-            let products = by_root.entry(root.var()).or_insert([Count::ONE, Count::ONE]);
+            let products = by_root.entry(root.var()).or_default();
             for value in [false, true] {
-                products[usize::from(value == root.is_positive())] *= &weights[usize::from(value)];
+                products[usize::from(value == root.is_positive())]
+                    .push(weights[usize::from(value)].clone());
             }
         }
-        (by_root, factors)
+        (
+            by_root.into_iter().map(|(root, lists)| (root, lists.map(Count::product))).collect(),
+            factors,
+        )
+    }
+
+    /// The projected variables of `input` that have a value, or another's name.
+    fn dropped(&mut self, input: &Formula) -> Reconstruction {
+        let (mut fixed, mut implied) = (Vec::new(), Vec::new());
+        for var in input.projection().iter() {
+            let root = self.classes.root(var.positive());
+            match (self.classes.value(root), self.classes.name(root)) {
+                (Some(value), _) => fixed.push(var.lit(value)),
+                (None, name) if name.var() == var => {}
+                (None, name) => implied.extend([[name, var.positive()], [!name, var.negative()]]),
+            }
+        }
+        let mut steps = Reconstruction::default();
+        [Step::Fixed(fixed), Step::Implied(implied)].into_iter().for_each(|step| steps.push(step));
+        steps
     }
 
     /// What is left of `input`, without its multiplier.
@@ -126,7 +139,7 @@ impl Database<'_> {
         let mut formula = self.constraints(origin.len(), true, rename);
         formula.set_projection(projection.into_iter().collect());
         let (weights, mut factors) = self.class_weights(input);
-        let mut plain = free.len();
+        let mut free_weights = BTreeMap::new();
         for (root, [low, high]) in weights {
             if has_stale || self.store.degree(root) > 0 {
                 let image = images[root.index()];
@@ -134,11 +147,14 @@ impl Database<'_> {
                 formula.set_whole_weights(image.var(), weights);
             } else {
                 factors.push(&low + &high);
-                plain -= 1;
+                let name = self.classes.name(root.positive());
+                free_weights
+                    .insert(name.var(), if name.is_positive() { [low, high] } else { [high, low] });
             }
         }
-        formula.set_multiplier(Count::product(factors) << plain);
-        let result = subformula(formula, origin, free.into_iter().collect());
+        formula.set_multiplier(Count::product(factors) << (free.len() - free_weights.len()));
+        let free = (free.into_iter().collect(), free_weights);
+        let result = Subformula::new(formula, origin, free, self.dropped(input));
         if !has_stale {
             result
         } else if result.formula.clauses().any(<[Lit]>::is_empty)

@@ -31,7 +31,7 @@ pub(crate) fn start(setup: &Setup<'_>, budget: &mut Budget) -> Option<Started> {
     Some((Sampling::boxed(sampler, Technique::CanonicalPreimages, setup), support))
 }
 
-/// From an envelope of the formula with dominance clauses.
+/// From a proposal of the formula with dominance clauses.
 pub(crate) fn within_dominance(setup: &Setup<'_>, _: &mut Budget) -> Option<Started> {
     let Problem { formula, ordered, support, .. } = setup.problem;
     let sampler = Sampler::through(formula, ordered.as_ref()?);

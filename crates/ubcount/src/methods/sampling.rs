@@ -73,7 +73,7 @@ impl Resumable for Sampling {
         let claim =
             if is_closing_in { tuning::claim::CLOSING_IN } else { Forecast::by_work(left).claim };
         let drawn = self.0.drawn_from().log2();
-        let handicap = Some(Handicap::Envelope(drawn, is_closing_in));
+        let handicap = Some(Handicap::Proposal(drawn, is_closing_in));
         let least = if self.0.is_learning() { 0.0 } else { drawn - tuning::RAREST_HIT_BITS };
         Forecast { left, handicap, reach: [least, f64::INFINITY], ..Forecast::blind(claim) }
     }

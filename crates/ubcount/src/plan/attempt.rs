@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use ubcount_formula::Real;
 
-use super::crew::{Crew, Lane};
-use super::ledger::Source;
+use super::evidence::Source;
+use super::executor::{Executor, Lane};
 use super::roster::{ROSTER, Risk, Row};
 use super::runner::{Report, Runner};
 use crate::forms::Form;
@@ -35,13 +35,13 @@ impl Attempt {
         is_useful: impl Fn(&Row) -> bool,
         goal: Goal,
         settings: &Settings,
-        crew: &Crew,
+        executor: &Executor,
     ) -> Vec<Self> {
         let rows = ROSTER.iter().filter(|row| row.reads == form && is_useful(row));
         let wanted = rows.filter(|row| row.is_wanted(goal, settings));
         let attempt = |row: &'static Row| Self {
             row,
-            lane: crew.take_on(Runner::new(row, problem, goal, settings)),
+            lane: executor.take_on(Runner::new(row, problem, goal, settings)),
             credit: -(row.delay.of(&problem.formula) as i64),
             grant: 0,
             spent: 0,
@@ -65,8 +65,8 @@ impl Attempt {
     }
 
     /// The next report, while there is credit for it.
-    pub(super) fn next_report(&mut self, crew: &Crew) -> Option<Report> {
-        let report = (self.credit > 0).then(|| crew.next_report(self.lane))??;
+    pub(super) fn next_report(&mut self, executor: &Executor) -> Option<Report> {
+        let report = (self.credit > 0).then(|| executor.next_report(self.lane))??;
         self.credit = self.credit.saturating_sub_unsigned(report.work);
         self.spent += report.work;
         (self.forecast, self.rounds) = (report.forecast, report.rounds);

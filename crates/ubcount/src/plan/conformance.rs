@@ -1,5 +1,6 @@
 //! One suite that every row of the roster must pass, on its own and outside the race: its bounds
-//! always hold, its answer keeps its guarantee, and slicing its work changes nothing.
+//! always hold, its answer keeps its guarantee, and slicing its work changes nothing. An exact method must
+//! pass it with whole numbers and with rounded ones. Every form must lead back to the input's models.
 
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
@@ -13,7 +14,7 @@ use crate::forms::Form;
 use crate::methods::{Known, Started, Step};
 use crate::problem::{Problem, Setup, Wiring};
 use crate::settings::{Goal, Settings};
-use crate::{Guarantee, Method, SupportChoice};
+use crate::{Guarantee, Method, SupportChoice, Technique};
 
 /// A method that has not ended by then is judged by its bounds alone.
 const PATIENCE: u64 = 400_000;
@@ -38,7 +39,7 @@ fn cases() -> impl Iterator<Item = (Formula, Count)> {
 fn setup<'a>(problem: &'a Problem, settings: &'a Settings) -> Setup<'a> {
     // So small a δ that no seeded run should miss.
     let tolerance = Tolerance::new(0.8, 1e-5).unwrap();
-    Setup { problem, goal: Goal::Count, settings, tolerance, seed: settings.seed }
+    Setup { problem, goal: Goal::Count, settings, tolerance, seed: settings.seed, rounds: false }
 }
 
 /// The form that `row` reads, unless it is the given one.
@@ -70,7 +71,7 @@ fn run((mut method, _): Started, slice: u64, truth: &Count, overcounts: bool) ->
     }
 }
 
-fn conform(row: &Row) {
+fn conform(row: &Row, rounds: bool) {
     let Action::Count(_, start) = row.action else { return };
     let mut useful_runs = 0;
     for (seed, (formula, truth)) in (0..).zip(cases()) {
@@ -87,7 +88,7 @@ fn conform(row: &Row) {
         else {
             continue;
         };
-        let setup = &setup(problem, settings);
+        let setup = &Setup { rounds, ..setup(problem, settings) };
         let overcounts = problem.overcounts;
         let [fine, coarse] = [7_000, PATIENCE + 1].map(|slice| {
             let started = start(setup, &mut Budget::unlimited())?;
@@ -97,8 +98,11 @@ fn conform(row: &Row) {
         useful_runs += usize::from(is_informed || matches!(fine, Step::Counted(..)));
         if let (Step::Counted(count, guarantee, _), Step::Counted(..)) = (&fine, &coarse) {
             assert_eq!(fine, coarse, "{}, case {seed}", row.name);
+            let factor = if row.risk == Risk::Certain { 2e-5 } else { setup.tolerance.epsilon() };
+            let tolerance = Tolerance::new(factor, 0.2).unwrap();
+            assert!(!rounds || *guarantee == Guarantee::Approximate, "{} does not round", row.name);
             let is_kept = *count == truth
-                || *guarantee != Guarantee::Exact && is_within(count, &truth, setup.tolerance)
+                || *guarantee != Guarantee::Exact && is_within(count, &truth, tolerance)
                 || overcounts && *count > truth;
             assert!(is_kept, "{}, case {seed}: {count} for {truth}", row.name);
         }
@@ -109,7 +113,10 @@ fn conform(row: &Row) {
 #[test]
 fn every_method_conforms() {
     use rayon::prelude::*;
-    ROSTER.par_iter().for_each(conform);
+    ROSTER.par_iter().for_each(|row| conform(row, false));
+    let is_exact =
+        |row: &&Row| row.risk == Risk::Certain && row.kind() != Some(Technique::BestBound);
+    ROSTER.par_iter().filter(is_exact).for_each(|row| conform(row, true));
 }
 
 #[test]

@@ -13,8 +13,8 @@ use rand_pcg::Pcg64;
 use ubcount_formula::{Count, Formula, Real};
 
 use super::attempt::Attempt;
-use super::crew::{Crew, Job};
-use super::ledger::{Conflict, Ledger, Source};
+use super::evidence::{Conflict, Evidence, Source};
+use super::executor::{Executor, Job};
 use super::roster::{ROSTER, Risk, Row};
 use super::runner::{Outcome, Report};
 use super::scheduler;
@@ -34,7 +34,7 @@ pub(super) struct Part {
     random_forms: Vec<(Form, Arc<Problem>)>,
     conflicts: u32,
     spent: u64,
-    pub(super) ledger: Ledger,
+    pub(super) evidence: Evidence,
     pub(super) smallest_support: SupportSummary,
 }
 
@@ -44,7 +44,7 @@ impl Part {
         problems: Vec<Problem>,
         goal: Goal,
         settings: &Settings,
-        crew: &Crew,
+        executor: &Executor,
     ) -> Result<Vec<Self>, Conflict> {
         let is_projected = |problem: &Problem| !problem.formula.projection().is_empty();
         let estimated = problems.iter().filter(|problem| is_projected(problem)).count();
@@ -60,7 +60,7 @@ impl Part {
                 memory,
                 ..settings.clone()
             };
-            Self::new(Arc::new(problem), goal, settings, crew)
+            Self::new(Arc::new(problem), goal, settings, executor)
         };
         problems.into_iter().map(part).collect()
     }
@@ -69,7 +69,7 @@ impl Part {
         given: Arc<Problem>,
         goal: Goal,
         settings: Settings,
-        crew: &Crew,
+        executor: &Executor,
     ) -> Result<Self, Conflict> {
         let (most, epsilon) = (given.formula.unconstrained_count(), settings.tolerance.epsilon());
         let mut part = Self {
@@ -77,16 +77,16 @@ impl Part {
             random_forms: Vec::new(),
             conflicts: 0,
             spent: 0,
-            ledger: Ledger::new(most, given.support, epsilon, settings.method),
+            evidence: Evidence::new(most, given.support, epsilon, settings.method),
             smallest_support: given.support,
             given: Arc::clone(&given),
             goal,
             settings,
         };
-        part.admit(Form::Given, &given, crew);
+        part.admit(Form::Given, &given, executor);
         if part.settings.excluded.contains(&SUPPORT_ROW) {
             // The projection is a support of itself.
-            part.admit(Form::Restricted, &given, crew);
+            part.admit(Form::Restricted, &given, executor);
         } else if let (Some(gates), SupportChoice::Auto) = (given.gates(), part.settings.support) {
             let projection = given.formula.projection();
             let is = gates.independent_support(&projection);
@@ -98,7 +98,7 @@ impl Part {
     }
 
     pub(super) fn is_open(&self) -> bool {
-        self.ledger.finding.is_none() && !self.attempts.is_empty()
+        self.evidence.finding.is_none() && !self.attempts.is_empty()
     }
 
     /// The hashing rounds that are finished, and all of them.
@@ -118,7 +118,7 @@ impl Part {
                 &mut self.attempts,
                 &self.given.formula,
                 self.spent,
-                self.ledger.interval(),
+                self.evidence.interval(),
             );
         }
     }
@@ -135,52 +135,57 @@ impl Part {
     }
 
     /// Reads the reports of the granted turn, and returns its work.
-    pub(super) fn end_turn(&mut self, crew: &Crew) -> Result<u64, Conflict> {
+    pub(super) fn end_turn(&mut self, executor: &Executor) -> Result<u64, Conflict> {
         if !self.is_open() {
             return Ok(0);
         }
         let (before, mut conflict) = (self.spent, None);
         for mut attempt in std::mem::take(&mut self.attempts) {
-            let mut goes_on = self.ledger.finding.is_none();
+            let mut goes_on = self.evidence.finding.is_none();
             // After a final count the other reports need not be there, even if it is refused.
             while goes_on
                 && conflict.is_none()
-                && let Some(report) = attempt.next_report(crew)
+                && let Some(report) = attempt.next_report(executor)
             {
                 goes_on = matches!(report.outcome, Outcome::Unfinished);
-                conflict = self.absorb(&attempt, report, crew).err();
+                conflict = self.absorb(&attempt, report, executor).err();
             }
-            if goes_on { self.attempts.push(attempt) } else { crew.dismiss(attempt.lane) }
+            if goes_on { self.attempts.push(attempt) } else { executor.dismiss(attempt.lane) }
         }
-        conflict.map_or(Ok(()), |conflict| self.start_afresh(conflict, crew))?;
-        self.drop_outdated(crew);
-        self.ledger.guess = self
+        conflict.map_or(Ok(()), |conflict| self.start_afresh(conflict, executor))?;
+        self.drop_outdated(executor);
+        self.evidence.guess = self
             .attempts
             .iter()
             .filter_map(|one| one.estimate)
             .reduce(Real::max)
-            .or(self.ledger.guess);
-        if self.ledger.finding.is_none() {
-            self.ledger.review(self.spent, self.attempts.is_empty());
+            .or(self.evidence.guess);
+        if self.evidence.finding.is_none() {
+            self.evidence.review(self.spent, self.attempts.is_empty());
         }
         if !self.is_open() {
-            self.attempts.drain(..).for_each(|attempt| crew.dismiss(attempt.lane));
+            self.attempts.drain(..).for_each(|attempt| executor.dismiss(attempt.lane));
         }
         Ok(self.spent - before)
     }
 
     /// Takes all of a report that can stand, and returns its gravest conflict.
-    fn absorb(&mut self, attempt: &Attempt, report: Report, crew: &Crew) -> Result<(), Conflict> {
+    fn absorb(
+        &mut self,
+        attempt: &Attempt,
+        report: Report,
+        executor: &Executor,
+    ) -> Result<(), Conflict> {
         self.spent += report.work;
         let mut results = Vec::new();
         if let Some((form, problem)) = report.form {
             results.push(self.record_support(problem.support));
-            self.admit(form, &Arc::new(problem), crew);
+            self.admit(form, &Arc::new(problem), executor);
         }
         if let Some((known, support)) = report.known {
             results.push(self.record_support(support));
             let (upper, source) = (known.upper.as_ref(), attempt.source(support));
-            results.push(self.ledger.record_bounds(&known.lower, upper, source));
+            results.push(self.evidence.record_bounds(&known.lower, upper, source));
         }
         if let Outcome::Found(finding) = report.outcome {
             let (row, work) = (attempt.row.name, attempt.spent);
@@ -191,40 +196,45 @@ impl Part {
             }
             if results.iter().all(Result::is_ok) {
                 let source = attempt.source(finding.support);
-                results.push(self.ledger.record(finding, source));
+                results.push(self.evidence.record(finding, source));
             }
         }
         let conflicts = results.into_iter().filter_map(Result::err);
         conflicts.max_by_key(|conflict| conflict.is_certain).map_or(Ok(()), Err)
     }
 
-    fn admit(&mut self, form: Form, problem: &Arc<Problem>, crew: &Crew) {
+    fn admit(&mut self, form: Form, problem: &Arc<Problem>, executor: &Executor) {
         let is_unchanged = self.repeats_given(&problem.formula);
-        self.start((form, problem), |row| !(is_unchanged && row.is_repeat), crew);
+        self.start((form, problem), |row| !(is_unchanged && row.is_repeat), executor);
         if ROSTER.iter().any(|row| row.reads == form && row.risk != Risk::Certain) {
             self.random_forms.push((form, Arc::clone(problem)));
         }
     }
 
-    fn start(&mut self, form: (Form, &Arc<Problem>), rows: impl Fn(&Row) -> bool, crew: &Crew) {
-        self.attempts.extend(Attempt::all(form, rows, self.goal, &self.settings, crew));
+    fn start(
+        &mut self,
+        form: (Form, &Arc<Problem>),
+        rows: impl Fn(&Row) -> bool,
+        executor: &Executor,
+    ) {
+        self.attempts.extend(Attempt::all(form, rows, self.goal, &self.settings, executor));
     }
 
     /// Replaces all that is random, unless `conflict` shows a fault.
-    fn start_afresh(&mut self, conflict: Conflict, crew: &Crew) -> Result<(), Conflict> {
+    fn start_afresh(&mut self, conflict: Conflict, executor: &Executor) -> Result<(), Conflict> {
         self.conflicts += 1;
         if conflict.is_certain || self.conflicts == tuning::MOST_CONFLICTS {
             return Err(conflict);
         }
         tracing::info!(rows = ?conflict.rows, "a random claim is refuted; drawing again");
-        self.ledger.drop_random_claims();
+        self.evidence.drop_random_claims();
         self.settings.seed = self.settings.seed_for("conflict");
         self.settings.tolerance = self.settings.tolerance.share(tuning::RETRY_SHARE);
         let is_random = |row: &Row| row.risk != Risk::Certain;
         let stale = self.attempts.extract_if(.., |attempt| is_random(attempt.row));
-        stale.for_each(|attempt| crew.dismiss(attempt.lane));
+        stale.for_each(|attempt| executor.dismiss(attempt.lane));
         for (form, problem) in self.random_forms.clone() {
-            self.start((form, &problem), is_random, crew);
+            self.start((form, &problem), is_random, executor);
         }
         Ok(())
     }
@@ -240,13 +250,15 @@ impl Part {
     }
 
     /// Where a form has come again, smaller, its rows keep only their attempts on that.
-    fn drop_outdated(&mut self, crew: &Crew) {
+    fn drop_outdated(&mut self, executor: &Executor) {
         let is_new = |attempt: &&Attempt| attempt.spent == 0;
         let renewed: Vec<&str> =
             self.attempts.iter().filter(is_new).map(|new| new.row.name).collect();
         let is_outdated =
             |attempt: &mut Attempt| attempt.spent > 0 && renewed.contains(&attempt.row.name);
-        self.attempts.extract_if(.., is_outdated).for_each(|attempt| crew.dismiss(attempt.lane));
+        self.attempts
+            .extract_if(.., is_outdated)
+            .for_each(|attempt| executor.dismiss(attempt.lane));
     }
 
     /// A support bounds the number of projected models, but not their weight.
@@ -259,7 +271,7 @@ impl Part {
         self.smallest_support = support;
         let most = (!self.given.formula.is_weighted()).then(|| Count::power_of_two(support.size));
         let source = Source { row: SUPPORT_ROW, method: Method::Exact, support, is_certain: true };
-        self.ledger.record_bounds(&Count::ZERO, most.as_ref(), source)
+        self.evidence.record_bounds(&Count::ZERO, most.as_ref(), source)
     }
 }
 
@@ -275,22 +287,26 @@ mod tests {
     /// Races one row on a formula, after a false claim that its count is at least 16 times the truth.
     fn race_after_false_bound(row: &'static str, is_certain: bool) -> Result<Part, Conflict> {
         let (formula, truth) = tangle(2, false);
-        let (crew, settings) = (&Crew::new(&Budget::unlimited()), Settings::default());
+        let (executor, settings) = (&Executor::new(&Budget::unlimited()), Settings::default());
         let given = Arc::new(Problem::new(formula, Wiring::Unknown));
-        let mut part =
-            Part::new(given, Goal::Count, Settings { row: Some(row), ..settings.clone() }, crew)?;
+        let mut part = Part::new(
+            given,
+            Goal::Count,
+            Settings { row: Some(row), ..settings.clone() },
+            executor,
+        )?;
         let support = part.smallest_support;
         let source = Source { row: "population", method: Method::Sampling, support, is_certain };
-        part.ledger.record_bounds(&(truth.clone() << 4), None, source).unwrap();
-        crew.employ(|scope| {
+        part.evidence.record_bounds(&(truth.clone() << 4), None, source).unwrap();
+        executor.employ(|scope| {
             while part.is_open() {
                 part.grant_turn();
-                crew.serve(part.jobs(0, 0).collect(), scope);
-                part.end_turn(crew)?;
+                executor.serve(part.jobs(0, 0).collect(), scope);
+                part.end_turn(executor)?;
             }
             Ok(())
         })?;
-        let count = &part.ledger.finding.as_ref().unwrap().count;
+        let count = &part.evidence.finding.as_ref().unwrap().count;
         assert!(is_within(count, &truth, settings.tolerance), "{count} for {truth}");
         Ok(part)
     }

@@ -8,7 +8,10 @@ use ubcount_formula::{Budget, Tolerance};
 use crate::Method::{Auto, Exact, Hashing, Sampling};
 use crate::SupportChoice::{self, Gis, Is, Projection, Ubs};
 use crate::forms::{self, Form};
-use crate::methods::exact::{choices, dense, diagram, enumeration, frontier, structure, sweep};
+use crate::methods::exact::diagram::Compiling;
+use crate::methods::exact::enumeration::Listing;
+use crate::methods::exact::searches::{AllInputs, Learning, LookAhead, Merging, OverChoices};
+use crate::methods::exact::start as exact;
 use crate::methods::{Started, algorithm_2, cover, population, preimages, sampling, stratified};
 use crate::problem::{Problem, Setup};
 use crate::settings::{Goal, Settings};
@@ -107,44 +110,44 @@ pub(super) const ROSTER: &[Row] = {
     use Technique::{Hashing as Xors, Sampling as Draws};
     use delay::{BOUNDS, DOMINANCE, LATE, NONE, SECOND, SHORT, SUPPORT, UBS};
     &[
-        count("sweep",                  Given,       (Sweep, sweep::start),                           NONE,    (&[Exact], &[Ubs]), Certain),
+        count("exhaustive",                  Given,       (Sweep, exact::<AllInputs>),                           NONE,    (&[Exact], &[Ubs]), Certain),
         count("simulation",             Given,       (Draws, sampling::by_simulation),                NONE,    (&[Sampling], &[Is]), Share(3)),
         count("preimages",              Given,       (Draws, preimages::start),                       SHORT,   (&[Sampling], &[Ubs]), Share(3)),
         derive("support",               (Given, Restricted), forms::restricted,   SUPPORT),
         derive("ubs",                   (Given, OverUbs), forms::over_ubs,        UBS),
-        count("structure",              Given,       (Structure, structure::by_decomposition),        NONE,    (&[Exact], UNRESTRICTED), Certain),
-        count("dense",                  Given,       (DenseSearch, dense::by_propagation),            SHORT,   (&[Exact], UNRESTRICTED), Certain),
+        count("decomposition",              Given,       (Structure, exact::<Learning<false>>),        NONE,    (&[Exact], UNRESTRICTED), Certain),
+        count("dense",                  Given,       (DenseSearch, exact::<LookAhead<false>>),            SHORT,   (&[Exact], UNRESTRICTED), Certain),
         count("stratified",             Given,       (StratifiedSampling, stratified::start),         SECOND,  (&[Sampling], &[Projection]), Share(2)),
-        count("frontier",               Given,       (FrontierSearch, frontier::start),               SHORT,   (&[Exact], UNRESTRICTED), Certain),
+        count("breadth first",               Given,       (FrontierSearch, exact::<Merging>),               SHORT,   (&[Exact], UNRESTRICTED), Certain),
         derive("completion",            (Given, Completed), forms::completed,     SHORT),
         derive("choices",               (Given, Chosen), forms::chosen,           SUPPORT),
-        count("structure by conflicts", Given,       (Structure, structure::by_conflicts),            SECOND,  (&[Exact], UNRESTRICTED), Certain),
-        count("guided dense",           Given,       (DenseSearch, dense::by_order),                  SECOND,  (&[Exact], UNRESTRICTED), Certain),
+        count("conflicts", Given,       (Structure, exact::<Learning<true>>),            SECOND,  (&[Exact], UNRESTRICTED), Certain),
+        count("guided dense",           Given,       (DenseSearch, exact::<LookAhead<true>>),                  SECOND,  (&[Exact], UNRESTRICTED), Certain),
         derive("elimination",           (Given, Eliminated), forms::eliminated,   SECOND),
         derive("dominance",             (Given, Dominated), forms::dominated,     DOMINANCE),
         count("flips",                  Given,       (BestBound, population::by_simulation),          BOUNDS,  (&[Sampling], ANY), Markov),
 
-        count("diagram",                Completed,   (Diagram, diagram::start),                       NONE,    (&[Exact], &[Is]), Certain),
-        count("completed sweep",        Completed,   (Sweep, sweep::start),                           NONE,    (&[Exact], &[]), Certain),
+        count("diagram",                Completed,   (Diagram, exact::<Compiling>),                       NONE,    (&[Exact], &[Is]), Certain),
+        count("completed exhaustive",        Completed,   (Sweep, exact::<AllInputs>),                           NONE,    (&[Exact], &[]), Certain),
         count("completed simulation",   Completed,   (Draws, sampling::by_simulation),                NONE,    (&[Sampling], &[Is]), Share(3)),
 
-        count("choice search",          Chosen,      (ChoiceSearch, choices::start),                  NONE,    (&[Exact], UNRESTRICTED), Certain),
+        count("choice search",          Chosen,      (ChoiceSearch, exact::<OverChoices>),                  NONE,    (&[Exact], UNRESTRICTED), Certain),
         count("stratified choices",     Chosen,      (StratifiedSampling, stratified::over_choices),  SHORT,   (&[Sampling], &[Projection]), Share(1)),
 
-        count("eliminated structure",   Eliminated,  (Structure, structure::by_decomposition),        NONE,    (&[Exact], UNRESTRICTED), Certain),
-        count("eliminated conflicts",   Eliminated,  (Structure, structure::by_conflicts),            SECOND,  (&[Exact], UNRESTRICTED), Certain),
+        count("eliminated decomposition",   Eliminated,  (Structure, exact::<Learning<false>>),        NONE,    (&[Exact], UNRESTRICTED), Certain),
+        count("eliminated conflicts",   Eliminated,  (Structure, exact::<Learning<true>>),            SECOND,  (&[Exact], UNRESTRICTED), Certain),
 
         count("sampling",               Restricted,  (Draws, sampling::by_solving),                   NONE,    (&[Sampling], TWO_SIDED), Share(4)),
         count("hashing",                Restricted,  (Xors, algorithm_2::start),                      NONE,    (&[Hashing], TWO_SIDED), Reserved),
-        count("enumeration",            Restricted,  (Enumeration, enumeration::start),               SUPPORT, (&[Exact, Sampling], ANY), Certain),
-        repeat(count("restricted structure",   Restricted,  (Structure, structure::by_decomposition),        LATE,    (&[Exact], &[Is, Gis]), Certain)),
+        count("enumeration",            Restricted,  (Enumeration, exact::<Listing>),               SUPPORT, (&[Exact, Sampling], ANY), Certain),
+        repeat(count("restricted decomposition",   Restricted,  (Structure, exact::<Learning<false>>),        LATE,    (&[Exact], &[Is, Gis]), Certain)),
         count("population",             Restricted,  (BestBound, population::by_solving),             BOUNDS,  (&[Sampling], ANY), Markov),
         count("cover",                  Restricted,  (BestBound, cover::start),                       BOUNDS,  (&[Exact], ANY), Certain),
         derive("intensification",       (Restricted, Intensified), forms::intensified, BOUNDS),
         derive("backbone",              (Pinned, Intensified), forms::propagated, NONE),
 
-        repeat(count("intensified conflicts",  Intensified, (Structure, structure::by_conflicts),            NONE,    (&[Exact], ANY), Certain)),
-        repeat(count("intensified dense",      Intensified, (DenseSearch, dense::by_propagation),            NONE,    (&[Exact], ANY), Certain)),
+        repeat(count("intensified conflicts",  Intensified, (Structure, exact::<Learning<true>>),            NONE,    (&[Exact], ANY), Certain)),
+        repeat(count("intensified dense",      Intensified, (DenseSearch, exact::<LookAhead<false>>),            NONE,    (&[Exact], ANY), Certain)),
 
         count("dominated preimages",    Dominated,   (Draws, preimages::within_dominance),            NONE,    (&[Sampling], &[Ubs]), Share(3)),
 

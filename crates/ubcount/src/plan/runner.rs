@@ -32,6 +32,8 @@ pub(super) struct Runner {
     state: State,
     support: SupportSummary,
     overcounts: bool,
+    /// The rows that its results rest on.
+    rows: Vec<&'static str>,
     spent: u64,
 }
 
@@ -69,6 +71,7 @@ impl Runner {
             state: State::Waiting(Arc::clone(problem)),
             support: problem.support,
             overcounts: problem.overcounts,
+            rows: problem.derived_by.iter().copied().chain([row.name]).collect(),
             spent: 0,
         }
     }
@@ -96,6 +99,7 @@ impl Runner {
                     (self.outcome_of(step), Some((self.of_part(bounds), self.support)));
             }
         }
+        form.iter_mut().for_each(|(_, problem)| problem.derived_by.clone_from(&self.rows));
         let work = budget.spent().max(1);
         self.spent += work;
         Report { work, outcome, known, form, forecast: self.forecast(), rounds }
@@ -105,17 +109,19 @@ impl Runner {
     fn start(&mut self, problem: Arc<Problem>, budget: &mut Budget) {
         let (goal, settings) = (self.goal, self.settings.clone());
         let (tolerance, seed) = self.row.randomness(goal, &settings);
+        let rounds = problem.needs_rounding(&settings);
         match self.row.action {
             Action::Derive(form, derive) => {
                 let derive = move |budget: &mut Budget| {
                     let (problem, settings) = (&*problem, &settings);
-                    derive(&Setup { problem, goal, settings, tolerance, seed }, budget)
+                    derive(&Setup { problem, goal, settings, tolerance, seed, rounds }, budget)
                 };
                 self.state =
                     State::Deriving(form, Box::new(Pausable::start(derive, slice_after, budget)));
             }
             Action::Count(_, start) => {
-                let setup = Setup { problem: &problem, goal, settings: &settings, tolerance, seed };
+                let setup =
+                    Setup { problem: &problem, goal, settings: &settings, tolerance, seed, rounds };
                 if let Some((method, support)) = start(&setup, budget) {
                     (self.state, self.support) = (State::Counting(method), support);
                 }
@@ -134,7 +140,7 @@ impl Runner {
                     guarantee = Guarantee::UpperBound;
                 }
                 let mut finding = Finding::new(guarantee, count, self.support, technique);
-                finding.rows.push(self.row.name);
+                finding.rows.clone_from(&self.rows);
                 finding.is_final &= guarantee == Guarantee::Exact || !self.settings.prefers_exact;
                 Outcome::Found(finding)
             }

@@ -7,7 +7,7 @@ use ubcount_formula::{Formula, Interval};
 
 use super::attempt::Attempt;
 use crate::methods::Forecast;
-use crate::methods::Handicap::{Envelope, Width};
+use crate::methods::Handicap::{Proposal, Width};
 use crate::tuning::{self, claim};
 
 /// Gives each attempt its credit for the next turn, and puts the most promising first. Derivations
@@ -62,8 +62,8 @@ fn rivalry(place: usize, forecasts: &[Forecast]) -> f64 {
             (Some(Width(own)), Some(Width(theirs))) if (theirs, other) < (own, place) => {
                 claim::RIVAL_DIVISOR
             }
-            (Some(Envelope(own, is_closing_in)), Some(Envelope(theirs, true))) => {
-                claim::envelope_divisor(own - theirs, is_closing_in)
+            (Some(Proposal(own, is_closing_in)), Some(Proposal(theirs, true))) => {
+                claim::proposal_divisor(own - theirs, is_closing_in)
             }
             _ => 1.0,
         };

@@ -4,11 +4,12 @@
 
 use rayon::prelude::*;
 use ubcount_exact::Structure;
-use ubcount_formula::{Budget, Count, Formula, Subformula};
+use ubcount_formula::{Budget, Count, Formula, Reconstruction, Subformula, Var};
 use ubcount_simplify::normalize;
 use ubcount_support::Gates;
 
 use super::finding::Finding;
+use super::way_back::WayBack;
 use crate::forms::with_long_xors;
 use crate::problem::{Problem, Wiring};
 use crate::settings::Settings;
@@ -20,6 +21,9 @@ use crate::{Guarantee, Method, SupportChoice, SupportSummary, Technique};
 pub(super) struct Split {
     pub(super) settled: Finding,
     pub(super) open: Vec<Problem>,
+    /// The components whose counts are in `settled`.
+    pub(super) counted: Vec<Formula>,
+    pub(super) back: WayBack,
 }
 
 pub(super) fn split(input: &Formula, settings: &Settings, budget: &mut Budget) -> Split {
@@ -40,21 +44,21 @@ pub(super) fn split(input: &Formula, settings: &Settings, budget: &mut Budget) -
         SupportChoice::Auto => SupportChoice::Projection,
         chosen => chosen,
     };
-    let (mut settled, formula) = without_factor(normal, kind);
+    let (mut settled, formula, steps) = without_factor(normal, kind);
 
-    let mut open = if formula.var_count() == 0 {
+    let (mut counted, mut open) = (Vec::new(), Vec::new());
+    if formula.var_count() == 0 {
         settled.count *= &Count::from(u64::from(formula.is_satisfied_by(|_| false)));
-        Vec::new()
     } else if settings.method.allows(Method::Exact) {
-        let (factor, size, open) = without_side_components(&formula, budget);
-        settled.count *= &factor;
-        settled.support.size += size;
-        open
+        (counted, open) = count_side_components(&formula, &mut settled, budget);
     } else {
         // Without exact counts of the small components, splitting ε among all would cost too much.
-        vec![formula.clone()]
-    };
+        open.push((formula.clone(), formula.vars().collect()));
+    }
     open.retain(|_| !settled.count.is_zero());
+    let (open, mut origins): (Vec<Formula>, Vec<_>) = open.into_iter().unzip();
+    let (counted, more_origins): (Vec<Formula>, Vec<_>) = counted.into_iter().unzip();
+    origins.extend(more_origins);
     let gates = gates.filter(|_| open.len() == 1 && open[0].var_count() == formula.var_count());
     let open = match gates {
         Some(gates) => vec![given(formula, gates)],
@@ -66,18 +70,23 @@ pub(super) fn split(input: &Formula, settings: &Settings, budget: &mut Budget) -
             open.into_par_iter().map(with_gates).collect()
         }
     };
-    Split { settled, open }
+    Split { settled, open, counted, back: WayBack { steps, origins } }
 }
 
 /// One part, however little is in it, so that a method has to count it.
 fn as_written(input: &Formula, budget: &mut Budget) -> Split {
-    let (settled, formula) = without_factor(Subformula::compact(input), SupportChoice::Projection);
+    let (settled, formula, steps) =
+        without_factor(Subformula::compact(input), SupportChoice::Projection);
     let gates = Gates::new(&formula, budget);
-    Split { settled, open: vec![given(formula, gates)] }
+    let back = WayBack { steps, origins: vec![formula.vars().collect()] };
+    Split { settled, open: vec![given(formula, gates)], counted: Vec::new(), back }
 }
 
-/// The multiplier of `simplified`, and its formula without it.
-fn without_factor(simplified: Subformula, kind: SupportChoice) -> (Finding, Formula) {
+/// The multiplier of `simplified`, its formula without that, and the way back.
+fn without_factor(
+    simplified: Subformula,
+    kind: SupportChoice,
+) -> (Finding, Formula, Reconstruction) {
     let support = SupportSummary { kind, size: simplified.free.len() };
     let mut formula = simplified.formula;
     let factor = formula.multiplier().clone();
@@ -85,37 +94,50 @@ fn without_factor(simplified: Subformula, kind: SupportChoice) -> (Finding, Form
     if formula.whole_weights().next().is_none() {
         formula.clear_weights();
     }
-    (Finding::new(Guarantee::Exact, factor, support, Technique::Simplification), formula)
+    (
+        Finding::new(Guarantee::Exact, factor, support, Technique::Simplification),
+        formula,
+        simplified.back,
+    )
 }
 
 fn given(formula: Formula, gates: Gates) -> Problem {
     Problem::new(formula, Wiring::Recovered(Box::new(gates)))
 }
 
-/// Counts exactly the components, other than the largest, for which that is cheap. Returns their
-/// product, the number of their projected variables, and the other components, the largest last.
-/// The multiplier of `formula`, in which every variable occurs, is left out.
-fn without_side_components(formula: &Formula, budget: &mut Budget) -> (Count, usize, Vec<Formula>) {
-    let mut components: Vec<Formula> =
-        ubcount_simplify::split(formula).into_iter().map(|c| c.formula).collect();
-    components.sort_by_key(Formula::size);
+/// A formula, and the number in the whole of each of its variables.
+type Component = (Formula, Vec<Var>);
+
+/// Multiplies `settled` by the counts of the components, other than the largest, that are cheap. Returns
+/// those, and the others with the largest last. Every variable of `formula` occurs.
+fn count_side_components(
+    formula: &Formula,
+    settled: &mut Finding,
+    budget: &mut Budget,
+) -> (Vec<Component>, Vec<Component>) {
+    let mut components: Vec<Component> =
+        ubcount_simplify::split(formula).into_iter().map(|one| (one.formula, one.origin)).collect();
+    components.sort_by_key(|(formula, _)| formula.size());
     let largest = components.pop();
-    let count = |component: &Formula| {
+    let count = |(component, _): &Component| {
         let slice = &mut budget.slice(SIDE_COMPONENT.of(component));
         (Structure::new(component).advance(slice), slice.spent())
     };
     let results: Vec<(Option<Count>, u64)> = components.par_iter().map(count).collect();
-    let (mut factors, mut size, mut open) = (Vec::new(), 0, Vec::new());
+    let (mut factors, mut counted, mut open) =
+        (vec![settled.count.clone()], Vec::new(), Vec::new());
     for (component, (count, work)) in components.into_iter().zip(results) {
         budget.spend(work);
         match count {
             Some(count) => {
                 factors.push(count);
-                size += component.projection().len();
+                settled.support.size += component.0.projection().len();
+                counted.push(component);
             }
             None => open.push(component),
         }
     }
     open.extend(largest);
-    (Count::product(factors), size, open)
+    settled.count = Count::product(factors);
+    (counted, open)
 }

@@ -5,35 +5,43 @@
 
 use ubcount_circuit::Circuit;
 use ubcount_circuit::diagram::{Order, Selection};
-use ubcount_exact::count_paths;
-use ubcount_formula::{Budget, Formula, VarSet};
+use ubcount_exact::{ExactMethod, count_paths};
+use ubcount_formula::{Algebra, Budget, Formula, Models, VarSet};
 
-use crate::methods::{Forecast, Known, Resumable, Started, Step};
+use super::{Starter, racing};
+use crate::methods::{Forecast, Started};
 use crate::problem::Setup;
 use crate::tuning::{self, claim};
-use crate::{Guarantee, SupportChoice, SupportSummary, Technique};
+use crate::{SupportChoice, SupportSummary, Technique};
 
-struct Compiling {
+pub(crate) struct Compiling {
     formula: Formula,
     circuit: Circuit,
     inputs: VarSet,
     bytes: usize,
     tries: u32,
+    has_given_up: bool,
 }
 
-pub(crate) fn start(setup: &Setup<'_>, _: &mut Budget) -> Option<Started> {
-    let (formula, circuit) = (&setup.problem.formula, setup.problem.circuit()?);
-    let inputs = setup.problem.projected_inputs()?;
-    let weighs_inputs = formula.whole_weights().all(|(var, _)| inputs.contains(var));
-    (weighs_inputs && !circuit.has_guesses()).then_some(())?;
-    let support = SupportSummary::of(SupportChoice::Is, &inputs);
-    let (formula, circuit, bytes) = (formula.clone(), circuit.clone(), setup.cache_bytes());
-    Some((Box::new(Compiling { formula, circuit, inputs, bytes, tries: 0 }), support))
+impl Starter for Compiling {
+    fn start<N: Algebra>(setup: &Setup<'_>, _: &mut Budget) -> Option<Started> {
+        let (formula, circuit) = (&setup.problem.formula, setup.problem.circuit()?);
+        let inputs = setup.problem.projected_inputs()?;
+        let weighs_inputs = formula.whole_weights().all(|(var, _)| inputs.contains(var));
+        (weighs_inputs && !circuit.has_guesses()).then_some(())?;
+        let support = SupportSummary::of(SupportChoice::Is, &inputs);
+        let (formula, circuit, bytes) = (formula.clone(), circuit.clone(), setup.cache_bytes());
+        let method = Self { formula, circuit, inputs, bytes, tries: 0, has_given_up: false };
+        let judge = |method: &Self, _: &_| {
+            Some(Forecast::blind(if method.tries < 4 { claim::LIKELY } else { claim::UNLIKELY }))
+        };
+        Some((racing::<N, _, _>(method, Technique::Diagram, judge), support))
+    }
 }
 
-impl Resumable for Compiling {
-    fn advance(&mut self, budget: &mut Budget) -> Step {
-        while !budget.is_exhausted() {
+impl<N: Algebra> ExactMethod<N> for Compiling {
+    fn run(&mut self, budget: &mut Budget) -> Option<Models<N>> {
+        while !budget.is_exhausted() && !self.has_given_up {
             let work = tuning::FIRST_DIAGRAM.of(&self.formula) << (self.tries / 2 * 2);
             let order = [Order::Backward, Order::ByDepth][self.tries as usize % 2];
             let slice = &mut budget.overdraft().slice(work);
@@ -43,22 +51,15 @@ impl Resumable for Compiling {
             budget.spend(slice.spent());
             self.tries += 1;
             if let Some(diagram) = diagram {
-                let count = count_paths(&diagram, &self.formula, &self.inputs, budget);
-                return Step::Counted(count, Guarantee::Exact, Technique::Diagram);
-            } else if order == Order::ByDepth
-                && (!slice.is_exhausted() || work > tuning::LAST_DIAGRAM)
-            {
-                return Step::GaveUp;
+                return count_paths(&diagram, &self.formula, &self.inputs, budget);
             }
+            self.has_given_up =
+                order == Order::ByDepth && (!slice.is_exhausted() || work > tuning::LAST_DIAGRAM);
         }
-        Step::Unfinished
+        None
     }
 
-    fn bounds(&self) -> Known {
-        Known::default()
-    }
-
-    fn forecast(&self, _: u64) -> Forecast {
-        Forecast::blind(if self.tries < 4 { claim::LIKELY } else { claim::UNLIKELY })
+    fn has_given_up(&self) -> bool {
+        self.has_given_up
     }
 }

@@ -4,61 +4,72 @@
 //! none, every projection has a model with that literal, and it is fixed (the *backbone*: Janota,
 //! Lynce and Marques-Silva, 2015). Where that fixes much, the exact methods start again on the rest.
 
-use ubcount_formula::{Budget, Count, Formula, Lit, Var};
+use ubcount_formula::{Algebra, Budget, Lit, Models, Var};
 use ubcount_solver::{Outcome, Solver};
 
+use super::{Starter, counted};
 use crate::forms::Form;
 use crate::methods::{Forecast, Known, Resumable, Started, Step};
 use crate::problem::{Problem, Setup, Wiring};
 use crate::tuning::{self, claim};
-use crate::{Backend, Guarantee, Method, SupportSummary, Technique};
+use crate::{Backend, Method, Technique};
 
-struct Enumeration {
+struct Enumeration<N> {
     solver: Box<dyn Solver>,
     projection: Vec<Var>,
-    weights: Vec<Option<[Count; 2]>>,
-    multiplier: Count,
+    weights: Vec<Option<[N; 2]>>,
+    multiplier: N,
     models: usize,
     /// The weight of the models so far.
-    total: Count,
+    total: Models<N>,
+    is_over: bool,
     /// The literals that hold in each model so far, and are not known to hold in the others.
     candidates: Vec<Lit>,
     /// The formula with those that are known to, until it is handed on, and their number.
-    pinned: Option<(Formula, SupportSummary)>,
+    pinned: Option<Problem>,
     fixed: usize,
 }
 
-pub(crate) fn start(setup: &Setup<'_>, _: &mut Budget) -> Option<Started> {
-    let formula = &setup.problem.formula;
-    // Hashing lists the first models on the native engine, so the other solver gets its chance here.
-    let is_second = setup.settings.method == Method::Auto && formula.xors().is_empty();
-    let backend = match setup.settings.backend {
-        Backend::Auto if is_second => Backend::Cadical,
-        chosen => chosen,
-    };
-    let enumeration = Enumeration {
-        solver: backend.solver(formula),
-        projection: formula.projection().iter().collect(),
-        weights: formula.weight_table(),
-        multiplier: formula.multiplier().clone(),
-        models: 0,
-        total: Count::ZERO,
-        candidates: formula.vars().flat_map(|var| [var.negative(), var.positive()]).collect(),
-        pinned: Some((formula.clone(), setup.problem.support)),
-        fixed: 0,
-    };
-    Some((Box::new(enumeration), setup.problem.support))
+pub(crate) struct Listing;
+
+impl Starter for Listing {
+    fn start<N: Algebra>(setup: &Setup<'_>, _: &mut Budget) -> Option<Started> {
+        let formula = &setup.problem.formula;
+        // Hashing lists the first models on the native engine, so the other solver gets its chance here.
+        let is_second = setup.settings.method == Method::Auto && formula.xors().is_empty();
+        let backend = match setup.settings.backend {
+            Backend::Auto if is_second => Backend::Cadical,
+            chosen => chosen,
+        };
+        let leaves = |pair: &Option<[_; 2]>| pair.as_ref().map(|pair| pair.each_ref().map(N::leaf));
+        let enumeration = Enumeration {
+            solver: backend.solver(formula),
+            projection: formula.projection().iter().collect(),
+            weights: formula.weight_table().iter().map(leaves).collect(),
+            multiplier: N::leaf(formula.multiplier()),
+            models: 0,
+            total: Models::NONE,
+            is_over: false,
+            candidates: formula.vars().flat_map(|var| [var.negative(), var.positive()]).collect(),
+            pinned: Some(setup.problem.with_same_models(formula.clone(), Wiring::Unknown)),
+            fixed: 0,
+        };
+        Some((Box::new(enumeration), setup.problem.support))
+    }
 }
 
-impl Enumeration {
+impl<N: Algebra> Enumeration<N> {
     fn record_model(&mut self, budget: &mut Budget) {
         let differs = |var: &Var| var.lit(!self.solver.value(var.positive()));
         let blocking: Vec<Lit> = self.projection.iter().map(differs).collect();
-        let weight = |lit: &Lit| {
-            let pair = self.weights.get(lit.var().index())?.as_ref()?;
-            Some(pair[usize::from(!lit.is_positive())].clone())
-        };
-        self.total += &Count::product(blocking.iter().filter_map(weight));
+        let mut model = Models(Some(self.multiplier.clone()));
+        for lit in blocking.iter().take_while(|_| !self.weights.is_empty()) {
+            if let Some(pair) = &self.weights[lit.var().index()] {
+                model.scale(&pair[usize::from(!lit.is_positive())]);
+                budget.spend(model.bits() as u64 / 256);
+            }
+        }
+        self.total.add(&model);
         self.models += 1;
         budget.spend(self.candidates.len() as u64 / 2);
         self.candidates.retain(|&lit| self.solver.value(lit));
@@ -73,13 +84,13 @@ impl Enumeration {
 
     fn fix(&mut self, lit: Lit) {
         self.solver.add_clause(&[lit]);
-        self.pinned.iter_mut().for_each(|(formula, _)| formula.add_clause([lit]));
+        self.pinned.iter_mut().for_each(|pinned| pinned.formula.add_clause([lit]));
         self.candidates.pop();
         self.fixed += 1;
     }
 }
 
-impl Resumable for Enumeration {
+impl<N: Algebra> Resumable for Enumeration<N> {
     fn advance(&mut self, budget: &mut Budget) -> Step {
         while !budget.is_exhausted() {
             let question = self.question();
@@ -88,11 +99,8 @@ impl Resumable for Enumeration {
                 Outcome::Sat if self.models == tuning::MOST_ENUMERATED => return Step::GaveUp,
                 Outcome::Sat => self.record_model(budget),
                 Outcome::Unsat => {
-                    return Step::Counted(
-                        self.bounds().lower,
-                        Guarantee::Exact,
-                        Technique::Enumeration,
-                    );
+                    self.is_over = true;
+                    return counted(&self.total, Technique::Enumeration);
                 }
                 // A solver that has run out of memory answers at once.
                 Outcome::Unknown => budget.spend(1),
@@ -102,14 +110,15 @@ impl Resumable for Enumeration {
     }
 
     fn take_form(&mut self) -> Option<(Form, Problem)> {
-        let (formula, support) = self.pinned.take_if(|_| self.candidates.is_empty())?;
-        tracing::info!(fixed = self.fixed, of = formula.var_count(), "backbone");
-        (self.fixed * tuning::VARS_PER_FIXED >= formula.var_count())
-            .then(|| (Form::Pinned, Problem { support, ..Problem::new(formula, Wiring::Unknown) }))
+        let pinned = self.pinned.take_if(|_| self.candidates.is_empty())?;
+        let vars = pinned.formula.var_count();
+        tracing::info!(fixed = self.fixed, of = vars, "backbone");
+        (self.fixed * tuning::VARS_PER_FIXED >= vars).then_some((Form::Pinned, pinned))
     }
 
     fn bounds(&self) -> Known {
-        Known { lower: &self.total * &self.multiplier, ..Known::default() }
+        let all = self.total.bounds().map(Known::from).unwrap_or_default();
+        if self.is_over { all } else { Known { upper: None, ..all } }
     }
 
     /// Models that come slowly are probably few.
@@ -131,7 +140,7 @@ impl Resumable for Enumeration {
 mod tests {
     use rand::SeedableRng;
     use rand_pcg::Pcg64;
-    use ubcount_formula::{Tolerance, VarSet};
+    use ubcount_formula::{Count, Formula, Tolerance, VarSet};
     use ubcount_tests::{brute_force, random};
 
     use super::*;
@@ -149,8 +158,9 @@ mod tests {
             let (truth, settings) = (brute_force::count(&formula), &Settings::default());
             let (goal, tolerance) = (Goal::Count, Tolerance::default());
             let problem = &Problem::new(formula, Wiring::Unknown);
-            let setup = Setup { problem, goal, settings, tolerance, seed };
-            let (mut method, _) = start(&setup, &mut Budget::unlimited()).unwrap();
+            let setup = Setup { problem, goal, settings, tolerance, seed, rounds: false };
+            let (mut method, _) =
+                Listing::start::<Count>(&setup, &mut Budget::unlimited()).unwrap();
             while method.advance(&mut Budget::new(1)) == Step::Unfinished {
                 if let Some((_, pinned)) = method.take_form() {
                     let setup = &Setup { problem: &pinned, ..setup };

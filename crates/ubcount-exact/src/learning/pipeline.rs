@@ -1,0 +1,170 @@
+//! The count of one network: prepare it by a recipe, order its variables, and search.
+
+use ubcount_formula::{Algebra, Budget, Count, Models};
+
+use crate::learning::network::Network;
+use crate::learning::prepare::regroup::Regrouping;
+use crate::learning::prepare::unhide::{Unhiding, hidden_graph};
+use crate::learning::problem::Problem;
+use crate::learning::search::Search;
+use crate::learning::search::branch::Brancher;
+use crate::ordering::decomposition::Decomposition;
+use crate::ordering::min_fill::{Elimination, MinFill};
+use crate::tuning::learning_pipeline::LEAST_MEMORY;
+
+/// The choices on which the time of a search depends most.
+#[derive(Clone, Copy)]
+pub(crate) struct Recipe {
+    /// Hidden variables are eliminated where that takes so many rows for each; 0 keeps them all.
+    pub hidden_rows: u32,
+    /// A gate with up to so many readers is inlined.
+    pub fan_out: usize,
+    /// What a level of the decomposition weighs in the choice of a variable, in factors.
+    pub depth_weight: f32,
+    /// Breaks ties in the eliminations.
+    pub seed: u32,
+}
+
+enum Stage<N> {
+    Inlining(Network),
+    OrderingHidden(Network, MinFill),
+    Unhiding(Network, Unhiding),
+    Unhidden(Network),
+    OrderingFlat(Network, Regrouping, MinFill),
+    Regrouped(Network),
+    Ordering(Problem, MinFill),
+    Searching(Box<Search<N>>),
+    OutOfMemory,
+    TooWide,
+}
+
+pub(crate) struct Pipeline<N> {
+    recipe: Recipe,
+    stage: Stage<N>,
+    memory_limit: usize,
+    /// The count of the inputs that the search does not see.
+    free: Count,
+    pub width: Option<usize>,
+    /// No search starts on a wider decomposition.
+    pub widest: usize,
+}
+
+impl<N: Algebra> Pipeline<N> {
+    pub(crate) fn new(mut network: Network, recipe: Recipe, memory_limit: usize) -> Self {
+        if recipe.fan_out > 1 {
+            network.vars().for_each(|var| network.enqueue(var));
+        }
+        let stage = Stage::Inlining(network);
+        Self { recipe, stage, memory_limit, free: Count::ONE, width: None, widest: usize::MAX }
+    }
+
+    pub(crate) fn is_out_of_memory(&self) -> bool {
+        matches!(self.stage, Stage::OutOfMemory)
+    }
+
+    pub(crate) fn work_left(&self) -> Option<f64> {
+        if let Stage::Searching(search) = &self.stage { Some(search.work_left()) } else { None }
+    }
+
+    /// What the search has finished.
+    pub(crate) fn so_far(&self) -> Models<N> {
+        let Stage::Searching(search) = &self.stage else { return Models::NONE };
+        let mut models = search.so_far();
+        models.scale(&N::leaf(&self.free));
+        models
+    }
+
+    pub(crate) fn is_too_wide(&self) -> bool {
+        matches!(self.stage, Stage::TooWide)
+    }
+
+    /// Goes on until the count is known, or the budget or the memory ends.
+    pub(crate) fn advance(&mut self, budget: &mut Budget) -> Option<Models<N>> {
+        while !budget.is_exhausted() && !self.is_out_of_memory() && !self.is_too_wide() {
+            let Stage::Searching(search) = &mut self.stage else {
+                let stage = std::mem::replace(&mut self.stage, Stage::OutOfMemory);
+                self.stage = self.prepare(stage, budget);
+                continue;
+            };
+            if search.step(budget) {
+                return Some(self.so_far());
+            } else if search.exceeds(self.memory_limit.max(LEAST_MEMORY)) {
+                self.stage = Stage::OutOfMemory;
+            }
+        }
+        None
+    }
+
+    /// Works on a stage before the search. Returns the next, or the same if the budget ends.
+    fn prepare(&mut self, mut stage: Stage<N>, budget: &mut Budget) -> Stage<N> {
+        let Recipe { hidden_rows, fan_out, seed, .. } = self.recipe;
+        let mut elimination = None;
+        let is_over = match &mut stage {
+            Stage::Inlining(network) | Stage::Unhidden(network) | Stage::Regrouped(network) => {
+                network.rewrite(fan_out, budget)
+            }
+            Stage::OrderingHidden(_, graph)
+            | Stage::OrderingFlat(_, _, graph)
+            | Stage::Ordering(_, graph) => {
+                elimination = graph.advance(budget);
+                elimination.is_some()
+            }
+            Stage::Unhiding(network, unhiding) => unhiding.advance(network, budget),
+            Stage::Searching(_) | Stage::OutOfMemory | Stage::TooWide => false,
+        };
+        match (stage, elimination) {
+            (Stage::Inlining(network), _) if is_over => {
+                match (hidden_rows > 0).then(|| hidden_graph(&network)).flatten() {
+                    Some(graph) => Stage::OrderingHidden(network, graph.seeded(seed)),
+                    None => Stage::Unhidden(network),
+                }
+            }
+            (Stage::OrderingHidden(network, _), Some(elimination)) => {
+                let unhiding = Unhiding::new(&network, elimination, hidden_rows);
+                Stage::Unhiding(network, unhiding)
+            }
+            (Stage::Unhiding(network, _), _) if is_over => Stage::Unhidden(network),
+            (Stage::Unhidden(mut network), _) if is_over => match Regrouping::new(&mut network) {
+                Some((trees, graph)) => Stage::OrderingFlat(network, trees, graph.seeded(seed)),
+                None => Stage::Regrouped(network),
+            },
+            (Stage::OrderingFlat(mut network, trees, _), Some(elimination)) => {
+                trees.rebuild(&mut network, &elimination);
+                Stage::Regrouped(network)
+            }
+            (Stage::Regrouped(network), _) if is_over => {
+                let (problem, free) = network.into_problem();
+                self.free = free;
+                let cliques = problem.tables.iter().map(|table| table.scope.clone()).collect();
+                let graph = MinFill::new(problem.roles.len(), cliques).seeded(seed);
+                Stage::Ordering(problem, graph)
+            }
+            (Stage::Ordering(problem, _), Some(elimination)) => {
+                self.start_search(problem, elimination, budget)
+            }
+            (unfinished, _) => unfinished,
+        }
+    }
+
+    fn start_search(
+        &mut self,
+        mut problem: Problem,
+        order: Elimination,
+        budget: &mut Budget,
+    ) -> Stage<N> {
+        budget.spend(60 * problem.tables.len() as u64);
+        let decomposition = Decomposition::new(order);
+        if decomposition.width > self.widest {
+            return Stage::TooWide;
+        }
+        self.width = Some(decomposition.width);
+        problem.renumber(&decomposition.order);
+        tracing::debug!(
+            tables = problem.tables.len(),
+            width = decomposition.width,
+            "search starts"
+        );
+        let brancher = Brancher::new(&decomposition.depths, self.recipe.depth_weight);
+        Stage::Searching(Box::new(Search::new(problem, brancher, self.memory_limit, budget)))
+    }
+}

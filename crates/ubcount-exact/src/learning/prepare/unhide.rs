@@ -1,0 +1,122 @@
+//! Replaces hidden variables by a circuit that says whether they have values.
+//!
+//! This is bucket elimination (Dechter, 1999) on the hidden variables alone. A message has an entry
+//! for each assignment to a few of them; the entry is not a truth value but a function of the other
+//! variables, built of new gates. Unlike a hidden variable, such a gate may be branched on.
+
+use rustc_hash::FxHashMap;
+use ubcount_formula::{Budget, Var};
+
+use crate::learning::network::Network;
+use crate::learning::truth_table::{Operator, Scope, Table, column, constant};
+use crate::ordering::min_fill::{Elimination, MinFill};
+use crate::tuning::learning_prepare_unhide::WIDEST_MESSAGE;
+
+/// A constraint: `entries[i]` must hold if the variable at each place `p` has bit `p` of `i`.
+struct Message {
+    hidden: Vec<u32>,
+    entries: Vec<Table>,
+}
+
+impl Message {
+    fn new(network: &Network, table: &Table) -> Self {
+        let (hidden, shown): (Scope, Scope) =
+            table.scope.iter().copied().partition(|&var| network.is_hidden(var));
+        let entries = (0..1 << hidden.len()).map(|row| {
+            let input = |var| match hidden.iter().position(|&other| other == var) {
+                Some(place) => constant(row >> place & 1 == 1),
+                None => column(&shown, var),
+            };
+            Table::new(shown.clone(), table.evaluate(input))
+        });
+        Self {
+            entries: entries.collect(),
+            hidden: hidden.iter().map(|v| v.index() as u32).collect(),
+        }
+    }
+
+    /// The entry for an assignment to `bag`, which has all the message's variables.
+    fn entry(&self, bag: &[u32], row: usize) -> &Table {
+        let bit =
+            |var| bag.iter().position(|other| other == var).map_or(0, |place| row >> place & 1);
+        &self.entries[self.hidden.iter().rev().fold(0, |index, var| index << 1 | bit(var))]
+    }
+}
+
+/// The graph of the hidden variables, unless there are none.
+pub(crate) fn hidden_graph(network: &Network) -> Option<MinFill> {
+    let scopes = network.nodes.iter().flatten().map(|node| {
+        node.scope().into_iter().filter(|&var| network.is_hidden(var)).collect::<Scope>()
+    });
+    let cliques: Vec<Scope> = scopes.filter(|scope| !scope.is_empty()).collect();
+    (!cliques.is_empty()).then(|| MinFill::new(network.wires.len(), cliques).up_to(WIDEST_MESSAGE))
+}
+
+/// An elimination of hidden variables under way. The network lacks the messages in the buckets.
+pub(crate) struct Unhiding {
+    /// The variables to go, the next one last, each with the others in its bucket.
+    pending: Vec<(u32, Vec<u32>)>,
+    times: Vec<usize>,
+    buckets: FxHashMap<u32, Vec<Message>>,
+}
+
+impl Unhiding {
+    /// Plans to eliminate each connected set of hidden variables whose buckets have at most `rows`
+    /// rows on average. Part of a set is no use: the rest would still hold the formula together.
+    pub(crate) fn new(network: &Network, elimination: Elimination, rows: u32) -> Self {
+        let times = elimination.times();
+        let Elimination { order, mut neighbours } = elimination;
+        let mut roots: Vec<usize> = (0..times.len()).collect();
+        let mut slack: Vec<i64> =
+            times.iter().map(|&time| if time == usize::MAX { i64::MIN / 2 } else { 0 }).collect();
+        for &var in order.iter().rev() {
+            let others = &neighbours[var as usize];
+            let root = others.iter().map(|&other| roots[other as usize]).next();
+            roots[var as usize] = root.unwrap_or(var as usize);
+            slack[roots[var as usize]] += i64::from(rows) - (1 << others.len());
+        }
+        let chosen = order.into_iter().rev().filter(|&var| {
+            network.is_hidden(Var::from_index(var as usize)) && slack[roots[var as usize]] >= 0
+        });
+        let pending = chosen.map(|var| (var, std::mem::take(&mut neighbours[var as usize])));
+        Self { pending: pending.collect(), times, buckets: FxHashMap::default() }
+    }
+
+    /// Goes on until the budget ends or the elimination does. Returns whether the latter has.
+    pub(crate) fn advance(&mut self, network: &mut Network, budget: &mut Budget) -> bool {
+        while !budget.is_exhausted() {
+            let Some((var, others)) = self.pending.pop() else { return true };
+            self.eliminate(network, var, others);
+            budget.spend(std::mem::take(&mut network.work));
+        }
+        false
+    }
+
+    fn eliminate(&mut self, network: &mut Network, index: u32, others: Vec<u32>) {
+        let var = Var::from_index(index as usize);
+        let mut nodes = network.readers(var).to_vec();
+        nodes.extend(network.wires[var.index()].gate);
+        let mut bucket = self.buckets.remove(&index).unwrap_or_default();
+        for node in nodes {
+            let relation = network.remove(node).relation();
+            bucket.push(Message::new(network, &relation));
+        }
+        // Entries that agree on the first operands share the gates for them.
+        bucket.sort_by_key(|message| message.hidden.len());
+        let bag: Vec<u32> = std::iter::once(index).chain(others.iter().copied()).collect();
+        let entries = (0..1 << others.len()).map(|row| {
+            let sides = [2 * row, 2 * row + 1].map(|row| {
+                let operands = bucket.iter().map(|message| message.entry(&bag, row).clone());
+                network.fold(Operator::And, &operands.collect::<Vec<Table>>())
+            });
+            network.fold(Operator::Or, &sides)
+        });
+        let mut entries: Vec<Table> = entries.collect();
+        match others.iter().min_by_key(|&&other| self.times[other as usize]) {
+            Some(&next) => {
+                self.buckets.entry(next).or_default().push(Message { hidden: others, entries })
+            }
+            None => network.add(None, entries.swap_remove(0)),
+        }
+    }
+}

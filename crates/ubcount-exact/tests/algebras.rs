@@ -1,0 +1,109 @@
+//! One suite for every method in every algebra, against plain backtracking.
+
+use ubcount_circuit::{Circuit, Definitions};
+use ubcount_exact::{BreadthFirst, Choices, Dense, ExactMethod, Strategy, Structure, Sweep};
+use ubcount_formula::{Algebra, Budget, Count, Formula, Models, Real, Subformula};
+use ubcount_tests::{puzzles, random, tangles};
+
+/// Whole numbers modulo 3, in which a third of all counts and weights are 0.
+#[derive(Clone, Debug, PartialEq)]
+struct Residue(u8);
+
+impl Algebra for Residue {
+    const ONE: Self = Self(1);
+    const IS_EXACT: bool = true;
+
+    fn leaf(weight: &Count) -> Self {
+        // 256 is 1 modulo 3.
+        Self((weight.to_le_bytes().into_iter().map(u32::from).sum::<u32>() % 3) as u8)
+    }
+
+    fn add(&mut self, other: &Self) {
+        self.0 = (self.0 + other.0) % 3;
+    }
+
+    fn multiply(&mut self, other: &Self) {
+        self.0 = self.0 * other.0 % 3;
+    }
+}
+
+fn methods<N: Algebra>(formula: &Formula, bytes: usize) -> [Option<Box<dyn ExactMethod<N>>>; 8] {
+    fn boxed<N: Algebra>(method: impl ExactMethod<N> + 'static) -> Box<dyn ExactMethod<N>> {
+        Box::new(method)
+    }
+    let budget = &mut Budget::unlimited();
+    let circuit = Circuit::new(formula, &Definitions::find(formula, budget));
+    let ordered = |widest| {
+        let mut dense = Dense::new(formula, bytes, &mut Budget::unlimited())?;
+        dense.follow_order(widest, &mut Budget::unlimited());
+        Some(boxed(dense))
+    };
+    let learning =
+        |strategy| Some(boxed(Structure::with_strategy(formula, strategy).memory_limit(bytes)));
+    [
+        learning(Strategy::Decomposition),
+        learning(Strategy::Conflicts),
+        Dense::new(formula, bytes, budget).map(boxed),
+        ordered(0),
+        ordered(usize::MAX),
+        BreadthFirst::new(formula, bytes, budget).map(boxed),
+        Choices::new(formula, bytes, budget).map(boxed),
+        (formula.var_count() < 24)
+            .then(|| Sweep::plan(formula, &circuit, budget))
+            .flatten()
+            .map(boxed),
+    ]
+}
+
+fn conform<N: Algebra>(is_right: impl Fn(&Models<N>, &Count) -> bool) {
+    let small = (0..200).map(|seed| {
+        let mut formula = random::formula(seed, 12);
+        if seed % 2 == 0 {
+            random::add_weights(&mut formula, false, &mut rand::SeedableRng::seed_from_u64(seed));
+        }
+        let count = ubcount_tests::brute_force::count(&formula);
+        (formula, count)
+    });
+    let tangles = (0..60).map(|seed| tangles::tangle(seed, seed % 3 == 0));
+    let puzzles = (0..40).map(|seed| puzzles::puzzle(seed, seed % 2 == 0));
+    let (mut counted, mut stopped) = ([0; 8], 0);
+    for (case, (formula, truth)) in small.chain(tangles).chain(puzzles).enumerate() {
+        let formula = Subformula::compact(&formula).formula;
+        for (place, method) in methods::<N>(&formula, 1 << (12 + case % 12)).into_iter().enumerate()
+        {
+            let Some(mut method) = method else { continue };
+            let mut result = None;
+            while result.is_none() && !method.has_given_up() {
+                result = method.run(&mut Budget::new(20_000));
+                let (lower, upper) = method.proven();
+                assert!(
+                    lower <= truth && upper.is_none_or(|upper| truth <= upper),
+                    "{place}, {case}"
+                );
+            }
+            if let Some(models) = &result {
+                assert_eq!(models.is_empty(), truth.is_zero(), "method {place}, case {case}");
+                assert!(is_right(models, &truth), "method {place}, case {case}: {models:?}");
+            }
+            *if result.is_some() { &mut counted[place] } else { &mut stopped } += 1;
+        }
+    }
+    assert!(counted.iter().all(|&cases| cases >= 30) && stopped >= 1, "{counted:?}, {stopped}");
+}
+
+#[test]
+fn whole_numbers_are_exact() {
+    conform::<Count>(|models, truth| models.to_count().as_ref() == Some(truth));
+}
+
+#[test]
+fn rounded_numbers_are_within_their_factor() {
+    conform::<Real>(|models, truth| {
+        models.bounds().is_some_and(|bounds| bounds.lower() <= truth && truth <= bounds.upper())
+    });
+}
+
+#[test]
+fn a_sum_of_zero_is_not_taken_for_no_model() {
+    conform::<Residue>(|models, truth| models.0.iter().all(|sum| *sum == Residue::leaf(truth)));
+}

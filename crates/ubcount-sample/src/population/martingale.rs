@@ -1,0 +1,63 @@
+//! A lower bound from estimates whose means are at most N, however large their variance.
+//!
+//! For a candidate L, bet a share λ of a fortune on each estimate X: the fortune is multiplied by
+//! 1 − λ + λX/L. At L = N it is a supermartingale, so by Ville's inequality it ever reaches 1/δ with
+//! chance at most δ. It falls as L rises, so every L at which it has reached 1/δ is below N.
+
+use ubcount_formula::{Real, Tolerance};
+
+use crate::tuning::population_martingale::{EVERY_RUN, STAKES};
+
+pub(super) struct Martingale {
+    /// 1/δ.
+    goal: Real,
+    estimates: Vec<Real>,
+    lower_bound: Real,
+    /// The sums of each estimate times its population, and of the populations.
+    sums: [Real; 2],
+}
+
+impl Martingale {
+    pub(super) fn new(tolerance: Tolerance) -> Self {
+        let goal = Real::exp2(-tolerance.ln_delta() / std::f64::consts::LN_2);
+        Self { goal, estimates: Vec::new(), lower_bound: Real::ZERO, sums: [Real::ZERO; 2] }
+    }
+
+    pub(super) fn record(&mut self, estimate: Real, population: f64) {
+        self.estimates.push(estimate);
+        self.sums[0] += estimate * Real::new(population);
+        self.sums[1] += Real::new(population);
+        let runs = self.estimates.len();
+        if runs > EVERY_RUN && !runs.is_power_of_two() {
+            return;
+        }
+        let highest = self.estimates.iter().fold(Real::ZERO, |most, &one| most.max(one));
+        let mut beaten =
+            highest.log2() - self.goal.log2() - 4.0 * self.estimates.len() as f64 - 4.0;
+        let mut unbeaten = highest.log2();
+        for _ in 0..if highest.is_zero() { 0 } else { 32 } {
+            let middle = beaten.midpoint(unbeaten);
+            if self.fortune(Real::exp2(middle)) >= self.goal {
+                (beaten, self.lower_bound) = (middle, self.lower_bound.max(Real::exp2(middle)));
+            } else {
+                unbeaten = middle;
+            }
+        }
+    }
+
+    fn fortune(&self, candidate: Real) -> Real {
+        let with = |stake: f64| -> Real {
+            let factor = |&one: &Real| Real::new(1.0 - stake) + Real::new(stake) * one / candidate;
+            self.estimates.iter().map(factor).product()
+        };
+        STAKES.into_iter().map(with).sum::<Real>() / Real::new(STAKES.len() as f64)
+    }
+
+    pub(super) fn lower_bound(&self) -> Real {
+        self.lower_bound
+    }
+
+    pub(super) fn estimate(&self) -> Option<Real> {
+        Some(self.sums[0] / self.sums[1]).filter(|estimate| !estimate.is_zero())
+    }
+}

@@ -1,0 +1,106 @@
+//! A *proposal* is a superset of the models from which draws are easy. Each of its assignments is
+//! drawn with a chance in proportion to its weight; a draw may also fail, and is then a miss.
+
+pub(crate) mod buckets;
+pub(crate) mod paths;
+pub(crate) mod selection;
+
+use rand::Rng;
+use ubcount_formula::{Budget, Real};
+
+use self::buckets::Buckets;
+use self::paths::Paths;
+
+pub(crate) enum Proposal {
+    Buckets(Buckets),
+    Paths(Paths),
+}
+
+impl Proposal {
+    /// Its weight, as a share of that of all assignments.
+    pub(crate) fn fraction(&self) -> Real {
+        match self {
+            Self::Buckets(buckets) => buckets.fraction,
+            Self::Paths(paths) => paths.fraction,
+        }
+    }
+
+    /// Fills `assignment`, by place in the support. Returns false if the draw failed.
+    pub(crate) fn draw(
+        &self,
+        assignment: &mut [bool],
+        rng: &mut impl Rng,
+        budget: &mut Budget,
+    ) -> bool {
+        match self {
+            Self::Buckets(buckets) => buckets.draw(assignment, rng, budget),
+            Self::Paths(paths) => paths.draw(assignment, rng, budget),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::SeedableRng;
+    use rand_pcg::Pcg64;
+    use ubcount_circuit::diagram::{Order, Selection};
+    use ubcount_circuit::{Circuit, Definitions};
+    use ubcount_formula::{Count, Var};
+    use ubcount_tests::{brute_force, random};
+
+    use super::*;
+    use crate::odds::Odds;
+
+    #[test]
+    fn each_model_is_drawn_in_proportion_to_its_weight() {
+        const DRAWS: usize = 20_000;
+        let (rng, budget) = (&mut Pcg64::seed_from_u64(1), &mut Budget::unlimited());
+        for round in 0..30 {
+            let mut formula = ubcount_formula::Formula::new(6);
+            let vars: Vec<Var> = formula.vars().collect();
+            (0..3).for_each(|_| formula.add_clause(random::lits(&vars, 3, rng)));
+            for &var in vars.iter().filter(|_| round % 2 == 1) {
+                formula.set_whole_weights(var, [1 + var.index() as u64, 3].map(Count::from));
+            }
+            let odds = Odds::new(&formula, &vars);
+            let circuit = Circuit::new(&formula, &Definitions::find(&formula, budget));
+            let diagram = Selection::new(&circuit, |_| false, budget).compile(
+                Order::Backward,
+                usize::MAX,
+                budget,
+            );
+            let nogoods = formula
+                .clauses()
+                .filter(|clause| !clause.iter().any(|&lit| clause.contains(&!lit)));
+            let mut nogoods: Vec<Vec<_>> =
+                nogoods.map(|clause| clause.iter().map(|&lit| !lit).collect()).collect();
+            let proposals = [
+                Proposal::Paths(Paths::new(&diagram.unwrap(), &vars, &odds).unwrap()),
+                Proposal::Buckets(
+                    selection::best_proposal(&odds.chances, &mut nogoods, [64, 0], rng, budget)
+                        .unwrap(),
+                ),
+            ];
+            for proposal in proposals {
+                let (mut seen, mut values) = ([0.0; 64], [false; 6]);
+                for _ in 0..DRAWS {
+                    let is_kept = proposal.draw(&mut values, rng, budget);
+                    seen[values
+                        .iter()
+                        .rev()
+                        .fold(0, |row, &value| row << 1 | usize::from(value))] +=
+                        f64::from(is_kept);
+                }
+                for model in brute_force::models(&formula) {
+                    let chance: Real =
+                        (0..6).map(|at| odds.chances[at][model as usize >> at & 1]).product();
+                    let mean = (chance / proposal.fraction()).to_f64() * DRAWS as f64;
+                    assert!(
+                        (seen[model as usize] - mean).abs() < 5.0 * mean.sqrt(),
+                        "round {round}"
+                    );
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,114 @@
+//! Chooses the nogoods that shape a proposal's tables.
+//!
+//! Each one that is chosen ties its places together, and most are implied by others or nearly so. So
+//! they are chosen in batches: those that draws from the proposal so far break most often, for each
+//! pair of places that they newly join. It ends when even a small batch costs more than it gains.
+
+use rand::Rng;
+use rustc_hash::FxHashSet;
+use ubcount_formula::{Budget, Real};
+
+use super::buckets::{Allowance, Buckets, Nogood};
+use crate::lanes::having;
+use crate::tuning::proposal_selection::{
+    FINAL_PASSES, FIRST_BATCH, GROWTH, LEAST_GROWTH, SCREENS_PER_PLACE, TRIAL_DIVISOR,
+    TRIAL_PASSES, WORDS,
+};
+
+/// The best proposal of `nogoods` with about so many `entries`. Batches within the first `trusted` are
+/// taken whatever they gain. Puts the nogoods first that it lets pass most often. `None` on cancellation.
+pub(crate) fn best_proposal(
+    chances: &[[Real; 2]],
+    nogoods: &mut [Nogood],
+    [entries, trusted]: [usize; 2],
+    rng: &mut impl Rng,
+    budget: &mut Budget,
+) -> Option<Buckets> {
+    let mut allowance =
+        Allowance { shaping: 0, entries: entries / TRIAL_DIVISOR, width: 12, passes: TRIAL_PASSES };
+    let mut best = Buckets::new(chances, &[], allowance, budget)?;
+    let (mut pairs, mut growth, mut ranked) = (FxHashSet::default(), GROWTH, None);
+    while growth > LEAST_GROWTH {
+        let open = &mut nogoods[allowance.shaping..];
+        let useful =
+            *ranked.get_or_insert_with(|| rank(&best, open, &pairs, chances.len(), rng, budget));
+        let size = (growth * (FIRST_BATCH + allowance.shaping) as f64).ceil() as usize;
+        let batch = allowance.shaping..allowance.shaping + size.min(useful);
+        if batch.is_empty() {
+            break;
+        }
+        let trial =
+            Buckets::new(chances, nogoods, Allowance { shaping: batch.end, ..allowance }, budget)?;
+        if trial.fraction < best.fraction || batch.end <= trusted {
+            (allowance.shaping, allowance.width) = (batch.end, trial.width);
+            pairs.extend(nogoods[batch].iter().flat_map(pairs_of));
+            best = trial;
+            ranked = None;
+        } else {
+            growth /= 2.5;
+        }
+    }
+    if best.is_exact && ranked == Some(0) {
+        return Some(best);
+    }
+    // Wider tables can take more.
+    let shaping = allowance.shaping
+        + ranked.unwrap_or(0).min((allowance.shaping as f64 * LEAST_GROWTH) as usize);
+    let allowance = Allowance { shaping, entries, width: best.width + 3, passes: FINAL_PASSES };
+    let wide = Buckets::new(chances, nogoods, allowance, budget)?;
+    let mut best = if wide.fraction < best.fraction { wide } else { best };
+    let broken = rank(&best, nogoods, &FxHashSet::default(), chances.len(), rng, budget);
+    best.screen(&nogoods[..broken.min(SCREENS_PER_PLACE * chances.len())]);
+    Some(best)
+}
+
+/// For each of `nogoods`, about the share of the proposal that it would exclude.
+fn broken_shares(
+    proposal: &Buckets,
+    nogoods: &[Nogood],
+    place_count: usize,
+    rng: &mut impl Rng,
+    budget: &mut Budget,
+) -> Vec<f32> {
+    let (mut drawn, mut values) = (vec![[0u64; WORDS]; place_count], vec![false; place_count]);
+    for lane in 0..64 * WORDS {
+        proposal.guess(&mut values, rng, budget);
+        for (words, &value) in drawn.iter_mut().zip(&values) {
+            words[lane / 64] |= u64::from(value) << (lane % 64);
+        }
+    }
+    budget.spend(4 * nogoods.len() as u64);
+    let share = |nogood: &Nogood| {
+        let lanes = having([u64::MAX; WORDS], nogood, |place| &drawn[place]);
+        lanes.map(u64::count_ones).iter().sum::<u32>() as f32 / (64 * WORDS) as f32
+    };
+    nogoods.iter().map(share).collect()
+}
+
+/// Puts the best of `nogoods` first, and returns the number of those that draws from `proposal` break.
+fn rank(
+    proposal: &Buckets,
+    nogoods: &mut [Nogood],
+    pairs: &FxHashSet<[usize; 2]>,
+    place_count: usize,
+    rng: &mut impl Rng,
+    budget: &mut Budget,
+) -> usize {
+    let rates = broken_shares(proposal, nogoods, place_count, rng, budget);
+    let mut rated: Vec<(f32, Nogood)> = Vec::new();
+    for (nogood, rate) in nogoods.iter_mut().zip(rates) {
+        let is_new = |pair: &[usize; 2]| !pairs.contains(pair);
+        let new = if rate > 0.0 { pairs_of(nogood).filter(is_new).count() } else { 0 };
+        budget.spend(4 + 2 * new as u64);
+        rated.push((rate / (1 + new) as f32, std::mem::take(nogood)));
+    }
+    rated.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let broken = rated.partition_point(|(score, _)| *score > 0.0);
+    nogoods.iter_mut().zip(rated).for_each(|(place, (_, nogood))| *place = nogood);
+    broken
+}
+
+fn pairs_of(nogood: &Nogood) -> impl Iterator<Item = [usize; 2]> {
+    let places = || nogood.iter().map(|lit| lit.var().index());
+    places().flat_map(move |a| places().filter(move |&b| a < b).map(move |b| [a, b]))
+}

@@ -1,0 +1,135 @@
+//! Every tuning value of the crate, by the file that uses it. Work is in the units of `Budget`. Constants
+//! that a proof rests on stay beside it.
+
+pub(crate) mod cover {
+    /// The most assignments to a block in the first passes. It grows fourfold after each order was tried.
+    pub(crate) const FIRST_SIZE: usize = 16;
+    pub(crate) const LAST_SIZE: usize = 1 << 14;
+    /// The longest block, which keeps the assumptions of a step few.
+    pub(crate) const LONGEST_BLOCK: usize = 200;
+}
+
+pub(crate) mod proposal_buckets {
+    /// The widths of tables that are tried. Each place more doubles time and memory.
+    pub(crate) const WIDEST_TABLE: usize = 22;
+    pub(crate) const NARROWEST_TABLE: usize = 6;
+    /// The gain in bits below which another pass over the tables does not pay.
+    pub(crate) const LEAST_GAIN: f64 = 0.1;
+}
+
+pub(crate) mod proposal_buckets_passes {
+    /// The least weight of a table, and the most that one pass moves odds by, in bits.
+    pub(crate) const LEAST_WEIGHT: f32 = 0.01;
+    pub(crate) const LONGEST_STEP: f32 = 4.0;
+    /// The entries that one unit of work passes over.
+    pub(crate) const ENTRIES_PER_WORK: usize = 8;
+}
+
+pub(crate) mod proposal_selection {
+    /// The words of draws by which a batch is chosen.
+    pub(crate) const WORDS: usize = 4;
+    /// Each batch is a share of those before and of this many more. The share falls after a failure.
+    pub(crate) const GROWTH: f64 = 0.5;
+    pub(crate) const LEAST_GROWTH: f64 = 0.05;
+    pub(crate) const FIRST_BATCH: usize = 60;
+    /// The proposals between batches get this fraction of the entries, and so many passes.
+    pub(crate) const TRIAL_DIVISOR: usize = 8;
+    pub(crate) const TRIAL_PASSES: usize = 3;
+    pub(crate) const FINAL_PASSES: usize = 12;
+    /// Of the other nogoods, the strongest are checked during a draw, up to this many for each place.
+    pub(crate) const SCREENS_PER_PLACE: usize = 4;
+}
+
+pub(crate) mod gamma_bernoulli {
+    /// With this many hits the typical error, at most 8%, is below that of hashing at its defaults.
+    pub(crate) const FEWEST_HITS: u64 = 100;
+    /// The first stage gives up this share of the lower margin to rounding.
+    pub(crate) const ROUNDING_SHARE: f64 = 1.0 / 16.0;
+}
+
+pub(crate) mod population {
+    /// Each run's population is this much larger than the last, so that several recent runs are alike.
+    pub(crate) const GROWTH: f64 = 1.5;
+    /// The most bytes that the models of a population take.
+    pub(crate) const MOST_BYTES: usize = 32 << 20;
+}
+
+pub(crate) mod population_flips {
+    /// The blocks of random sets for one sibling, in the first run and at most.
+    pub(crate) const FEWEST_TRIES: usize = 8;
+    pub(crate) const MOST_TRIES: usize = 64;
+}
+
+pub(crate) mod population_solving {
+    /// A call that takes more conflicts than this, for each member of the population, is read as "no".
+    pub(crate) const CONFLICTS_PER_MEMBER: u64 = 30;
+    pub(crate) const MOST_CONFLICTS: u64 = 2000;
+}
+
+pub(crate) mod population_martingale {
+    /// The fortune is split among these shares. The small one loses little on the early, poor runs.
+    pub(crate) const STAKES: [f64; 2] = [0.125, 0.625];
+    /// After this many estimates the bound moves little, and is found ever more rarely.
+    pub(crate) const EVERY_RUN: usize = 64;
+}
+
+pub(crate) mod sampler {
+    /// Above this fraction, plain draws filtered by the nogoods are cheaper than the proposal.
+    pub(crate) const LARGEST_USEFUL_FRACTION: f64 = 1.0 / 64.0;
+    /// What a forecast takes the hits for while there are none. They may be far rarer than that.
+    pub(crate) const HITS_BEFORE_THE_FIRST: f64 = 0.15;
+    /// The share of δ for the bounds, and the rest for the estimate.
+    pub(crate) const BOUNDS_SHARE: f64 = 0.5;
+}
+
+pub(crate) mod sampler_nogoods {
+    /// A call that needs more conflicts than this teaches nothing cheaply.
+    pub(crate) const CONFLICTS: u64 = 100;
+    /// A nogood that needs more values than this excludes too little to be worth shrinking.
+    pub(crate) const LONGEST_SHRUNK: usize = 16;
+    /// The words that hold one place's values in the stock. The oldest model makes room.
+    pub(crate) const STOCK_WORDS: usize = 32;
+}
+
+pub(crate) mod sampler_pilot {
+    /// The hit rate is judged once there are this many hits.
+    pub(crate) const FEWEST_HITS: u64 = 3;
+    /// A round ends when the nogoods have doubled and grown by this many.
+    pub(crate) const FIRST_ROUND_NOGOODS: usize = 20;
+    /// Past this many nogoods, proposals cost much and gain little.
+    pub(crate) const MOST_NOGOODS: usize = 30_000;
+    /// A proposal gets an entry for this much of the work so far, up to a number that takes about 100 MB.
+    pub(crate) const WORK_PER_ENTRY: u64 = 60;
+    pub(crate) const FEWEST_ENTRIES: usize = 1 << 12;
+    pub(crate) const MOST_ENTRIES: usize = 1 << 23;
+    /// After this much work, a round that gains fewer bits is poor. So many in a row end the learning.
+    pub(crate) const TRIAL_WORK: u64 = 10_000_000;
+    pub(crate) const POOR_GAIN: f64 = 1.5;
+    pub(crate) const MOST_POOR_ROUNDS: usize = 3;
+    /// The share of the work on draws that goes into nogoods, while they gain much and otherwise.
+    pub(crate) const LEARNING_SHARES: [f64; 2] = [0.8, 0.4];
+    /// Learning looks promising while it halves the proposal for this much work, or once it has
+    /// halved it this many times.
+    pub(crate) const WORK_PER_BIT: u64 = 2_000_000;
+    pub(crate) const PROMISING_GAIN: u64 = 16;
+}
+
+pub(crate) mod sampler_simulation {
+    /// Tries for a smaller preimage stop after this many in a row that reject no draw.
+    pub(crate) const FRUITLESS_FLIPS: usize = 64;
+}
+
+pub(crate) mod stratified_blocks {
+    /// A longer clause excludes too little to be worth its variables.
+    pub(crate) const LONGEST_CLAUSE: u8 = 4;
+}
+
+pub(crate) mod stratified_rings {
+    /// The share of δ for the bounds, and the rest for the estimate.
+    pub(crate) const BOUNDS_SHARE: f64 = 0.5;
+    /// Each pass should take about this many times the work of the last.
+    pub(crate) const WORK_GROWTH: f64 = 3.0;
+    /// A window that aims at the needed rings is this much longer than it seems to have to be. It
+    /// shrinks once they are found, so that costs less than a further pass.
+    pub(crate) const OVERSHOOT: f64 = 2.0;
+}

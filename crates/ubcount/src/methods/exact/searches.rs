@@ -1,0 +1,120 @@
+//! The methods of `ubcount-exact`, each with its claim on a turn.
+
+use ubcount_exact::{BreadthFirst, Choices, Dense, Strategy, Structure, Sweep};
+use ubcount_formula::{Algebra, Budget};
+
+use super::{Starter, TrackRecord, racing};
+use crate::methods::{Forecast, Handicap, Started};
+use crate::problem::Setup;
+use crate::tuning::{self, claim};
+use crate::{SupportChoice, SupportSummary, Technique};
+
+/// Simulating every allowed input of a circuit.
+pub(crate) struct AllInputs;
+
+impl Starter for AllInputs {
+    fn start<N: Algebra>(setup: &Setup<'_>, budget: &mut Budget) -> Option<Started> {
+        let (formula, circuit) = (&setup.problem.formula, setup.problem.circuit()?);
+        let plan = |budget: &mut Budget| Sweep::<N>::plan(formula, circuit, budget);
+        let sweep = budget.limited(tuning::EXHAUSTIVE_PLAN.of(formula), plan)?;
+        let inputs = SupportSummary::of(SupportChoice::Ubs, &setup.problem.inputs()?);
+        // Behind a guess, the inputs of the completed formula need not be a support.
+        let support = if circuit.has_guesses() { setup.problem.support } else { inputs };
+        let judge = |sweep: &Sweep<N>, _: &_| Some(Forecast::by_work(Some(sweep.estimated_work())));
+        Some((racing(sweep.memory_limit(setup.cache_bytes()), Technique::Sweep, judge), support))
+    }
+}
+
+/// Component caching with clause learning, steered by conflicts or else by a tree decomposition.
+pub(crate) struct Learning<const BY_CONFLICTS: bool>;
+
+impl<const BY_CONFLICTS: bool> Starter for Learning<BY_CONFLICTS> {
+    fn start<N: Algebra>(setup: &Setup<'_>, _: &mut Budget) -> Option<Started> {
+        let strategy = if BY_CONFLICTS { Strategy::Conflicts } else { Strategy::Decomposition };
+        let search = Structure::<N>::with_strategy(&setup.problem.formula, strategy);
+        // Of all preparations, that of the formula with its gates is the likeliest to end narrow.
+        let first_claim =
+            if setup.problem.gates().is_some() { claim::LIKELY } else { claim::PLAIN };
+        let judge = move |search: &Structure<N>, record: &TrackRecord| {
+            let claim = search.width().map_or(first_claim, claim::by_width);
+            let claim = if BY_CONFLICTS { claim.min(claim::PLAIN) / 2.0 } else { claim };
+            let handicap = search.width().filter(|_| !BY_CONFLICTS).map(Handicap::Width);
+            // Its branches are less even than it takes them for.
+            let left = record.left.map(|left| left.saturating_mul(2));
+            Some(Forecast { left, handicap, is_search: true, ..Forecast::blind(claim) })
+        };
+        let search = search.memory_limit(setup.cache_bytes());
+        Some((racing(search, Technique::Structure, judge), setup.problem.support))
+    }
+}
+
+/// Search on bit sets. It branches where the clauses are tightest, or `BY_ORDER`: along a tree
+/// decomposition if that has bags of a small share of the variables, and else in another fixed order.
+pub(crate) struct LookAhead<const BY_ORDER: bool>;
+
+impl<const BY_ORDER: bool> Starter for LookAhead<BY_ORDER> {
+    fn start<N: Algebra>(setup: &Setup<'_>, budget: &mut Budget) -> Option<Started> {
+        let formula = &setup.problem.formula;
+        let mut search = Dense::<N>::new(formula, setup.cache_bytes(), budget)?;
+        let widest = formula.var_count() / tuning::VARS_PER_WIDTH;
+        let follow = |budget: &mut Budget| search.follow_order(widest, budget);
+        let work = tuning::DENSE_DECOMPOSITION.of(formula);
+        let width = BY_ORDER.then(|| budget.limited(work, follow)).flatten();
+        // Such an order is good for nothing but the cache.
+        let needs_repeats = BY_ORDER && width.is_none();
+        let judge = move |search: &Dense<N>, record: &TrackRecord| {
+            let is_young = record.work < tuning::TRIAL_WORK;
+            let claim = match width.map(|width| claim::by_width(width / 2).min(claim::LIKELY)) {
+                Some(claim) if is_young => claim,
+                Some(claim) => claim / claim::RIVAL_DIVISOR,
+                None if is_young || needs_repeats => claim::LIKELY,
+                None => claim::LEAST,
+            };
+            let has_failed =
+                needs_repeats && record.work > tuning::ORDER_TRIAL && !search.is_repetitive();
+            (!has_failed).then_some(Forecast {
+                left: record.left,
+                is_search: true,
+                ..Forecast::blind(claim)
+            })
+        };
+        Some((racing(search, Technique::DenseSearch, judge), setup.problem.support))
+    }
+}
+
+pub(crate) struct Merging;
+
+impl Starter for Merging {
+    fn start<N: Algebra>(setup: &Setup<'_>, budget: &mut Budget) -> Option<Started> {
+        let search = BreadthFirst::<N>::new(&setup.problem.formula, setup.cache_bytes(), budget)?;
+        let judge = |search: &BreadthFirst<N>, record: &TrackRecord| {
+            Some(Forecast::blind(match search.is_merging() {
+                true if record.work < tuning::TRIAL_WORK => claim::LIKELY,
+                false if record.work > tuning::ORDER_TRIAL => claim::LEAST,
+                _ => claim::UNLIKELY,
+            }))
+        };
+        Some((racing(search, Technique::FrontierSearch, judge), setup.problem.support))
+    }
+}
+
+pub(crate) struct OverChoices;
+
+impl Starter for OverChoices {
+    fn start<N: Algebra>(setup: &Setup<'_>, budget: &mut Budget) -> Option<Started> {
+        let formula = &setup.problem.formula;
+        let search = Choices::<N>::new(formula, setup.cache_bytes(), budget)?;
+        let lists = formula.projection().len() < formula.var_count() && !formula.is_weighted();
+        let most_bits = if lists { tuning::MOST_PATTERN_BITS } else { f64::INFINITY };
+        let reach = [0.0, most_bits + formula.multiplier().log2().unwrap_or(0.0)];
+        let judge = move |_: &Choices<N>, record: &TrackRecord| {
+            Some(Forecast {
+                left: record.left,
+                is_search: true,
+                reach,
+                ..Forecast::blind(claim::LIKELY)
+            })
+        };
+        Some((racing(search, Technique::ChoiceSearch, judge), setup.problem.support))
+    }
+}

@@ -1,0 +1,220 @@
+//! The threads that run the attempts.
+//!
+//! A turn is a list of jobs, each of which says how far one runner must get. A thread for which none
+//! of those is left runs slices that the next turns will probably want, and their reports wait in
+//! line. The parts read only the reports that are due, so the threads change nothing but the time.
+
+use std::any::Any;
+use std::collections::VecDeque;
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+
+use rayon::{Scope, Yield};
+use ubcount_formula::{Budget, Cancel};
+
+use super::runner::{Outcome, Report, Runner};
+
+/// How soon a waiting thread looks again for work that a method has put up for sharing.
+const POLL: Duration = Duration::from_micros(200);
+
+/// A runner's place in its executor.
+#[derive(Clone, Copy)]
+pub(super) struct Lane(usize);
+
+#[derive(Clone, Copy)]
+pub(super) struct Job {
+    pub(super) lane: Lane,
+    /// The work that the runner is to have done.
+    pub(super) target: u64,
+    /// Whether the turn waits for it.
+    pub(super) is_due: bool,
+    /// Its part, and its place in the order in which that reads its reports.
+    pub(super) rank: (usize, usize),
+}
+
+pub(super) struct Executor {
+    limits: Budget,
+    shared: Mutex<Shared>,
+    slice_ended: Condvar,
+}
+
+#[derive(Default)]
+struct Shared {
+    slots: Vec<Slot>,
+    /// The due ones come first.
+    jobs: VecDeque<Job>,
+    helpers: usize,
+    panic: Option<Box<dyn Any + Send>>,
+}
+
+#[derive(Default)]
+struct Slot {
+    /// Absent while a thread has it, and once it is dismissed.
+    runner: Option<Box<Runner>>,
+    interrupt: Cancel,
+    reports: VecDeque<Report>,
+    /// The work in all its reports, read or not.
+    done: u64,
+    has_ended: bool,
+    /// The work before the slice that found a final count.
+    final_after: Option<u64>,
+}
+
+impl Executor {
+    /// `limits` gives the cancel flags.
+    pub(super) fn new(limits: &Budget) -> Self {
+        Self { limits: limits.overdraft(), shared: Mutex::default(), slice_ended: Condvar::new() }
+    }
+
+    /// Runs `race` with a scope for [`serve`](Self::serve), and then stops every runner.
+    pub(super) fn employ<'a, T>(&'a self, race: impl FnOnce(&Scope<'a>) -> T) -> T {
+        rayon::in_place_scope(|scope| {
+            let result = panic::catch_unwind(AssertUnwindSafe(|| race(scope)));
+            let mut shared = self.lock();
+            shared.jobs.clear();
+            shared.slots.iter().for_each(|slot| slot.interrupt.cancel());
+            drop(shared);
+            result.unwrap_or_else(|panic| panic::resume_unwind(panic))
+        })
+    }
+
+    pub(super) fn take_on(&self, runner: Runner) -> Lane {
+        let slots = &mut self.lock().slots;
+        slots.push(Slot { runner: Some(Box::new(runner)), ..Slot::default() });
+        Lane(slots.len() - 1)
+    }
+
+    /// Stops a runner and frees its memory.
+    pub(super) fn dismiss(&self, Lane(lane): Lane) {
+        let mut shared = self.lock();
+        let slot = &mut shared.slots[lane];
+        slot.interrupt.cancel();
+        slot.has_ended = true;
+        let remains = (slot.runner.take(), std::mem::take(&mut slot.reports));
+        drop(shared);
+        drop(remains);
+    }
+
+    pub(super) fn next_report(&self, Lane(lane): Lane) -> Option<Report> {
+        self.lock().slots[lane].reports.pop_front()
+    }
+
+    /// Returns once the due `jobs` are done or the run is cancelled. Other threads may go on with the rest.
+    pub(super) fn serve<'a>(&'a self, jobs: VecDeque<Job>, scope: &Scope<'a>) {
+        let mut shared = self.lock();
+        shared.jobs = jobs;
+        loop {
+            if let Some(panic) = shared.panic.take() {
+                drop(shared);
+                panic::resume_unwind(panic);
+            }
+            // This drops the jobs at the front that are done.
+            shared.first_free();
+            if self.limits.is_cancelled() || !shared.jobs.front().is_some_and(|job| job.is_due) {
+                return;
+            }
+            let has_worked;
+            (shared, has_worked) = self.work(shared, scope);
+            if !has_worked {
+                let waited = self.slice_ended.wait_timeout(shared, POLL);
+                shared = waited.unwrap_or_else(PoisonError::into_inner).0;
+            }
+        }
+    }
+
+    fn help<'a>(&'a self, scope: &Scope<'a>) {
+        let (mut shared, mut has_worked) = (self.lock(), true);
+        while has_worked && !self.limits.is_cancelled() {
+            (shared, has_worked) = self.work(shared, scope);
+        }
+        shared.helpers -= 1;
+    }
+
+    /// Does one piece of work, if there is any: a due job, or else a share of what a method has put up
+    /// for the pool, or else a job ahead of its turn.
+    fn work<'a>(
+        &'a self,
+        mut shared: MutexGuard<'a, Shared>,
+        scope: &Scope<'a>,
+    ) -> (MutexGuard<'a, Shared>, bool) {
+        if !shared.first_free().is_some_and(|job| job.is_due) {
+            drop(shared);
+            let has_shared = rayon::yield_now() == Some(Yield::Executed);
+            shared = self.lock();
+            if has_shared {
+                return (shared, true);
+            }
+        }
+        match shared.first_free() {
+            Some(job) => (self.run_slice(job.lane, shared, scope), true),
+            None => (shared, false),
+        }
+    }
+
+    /// Calls a further helper if a job is left for it.
+    fn run_slice<'a>(
+        &'a self,
+        Lane(lane): Lane,
+        mut shared: MutexGuard<'a, Shared>,
+        scope: &Scope<'a>,
+    ) -> MutexGuard<'a, Shared> {
+        let slot = &mut shared.slots[lane];
+        let mut runner = slot.runner.take().expect("the lane is free");
+        let limits = self.limits.clone().with_cancel(&slot.interrupt);
+        if shared.helpers + 1 < rayon::current_num_threads() && shared.first_free().is_some() {
+            shared.helpers += 1;
+            scope.spawn(|scope| self.help(scope));
+        }
+        drop(shared);
+        let report = panic::catch_unwind(AssertUnwindSafe(|| runner.advance(&limits)));
+        let mut shared = self.lock();
+        match report {
+            Ok(report) => shared.slots[lane].record(report, runner),
+            Err(panic) => shared.panic = Some(panic),
+        }
+        self.slice_ended.notify_one();
+        shared
+    }
+
+    fn lock(&self) -> MutexGuard<'_, Shared> {
+        self.shared.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl Shared {
+    /// The first job that a thread can take. Drops the jobs before it that are done.
+    fn first_free(&mut self) -> Option<Job> {
+        let mut place = 0;
+        loop {
+            let job @ Job { lane, target, is_due, rank } = *self.jobs.get(place)?;
+            let slot = &self.slots[lane.0];
+            if is_due && slot.final_after.is_some_and(|work| work < target) {
+                // The part will read no further than this report.
+                self.jobs.retain(|job| job.rank.0 != rank.0 || job.is_due && job.rank < rank);
+                place = 0;
+            } else if slot.has_ended || slot.done >= target {
+                self.jobs.remove(place);
+            } else if slot.runner.is_some() {
+                return Some(job);
+            } else {
+                place += 1;
+            }
+        }
+    }
+}
+
+impl Slot {
+    fn record(&mut self, report: Report, runner: Box<Runner>) {
+        if self.has_ended {
+            return;
+        }
+        if matches!(&report.outcome, Outcome::Found(finding) if finding.is_final) {
+            self.final_after = Some(self.done);
+        }
+        self.done += report.work;
+        self.has_ended = !matches!(report.outcome, Outcome::Unfinished);
+        self.runner = Some(runner);
+        self.reports.push_back(report);
+    }
+}

@@ -1,0 +1,163 @@
+//! Every projected model of every form goes back, and gives exactly the input's, each with its weight.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::ControlFlow;
+
+use rand::{RngExt, SeedableRng};
+use rand_pcg::Pcg64;
+use ubcount_formula::{Fraction, Tolerance};
+use ubcount_tests::puzzles::{Spelling, colouring};
+use ubcount_tests::{brute_force, encodings, random};
+
+use super::*;
+use crate::forms::Form;
+use crate::methods::Step;
+use crate::plan::listing::list;
+use crate::plan::roster::{Action, ROSTER, Row};
+use crate::plan::split::split;
+use crate::problem::{Problem, Setup};
+use crate::settings::{Goal, Settings};
+use crate::{Counter, SupportChoice};
+
+fn input(seed: u64) -> Formula {
+    let rng = &mut Pcg64::seed_from_u64(seed);
+    let mut formula = match seed % 4 {
+        0 | 1 => random::formula(seed, 13),
+        2 => encodings::one_sided(seed, 14),
+        _ => {
+            let spelling = [Spelling::Direct, Spelling::Bits][rng.random_range(0..2)];
+            let pairs = (0..4).flat_map(|to| (0..to).map(move |from| (from, to)));
+            let edges: Vec<_> = pairs.filter(|_| rng.random_bool(0.7)).collect();
+            colouring(4, edges, (rng.random_range(3..=4), spelling))
+        }
+    };
+    if rng.random_ratio(1, 3) {
+        random::add_weights(&mut formula, false, rng);
+        formula.lower_weights();
+    }
+    formula
+}
+
+/// The form that `row` derives from `given`, by way of the forms between.
+fn derive(row: &Row, given: &Problem, settings: &Settings) -> Option<Problem> {
+    let (budget, tolerance) = (&mut Budget::unlimited(), Tolerance::default());
+    let source = if row.reads == Form::Pinned { "enumeration" } else { "support" };
+    let parent = match row.reads {
+        Form::Given => None,
+        _ => Some(derive(Row::named(source)?, given, settings)?),
+    };
+    let problem = parent.as_ref().unwrap_or(given);
+    let setup = Setup { problem, goal: Goal::Count, settings, tolerance, seed: 0, rounds: false };
+    match row.action {
+        Action::Derive(_, derive) => derive(&setup, budget),
+        Action::Count(_, start) => {
+            let (mut method, _) = start(&setup, budget)?;
+            while method.advance(&mut Budget::new(1)) == Step::Unfinished {
+                if let Some((_, pinned)) = method.take_form() {
+                    return Some(pinned);
+                }
+            }
+            None
+        }
+    }
+}
+
+fn projected_models(formula: &Formula) -> BTreeSet<Vec<Lit>> {
+    let projection = formula.projection();
+    let lits =
+        |bits: u32| projection.iter().map(|var| var.lit(bits >> var.index() & 1 == 1)).collect();
+    brute_force::models(formula).into_iter().map(lits).collect()
+}
+
+fn weight(formula: &Formula, model: &[Lit]) -> Fraction {
+    model.iter().fold(formula.factor(), |product, &lit| &product * &formula.weight(lit))
+}
+
+/// Goes through all choices, and keeps the chance that drawing by weight makes the current ones.
+struct Weighing(EveryChoice, Fraction);
+
+impl Chooser for Weighing {
+    fn choose(&mut self, options: usize, weights: Option<&[Count]>) -> usize {
+        let choice = self.0.choose(options, weights);
+        let weights = weights.map_or(vec![Count::ONE; options], <[Count]>::to_vec);
+        let all = weights.iter().fold(Count::ZERO, |sum, one| &sum + one);
+        self.1 = &self.1 * &Fraction::new(weights[choice].clone(), all).unwrap();
+        choice
+    }
+}
+
+#[test]
+fn every_form_leads_back_to_the_models_of_the_input() {
+    let (mut reached, mut symmetric) = (BTreeMap::<&str, usize>::new(), 0);
+    for seed in 0..500 {
+        let (input, budget) = (&input(seed), &mut Budget::unlimited());
+        let support = if seed % 5 == 0 { SupportChoice::Gis } else { SupportChoice::Auto };
+        let settings = &Settings { support, ..Settings::default() };
+        let (split, truth) = (split(input, settings, budget), projected_models(input));
+        for row in ROSTER.iter().filter(|row| row.derives()) {
+            let forms: Option<Vec<Problem>> =
+                split.open.iter().map(|part| derive(row, part, settings)).collect();
+            let Some(forms) = forms.filter(|forms| !forms.is_empty()) else { continue };
+            let overcounts = forms.iter().any(|form| form.overcounts);
+            if let ([form], [], false) = (&forms[..], &split.counted[..], overcounts)
+                && form.formula.var_count() <= 16
+            {
+                let mut restorer = Restorer::new(input, &split.back, Backend::Auto);
+                let settled =
+                    Fraction::new(split.settled.count.clone(), input.denominator()).unwrap();
+                let scale = &settled * &form.formula.denominator().into();
+                for model in projected_models(&form.formula) {
+                    let mut values = vec![None; form.formula.var_count()];
+                    model
+                        .iter()
+                        .for_each(|lit| values[lit.var().index()] = Some(lit.is_positive()));
+                    let mut chooser = Weighing(EveryChoice::default(), Fraction::ONE);
+                    loop {
+                        chooser.1 = &weight(&form.formula, &model) * &scale;
+                        let models = [(&form.back, values.clone())].into_iter();
+                        let restored = restorer.restore(models, &mut chooser, budget).unwrap();
+                        assert_eq!(
+                            weight(input, &restored),
+                            chooser.1,
+                            "{}, seed {seed}",
+                            row.name
+                        );
+                        if !chooser.0.advance() {
+                            break;
+                        }
+                    }
+                }
+                symmetric += usize::from(format!("{:?}", form.back).contains("Symmetric"));
+                *reached.entry(row.name).or_default() += 1;
+            }
+            let mut listed = Vec::new();
+            let mut visit = |model: &[Lit]| {
+                listed.push(model.to_vec());
+                ControlFlow::Continue(())
+            };
+            list(input, &split, forms, Backend::Auto, &mut visit, budget).unwrap();
+            assert!(overcounts || listed.len() == truth.len(), "{}, seed {seed}", row.name);
+            assert_eq!(BTreeSet::from_iter(listed), truth, "{}, seed {seed}", row.name);
+        }
+    }
+    let derivations = ROSTER.iter().filter(|row| row.derives()).count();
+    assert!(
+        reached.len() == derivations && reached.values().all(|&times| times >= 3),
+        "{reached:?}"
+    );
+    assert!(symmetric >= 10, "{symmetric}");
+}
+
+#[test]
+fn the_library_lists_each_model_once_and_stops_when_told() {
+    for seed in 0..200 {
+        let (input, mut listed) = (input(seed), Vec::new());
+        let is_whole = Counter::new().models(&input, |model| {
+            listed.push(model.to_vec());
+            ControlFlow::Continue(())
+        });
+        listed.sort();
+        assert!(is_whole && listed == Vec::from_iter(projected_models(&input)), "seed {seed}");
+        assert_eq!(Counter::new().models(&input, |_| ControlFlow::Break(())), listed.is_empty());
+    }
+}

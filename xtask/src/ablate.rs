@@ -1,0 +1,86 @@
+//! `ablate`: leaves out each row and form in turn, on the files that it wins, and tells what that costs.
+
+use std::collections::BTreeMap;
+use std::num::NonZeroUsize;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use anyhow::Result;
+use ubcount::{Cancel, Counter, Formula, Guarantee};
+
+use crate::bench::corpus::Selection;
+use crate::workers::Workers;
+
+/// Shorter times are mostly noise, so each is taken to be this much longer.
+const START_SECONDS: f64 = 0.01;
+
+#[derive(clap::Args)]
+pub(crate) struct Options {
+    #[command(flatten)]
+    selection: Selection,
+    /// The wall time of a run
+    #[arg(long, value_name = "S", default_value_t = 20)]
+    timeout: u64,
+    /// Try no further files for a row once it has lost this many
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    losses: usize,
+    /// Runs at a time
+    #[arg(long, short, value_name = "N", default_value = "1")]
+    jobs: NonZeroUsize,
+}
+
+pub(crate) fn run(options: &Options) -> Result<()> {
+    let (entries, workers) = (options.selection.entries()?, Workers::new(options.jobs)?);
+    let time = |place: usize, counter: Counter| {
+        timed(&entries[place].formula().ok()?, counter, Duration::from_secs(options.timeout))
+    };
+    let rows = [Counter::rows(), Counter::derivations()].concat();
+    let mut wins: BTreeMap<&str, Vec<(usize, f64)>> = BTreeMap::new();
+    let runs = workers.map(0..entries.len() as u64, |place| time(place as usize, Counter::new()));
+    for (place, run) in runs.into_iter().enumerate() {
+        let Some((seconds, winners)) = run else { continue };
+        let won = rows.iter().filter(|row| winners.contains(row));
+        won.for_each(|row| wins.entry(row).or_default().push((place, seconds)));
+    }
+    println!(
+        "| row | files won | tried without it | lost | time, as a multiple |\n|---|---|---|---|---|"
+    );
+    let ablate = |number: u64| {
+        let row = rows[number as usize];
+        let mut won = wins.get(row).cloned().unwrap_or_default();
+        // The slowest are the likeliest to be lost.
+        won.sort_by(|a, b| b.1.total_cmp(&a.1));
+        let (mut lost, mut logarithms) = (Vec::new(), Vec::new());
+        for &(place, with) in &won {
+            match time(place, Counter::new().without_row(row)) {
+                Some((without, _)) => {
+                    logarithms.push(((without + START_SECONDS) / (with + START_SECONDS)).ln())
+                }
+                None => lost.push(crate::printable(&entries[place].name)),
+            }
+            if lost.len() >= options.losses {
+                break;
+            }
+        }
+        let mean = (logarithms.iter().sum::<f64>() / logarithms.len() as f64).exp();
+        let multiple = if logarithms.is_empty() { "–".into() } else { format!("{mean:.2}") };
+        let (tried, lost) = (lost.len() + logarithms.len(), lost.join(", "));
+        println!("| {row} | {} | {tried} | {lost} | {multiple} |", won.len());
+    };
+    workers.map(0..rows.len() as u64, ablate);
+    Ok(())
+}
+
+/// If `formula` is counted in time: the seconds, and the rows that the count rests on.
+fn timed(formula: &Formula, counter: Counter, limit: Duration) -> Option<(f64, Vec<&'static str>)> {
+    let (cancel, (finished, wait)) = (Cancel::new(), mpsc::channel::<()>());
+    let (counter, start) =
+        (counter.threads(NonZeroUsize::MIN).cancel(cancel.clone()), Instant::now());
+    thread::spawn(move || {
+        (wait.recv_timeout(limit) == Err(RecvTimeoutError::Timeout)).then(|| cancel.cancel())
+    });
+    let answer = counter.count(formula).ok().filter(|answer| answer.guarantee != Guarantee::Bounds);
+    drop(finished);
+    answer.map(|answer| (start.elapsed().as_secs_f64(), answer.rows))
+}
