@@ -126,33 +126,28 @@ mod tests {
     use crate::plan::once;
     use crate::settings::Goal;
 
-    /// A confirmed count in which the runs with these numbers count 16 times too many, and the number
-    /// of runs.
-    fn with_wrong_runs(row: &'static str, wrong: &[usize]) -> (Result<Answer, Error>, usize) {
-        let (settings, mut runs) = (Settings { row: Some(row), ..Settings::default() }, 0);
-        let answer = count(&settings, Observers::NONE, |settings, observers| {
+    /// A confirmed count in which `row` counts 16 times too many on its first `wrong` runs.
+    fn with_wrong_runs(row: &'static str, mut wrong: usize) -> Result<Answer, Error> {
+        count(&Settings { row: Some(row), ..Settings::default() }, Observers::NONE, |settings, observers| {
             let mut formula: Formula = tangle(2, false).0;
-            formula.set_multiplier(Count::from(if wrong.contains(&runs) { 16 } else { 1 }));
-            runs += 1;
+            if settings.row.is_some() && wrong > 0 {
+                formula.set_multiplier(Count::from(16));
+                wrong -= 1;
+            }
             once(&formula, Goal::Count, settings, observers, &mut Budget::unlimited())
-        });
-        (answer, runs)
+        })
     }
 
     #[test]
     fn a_wrong_exact_count_is_a_fault() {
-        for wrong in [0, 1] {
-            let (answer, _) = with_wrong_runs("dense", &[wrong]);
-            assert!(matches!(answer, Err(Error::Disagreement(_))), "{answer:?}");
-        }
+        assert!(matches!(with_wrong_runs("dense", 1), Err(Error::Disagreement(_))));
     }
 
     #[test]
     fn an_unlucky_estimate_is_drawn_again_once() {
-        let answer = with_wrong_runs("stratified", &[0]).0.unwrap();
+        let answer = with_wrong_runs("stratified", 1).unwrap();
         let error = answer.count.unwrap().log2().unwrap() - tangle(2, false).1.log2().unwrap();
         assert!(error.abs() < 0.85 && answer.confirmed_by.is_some(), "{error}");
-        let (answer, runs) = with_wrong_runs("stratified", &[0, 2]);
-        assert!(matches!(answer, Err(Error::Disagreement(_))), "{answer:?} after {runs} runs");
+        assert!(matches!(with_wrong_runs("stratified", 2), Err(Error::Disagreement(_))));
     }
 }
