@@ -60,6 +60,8 @@ pub struct Sweep<N = Count> {
     is_key_certain: bool,
     memory_limit: usize,
     abandoned: bool,
+    /// The work recorded for weighing the keys.
+    paid: u64,
 }
 
 impl Sweep {
@@ -93,7 +95,11 @@ impl<N: Algebra> ExactMethod<N> for Sweep<N> {
             }
             self.run_round(budget);
         }
-        Some(self.so_far())
+        // Weighing cannot pause, so it starts only once it has been paid for.
+        let payment = self.unpaid_weighing().min(budget.remaining());
+        budget.spend(payment);
+        self.paid += payment;
+        (self.unpaid_weighing() == 0).then(|| self.so_far())
     }
 
     fn proven(&self) -> (Count, Option<Count>) {
@@ -178,6 +184,7 @@ impl<N: Algebra> Sweep<N> {
             is_key_certain: !circuit.has_guesses(),
             memory_limit: MEMORY_LIMIT,
             abandoned: false,
+            paid: 0,
         })
     }
 
@@ -189,7 +196,11 @@ impl<N: Algebra> Sweep<N> {
 
     /// About the most work that is left; `u64::MAX` once the sweep is abandoned.
     pub fn estimated_work(&self) -> u64 {
-        if self.abandoned { u64::MAX } else { self.batches.remaining_work() }
+        if self.abandoned {
+            u64::MAX
+        } else {
+            self.batches.remaining_work().saturating_add(self.unpaid_weighing())
+        }
     }
 
     /// Whether the sweep will never finish: it ran out of memory, or met an input on which the
@@ -208,6 +219,13 @@ impl<N: Algebra> Sweep<N> {
         };
         models.scale(&self.factor);
         models
+    }
+
+    /// Each key takes a product for each weight beyond the start that it shares with another.
+    fn unpaid_weighing(&self) -> u64 {
+        let own = (self.weights.iter().flatten().count() as u64)
+            .saturating_sub(self.found.max(1).ilog2().into());
+        self.found.saturating_mul(own).saturating_sub(self.paid)
     }
 
     fn abandon(&mut self) {

@@ -14,34 +14,11 @@ mod truth_table;
 
 use ubcount_formula::{Algebra, Budget, Count, Formula, Interval, Models};
 
-use self::pipeline::Recipe;
 use self::prepare::lower::lower;
 use self::sum::Sum;
 use crate::ExactMethod;
 use crate::tuning::MEMORY_LIMIT;
 use crate::tuning::learning::LOWERING_WORK;
-
-/// How a search is prepared and steered. Its time varies by orders of magnitude with this, and
-/// nothing that is known beforehand tells which is best.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Strategy {
-    /// Follow the decomposition and eliminate hidden variables, which wins on narrow formulas.
-    Decomposition,
-    /// Trust propagation and conflicts, which survives where elimination blows up.
-    Conflicts,
-}
-
-impl Strategy {
-    fn recipe(self) -> Recipe {
-        match self {
-            Self::Decomposition => {
-                Recipe { hidden_rows: 32, fan_out: 3, depth_weight: 100.0, seed: 0 }
-            }
-            Self::Conflicts => Recipe { hidden_rows: 0, fan_out: 1, depth_weight: 2.0, seed: 1 },
-        }
-    }
-}
 
 enum Stage<N> {
     /// Lowering cannot pause, so it starts only once this much more work has been paid for it.
@@ -73,14 +50,13 @@ enum Stage<N> {
 pub struct Structure<N = Count> {
     stage: Stage<N>,
     multiplier: Count,
-    strategy: Strategy,
     memory_limit: usize,
 }
 
 impl Structure {
     /// A count of `formula` that has not started. This only copies the formula.
     pub fn new(formula: &Formula) -> Self {
-        Self::with_strategy(formula, Strategy::Decomposition)
+        Self::in_algebra(formula)
     }
 
     /// Goes on until the count is known or `budget` ends. The count includes the multiplier.
@@ -92,18 +68,20 @@ impl Structure {
     /// percent long before they meet, because the hardest terms of a count are often the smallest.
     pub fn bounds(&self) -> Interval {
         let (lower, upper) = self.proven();
-        Interval::new(lower, upper.expect("whole numbers have bounds"))
+        match &self.stage {
+            Stage::Unlowered(formula, _) => Interval::new(lower, formula.unconstrained_count()),
+            Stage::Lowered(_) => Interval::new(lower, upper.expect("whole numbers have bounds")),
+        }
     }
 }
 
 impl<N: Algebra> Structure<N> {
     /// Like [`new`](Structure::new), in any algebra.
-    pub fn with_strategy(formula: &Formula, strategy: Strategy) -> Self {
+    pub fn in_algebra(formula: &Formula) -> Self {
         let price = LOWERING_WORK * (formula.size() + formula.var_count()) as u64;
         Self {
             stage: Stage::Unlowered(formula.clone(), price),
             multiplier: formula.multiplier().clone(),
-            strategy,
             memory_limit: MEMORY_LIMIT,
         }
     }
@@ -140,7 +118,7 @@ impl<N: Algebra> ExactMethod<N> for Structure<N> {
                     budget.spend(payment);
                     *owed -= payment;
                     (*owed == 0 && !budget.is_cancelled()).then_some(())?;
-                    let sum = Sum::new(lower(formula), self.strategy.recipe(), self.memory_limit);
+                    let sum = Sum::new(lower(formula), self.memory_limit);
                     self.stage = Stage::Lowered(Box::new(sum));
                 }
                 Stage::Lowered(sum) => {
@@ -154,9 +132,7 @@ impl<N: Algebra> ExactMethod<N> for Structure<N> {
 
     fn proven(&self) -> (Count, Option<Count>) {
         let bounds = match &self.stage {
-            Stage::Unlowered(formula, _) => {
-                return (Count::ZERO, Some(formula.unconstrained_count()));
-            }
+            Stage::Unlowered(..) => return (Count::ZERO, None),
             Stage::Lowered(sum) => sum.bounds(),
         };
         let ends =

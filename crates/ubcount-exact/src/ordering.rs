@@ -1,4 +1,3 @@
 //! Orders of variables that follow a narrow tree decomposition.
 
 pub(crate) mod decomposition;
-pub(crate) mod min_fill;

@@ -70,11 +70,6 @@ pub(crate) mod ordering_decomposition {
     pub(crate) const LONGEST_WALK: usize = 8;
 }
 
-pub(crate) mod ordering_min_fill {
-    /// A bag of more variables says nothing about where to branch, and costs much to find.
-    pub(crate) const MOST_NEIGHBOURS: u32 = 64;
-}
-
 pub(crate) mod learning {
     /// The work of turning a formula into a network, for each variable and each occurrence of one.
     pub(crate) const LOWERING_WORK: u64 = 20;
@@ -86,6 +81,12 @@ pub(crate) mod learning_network {
 }
 
 pub(crate) mod learning_pipeline {
+    /// Hidden variables are eliminated where that takes so many rows for each.
+    pub(crate) const HIDDEN_ROWS: u32 = 32;
+    /// A gate with up to so many readers is inlined.
+    pub(crate) const FAN_OUT: usize = 3;
+    /// What a level of the decomposition weighs in the choice of a variable, in factors.
+    pub(crate) const DEPTH_WEIGHT: f32 = 100.0;
     /// The search's own data may always take this much, so that a small formula is counted under any
     /// limit.
     pub(crate) const LEAST_MEMORY: usize = 64 << 20;

@@ -1,7 +1,7 @@
 //! One suite for every method in every algebra, against plain backtracking.
 
 use ubcount_circuit::{Circuit, Definitions};
-use ubcount_exact::{BreadthFirst, Choices, Dense, ExactMethod, Strategy, Structure, Sweep};
+use ubcount_exact::{BreadthFirst, Choices, Dense, ExactMethod, Structure, Sweep};
 use ubcount_formula::{Algebra, Budget, Count, Formula, Models, Real, Subformula};
 use ubcount_tests::{puzzles, random, tangles};
 
@@ -27,7 +27,7 @@ impl Algebra for Residue {
     }
 }
 
-fn methods<N: Algebra>(formula: &Formula, bytes: usize) -> [Option<Box<dyn ExactMethod<N>>>; 8] {
+fn methods<N: Algebra>(formula: &Formula, bytes: usize) -> [Option<Box<dyn ExactMethod<N>>>; 7] {
     fn boxed<N: Algebra>(method: impl ExactMethod<N> + 'static) -> Box<dyn ExactMethod<N>> {
         Box::new(method)
     }
@@ -38,11 +38,8 @@ fn methods<N: Algebra>(formula: &Formula, bytes: usize) -> [Option<Box<dyn Exact
         dense.follow_order(widest, &mut Budget::unlimited());
         Some(boxed(dense))
     };
-    let learning =
-        |strategy| Some(boxed(Structure::with_strategy(formula, strategy).memory_limit(bytes)));
     [
-        learning(Strategy::Decomposition),
-        learning(Strategy::Conflicts),
+        Some(boxed(Structure::in_algebra(formula).memory_limit(bytes))),
         Dense::new(formula, bytes, budget).map(boxed),
         ordered(0),
         ordered(usize::MAX),
@@ -66,7 +63,7 @@ fn conform<N: Algebra>(is_right: impl Fn(&Models<N>, &Count) -> bool) {
     });
     let tangles = (0..60).map(|seed| tangles::tangle(seed, seed % 3 == 0));
     let puzzles = (0..40).map(|seed| puzzles::puzzle(seed, seed % 2 == 0));
-    let (mut counted, mut stopped) = ([0; 8], 0);
+    let (mut counted, mut stopped) = ([0; 7], 0);
     for (case, (formula, truth)) in small.chain(tangles).chain(puzzles).enumerate() {
         let formula = Subformula::compact(&formula).formula;
         for (place, method) in methods::<N>(&formula, 1 << (12 + case % 12)).into_iter().enumerate()

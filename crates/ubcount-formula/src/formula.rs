@@ -1,6 +1,7 @@
 //! A CNF+XOR formula and what to count of it.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use crate::weights::Weights;
 use crate::{Count, Lit, Var, VarSet, Xor};
@@ -22,7 +23,7 @@ pub struct Formula {
     projection: Option<VarSet>,
     multiplier: Count,
     /// `None` unless the formula is weighted.
-    pub(crate) weights: Option<Weights>,
+    pub(crate) weights: Option<Arc<Weights>>,
 }
 
 impl Formula {

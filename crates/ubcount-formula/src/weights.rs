@@ -5,6 +5,7 @@
 //! and leave a single division for the end.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use dashu_int::ops::Gcd;
 
@@ -49,7 +50,11 @@ impl Formula {
     }
 
     fn weights_mut(&mut self) -> &mut Weights {
-        self.weights.get_or_insert(Weights { by_var: BTreeMap::new(), divisor: Count::ONE })
+        Arc::make_mut(
+            self.weights.get_or_insert_with(|| {
+                Weights { by_var: BTreeMap::new(), divisor: Count::ONE }.into()
+            }),
+        )
     }
 
     /// The weight of `lit`.
@@ -163,7 +168,8 @@ impl Formula {
         let pairs: Vec<(Var, [Count; 2])> =
             self.whole_weights().map(|(var, whole)| (var, whole.clone())).collect();
         let mut factors = vec![self.multiplier().clone()];
-        self.weights = Some(Weights { by_var: BTreeMap::new(), divisor: self.denominator() });
+        self.weights =
+            Some(Weights { by_var: BTreeMap::new(), divisor: self.denominator() }.into());
         for (var, [low, high]) in pairs {
             if low.is_zero() || high.is_zero() {
                 self.add_clause([var.lit(low.is_zero())]);

@@ -17,8 +17,10 @@
 
 mod coin;
 mod cover;
+mod dives;
 mod gamma_bernoulli;
 mod lanes;
+mod martingale;
 mod odds;
 mod orders;
 mod population;
@@ -26,7 +28,9 @@ mod proposal;
 mod sampler;
 mod stratified;
 mod tuning;
+
 pub use cover::Cover;
+pub use dives::Dives;
 pub use population::Population;
 pub use sampler::Sampler;
 pub use stratified::Stratified;

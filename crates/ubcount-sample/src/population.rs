@@ -11,7 +11,6 @@
 //! them. Runs grow, and use the order of variables that has done best.
 
 mod flips;
-mod martingale;
 mod oracle;
 mod resample;
 mod solving;
@@ -22,11 +21,11 @@ use ubcount_circuit::Circuit;
 use ubcount_formula::{Budget, Count, Formula, Real, Tolerance, Var};
 
 use self::flips::Flips;
-use self::martingale::Martingale;
 use self::oracle::{Model, Oracle};
 use self::resample::resample;
 use self::solving::Solving;
 use crate::gamma_bernoulli::PROPOSAL_SLACK;
+use crate::martingale::Martingale;
 use crate::odds::Odds;
 use crate::orders;
 use crate::tuning::population::{GROWTH, MOST_BYTES};

@@ -5,6 +5,7 @@
 
 mod confidence;
 mod nogoods;
+mod own_clauses;
 mod pilot;
 mod search;
 mod simulation;
@@ -19,6 +20,7 @@ use ubcount_formula::{Budget, Count, Formula, Interval, Real, Tolerance, Var, Va
 use ubcount_solver::Backend;
 
 use self::confidence::{STREAMS, density_bounds};
+use self::own_clauses::OwnClauses;
 use self::pilot::{Knowledge, Pilot};
 use self::search::Search;
 use self::simulation::Simulation;
@@ -43,6 +45,7 @@ pub struct Sampler {
     always_learns: bool,
     rng: Pcg64,
     pilot: Option<Pilot>,
+    own_clauses: Option<OwnClauses>,
     streams: Vec<Stream>,
     stream_work: u64,
     count: Option<Count>,
@@ -101,6 +104,7 @@ impl Sampler {
             always_learns: false,
             rng,
             pilot: None,
+            own_clauses: None,
             streams: Vec::new(),
             stream_work: 0,
             count: None,
@@ -138,6 +142,12 @@ impl Sampler {
         known.proposal = Paths::new(diagram, support, odds).map(Proposal::Paths);
         known.proposal.take_if(|proposal| proposal.fraction() > Real::new(LARGEST_USEFUL_FRACTION));
         self
+    }
+
+    /// Draws from weighted mini-buckets over the clauses within the support, and learns nothing. That suits
+    /// loose constraints with weights, as in a partition function.
+    pub fn by_clauses(self) -> Self {
+        Self { own_clauses: Some(OwnClauses::new(&self.task.formula, &self.task.support)), ..self }
     }
 
     /// Learns a proposal from trial draws even where draws are simulated or tested for preimages.
@@ -222,7 +232,10 @@ impl Sampler {
     fn start_streams(&mut self, budget: &mut Budget) -> Option<()> {
         let Task { formula, support, odds, preimages_of, simulation, known, backend, .. } =
             &mut self.task;
-        if self.always_learns || simulation.is_none() && preimages_of.is_none() {
+        if let Some(own) = &mut self.own_clauses {
+            own.advance(odds, &mut known.proposal, &mut self.rng, budget)?;
+            self.own_clauses = None;
+        } else if self.always_learns || simulation.is_none() && preimages_of.is_none() {
             let new_pilot =
                 || Pilot::new(formula, support, odds, *backend, Pcg64Mcg::from_rng(&mut self.rng));
             let pilot = self.pilot.get_or_insert_with(new_pilot);

@@ -9,6 +9,14 @@ pub(crate) mod cover {
     pub(crate) const LONGEST_BLOCK: usize = 200;
 }
 
+pub(crate) mod dives {
+    /// The most guesses in one repair, in the first dives and in all. They double as the orders come round.
+    pub(crate) const FIRST_GUESSES: usize = 16;
+    pub(crate) const MOST_GUESSES: usize = 512;
+    /// The search for a first model pauses after so many conflicts.
+    pub(crate) const CONFLICTS: u64 = 200;
+}
+
 pub(crate) mod proposal_buckets {
     /// The widths of tables that are tried. Each place more doubles time and memory.
     pub(crate) const WIDEST_TABLE: usize = 22;
@@ -66,7 +74,7 @@ pub(crate) mod population_solving {
     pub(crate) const MOST_CONFLICTS: u64 = 2000;
 }
 
-pub(crate) mod population_martingale {
+pub(crate) mod martingale {
     /// The fortune is split among these shares. The small one loses little on the early, poor runs.
     pub(crate) const STAKES: [f64; 2] = [0.125, 0.625];
     /// After this many estimates the bound moves little, and is found ever more rarely.
@@ -89,6 +97,20 @@ pub(crate) mod sampler_nogoods {
     pub(crate) const LONGEST_SHRUNK: usize = 16;
     /// The words that hold one place's values in the stock. The oldest model makes room.
     pub(crate) const STOCK_WORDS: usize = 32;
+}
+
+pub(crate) mod sampler_own_clauses {
+    /// The most pairs of nogoods that share a place.
+    pub(crate) const MOST_PAIRS: usize = 10_000_000;
+    /// A longer XOR has too many clauses.
+    pub(crate) const LONGEST_XOR: usize = 5;
+    /// The first tables, how they grow, and the passes over them.
+    pub(crate) const ENTRIES_PER_PLACE: usize = 64;
+    pub(crate) const GROWTH: usize = 8;
+    pub(crate) const PASSES: usize = 12;
+    /// The tables are large enough once so many of these trial draws survive.
+    pub(crate) const ENOUGH_SURVIVORS: usize = 4;
+    pub(crate) const TRIALS: usize = 256;
 }
 
 pub(crate) mod sampler_pilot {

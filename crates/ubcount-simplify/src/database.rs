@@ -21,8 +21,6 @@ pub(crate) struct Database<'a> {
     pub(crate) store: Store,
     pub(crate) classes: Classes,
     pub(crate) budget: &'a mut Budget,
-    /// How many times its usual effort each technique gets.
-    pub(crate) effort_factor: u64,
     is_refuted: bool,
     stale_short: Vec<Id>,
     stale_long: Vec<Id>,
@@ -61,7 +59,6 @@ impl<'a> Database<'a> {
             store: Store::new(arena, formula.var_count()),
             classes,
             budget,
-            effort_factor: 1,
             is_refuted: false,
             stale_short: Vec::new(),
             stale_long: Vec::new(),
@@ -91,7 +88,7 @@ impl<'a> Database<'a> {
     /// The point at which `effort`, starting now, is used up.
     pub(crate) fn deadline(&self, effort: Effort) -> Deadline {
         let size = self.store.size();
-        let limit = self.budget.spent().saturating_add(self.effort_factor * effort.allowance(size));
+        let limit = self.budget.spent().saturating_add(effort.allowance(size));
         Deadline { limit, size, effort }
     }
 

@@ -31,7 +31,6 @@ mod strengthening;
 mod tuning;
 mod xor_recovery;
 pub use choices::as_choices;
-pub use schedule::intensify;
 pub use schedule::{normalize, reduce, strengthen};
 pub use split::split;
 pub use xor_recovery::recover_xors;

@@ -12,10 +12,9 @@ use crate::strengthening::congruence::Congruence;
 use crate::strengthening::duplicates::remove_duplicates;
 use crate::strengthening::equivalences::merge_cycles;
 use crate::strengthening::probe::probe;
-use crate::strengthening::sparsify::sparsify;
 use crate::strengthening::subsume::subsume;
 use crate::strengthening::vivify::vivify;
-use crate::tuning::{GROWTH, INTENSE_EFFORT_FACTOR, MOST_ROUNDS, NORMALIZE_EFFORT};
+use crate::tuning::{GROWTH, NORMALIZE_EFFORT};
 
 /// Removes tautologies, repeats, units, equivalent literals and duplicate gates, to a fixpoint.
 ///
@@ -63,28 +62,6 @@ pub fn reduce(formula: &Formula, budget: &mut Budget) -> Subformula {
         subsume(db);
         if remove_blocked(db) {
             eliminate(db, 0);
-        }
-        merge_and_propagate(db);
-    })
-}
-
-/// For formulas that have proven hard: the techniques of [`strengthen`] and [`reduce`] and
-/// sparsification, with far more effort and in rounds. It keeps the promises of `reduce`.
-pub fn intensify(formula: &Formula, budget: &mut Budget) -> Subformula {
-    transform(formula, budget, |db| {
-        db.effort_factor = INTENSE_EFFORT_FACTOR;
-        for _ in 0..MOST_ROUNDS {
-            let size = db.store.size();
-            Oracle::consult(db, &[probe, fix_backbone, vivify]);
-            merge_and_propagate(db);
-            subsume(db);
-            sparsify(db);
-            remove_blocked(db);
-            eliminate(db, GROWTH);
-            subsume(db);
-            if db.store.size().abs_diff(size) <= size / 32 {
-                break;
-            }
         }
         merge_and_propagate(db);
     })

@@ -5,6 +5,5 @@ pub(crate) mod congruence;
 pub(crate) mod duplicates;
 pub(crate) mod equivalences;
 pub(crate) mod probe;
-pub(crate) mod sparsify;
 pub(crate) mod subsume;
 pub(crate) mod vivify;

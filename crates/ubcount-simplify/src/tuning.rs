@@ -79,11 +79,6 @@ pub(crate) const BACKBONE_CALL_EFFORT: Effort = Effort::speculative(50, 0);
 /// Vivification removes one literal at a time, so its reward is the lowest.
 pub(crate) const VIVIFY_EFFORT: Effort = Effort::speculative(20, 300);
 
-/// One propagation for each clause.
-pub(crate) const SPARSIFY_EFFORT: Effort = Effort::speculative(20, 300);
-/// For hard formulas: the multiple of each effort, and the most rounds.
-pub(crate) const INTENSE_EFFORT_FACTOR: u64 = 20;
-pub(crate) const MOST_ROUNDS: usize = 6;
 /// Probing covers binary clauses, and the work on a clause is quadratic in its length.
 pub(crate) const VIVIFIED_LENGTHS: RangeInclusive<usize> = 3..=20;
 

@@ -16,6 +16,7 @@ use crate::two_copies::TwoCopies;
 /// pass. So hard candidates cannot use up the budget before the easy ones have had their turn.
 const FIRST_PASS_CONFLICTS: u64 = 30;
 const PASS_GROWTH: u64 = 10;
+const BRIEF_CONFLICTS: u64 = 3000;
 
 /// How the SAT calls of a search are made.
 #[derive(Clone, Copy, Debug)]
@@ -33,6 +34,11 @@ pub(crate) struct Found {
 }
 
 impl Queries {
+    /// For a search that has other questions to go on with.
+    pub(crate) fn brief(self) -> Self {
+        Self { conflicts: self.conflicts.min(BRIEF_CONFLICTS), ..self }
+    }
+
     /// The conflict limits of the passes.
     pub(crate) fn passes(self) -> impl Iterator<Item = u64> {
         let first = FIRST_PASS_CONFLICTS.min(self.conflicts);
@@ -90,13 +96,9 @@ impl Search {
         let mut copies = TwoCopies::new(formula, |var| is_kept[var.index()]);
         let selectors = candidates.iter().map(|&var| copies.selector(var, true)).collect();
         let projection = formula.projection().into_owned();
-        let projection_differs = copies.formula.new_var().positive();
-        if candidates.iter().any(|&var| !projection.contains(var)) {
-            let targets = projection.difference(kept);
-            let differences: Vec<Lit> =
-                targets.iter().map(|var| copies.selector(var, false)).collect();
-            copies.formula.add_clause(differences.into_iter().chain([!projection_differs]));
-        }
+        let is_inside = candidates.iter().all(|&var| projection.contains(var));
+        let targets = if is_inside { VarSet::new() } else { projection.difference(kept) };
+        let projection_differs = copies.differing_somewhere(&targets);
         let solver = backend.solver(&std::mem::take(&mut copies.formula));
         let (j, q, retired) = (Vec::new(), candidates.to_vec(), Vec::new());
         Self { copies, solver, projection, projection_differs, j, q, selectors, retired, wasted: 0 }

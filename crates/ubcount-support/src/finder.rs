@@ -17,8 +17,8 @@ const MODEL_CONFLICTS: u64 = 1000;
 /// Settings for a support search. The search is deterministic.
 #[derive(Clone, Copy, Debug)]
 pub struct Finder {
-    kind: SupportKind,
-    queries: Queries,
+    pub(crate) kind: SupportKind,
+    pub(crate) queries: Queries,
 }
 
 impl Finder {
@@ -52,8 +52,8 @@ impl Finder {
         self
     }
 
-    /// Finds a support of the formula's projection. If the budget ends, the support is valid but
-    /// may not be minimal.
+    /// Finds a support of the formula's projection. An IS or UBS is the least of several orders and of
+    /// swaps. If the budget ends, the support is valid but may not be minimal.
     pub fn find(&self, formula: &Formula, budget: &mut Budget) -> Support {
         // Weights do not change what is a support, but would keep their variables in it.
         if formula.is_weighted() {
@@ -66,10 +66,18 @@ impl Finder {
         } else {
             let normal = normalize(formula, budget);
             let gates = Gates::new(&normal.formula, budget);
-            let found = match self.kind {
-                SupportKind::Is => self.independent(&normal.formula, &gates, budget).0,
-                _ => self.beyond_projection(&normal.formula, &gates, budget),
+            let (formula, third) = (&normal.formula, budget.remaining() / 3);
+            let first = match self.kind {
+                SupportKind::Is => {
+                    budget.limited(third, |b| self.independent(formula, &gates, None, b).0)
+                }
+                SupportKind::Ubs => {
+                    budget.limited(2 * third, |b| self.beyond_projection(formula, &gates, b))
+                }
+                _ => self.beyond_projection(formula, &gates, budget),
             };
+            let found =
+                self.improve(formula, &gates, self.or_listed(formula, first, budget), budget);
             let lifted = Found { vars: normal.lift(&found.vars), ..found };
             self.settle_unsatisfiable(&normal.formula, lifted, VarSet::new(), budget)
         };
@@ -91,7 +99,7 @@ impl Finder {
     ) -> Subformula {
         let (support, reduced) = match self.kind {
             SupportKind::Is => {
-                let (found, reduced) = self.independent(formula, gates, search);
+                let (found, reduced) = self.independent(formula, gates, None, search);
                 (found.vars, reduced)
             }
             SupportKind::Lbs => (self.lower_bound(formula, search).vars, None),
@@ -113,14 +121,31 @@ impl Finder {
         self.among_inputs(formula, gates, budget).vars
     }
 
-    /// An IS, and the reduced formula on which it was searched, if one was needed.
+    /// A support within `order`, which is one, that drops its last variables first.
+    pub(crate) fn in_order(
+        &self,
+        formula: &Formula,
+        gates: &Gates,
+        order: Vec<Var>,
+        budget: &mut Budget,
+    ) -> Found {
+        match self.kind {
+            SupportKind::Is => self.independent(formula, gates, Some(order), budget).0,
+            _ => self.shrink(formula, gates, gates.undefined([], order), budget),
+        }
+    }
+
+    /// An IS, and the reduced formula on which it was searched, if one was needed. The candidates are
+    /// those of `order`, or else the projection in the order of the gates.
     fn independent(
         &self,
         formula: &Formula,
         gates: &Gates,
+        order: Option<Vec<Var>>,
         budget: &mut Budget,
     ) -> (Found, Option<Subformula>) {
-        let candidates = gates.undefined([], gates.in_order(&formula.projection()));
+        let order = order.unwrap_or_else(|| gates.in_order(&formula.projection()));
+        let candidates = gates.undefined([], order);
         let narrowed = formula.narrowed_to(&candidates.iter().copied().collect());
         let necessary = self.necessary(&narrowed, gates, &candidates, budget);
         tracing::debug!(candidates = candidates.len(), necessary = necessary.len(), "IS by gates");

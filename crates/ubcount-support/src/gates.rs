@@ -32,6 +32,14 @@ impl Gates {
         self.circuit.cone(&projection.iter().collect::<Vec<_>>()).into_iter().collect()
     }
 
+    /// `vars`, and all that the gates define from them. A count over these is a count over `vars`.
+    pub fn determined(&self, vars: &VarSet) -> VarSet {
+        let mut closure = self.definitions.closure();
+        vars.iter().for_each(|var| closure.add(var));
+        let defined = self.circuit.residual().vars().filter(|&var| closure.contains(var));
+        vars.union(&defined.collect())
+    }
+
     /// `vars`, the inputs first and each gate after its inputs.
     pub(crate) fn in_order(&self, vars: &VarSet) -> Vec<Var> {
         let outputs = self.circuit.gates().map(|gate| gate.output());

@@ -28,6 +28,10 @@ mod dominance;
 mod finder;
 mod flips;
 mod gates;
+mod hitting_set;
+mod listing;
+mod smaller;
+mod swaps;
 mod two_copies;
 
 pub use check::{Verdict, check};

@@ -1,6 +1,6 @@
 //! A formula beside a renamed copy of itself, for questions about pairs of models (Padoa, 1901).
 
-use ubcount_formula::{Formula, Lit, Var};
+use ubcount_formula::{Formula, Lit, Var, VarSet};
 
 pub(crate) struct TwoCopies {
     /// Both copies. The first keeps the original numbers.
@@ -32,6 +32,14 @@ impl TwoCopies {
     /// Assumptions that the copies differ on `var`. By symmetry one direction is enough.
     pub(crate) fn differing(&self, var: Var) -> [Lit; 2] {
         [var.positive(), self.twin(var).negative()]
+    }
+
+    /// A new literal that makes the copies differ on one of `vars`.
+    pub(crate) fn differing_somewhere(&mut self, vars: &VarSet) -> Lit {
+        let differences: Vec<Lit> = vars.iter().map(|var| self.selector(var, false)).collect();
+        let somewhere = self.formula.new_var().positive();
+        self.formula.add_clause(differences.into_iter().chain([!somewhere]));
+        somewhere
     }
 
     /// A new literal that makes the copies agree on `var`, or differ on it.

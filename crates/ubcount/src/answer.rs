@@ -76,6 +76,8 @@ pub enum Technique {
     ChoiceSearch,
     /// A breadth-first search of a small formula, which merges equal branches.
     FrontierSearch,
+    /// Variable elimination over dense tables.
+    Tables,
 }
 
 impl fmt::Display for Technique {
@@ -94,6 +96,7 @@ impl fmt::Display for Technique {
             Self::StratifiedSampling => "stratified-sampling",
             Self::ChoiceSearch => "choice-search",
             Self::FrontierSearch => "frontier-search",
+            Self::Tables => "tables",
         })
     }
 }

@@ -2,10 +2,10 @@
 //! these steps uses a seed or a second core. Each keeps the way back to the given form's projected models.
 
 use ubcount_formula::{Budget, Formula, Subformula, Xor};
-use ubcount_simplify::{as_choices, intensify, recover_xors, reduce, strengthen};
-use ubcount_support::{Dominated, Gates, SupportKind};
+use ubcount_simplify::{as_choices, recover_xors, reduce};
+use ubcount_support::{Dominated, Finder, SupportKind};
 
-use crate::problem::{Problem, Setup, Wiring};
+use crate::problem::{Problem, Setup, SupportSearch, Wiring};
 use crate::{SupportChoice, SupportSummary, tuning};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,29 +16,12 @@ pub(crate) enum Form {
     Completed,
     /// As choices among literals, without the symmetries among those.
     Chosen,
-    /// Without the hidden variables that resolution eliminates cheaply.
-    Eliminated,
     /// Projected on a support that keeps the count, and then eliminated.
     Restricted,
-    /// That, with the literals fixed that enumeration has found in all models.
-    Pinned,
-    /// Either of those, simplified again: the first with far more effort and a second support search.
-    Intensified,
     /// Projected on an upper bound support, and then eliminated.
     OverUbs,
     /// With clauses that exclude preimages but the least.
     Dominated,
-}
-
-impl Form {
-    /// This form and those that it comes from, but for the given one.
-    pub(crate) fn lineage(self) -> Vec<Self> {
-        match self {
-            Self::Given => Vec::new(),
-            Self::Pinned | Self::Intensified => vec![self, Self::Restricted],
-            _ => vec![self],
-        }
-    }
 }
 
 pub(crate) fn completed(setup: &Setup<'_>, budget: &mut Budget) -> Option<Problem> {
@@ -54,15 +37,6 @@ pub(crate) fn chosen(setup: &Setup<'_>, budget: &mut Budget) -> Option<Problem> 
     let (vars, symmetry) = (chosen.var_count(), chosen.multiplier().log2());
     tracing::info!(vars, symmetry, work = budget.spent(), "choices");
     Some(setup.problem.derived(chosen, &back))
-}
-
-/// Resolution can make a formula trivial, but it also destroys the gates that exact search lives on.
-pub(crate) fn eliminated(setup: &Setup<'_>, budget: &mut Budget) -> Option<Problem> {
-    let formula = &setup.problem.formula;
-    (formula.projection().len() < formula.var_count()).then_some(())?;
-    let reduced = budget.limited(tuning::ELIMINATION.of(formula), |budget| reduce(formula, budget));
-    (reduced.formula.var_count() < formula.var_count()).then_some(())?;
-    Some(setup.problem.derived(reduced.formula, &reduced.back))
 }
 
 pub(crate) fn dominated(setup: &Setup<'_>, budget: &mut Budget) -> Option<Problem> {
@@ -94,29 +68,6 @@ pub(crate) fn restricted(setup: &Setup<'_>, budget: &mut Budget) -> Option<Probl
     }
 }
 
-/// It runs late, so that its effort is in proportion to what the run has already taken.
-pub(crate) fn intensified(setup: &Setup<'_>, budget: &mut Budget) -> Option<Problem> {
-    let formula = &setup.problem.formula;
-    let work = tuning::INTENSIFICATION.of(formula);
-    let mut smaller = budget.limited(work, |budget| intensify(formula, budget));
-    if setup.settings.support == SupportChoice::Auto {
-        // Shorter clauses can show more variables to be defined, and those can then be eliminated.
-        let gates = Gates::new(&smaller.formula, budget);
-        let (finder, mut search) = setup.finder(SupportKind::Is, tuning::SECOND_SUPPORT, budget);
-        smaller = smaller.then(finder.restrict(&smaller.formula, &gates, &mut search, budget));
-        budget.spend(search.spent());
-    }
-    let (vars, size) = (smaller.formula.var_count(), smaller.formula.size());
-    tracing::info!(vars, size, before = formula.size(), work = budget.spent(), "intensified");
-    Some(setup.problem.derived(smaller.formula, &smaller.back))
-}
-
-/// Without elimination, which would blur the tight constraints that dense search lives on.
-pub(crate) fn propagated(setup: &Setup<'_>, budget: &mut Budget) -> Option<Problem> {
-    let smaller = strengthen(&setup.problem.formula, budget);
-    Some(setup.problem.derived(smaller.formula, &smaller.back))
-}
-
 pub(crate) fn over_ubs(setup: &Setup<'_>, budget: &mut Budget) -> Option<Problem> {
     restrict(setup, SupportChoice::Ubs, budget)
 }
@@ -138,6 +89,61 @@ fn restrict(setup: &Setup<'_>, choice: SupportChoice, budget: &mut Budget) -> Op
             restricted
         }
     };
+    Some(over_support(setup.problem, restricted, choice, budget))
+}
+
+/// A form like the one that it reads, on a clearly smaller support, once the search finds one.
+pub(crate) fn smaller(setup: &Setup<'_>, budget: &mut Budget) -> Option<Problem> {
+    let (mut search, SupportSummary { kind: choice, size }) =
+        (setup.problem.search.clone(), setup.problem.support);
+    let given = &search.given.clone()?;
+    let (formula, gates) = (&given.formula, given.gates()?);
+    let kind = if choice == SupportChoice::Ubs { SupportKind::Ubs } else { SupportKind::Is };
+    let goal = (size as f64 * tuning::SMALLER_SHARE) as usize;
+    (formula.whole_weights().count() < goal).then_some(())?;
+    let mut support = search.support.take()?;
+    loop {
+        let (work, growth) = (tuning::SMALLER_SUPPORT.of(formula), 1u64 << search.rounds.min(20));
+        let conflicts =
+            tuning::MOST_SUPPORT_CONFLICTS.min(tuning::SUPPORT_CONFLICTS * 4 * growth * growth);
+        let finder = Finder::new(kind).backend(setup.settings.backend).conflicts(conflicts);
+        let round = &mut budget.slice(work * growth).with_cancel(&setup.settings.support_cancel);
+        let before = support.len();
+        support = finder.smaller(formula, gates, support, round);
+        budget.spend(round.spent());
+        search.rounds += 1;
+        (!round.is_cancelled()).then_some(())?;
+        tracing::info!(
+            before = size,
+            size = support.len(),
+            work = budget.spent(),
+            "smaller support"
+        );
+        if support.len() < before {
+            let form =
+                over_support(given, reduce(&formula.narrowed_to(&support), budget), choice, budget);
+            if form.support.size <= goal {
+                let (support, generation) = (Some(support), search.generation + 1);
+                return Some(Problem {
+                    search: SupportSearch { support, generation, ..search },
+                    ..form
+                });
+            }
+        }
+        let has_more_to_give =
+            conflicts < tuning::MOST_SUPPORT_CONFLICTS || round.spent() > round.remaining();
+        (has_more_to_give && !budget.is_exhausted()).then_some(())?;
+    }
+}
+
+/// `restricted` is `given`, projected on a support of the kind `choice`.
+fn over_support(
+    given: &Problem,
+    restricted: Subformula,
+    choice: SupportChoice,
+    budget: &mut Budget,
+) -> Problem {
+    let formula = &given.formula;
     let variables = restricted.lift(&restricted.formula.projection());
     let overcounts =
         choice == SupportChoice::Ubs && !variables.difference(&formula.projection()).is_empty();
@@ -146,7 +152,8 @@ fn restrict(setup: &Setup<'_>, choice: SupportChoice, budget: &mut Budget) -> Op
     let (vars, clauses) = (formula.var_count(), formula.clauses().len());
     tracing::info!(kind = ?choice, size = variables.len(), vars, clauses, work = budget.spent(), "support");
     let support = SupportSummary::of(choice, &variables);
-    Some(Problem { support, overcounts, ..setup.problem.derived(formula, &back) })
+    let search = SupportSearch { support: Some(variables), ..SupportSearch::default() };
+    Problem { support, overcounts, search, ..given.derived(formula, &back) }
 }
 
 /// `formula` with XORs in place of the clauses that spell long ones, if there are any. Short ones are

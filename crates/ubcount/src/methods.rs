@@ -10,8 +10,6 @@ pub(crate) mod stratified;
 
 use ubcount_formula::{Budget, Count, Interval, Real};
 
-use crate::forms::Form;
-use crate::problem::Problem;
 use crate::{Guarantee, SupportSummary, Technique};
 
 /// A method at work on one problem.
@@ -27,11 +25,6 @@ pub(crate) trait Resumable: Send {
 
     /// How near the end seems, after `spent` work.
     fn forecast(&self, spent: u64) -> Forecast;
-
-    /// A form of its problem that its work has brought, once.
-    fn take_form(&mut self) -> Option<(Form, Problem)> {
-        None
-    }
 
     /// For hashing: the rounds that are finished, and all of them.
     fn rounds(&self) -> Option<(usize, usize)> {
@@ -79,20 +72,15 @@ pub(crate) struct Forecast {
     pub(crate) left: Option<u64>,
     /// Its claim on a turn, whatever is left: one of `tuning::claim`.
     pub(crate) claim: f64,
-    /// How it compares with the attempts of its kind. Only the best keeps its whole claim.
-    pub(crate) handicap: Option<Handicap>,
+    /// For a sampler: the logarithm of the weight of the set that it draws from, and whether that is
+    /// shrinking. Only the best keeps its whole claim.
+    pub(crate) proposal: Option<(f64, bool)>,
     /// Whether it is an exact search. Those foresee alike, so only the nearest is fully believed.
     pub(crate) is_search: bool,
+    /// Whether it will end after `left`, and does not merely expect to.
+    pub(crate) is_sure: bool,
     /// The logarithms of the least and the greatest count on which it could end in reasonable time.
     pub(crate) reach: [f64; 2],
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Handicap {
-    /// The width of the tree decomposition that a search follows.
-    Width(usize),
-    /// The logarithm of the weight of the set that is drawn from, and whether it is shrinking.
-    Proposal(f64, bool),
 }
 
 impl Forecast {
@@ -100,8 +88,9 @@ impl Forecast {
         Self {
             left: None,
             claim,
-            handicap: None,
+            proposal: None,
             is_search: false,
+            is_sure: false,
             reach: [f64::NEG_INFINITY, f64::INFINITY],
         }
     }

@@ -1,11 +1,13 @@
 //! A formula that methods work on, and what they are told when they start.
 
+use std::sync::Arc;
+
 use ubcount_circuit::Circuit;
-use ubcount_formula::{Budget, Count, Formula, ROUNDING_FACTOR, Reconstruction, Tolerance, VarSet};
+use ubcount_formula::{Budget, Count, Formula, Reconstruction, Tolerance, VarSet};
 use ubcount_support::{Finder, Gates, SupportKind};
 
 use crate::settings::{Goal, Settings};
-use crate::{Method, SupportChoice, SupportSummary, tuning};
+use crate::{SupportChoice, SupportSummary, tuning};
 
 /// An independent part of the input, in one of its forms. It has the part's count.
 pub(crate) struct Problem {
@@ -21,6 +23,19 @@ pub(crate) struct Problem {
     pub(crate) back: Reconstruction,
     /// The rows that it comes from.
     pub(crate) derived_by: Vec<&'static str>,
+    pub(crate) search: SupportSearch,
+}
+
+/// How far the search for a smaller support has come.
+#[derive(Clone, Default)]
+pub(crate) struct SupportSearch {
+    /// The part as given, in whose variables supports are found.
+    pub(crate) given: Option<Arc<Problem>>,
+    /// The support that this form is projected on.
+    pub(crate) support: Option<VarSet>,
+    pub(crate) rounds: u32,
+    /// The number of supports that were counted over before this one.
+    pub(crate) generation: u32,
 }
 
 /// What is known of a form's gates.
@@ -38,25 +53,32 @@ impl Problem {
     pub(crate) fn new(formula: Formula, wiring: Wiring) -> Self {
         let support = SupportSummary::of(SupportChoice::Projection, &formula.projection());
         let (back, derived_by) = (Reconstruction::default(), Vec::new());
-        Self { formula, support, overcounts: false, wiring, ordered: None, back, derived_by }
-    }
-
-    /// `formula`, which has the variables and the projected models of this one.
-    pub(crate) fn with_same_models(&self, formula: Formula, wiring: Wiring) -> Self {
-        let (back, derived_by) = (self.back.clone(), self.derived_by.clone());
-        Self { support: self.support, back, derived_by, ..Self::new(formula, wiring) }
+        let search = SupportSearch::default();
+        Self {
+            formula,
+            support,
+            overcounts: false,
+            wiring,
+            ordered: None,
+            back,
+            derived_by,
+            search,
+        }
     }
 
     /// A formula with the count of this one, and the way `back` to this one.
     pub(crate) fn derived(&self, formula: Formula, back: &Reconstruction) -> Self {
-        Self { back: self.back.then(back), ..self.with_same_models(formula, Wiring::Unknown) }
+        Self {
+            support: self.support,
+            back: self.back.then(back),
+            ..Self::new(formula, Wiring::Unknown)
+        }
     }
 
     /// Whether exact numbers would be long, and rounding is allowed.
     pub(crate) fn needs_rounding(&self, settings: &Settings) -> bool {
         let longest = |(_, pair): (_, &[Count; 2])| pair[0].bits().max(pair[1].bits());
-        settings.method != Method::Exact
-            && settings.tolerance.epsilon() > 4.0 * (ROUNDING_FACTOR - 1.0)
+        settings.allows_rounding()
             && self.formula.whole_weights().map(longest).sum::<usize>() > tuning::EXACT_BITS
     }
 
@@ -70,6 +92,18 @@ impl Problem {
 
     pub(crate) fn gates(&self) -> Option<&Gates> {
         if let Wiring::Recovered(gates) = &self.wiring { Some(gates) } else { None }
+    }
+
+    /// The formula, projected also on all that the gates define from its projection.
+    pub(crate) fn widened(&self) -> Formula {
+        let (projection, mut widened) = (self.formula.projection(), self.formula.clone());
+        if let Some(gates) = self.gates().filter(|_| projection.len() < self.formula.var_count()) {
+            widened.set_projection(gates.determined(&projection));
+            // Weights outside the projection must stay without effect.
+            let idle = self.formula.weighted_vars().filter(|&var| !projection.contains(var));
+            idle.for_each(|var| widened.set_whole_weights(var, [Count::ONE; 2]));
+        }
+        widened
     }
 
     /// The inputs of the circuit on which the projection depends.

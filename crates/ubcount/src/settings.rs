@@ -81,6 +81,12 @@ pub(crate) struct Settings {
 }
 
 impl Settings {
+    /// Whether an exact method may count in floating point.
+    pub(crate) fn allows_rounding(&self) -> bool {
+        self.method != Method::Exact
+            && self.tolerance.epsilon() > 4.0 * (ubcount_formula::ROUNDING_FACTOR - 1.0)
+    }
+
     /// A seed for `purpose`, unrelated to that for any other.
     pub(crate) fn seed_for(&self, purpose: &str) -> u64 {
         let mix = |seed: u64, byte: u8| Pcg64::seed_from_u64(seed ^ u64::from(byte)).random();

@@ -25,11 +25,18 @@ pub(crate) const DEFAULT_MEMORY: usize = u32::MAX as usize;
 pub(crate) const CACHE_DIVISOR: usize = 10;
 /// Beyond this many bits in all weights, exact search counts in floating point unless it is forced.
 pub(crate) const EXACT_BITS: usize = 4096;
+/// After tables of doubles, whole numbers follow if they take at most this, without weights and with.
+pub(crate) const EXACT_TABLES: [f64; 2] = [1e8, 1e7];
 /// A shorter XOR is more likely a gate than a part of a linear system.
 pub(crate) const LONG_XOR: usize = 8;
 
-/// The share of δ that three rounds of hashing need at the default tolerance. Five take far longer.
-pub(crate) const HASHING_SHARE: f64 = 0.72;
+/// The share of δ for the rows of a generation. They sum to 1.
+pub(crate) fn generation_share(generation: u32) -> f64 {
+    if generation == 0 { 0.84 } else { 0.48 / 4f64.powi(generation as i32) }
+}
+/// The share of the first generation's δ that three rounds of hashing need at the default tolerance.
+/// Five take far longer.
+pub(crate) const HASHING_SHARE: f64 = 0.86;
 /// A bound by Markov's inequality is wrong almost as often as its risk allows, and then by far. So all
 /// such bounds get δ/1000: this much here, and at most as much within hashing.
 pub(crate) const MARKOV_SHARE: f64 = 1.0 / 2000.0;
@@ -48,11 +55,13 @@ pub(crate) const SUPPORT_COMMAND: Work = work(300_000_000, 60);
 pub(crate) const SUPPORT_SEARCH: Work = work(80_000_000, 300);
 pub(crate) const SUPPORT_CONFLICTS: u64 = 300;
 pub(crate) const SUPPORT_PATIENCE: Work = work(8_000_000, 50);
+/// The first round of the search for a smaller support. Each further one has twice the work and four
+/// times the conflicts, up to a limit. The methods start again once so little of the support is left.
+pub(crate) const SMALLER_SUPPORT: Work = work(30_000_000, 100);
+pub(crate) const MOST_SUPPORT_CONFLICTS: u64 = 100_000;
+pub(crate) const SMALLER_SHARE: f64 = 7.0 / 8.0;
 /// Dropping inputs that do not matter, before canonical preimages are drawn.
 pub(crate) const INPUT_SEARCH: Work = work(200_000, 30);
-/// Simplifying a hard formula, and the support search after that.
-pub(crate) const INTENSIFICATION: Work = work(40_000_000, 100);
-pub(crate) const SECOND_SUPPORT: Work = work(10_000_000, 100);
 /// A support search before dominance clauses are learnt, and learning them.
 pub(crate) const DOMINANCE_SUPPORT: Work = work(5_000_000, 100);
 pub(crate) const DOMINANCE: Work = work(100_000_000, 300);
@@ -60,8 +69,6 @@ pub(crate) const DOMINANCE: Work = work(100_000_000, 300);
 pub(crate) const SIDE_COMPONENT: Work = work(2_000_000, 100);
 /// Planning an exhaustive simulation.
 pub(crate) const EXHAUSTIVE_PLAN: Work = work(1_000_000, 30);
-/// Eliminating hidden variables for exact search. Half of this cuts many short.
-pub(crate) const ELIMINATION: Work = work(0, 160);
 /// Decomposing a small formula, and the variables for each unit of width at which that pays.
 pub(crate) const DENSE_DECOMPOSITION: Work = work(8_000_000, 100);
 pub(crate) const VARS_PER_WIDTH: usize = 3;
@@ -105,8 +112,8 @@ pub(crate) mod delay {
     pub(crate) const SUPPORT: Work = work(100_000, 10);
     /// For a second way of doing what another row does.
     pub(crate) const SECOND: Work = work(2_000_000, 30);
+    pub(crate) const BUCKETS: Work = work(400_000, 200);
     pub(crate) const UBS: Work = work(3_000_000, 300);
-    pub(crate) const LATE: Work = work(5_000_000, 100);
     /// Learning dominance clauses takes about a second.
     pub(crate) const DOMINANCE: Work = work(10_000_000, 120);
     /// For the rows that only give bounds: about a second into a race.
@@ -119,7 +126,7 @@ pub(crate) mod claim {
     pub(crate) const UNLIKELY: f64 = 0.4;
     pub(crate) const PLAIN: f64 = 1.5;
     pub(crate) const LIKELY: f64 = 3.0;
-    /// For a sampler whose proposal is still shrinking, and for a backbone that is still growing.
+    /// For a sampler whose proposal is still shrinking, and for tables with weights until they have an order.
     pub(crate) const CLOSING_IN: f64 = 8.0;
     /// Many rows wait for a support search.
     pub(crate) const SUPPORT: f64 = 10.0;
@@ -127,9 +134,11 @@ pub(crate) mod claim {
     /// For an attempt that expects to need as much again as the part has had, and in proportion
     /// for the others. So its rivals get a fraction of its work in all.
     pub(crate) const FORESEEN: f64 = 20.0;
+    /// For one that knows its end.
+    pub(crate) const SURE_FACTOR: f64 = 8.0;
     /// For a search when another foresees an earlier end.
     pub(crate) const SECOND_SEARCH_DIVISOR: f64 = 12.0;
-    /// For a search that another one beats in width.
+    /// For a search along an order, once its trial is over.
     pub(crate) const RIVAL_DIVISOR: f64 = 3.0;
 
     /// For a sampler that draws from a set so many bits larger than that of one which is closing in.
@@ -160,15 +169,14 @@ pub(crate) const LONG_SUPPORT: usize = 250;
 pub(crate) const RAREST_HIT_BITS: f64 = 30.0;
 /// So is a search that would have to store more projections than 2 to this power.
 pub(crate) const MOST_PATTERN_BITS: f64 = 23.0;
-/// A form is not searched again if it keeps this share of the given one's variables and literals.
-pub(crate) const UNCHANGED_SHARE: f64 = 0.97;
+/// Stochastic enumeration ends few runs on a longer support than this, and dives take over.
+pub(crate) const DIVING_SUPPORT: usize = 400;
 /// Stochastic enumeration gets less once it has had this much.
 pub(crate) const BOUNDS_WORK: u64 = 80_000_000;
 /// Models are listed up to this many. Beyond it, the blocking clauses slow every call.
 pub(crate) const MOST_ENUMERATED: usize = 10_000;
-/// After so many, the backbone is looked for. It is handed on if it has one of this many variables.
-pub(crate) const PLAIN_MODELS: usize = 32;
-pub(crate) const VARS_PER_FIXED: usize = 10;
+/// Past so many models, hashing is likelier to end.
+pub(crate) const FEW_MODELS: usize = 128;
 /// Where a model takes this much work, listing them is the likeliest way to end.
 pub(crate) const SLOW_MODEL: u64 = 1_000_000;
 

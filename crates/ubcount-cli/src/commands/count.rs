@@ -7,7 +7,7 @@ use ubcount::Guarantee;
 use ubcount_run::{CountReport, Failure, Named, Options, Run};
 
 use crate::exit::Status;
-use crate::output::decimal::Figure;
+use crate::output::decimal::{Figure, of_logarithm, shortened};
 use crate::output::report::{
     Format, Report, Row, guess, one_plus, power_above, power_below, seconds_json, seconds_row,
     stop_row,
@@ -47,6 +47,22 @@ struct Counted<'a> {
 }
 
 impl Counted<'_> {
+    /// A weighted estimate has two digits more than its error leaves certain.
+    fn meaningful(&self, digits: &str) -> String {
+        let report = &self.report;
+        if !report.is_weighted || report.guarantee == Guarantee::Exact {
+            return digits.into();
+        }
+        let width = report
+            .upper_log2
+            .zip(report.lower_log2)
+            .map(|(upper, lower)| (upper - lower).exp2() - 1.0);
+        let error = width.unwrap_or(1.0).min(self.options.tolerance.epsilon());
+        let places = (2.0 - error.log10()).clamp(2.0, 19.0) as u32;
+        shortened(digits, places, report.guarantee == Guarantee::UpperBound)
+            .unwrap_or_else(|| digits.into())
+    }
+
     fn promise_in_words(&self) -> String {
         let factor = one_plus(self.options.tolerance.epsilon());
         let risk = format!("except with probability at most {:?}", self.options.tolerance.delta());
@@ -65,15 +81,30 @@ impl Report for Counted<'_> {
         let mut rows = Vec::from_iter(stop_row(report.stopped));
         if let Some(Figure { digits, fraction, .. }) = figure {
             let label = if report.guarantee == Guarantee::UpperBound { "bound" } else { "count" };
-            rows.push((label, digits.clone()));
+            rows.push((label, self.meaningful(digits)));
             rows.extend(fraction.clone().map(|text| ("fraction", text)));
         }
         rows.extend(report.log2.map(|log2| ("log2", format!("{log2:.2}"))));
         if report.guarantee != Guarantee::Exact {
             let weighty = if report.is_weighted { " with a weight above 0" } else { "" };
+            let beside = |power: String, log2, round: fn(f64) -> f64| match report.is_weighted {
+                true => format!("{power} ({})", of_logarithm(log2, round)),
+                false => power,
+            };
             let no_model = || format!("unknown: no model{weighty} was found");
-            rows.push(("at least", report.lower_log2.map_or_else(no_model, power_below)));
-            rows.push(("at most", report.upper_log2.map_or_else(|| "unknown".into(), power_above)));
+            rows.push((
+                "at least",
+                report
+                    .lower_log2
+                    .map_or_else(no_model, |log2| beside(power_below(log2), log2, f64::floor)),
+            ));
+            rows.push((
+                "at most",
+                report.upper_log2.map_or_else(
+                    || "unknown".into(),
+                    |log2| beside(power_above(log2), log2, f64::ceil),
+                ),
+            ));
         }
         if matches!(report.guarantee, Guarantee::UpperBound | Guarantee::Bounds) {
             rows.extend(report.estimate_log2.map(|log2| ("estimate", guess(log2))));

@@ -56,6 +56,30 @@ pub(crate) fn logarithm(value: f64) -> String {
     }
 }
 
+/// 2^`log2` with three digits. `round` is the floor or the ceiling, and errors go the same way.
+pub(crate) fn of_logarithm(log2: f64, round: fn(f64) -> f64) -> String {
+    let outward = round(0.5) * 2.0 - 1.0;
+    let log10 = log2 * LOG10_2 + outward * 1e-14 * log2.abs();
+    let hundredths = round(100.0 * 10f64.powf(log10 - log10.floor()));
+    scientific(hundredths as u128, 2, log10.floor() as i64)
+}
+
+/// A number in scientific notation with so many `places`: the nearest, or the next one `upward`.
+pub(crate) fn shortened(digits: &str, places: u32, upward: bool) -> Option<String> {
+    let (mantissa, exponent) = digits.split_once('e')?;
+    let unit = 10u128.pow((mantissa.len() as u32).checked_sub(2 + places)?);
+    let whole =
+        mantissa.replace('.', "").parse::<u128>().ok()? + if upward { unit - 1 } else { unit / 2 };
+    Some(scientific(whole / unit, places, exponent.parse().ok()?))
+}
+
+/// `whole` has one digit before its `places`, or is 10.
+fn scientific(whole: u128, places: u32, exponent: i64) -> String {
+    let digits = format!("{whole:0width$}", width = places as usize + 1);
+    let exponent = exponent + i64::from(whole == 10u128.pow(places + 1));
+    format!("{}.{}e{exponent:+03}", &digits[..1], &digits[1..=places as usize])
+}
+
 /// The whole count with these `digits` as ApproxMC's `CELL*2**HASHES`, with no loss.
 pub(crate) fn cell_and_hashes(digits: &str) -> String {
     let count = digits.parse::<UBig>().expect("a count prints as digits");
@@ -77,6 +101,17 @@ mod tests {
         assert_eq!(of("1", "1024"), "-3.01029995663981");
         assert_eq!(of("999999999", "1000000000"), "-4.34294482120399e-10");
         assert_eq!(of("0", "1"), "-inf");
+    }
+
+    #[test]
+    fn short_decimals_round_as_told() {
+        let both = |log2: f64| [f64::floor, f64::ceil].map(|round| of_logarithm(log2, round));
+        assert_eq!(both(-10.0), ["9.76e-04", "9.77e-04"]);
+        assert_eq!(both(0.0), ["1.00e+00", "1.00e+00"]);
+        assert_eq!(both(-1e-9), ["9.99e-01", "1.00e+00"]);
+        let both = |digits| [false, true].map(|upward| shortened(digits, 2, upward).unwrap());
+        assert_eq!(both("1.2341e-1200"), ["1.23e-1200", "1.24e-1200"]);
+        assert_eq!(both("9.9951e+09"), ["1.00e+10", "1.00e+10"]);
     }
 
     #[test]

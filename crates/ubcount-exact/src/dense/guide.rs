@@ -5,8 +5,8 @@ use ubcount_dpll::{BitFormula, lits_of};
 use ubcount_formula::{Budget, Lit, Var};
 
 use crate::ordering::decomposition::Decomposition;
-use crate::ordering::min_fill::MinFill;
 use crate::tuning::dense_guide::MOST_NEIGHBOURS;
+use ubcount_tables::MinFill;
 
 pub(super) struct Guide {
     /// By variable.

@@ -1,4 +1,4 @@
-//! The count of one network: prepare it by a recipe, order its variables, and search.
+//! The count of one network: prepare it, order its variables, and search.
 
 use ubcount_formula::{Algebra, Budget, Count, Models};
 
@@ -9,21 +9,8 @@ use crate::learning::problem::Problem;
 use crate::learning::search::Search;
 use crate::learning::search::branch::Brancher;
 use crate::ordering::decomposition::Decomposition;
-use crate::ordering::min_fill::{Elimination, MinFill};
-use crate::tuning::learning_pipeline::LEAST_MEMORY;
-
-/// The choices on which the time of a search depends most.
-#[derive(Clone, Copy)]
-pub(crate) struct Recipe {
-    /// Hidden variables are eliminated where that takes so many rows for each; 0 keeps them all.
-    pub hidden_rows: u32,
-    /// A gate with up to so many readers is inlined.
-    pub fan_out: usize,
-    /// What a level of the decomposition weighs in the choice of a variable, in factors.
-    pub depth_weight: f32,
-    /// Breaks ties in the eliminations.
-    pub seed: u32,
-}
+use crate::tuning::learning_pipeline::{DEPTH_WEIGHT, FAN_OUT, HIDDEN_ROWS, LEAST_MEMORY};
+use ubcount_tables::{Elimination, MinFill};
 
 enum Stage<N> {
     Inlining(Network),
@@ -39,7 +26,6 @@ enum Stage<N> {
 }
 
 pub(crate) struct Pipeline<N> {
-    recipe: Recipe,
     stage: Stage<N>,
     memory_limit: usize,
     /// The count of the inputs that the search does not see.
@@ -50,12 +36,10 @@ pub(crate) struct Pipeline<N> {
 }
 
 impl<N: Algebra> Pipeline<N> {
-    pub(crate) fn new(mut network: Network, recipe: Recipe, memory_limit: usize) -> Self {
-        if recipe.fan_out > 1 {
-            network.vars().for_each(|var| network.enqueue(var));
-        }
+    pub(crate) fn new(mut network: Network, memory_limit: usize) -> Self {
+        network.vars().for_each(|var| network.enqueue(var));
         let stage = Stage::Inlining(network);
-        Self { recipe, stage, memory_limit, free: Count::ONE, width: None, widest: usize::MAX }
+        Self { stage, memory_limit, free: Count::ONE, width: None, widest: usize::MAX }
     }
 
     pub(crate) fn is_out_of_memory(&self) -> bool {
@@ -97,11 +81,10 @@ impl<N: Algebra> Pipeline<N> {
 
     /// Works on a stage before the search. Returns the next, or the same if the budget ends.
     fn prepare(&mut self, mut stage: Stage<N>, budget: &mut Budget) -> Stage<N> {
-        let Recipe { hidden_rows, fan_out, seed, .. } = self.recipe;
         let mut elimination = None;
         let is_over = match &mut stage {
             Stage::Inlining(network) | Stage::Unhidden(network) | Stage::Regrouped(network) => {
-                network.rewrite(fan_out, budget)
+                network.rewrite(FAN_OUT, budget)
             }
             Stage::OrderingHidden(_, graph)
             | Stage::OrderingFlat(_, _, graph)
@@ -113,19 +96,17 @@ impl<N: Algebra> Pipeline<N> {
             Stage::Searching(_) | Stage::OutOfMemory | Stage::TooWide => false,
         };
         match (stage, elimination) {
-            (Stage::Inlining(network), _) if is_over => {
-                match (hidden_rows > 0).then(|| hidden_graph(&network)).flatten() {
-                    Some(graph) => Stage::OrderingHidden(network, graph.seeded(seed)),
-                    None => Stage::Unhidden(network),
-                }
-            }
+            (Stage::Inlining(network), _) if is_over => match hidden_graph(&network) {
+                Some(graph) => Stage::OrderingHidden(network, graph),
+                None => Stage::Unhidden(network),
+            },
             (Stage::OrderingHidden(network, _), Some(elimination)) => {
-                let unhiding = Unhiding::new(&network, elimination, hidden_rows);
+                let unhiding = Unhiding::new(&network, elimination, HIDDEN_ROWS);
                 Stage::Unhiding(network, unhiding)
             }
             (Stage::Unhiding(network, _), _) if is_over => Stage::Unhidden(network),
             (Stage::Unhidden(mut network), _) if is_over => match Regrouping::new(&mut network) {
-                Some((trees, graph)) => Stage::OrderingFlat(network, trees, graph.seeded(seed)),
+                Some((trees, graph)) => Stage::OrderingFlat(network, trees, graph),
                 None => Stage::Regrouped(network),
             },
             (Stage::OrderingFlat(mut network, trees, _), Some(elimination)) => {
@@ -136,7 +117,7 @@ impl<N: Algebra> Pipeline<N> {
                 let (problem, free) = network.into_problem();
                 self.free = free;
                 let cliques = problem.tables.iter().map(|table| table.scope.clone()).collect();
-                let graph = MinFill::new(problem.roles.len(), cliques).seeded(seed);
+                let graph = MinFill::new(problem.roles.len(), cliques);
                 Stage::Ordering(problem, graph)
             }
             (Stage::Ordering(problem, _), Some(elimination)) => {
@@ -164,7 +145,7 @@ impl<N: Algebra> Pipeline<N> {
             width = decomposition.width,
             "search starts"
         );
-        let brancher = Brancher::new(&decomposition.depths, self.recipe.depth_weight);
+        let brancher = Brancher::new(&decomposition.depths, DEPTH_WEIGHT);
         Stage::Searching(Box::new(Search::new(problem, brancher, self.memory_limit, budget)))
     }
 }

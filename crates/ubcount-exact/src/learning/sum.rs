@@ -3,7 +3,7 @@
 use ubcount_formula::{Algebra, Budget, Count, Interval, Models};
 
 use super::network::Network;
-use super::pipeline::{Pipeline, Recipe};
+use super::pipeline::Pipeline;
 use crate::tuning::learning_sum::{MOST_EXPANSIONS, MOST_NODES, NARROW};
 
 /// A term's sign, and a bound on its count.
@@ -26,7 +26,6 @@ pub(crate) struct Sum<N> {
     /// The sums of the positive and of the negative terms that are counted.
     totals: [Models<N>; 2],
     expansions: usize,
-    recipe: Recipe,
     memory_limit: usize,
 }
 
@@ -36,7 +35,7 @@ fn term(is_negative: bool, mut network: Network) -> (Size, Network) {
 
 impl<N: Algebra> Sum<N> {
     /// In an algebra that cannot subtract, the network is the only term.
-    pub(crate) fn new(network: Network, recipe: Recipe, bytes: usize) -> Self {
+    pub(crate) fn new(network: Network, bytes: usize) -> Self {
         let may_subtract = N::IS_EXACT && N::ONE.to_count().is_some();
         let affordable = MOST_EXPANSIONS.min(MOST_NODES / (2 * network.nodes.len() + 1));
         Self {
@@ -47,7 +46,6 @@ impl<N: Algebra> Sum<N> {
             spare: Vec::new(),
             is_whole: true,
             totals: [Models::NONE, Models::NONE],
-            recipe,
             memory_limit: bytes,
         }
     }
@@ -107,7 +105,7 @@ impl<N: Algebra> Sum<N> {
                 network.rewrite(1, budget).then_some(())?;
                 self.settle_last(budget);
             } else if let Some((size, network)) = self.ready.pop() {
-                self.current = Some((size, Pipeline::new(network, self.recipe, self.memory_limit)));
+                self.current = Some((size, Pipeline::new(network, self.memory_limit)));
             } else {
                 return Some(self.difference());
             }
@@ -128,7 +126,7 @@ impl<N: Algebra> Sum<N> {
             let terms = signed.map(|(is_negative, network)| term(is_negative, network));
             if std::mem::take(&mut self.is_whole) {
                 let (size, network) = term(is_negative, network);
-                let mut pipeline = Pipeline::new(network, self.recipe, self.memory_limit);
+                let mut pipeline = Pipeline::new(network, self.memory_limit);
                 pipeline.widest = NARROW;
                 (self.current, self.spare) = (Some((size, pipeline)), terms.into());
             } else {

@@ -3,8 +3,8 @@
 //! Assigning the variables of a bag separates its subtrees, so a search that takes shallow
 //! variables first meets at most 2^width components for each bag (Korhonen and Järvisalo, CP 2021).
 
-use crate::ordering::min_fill::Elimination;
 use crate::tuning::ordering_decomposition::LONGEST_WALK;
+use ubcount_tables::Elimination;
 
 pub(crate) struct Decomposition {
     /// The size of the largest bag.
@@ -26,7 +26,7 @@ struct Tree {
 impl Tree {
     fn new(elimination: Elimination) -> Self {
         let times = elimination.times();
-        let Elimination { order, mut neighbours } = elimination;
+        let Elimination { order, mut neighbours, .. } = elimination;
         let core: Vec<u32> =
             (0..times.len() as u32).filter(|&var| times[var as usize] == usize::MAX).collect();
         let mut tree =

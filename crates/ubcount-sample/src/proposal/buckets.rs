@@ -96,6 +96,7 @@ impl Buckets {
         most_passes: usize,
         budget: &mut Budget,
     ) -> Option<Self> {
+        (!budget.is_cancelled()).then_some(())?;
         let rounded_up = |chance: Real| (chance.log2().max(-RAREST_PRIOR) * f64::from(BIT)).ceil();
         let priors: Vec<[Log; 2]> =
             chances.iter().map(|pair| pair.map(|chance| rounded_up(chance) as Log)).collect();

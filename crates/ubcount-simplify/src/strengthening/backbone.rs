@@ -13,7 +13,7 @@ use crate::tuning::{BACKBONE_CALL_EFFORT, BACKBONE_EFFORT};
 /// Fixes the backbone literals that short SAT calls prove.
 pub(crate) fn fix_backbone(db: &mut Database, oracle: &mut Oracle) {
     let deadline = db.deadline(BACKBONE_EFFORT);
-    let call_limit = db.effort_factor * BACKBONE_CALL_EFFORT.allowance(db.store.size());
+    let call_limit = BACKBONE_CALL_EFFORT.allowance(db.store.size());
     match db.budget.limited(call_limit, |budget| oracle.engine.solve(&[], budget)) {
         Outcome::Sat => {}
         Outcome::Unsat => return db.refute(),

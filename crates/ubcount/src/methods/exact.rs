@@ -3,6 +3,7 @@
 pub(crate) mod diagram;
 pub(crate) mod enumeration;
 pub(crate) mod searches;
+pub(crate) mod tables;
 mod track_record;
 
 use ubcount_exact::ExactMethod;

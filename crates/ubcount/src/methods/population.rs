@@ -1,7 +1,7 @@
-//! A lower bound and an estimate by stochastic enumeration. It never gives a count by itself.
+//! A lower bound and an estimate by stochastic enumeration or by dives. Neither gives a count by itself.
 
 use ubcount_formula::Budget;
-use ubcount_sample::Population;
+use ubcount_sample::{Dives, Population};
 
 use super::{Forecast, Known, Resumable, Started, Step};
 use crate::problem::Setup;
@@ -44,7 +44,41 @@ impl Resumable for Enumerating {
     }
 
     fn forecast(&self, spent: u64) -> Forecast {
-        // The first runs bring most of what there is to gain.
-        Forecast::blind(self.claim / if spent > tuning::BOUNDS_WORK { 4.0 } else { 1.0 })
+        fading(self.claim, spent)
+    }
+}
+
+/// The first runs bring most of what there is to gain.
+fn fading(claim: f64, spent: u64) -> Forecast {
+    Forecast::blind(claim / if spent > tuning::BOUNDS_WORK { 4.0 } else { 1.0 })
+}
+
+/// With its claim.
+struct Diving(Dives, f64);
+
+pub(crate) fn by_dives(setup: &Setup<'_>, budget: &mut Budget) -> Option<Started> {
+    let (formula, gates) = (&setup.problem.formula, setup.problem.gates()?);
+    budget.spend(12 * formula.size() as u64);
+    let formula = &formula.narrowed_to(&gates.independent_support(&formula.projection()));
+    let is_long = formula.projection().len() > tuning::DIVING_SUPPORT;
+    let dives = Dives::new(formula, setup.tolerance, setup.seed)?;
+    Some((
+        Box::new(Diving(dives, if is_long { claim::PLAIN } else { claim::LEAST })),
+        setup.problem.support,
+    ))
+}
+
+impl Resumable for Diving {
+    fn advance(&mut self, budget: &mut Budget) -> Step {
+        self.0.advance(budget);
+        Step::Unfinished
+    }
+
+    fn bounds(&self) -> Known {
+        Known { lower: self.0.lower_bound(), upper: None, estimate: self.0.estimate() }
+    }
+
+    fn forecast(&self, spent: u64) -> Forecast {
+        fading(self.1, spent)
     }
 }

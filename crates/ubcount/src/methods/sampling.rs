@@ -4,7 +4,7 @@ use ubcount_circuit::diagram::{Diagram, Order, Selection};
 use ubcount_formula::{Budget, VarSet};
 use ubcount_sample::Sampler;
 
-use super::{Forecast, Handicap, Known, Resumable, Started, Step};
+use super::{Forecast, Known, Resumable, Started, Step};
 use crate::problem::{Problem, Setup, Wiring};
 use crate::{Guarantee, SupportChoice, SupportSummary, Technique, tuning};
 
@@ -34,6 +34,15 @@ pub(crate) fn by_simulation(setup: &Setup<'_>, budget: &mut Budget) -> Option<St
 pub(crate) fn by_solving(setup: &Setup<'_>, _: &mut Budget) -> Option<Started> {
     let sampler = Sampler::new(&setup.problem.formula);
     Some((Sampling::boxed(sampler, Technique::Sampling, setup), setup.problem.support))
+}
+
+/// Draws from mini-buckets over the clauses. Weights often sit on defined variables, so those are drawn too.
+pub(crate) fn by_clauses(setup: &Setup<'_>, budget: &mut Budget) -> Option<Started> {
+    let formula = &setup.problem.widened();
+    budget.spend(3 * formula.size() as u64);
+    (formula.projection().len() == formula.var_count()).then_some(())?;
+    let sampling = Sampling::boxed(Sampler::new(formula).by_clauses(), Technique::Sampling, setup);
+    Some((sampling, setup.problem.support))
 }
 
 /// For a completed formula: a diagram over `support` of the constraints that have a small one, such
@@ -73,8 +82,8 @@ impl Resumable for Sampling {
         let claim =
             if is_closing_in { tuning::claim::CLOSING_IN } else { Forecast::by_work(left).claim };
         let drawn = self.0.drawn_from().log2();
-        let handicap = Some(Handicap::Proposal(drawn, is_closing_in));
+        let proposal = Some((drawn, is_closing_in));
         let least = if self.0.is_learning() { 0.0 } else { drawn - tuning::RAREST_HIT_BITS };
-        Forecast { left, handicap, reach: [least, f64::INFINITY], ..Forecast::blind(claim) }
+        Forecast { left, proposal, reach: [least, f64::INFINITY], ..Forecast::blind(claim) }
     }
 }

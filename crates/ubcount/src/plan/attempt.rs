@@ -39,15 +39,19 @@ impl Attempt {
     ) -> Vec<Self> {
         let rows = ROSTER.iter().filter(|row| row.reads == form && is_useful(row));
         let wanted = rows.filter(|row| row.is_wanted(goal, settings));
-        let attempt = |row: &'static Row| Self {
-            row,
-            lane: executor.take_on(Runner::new(row, problem, goal, settings)),
-            credit: -(row.delay.of(&problem.formula) as i64),
-            grant: 0,
-            spent: 0,
-            forecast: Forecast::blind(claim::PLAIN),
-            estimate: None,
-            rounds: None,
+        let attempt = |row: &'static Row| {
+            let favoured = row.with_weights.filter(|_| problem.formula.is_weighted());
+            let (delay, claim) = favoured.unwrap_or((row.delay, claim::PLAIN));
+            Self {
+                row,
+                lane: executor.take_on(Runner::new(row, problem, goal, settings)),
+                credit: -(delay.of(&problem.formula) as i64),
+                grant: 0,
+                spent: 0,
+                forecast: Forecast::blind(claim),
+                estimate: None,
+                rounds: None,
+            }
         };
         wanted.map(attempt).collect()
     }

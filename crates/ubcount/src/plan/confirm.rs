@@ -64,11 +64,11 @@ fn second_opinion(
         // Hashing starts by listing models.
         kinds.extend([Technique::Enumeration, Technique::Hashing]);
     }
-    let forms: Vec<Form> = rows.iter().flat_map(|row| row.reads.lineage()).collect();
+    let forms: Vec<Form> = rows.iter().map(|row| row.reads).collect();
     let without = |is_shared: &dyn Fn(Form) -> bool| {
         let is_left_out = |row: &&Row| match row.action {
             Action::Count(kind, _) => kinds.contains(&kind),
-            Action::Derive(form, _) => form.lineage().into_iter().any(is_shared),
+            Action::Derive(form, _) => is_shared(form),
         };
         let excluded = ROSTER.iter().filter(is_left_out).map(|row| row.name);
         Settings {
@@ -128,14 +128,18 @@ mod tests {
 
     /// A confirmed count in which `row` counts 16 times too many on its first `wrong` runs.
     fn with_wrong_runs(row: &'static str, mut wrong: usize) -> Result<Answer, Error> {
-        count(&Settings { row: Some(row), ..Settings::default() }, Observers::NONE, |settings, observers| {
-            let mut formula: Formula = tangle(2, false).0;
-            if settings.row.is_some() && wrong > 0 {
-                formula.set_multiplier(Count::from(16));
-                wrong -= 1;
-            }
-            once(&formula, Goal::Count, settings, observers, &mut Budget::unlimited())
-        })
+        count(
+            &Settings { row: Some(row), ..Settings::default() },
+            Observers::NONE,
+            |settings, observers| {
+                let mut formula: Formula = tangle(2, false).0;
+                if settings.row.is_some() && wrong > 0 {
+                    formula.set_multiplier(Count::from(16));
+                    wrong -= 1;
+                }
+                once(&formula, Goal::Count, settings, observers, &mut Budget::unlimited())
+            },
+        )
     }
 
     #[test]

@@ -14,7 +14,7 @@ use crate::forms::Form;
 use crate::methods::{Known, Started, Step};
 use crate::problem::{Problem, Setup, Wiring};
 use crate::settings::{Goal, Settings};
-use crate::{Guarantee, Method, SupportChoice, Technique};
+use crate::{Guarantee, Method, SupportChoice, Technique, tuning};
 
 /// A method that has not ended by then is judged by its bounds alone.
 const PATIENCE: u64 = 400_000;
@@ -44,13 +44,11 @@ fn setup<'a>(problem: &'a Problem, settings: &'a Settings) -> Setup<'a> {
 
 /// The form that `row` reads, unless it is the given one.
 fn derived(row: &Row, given: &Problem, settings: &Settings) -> Option<Problem> {
-    let (source, derive) = ROSTER.iter().find_map(|other| match other.action {
-        Action::Derive(form, derive) if form == row.reads => Some((other, derive)),
+    let derive = ROSTER.iter().find_map(|other| match other.action {
+        Action::Derive(form, derive) if form == row.reads => Some(derive),
         _ => None,
     })?;
-    let parent =
-        if source.reads == Form::Given { None } else { Some(derived(source, given, settings)?) };
-    derive(&setup(parent.as_ref().unwrap_or(given), settings), &mut Budget::unlimited())
+    derive(&setup(given, settings), &mut Budget::unlimited())
 }
 
 /// Runs a method in slices, and returns its last step and whether its bounds say something.
@@ -78,8 +76,10 @@ fn conform(row: &Row, rounds: bool) {
         let formula = Subformula::compact(&formula).formula;
         let gates = Box::new(Gates::new(&formula, &mut Budget::unlimited()));
         let given = Problem::new(formula, Wiring::Recovered(gates));
+        let is_exact = !rounds && seed % 3 == 0 && row.risk == Risk::Certain;
         let settings = &Settings {
             seed,
+            method: if is_exact { Method::Exact } else { Method::Auto },
             memory: [1 << 12, 1 << 30][seed as usize % 2],
             ..Settings::default()
         };
@@ -100,7 +100,10 @@ fn conform(row: &Row, rounds: bool) {
             assert_eq!(fine, coarse, "{}, case {seed}", row.name);
             let factor = if row.risk == Risk::Certain { 2e-5 } else { setup.tolerance.epsilon() };
             let tolerance = Tolerance::new(factor, 0.2).unwrap();
-            assert!(!rounds || *guarantee == Guarantee::Approximate, "{} does not round", row.name);
+            // Tables know when their doubles are exact.
+            let is_rounded =
+                *guarantee == Guarantee::Approximate || row.kind() == Some(Technique::Tables);
+            assert!(!rounds || is_rounded, "{} does not round", row.name);
             let is_kept = *count == truth
                 || *guarantee != Guarantee::Exact && is_within(count, &truth, tolerance)
                 || overcounts && *count > truth;
@@ -129,11 +132,16 @@ fn the_shares_of_delta_sum_to_at_most_one_and_the_seeds_differ() {
         {
             let settings = &Settings { method, support, ..Settings::default() };
             let wanted = ROSTER.iter().filter(|row| row.is_wanted(goal, settings));
+            let is_renewed =
+                |row: &Row| wanted.clone().any(|other| other.renews() && other.reads == row.reads);
+            let generations =
+                |row| (0..if is_renewed(row) { 30 } else { 1 }).map(move |number| (row, number));
+            let wanted = wanted.clone().flat_map(generations);
             let (shares, mut seeds): (Vec<Tolerance>, Vec<u64>) =
-                wanted.clone().map(|row| row.randomness(goal, settings)).unzip();
+                wanted.clone().map(|(row, number)| row.randomness(goal, settings, number)).unzip();
             let total: f64 = shares.iter().map(|share| share.delta()).sum();
             assert!(total <= 0.2 + 1e-12, "{total}");
-            let by_markov = wanted.zip(&shares).filter(|(row, _)| row.risk == Risk::Markov);
+            let by_markov = wanted.zip(&shares).filter(|((row, _), _)| row.risk == Risk::Markov);
             assert!(by_markov.map(|(_, share)| share.delta()).sum::<f64>() <= 0.2 / 1999.0);
             seeds.sort_unstable();
             seeds.dedup();
@@ -146,7 +154,8 @@ fn the_shares_of_delta_sum_to_at_most_one_and_the_seeds_differ() {
 fn hashing_keeps_three_rounds_however_many_rows_draw() {
     let mut risks: Vec<Risk> = ROSTER.iter().map(|row| row.risk).collect();
     for _ in 0..3 {
-        let tolerance = Tolerance::default().share(Risk::Reserved.share(&risks));
+        let tolerance =
+            Tolerance::default().share(tuning::generation_share(0) * Risk::Reserved.share(&risks));
         let hashing = ubcount_approxmc::Hashing::new(&Formula::new(9)).tolerance(tolerance);
         assert_eq!(hashing.rounds(), (0, 3));
         risks.extend([Risk::Share(50), Risk::Markov]);

@@ -19,7 +19,7 @@ use super::runner::{Outcome, Report, Runner};
 const POLL: Duration = Duration::from_micros(200);
 
 /// A runner's place in its executor.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
 pub(super) struct Lane(usize);
 
 #[derive(Clone, Copy)]

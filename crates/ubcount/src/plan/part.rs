@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
-use ubcount_formula::{Count, Formula, Real};
+use ubcount_formula::{Count, Real};
 
 use super::attempt::Attempt;
 use super::evidence::{Conflict, Evidence, Source};
@@ -178,7 +178,8 @@ impl Part {
     ) -> Result<(), Conflict> {
         self.spent += report.work;
         let mut results = Vec::new();
-        if let Some((form, problem)) = report.form {
+        if let Some((form, mut problem)) = report.form {
+            problem.search.given = Some(Arc::clone(&self.given));
             results.push(self.record_support(problem.support));
             self.admit(form, &Arc::new(problem), executor);
         }
@@ -204,9 +205,10 @@ impl Part {
     }
 
     fn admit(&mut self, form: Form, problem: &Arc<Problem>, executor: &Executor) {
-        let is_unchanged = self.repeats_given(&problem.formula);
-        self.start((form, problem), |row| !(is_unchanged && row.is_repeat), executor);
+        let is_first = problem.search.generation == 0;
+        self.start((form, problem), |row| is_first || !row.is_once, executor);
         if ROSTER.iter().any(|row| row.reads == form && row.risk != Risk::Certain) {
+            self.random_forms.retain(|earlier| earlier.0 != form);
             self.random_forms.push((form, Arc::clone(problem)));
         }
     }
@@ -239,23 +241,14 @@ impl Part {
         Ok(())
     }
 
-    /// Whether searching `formula` would be doing again what the attempts on the given form do.
-    fn repeats_given(&self, formula: &Formula) -> bool {
-        let keeps = |measure: fn(&Formula) -> usize| {
-            measure(formula) as f64 >= tuning::UNCHANGED_SHARE * measure(&self.given.formula) as f64
-        };
-        let has_given_rows =
-            self.settings.support == SupportChoice::Auto && self.settings.row.is_none();
-        has_given_rows && keeps(Formula::var_count) && keeps(Formula::size)
-    }
-
-    /// Where a form has come again, smaller, its rows keep only their attempts on that.
+    /// Where a form has come again, smaller, its rows keep only their attempts on that, and those that
+    /// are past their middle.
     fn drop_outdated(&mut self, executor: &Executor) {
-        let is_new = |attempt: &&Attempt| attempt.spent == 0;
-        let renewed: Vec<&str> =
-            self.attempts.iter().filter(is_new).map(|new| new.row.name).collect();
-        let is_outdated =
-            |attempt: &mut Attempt| attempt.spent > 0 && renewed.contains(&attempt.row.name);
+        let lanes: Vec<_> = self.attempts.iter().map(|one| (one.row.name, one.lane)).collect();
+        let is_outdated = |attempt: &mut Attempt| {
+            lanes.iter().any(|&(name, lane)| lane > attempt.lane && name == attempt.row.name)
+                && attempt.forecast.left.is_none_or(|left| left > attempt.spent)
+        };
         self.attempts
             .extract_if(.., is_outdated)
             .for_each(|attempt| executor.dismiss(attempt.lane));

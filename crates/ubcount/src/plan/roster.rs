@@ -1,7 +1,8 @@
 //! The table that says when a part gets which method, and with what share of δ.
 //!
-//! A row runs as soon as the form that it reads exists and its delay has passed. Only the intensified
-//! form can come twice, and its rows take no risk. Of those that finish in one turn with equal claims, the earlier row wins.
+//! A row runs as soon as the form that it reads exists and its delay has passed. A form on a support comes
+//! again with each smaller one, as a new *generation* with its own share of δ. Of the rows
+//! that finish in one turn with equal claims, the earlier row wins.
 
 use ubcount_formula::{Budget, Tolerance};
 
@@ -11,7 +12,7 @@ use crate::forms::{self, Form};
 use crate::methods::exact::diagram::Compiling;
 use crate::methods::exact::enumeration::Listing;
 use crate::methods::exact::searches::{AllInputs, Learning, LookAhead, Merging, OverChoices};
-use crate::methods::exact::start as exact;
+use crate::methods::exact::{start as exact, tables};
 use crate::methods::{Started, algorithm_2, cover, population, preimages, sampling, stratified};
 use crate::problem::{Problem, Setup};
 use crate::settings::{Goal, Settings};
@@ -24,12 +25,16 @@ pub(super) struct Row {
     pub(super) action: Action,
     /// The work that it must have been granted before it starts.
     pub(super) delay: Work,
+    /// For a row that suits weights: its delay and its first claim where there are some.
+    pub(super) with_weights: Option<(Work, f64)>,
     /// The settings under which it runs, besides the automatic ones.
     pub(super) methods: &'static [Method],
     supports: &'static [SupportChoice],
     pub(super) risk: Risk,
-    /// Whether a row on the given form does the same, so that this one needs a form that differs.
-    pub(super) is_repeat: bool,
+    /// Whether it runs only when its kind of support is asked for.
+    pub(super) is_on_request: bool,
+    /// Whether it goes on as it is when a smaller support comes, which would gain it little.
+    pub(super) is_once: bool,
 }
 
 type Start = fn(&Setup<'_>, &mut Budget) -> Option<Started>;
@@ -71,7 +76,9 @@ const fn count(
         methods,
         supports,
         risk,
-        is_repeat: false,
+        is_on_request: false,
+        is_once: false,
+        with_weights: None,
     }
 }
 
@@ -90,12 +97,22 @@ const fn derive(
         methods: &[],
         supports: &[],
         risk: Risk::Certain,
-        is_repeat: false,
+        is_on_request: false,
+        is_once: false,
+        with_weights: None,
     }
 }
 
-const fn repeat(row: Row) -> Row {
-    Row { is_repeat: true, ..row }
+const fn on_request(row: Row) -> Row {
+    Row { is_on_request: true, ..row }
+}
+
+const fn weighty(delay: Work, claim: f64, row: Row) -> Row {
+    Row { with_weights: Some((delay, claim)), ..row }
+}
+
+const fn once(row: Row) -> Row {
+    Row { is_once: true, ..row }
 }
 
 const TWO_SIDED: &[SupportChoice] = &[Is, Gis, Projection];
@@ -104,54 +121,50 @@ const ANY: &[SupportChoice] = &[Is, Gis, Ubs, Projection];
 
 #[rustfmt::skip]
 pub(super) const ROSTER: &[Row] = {
-    use Form::{Chosen, Completed, Dominated, Eliminated, Given, Intensified, OverUbs, Pinned, Restricted};
+    use Form::{Chosen, Completed, Dominated, Given, OverUbs, Restricted};
     use Risk::{Certain, Markov, Reserved, Share};
-    use Technique::{BestBound, ChoiceSearch, DenseSearch, Diagram, Enumeration, FrontierSearch, StratifiedSampling, Structure, Sweep};
+    use Technique::{BestBound, ChoiceSearch, DenseSearch, Diagram, Enumeration, FrontierSearch, StratifiedSampling, Structure, Sweep, Tables};
     use Technique::{Hashing as Xors, Sampling as Draws};
-    use delay::{BOUNDS, DOMINANCE, LATE, NONE, SECOND, SHORT, SUPPORT, UBS};
+    use tuning::claim::{CLOSING_IN, LIKELY};
+    use delay::{BOUNDS, BUCKETS, DOMINANCE, NONE, SECOND, SHORT, SUPPORT, UBS};
     &[
-        count("exhaustive",                  Given,       (Sweep, exact::<AllInputs>),                           NONE,    (&[Exact], &[Ubs]), Certain),
-        count("simulation",             Given,       (Draws, sampling::by_simulation),                NONE,    (&[Sampling], &[Is]), Share(3)),
-        count("preimages",              Given,       (Draws, preimages::start),                       SHORT,   (&[Sampling], &[Ubs]), Share(3)),
-        derive("support",               (Given, Restricted), forms::restricted,   SUPPORT),
-        derive("ubs",                   (Given, OverUbs), forms::over_ubs,        UBS),
-        count("decomposition",              Given,       (Structure, exact::<Learning<false>>),        NONE,    (&[Exact], UNRESTRICTED), Certain),
-        count("dense",                  Given,       (DenseSearch, exact::<LookAhead<false>>),            SHORT,   (&[Exact], UNRESTRICTED), Certain),
-        count("stratified",             Given,       (StratifiedSampling, stratified::start),         SECOND,  (&[Sampling], &[Projection]), Share(2)),
-        count("breadth first",               Given,       (FrontierSearch, exact::<Merging>),               SHORT,   (&[Exact], UNRESTRICTED), Certain),
-        derive("completion",            (Given, Completed), forms::completed,     SHORT),
-        derive("choices",               (Given, Chosen), forms::chosen,           SUPPORT),
-        count("conflicts", Given,       (Structure, exact::<Learning<true>>),            SECOND,  (&[Exact], UNRESTRICTED), Certain),
-        count("guided dense",           Given,       (DenseSearch, exact::<LookAhead<true>>),                  SECOND,  (&[Exact], UNRESTRICTED), Certain),
-        derive("elimination",           (Given, Eliminated), forms::eliminated,   SECOND),
-        derive("dominance",             (Given, Dominated), forms::dominated,     DOMINANCE),
-        count("flips",                  Given,       (BestBound, population::by_simulation),          BOUNDS,  (&[Sampling], ANY), Markov),
+        count("exhaustive",           Given,      (Sweep, exact::<AllInputs>),                    NONE,   (&[Exact], &[Ubs]),          Certain),
+        count("simulation",           Given,      (Draws, sampling::by_simulation),               NONE,   (&[Sampling], &[Is]),        Share(3)),
+        count("preimages",            Given,      (Draws, preimages::start),                      SHORT,  (&[Sampling], &[Ubs]),       Share(3)),
+        count("decomposition",        Given,      (Structure, exact::<Learning>),                 NONE,   (&[Exact], UNRESTRICTED),    Certain),
+        count("dense",                Given,      (DenseSearch, exact::<LookAhead<false>>),       SHORT,  (&[Exact], UNRESTRICTED),    Certain),
+        count("stratified",           Given,      (StratifiedSampling, stratified::start),        SECOND, (&[Sampling], &[Projection]),Share(2)),
+        count("breadth first",        Given,      (FrontierSearch, exact::<Merging>),             SHORT,  (&[Exact], UNRESTRICTED),    Certain),
+        count("guided dense",         Given,      (DenseSearch, exact::<LookAhead<true>>),        SECOND, (&[Exact], UNRESTRICTED),    Certain),
+        count("flips",                Given,      (BestBound, population::by_simulation),         BOUNDS, (&[Sampling], ANY),          Markov),
+        count("dives",                Given,      (BestBound, population::by_dives),              BOUNDS, (&[Sampling], ANY),          Markov),
+        weighty(NONE, CLOSING_IN, count("tables", Given, (Tables, tables::start), SECOND, (&[Exact], UNRESTRICTED), Certain)),
+        weighty(BUCKETS, LIKELY, count("mini-buckets", Given, (Draws, sampling::by_clauses), BOUNDS, (&[Sampling], &[Projection]), Share(2))),
 
-        count("diagram",                Completed,   (Diagram, exact::<Compiling>),                       NONE,    (&[Exact], &[Is]), Certain),
-        count("completed exhaustive",        Completed,   (Sweep, exact::<AllInputs>),                           NONE,    (&[Exact], &[]), Certain),
-        count("completed simulation",   Completed,   (Draws, sampling::by_simulation),                NONE,    (&[Sampling], &[Is]), Share(3)),
+        derive("support",         (Given, Restricted),      forms::restricted, SUPPORT),
+        derive("ubs",             (Given, OverUbs),         forms::over_ubs,   UBS),
+        derive("completion",      (Given, Completed),       forms::completed,  SHORT),
+        derive("choices",         (Given, Chosen),          forms::chosen,     SUPPORT),
+        derive("dominance",       (Given, Dominated),       forms::dominated,  DOMINANCE),
+        derive("smaller support", (Restricted, Restricted), forms::smaller,    BOUNDS),
+        derive("smaller ubs",     (OverUbs, OverUbs),       forms::smaller,    BOUNDS),
 
-        count("choice search",          Chosen,      (ChoiceSearch, exact::<OverChoices>),                  NONE,    (&[Exact], UNRESTRICTED), Certain),
-        count("stratified choices",     Chosen,      (StratifiedSampling, stratified::over_choices),  SHORT,   (&[Sampling], &[Projection]), Share(1)),
+        count("diagram",              Completed,  (Diagram, exact::<Compiling>),                  NONE,   (&[Exact], &[Is]),           Certain),
+        count("completed exhaustive", Completed,  (Sweep, exact::<AllInputs>),                    NONE,   (&[Exact], &[]),             Certain),
+        count("completed simulation", Completed,  (Draws, sampling::by_simulation),               NONE,   (&[Sampling], &[Is]),        Share(3)),
 
-        count("eliminated decomposition",   Eliminated,  (Structure, exact::<Learning<false>>),        NONE,    (&[Exact], UNRESTRICTED), Certain),
-        count("eliminated conflicts",   Eliminated,  (Structure, exact::<Learning<true>>),            SECOND,  (&[Exact], UNRESTRICTED), Certain),
+        count("choice search",        Chosen,     (ChoiceSearch, exact::<OverChoices>),           NONE,   (&[Exact], UNRESTRICTED),    Certain),
+        count("stratified choices",   Chosen,     (StratifiedSampling, stratified::over_choices), SHORT,  (&[Sampling], &[Projection]),Share(1)),
 
-        count("sampling",               Restricted,  (Draws, sampling::by_solving),                   NONE,    (&[Sampling], TWO_SIDED), Share(4)),
-        count("hashing",                Restricted,  (Xors, algorithm_2::start),                      NONE,    (&[Hashing], TWO_SIDED), Reserved),
-        count("enumeration",            Restricted,  (Enumeration, exact::<Listing>),               SUPPORT, (&[Exact, Sampling], ANY), Certain),
-        repeat(count("restricted decomposition",   Restricted,  (Structure, exact::<Learning<false>>),        LATE,    (&[Exact], &[Is, Gis]), Certain)),
-        count("population",             Restricted,  (BestBound, population::by_solving),             BOUNDS,  (&[Sampling], ANY), Markov),
-        count("cover",                  Restricted,  (BestBound, cover::start),                       BOUNDS,  (&[Exact], ANY), Certain),
-        derive("intensification",       (Restricted, Intensified), forms::intensified, BOUNDS),
-        derive("backbone",              (Pinned, Intensified), forms::propagated, NONE),
+        count("sampling",             Restricted, (Draws, sampling::by_solving),                  NONE,   (&[Sampling], TWO_SIDED),    Share(4)),
+        count("hashing",              Restricted, (Xors, algorithm_2::start),                     NONE,   (&[Hashing], TWO_SIDED),     Reserved),
+        count("population",           Restricted, (BestBound, population::by_solving),            BOUNDS, (&[Sampling], ANY),          Markov),
+        count("cover",                Restricted, (BestBound, cover::start),                      BOUNDS, (&[Exact], ANY),             Certain),
+        once(count("enumeration", Restricted, (Enumeration, exact::<Listing>), SUPPORT, (&[Exact, Sampling], ANY), Certain)),
+        on_request(count("restricted decomposition", Restricted, (Structure, exact::<Learning>), NONE, (&[Exact], &[Is, Gis]), Certain)),
 
-        repeat(count("intensified conflicts",  Intensified, (Structure, exact::<Learning<true>>),            NONE,    (&[Exact], ANY), Certain)),
-        repeat(count("intensified dense",      Intensified, (DenseSearch, exact::<LookAhead<false>>),            NONE,    (&[Exact], ANY), Certain)),
-
-        count("dominated preimages",    Dominated,   (Draws, preimages::within_dominance),            NONE,    (&[Sampling], &[Ubs]), Share(3)),
-
-        count("ubs hashing",            OverUbs,     (Xors, algorithm_2::start),                      NONE,    (&[Hashing], &[Ubs]), Share(10)),
+        count("dominated preimages",  Dominated,  (Draws, preimages::within_dominance),           NONE,   (&[Sampling], &[Ubs]),       Share(3)),
+        count("ubs hashing",          OverUbs,    (Xors, algorithm_2::start),                     NONE,   (&[Hashing], &[Ubs]),        Share(10)),
     ]
 };
 
@@ -161,7 +174,12 @@ impl Row {
     }
 
     pub(super) fn searches_support(&self) -> bool {
-        matches!(self.action, Action::Derive(Form::Restricted | Form::OverUbs, _))
+        matches!(self.action, Action::Derive(Form::Restricted | Form::OverUbs, _)) && !self.renews()
+    }
+
+    /// Whether it derives the next generation of the form that it reads.
+    pub(super) fn renews(&self) -> bool {
+        matches!(self.action, Action::Derive(form, _) if form == self.reads)
     }
 
     pub(super) fn kind(&self) -> Option<Technique> {
@@ -177,12 +195,16 @@ impl Row {
         match self.action {
             _ if settings.excluded.contains(&self.name) => false,
             Action::Derive(form, _) => {
-                ROSTER.iter().any(|row| row.reads == form && row.is_wanted(goal, settings))
+                let is_automatic = *method == Auto && *support == SupportChoice::Auto;
+                let reads_it =
+                    |row: &Row| row.reads == form && !row.renews() && row.is_wanted(goal, settings);
+                (is_automatic || !self.renews()) && ROSTER.iter().any(reads_it)
             }
             Action::Count(..) => {
                 settings.row.is_none_or(|name| name == self.name)
                     && (*method == Auto || self.methods.contains(method))
-                    && (*support == SupportChoice::Auto || self.supports.contains(support))
+                    && (*support == SupportChoice::Auto && !self.is_on_request
+                        || self.supports.contains(support))
                     && (self.reads != Form::OverUbs || goal == Goal::Bound)
             }
         }
@@ -190,10 +212,19 @@ impl Row {
 
     /// Its tolerance and its seed, from those of its part. The seed follows from its name, so that
     /// adding or moving another row changes none of its draws.
-    pub(super) fn randomness(&self, goal: Goal, settings: &Settings) -> (Tolerance, u64) {
-        let wanted = ROSTER.iter().filter(|row| row.is_wanted(goal, settings));
-        let risks: Vec<Risk> = wanted.map(|row| row.risk).collect();
-        (settings.tolerance.share(self.risk.share(&risks)), settings.seed_for(self.name))
+    pub(super) fn randomness(
+        &self,
+        goal: Goal,
+        settings: &Settings,
+        generation: u32,
+    ) -> (Tolerance, u64) {
+        let wanted = || ROSTER.iter().filter(|row| row.is_wanted(goal, settings));
+        let renewed: Vec<Form> = wanted().filter(|row| row.renews()).map(|row| row.reads).collect();
+        let rivals = wanted().filter(|row| generation == 0 || renewed.contains(&row.reads));
+        let risks: Vec<Risk> = rivals.map(|row| row.risk).collect();
+        let whole = if renewed.is_empty() { 1.0 } else { tuning::generation_share(generation) };
+        let name = self.name.to_owned() + &"'".repeat(generation as usize);
+        (settings.tolerance.share(whole * self.risk.share(&risks)), settings.seed_for(&name))
     }
 }
 

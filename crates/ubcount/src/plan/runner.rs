@@ -94,7 +94,7 @@ impl Runner {
             State::Counting(method) => {
                 let step = budget.limited(rest, |rest| method.advance(rest));
                 let bounds = method.bounds();
-                (form, rounds) = (method.take_form(), method.rounds());
+                rounds = method.rounds();
                 (outcome, known) =
                     (self.outcome_of(step), Some((self.of_part(bounds), self.support)));
             }
@@ -108,7 +108,7 @@ impl Runner {
     /// Leaves the waiting state if there is anything to go on with.
     fn start(&mut self, problem: Arc<Problem>, budget: &mut Budget) {
         let (goal, settings) = (self.goal, self.settings.clone());
-        let (tolerance, seed) = self.row.randomness(goal, &settings);
+        let (tolerance, seed) = self.row.randomness(goal, &settings, problem.search.generation);
         let rounds = problem.needs_rounding(&settings);
         match self.row.action {
             Action::Derive(form, derive) => {

@@ -7,7 +7,6 @@ use ubcount_formula::{Formula, Interval};
 
 use super::attempt::Attempt;
 use crate::methods::Forecast;
-use crate::methods::Handicap::{Proposal, Width};
 use crate::tuning::{self, claim};
 
 /// Gives each attempt its credit for the next turn, and puts the most promising first. Derivations
@@ -27,14 +26,15 @@ pub(super) fn grant_turn(
         .filter(|&at| forecasts[at].is_search)
         .min_by_key(|&at| forecasts[at].left.unwrap_or(u64::MAX));
     let weight = |place: usize| {
-        let Forecast { left, claim, is_search, .. } = forecasts[place];
-        let claim = claim / rivalry(place, &forecasts);
+        let Forecast { left, claim, is_search, is_sure, .. } = forecasts[place];
+        let claim = claim / rivalry(&forecasts[place], &forecasts);
         match left {
             Some(left) => {
+                let trust = if is_sure { claim::SURE_FACTOR } else { 1.0 };
                 let nearness = spent.max(first) as f64 / left.max(1) as f64;
                 let is_second = is_search && nearest_search != Some(place);
                 let divisor = if is_second { claim::SECOND_SEARCH_DIVISOR } else { 1.0 };
-                ((claim::FORESEEN * nearness).min(claim::MOST) / divisor).max(claim)
+                ((claim::FORESEEN * nearness).min(claim::MOST) * trust / divisor).max(claim)
             }
             None => claim,
         }
@@ -55,17 +55,9 @@ pub(super) fn grant_turn(
     }
 }
 
-/// What the claim of the attempt at `place` is divided by, because another of its kind is better.
-fn rivalry(place: usize, forecasts: &[Forecast]) -> f64 {
-    let against =
-        |(other, rival): (usize, &Forecast)| match (forecasts[place].handicap, rival.handicap) {
-            (Some(Width(own)), Some(Width(theirs))) if (theirs, other) < (own, place) => {
-                claim::RIVAL_DIVISOR
-            }
-            (Some(Proposal(own, is_closing_in)), Some(Proposal(theirs, true))) => {
-                claim::proposal_divisor(own - theirs, is_closing_in)
-            }
-            _ => 1.0,
-        };
-    forecasts.iter().enumerate().map(against).fold(1.0, f64::max)
+/// What the claim of a sampler is divided by, because another one is closing in from a smaller set.
+fn rivalry(own: &Forecast, all: &[Forecast]) -> f64 {
+    let Some((bits, is_closing_in)) = own.proposal else { return 1.0 };
+    let rivals = all.iter().filter_map(|rival| rival.proposal).filter(|rival| rival.1);
+    rivals.map(|rival| claim::proposal_divisor(bits - rival.0, is_closing_in)).fold(1.0, f64::max)
 }

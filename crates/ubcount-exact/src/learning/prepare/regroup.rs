@@ -10,7 +10,7 @@ use ubcount_formula::Var;
 use crate::learning::network::{Network, Node};
 use crate::learning::prepare::flatten::Flat;
 use crate::learning::truth_table::{Scope, Table};
-use crate::ordering::min_fill::{Elimination, MinFill};
+use ubcount_tables::{Elimination, MinFill};
 
 /// The flattened trees of a network, which lacks them until [`rebuild`](Self::rebuild).
 pub(crate) struct Regrouping {

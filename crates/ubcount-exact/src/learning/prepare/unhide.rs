@@ -9,8 +9,8 @@ use ubcount_formula::{Budget, Var};
 
 use crate::learning::network::Network;
 use crate::learning::truth_table::{Operator, Scope, Table, column, constant};
-use crate::ordering::min_fill::{Elimination, MinFill};
 use crate::tuning::learning_prepare_unhide::WIDEST_MESSAGE;
+use ubcount_tables::{Elimination, MinFill};
 
 /// A constraint: `entries[i]` must hold if the variable at each place `p` has bit `p` of `i`.
 struct Message {
@@ -65,7 +65,7 @@ impl Unhiding {
     /// rows on average. Part of a set is no use: the rest would still hold the formula together.
     pub(crate) fn new(network: &Network, elimination: Elimination, rows: u32) -> Self {
         let times = elimination.times();
-        let Elimination { order, mut neighbours } = elimination;
+        let Elimination { order, mut neighbours, .. } = elimination;
         let mut roots: Vec<usize> = (0..times.len()).collect();
         let mut slack: Vec<i64> =
             times.iter().map(|&time| if time == usize::MAX { i64::MIN / 2 } else { 0 }).collect();

@@ -69,7 +69,7 @@ class WeightedCounter(_Base):
         self._weights: dict[int, Fraction] = {}
 
     def set_lit_weight(self, lit: int, weight: float) -> None:
-        """Sets a weight of 0 or more. Until it gets its own, `-lit` weighs 1 minus the first one."""
+        """Sets a weight of 0 or more. Until it has its own, `-lit` weighs 1 minus the first one."""
         _, _, var, _ = _native.pack([[lit]])
         lit = operator.index(lit)
         self._weights[lit] = exact_weight(weight)

@@ -46,7 +46,7 @@ struct Planner {
 
 impl Layout {
     /// For `nogoods`, the most wanted first. Those after the first `shaping` are used only where they
-    /// widen no table.
+    /// widen no table. On cancellation the result is not whole.
     pub(super) fn new(
         place_count: usize,
         nogoods: &[Nogood],
@@ -73,7 +73,7 @@ impl Layout {
         let mut queue: BinaryHeap<_> = costs.iter().copied().zip(0..).map(Reverse).collect();
         let mut layout = Self { shapes: Vec::new(), buckets: Vec::new(), shaping };
         let mut times = vec![0; place_count];
-        while let Some(Reverse((cost, place))) = queue.pop() {
+        while let Some(Reverse((cost, place))) = queue.pop().filter(|_| !budget.is_cancelled()) {
             if costs[place] != cost {
                 continue;
             }

@@ -1,10 +1,10 @@
 //! The methods of `ubcount-exact`, each with its claim on a turn.
 
-use ubcount_exact::{BreadthFirst, Choices, Dense, Strategy, Structure, Sweep};
+use ubcount_exact::{BreadthFirst, Choices, Dense, Structure, Sweep};
 use ubcount_formula::{Algebra, Budget};
 
 use super::{Starter, TrackRecord, racing};
-use crate::methods::{Forecast, Handicap, Started};
+use crate::methods::{Forecast, Started};
 use crate::problem::Setup;
 use crate::tuning::{self, claim};
 use crate::{SupportChoice, SupportSummary, Technique};
@@ -25,23 +25,17 @@ impl Starter for AllInputs {
     }
 }
 
-/// Component caching with clause learning, steered by conflicts or else by a tree decomposition.
-pub(crate) struct Learning<const BY_CONFLICTS: bool>;
+/// Component caching with clause learning, along a tree decomposition.
+pub(crate) struct Learning;
 
-impl<const BY_CONFLICTS: bool> Starter for Learning<BY_CONFLICTS> {
+impl Starter for Learning {
     fn start<N: Algebra>(setup: &Setup<'_>, _: &mut Budget) -> Option<Started> {
-        let strategy = if BY_CONFLICTS { Strategy::Conflicts } else { Strategy::Decomposition };
-        let search = Structure::<N>::with_strategy(&setup.problem.formula, strategy);
-        // Of all preparations, that of the formula with its gates is the likeliest to end narrow.
-        let first_claim =
-            if setup.problem.gates().is_some() { claim::LIKELY } else { claim::PLAIN };
-        let judge = move |search: &Structure<N>, record: &TrackRecord| {
-            let claim = search.width().map_or(first_claim, claim::by_width);
-            let claim = if BY_CONFLICTS { claim.min(claim::PLAIN) / 2.0 } else { claim };
-            let handicap = search.width().filter(|_| !BY_CONFLICTS).map(Handicap::Width);
+        let search = Structure::<N>::in_algebra(&setup.problem.formula);
+        let judge = |search: &Structure<N>, record: &TrackRecord| {
+            let claim = search.width().map_or(claim::LIKELY, claim::by_width);
             // Its branches are less even than it takes them for.
             let left = record.left.map(|left| left.saturating_mul(2));
-            Some(Forecast { left, handicap, is_search: true, ..Forecast::blind(claim) })
+            Some(Forecast { left, is_search: true, ..Forecast::blind(claim) })
         };
         let search = search.memory_limit(setup.cache_bytes());
         Some((racing(search, Technique::Structure, judge), setup.problem.support))

@@ -2,22 +2,22 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::ControlFlow;
+use std::sync::Arc;
 
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
-use ubcount_formula::{Fraction, Tolerance};
+use ubcount_formula::{Fraction, Tolerance, VarSet};
 use ubcount_tests::puzzles::{Spelling, colouring};
 use ubcount_tests::{brute_force, encodings, random};
 
 use super::*;
 use crate::forms::Form;
-use crate::methods::Step;
 use crate::plan::listing::list;
 use crate::plan::roster::{Action, ROSTER, Row};
 use crate::plan::split::split;
-use crate::problem::{Problem, Setup};
+use crate::problem::{Problem, Setup, Wiring};
 use crate::settings::{Goal, Settings};
-use crate::{Counter, SupportChoice};
+use crate::{Counter, SupportChoice, SupportSummary};
 
 fn input(seed: u64) -> Formula {
     let rng = &mut Pcg64::seed_from_u64(seed);
@@ -38,28 +38,21 @@ fn input(seed: u64) -> Formula {
     formula
 }
 
-/// The form that `row` derives from `given`, by way of the forms between.
-fn derive(row: &Row, given: &Problem, settings: &Settings) -> Option<Problem> {
-    let (budget, tolerance) = (&mut Budget::unlimited(), Tolerance::default());
-    let source = if row.reads == Form::Pinned { "enumeration" } else { "support" };
-    let parent = match row.reads {
-        Form::Given => None,
-        _ => Some(derive(Row::named(source)?, given, settings)?),
-    };
-    let problem = parent.as_ref().unwrap_or(given);
+/// The form that `row` derives from `given`.
+fn derive(row: &Row, given: &Arc<Problem>, settings: &Settings) -> Option<Problem> {
+    let Action::Derive(form, derive) = row.action else { return None };
+    // Any support is smaller than that of this earlier generation.
+    let mut earlier = Problem::new(Formula::default(), Wiring::Unknown);
+    let kind = if form == Form::OverUbs { SupportChoice::Ubs } else { SupportChoice::Is };
+    (earlier.support, earlier.search.given) =
+        (SupportSummary { kind, size: 99 }, Some(Arc::clone(given)));
+    let all = VarSet::first(given.formula.var_count());
+    earlier.search.support =
+        Some(if form == Form::OverUbs { all } else { given.formula.projection().into_owned() });
+    let (problem, tolerance) =
+        (if row.renews() { &earlier } else { &**given }, Tolerance::default());
     let setup = Setup { problem, goal: Goal::Count, settings, tolerance, seed: 0, rounds: false };
-    match row.action {
-        Action::Derive(_, derive) => derive(&setup, budget),
-        Action::Count(_, start) => {
-            let (mut method, _) = start(&setup, budget)?;
-            while method.advance(&mut Budget::new(1)) == Step::Unfinished {
-                if let Some((_, pinned)) = method.take_form() {
-                    return Some(pinned);
-                }
-            }
-            None
-        }
-    }
+    derive(&setup, &mut Budget::unlimited())
 }
 
 fn projected_models(formula: &Formula) -> BTreeSet<Vec<Lit>> {
@@ -93,10 +86,11 @@ fn every_form_leads_back_to_the_models_of_the_input() {
         let (input, budget) = (&input(seed), &mut Budget::unlimited());
         let support = if seed % 5 == 0 { SupportChoice::Gis } else { SupportChoice::Auto };
         let settings = &Settings { support, ..Settings::default() };
+        let parts: Vec<_> = split(input, settings, budget).open.into_iter().map(Arc::new).collect();
         let (split, truth) = (split(input, settings, budget), projected_models(input));
         for row in ROSTER.iter().filter(|row| row.derives()) {
             let forms: Option<Vec<Problem>> =
-                split.open.iter().map(|part| derive(row, part, settings)).collect();
+                parts.iter().map(|part| derive(row, part, settings)).collect();
             let Some(forms) = forms.filter(|forms| !forms.is_empty()) else { continue };
             let overcounts = forms.iter().any(|form| form.overcounts);
             if let ([form], [], false) = (&forms[..], &split.counted[..], overcounts)

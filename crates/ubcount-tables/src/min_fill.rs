@@ -10,13 +10,16 @@ use arrayvec::ArrayVec;
 use rustc_hash::FxHashSet;
 use ubcount_formula::{Budget, Var};
 
-use crate::tuning::ordering_min_fill::MOST_NEIGHBOURS;
+use crate::tuning::MOST_NEIGHBOURS;
 
 /// A few variables that are all neighbours.
-type Clique = ArrayVec<Var, 6>;
+pub type Clique = ArrayVec<Var, 6>;
+
+/// The rank, and then the fill, the degree and a scrambled number.
+type Cost = ((bool, u32), u64);
 
 /// An elimination under way.
-pub(crate) struct MinFill {
+pub struct MinFill {
     /// May still name eliminated vertices. An eliminated vertex keeps its last neighbours.
     neighbours: Vec<Vec<u32>>,
     edges: FxHashSet<(u32, u32)>,
@@ -24,7 +27,7 @@ pub(crate) struct MinFill {
     triangles: Vec<u64>,
     is_eliminated: Vec<bool>,
     /// Holds the current `cost` of each vertex that is not in `changed`, among outdated ones.
-    queue: BinaryHeap<Reverse<(u64, u32)>>,
+    queue: BinaryHeap<Reverse<(Cost, u32)>>,
     changed: Vec<u32>,
     is_changed: Vec<bool>,
     /// Those that are not in the graph yet.
@@ -32,13 +35,16 @@ pub(crate) struct MinFill {
     order: Vec<u32>,
     /// A vertex with more neighbours is not eliminated.
     most_neighbours: u32,
+    /// By vertex, or empty: its phase, and its place in a fixed order.
+    ranks: Vec<(bool, u32)>,
     /// Breaks ties.
     seed: u32,
     work: u64,
 }
 
 /// The result of an elimination.
-pub(crate) struct Elimination {
+#[non_exhaustive]
+pub struct Elimination {
     /// The vertices that were eliminated. The others are too well connected, and form one bag.
     pub order: Vec<u32>,
     /// For each eliminated vertex, its neighbours at that time.
@@ -47,7 +53,7 @@ pub(crate) struct Elimination {
 
 impl Elimination {
     /// For each vertex, its place in the order, or `usize::MAX`.
-    pub(crate) fn times(&self) -> Vec<usize> {
+    pub fn times(&self) -> Vec<usize> {
         let mut times = vec![usize::MAX; self.neighbours.len()];
         self.order.iter().enumerate().for_each(|(time, &vertex)| times[vertex as usize] = time);
         times
@@ -56,7 +62,7 @@ impl Elimination {
 
 impl MinFill {
     /// The graph in which each of `cliques` is a clique.
-    pub(crate) fn new(vertex_count: usize, cliques: Vec<Clique>) -> Self {
+    pub fn new(vertex_count: usize, cliques: Vec<Clique>) -> Self {
         Self {
             neighbours: vec![Vec::new(); vertex_count],
             edges: FxHashSet::default(),
@@ -69,23 +75,30 @@ impl MinFill {
             cliques,
             order: Vec::new(),
             most_neighbours: MOST_NEIGHBOURS,
+            ranks: Vec::new(),
             seed: 0,
             work: 0,
         }
     }
 
     /// Leaves the vertices that have over `most_neighbours`.
-    pub(crate) fn up_to(self, most_neighbours: u32) -> Self {
+    pub fn up_to(self, most_neighbours: u32) -> Self {
         Self { most_neighbours, ..self }
     }
 
     /// Breaks ties in another way for each `seed`.
-    pub(crate) fn seeded(self, seed: u32) -> Self {
+    pub fn seeded(self, seed: u32) -> Self {
         Self { seed, ..self }
     }
 
+    /// Takes the vertices by these phases and places. Within its phase, a vertex goes out of turn if it
+    /// has at most two neighbours or adds no edge.
+    pub(crate) fn ranked(self, ranks: Vec<(bool, u32)>) -> Self {
+        Self { ranks, ..self }
+    }
+
     /// Goes on until the budget ends or the elimination does.
-    pub(crate) fn advance(&mut self, budget: &mut Budget) -> Option<Elimination> {
+    pub fn advance(&mut self, budget: &mut Budget) -> Option<Elimination> {
         while !budget.is_exhausted() {
             if let Some(clique) = self.cliques.pop() {
                 self.join_all(clique.iter().map(|var| var.index() as u32));
@@ -108,10 +121,12 @@ impl MinFill {
         degree * degree.saturating_sub(1) / 2 - self.triangles[vertex as usize]
     }
 
-    /// The fill, then the degree, then a scrambled number.
-    fn cost(&self, vertex: u32) -> u64 {
+    fn cost(&self, vertex: u32) -> Cost {
         let scrambled = (vertex + 1).wrapping_mul(self.seed.wrapping_mul(0x9E37_79B9)) >> 16;
-        self.fill(vertex) << 24 | u64::from(self.degrees[vertex as usize] << 16 | scrambled)
+        let (fill, degree) = (self.fill(vertex), self.degrees[vertex as usize]);
+        let (phase, place) = self.ranks.get(vertex as usize).copied().unwrap_or_default();
+        let place = if fill == 0 || degree <= 2 { 0 } else { place };
+        ((phase, place), fill << 24 | u64::from(degree << 16 | scrambled))
     }
 
     fn is_candidate(&self, vertex: u32) -> bool {

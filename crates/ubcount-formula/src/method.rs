@@ -1,6 +1,6 @@
 //! What all exact methods have in common.
 
-use ubcount_formula::{Algebra, Budget, Count, Models};
+use crate::{Algebra, Budget, Count, Models};
 
 /// An exact count in the algebra `N`, multiplier included, which can be run in slices. Neither its
 /// result nor its work depends on the threads.

@@ -6,9 +6,9 @@
 
 use ubcount_formula::{Real, Tolerance};
 
-use crate::tuning::population_martingale::{EVERY_RUN, STAKES};
+use crate::tuning::martingale::{EVERY_RUN, STAKES};
 
-pub(super) struct Martingale {
+pub(crate) struct Martingale {
     /// 1/δ.
     goal: Real,
     estimates: Vec<Real>,
@@ -18,12 +18,12 @@ pub(super) struct Martingale {
 }
 
 impl Martingale {
-    pub(super) fn new(tolerance: Tolerance) -> Self {
+    pub(crate) fn new(tolerance: Tolerance) -> Self {
         let goal = Real::exp2(-tolerance.ln_delta() / std::f64::consts::LN_2);
         Self { goal, estimates: Vec::new(), lower_bound: Real::ZERO, sums: [Real::ZERO; 2] }
     }
 
-    pub(super) fn record(&mut self, estimate: Real, population: f64) {
+    pub(crate) fn record(&mut self, estimate: Real, population: f64) {
         self.estimates.push(estimate);
         self.sums[0] += estimate * Real::new(population);
         self.sums[1] += Real::new(population);
@@ -53,11 +53,11 @@ impl Martingale {
         STAKES.into_iter().map(with).sum::<Real>() / Real::new(STAKES.len() as f64)
     }
 
-    pub(super) fn lower_bound(&self) -> Real {
+    pub(crate) fn lower_bound(&self) -> Real {
         self.lower_bound
     }
 
-    pub(super) fn estimate(&self) -> Option<Real> {
+    pub(crate) fn estimate(&self) -> Option<Real> {
         Some(self.sums[0] / self.sums[1]).filter(|estimate| !estimate.is_zero())
     }
 }

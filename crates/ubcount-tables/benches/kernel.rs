@@ -1,0 +1,58 @@
+//! Whole counts of lattices, on one thread and two, against copying as many entries as they write.
+
+use std::hint::black_box;
+use std::time::Instant;
+
+use ubcount_formula::{Budget, ExactMethod, Formula, Real, Var};
+use ubcount_tables::Tables;
+
+/// The independent sets of a square lattice.
+fn lattice(side: usize) -> Formula {
+    let mut formula = Formula::new(side * side);
+    for site in 0..side * side {
+        for other in
+            [(site % side > 0).then(|| site - 1), site.checked_sub(side)].into_iter().flatten()
+        {
+            formula.add_clause([site, other].map(|index| Var::from_index(index).negative()));
+        }
+    }
+    formula
+}
+
+/// The least of three runs.
+fn seconds(mut run: impl FnMut()) -> f64 {
+    let once = |_| {
+        let start = Instant::now();
+        run();
+        start.elapsed().as_secs_f64()
+    };
+    (0..3).map(once).fold(f64::INFINITY, f64::min)
+}
+
+fn main() {
+    for side in [20, 22, 24] {
+        let (formula, mut shape) = (lattice(side), None);
+        let [one, two] = [1, 2].map(|threads| {
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+            seconds(|| {
+                let mut tables = Tables::<Real>::new(&formula, 1 << 30);
+                pool.install(|| tables.run(&mut Budget::unlimited())).unwrap();
+                shape = tables.width().zip(tables.entries());
+            })
+        });
+        let (width, entries) = shape.unwrap();
+        let [mut from, mut to] = [1.0, 2.0].map(|entry| vec![entry; 1 << width]);
+        let copies = entries / from.len() as f64;
+        let copying = seconds(|| {
+            for _ in 0..copies.round() as usize {
+                to.copy_from_slice(black_box(&from));
+                std::mem::swap(&mut from, &mut to);
+            }
+        });
+        println!(
+            "width {width}: {one:.3} s, {:.2} times a copy; two threads gain {:.2}",
+            one / copying,
+            one / two
+        );
+    }
+}

@@ -1,0 +1,219 @@
+//! The elimination itself, one variable at a time and one slice after another.
+//!
+//! Invariant: the count of the current slice is `product` times what the remaining variables make of
+//! their buckets. A constraint or table waits in the bucket of the first of its variables to go.
+
+use ubcount_formula::{Algebra, Budget, Models, Var};
+
+use crate::entry::{Entry, Scale};
+use crate::kernel::{Reduction, Table, contract};
+use crate::network::{Constraint, Network};
+use crate::order::Order;
+use crate::tuning::{BLOCK_BITS, BUCKET_WORK, LONG_BLOCKS_FROM, SHORT_BLOCK_BITS, SPREAD_BITS};
+
+/// The entries of a product lie too far apart for doubles.
+pub(crate) struct OutOfRange;
+
+pub(crate) struct Buckets<E: Entry> {
+    /// By variable: its place in the order. The sliced ones come after the others.
+    times: Vec<usize>,
+    /// By place, and last those with no variable to eliminate.
+    constraints: Vec<Vec<usize>>,
+    waiting: Vec<Vec<Table<E>>>,
+    /// The values of the sliced variables as bits, and the next place.
+    slice: u64,
+    next: usize,
+    product: Models<E::Value>,
+    total: Models<E::Value>,
+    /// Large tables that are done with. Fresh memory costs more than the pass that fills it.
+    spare: Vec<Vec<E>>,
+    entry_work: f64,
+    pub(crate) work: f64,
+}
+
+impl<E: Entry> Buckets<E> {
+    pub(crate) fn new(network: &Network, order: &Order, entry_work: f64) -> Self {
+        let (mut times, end) = (vec![0; network.is_hidden.len()], order.vars.len());
+        order
+            .vars
+            .iter()
+            .chain(&order.sliced)
+            .enumerate()
+            .for_each(|(time, var)| times[var.index()] = time);
+        let mut constraints = vec![Vec::new(); end + 1];
+        for (index, constraint) in network.constraints.iter().enumerate() {
+            let first = constraint.scope.iter().map(|var| times[var.index()]).fold(end, usize::min);
+            constraints[first].push(index);
+        }
+        Self {
+            times,
+            constraints,
+            waiting: (0..end).map(|_| Vec::new()).collect(),
+            slice: 0,
+            next: 0,
+            product: Models::ONE,
+            total: Models::NONE,
+            spare: Vec::new(),
+            entry_work,
+            work: 0.0,
+        }
+    }
+
+    /// The slices that are finished, without the multiplier.
+    pub(crate) fn so_far(&self) -> Models<E::Value> {
+        self.total.clone()
+    }
+
+    /// Goes on until the budget ends, or all slices are finished, which it returns.
+    pub(crate) fn advance(
+        &mut self,
+        network: &Network,
+        order: &Order,
+        budget: &mut Budget,
+    ) -> Result<bool, OutOfRange> {
+        while self.slice >> order.sliced.len() == 0 {
+            if budget.is_exhausted() {
+                return Ok(false);
+            }
+            let mut work = BUCKET_WORK;
+            match order.vars.get(self.next) {
+                Some(&var) => work += self.entry_work * self.eliminate(var, network)? as f64,
+                None => self.finish_slice(network, order),
+            }
+            self.work += work;
+            budget.spend(work as u64);
+        }
+        Ok(true)
+    }
+
+    fn finish_slice(&mut self, network: &Network, order: &Order) {
+        let mut product = std::mem::replace(&mut self.product, Models::ONE);
+        for &index in &self.constraints[self.next] {
+            product.multiply(
+                &self.table_of(&network.constraints[index]).entries[0].value(Scale::default()),
+            );
+        }
+        for (bit, var) in order.sliced.iter().enumerate() {
+            let weights = network.weights.get(var.index()).and_then(Option::as_ref);
+            let value = (self.slice >> bit & 1) as usize;
+            weights.into_iter().for_each(|pair| product.scale(&E::Value::leaf(&pair[value])));
+        }
+        self.total.add(&product);
+        (self.slice, self.next) = (self.slice + 1, 0);
+    }
+
+    /// What the current slice leaves of `constraint`.
+    fn table_of(&self, constraint: &Constraint) -> Table<E> {
+        let (mut scope, mut rows) = (Vec::new(), vec![0]);
+        for (bit, &var) in constraint.scope.iter().enumerate() {
+            let first = match self.times[var.index()].checked_sub(self.waiting.len()) {
+                Some(place) if self.slice >> place & 1 == 1 => 0,
+                Some(_) => continue,
+                None => {
+                    scope.push(var);
+                    rows.extend_from_within(..);
+                    rows.len() / 2
+                }
+            };
+            rows[first..].iter_mut().for_each(|row| *row |= 1 << bit);
+        }
+        let entry = |row: u32| if constraint.allowed >> row & 1 == 1 { E::ONE } else { E::ZERO };
+        Table { scope, entries: rows.into_iter().map(entry).collect(), scale: Scale::default() }
+    }
+
+    /// Returns the number of entries that it wrote.
+    fn eliminate(&mut self, var: Var, network: &Network) -> Result<usize, OutOfRange> {
+        let mut tables = std::mem::take(&mut self.waiting[self.next]);
+        tables.extend(
+            self.constraints[self.next].iter().map(|&at| self.table_of(&network.constraints[at])),
+        );
+        let (reduction, (weights, scale)) = match network.is_hidden[var.index()] {
+            true => (Reduction::Or(var), ([E::ONE; 2], Scale::default())),
+            false => (
+                Reduction::Sum(var),
+                E::weights(network.weights.get(var.index()).and_then(Option::as_ref)),
+            ),
+        };
+        tables.sort_by_key(|table| std::cmp::Reverse(table.scope.len()));
+        let scale_of =
+            |tables: &[Table<E>]| tables.iter().fold(scale, |all, table| all.times(table.scale));
+        if scale_of(&tables).span > Scale::MOST_SPAN {
+            tables.iter_mut().for_each(|table| E::tighten(&mut table.entries, &mut table.scale));
+        }
+        let scale =
+            Some(scale_of(&tables)).filter(|all| all.span <= Scale::MOST_SPAN).ok_or(OutOfRange)?;
+
+        let (scope, block_bits) = self.layout(&tables, var);
+        let own = Table { scope: vec![var], entries: weights.into(), scale: Scale::default() };
+        let mut tables = spread(tables, own, &scope, block_bits);
+        tables.resize_with(tables.len().max(2), || Table {
+            scope: Vec::new(),
+            entries: vec![E::ONE],
+            scale,
+        });
+        let length = 1 << scope.len();
+        let fitting = self.spare.iter().position(|spare| spare.len() == length);
+        let mut entries =
+            fitting.map_or_else(|| vec![E::ZERO; length], |at| self.spare.swap_remove(at));
+        contract(&tables, reduction, (&scope, block_bits), &mut entries);
+        if scope.len() > BLOCK_BITS + SPREAD_BITS {
+            self.spare.retain(|spare| 4 * spare.len() >= length && spare.len() <= 2 * length);
+            self.spare.truncate(2);
+            self.spare.push(tables.swap_remove(0).entries);
+        }
+        match scope.iter().map(|var| self.times[var.index()]).min() {
+            Some(first) => self.waiting[first].push(Table { scope, entries, scale }),
+            None => self.product.multiply(&entries[0].value(scale)),
+        }
+        self.next += 1;
+        Ok(length)
+    }
+
+    /// The scope of the result, and how many of its variables run through a block. Those of the largest
+    /// table stay in place, unless `var` is among them. Then the ones that live longest take over.
+    fn layout(&self, tables: &[Table<E>], var: Var) -> (Vec<Var>, usize) {
+        let mut scope = Vec::new();
+        for &other in tables.iter().flat_map(|table| &table.scope) {
+            scope.extend((other != var && !scope.contains(&other)).then_some(other));
+        }
+        let block_bits =
+            if scope.len() >= LONG_BLOCKS_FROM { BLOCK_BITS } else { SHORT_BLOCK_BITS };
+        let block_bits = block_bits.min(scope.len());
+        if !tables.first().is_some_and(|largest| largest.scope.starts_with(&scope[..block_bits])) {
+            let mut by_life = scope.clone();
+            by_life.sort_by_key(|other| std::cmp::Reverse(self.times[other.index()]));
+            // The others keep their order, and with that most of the locality.
+            scope.sort_by_key(|other| !by_life[..block_bits].contains(other));
+        }
+        (scope, block_bits)
+    }
+}
+
+/// Multiplies `own` and the smallest of `tables`, which are sorted by size, into one that is read in
+/// place for a result over `scope`.
+fn spread<E: Entry>(
+    mut tables: Vec<Table<E>>,
+    own: Table<E>,
+    scope: &[Var],
+    block_bits: usize,
+) -> Vec<Table<E>> {
+    let mut joint: Vec<Var> = scope[..block_bits].iter().chain(&own.scope).copied().collect();
+    let most = (block_bits + SPREAD_BITS).min(scope.len().saturating_sub(1));
+    let mut small = vec![own];
+    while let Some(table) = tables.pop_if(|table| {
+        joint.len() + table.scope.iter().filter(|var| !joint.contains(var)).count() <= most
+    }) {
+        table.scope.iter().for_each(|var| joint.extend((!joint.contains(var)).then_some(*var)));
+        small.push(table);
+    }
+    if joint.len() > most {
+        tables.append(&mut small);
+        return tables;
+    }
+    let one = || Table { scope: Vec::new(), entries: vec![E::ONE], scale: Scale::default() };
+    small.resize_with(small.len().max(2), one);
+    let mut entries = vec![E::ZERO; 1 << joint.len()];
+    contract(&small, Reduction::Keep, (&joint, block_bits), &mut entries);
+    tables.push(Table { scope: joint, entries, scale: Scale::default() });
+    tables
+}

@@ -1,0 +1,35 @@
+//! Every tuning value of the crate. Work is in the units of `Budget`.
+
+/// A bag of more variables says nothing about where to branch, and costs much to find.
+pub(crate) const MOST_NEIGHBOURS: u32 = 64;
+/// An order with a wider product would take days.
+pub(crate) const WIDEST: u32 = 40;
+/// A longer clause or XOR becomes a chain. This is the size of a `Clique`.
+pub(crate) const LONGEST_CONSTRAINT: usize = 6;
+
+/// Further orders are tried until they have taken this fraction of the best one's work, or this many.
+pub(crate) const PLANNING_DIVISOR: f64 = 4.0;
+pub(crate) const MOST_ORDERS: u32 = 64;
+/// If none of this many is narrow enough, none will be.
+pub(crate) const FIRST_ORDERS: u32 = 2;
+
+/// The work of a bucket apart from its entries.
+pub(crate) const BUCKET_WORK: f64 = 150.0;
+/// The work of an entry of doubles, and of any other algebra.
+pub(crate) const DOUBLE_WORK: f64 = 0.06;
+pub(crate) const GENERIC_WORK: f64 = 3.0;
+/// A whole number takes a further unit, and 8 bytes, for this many bits.
+pub(crate) const BITS_PER_WORK: f64 = 256.0;
+
+/// The kernel takes a table in blocks of 2^this entries, which stay in the first cache. Shorter blocks
+/// cost more steps, and longer ones must be rearranged more often.
+pub(crate) const BLOCK_BITS: usize = 8;
+pub(crate) const SHORT_BLOCK_BITS: usize = 6;
+/// The long blocks are for tables of at least this many variables.
+pub(crate) const LONG_BLOCKS_FROM: usize = 16;
+/// Small tables are multiplied beforehand into one that has this many variables beyond a block's.
+pub(crate) const SPREAD_BITS: usize = 4;
+/// A thread takes 2^this entries at a time.
+pub(crate) const TASK_BITS: usize = 15;
+/// So many tables of the greatest size are alive at once, as a rule: two read, one written, one spare.
+pub(crate) const LIVE_TABLES: usize = 4;

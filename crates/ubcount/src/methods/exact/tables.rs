@@ -1,0 +1,80 @@
+//! Variable elimination over dense tables. Doubles go first, since they cost a small fraction of whole
+//! numbers, and whole numbers follow where they are cheap.
+
+use ubcount_formula::{Budget, Count, ExactMethod, Models, Real};
+use ubcount_tables::Tables;
+
+use super::counted;
+use crate::methods::{Forecast, Known, Resumable, Started, Step};
+use crate::problem::Setup;
+use crate::tuning::{self, claim};
+use crate::{Guarantee, Technique};
+
+/// Below this, doubles are exact: every entry that bears on the count is a whole number up to the
+/// count, times a power of two.
+const EXACT_DOUBLES: f64 = (1u64 << 52) as f64;
+
+struct Eliminating {
+    /// One of the two is at work.
+    rounded: Option<Tables<Real>>,
+    exact: Option<Tables<Count>>,
+    /// The most work that whole numbers are worth.
+    exact_work: f64,
+    /// While it has no order.
+    first_claim: f64,
+    /// A rounded count that is the answer.
+    result: Option<Models<Real>>,
+}
+
+pub(crate) fn start(setup: &Setup<'_>, budget: &mut Budget) -> Option<Started> {
+    let (formula, bytes) = (&setup.problem.widened(), setup.cache_bytes());
+    budget.spend(2 * formula.size() as u64);
+    let (rounds, is_weighted) = (setup.settings.allows_rounding(), formula.is_weighted());
+    let method = Eliminating {
+        rounded: rounds.then(|| Tables::new(formula, bytes)),
+        exact: (!rounds).then(|| Tables::new(formula, bytes)),
+        exact_work: if setup.rounds { 0.0 } else { tuning::EXACT_TABLES[usize::from(is_weighted)] },
+        first_claim: if is_weighted { claim::CLOSING_IN } else { claim::PLAIN },
+        result: None,
+    };
+    Some((Box::new(method), setup.problem.support))
+}
+
+impl Resumable for Eliminating {
+    fn advance(&mut self, budget: &mut Budget) -> Step {
+        if let Some(tables) = &mut self.rounded {
+            let Some(models) = tables.run(budget) else { return unfinished(tables) };
+            let value = models.0.unwrap_or(Real::ZERO);
+            if value < Real::new(EXACT_DOUBLES) {
+                return Step::Counted(value.round(), Guarantee::Exact, Technique::Tables);
+            } else if tables.exact_work().is_none_or(|work| work > self.exact_work) {
+                return counted(self.result.insert(models), Technique::Tables);
+            }
+            self.exact = self.rounded.take().map(Tables::exactly);
+        }
+        let Some(tables) = &mut self.exact else { return Step::GaveUp };
+        let finished = |models: Models<Count>| counted(&models, Technique::Tables);
+        tables.run(budget).map_or_else(|| unfinished(tables), finished)
+    }
+
+    fn bounds(&self) -> Known {
+        if let Some(bounds) = self.result.as_ref().and_then(Models::bounds) {
+            return bounds.into();
+        }
+        let rounded = self.rounded.as_ref().map(ExactMethod::proven);
+        let proven = rounded.or(self.exact.as_ref().map(ExactMethod::proven));
+        Known { lower: proven.unwrap_or_default().0, ..Known::default() }
+    }
+
+    fn forecast(&self, _: u64) -> Forecast {
+        let rounded = self.rounded.as_ref().and_then(ExactMethod::work_left);
+        match rounded.or(self.exact.as_ref().and_then(ExactMethod::work_left)) {
+            Some(left) => Forecast { is_sure: true, ..Forecast::by_work(Some(left as u64)) },
+            None => Forecast::blind(self.first_claim),
+        }
+    }
+}
+
+fn unfinished<N: ubcount_formula::Algebra>(tables: &Tables<N>) -> Step {
+    if tables.has_given_up() { Step::GaveUp } else { Step::Unfinished }
+}
