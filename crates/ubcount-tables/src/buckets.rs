@@ -9,7 +9,7 @@ use crate::entry::{Entry, Scale};
 use crate::kernel::{Reduction, Table, contract};
 use crate::network::{Constraint, Network};
 use crate::order::Order;
-use crate::tuning::{BLOCK_BITS, BUCKET_WORK, LONG_BLOCKS_FROM, SHORT_BLOCK_BITS, SPREAD_BITS};
+use crate::tuning::{BLOCK_BITS, LONG_BLOCKS_FROM, SHORT_BLOCK_BITS, SPREAD_BITS};
 
 /// The entries of a product lie too far apart for doubles.
 pub(crate) struct OutOfRange;
@@ -27,12 +27,11 @@ pub(crate) struct Buckets<E: Entry> {
     total: Models<E::Value>,
     /// Large tables that are done with. Fresh memory costs more than the pass that fills it.
     spare: Vec<Vec<E>>,
-    entry_work: f64,
     pub(crate) work: f64,
 }
 
 impl<E: Entry> Buckets<E> {
-    pub(crate) fn new(network: &Network, order: &Order, entry_work: f64) -> Self {
+    pub(crate) fn new(network: &Network, order: &Order) -> Self {
         let (mut times, end) = (vec![0; network.is_hidden.len()], order.vars.len());
         order
             .vars
@@ -54,7 +53,6 @@ impl<E: Entry> Buckets<E> {
             product: Models::ONE,
             total: Models::NONE,
             spare: Vec::new(),
-            entry_work,
             work: 0.0,
         }
     }
@@ -75,9 +73,9 @@ impl<E: Entry> Buckets<E> {
             if budget.is_exhausted() {
                 return Ok(false);
             }
-            let mut work = BUCKET_WORK;
+            let work = order.steps[self.next];
             match order.vars.get(self.next) {
-                Some(&var) => work += self.entry_work * self.eliminate(var, network)? as f64,
+                Some(&var) => self.eliminate(var, network)?,
                 None => self.finish_slice(network, order),
             }
             self.work += work;
@@ -121,8 +119,7 @@ impl<E: Entry> Buckets<E> {
         Table { scope, entries: rows.into_iter().map(entry).collect(), scale: Scale::default() }
     }
 
-    /// Returns the number of entries that it wrote.
-    fn eliminate(&mut self, var: Var, network: &Network) -> Result<usize, OutOfRange> {
+    fn eliminate(&mut self, var: Var, network: &Network) -> Result<(), OutOfRange> {
         let mut tables = std::mem::take(&mut self.waiting[self.next]);
         tables.extend(
             self.constraints[self.next].iter().map(|&at| self.table_of(&network.constraints[at])),
@@ -166,7 +163,7 @@ impl<E: Entry> Buckets<E> {
             None => self.product.multiply(&entries[0].value(scale)),
         }
         self.next += 1;
-        Ok(length)
+        Ok(())
     }
 
     /// The scope of the result, and how many of its variables run through a block. Those of the largest

@@ -78,7 +78,7 @@ impl<N: Algebra> Tables<N> {
         let bits = if N::IS_EXACT { self.bits } else { 0 };
         let (entry_work, entry_bytes) = match self.uses_doubles {
             true => (DOUBLE_WORK, size_of::<f64>()),
-            false => (generic_work(bits), size_of::<Models<N>>() + bits / 8),
+            false => ([generic_work(bits); 2], size_of::<Models<N>>() + bits / 8),
         };
         Prices {
             entry_work,
@@ -126,7 +126,7 @@ impl<N: Algebra> ExactMethod<N> for Tables<N> {
     fn run(&mut self, budget: &mut Budget) -> Option<Models<N>> {
         budget.spend(std::mem::take(&mut self.owed));
         loop {
-            let (network, entry_work) = (&self.network, self.prices().entry_work);
+            let network = &self.network;
             let is_over = match &mut self.stage {
                 Stage::Planning(planner) => {
                     planner.advance(network, budget).then_some(())?;
@@ -134,10 +134,10 @@ impl<N: Algebra> ExactMethod<N> for Tables<N> {
                         let (width, sliced, work) = (order.width, order.sliced.len(), order.work);
                         tracing::debug!(width, sliced, work, "tables start");
                         if self.uses_doubles {
-                            let buckets = Buckets::new(network, &order, entry_work);
+                            let buckets = Buckets::new(network, &order);
                             Stage::Doubles(order, buckets)
                         } else {
-                            let buckets = Buckets::new(network, &order, entry_work);
+                            let buckets = Buckets::new(network, &order);
                             Stage::Generic(order, buckets)
                         }
                     };

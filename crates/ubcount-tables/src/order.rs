@@ -6,7 +6,7 @@
 use ubcount_formula::{Budget, Var};
 
 use crate::network::Network;
-use crate::tuning::{BUCKET_WORK, FIRST_ORDERS, MOST_ORDERS, PLANNING_DIVISOR, WIDEST};
+use crate::tuning::{BLOCK_BITS, BUCKET_WORK, FIRST_ORDERS, MOST_ORDERS, PLANNING_DIVISOR, WIDEST};
 use crate::{Elimination, MinFill};
 
 /// How a network is counted: for each assignment to the `sliced` variables, the others are eliminated.
@@ -17,13 +17,16 @@ pub(crate) struct Order {
     pub(crate) width: usize,
     /// The entries that are written, in all slices.
     pub(crate) entries: f64,
+    /// The work of each variable in one slice, and of ending that; and all work.
+    pub(crate) steps: Vec<f64>,
     pub(crate) work: f64,
 }
 
 /// What an entry costs.
 #[derive(Clone, Copy)]
 pub(crate) struct Prices {
-    pub(crate) entry_work: f64,
+    /// Where one large table becomes another of its size, and otherwise.
+    pub(crate) entry_work: [f64; 2],
     /// The most variables in a table that fits the memory.
     pub(crate) widest: usize,
 }
@@ -42,7 +45,8 @@ impl Order {
         (order.len() == neighbours.len() && order.iter().map(is_summed).is_sorted())
             .then_some(())?;
         let mut is_sliced = vec![false; order.len()];
-        let mut sliced = Vec::new();
+        let (mut sliced, mut times) = (Vec::new(), vec![0; order.len()]);
+        order.iter().enumerate().for_each(|(time, &var)| times[var as usize] = time);
         loop {
             let table =
                 |var: u32| neighbours[var as usize].iter().filter(|&&at| !is_sliced[at as usize]);
@@ -50,12 +54,26 @@ impl Order {
             let width = kept().map(|var| table(var).count()).max().unwrap_or(0);
             budget.spend(order.len() as u64 * 2);
             if width <= prices.widest {
+                let (mut steps, mut entries) = (Vec::new(), 0.0);
+                // By variable: the widths of the large tables that wait for it.
+                let mut waiting = vec![Vec::new(); order.len()];
+                for var in kept() {
+                    let width = table(var).count();
+                    let is_plain = waiting[var as usize] == [width];
+                    let (length, price) =
+                        ((1u64 << width) as f64, prices.entry_work[usize::from(!is_plain)]);
+                    entries += length;
+                    steps.push(BUCKET_WORK + price * length);
+                    let next = table(var)
+                        .min_by_key(|&&at| times[at as usize])
+                        .filter(|_| width > BLOCK_BITS);
+                    next.into_iter().for_each(|&next| waiting[next as usize].push(width));
+                }
+                steps.push(BUCKET_WORK);
                 let slices = (sliced.len() as f64).exp2();
-                let entries =
-                    slices * kept().map(|var| (1u64 << table(var).count()) as f64).sum::<f64>();
-                let work = slices * BUCKET_WORK * order.len() as f64 + prices.entry_work * entries;
+                let (entries, work) = (slices * entries, slices * steps.iter().sum::<f64>());
                 let vars = kept().map(|var| Var::from_index(var as usize)).collect();
-                return Some(Self { vars, sliced, width, entries, work });
+                return Some(Self { vars, sliced, width, entries, steps, work });
             }
             let mut loads = vec![0u64; order.len()];
             for var in kept().filter(|&var| table(var).count() > prices.widest) {

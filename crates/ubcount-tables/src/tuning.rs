@@ -15,8 +15,9 @@ pub(crate) const FIRST_ORDERS: u32 = 2;
 
 /// The work of a bucket apart from its entries.
 pub(crate) const BUCKET_WORK: f64 = 150.0;
-/// The work of an entry of doubles, and of any other algebra.
-pub(crate) const DOUBLE_WORK: f64 = 0.06;
+/// The work of an entry of doubles that comes from one table of its size, and of one that takes gathering
+/// and fresh memory. Then that of an entry in any other algebra.
+pub(crate) const DOUBLE_WORK: [f64; 2] = [0.07, 0.7];
 pub(crate) const GENERIC_WORK: f64 = 3.0;
 /// A whole number takes a further unit, and 8 bytes, for this many bits.
 pub(crate) const BITS_PER_WORK: f64 = 256.0;

@@ -95,6 +95,11 @@ impl Forecast {
         }
     }
 
+    /// For work whose first part brings most of what there is to gain, once it has had `spent`.
+    pub(crate) fn fading(claim: f64, spent: u64) -> Self {
+        Self::blind(claim / if spent > crate::tuning::FADING_WORK { 4.0 } else { 1.0 })
+    }
+
     /// This forecast, for a count that lies within `bounds`.
     pub(crate) fn given(self, bounds: &Interval) -> Self {
         let [lower, upper] =

@@ -171,8 +171,8 @@ pub(crate) const RAREST_HIT_BITS: f64 = 30.0;
 pub(crate) const MOST_PATTERN_BITS: f64 = 23.0;
 /// Stochastic enumeration ends few runs on a longer support than this, and dives take over.
 pub(crate) const DIVING_SUPPORT: usize = 400;
-/// Stochastic enumeration gets less once it has had this much.
-pub(crate) const BOUNDS_WORK: u64 = 80_000_000;
+/// A row that seldom ends a race gets less once it has had this much; stochastic enumeration, three times as much.
+pub(crate) const FADING_WORK: u64 = 27_000_000;
 /// Models are listed up to this many. Beyond it, the blocking clauses slow every call.
 pub(crate) const MOST_ENUMERATED: usize = 10_000;
 /// Past so many models, hashing is likelier to end.

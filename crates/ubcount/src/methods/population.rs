@@ -44,13 +44,8 @@ impl Resumable for Enumerating {
     }
 
     fn forecast(&self, spent: u64) -> Forecast {
-        fading(self.claim, spent)
+        Forecast::fading(self.claim, spent / 3)
     }
-}
-
-/// The first runs bring most of what there is to gain.
-fn fading(claim: f64, spent: u64) -> Forecast {
-    Forecast::blind(claim / if spent > tuning::BOUNDS_WORK { 4.0 } else { 1.0 })
 }
 
 /// With its claim.
@@ -79,6 +74,6 @@ impl Resumable for Diving {
     }
 
     fn forecast(&self, spent: u64) -> Forecast {
-        fading(self.1, spent)
+        Forecast::fading(self.1, spent)
     }
 }

@@ -77,10 +77,13 @@ impl Resumable for Sampling {
         }
     }
 
-    fn forecast(&self, _: u64) -> Forecast {
+    fn forecast(&self, spent: u64) -> Forecast {
         let (left, is_closing_in) = (self.0.estimated_work(), self.0.is_closing_in());
-        let claim =
-            if is_closing_in { tuning::claim::CLOSING_IN } else { Forecast::by_work(left).claim };
+        let claim = match left {
+            _ if is_closing_in => tuning::claim::CLOSING_IN,
+            Some(_) => tuning::claim::LEAST,
+            None => Forecast::fading(tuning::claim::PLAIN, spent).claim,
+        };
         let drawn = self.0.drawn_from().log2();
         let proposal = Some((drawn, is_closing_in));
         let least = if self.0.is_learning() { 0.0 } else { drawn - tuning::RAREST_HIT_BITS };

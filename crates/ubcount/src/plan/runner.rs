@@ -160,6 +160,7 @@ impl Runner {
         match &self.state {
             State::Counting(method) => method.forecast(self.spent),
             _ if self.row.searches_support() => Forecast::blind(claim::SUPPORT),
+            _ if self.row.renews() => Forecast::fading(claim::LIKELY, self.spent / 2),
             _ => Forecast::blind(claim::LIKELY),
         }
     }
