@@ -20,7 +20,7 @@ enum Twist {
     Forbidden,
 }
 
-/// Some parities over disjoint sets of 20 to 22 inputs, with a twist, and the count. The parities are
+/// Some outputs over disjoint sets of 20 to 22 inputs, with a twist, and the count. The outputs are
 /// projected, and sometimes the inputs too.
 pub fn rare(seed: u64) -> (Formula, Count) {
     let rng = &mut Pcg64::seed_from_u64(seed);
@@ -29,7 +29,7 @@ pub fn rare(seed: u64) -> (Formula, Count) {
     let inputs: Vec<Lit> = formula.vars().map(|var| var.lit(rng.random())).collect();
     let group = rng.random_range(3..=5);
     let groups = inputs.chunks_exact(group);
-    let outputs: Vec<Lit> = groups.map(|group| parity(&mut formula, group)).collect();
+    let outputs: Vec<Lit> = groups.map(|group| selection(&mut formula, group)).collect();
     let mut projection: Vec<Var> = outputs.iter().map(|output| output.var()).collect();
     let shows_inputs = rng.random_ratio(1, 4);
     projection.extend(inputs.iter().map(|input| input.var()).filter(|_| shows_inputs));
@@ -39,7 +39,7 @@ pub fn rare(seed: u64) -> (Formula, Count) {
     let is_defined = matches!(twist, Twist::Flipped | Twist::Alarm) || rng.random_ratio(1, 4);
     let is_rare = conjunction(&mut formula, &inputs, is_defined);
     // It is true on the rare input.
-    let output = outputs[0] ^ (group % 2 == 0);
+    let output = outputs[0];
     match twist {
         Twist::Loose => {
             let copy = formula.new_var().positive();
@@ -63,6 +63,17 @@ pub fn rare(seed: u64) -> (Formula, Count) {
     };
     formula.set_projection(projection.into_iter().collect());
     (random::scrambled(&formula, rng), count.into())
+}
+
+/// The second of `lits` if the first holds, and else their parity. A bare parity could be solved for an
+/// input, and then completion would guess nothing.
+fn selection(formula: &mut Formula, lits: &[Lit]) -> Lit {
+    let (otherwise, output) = (parity(formula, lits), formula.new_var().positive());
+    for (condition, value) in [(lits[0], lits[1]), (!lits[0], otherwise)] {
+        formula.add_clause([!condition, !value, output]);
+        formula.add_clause([!condition, value, !output]);
+    }
+    output
 }
 
 fn parity(formula: &mut Formula, lits: &[Lit]) -> Lit {

@@ -79,6 +79,7 @@ try:
 except MemoryError:
     print("refused")
 print(ubcount.count(large, threads=1).stopped)
+resource.setrlimit(resource.RLIMIT_AS, (resource.RLIM_INFINITY,) * 2)
 print(ubcount.count([[1, 2]]).count)
 """
     assert run_script(script) == "refused\nmemory\n3\n"

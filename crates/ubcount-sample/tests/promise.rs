@@ -141,7 +141,7 @@ fn estimates_keep_the_promise_and_doubled_ones_do_not() {
 }
 
 #[test]
-fn models_too_rare_for_plain_draws_are_counted_through_an_proposal() {
+fn models_too_rare_for_plain_draws_are_counted_through_a_proposal() {
     // One assignment in 2^60 is a model.
     for (formula, truth) in
         [closed_forms::no_adjacent_ones(200), closed_forms::disjoint_clauses(150, 2)]
@@ -153,7 +153,7 @@ fn models_too_rare_for_plain_draws_are_counted_through_an_proposal() {
 }
 
 #[test]
-fn an_proposal_too_wide_for_whole_tables_keeps_the_promise() {
+fn a_proposal_too_wide_for_whole_tables_keeps_the_promise() {
     // Rooks that do not attack each other on a bit formula of 8 by 8: Σ C(8, k)² k!, or one in 2^43.
     let (mut formula, truth) = (Formula::new(64), Count::from(1_441_729));
     for (a, b) in

@@ -101,11 +101,11 @@ pub(crate) fn smaller(setup: &Setup<'_>, budget: &mut Budget) -> Option<Problem>
     let kind = if choice == SupportChoice::Ubs { SupportKind::Ubs } else { SupportKind::Is };
     let goal = (size as f64 * tuning::SMALLER_SHARE) as usize;
     (formula.whole_weights().count() < goal).then_some(())?;
+    let most_conflicts = setup.settings.conflicts.unwrap_or(tuning::MOST_SUPPORT_CONFLICTS);
     let mut support = search.support.take()?;
     loop {
         let (work, growth) = (tuning::SMALLER_SUPPORT.of(formula), 1u64 << search.rounds.min(20));
-        let conflicts =
-            tuning::MOST_SUPPORT_CONFLICTS.min(tuning::SUPPORT_CONFLICTS * 4 * growth * growth);
+        let conflicts = most_conflicts.min(tuning::SUPPORT_CONFLICTS * 4 * growth * growth);
         let finder = Finder::new(kind).backend(setup.settings.backend).conflicts(conflicts);
         let round = &mut budget.slice(work * growth).with_cancel(&setup.settings.support_cancel);
         let before = support.len();
@@ -130,8 +130,7 @@ pub(crate) fn smaller(setup: &Setup<'_>, budget: &mut Budget) -> Option<Problem>
                 });
             }
         }
-        let has_more_to_give =
-            conflicts < tuning::MOST_SUPPORT_CONFLICTS || round.spent() > round.remaining();
+        let has_more_to_give = conflicts < most_conflicts || round.spent() > round.remaining();
         (has_more_to_give && !budget.is_exhausted()).then_some(())?;
     }
 }
