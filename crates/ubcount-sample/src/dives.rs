@@ -13,7 +13,6 @@ use ubcount_formula::{Budget, Count, Formula, Lit, Real, Tolerance, Var};
 
 use self::repair::Walker;
 use crate::coin::toss;
-use crate::gamma_bernoulli::PROPOSAL_SLACK;
 use crate::martingale::Martingale;
 use crate::odds::Odds;
 use crate::orders;
@@ -68,7 +67,7 @@ impl Dives {
 
     /// The chance that this is ever above the count is at most δ.
     pub fn lower_bound(&self) -> Count {
-        (self.martingale.lower_bound() / Real::new(1.0 + PROPOSAL_SLACK)).round()
+        self.martingale.lower_count()
     }
 
     /// The count that the dives suggest, with no guarantee.

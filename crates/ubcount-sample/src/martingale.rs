@@ -4,8 +4,9 @@
 //! 1 − λ + λX/L. At L = N it is a supermartingale, so by Ville's inequality it ever reaches 1/δ with
 //! chance at most δ. It falls as L rises, so every L at which it has reached 1/δ is below N.
 
-use ubcount_formula::{Real, Tolerance};
+use ubcount_formula::{Count, Real, Tolerance};
 
+use crate::gamma_bernoulli::PROPOSAL_SLACK;
 use crate::tuning::martingale::{EVERY_RUN, STAKES};
 
 pub(crate) struct Martingale {
@@ -53,8 +54,9 @@ impl Martingale {
         STAKES.into_iter().map(with).sum::<Real>() / Real::new(STAKES.len() as f64)
     }
 
-    pub(crate) fn lower_bound(&self) -> Real {
-        self.lower_bound
+    /// The bound on a whole count, with room for the rounding in the estimates.
+    pub(crate) fn lower_count(&self) -> Count {
+        (self.lower_bound / Real::new(1.0 + PROPOSAL_SLACK)).round()
     }
 
     pub(crate) fn estimate(&self) -> Option<Real> {

@@ -24,7 +24,6 @@ use self::flips::Flips;
 use self::oracle::{Model, Oracle};
 use self::resample::resample;
 use self::solving::Solving;
-use crate::gamma_bernoulli::PROPOSAL_SLACK;
 use crate::martingale::Martingale;
 use crate::odds::Odds;
 use crate::orders;
@@ -126,7 +125,7 @@ impl Population {
 
     /// The chance that this is ever above the count is at most δ.
     pub fn lower_bound(&self) -> Count {
-        (self.martingale.lower_bound() / Real::new(1.0 + PROPOSAL_SLACK)).round()
+        self.martingale.lower_count()
     }
 
     /// The count that the runs suggest, with no guarantee.
