@@ -217,3 +217,18 @@ fn a_stop_before_the_second_opinion_keeps_the_count() {
     let answer = counter.on_provisional(move |_| cancel.cancel()).count(&formula).unwrap();
     assert_eq!((answer.count, answer.confirmed_by), (Some(truth), None));
 }
+
+#[test]
+fn tables_stay_exact_where_doubles_run_out_of_digits() {
+    // The independent sets of a path are a Fibonacci number, which passes 2^53 at 77 variables.
+    let mut counts = [2u64, 3];
+    for length in 3..=88 {
+        counts = [counts[1], counts[0] + counts[1]];
+        let mut formula = Formula::new(length);
+        for (left, right) in formula.vars().zip(formula.vars().skip(1)) {
+            formula.add_clause([left.negative(), right.negative()]);
+        }
+        let answer = Counter::new().row("tables").count(&formula).unwrap();
+        assert_eq!((answer.guarantee, answer.count), (Guarantee::Exact, Some(counts[1].into())));
+    }
+}
