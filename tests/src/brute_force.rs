@@ -1,6 +1,6 @@
 //! Answers by trying every assignment. An assignment is a bit mask, bit `i` for variable index `i`.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
 use ubcount_formula::{Count, Formula, Fraction, Var, VarSet};
 
@@ -25,10 +25,18 @@ pub fn models(formula: &Formula) -> Vec<u32> {
     models
 }
 
-/// The number of distinct restrictions of `models` to `vars`.
-pub fn distinct(models: &[u32], vars: &VarSet) -> u64 {
+/// The distinct restrictions of `models` to `vars`, ascending.
+pub fn projections(models: &[u32], vars: &VarSet) -> Vec<u32> {
     let vars = mask(vars.iter());
-    models.iter().map(|bits| bits & vars).collect::<HashSet<_>>().len() as u64
+    let mut distinct: Vec<u32> = models.iter().map(|bits| bits & vars).collect();
+    distinct.sort_unstable();
+    distinct.dedup();
+    distinct
+}
+
+/// Their number.
+pub fn distinct(models: &[u32], vars: &VarSet) -> u64 {
+    projections(models, vars).len() as u64
 }
 
 /// The projected count, multiplier included. With weights, over their whole weights.
@@ -40,10 +48,7 @@ pub fn count(formula: &Formula) -> Count {
 /// The weighted count of a formula with these models, in exact fractions.
 pub fn weight(formula: &Formula, models: &[u32]) -> Fraction {
     let projection = formula.projection();
-    let vars = mask(projection.iter());
-    let mut distinct: Vec<u32> = models.iter().map(|bits| bits & vars).collect();
-    distinct.sort_unstable();
-    distinct.dedup();
+    let distinct = projections(models, &projection);
     let weighted: Vec<Var> =
         formula.weighted_vars().filter(|&var| projection.contains(var)).collect();
     &sum(formula, &distinct, &weighted) * &formula.factor()

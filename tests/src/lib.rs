@@ -4,9 +4,11 @@ pub mod brute_force;
 pub mod circuits;
 pub mod closed_forms;
 pub mod encodings;
+pub mod nnf;
 pub mod puzzles;
 pub mod random;
 pub mod rare;
+pub mod signs;
 pub mod tangles;
 pub mod theorems;
 

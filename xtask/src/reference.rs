@@ -14,8 +14,17 @@ use crate::whole_file;
 pub(crate) const FILE_NAME: &str = "reference.tsv";
 
 /// The values of the column `source` that vouch for a `log2` being that of the exact count.
-const EXACT_SOURCES: [&str; 8] =
-    ["certified", "closed-form", "competition", "exact", "ganak", "pkc", "simulation", "tididi"];
+const EXACT_SOURCES: [&str; 9] = [
+    "certified",
+    "closed-form",
+    "competition",
+    "exact",
+    "ganak",
+    "pkc",
+    "simulation",
+    "state-vector",
+    "tididi",
+];
 
 /// Known counts by file name. A `count` is exact, and a `log2` alone only from [`EXACT_SOURCES`].
 pub(crate) type References = BTreeMap<String, Answer>;

@@ -215,6 +215,16 @@ impl Hashing {
         Interval::new((lower / factor).floor(), (upper * factor).round())
     }
 
+    /// About the SAT calls of the whole count.
+    pub(crate) fn calls(&self) -> usize {
+        (1 + self.rounds().0) * self.task.parameters.threshold
+    }
+
+    /// Its formula, its back end, and the models that it has found with no XOR.
+    pub(crate) fn into_parts(self) -> (Formula, Backend, Vec<Bits>) {
+        (self.task.formula, self.task.backend, self.first_models)
+    }
+
     fn median(&self) -> Option<Count> {
         let Task { formula, support, parameters, .. } = &self.task;
         let results = self.workers.iter().flat_map(|worker| &worker.results);

@@ -22,5 +22,7 @@ mod levels;
 mod median;
 mod parameters;
 mod round;
+mod samples;
 
 pub use hashing::Hashing;
+pub use samples::Cells;

@@ -56,6 +56,14 @@ pub(crate) enum Command {
     Count(Source),
     /// Bound the count from above, quickly
     Bound(Source),
+    /// Draw independent projected models, each in proportion to its weight
+    Sample(SampleArgs),
+    /// List the distinct projected models
+    Models(ModelsArgs),
+    /// Give each projected variable's share of the count
+    Marginals(MarginalsArgs),
+    /// Write the projected models as a decision-DNNF, in the format of d4
+    Compile(CompileArgs),
     /// Find a support of the projection
     Support(SupportArgs),
     /// Check whether some variables are a support of the projection
@@ -64,6 +72,8 @@ pub(crate) enum Command {
     Approxmc(PeerArgs),
     /// Count with the arguments and the result lines of Ganak
     Ganak(PeerArgs),
+    /// Sample with the arguments of UniGen
+    Unigen(PeerArgs),
     /// Print a completion script for a shell
     Completions {
         /// The shell
@@ -92,6 +102,57 @@ pub(crate) struct PeerArgs {
     /// That tool's flags, and a file; without one, standard input is read
     #[arg(allow_hyphen_values = true, value_hint = ValueHint::FilePath)]
     args: Vec<OsString>,
+}
+
+#[derive(Args)]
+pub(crate) struct SampleArgs {
+    /// The number of samples
+    #[arg(short = 'n', long, value_name = "N", default_value_t = 1, allow_negative_numbers = true)]
+    pub(crate) samples: u64,
+    #[command(flatten)]
+    pub(crate) lines: Lines,
+}
+
+#[derive(Args)]
+pub(crate) struct ModelsArgs {
+    /// The most models to list [default: all]
+    #[arg(short = 'n', long, value_name = "N", allow_negative_numbers = true)]
+    pub(crate) models: Option<u64>,
+    #[command(flatten)]
+    pub(crate) lines: Lines,
+}
+
+/// What the commands that print models have in common.
+#[derive(Args)]
+pub(crate) struct Lines {
+    #[command(flatten)]
+    pub(crate) source: Source,
+    /// Extend each projected model to some whole model
+    #[arg(long)]
+    pub(crate) all_variables: bool,
+    /// Write to this file, and not to standard output
+    #[arg(short, long, value_name = "OUT", value_hint = ValueHint::FilePath)]
+    pub(crate) output: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub(crate) struct MarginalsArgs {
+    #[command(flatten)]
+    pub(crate) source: Source,
+    /// The interval of an estimated share is within M of it
+    #[arg(long, value_name = "M", default_value_t = Options::default().margin)]
+    #[arg(value_parser = values::margin, allow_negative_numbers = true)]
+    pub(crate) margin: f64,
+}
+
+#[derive(Args)]
+pub(crate) struct CompileArgs {
+    #[command(flatten)]
+    pub(crate) source: Source,
+    /// The file to write
+    #[arg(short, long, value_name = "OUT.nnf", value_hint = ValueHint::FilePath)]
+    #[arg(value_parser = PathBufValueParser::new().try_map(values::output_path))]
+    pub(crate) output: PathBuf,
 }
 
 #[derive(Args)]
@@ -140,9 +201,18 @@ struct Flags {
     #[arg(long, global = true, help_heading = "Guarantee")]
     confirm: bool,
 
-    /// Replace the file's projection: a list such as 1-20,25, `all`, or QDIMACS's `exists` or `forall`
+    /// Replace the file's projection: a list such as 1-20,25 or of names, `all`, or QDIMACS's `exists` or `forall`
     #[arg(long, global = true, help_heading = "Input", value_name = "LIST")]
     project: Option<Projection>,
+    /// Add these literals as unit clauses: a list such as 3,-7, or names from `c 12 NAME` lines
+    #[arg(
+        long,
+        global = true,
+        help_heading = "Input",
+        value_name = "LIST",
+        allow_hyphen_values = true
+    )]
+    assume: Vec<String>,
     /// Count a weighted formula as if it had no weights
     #[arg(long, global = true, help_heading = "Input")]
     ignore_weights: bool,
@@ -208,6 +278,7 @@ impl From<Flags> for Options {
         options.tolerance = Tolerance::new(flags.epsilon, flags.delta).expect("both were checked");
         (options.seed, options.confirm) = (flags.seed, flags.confirm);
         (options.project, options.ignore_weights) = (flags.project, flags.ignore_weights);
+        options.assume = flags.assume;
         (options.support, options.method) = (flags.support, flags.method);
         (options.solver, options.threads) = (flags.solver, flags.threads);
         (options.timeout, options.support_timeout) = (flags.timeout, flags.support_timeout);

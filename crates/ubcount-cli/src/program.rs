@@ -4,12 +4,13 @@ use std::ffi::OsString;
 use std::io;
 
 use tracing::Level;
-use ubcount_run::{Failure, Run};
+use ubcount_run::{Failure, Run, Wanted};
 
-use crate::args::{self, Command, Invocation, peer};
-use crate::commands::{check, count, manual, support};
+use crate::args::{self, Command, Invocation, Lines, ModelsArgs, SampleArgs, peer};
+use crate::commands::{check, compile, count, manual, marginals, models, support};
 use crate::exit::{self, Status};
 use crate::output::print;
+use crate::output::report::Format;
 use crate::terminal::{Terminal, display};
 
 /// Runs the command line `words`, of which the first names the program, and ends the process.
@@ -35,9 +36,21 @@ fn parse(words: &[OsString]) -> Result<Invocation, Failure> {
     })
 }
 
-fn run(Invocation { command, options, output }: Invocation) -> Result<Status, Failure> {
+fn run(Invocation { command, mut options, output }: Invocation) -> Result<Status, Failure> {
     if options.confirm && !matches!(command, Command::Count(_)) {
         return Err(Failure::Usage("--confirm goes with `count` only".into()));
+    }
+    match &command {
+        Command::Sample(SampleArgs { lines, .. }) | Command::Models(ModelsArgs { lines, .. }) => {
+            options.all_variables = lines.all_variables;
+        }
+        Command::Marginals(args) => options.margin = args.margin,
+        _ if output.format == Format::Csv => {
+            return Err(Failure::Usage(
+                "--format csv goes with `sample`, `models` and `marginals` only".into(),
+            ));
+        }
+        _ => {}
     }
     show_events(output.verbose);
     let (terminal, format) = (&mut Terminal::new(output.quiet, output.verbose > 0)?, output.format);
@@ -45,8 +58,25 @@ fn run(Invocation { command, options, output }: Invocation) -> Result<Status, Fa
         display::say_plain("error: out of memory\n");
         Status::Stopped.exit()
     });
+    let mut print_models = |Lines { source, output, .. }, wanted| {
+        let path = output.filter(|path| path.as_os_str() != "-");
+        models::print((source.origin(), wanted), path.as_deref(), (&options, format), terminal)
+    };
+    let command = match command {
+        Command::Sample(args) => return print_models(args.lines, Wanted::Samples(args.samples)),
+        Command::Models(args) => {
+            return print_models(args.lines, Wanted::Distinct(args.models.unwrap_or(u64::MAX)));
+        }
+        other => other,
+    };
     let run = &mut Run::new(&options, terminal);
     let (text, status) = match command {
+        Command::Marginals(args) => {
+            marginals::render(run.marginals(args.source.origin())?, &options, format)
+        }
+        Command::Compile(args) => {
+            compile::render(run.compile(args.source.origin(), Some(&args.output))?, format, run)
+        }
         Command::Count(source) => {
             count::render(run.count(source.origin())?, false, run, &options, format)?
         }
@@ -61,12 +91,13 @@ fn run(Invocation { command, options, output }: Invocation) -> Result<Status, Fa
             let report = run.check(args.source.origin(), args.kind, args.variables)?;
             check::render(report, args.kind, format)
         }
-        Command::Approxmc(_) | Command::Ganak(_) => {
-            let message = "`approxmc` and `ganak` go before all options: ubcount approxmc ARGS";
-            return Err(Failure::Usage(message.into()));
-        }
         Command::Completions { shell } => (manual::completions(shell), Status::Done),
         Command::Man => (manual::man_page(), Status::Done),
+        _ => {
+            let message =
+                "`approxmc`, `ganak` and `unigen` go before all options: ubcount approxmc ARGS";
+            return Err(Failure::Usage(message.into()));
+        }
     };
     // After a stop the signals stay caught, since `timeout` and others send theirs twice.
     if run.stop().is_none() {

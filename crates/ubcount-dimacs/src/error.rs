@@ -132,10 +132,14 @@ pub enum ErrorKind {
     #[error("{0}")]
     Ambiguous(String),
     /// A weight or the multiplier is below 0.
-    #[error("negative weights are not supported")]
+    #[error(
+        "negative weights are not supported here, only on `c p weight` lines of a formula to count"
+    )]
     NegativeWeight,
     /// A weight, the multiplier or the problem type is complex.
-    #[error("complex weights are not supported")]
+    #[error(
+        "complex weights are not supported here, only on `c p weight` lines of a formula to count"
+    )]
     ComplexWeight,
     /// The system refused a decoder the memory that it needs. The data may well be sound.
     #[error("out of memory while unpacking the {format} data; unpack it first")]

@@ -32,5 +32,5 @@ mod writer;
 pub use error::{Error, ErrorKind, Position};
 pub use reader::{Parsed, Reader, read, read_path};
 pub use warning::Warning;
-pub use weight::parse_weight;
+pub use weight::{parse_complex_weight, parse_weight};
 pub use writer::{Writer, write};

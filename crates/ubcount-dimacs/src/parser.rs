@@ -4,17 +4,20 @@ mod body;
 mod comment;
 mod header;
 mod multiplier;
+pub(crate) mod number;
 mod projection;
 mod weight_lines;
 
-use ubcount_formula::{Count, Fraction};
+use std::collections::BTreeMap;
+
+use ubcount_formula::{Complex, Count, Var};
 
 use self::body::Body;
 use self::comment::{Comment, Spelling};
 use self::header::{Header, Kind};
 use self::projection::{LOOKALIKE, ProjectionLines};
 use self::weight_lines::{Keyword, WeightLines};
-use crate::scanner::Scanner;
+use crate::scanner::{Scanner, natural};
 use crate::warning::Warnings;
 use crate::{Error, ErrorKind, Parsed, Position, Reader};
 
@@ -29,7 +32,8 @@ pub(crate) struct Parser<'a> {
     projection: ProjectionLines,
     /// The previous line, if it is a projection line without a closing 0.
     unclosed: Option<(Spelling, Position)>,
-    multiplier: Option<(Fraction, Position)>,
+    multiplier: Option<(Complex, Position)>,
+    names: BTreeMap<Var, String>,
     weights: WeightLines,
     /// Whether a weight line was seen, be it read or ignored.
     has_weight_line: bool,
@@ -48,7 +52,8 @@ impl<'a> Parser<'a> {
             projection: ProjectionLines::new(settings.project_on_universals),
             unclosed: None,
             multiplier: None,
-            weights: WeightLines::default(),
+            names: BTreeMap::new(),
+            weights: WeightLines::new(settings.signs),
             has_weight_line: false,
             unknown_directives: 0,
             has_ended: false,
@@ -80,12 +85,11 @@ impl<'a> Parser<'a> {
             self.projection.is_preprocessed = self.multiplier.is_some();
             self.projection.apply(&mut formula, header.as_ref(), &mut self.warnings)?;
         }
-        match self.multiplier {
-            Some((factor, _)) if factor.denominator() == Count::ONE => {
-                formula.set_multiplier(factor.numerator());
+        if let Some((factor, _)) = self.multiplier {
+            match factor.to_fraction().filter(|factor| factor.denominator() == Count::ONE) {
+                Some(whole) => formula.set_multiplier(whole.numerator()),
+                None => formula.set_complex_factor(&factor),
             }
-            Some((factor, _)) => formula.set_factor(&factor),
-            None => {}
         }
         if self.settings.keeps_weights() {
             let is_weighted = header.is_some_and(|header| header.kind != Kind::Plain);
@@ -94,7 +98,8 @@ impl<'a> Parser<'a> {
             let keeps_hidden = self.settings.hidden_weights;
             self.weights.apply(&mut formula, is_weighted, keeps_hidden, &mut self.warnings)?;
         }
-        Ok(Parsed { formula, warnings: self.warnings.in_file_order() })
+        self.names.retain(|var, _| var.index() < formula.var_count());
+        Ok(Parsed { formula, names: self.names, warnings: self.warnings.in_file_order() })
     }
 
     /// Passes over line ends until there is a word, and tells whether there is.
@@ -216,6 +221,8 @@ impl<'a> Parser<'a> {
                     let message = "taking these numbers as the rest of the projection above";
                     self.warnings.add(position, message);
                     return self.projection_line(spelling, position);
+                } else if self.settings.names {
+                    self.name()?;
                 }
             }
             Comment::Multiplier => {
@@ -223,7 +230,7 @@ impl<'a> Parser<'a> {
                     let message = format!("a second multiplier; the first is on line {line}");
                     return Err(ErrorKind::Ambiguous(message).at(position));
                 }
-                let factor = multiplier::read(&mut self.scanner, self.settings.keeps_weights())?;
+                let factor = multiplier::read(&mut self.scanner, self.settings)?;
                 self.multiplier = Some((factor, position));
             }
             Comment::UnknownOrder => {
@@ -261,7 +268,8 @@ impl<'a> Parser<'a> {
                 self.unknown_directives += usize::from(self.warnings.add_new(position, &message));
             }
             Comment::ComplexType if self.reads_weights(position)? => {
-                return Err(ErrorKind::ComplexWeight.at(position));
+                self.weights.is_complex = self.settings.signs;
+                self.settings.signs.then_some(()).ok_or(ErrorKind::ComplexWeight.at(position))?;
             }
             Comment::WeightLookalike if self.settings.keeps_weights() => {
                 self.warnings.add(position, "this looks like a weight, but is read as a comment");
@@ -286,6 +294,18 @@ impl<'a> Parser<'a> {
             Comment::Prose => {}
         }
         self.scanner.skip_line()
+    }
+
+    /// Starts at the number of a comment. What follows is no name if it is only more numbers.
+    fn name(&mut self) -> Result<(), Error> {
+        let var = natural(self.scanner.word())
+            .and_then(|number| Var::from_dimacs(number.try_into().ok()?));
+        let rest = self.scanner.rest_of_line()?.unwrap_or_default();
+        let name = rest.replace(char::is_control, " ").trim().to_owned();
+        let is_name =
+            name.contains(|letter: char| !letter.is_ascii_digit() && !" -".contains(letter));
+        self.names.extend(var.filter(|_| is_name).map(|var| (var, name)));
+        Ok(())
     }
 
     /// Starts at the first word of the list.

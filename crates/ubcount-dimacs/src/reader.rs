@@ -1,10 +1,11 @@
 //! The entry points for reading.
 
+use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use ubcount_formula::Formula;
+use ubcount_formula::{Formula, Var};
 
 use crate::parser::Parser;
 use crate::scanner::Scanner;
@@ -18,12 +19,16 @@ pub struct Parsed {
     pub formula: Formula,
     /// Remarks to show to the user, in the order of the text.
     pub warnings: Vec<Warning>,
+    /// With [`Reader::names`]: the names that `c 12 NAME` lines give.
+    pub names: BTreeMap<Var, String>,
 }
 
 /// Settings for reading. [`read`] and [`read_path`] use the defaults.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Reader {
     pub(crate) weights: bool,
+    pub(crate) signs: bool,
+    pub(crate) names: bool,
     pub(crate) ignore_weights: bool,
     pub(crate) hidden_weights: bool,
     pub(crate) ignore_projection: bool,
@@ -48,6 +53,17 @@ impl Reader {
     /// ```
     pub fn weights(self, weights: bool) -> Self {
         Self { weights, ..self }
+    }
+
+    /// Whether the [`weights`](Self::weights) may be negative or complex. The formula is then
+    /// [signed](Formula::is_signed) if one of them is.
+    pub fn signed_weights(self, signs: bool) -> Self {
+        Self { signs, ..self }
+    }
+
+    /// Whether to keep the names of the variables. A name is the rest of its line.
+    pub fn names(self, names: bool) -> Self {
+        Self { names, ..self }
     }
 
     /// Whether to read a weighted formula as an unweighted one. It overrides

@@ -98,6 +98,19 @@ impl<'a> Scanner<'a> {
         Ok(!self.word.is_empty())
     }
 
+    /// The rest of the line as it is written, unless that is longer than a token may be.
+    pub(crate) fn rest_of_line(&mut self) -> Result<Option<String>, Error> {
+        let mut rest = Vec::new();
+        while rest.len() <= limits::TOKEN_BYTES {
+            match self.ahead()? {
+                [] | [b'\n' | b'\r', ..] => return Ok(Some(String::from_utf8_lossy(&rest).into())),
+                &[byte, ..] => rest.push(byte),
+            }
+            self.next += 1;
+        }
+        Ok(None)
+    }
+
     /// Skips to the end of the line, where the word is empty.
     pub(crate) fn skip_line(&mut self) -> Result<(), Error> {
         self.word.clear();

@@ -1,6 +1,6 @@
 //! One weight as text. It is read and written exactly, never by way of a double.
 
-use ubcount_formula::{Count, Fraction};
+use ubcount_formula::{Complex, Count, Fraction, Signed};
 
 use crate::error::quote;
 use crate::scanner::natural;
@@ -25,6 +25,13 @@ const SHORT_DECIMAL_BYTES: usize = 40;
 /// ```
 pub fn parse_weight(text: &str) -> Result<Fraction, Error> {
     Ok(read(text.trim().as_bytes())?)
+}
+
+/// Like [`parse_weight`], but also for `-0.5`, `0.4+0.2i` and `0.4 + -1/5i`.
+pub fn parse_complex_weight(text: &str) -> Result<Complex, Error> {
+    let words: Vec<_> =
+        text.split_whitespace().map(|word| word.to_ascii_lowercase().into_bytes()).collect();
+    Ok(crate::parser::number::of_words(&words, false)?)
 }
 
 pub(crate) fn read(word: &[u8]) -> Result<Fraction, ErrorKind> {
@@ -101,8 +108,16 @@ fn power_of_ten(exponent: usize) -> Count {
     &(&root * &root) * &power_of_ten(exponent % 2)
 }
 
+/// `weight` with its sign, and in the competition's spelling if it is to be complex.
+pub(crate) fn signed_text(weight: &Complex, is_complex: bool) -> String {
+    let part = |part: &Signed, plus| {
+        format!("{}{}", if part.is_negative() { "-" } else { plus }, text(part.magnitude()))
+    };
+    part(&weight.re, "") + &if is_complex { part(&weight.im, "+") + "i" } else { String::new() }
+}
+
 /// `weight` as a decimal if it has one of a fair length, or else as P/Q.
-pub(crate) fn text(weight: &Fraction) -> String {
+fn text(weight: &Fraction) -> String {
     let denominator = weight.denominator();
     if denominator == Count::ONE {
         return weight.numerator().to_string();

@@ -18,7 +18,7 @@ pub struct Writer {
 
 impl Writer {
     /// A writer whose text [`read`](crate::read) turns back into the same formula. A weighted one
-    /// needs [`Reader::weights`](crate::Reader::weights), and loses the weights that have no effect:
+    /// needs [`Reader::weights`](crate::Reader::weights), a signed one also [`signed_weights`](crate::Reader::signed_weights). It loses the weights that have no effect:
     /// those outside the projection, and pairs of 1 and 1.
     pub fn new() -> Self {
         Self::default()
@@ -49,7 +49,15 @@ impl Writer {
         }
         let output = &mut BufWriter::new(output);
         let projected = if formula.has_projection() { "p" } else { "" };
-        writeln!(output, "c t {projected}{}mc", if formula.is_weighted() { "w" } else { "" })?;
+        let is_complex = formula.is_complex();
+        match is_complex {
+            true => writeln!(output, "c t amc-complex")?,
+            false => writeln!(
+                output,
+                "c t {projected}{}mc",
+                if formula.is_weighted() { "w" } else { "" }
+            )?,
+        }
         for comment in &self.comments {
             writeln!(output, "{}", comment.trim_end())?;
         }
@@ -58,7 +66,16 @@ impl Writer {
         if formula.has_projection() {
             line(output, "c p show ", formula.projection().iter().map(Var::positive))?;
         }
+        let signed_factor =
+            Some(formula.complex_factor()).filter(|factor| factor.to_fraction().is_none());
         match formula.factor() {
+            _ if let Some(factor) = signed_factor => {
+                writeln!(
+                    output,
+                    "c MUST MULTIPLY BY {} 0",
+                    weight::signed_text(&factor, is_complex)
+                )?;
+            }
             factor if factor == Fraction::ONE => {}
             factor if factor.denominator() == Count::ONE => {
                 writeln!(output, "c MUST MULTIPLY BY {} 0", factor.numerator())?;
@@ -68,7 +85,11 @@ impl Writer {
         let projection = formula.projection();
         for var in formula.weighted_vars().filter(|&var| projection.contains(var)) {
             for lit in [var.positive(), var.negative()] {
-                writeln!(output, "c p weight {lit} {} 0", weight::text(&formula.weight(lit)))?;
+                writeln!(
+                    output,
+                    "c p weight {lit} {} 0",
+                    weight::signed_text(&formula.complex_weight(lit), is_complex)
+                )?;
             }
         }
         for clause in formula.clauses().chain(extra.clauses()) {

@@ -12,7 +12,7 @@ const MOST_LONG_CLAUSES: usize = 8192;
 const LONGEST_XOR: usize = 5;
 
 /// What stays the same during a search. Clauses of three or more literals are *long*, and numbered.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct BitFormula {
     /// By literal: those that a binary clause makes false when it is true.
     pub excluded: Rows,

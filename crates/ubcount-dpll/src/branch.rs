@@ -23,7 +23,7 @@ const NODES_PER_LOOK: f32 = 3.0;
 const MOST_LOOKS: usize = 40;
 
 /// The scratch space for choosing.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Brancher {
     /// Whether candidates are propagated. Without that, equal components get more alike choices.
     pub looks_ahead: bool,

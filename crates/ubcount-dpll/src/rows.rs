@@ -1,7 +1,7 @@
 //! Sparse bit sets, many in one allocation.
 
 /// Numbered sets, each as its words that are not 0, with their places.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Rows {
     words: Vec<(usize, u64)>,
     starts: Vec<u32>,

@@ -18,7 +18,7 @@ pub fn is_satisfiable(formula: &Formula, budget: &mut Budget) -> Option<bool> {
 }
 
 /// A search for a model.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Satisfier {
     brancher: Brancher,
     /// The position after each decision on the path; later ones are spare.

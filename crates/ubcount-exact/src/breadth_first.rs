@@ -9,16 +9,16 @@
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 use ubcount_dpll::{BitFormula, Position, ones};
-use ubcount_formula::{Algebra, Budget, Formula, Models, Var};
+use ubcount_formula::{Algebra, Budget, Formula, Leaves, Models, Var};
 
 use crate::ExactMethod;
 use crate::tuning::breadth_first::{MERGING_SHARE, RESIDUAL_BYTES, STORING_WORK};
-use crate::weights::Weights;
+use crate::weights::multiply_settled;
 
 /// A breadth-first search, for small and dense formulas.
 pub struct BreadthFirst<N> {
     bitsets: BitFormula,
-    weights: Weights<N>,
+    leaves: Leaves<N>,
     /// A residual is the words of its variables, none of which is free, and then those of its long clauses.
     residuals: IndexMap<Box<[u64]>, N, FxBuildHasher>,
     spare_bytes: isize,
@@ -36,7 +36,12 @@ pub struct BreadthFirst<N> {
 
 impl<N: Algebra> BreadthFirst<N> {
     /// `None` if the formula is too large or has hidden variables. It takes up to about `bytes`.
-    pub fn new(formula: &Formula, bytes: usize, budget: &mut Budget) -> Option<Self> {
+    pub fn new(
+        formula: &Formula,
+        leaves: &Leaves<N>,
+        bytes: usize,
+        budget: &mut Budget,
+    ) -> Option<Self> {
         (formula.projection().len() == formula.var_count()).then_some(())?;
         let bitsets = BitFormula::new(formula)?;
         budget.spend(5 * formula.size() as u64);
@@ -44,7 +49,7 @@ impl<N: Algebra> BreadthFirst<N> {
         formula.occurrences().for_each(|var| degrees[var.index()] += 1);
         let root = Position::root(&bitsets, budget);
         let mut search = Self {
-            weights: Weights::new(&formula.weight_table()),
+            leaves: leaves.clone(),
             residuals: IndexMap::default(),
             spare_bytes: bytes.try_into().unwrap_or(isize::MAX),
             holders: vec![0; bitsets.var_count],
@@ -94,7 +99,7 @@ impl<N: Algebra> BreadthFirst<N> {
             self.key.push(open ^ freed);
             left += open.count_ones();
             let settled = (place, before ^ open ^ freed);
-            free += self.weights.multiply_settled(&mut weight, settled, child, budget);
+            free += multiply_settled(&self.leaves, &mut weight, settled, child, budget);
         }
         weight.multiply(&N::power_of_two(free));
         self.key.extend_from_slice(&child.active);

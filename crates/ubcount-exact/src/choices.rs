@@ -7,7 +7,7 @@ mod patterns;
 mod sums;
 
 use ubcount_dpll::{BitFormula, Layout, Walk};
-use ubcount_formula::{Algebra, Budget, Count, Formula, Models};
+use ubcount_formula::{Algebra, Budget, Count, Formula, Leaves, Models};
 
 use self::patterns::Patterns;
 use self::sums::Sums;
@@ -69,14 +69,19 @@ pub struct Choices<N>(Team<N, Worker<N>>);
 
 impl<N: Algebra> Choices<N> {
     /// `None` if the formula is too large. It takes up to about `bytes`. Every variable must occur.
-    pub fn new(formula: &Formula, bytes: usize, budget: &mut Budget) -> Option<Self> {
+    pub fn new(
+        formula: &Formula,
+        leaves: &Leaves<N>,
+        bytes: usize,
+        budget: &mut Budget,
+    ) -> Option<Self> {
         budget.spend(8 * formula.size() as u64);
         let bitsets = BitFormula::new(formula)?;
         let layout = Layout::new(&bitsets)?;
         let tally: Box<dyn Tally<N>> = if bitsets.has_hidden {
-            Box::new(Patterns::new(formula, bytes))
+            Box::new(Patterns::new(formula, leaves, bytes))
         } else {
-            Box::new(Sums::new(&layout.weights(formula), bytes / MOST_MEMBERS))
+            Box::new(Sums::new(layout.weights(leaves), bytes / MOST_MEMBERS))
         };
         let first = Walk::new(layout).map(|walk| Worker { walk, tally });
         Some(Self(Team::new(first, formula.multiplier())))
@@ -115,7 +120,9 @@ mod tests {
         for (formula, truth) in puzzles.chain([(latin_squares(4), Count::from(576))]) {
             let (formula, budget) =
                 (Subformula::compact(&formula).formula, &mut Budget::unlimited());
-            let Some(mut search) = Choices::<Count>::new(&formula, 1 << 20, budget) else {
+            let Some(mut search) =
+                Choices::<Count>::new(&formula, &Leaves::of(&formula), 1 << 20, budget)
+            else {
                 continue;
             };
             let is_projected = formula.projection().len() < formula.var_count();

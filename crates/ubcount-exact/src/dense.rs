@@ -9,7 +9,7 @@ mod search;
 mod stack;
 
 use ubcount_dpll::BitFormula;
-use ubcount_formula::{Algebra, Budget, Count, Formula, Models};
+use ubcount_formula::{Algebra, Budget, Count, Formula, Leaves, Models};
 
 use self::search::Search;
 use crate::ExactMethod;
@@ -20,11 +20,16 @@ pub struct Dense<N>(Team<N, Search<N>>);
 
 impl<N: Algebra> Dense<N> {
     /// `None` if the formula is too large. The caches take up to about twice `bytes`.
-    pub fn new(formula: &Formula, bytes: usize, budget: &mut Budget) -> Option<Self> {
+    pub fn new(
+        formula: &Formula,
+        leaves: &Leaves<N>,
+        bytes: usize,
+        budget: &mut Budget,
+    ) -> Option<Self> {
         let bitsets = BitFormula::new(formula)?;
         budget.spend(5 * formula.size() as u64);
         Some(Self(Team::new(
-            Some(Search::new(formula, bitsets, bytes, budget)),
+            Some(Search::new(leaves, bitsets, bytes, budget)),
             formula.multiplier(),
         )))
     }
@@ -67,8 +72,14 @@ mod tests {
         let mut splits = 0;
         for seed in 0..150 {
             let (formula, truth) = tangle(seed, seed % 3 == 0);
-            let mut team =
-                Dense::<Count>::new(&formula, 1 << 16, &mut Budget::unlimited()).unwrap().0;
+            let mut team = Dense::<Count>::new(
+                &formula,
+                &Leaves::of(&formula),
+                1 << 16,
+                &mut Budget::unlimited(),
+            )
+            .unwrap()
+            .0;
             let count = loop {
                 if let Some(count) = team.advance(&mut Budget::new(100 + 10 * seed)) {
                     break count.count();

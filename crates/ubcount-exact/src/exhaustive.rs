@@ -16,7 +16,7 @@ use std::sync::Mutex;
 
 use rayon::prelude::*;
 use ubcount_circuit::{Circuit, Simulator};
-use ubcount_formula::{Algebra, Budget, Count, Formula, Models, Var};
+use ubcount_formula::{Algebra, Budget, Count, Formula, Leaves, Models, Var};
 
 use self::batches::Batches;
 use self::layers::{Layers, MAX_FREE_INPUTS};
@@ -68,7 +68,7 @@ impl Sweep {
     /// Plans the sweep of `formula`, whose circuit is `circuit`. Returns `None` if too many
     /// assignments are allowed for it to finish, as far as can be told within the budget.
     pub fn new(formula: &Formula, circuit: &Circuit, budget: &mut Budget) -> Option<Self> {
-        Self::plan(formula, circuit, budget)
+        Self::plan(formula, &Leaves::of(formula), circuit, budget)
     }
 
     /// What the projections seen so far add to the count.
@@ -118,11 +118,15 @@ impl<N: Algebra> ExactMethod<N> for Sweep<N> {
 
 impl<N: Algebra> Sweep<N> {
     /// Like [`new`](Sweep::new), in any algebra.
-    pub fn plan(formula: &Formula, circuit: &Circuit, budget: &mut Budget) -> Option<Self> {
+    pub fn plan(
+        formula: &Formula,
+        leaves: &Leaves<N>,
+        circuit: &Circuit,
+        budget: &mut Budget,
+    ) -> Option<Self> {
         let projected = formula.projection().to_mask(formula.var_count());
-        let weights = formula.weight_table();
-        let weights_of = |var: &Var| weights.get(var.index()).and_then(Option::as_ref);
-        let mut key = key_gates(circuit, &projected, |var| weights_of(var).is_some());
+        let has_leaves = |var: &Var| leaves.get(*var, None).is_some();
+        let mut key = key_gates(circuit, &projected, has_leaves);
         let observed_inputs = circuit.cone(&key);
         let constrained = |circuit: &Circuit| -> Vec<Var> {
             let roots = circuit.residual().occurrences().chain(circuit.doubt());
@@ -158,7 +162,7 @@ impl<N: Algebra> Sweep<N> {
         budget.spend(COMPILING_RUNS * simulator.work());
 
         key.extend(inputs.iter().copied().filter(is_projected));
-        let is_weighted = key.iter().any(|var| weights_of(var).is_some());
+        let is_weighted = key.iter().any(has_leaves);
         let seen = if is_weighted {
             Seen::Table(KeySet::new(key.len()))
         } else if inputs.iter().all(is_projected) {
@@ -167,14 +171,10 @@ impl<N: Algebra> Sweep<N> {
             Seen::for_keys(key.len(), diagram.paths())
         };
         let unused = circuit.inputs().iter().filter(|var| inputs.binary_search(var).is_err());
-        let counts = unused.filter(|var| is_projected(var)).map(|var| match weights_of(var) {
-            Some([low, high]) => low + high,
-            None => Count::from(2),
-        });
-        let leaves = |var| Some(weights_of(var)?.each_ref().map(N::leaf));
+        let free = leaves.cube([], unused.copied().filter(is_projected));
         Some(Self {
-            factor: N::leaf(&(formula.multiplier() * &Count::product(counts))),
-            weights: key.iter().filter(|_| is_weighted).map(leaves).collect(),
+            factor: N::product([N::leaf(formula.multiplier()), free]),
+            weights: key.iter().filter(|_| is_weighted).map(|&var| leaves.pair(var)).collect(),
             batches: Batches::new(diagram, &simulator, worker::block_work(&seen)),
             simulator,
             idle: Mutex::default(),

@@ -12,7 +12,7 @@ mod search;
 mod sum;
 mod truth_table;
 
-use ubcount_formula::{Algebra, Budget, Count, Formula, Interval, Models};
+use ubcount_formula::{Algebra, Budget, Count, Formula, Interval, Leaves, Models};
 
 use self::prepare::lower::lower;
 use self::sum::Sum;
@@ -49,6 +49,8 @@ enum Stage<N> {
 /// ```
 pub struct Structure<N = Count> {
     stage: Stage<N>,
+    leaves: Leaves<N>,
+    decides_leaves: bool,
     multiplier: Count,
     memory_limit: usize,
 }
@@ -56,7 +58,7 @@ pub struct Structure<N = Count> {
 impl Structure {
     /// A count of `formula` that has not started. This only copies the formula.
     pub fn new(formula: &Formula) -> Self {
-        Self::in_algebra(formula)
+        Self::in_algebra(formula, &Leaves::of(formula))
     }
 
     /// Goes on until the count is known or `budget` ends. The count includes the multiplier.
@@ -77,10 +79,12 @@ impl Structure {
 
 impl<N: Algebra> Structure<N> {
     /// Like [`new`](Structure::new), in any algebra.
-    pub fn in_algebra(formula: &Formula) -> Self {
+    pub fn in_algebra(formula: &Formula, leaves: &Leaves<N>) -> Self {
         let price = LOWERING_WORK * (formula.size() + formula.var_count()) as u64;
         Self {
             stage: Stage::Unlowered(formula.clone(), price),
+            leaves: leaves.clone(),
+            decides_leaves: false,
             multiplier: formula.multiplier().clone(),
             memory_limit: MEMORY_LIMIT,
         }
@@ -90,6 +94,11 @@ impl<N: Algebra> Structure<N> {
     /// forget entries at the limit. Set it before the count starts.
     pub fn memory_limit(self, bytes: usize) -> Self {
         Self { memory_limit: bytes, ..self }
+    }
+
+    /// Makes each sum a decision on a variable with leaves. Those must be the whole projection.
+    pub fn deciding_leaves(self, decides_leaves: bool) -> Self {
+        Self { decides_leaves, ..self }
     }
 
     /// The largest bag of the best tree decomposition for a search under way, if there is one.
@@ -118,7 +127,9 @@ impl<N: Algebra> ExactMethod<N> for Structure<N> {
                     budget.spend(payment);
                     *owed -= payment;
                     (*owed == 0 && !budget.is_cancelled()).then_some(())?;
-                    let sum = Sum::new(lower(formula), self.memory_limit);
+                    let mut network = lower(formula);
+                    network.decides_leaves = self.decides_leaves;
+                    let sum = Sum::new(network, &self.leaves, self.memory_limit);
                     self.stage = Stage::Lowered(Box::new(sum));
                 }
                 Stage::Lowered(sum) => {

@@ -4,7 +4,7 @@
 //! models. [`Sweep`] simulates a circuit on every allowed input, and suits formulas with few of
 //! those. [`Dense`], [`BreadthFirst`] and [`Choices`] search small formulas on bit sets. Each is an
 //! [`ExactMethod`]: it runs in slices of work, so that it can take turns with others, and in any
-//! [`Algebra`](ubcount_formula::Algebra). With weights, they count in the formula's whole weights.
+//! [`Algebra`](ubcount_formula::Algebra). Their weights are [`Leaves`](ubcount_formula::Leaves) in that algebra.
 //!
 //! ```
 //! use ubcount_exact::Structure;

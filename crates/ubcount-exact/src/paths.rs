@@ -1,24 +1,20 @@
 //! The exact count of a decision diagram's paths.
 
 use ubcount_circuit::diagram::{Diagram, Node, NodeId};
-use ubcount_formula::{Algebra, Budget, Formula, Models, Var, VarSet};
-
-use crate::weights::Weights;
+use ubcount_formula::{Algebra, Budget, Formula, Leaves, Models, Var, VarSet};
 
 /// The assignments to `vars` that `diagram` allows, times the multiplier of `formula`. The diagram's
 /// variables are among `vars`, and so are those with weights. `None` if `budget` is cancelled.
 pub fn count_paths<N: Algebra>(
     diagram: &Diagram,
     formula: &Formula,
+    leaves: &Leaves<N>,
     vars: &VarSet,
     budget: &mut Budget,
 ) -> Option<Models<N>> {
-    let weights = Weights::<N>::new(&formula.weight_table());
-    let set_free = |models: &mut Models<N>, vars: &[Var]| {
-        let sums = vars.iter().take_while(|_| !weights.is_empty());
-        let sums = sums.filter_map(|var| weights.of(var.index(), None));
-        let plain = vars.len() - sums.inspect(|sum| models.scale(sum)).count();
-        models.scale(&N::power_of_two(plain));
+    let set_free = |models: &mut Models<N>, vars: &[Var]| match leaves.is_empty() {
+        true => models.scale(&N::power_of_two(vars.len())),
+        false => models.scale(&leaves.cube([], vars.iter().copied())),
     };
     // The count of a node from level `from` on, given its count from its own level.
     let lifted = |counts: &[Models<N>], id: NodeId, from: usize| {
@@ -33,10 +29,7 @@ pub fn count_paths<N: Algebra>(
         let (var, mut total) = (diagram.order[level as usize], Models::NONE);
         for (child, value) in children.into_iter().zip([false, true]) {
             let mut branch = lifted(&counts, child, level as usize + 1);
-            weights
-                .of(var.index(), Some(value))
-                .into_iter()
-                .for_each(|weight| branch.scale(weight));
+            leaves.get(var, Some(value)).into_iter().for_each(|weight| branch.scale(weight));
             total.add(&branch);
         }
         budget.spend(8 + total.bits() as u64 / 128);

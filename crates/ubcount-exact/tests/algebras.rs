@@ -2,7 +2,7 @@
 
 use ubcount_circuit::{Circuit, Definitions};
 use ubcount_exact::{BreadthFirst, Choices, Dense, ExactMethod, Structure, Sweep};
-use ubcount_formula::{Algebra, Budget, Count, Formula, Models, Real, Subformula};
+use ubcount_formula::{Algebra, Budget, Count, Formula, Leaves, Models, Real, Subformula};
 use ubcount_tests::{puzzles, random, tangles};
 
 /// Whole numbers modulo 3, in which a third of all counts and weights are 0.
@@ -31,22 +31,22 @@ fn methods<N: Algebra>(formula: &Formula, bytes: usize) -> [Option<Box<dyn Exact
     fn boxed<N: Algebra>(method: impl ExactMethod<N> + 'static) -> Box<dyn ExactMethod<N>> {
         Box::new(method)
     }
-    let budget = &mut Budget::unlimited();
+    let (leaves, budget) = (&Leaves::of(formula), &mut Budget::unlimited());
     let circuit = Circuit::new(formula, &Definitions::find(formula, budget));
     let ordered = |widest| {
-        let mut dense = Dense::new(formula, bytes, &mut Budget::unlimited())?;
+        let mut dense = Dense::new(formula, leaves, bytes, &mut Budget::unlimited())?;
         dense.follow_order(widest, &mut Budget::unlimited());
         Some(boxed(dense))
     };
     [
-        Some(boxed(Structure::in_algebra(formula).memory_limit(bytes))),
-        Dense::new(formula, bytes, budget).map(boxed),
+        Some(boxed(Structure::in_algebra(formula, leaves).memory_limit(bytes))),
+        Dense::new(formula, leaves, bytes, budget).map(boxed),
         ordered(0),
         ordered(usize::MAX),
-        BreadthFirst::new(formula, bytes, budget).map(boxed),
-        Choices::new(formula, bytes, budget).map(boxed),
+        BreadthFirst::new(formula, leaves, bytes, budget).map(boxed),
+        Choices::new(formula, leaves, bytes, budget).map(boxed),
         (formula.var_count() < 24)
-            .then(|| Sweep::plan(formula, &circuit, budget))
+            .then(|| Sweep::plan(formula, leaves, &circuit, budget))
             .flatten()
             .map(boxed),
     ]

@@ -3,6 +3,7 @@
 //! A method takes a formula apart by decisions and into independent components. An [`Algebra`] says what
 //! becomes of each, so one method serves whole numbers and rounded ones alike.
 
+use std::collections::VecDeque;
 use std::fmt::Debug;
 
 use crate::{Count, Interval, Real};
@@ -13,6 +14,8 @@ pub trait Algebra: Clone + Debug + Send + Sync + 'static {
     const ONE: Self;
     /// Whether a sum is the same in any order.
     const IS_EXACT: bool;
+    /// Whether threads that compute side by side would only wait for each other.
+    const IS_SERIAL: bool = false;
 
     /// At a leaf: a weight, or a number of models without weights.
     fn leaf(weight: &Count) -> Self;
@@ -26,6 +29,23 @@ pub trait Algebra: Clone + Debug + Send + Sync + 'static {
     /// The leaf for so many free variables without weights.
     fn power_of_two(exponent: usize) -> Self {
         Self::leaf(&Count::power_of_two(exponent))
+    }
+
+    /// The product of `factors`, taken pairwise so that long numbers meet only at the end.
+    fn product(factors: impl IntoIterator<Item = Self>) -> Self {
+        let mut pending: VecDeque<Self> = factors.into_iter().collect();
+        while let Some(mut first) = pending.pop_front() {
+            let Some(second) = pending.pop_front() else { return first };
+            first.multiply(&second);
+            pending.push_back(first);
+        }
+        Self::ONE
+    }
+
+    /// For a leaf: the most [`bits`](Self::bits) of what is computed from it, where whole numbers
+    /// would have up to `whole_bits`.
+    fn most_bits(&self, whole_bits: usize) -> usize {
+        if Self::IS_EXACT { whole_bits } else { 0 }
     }
 
     /// The bits that it takes beyond its own size, to charge work and memory.
@@ -131,7 +151,7 @@ impl<N: Algebra> Models<N> {
     }
 
     /// Adds a disjoint set over the same variables.
-    #[inline]
+    #[inline(always)]
     pub fn add(&mut self, other: &Self) {
         match (&mut self.0, &other.0) {
             (Some(own), Some(other)) => own.add(other),

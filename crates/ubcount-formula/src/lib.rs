@@ -13,12 +13,15 @@
 
 mod algebra;
 mod budget;
+mod draws;
 mod formula;
+mod leaves;
 mod lit;
 mod method;
 mod numbers;
 mod partition;
 mod reconstruction;
+mod signs;
 mod subformula;
 mod tolerance;
 mod var_set;
@@ -27,16 +30,20 @@ mod xor;
 
 pub use algebra::{Algebra, Models, ROUNDING_FACTOR};
 pub use budget::{Budget, Cancel, Pacer};
+pub use draws::{Draws, assignment};
 pub use formula::Formula;
+pub use leaves::Leaves;
 pub use lit::{Lit, Var};
 pub use method::ExactMethod;
+pub use numbers::ball::{Ball, ShortBall};
+pub use numbers::complex::{Complex, Signed};
 pub use numbers::count::{Count, ParseCountError};
 pub use numbers::decimal::{Decimal, Rounding};
 pub use numbers::fraction::Fraction;
 pub use numbers::interval::Interval;
 pub use numbers::real::Real;
 pub use partition::Partition;
-pub use reconstruction::{Assignment, Chooser, Reconstruction, Step};
+pub use reconstruction::{Assignment, Chooser, Fate, Reconstruction, Step};
 pub use subformula::Subformula;
 pub use tolerance::{Tolerance, ToleranceError};
 pub use var_set::VarSet;

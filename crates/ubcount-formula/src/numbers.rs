@@ -1,5 +1,7 @@
 //! The numbers in which counts and weights are given.
 
+pub(crate) mod ball;
+pub(crate) mod complex;
 pub(crate) mod count;
 pub(crate) mod decimal;
 pub(crate) mod fraction;

@@ -26,6 +26,17 @@ pub enum Step {
     Symmetric(Vec<Vec<Lit>>),
 }
 
+/// What has become of a projected variable.
+#[derive(Clone, Copy, Debug)]
+pub enum Fate {
+    /// It has this value in every model.
+    Fixed(bool),
+    /// It equals this literal of the derived formula.
+    Kept(Lit),
+    /// It equals this literal of a variable that nothing constrains. Those are numbered from 0.
+    Free(Lit),
+}
+
 /// Decides among the parent's models that one derived model stands for.
 pub trait Chooser {
     /// One of `options`, whose models weigh in proportion to `weights`, or alike.
@@ -48,6 +59,53 @@ impl Reconstruction {
     /// This derivation, followed by `later`.
     pub fn then(&self, later: &Self) -> Self {
         Self([&self.0[..], &later.0[..]].concat())
+    }
+
+    /// The fates of some projected `vars` of the parent, and the number of all free variables.
+    ///
+    /// # Panics
+    /// Unless the derivation has only fixed, merged and renumbered variables, and dropped free ones.
+    pub fn fates(&self, vars: &[Var]) -> (Vec<Fate>, usize) {
+        let mut fates: Vec<Fate> = vars.iter().map(|var| Fate::Kept(var.positive())).collect();
+        let (mut named, mut all_free) = (0, 0);
+        for step in &self.0 {
+            // What the positive literals become.
+            let mut changes: BTreeMap<Var, Fate> = match &**step {
+                Step::Fixed(lits) => {
+                    lits.iter().map(|lit| (lit.var(), Fate::Fixed(lit.is_positive()))).collect()
+                }
+                Step::Implied(pairs) => pairs
+                    .iter()
+                    .map(|&[name, lit]| (lit.var(), Fate::Kept(name ^ !lit.is_positive())))
+                    .collect(),
+                Step::Renumbered(origin) => origin
+                    .iter()
+                    .zip(0..)
+                    .map(|(&var, at)| (var, Fate::Kept(Var::from_index(at).positive())))
+                    .collect(),
+                Step::Free(free, _) => {
+                    all_free += free.len();
+                    BTreeMap::new()
+                }
+                Step::Symmetric(_) => panic!("a variable has no fate under a symmetry"),
+            };
+            for fate in &mut fates {
+                let Fate::Kept(lit) = *fate else { continue };
+                if matches!(&**step, Step::Free(free, _) if free.contains(lit.var())) {
+                    changes.entry(lit.var()).or_insert_with(|| {
+                        named += 1;
+                        Fate::Free(Var::from_index(named - 1).positive())
+                    });
+                }
+                *fate = match changes.get(&lit.var()) {
+                    Some(&Fate::Fixed(value)) => Fate::Fixed(value == lit.is_positive()),
+                    Some(&Fate::Kept(image)) => Fate::Kept(image ^ !lit.is_positive()),
+                    Some(&Fate::Free(image)) => Fate::Free(image ^ !lit.is_positive()),
+                    None => *fate,
+                };
+            }
+        }
+        (fates, all_free)
     }
 
     /// Takes `values` back. It leaves open the projected variables that a support had dropped: the

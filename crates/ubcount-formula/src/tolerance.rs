@@ -66,6 +66,11 @@ impl Tolerance {
         Self { epsilon: ((self.epsilon - (factor - 1.0)) / factor).max(0.0), ..self }
     }
 
+    /// The same δ with another ε, which must be above 0.
+    pub fn with_epsilon(self, epsilon: f64) -> Self {
+        Self { epsilon, ..self }
+    }
+
     /// The tolerance for each of `factors` estimates whose product must meet this one.
     pub fn per_factor(self, factors: usize) -> Self {
         if factors <= 1 {

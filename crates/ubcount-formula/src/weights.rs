@@ -9,12 +9,20 @@ use std::sync::Arc;
 
 use dashu_int::ops::Gcd;
 
+use crate::signs::Signs;
 use crate::{Count, Formula, Fraction, Lit, Var, VarSet};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Weights {
     by_var: BTreeMap<Var, Pair>,
     divisor: Count,
+    pub(crate) signs: Option<Signs>,
+}
+
+impl Weights {
+    fn over(divisor: Count) -> Arc<Self> {
+        Arc::new(Self { by_var: BTreeMap::new(), divisor, signs: None })
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -32,11 +40,10 @@ impl Formula {
 
     /// Sets the weights of the two literals of `var`, which are 1 and 1 at first.
     pub fn set_weights(&mut self, var: Var, if_true: &Fraction, if_false: &Fraction) {
-        let [low, high] = [if_false, if_true].map(|weight| weight.denominator().0);
-        let denominator = &low / (&low).gcd(&high) * &high;
-        let whole = [(if_false, low), (if_true, high)]
-            .map(|(weight, own)| Count(weight.numerator().0 * (&denominator / own)));
-        self.set_pair(var, Pair { whole, denominator: Count(denominator) });
+        let denominator = if_false.denominator().lcm(&if_true.denominator());
+        let whole = [if_false, if_true]
+            .map(|weight| Count(weight.numerator().0 * (&denominator.0 / weight.denominator().0)));
+        self.set_pair(var, Pair { whole, denominator });
     }
 
     /// Sets whole weights for the values false and true of `var`, in that order.
@@ -46,15 +53,13 @@ impl Formula {
 
     fn set_pair(&mut self, var: Var, pair: Pair) {
         self.declare(var);
-        self.weights_mut().by_var.insert(var, pair);
+        let weights = self.weights_mut();
+        weights.by_var.insert(var, pair);
+        weights.signs.iter_mut().for_each(|signs| drop(signs.by_var.remove(&var)));
     }
 
-    fn weights_mut(&mut self) -> &mut Weights {
-        Arc::make_mut(
-            self.weights.get_or_insert_with(|| {
-                Weights { by_var: BTreeMap::new(), divisor: Count::ONE }.into()
-            }),
-        )
+    pub(crate) fn weights_mut(&mut self) -> &mut Weights {
+        Arc::make_mut(self.weights.get_or_insert_with(|| Weights::over(Count::ONE)))
     }
 
     /// The weight of `lit`.
@@ -168,8 +173,7 @@ impl Formula {
         let pairs: Vec<(Var, [Count; 2])> =
             self.whole_weights().map(|(var, whole)| (var, whole.clone())).collect();
         let mut factors = vec![self.multiplier().clone()];
-        self.weights =
-            Some(Weights { by_var: BTreeMap::new(), divisor: self.denominator() }.into());
+        self.weights = Some(Weights::over(self.denominator()));
         for (var, [low, high]) in pairs {
             if low.is_zero() || high.is_zero() {
                 self.add_clause([var.lit(low.is_zero())]);

@@ -11,6 +11,7 @@ use ubcount_run::Failure;
 
 import_exception!(ubcount._errors, DisagreementError);
 import_exception!(ubcount._errors, InternalError);
+import_exception!(ubcount._errors, LimitError);
 import_exception!(ubcount._errors, ReadError);
 import_exception!(ubcount._errors, UsageError);
 

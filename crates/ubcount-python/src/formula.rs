@@ -1,26 +1,28 @@
 //! A formula as the plain Python values that make it up, in both directions.
 
 use pyo3::prelude::*;
-use ubcount::{Formula, Lit, Var, Xor};
-use ubcount_run::VarWeights;
+use ubcount::{Complex, Formula, Lit, Var, Xor};
 
 use crate::errors::UsageError;
 use crate::literals::{Packed, Packer};
-use crate::numbers::{Ratio, to_fraction};
+use crate::numbers::{Number, to_number};
 
-/// A sequence of a variable, its weight if true and its weight if false.
-pub(crate) struct Weights(pub(crate) Vec<VarWeights>);
+/// A sequence of a variable, its weight if true and its weight if false; and whether one is complex.
+pub(crate) struct Weights(pub(crate) Vec<(Var, Complex, Complex)>, pub(crate) bool);
 
 impl FromPyObject<'_, '_> for Weights {
     type Error = PyErr;
 
     fn extract(entries: Borrowed<'_, '_, PyAny>) -> PyResult<Self> {
+        let mut is_complex = false;
         let convert = |entry: PyResult<Bound<'_, PyAny>>| {
-            let (number, Ratio(if_true), Ratio(if_false)) = entry?.extract()?;
+            let (number, if_true, if_false): (_, Number, Number) = entry?.extract()?;
+            is_complex |= if_true.is_pair || if_false.is_pair;
             let var = Var::from_dimacs(number).ok_or_else(|| UsageError::new_err("no variable"))?;
-            Ok((var, if_true, if_false))
+            Ok((var, if_true.value, if_false.value))
         };
-        entries.try_iter()?.map(convert).collect::<PyResult<_>>().map(Self)
+        let weights = entries.try_iter()?.map(convert).collect::<PyResult<_>>()?;
+        Ok(Self(weights, is_complex))
     }
 }
 
@@ -32,7 +34,7 @@ pub(crate) struct Parts {
     xors: Packed,
     projection: Option<Packed>,
     weights: Option<Weights>,
-    factor: Ratio,
+    factor: Number,
 }
 
 impl Parts {
@@ -42,10 +44,11 @@ impl Parts {
         self.xors.for_each_list(|lits| formula.add_xor(Xor::odd(lits.iter().copied())));
         self.projection.into_iter().for_each(|packed| formula.set_projection(packed.vars()));
         match self.weights {
-            None => formula.set_multiplier(self.factor.0.numerator()),
-            Some(Weights(weights)) => {
-                formula.set_factor(&self.factor.0);
-                weights.iter().for_each(|(var, a, b)| formula.set_weights(*var, a, b));
+            None => formula.set_multiplier(self.factor.value.re.magnitude().numerator()),
+            Some(Weights(weights, is_complex)) => {
+                formula.set_complex_factor(&self.factor.value);
+                weights.iter().for_each(|(var, a, b)| formula.set_complex_weights(*var, a, b));
+                (is_complex || self.factor.is_pair).then(|| formula.make_complex());
             }
         }
         formula
@@ -65,7 +68,7 @@ pub(crate) fn take_apart<'py>(py: Python<'py>, formula: &Formula) -> PyResult<Bo
         projection.push_list(formula.projection().iter().map(Var::positive))?;
         projection.to_bytes(py)
     });
-    let weight = |lit: Lit| to_fraction(py, &formula.weight(lit));
+    let weight = |lit: Lit| to_number(py, &formula.complex_weight(lit), formula.is_complex());
     let entry = |var: Var| Ok((var.to_dimacs(), weight(var.positive())?, weight(var.negative())?));
     let weights = formula.is_weighted().then(|| formula.weighted_vars().map(entry).collect());
     let weights: Option<PyResult<Vec<_>>> = weights;
@@ -75,7 +78,10 @@ pub(crate) fn take_apart<'py>(py: Python<'py>, formula: &Formula) -> PyResult<Bo
         xors.to_bytes(py)?,
         projection.transpose()?,
         weights.transpose()?,
-        to_fraction(py, &formula.factor())?,
+        {
+            let factor = formula.complex_factor();
+            to_number(py, &factor, !factor.is_real())?
+        },
     );
     Ok(fields.into_pyobject(py)?.into_any())
 }

@@ -5,25 +5,31 @@
 
 #![cfg(feature = "python")]
 
+mod compiled;
 mod errors;
 mod formula;
 mod host;
+mod kept;
 mod literals;
 mod numbers;
 mod options;
 mod reports;
 
+use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::path::PathBuf;
 
 use pyo3::prelude::*;
-use ubcount::SupportKind;
+use ubcount::{SupportKind, Var};
 use ubcount_run::{
-    Allocator, Failure, Named, Options, Origin, Projection, Reserve, Run, Weighting,
+    Allocator, CompileReport, Failure, Named, Options, Origin, Projection, Reserve, Run, Wanted,
+    Weighting,
 };
 
+use crate::compiled::Circuit;
 use crate::formula::{Parts, Weights};
 use crate::host::Interpreter;
+use crate::kept::Kept;
 use crate::literals::Packed;
 use crate::options::Settings;
 use crate::reports::Fields;
@@ -41,6 +47,8 @@ struct Request {
     settings: Settings,
     projection: Option<Packed>,
     weights: Option<Weights>,
+    assume: Vec<String>,
+    names: BTreeMap<i64, String>,
     warn: Py<PyAny>,
     progress: Option<Py<PyAny>>,
 }
@@ -55,9 +63,12 @@ fn serve<T: Send>(
     if let Some(packed) = request.projection {
         options.project = Some(Projection::Only(packed.vars()));
     }
-    if let Some(Weights(weights)) = request.weights {
-        options.weighting = Weighting::Given(weights.into());
+    if let Some(Weights(weights, is_complex)) = request.weights {
+        options.weighting = Weighting::Given(weights.into(), is_complex);
     }
+    let names =
+        request.names.into_iter().filter_map(|(var, name)| Some((Var::from_dimacs(var)?, name)));
+    (options.assume, options.names) = (request.assume, std::sync::Arc::new(names.collect()));
     let origin = match (request.parts, &request.path) {
         (Some(parts), _) => Origin::Built(Box::new(|| parts.build())),
         (None, Some(path)) => Origin::Path(path.clone()),
@@ -88,6 +99,38 @@ fn bound<'py>(request: &Bound<'py, PyAny>) -> PyResult<Fields<'py>> {
 }
 
 #[pyfunction]
+fn models<'py>(
+    request: &Bound<'py, PyAny>,
+    count: u64,
+    are_samples: bool,
+) -> PyResult<Fields<'py>> {
+    let _reserve = Reserve::hold();
+    let wanted = if are_samples { Wanted::Samples(count) } else { Wanted::Distinct(count) };
+    let ((report, kept), _) =
+        serve(request, |run, origin| run.models(origin, wanted, Kept::default()))?;
+    reports::models(request.py(), &report, kept.unwrap_or_default())
+}
+
+#[pyfunction]
+fn marginals<'py>(request: &Bound<'py, PyAny>) -> PyResult<(Fields<'py>, Fields<'py>)> {
+    let (_reserve, py) = (Reserve::hold(), request.py());
+    let (report, _) = serve(request, |run, origin| run.marginals(origin))?;
+    Ok((reports::marginals(py, &report)?, reports::names(py, &report.names)?))
+}
+
+#[pyfunction]
+fn compile<'py>(request: &Bound<'py, PyAny>) -> PyResult<(Circuit, Fields<'py>)> {
+    let _reserve = Reserve::hold();
+    let (report, _) = serve(request, |run, origin| run.compile(origin, None))?;
+    let stopped =
+        || errors::LimitError::new_err((CompileReport::ADVICE, report.stopped.map(Named::name)));
+    Ok((
+        Circuit(report.compiled.ok_or_else(stopped)?),
+        reports::names(request.py(), &report.names)?,
+    ))
+}
+
+#[pyfunction]
 fn support<'py>(
     request: &Bound<'py, PyAny>,
     kind: &str,
@@ -106,10 +149,12 @@ fn check<'py>(request: &Bound<'py, PyAny>, kind: &str, variables: Packed) -> PyR
 }
 
 #[pyfunction]
-fn read<'py>(request: &Bound<'py, PyAny>) -> PyResult<Option<Bound<'py, PyAny>>> {
-    let _reserve = Reserve::hold();
-    let (formula, _) = serve(request, |run, origin| run.read(origin))?;
-    formula.map(|formula| formula::take_apart(request.py(), &formula)).transpose()
+fn read<'py>(request: &Bound<'py, PyAny>) -> PyResult<Option<(Bound<'py, PyAny>, Fields<'py>)>> {
+    let (_reserve, py) = (Reserve::hold(), request.py());
+    let ((formula, names), _) = serve(request, |run, origin| Ok((run.read(origin)?, run.names())))?;
+    formula
+        .map(|formula| Ok((formula::take_apart(py, &formula)?, reports::names(py, &names)?)))
+        .transpose()
 }
 
 #[pyfunction]
@@ -123,6 +168,10 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
     module.add("MOST_VARIABLES", ubcount_dimacs::limits::VARIABLES)?;
     module.add_class::<literals::Packer>()?;
+    module.add_class::<Circuit>()?;
+    module.add_function(wrap_pyfunction!(models, module)?)?;
+    module.add_function(wrap_pyfunction!(marginals, module)?)?;
+    module.add_function(wrap_pyfunction!(compile, module)?)?;
     module.add_function(wrap_pyfunction!(count, module)?)?;
     module.add_function(wrap_pyfunction!(bound, module)?)?;
     module.add_function(wrap_pyfunction!(support, module)?)?;

@@ -27,6 +27,8 @@ pub(crate) struct Settings {
     support_timeout: Option<f64>,
     memory_limit: Option<usize>,
     conflicts: Option<u64>,
+    all_variables: bool,
+    margin: Option<f64>,
 }
 
 impl Settings {
@@ -48,6 +50,8 @@ impl Settings {
         options.support_timeout = self.support_timeout.map(duration);
         options.memory_limit = self.memory_limit.map(|megabytes| megabytes.saturating_mul(1 << 20));
         options.conflicts = self.conflicts;
+        (options.all_variables, options.margin) =
+            (self.all_variables, self.margin.unwrap_or(options.margin));
         Ok(options)
     }
 }

@@ -2,4 +2,6 @@
 
 pub(crate) mod check;
 pub(crate) mod count;
+pub(crate) mod marginals;
+pub(crate) mod models;
 pub(crate) mod support;

@@ -27,6 +27,9 @@ pub enum Failure {
     /// Two methods have given results that cannot both hold.
     #[error("{0}; {BUG}")]
     Disagreement(ubcount::Error),
+    /// Every method has given up. A run reports that as a stop for lack of memory.
+    #[error("{}", ubcount::Error::OutOfReach)]
+    OutOfReach,
     /// The work panicked, and has said why on standard error.
     #[error("{BUG}")]
     Bug,
@@ -44,6 +47,7 @@ impl From<ubcount::Error> for Failure {
             ),
             ubcount::Error::Threads(_) => Self::System(error.to_string()),
             ubcount::Error::Disagreement(_) => Self::Disagreement(error),
+            ubcount::Error::OutOfReach => Self::OutOfReach,
             other => Self::Usage(other.to_string()),
         }
     }

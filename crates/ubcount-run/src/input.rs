@@ -8,10 +8,14 @@ use std::sync::mpsc::Sender;
 
 use sha2::{Digest, Sha256};
 use ubcount::{Cancel, Formula, Fraction, Var};
-use ubcount_dimacs::Reader;
+use ubcount_dimacs::{Parsed, Reader};
 
 use crate::tracker::Tracker;
-use crate::{Failure, Options, Projection, Stage, VarWeights, Weighting};
+use crate::variable_names::Dictionary;
+use crate::{Failure, Names, Options, Projection, Stage, Weighting};
+
+/// A variable, and its weights if true and if false.
+type VarWeights = (Var, Fraction, Fraction);
 
 /// Where a formula comes from.
 #[non_exhaustive]
@@ -32,6 +36,8 @@ pub(crate) struct Input {
     reader: Reader,
     projection: Option<Projection>,
     weighting: Weighting,
+    assume: Vec<String>,
+    names: Arc<Names>,
     tracker: Tracker,
     cancel: Cancel,
     warnings: Sender<String>,
@@ -46,17 +52,31 @@ impl Input {
         warnings: Sender<String>,
     ) -> Self {
         let (projection, weighting) = (options.project.clone(), options.weighting.clone());
-        let ignores_weights = options.ignore_weights || matches!(weighting, Weighting::Given(_));
+        let ignores_weights = options.ignore_weights || matches!(weighting, Weighting::Given(..));
         let reader = Reader::new()
+            .names(!options.assume.is_empty() || matches!(projection, Some(Projection::Named(_))))
             .weights(!ignores_weights && !matches!(weighting, Weighting::Refused))
             .ignore_weights(ignores_weights);
         let reader = match projection {
             None => reader.project_on_universals(options.prefers_forall),
             Some(Projection::Exists) => reader.project_on_universals(false),
             Some(Projection::Forall) => reader.project_on_universals(true),
-            Some(Projection::All | Projection::Only(_)) => reader.ignore_projection(true),
+            Some(Projection::All | Projection::Only(_) | Projection::Named(_)) => {
+                reader.ignore_projection(true)
+            }
         };
-        Self { origin, reader, projection, weighting, tracker, cancel, warnings }
+        let (assume, names) = (options.assume.clone(), Arc::clone(&options.names));
+        Self { origin, reader, projection, weighting, assume, names, tracker, cancel, warnings }
+    }
+
+    /// Reads negative and complex weights too.
+    pub(crate) fn with_signs(self) -> Self {
+        Self { reader: self.reader.signed_weights(true), ..self }
+    }
+
+    /// Keeps the names of the variables for the report.
+    pub(crate) fn with_names(self) -> Self {
+        Self { reader: self.reader.names(true), ..self }
     }
 
     /// Keeps the weights of a file's variables outside its projection.
@@ -69,10 +89,25 @@ impl Input {
         let warn = |warning| drop(self.warnings.send(warning));
         // The reader warns by itself of the weights that its own projection leaves out.
         let has_warned = !matches!(self.origin, Origin::Built(_))
-            && !matches!(self.projection, Some(Projection::Only(_)))
-            && !matches!(self.weighting, Weighting::Given(_));
-        let (mut formula, sha256) = self.origin.load(self.reader, &self.cancel, warn)?;
-        match self.projection {
+            && !matches!(self.projection, Some(Projection::Only(_) | Projection::Named(_)))
+            && !matches!(self.weighting, Weighting::Given(..));
+        let (mut formula, names, sha256) = self.origin.load(self.reader, &self.cancel, warn)?;
+        let names = if names.is_empty() { self.names } else { Arc::new(names) };
+        let dictionary = std::cell::LazyCell::new(|| Dictionary::new(&names));
+        let refusal =
+            |option: &'static str| move |cause| Failure::Usage(format!("{option}: {cause}"));
+        for list in &self.assume {
+            let lits = dictionary.lits(list).map_err(refusal("--assume"))?;
+            require_known(&formula, lits.iter().map(|lit| lit.var()).max(), "--assume")?;
+            lits.into_iter().for_each(|lit| formula.add_clause([lit]));
+        }
+        let projection = match self.projection {
+            Some(Projection::Named(list)) => {
+                Some(Projection::Only(dictionary.vars(&list).map_err(refusal("--project"))?))
+            }
+            other => other,
+        };
+        match projection {
             Some(Projection::Only(vars)) => {
                 require_known(&formula, vars.last(), "--project")?;
                 formula.set_projection(vars);
@@ -85,10 +120,13 @@ impl Input {
         }
         match self.weighting {
             Weighting::Always => formula.set_factor(&formula.factor()),
-            Weighting::Given(weights) => {
+            Weighting::Given(weights, is_complex) => {
                 require_known(&formula, weights.iter().map(|entry| entry.0).max(), "a weight")?;
-                weigh(&mut formula, &weights);
+                weigh(&mut formula, &[]);
+                weights.iter().for_each(|(var, a, b)| formula.set_complex_weights(*var, a, b));
+                is_complex.then(|| formula.make_complex());
             }
+            Weighting::Complex => formula.make_complex(),
             Weighting::AsWritten | Weighting::Refused => {}
         }
         let projection = formula.projection();
@@ -105,20 +143,20 @@ impl Input {
             xors = formula.xors().len(),
             "read the formula"
         );
-        self.tracker.on_formula(&formula, sha256);
+        self.tracker.on_formula(&formula, Arc::clone(&names), sha256);
         self.tracker.enter(next);
         Ok(Arc::new(formula))
     }
 }
 
 impl Origin {
-    /// The formula, and the hash of a file or a stream.
+    /// The formula, its names, and the hash of a file or a stream.
     fn load(
         self,
         reader: Reader,
         cancel: &Cancel,
         warn: impl Fn(String),
-    ) -> Result<(Formula, Option<[u8; 32]>), Failure> {
+    ) -> Result<(Formula, Names, Option<[u8; 32]>), Failure> {
         let read = |name: &Path, bytes: io::Result<&mut dyn Read>| {
             let parse = || {
                 let mut source = Source { bytes: bytes?, hash: Sha256::new(), cancel };
@@ -126,10 +164,10 @@ impl Origin {
                 io::copy(&mut source, &mut io::sink())?;
                 Ok((parsed, source.hash.finalize().into()))
             };
-            let (parsed, hash) =
+            let (Parsed { formula, names, warnings, .. }, hash) =
                 parse().map_err(|error: ubcount_dimacs::Error| error.in_file(name))?;
-            parsed.warnings.iter().for_each(|one| warn(format!("{}:{one}", name.display())));
-            Ok((parsed.formula, Some(hash)))
+            warnings.iter().for_each(|one| warn(format!("{}:{one}", name.display())));
+            Ok((formula, names, Some(hash)))
         };
         match self {
             Self::Path(path) => match File::open(&path) {
@@ -138,7 +176,7 @@ impl Origin {
             },
             Self::Stdin => read(Path::new("<stdin>"), Ok(&mut io::stdin().lock())),
             Self::Text(text) => read(Path::new("<text>"), Ok(&mut text.as_bytes())),
-            Self::Built(build) => Ok((build(), None)),
+            Self::Built(build) => Ok((build(), Names::new(), None)),
         }
     }
 }
@@ -176,9 +214,9 @@ pub(crate) fn weights_of(formula: &Formula) -> impl Iterator<Item = VarWeights> 
 
 /// Makes `formula` weighted, with only these `weights`.
 pub(crate) fn weigh(formula: &mut Formula, weights: &[VarWeights]) {
-    let factor = formula.factor();
+    let factor = formula.complex_factor();
     formula.clear_weights();
-    formula.set_factor(&factor);
+    formula.set_complex_factor(&factor);
     for (var, if_true, if_false) in weights {
         formula.set_weights(*var, if_true, if_false);
     }

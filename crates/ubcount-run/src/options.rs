@@ -5,8 +5,10 @@ use std::str::FromStr;
 use std::sync::Arc;
 use std::time::Duration;
 
-use ubcount::{Backend, Fraction, Method, SupportChoice, Tolerance, Var, VarSet};
+use ubcount::{Backend, Complex, Counter, Method, SupportChoice, Tolerance, Var, VarSet};
 use ubcount_dimacs::limits;
+
+use crate::Names;
 
 /// The settings of a [`Run`](crate::Run). Those that [`ubcount::Counter`] has mean the same there.
 #[derive(Clone, Debug)]
@@ -20,6 +22,16 @@ pub struct Options {
     pub confirm: bool,
     /// What replaces the input's projection.
     pub project: Option<Projection>,
+    /// Lists of literals that become unit clauses, such as `3,-7` or `CONFIG_X,-CONFIG_Y`.
+    pub assume: Vec<String>,
+    /// The names of the variables of a formula that comes from no text.
+    pub names: Arc<Names>,
+    /// Whether samples and listed models have all variables.
+    pub all_variables: bool,
+    /// How near to its estimate the interval of a marginal must be.
+    pub margin: f64,
+    /// Whether a signed count may be rounded even if the `method` is exact.
+    pub rounds_signed: bool,
     /// Whether QDIMACS is projected on its `a` lines, unless something else names a projection.
     pub prefers_forall: bool,
     /// Whether to count a weighted formula as if it had no weights.
@@ -53,6 +65,11 @@ impl Default for Options {
             seed: 1,
             confirm: false,
             project: None,
+            assume: Vec::new(),
+            names: Arc::default(),
+            all_variables: false,
+            margin: Counter::MARGIN,
+            rounds_signed: false,
             prefers_forall: false,
             ignore_weights: false,
             weighting: Weighting::AsWritten,
@@ -69,9 +86,6 @@ impl Default for Options {
     }
 }
 
-/// A variable, and its weights if true and if false.
-pub type VarWeights = (Var, Fraction, Fraction);
-
 /// What to make of a file's weights.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -82,8 +96,10 @@ pub enum Weighting {
     Refused,
     /// They count, and the result is a fraction even if there are none.
     Always,
-    /// These take their place.
-    Given(Arc<[VarWeights]>),
+    /// They count, and the result is complex even if none of them is.
+    Complex,
+    /// These, for true and for false, take their place. The flag makes the result complex.
+    Given(Arc<[(Var, Complex, Complex)]>, bool),
 }
 
 /// The variables to count over. It parses from `all`, `exists`, `forall`, or a list such as `1-20,25`.
@@ -98,6 +114,8 @@ pub enum Projection {
     Forall,
     /// These.
     Only(VarSet),
+    /// A list that has names of variables.
+    Named(String),
 }
 
 impl FromStr for Projection {
@@ -108,6 +126,7 @@ impl FromStr for Projection {
             "all" => Ok(Self::All),
             "exists" | "e" => Ok(Self::Exists),
             "forall" | "a" => Ok(Self::Forall),
+            _ if text.contains(char::is_alphabetic) => Ok(Self::Named(text.into())),
             _ => match parse_variables(text)? {
                 // More often an unset shell variable than a question about satisfiability.
                 vars if vars.is_empty() => {

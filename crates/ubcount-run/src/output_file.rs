@@ -8,8 +8,8 @@ use tempfile::TempPath;
 
 use crate::Failure;
 
-/// Dropping it without [`commit`](Self::commit) leaves the path as it was.
-pub(crate) struct OutputFile {
+/// A file that appears whole or not at all. Dropping it without [`commit`](Self::commit) leaves the path as it was.
+pub struct OutputFile {
     path: PathBuf,
     /// `None` for a device or a pipe, which must be written in place.
     draft: Option<TempPath>,
@@ -27,7 +27,8 @@ impl OutputFile {
         Self::create(path).map(drop)
     }
 
-    pub(crate) fn create(path: &Path) -> Result<Self, Failure> {
+    /// Starts a draft beside `path`.
+    pub fn create(path: &Path) -> Result<Self, Failure> {
         // Through a symbolic link it is the target that gets replaced.
         let path = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
         let draft = draft(&path).map_err(failure(&path))?;
@@ -38,21 +39,30 @@ impl OutputFile {
         Destination { path: self.path.clone(), draft: self.draft.as_deref().map(Path::to_owned) }
     }
 
-    pub(crate) fn commit(self) -> Result<(), Failure> {
+    /// The draft, to write to.
+    pub fn open(&self) -> Result<File, Failure> {
+        self.destination().open().map_err(failure(&self.path))
+    }
+
+    /// Puts the draft in the place of the file.
+    pub fn commit(self) -> Result<(), Failure> {
         let Some(draft) = self.draft else { return Ok(()) };
+        File::options()
+            .write(true)
+            .open(&draft)
+            .and_then(|file| file.sync_data())
+            .map_err(failure(&self.path))?;
         draft.persist(&self.path).map_err(|refusal| refusal.error).map_err(failure(&self.path))
     }
 }
 
 impl Destination {
     pub(crate) fn fill(self, write: impl FnOnce(&File) -> io::Result<()>) -> Result<(), Failure> {
-        let fill = || {
-            let file =
-                File::options().write(true).open(self.draft.as_ref().unwrap_or(&self.path))?;
-            write(&file)?;
-            if self.draft.is_some() { file.sync_data() } else { Ok(()) }
-        };
-        fill().map_err(failure(&self.path))
+        self.open().and_then(|file| write(&file)).map_err(failure(&self.path))
+    }
+
+    fn open(&self) -> io::Result<File> {
+        File::options().write(true).open(self.draft.as_ref().unwrap_or(&self.path))
     }
 }
 

@@ -14,7 +14,7 @@ use crate::input::Input;
 use crate::memory::{self, address_space, machine};
 use crate::tracker::Tracker;
 use crate::watch::Watch;
-use crate::{Failure, Options, Origin, Seconds, Stage, State, Stop};
+use crate::{Failure, Names, Options, Origin, Seconds, Stage, State, Stop};
 
 /// The time between looks at the limits. A result does not wait for it.
 const TICK: Duration = Duration::from_millis(10);
@@ -72,6 +72,16 @@ impl<'a> Run<'a> {
         self.watch.stop()
     }
 
+    /// The names of the variables, once [`read`](Self::read) has had them.
+    pub fn names(&self) -> Arc<Names> {
+        self.tracker.state().names
+    }
+
+    /// Passes a warning on to its host.
+    pub fn warn(&mut self, warning: &str) {
+        self.host.warn(warning);
+    }
+
     /// The time so far.
     pub fn seconds(&self) -> Seconds {
         self.tracker.state().seconds()
@@ -91,6 +101,8 @@ impl<'a> Run<'a> {
             .tolerance(options.tolerance)
             .seed(options.seed)
             .confirm(options.confirm)
+            .all_variables(options.all_variables)
+            .margin(options.margin)
             .support(options.support)
             .method(options.method)
             .solver(options.solver)
@@ -165,6 +177,10 @@ impl<'a> Run<'a> {
         }
         match result {
             Some(Err(Failure::Input(_))) if self.stop().is_some() => Ok(None),
+            Some(Err(Failure::OutOfReach)) => {
+                self.watch.strike(Stop::Memory);
+                Ok(None)
+            }
             result => result.transpose(),
         }
     }

@@ -5,6 +5,8 @@ use std::time::{Duration, Instant};
 
 use ubcount::{Answer, Bounds, Formula, Phase, Progress, SupportSummary, VarSet};
 
+use crate::Names;
+
 /// What a run is doing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -37,10 +39,15 @@ pub struct State {
     pub bounds: Option<Bounds>,
     /// The best guess inside the bounds, with no guarantee.
     pub estimate_log2: Option<f64>,
+    /// The samples or models that have been passed on.
+    pub models: u64,
+    pub(crate) names: Arc<Names>,
     /// The projection, once the input is read, and whether the input states one.
     pub(crate) projection: Option<Arc<VarSet>>,
     pub(crate) is_projected: bool,
     pub(crate) is_weighted: bool,
+    /// Whether the weights have signs, and whether they are complex.
+    pub(crate) signs: (bool, bool),
     pub(crate) input_sha256: Option<[u8; 32]>,
     /// The count to give if the work has to be abandoned.
     pub(crate) provisional: Option<Arc<Answer>>,
@@ -113,6 +120,9 @@ impl Tracker {
             projection: None,
             is_projected: false,
             is_weighted: false,
+            signs: (false, false),
+            models: 0,
+            names: Arc::default(),
             input_sha256: None,
             provisional: None,
             support: None,
@@ -132,11 +142,21 @@ impl Tracker {
         self.lock().enter(stage);
     }
 
-    pub(crate) fn on_formula(&self, formula: &Formula, sha256: Option<[u8; 32]>) {
+    pub(crate) fn on_formula(
+        &self,
+        formula: &Formula,
+        names: Arc<Names>,
+        sha256: Option<[u8; 32]>,
+    ) {
         let projection = Arc::new(formula.projection().into_owned());
         let mut state = self.lock();
         (state.projection, state.is_projected) = (Some(projection), formula.has_projection());
         (state.is_weighted, state.input_sha256) = (formula.is_weighted(), sha256);
+        (state.signs, state.names) = ((formula.is_signed(), formula.is_complex()), names);
+    }
+
+    pub(crate) fn on_models(&self, models: u64) {
+        self.lock().models = models;
     }
 
     pub(crate) fn on_progress(&self, progress: &Progress) {
@@ -147,7 +167,9 @@ impl Tracker {
             _ => Stage::Count,
         });
         state.rounds = (progress.rounds_done, progress.rounds_total);
-        (state.bounds, state.estimate_log2) = (Some(progress.bounds), progress.estimate_log2);
+        let bounds =
+            Some(progress.bounds).filter(|bounds| bounds.upper_log2 != Some(f64::INFINITY));
+        (state.bounds, state.estimate_log2) = (bounds, progress.estimate_log2);
         state.support = progress.support;
     }
 

@@ -27,7 +27,7 @@ pub(crate) fn toss(chance: Real, rng: &mut impl Rng) -> bool {
 /// A value with chances in proportion to `odds`, those of false and of true. The coin is tossed for
 /// the rarer, so that both keep their relative precision.
 #[inline]
-pub(crate) fn pick([low, high]: [Real; 2], rng: &mut impl Rng) -> bool {
+pub fn pick([low, high]: [Real; 2], rng: &mut impl Rng) -> bool {
     toss(low.min(high) / (low + high), rng) == (high < low)
 }
 

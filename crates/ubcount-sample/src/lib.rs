@@ -29,8 +29,10 @@ mod sampler;
 mod stratified;
 mod tuning;
 
+pub use coin::pick;
 pub use cover::Cover;
 pub use dives::Dives;
 pub use population::Population;
 pub use sampler::Sampler;
+pub use sampler::confidence::plausible_chances;
 pub use stratified::Stratified;

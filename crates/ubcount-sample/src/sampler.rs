@@ -3,7 +3,8 @@
 //! The draws that the streams need add up to the draws that one stream would need for all the hits,
 //! in law, so they can run in any order on any number of threads.
 
-mod confidence;
+pub(crate) mod confidence;
+mod hits;
 mod nogoods;
 mod own_clauses;
 mod pilot;

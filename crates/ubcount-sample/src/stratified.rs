@@ -13,11 +13,12 @@ mod blocks;
 mod choices;
 mod clauses;
 mod rings;
+mod samples;
 
 use rand::SeedableRng;
 use rand_pcg::Pcg64Mcg;
 use ubcount_dpll::{BitFormula, Layout};
-use ubcount_formula::{Budget, Count, Formula, Interval, Real, Tolerance};
+use ubcount_formula::{Assignment, Budget, Count, Formula, Interval, Real, Tolerance};
 
 use self::choices::ChoiceTree;
 use self::clauses::ClauseTree;
@@ -26,7 +27,9 @@ use crate::coin::wait;
 use crate::gamma_bernoulli::PROPOSAL_SLACK;
 
 /// A search that is at a node. The children of a node share out its projected models.
-trait Tree: Send {
+trait Tree: Send + Sync {
+    fn boxed(&self) -> Box<dyn Tree>;
+
     /// A node is split if more draws than this are expected in it. A draw costs less than a node, but
     /// a split shrinks the proposal.
     fn most_draws(&self) -> f64;
@@ -44,6 +47,9 @@ trait Tree: Send {
     /// Whether a draw from the proposal extends to a model. After `None`, which means that the budget
     /// has ended, the next call goes on with the same draw.
     fn draw(&mut self, rng: &mut Pcg64Mcg, budget: &mut Budget) -> Option<bool>;
+
+    /// The last draw, which has extended to a model.
+    fn model(&self) -> Assignment;
 }
 
 /// What is done next at the node.
@@ -187,7 +193,7 @@ impl Stratified {
                 None => Task::Draw(time),
                 Some(is_real) => {
                     if is_real {
-                        self.rings.record(time);
+                        self.rings.record(time, || tree.model());
                     }
                     Task::Wait(time)
                 }

@@ -90,6 +90,12 @@ pub(crate) mod sampler {
     pub(crate) const BOUNDS_SHARE: f64 = 0.5;
 }
 
+pub(crate) mod sampler_hits {
+    /// The price of a sample is judged by at least so many hits and so much work.
+    pub(crate) const FEWEST_TRIAL_HITS: u64 = 3;
+    pub(crate) const TRIAL_WORK: u64 = 100_000;
+}
+
 pub(crate) mod sampler_nogoods {
     /// A call that needs more conflicts than this teaches nothing cheaply.
     pub(crate) const CONFLICTS: u64 = 100;
@@ -154,4 +160,6 @@ pub(crate) mod stratified_rings {
     /// A window that aims at the needed rings is this much longer than it seems to have to be. It
     /// shrinks once they are found, so that costs less than a further pass.
     pub(crate) const OVERSHOOT: f64 = 2.0;
+    /// The work of a pass grows about as this power of its rings.
+    pub(crate) const WORK_EXPONENT: f64 = 0.7;
 }

@@ -35,7 +35,8 @@ fn main() {
         let [one, two] = [1, 2].map(|threads| {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
             seconds(|| {
-                let mut tables = Tables::<Real>::new(&formula, 1 << 30);
+                let mut tables =
+                    Tables::<Real>::new(&formula, &ubcount_formula::Leaves::of(&formula), 1 << 30);
                 pool.install(|| tables.run(&mut Budget::unlimited())).unwrap();
                 shape = tables.width().zip(tables.entries());
             })

@@ -3,7 +3,7 @@
 //! Invariant: the count of the current slice is `product` times what the remaining variables make of
 //! their buckets. A constraint or table waits in the bucket of the first of its variables to go.
 
-use ubcount_formula::{Algebra, Budget, Models, Var};
+use ubcount_formula::{Budget, Leaves, Models, Var};
 
 use crate::entry::{Entry, Scale};
 use crate::kernel::{Reduction, Table, contract};
@@ -15,6 +15,7 @@ use crate::tuning::{BLOCK_BITS, LONG_BLOCKS_FROM, SHORT_BLOCK_BITS, SPREAD_BITS}
 pub(crate) struct OutOfRange;
 
 pub(crate) struct Buckets<E: Entry> {
+    leaves: Leaves<E::Value>,
     /// By variable: its place in the order. The sliced ones come after the others.
     times: Vec<usize>,
     /// By place, and last those with no variable to eliminate.
@@ -31,7 +32,7 @@ pub(crate) struct Buckets<E: Entry> {
 }
 
 impl<E: Entry> Buckets<E> {
-    pub(crate) fn new(network: &Network, order: &Order) -> Self {
+    pub(crate) fn new(network: &Network, leaves: &Leaves<E::Value>, order: &Order) -> Self {
         let (mut times, end) = (vec![0; network.is_hidden.len()], order.vars.len());
         order
             .vars
@@ -45,6 +46,7 @@ impl<E: Entry> Buckets<E> {
             constraints[first].push(index);
         }
         Self {
+            leaves: leaves.clone(),
             times,
             constraints,
             waiting: (0..end).map(|_| Vec::new()).collect(),
@@ -91,11 +93,8 @@ impl<E: Entry> Buckets<E> {
                 &self.table_of(&network.constraints[index]).entries[0].value(Scale::default()),
             );
         }
-        for (bit, var) in order.sliced.iter().enumerate() {
-            let weights = network.weights.get(var.index()).and_then(Option::as_ref);
-            let value = (self.slice >> bit & 1) as usize;
-            weights.into_iter().for_each(|pair| product.scale(&E::Value::leaf(&pair[value])));
-        }
+        let value = |(bit, var): (usize, &Var)| var.lit(self.slice >> bit & 1 == 1);
+        product.scale(&self.leaves.cube(order.sliced.iter().enumerate().map(value), []));
         self.total.add(&product);
         (self.slice, self.next) = (self.slice + 1, 0);
     }
@@ -126,10 +125,7 @@ impl<E: Entry> Buckets<E> {
         );
         let (reduction, (weights, scale)) = match network.is_hidden[var.index()] {
             true => (Reduction::Or(var), ([E::ONE; 2], Scale::default())),
-            false => (
-                Reduction::Sum(var),
-                E::weights(network.weights.get(var.index()).and_then(Option::as_ref)),
-            ),
+            false => (Reduction::Sum(var), E::weights(self.leaves.pair(var))),
         };
         tables.sort_by_key(|table| std::cmp::Reverse(table.scope.len()));
         let scale_of =

@@ -1,6 +1,6 @@
 //! What tables hold: values of any algebra, or plain doubles with one power of two for each table.
 
-use ubcount_formula::{Algebra, Count, Models, Real};
+use ubcount_formula::{Algebra, Models, Real};
 
 /// A table of doubles stands for its entries times 2^`shift`. Invariant: each is 0 or lies in
 /// [2^−`span`, 1], but for rounding. So while the spans of a product sum to less than the range of a
@@ -25,7 +25,7 @@ pub(crate) trait Entry: Clone + Send + Sync + 'static {
     const ONE: Self;
 
     /// The weights of a variable's two values. Doubles sum to at most 1.
-    fn weights(whole: Option<&[Count; 2]>) -> ([Self; 2], Scale);
+    fn weights(leaves: Option<[Self::Value; 2]>) -> ([Self; 2], Scale);
 
     fn times(&self, other: &Self) -> Self;
 
@@ -45,14 +45,12 @@ impl Entry for f64 {
     const ZERO: Self = 0.0;
     const ONE: Self = 1.0;
 
-    fn weights(whole: Option<&[Count; 2]>) -> ([Self; 2], Scale) {
-        let Some([low, high]) = whole else { return ([0.5; 2], Scale { shift: 1, span: 1 }) };
-        let shift = (low + high).bits() as i64;
-        let span = shift + 1 - low.min(high).bits() as i64;
-        (
-            [low, high].map(|weight| Real::from(weight).shifted(-shift).to_f64()),
-            Scale { shift, span },
-        )
+    fn weights(leaves: Option<[Real; 2]>) -> ([Self; 2], Scale) {
+        let Some([low, high]) = leaves else { return ([0.5; 2], Scale { shift: 1, span: 1 }) };
+        let bits = |weight: Real| weight.digits().1 + i64::from(f64::MANTISSA_DIGITS);
+        let shift = bits(low + high);
+        let span = shift + 1 - bits(low.min(high));
+        ([low, high].map(|weight| weight.shifted(-shift).to_f64()), Scale { shift, span })
     }
 
     #[inline(always)]
@@ -96,19 +94,19 @@ impl<N: Algebra> Entry for Models<N> {
     const ZERO: Self = Self::NONE;
     const ONE: Self = Self::ONE;
 
-    fn weights(whole: Option<&[Count; 2]>) -> ([Self; 2], Scale) {
-        let leaves = |pair: &[Count; 2]| pair.each_ref().map(|weight| Self(Some(N::leaf(weight))));
-        (whole.map_or([Self::ONE; 2], leaves), Scale::default())
+    fn weights(leaves: Option<[N; 2]>) -> ([Self; 2], Scale) {
+        (leaves.map_or([Self::ONE; 2], |pair| pair.map(|leaf| Self(Some(leaf)))), Scale::default())
     }
 
-    #[inline]
+    #[inline(always)]
     fn times(&self, other: &Self) -> Self {
-        let mut product = if other.is_empty() { Self::NONE } else { self.clone() };
+        let (Some(own), Some(other)) = (&self.0, &other.0) else { return Self::NONE };
+        let mut product = own.clone();
         product.multiply(other);
-        product
+        Self(Some(product))
     }
 
-    #[inline]
+    #[inline(always)]
     fn plus(mut self, other: Self) -> Self {
         if self.is_empty() {
             return other;

@@ -6,7 +6,7 @@
 
 use pulp::{Arch, Simd, WithSimd};
 use rayon::prelude::*;
-use ubcount_formula::Var;
+use ubcount_formula::{Algebra, Var};
 
 use crate::entry::{Entry, Scale};
 use crate::tuning::TASK_BITS;
@@ -93,7 +93,7 @@ pub(crate) fn contract<E: Entry>(
         let first_block = task << (TASK_BITS - block_bits);
         arch.dispatch(Task { operands, reduction, first_block, length: 1 << block_bits, result });
     };
-    if scope.len() > TASK_BITS && rayon::current_num_threads() > 1 {
+    if scope.len() > TASK_BITS && !E::Value::IS_SERIAL && rayon::current_num_threads() > 1 {
         result.par_chunks_mut(1 << TASK_BITS).enumerate().for_each(run);
     } else {
         run((0, result));

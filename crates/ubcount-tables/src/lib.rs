@@ -5,7 +5,7 @@
 //! That suits lattices, Bayesian networks and other narrow formulas, with any weights.
 //!
 //! ```
-//! use ubcount_formula::{Budget, Count, ExactMethod, Formula};
+//! use ubcount_formula::{Budget, Count, ExactMethod, Formula, Leaves};
 //! use ubcount_tables::Tables;
 //!
 //! // No two neighbours on a path of 30 variables are both true.
@@ -13,7 +13,8 @@
 //! for (left, right) in formula.vars().zip(formula.vars().skip(1)) {
 //!     formula.add_clause([left.negative(), right.negative()]);
 //! }
-//! let models = Tables::<Count>::new(&formula, 1 << 20).run(&mut Budget::unlimited()).unwrap();
+//! let mut tables = Tables::<Count>::new(&formula, &Leaves::of(&formula), 1 << 20);
+//! let models = tables.run(&mut Budget::unlimited()).unwrap();
 //! assert_eq!(models.count(), Count::from(2_178_309));
 //! ```
 //!

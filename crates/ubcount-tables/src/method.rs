@@ -2,7 +2,7 @@
 
 use std::any::Any;
 
-use ubcount_formula::{Algebra, Budget, Count, ExactMethod, Formula, Models, Real};
+use ubcount_formula::{Algebra, Budget, Count, ExactMethod, Formula, Leaves, Models, Real};
 
 use crate::buckets::{Buckets, OutOfRange};
 use crate::network::Network;
@@ -13,6 +13,7 @@ use crate::tuning::{BITS_PER_WORK, DOUBLE_WORK, GENERIC_WORK, LIVE_TABLES};
 /// to the truth. It gives up if it finds no order of a width up to 40.
 pub struct Tables<N: Algebra> {
     network: Network,
+    leaves: Leaves<N>,
     /// The work of making the network, until that is recorded.
     owed: u64,
     bytes: usize,
@@ -33,12 +34,13 @@ impl<N: Algebra> Tables<N> {
     /// The tables take about `bytes`. One that would be larger is cut into slices.
     ///
     /// Hidden variables widen the tables, so project on all that the projection defines.
-    pub fn new(formula: &Formula, bytes: usize) -> Self {
+    pub fn new(formula: &Formula, leaves: &Leaves<N>, bytes: usize) -> Self {
         let is_zero = |(_, pair): (_, &[Count; 2])| pair.iter().any(Count::is_zero);
         let weights = formula.whole_weights().map(|(_, [low, high])| low.max(high).bits());
         let bits = weights.sum::<usize>() + formula.projection().len();
         let mut tables = Self {
             network: Network::new(formula),
+            leaves: leaves.clone(),
             owed: 12 * formula.size() as u64,
             bytes,
             bits,
@@ -75,7 +77,8 @@ impl<N: Algebra> Tables<N> {
     }
 
     fn prices(&self) -> Prices {
-        let bits = if N::IS_EXACT { self.bits } else { 0 };
+        let leaves = self.leaves.iter().map(|leaf| leaf.most_bits(self.bits));
+        let bits = leaves.fold(N::ONE.most_bits(self.bits), usize::max);
         let (entry_work, entry_bytes) = match self.uses_doubles {
             true => (DOUBLE_WORK, size_of::<f64>()),
             false => ([generic_work(bits); 2], size_of::<Models<N>>() + bits / 8),
@@ -108,11 +111,18 @@ impl Tables<Real> {
         self.order().map(|order| order.work + order.entries * generic_work(self.bits))
     }
 
-    /// Starts again in whole numbers.
-    pub fn exactly(self) -> Tables<Count> {
+    /// Starts again in whole numbers, with the same weights as `leaves`.
+    pub fn exactly(self, leaves: Leaves<Count>) -> Tables<Count> {
         let Self { network, bytes, bits, .. } = self;
-        let mut tables =
-            Tables { network, owed: 0, bytes, bits, uses_doubles: false, stage: Stage::TooWide };
+        let mut tables = Tables {
+            network,
+            leaves,
+            owed: 0,
+            bytes,
+            bits,
+            uses_doubles: false,
+            stage: Stage::TooWide,
+        };
         tables.plan();
         tables
     }
@@ -133,11 +143,12 @@ impl<N: Algebra> ExactMethod<N> for Tables<N> {
                     let start = |order: Order| {
                         let (width, sliced, work) = (order.width, order.sliced.len(), order.work);
                         tracing::debug!(width, sliced, work, "tables start");
-                        if self.uses_doubles {
-                            let buckets = Buckets::new(network, &order);
+                        let doubles = (&self.leaves as &dyn Any).downcast_ref();
+                        if let Some(leaves) = doubles.filter(|_| self.uses_doubles) {
+                            let buckets = Buckets::new(network, leaves, &order);
                             Stage::Doubles(order, buckets)
                         } else {
-                            let buckets = Buckets::new(network, &order);
+                            let buckets = Buckets::new(network, &self.leaves, &order);
                             Stage::Generic(order, buckets)
                         }
                     };

@@ -18,8 +18,6 @@ pub(crate) struct Network {
     pub(crate) constraints: Vec<Constraint>,
     /// By variable: whether it only needs to have some value.
     pub(crate) is_hidden: Vec<bool>,
-    /// By variable, or shorter.
-    pub(crate) weights: Vec<Option<[Count; 2]>>,
     pub(crate) multiplier: Count,
 }
 
@@ -29,7 +27,6 @@ impl Network {
         let mut network = Self {
             constraints: Vec::new(),
             is_hidden: is_projected.into_iter().map(|is_projected| !is_projected).collect(),
-            weights: formula.weight_table(),
             multiplier: formula.multiplier().clone(),
         };
         let is_short = |length: usize| length <= LONGEST_CONSTRAINT;

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use ubcount_formula::{Count, Fraction, VarSet};
+use ubcount_formula::{Complex, Count, Fraction, VarSet};
 
 use crate::{Method, SupportChoice};
 
@@ -78,6 +78,8 @@ pub enum Technique {
     FrontierSearch,
     /// Variable elimination over dense tables.
     Tables,
+    /// A pass over a [`Compiled`](crate::Compiled) formula.
+    Circuit,
 }
 
 impl fmt::Display for Technique {
@@ -97,6 +99,7 @@ impl fmt::Display for Technique {
             Self::ChoiceSearch => "choice-search",
             Self::FrontierSearch => "frontier-search",
             Self::Tables => "tables",
+            Self::Circuit => "circuit",
         })
     }
 }
@@ -115,6 +118,11 @@ pub struct Answer {
     /// The count of a [weighted](crate::Formula::is_weighted) formula; `None` with
     /// [`Guarantee::Bounds`].
     pub weighted_count: Option<Fraction>,
+    /// In place of that: the count of a [signed](crate::Formula::is_signed) formula. The bounds are then on
+    /// its magnitude.
+    pub complex_count: Option<Complex>,
+    /// If that is rounded: a proven bound on its distance from the true count, at most 10⁻⁹ of its magnitude.
+    pub error: Option<Fraction>,
     /// Whether the formula has a model, if that is known. With weights it may have one and count 0.
     pub is_satisfiable: Option<bool>,
     /// Where there is no two-sided count: the base-2 logarithm of the best guess inside the bounds.
@@ -133,4 +141,25 @@ pub struct Answer {
     /// With [`Counter::confirm`](crate::Counter::confirm): the second algorithm that agrees, unless
     /// the run was stopped first.
     pub confirmed_by: Option<Technique>,
+}
+
+impl Answer {
+    /// Nothing but `bounds`.
+    pub(crate) fn within(bounds: Bounds) -> Self {
+        Self {
+            guarantee: Guarantee::Bounds,
+            count: None,
+            weighted_count: None,
+            complex_count: None,
+            error: None,
+            is_satisfiable: bounds.lower_log2.map(|_| true),
+            estimate_log2: None,
+            bounds,
+            support: None,
+            method: None,
+            technique: None,
+            rows: Vec::new(),
+            confirmed_by: None,
+        }
+    }
 }

@@ -11,7 +11,10 @@ use ubcount_support::{Finder, Support, SupportKind, Verdict};
 
 use crate::plan::{AnswerObserver, Observers};
 use crate::settings::{Goal, Settings};
-use crate::{Answer, Error, Method, Progress, SupportChoice, plan, threads, tuning};
+use crate::{
+    Answer, Compiled, Error, Marginals, Method, Progress, Sampled, SupportChoice, plan, threads,
+    tuning,
+};
 
 type Observer = dyn Fn(&Progress) + Send + Sync;
 
@@ -24,6 +27,9 @@ pub struct Counter {
 }
 
 impl Counter {
+    /// The default of [`margin`](Self::margin).
+    pub const MARGIN: f64 = 0.02;
+
     /// ε = 0.8, δ = 0.2, seed 1, every choice automatic, and no limit.
     pub fn new() -> Self {
         Self::default()
@@ -57,6 +63,19 @@ impl Counter {
     /// [`Answer::confirmed_by`].
     pub fn confirm(mut self, confirms: bool) -> Self {
         self.settings.confirms = confirms;
+        self
+    }
+
+    /// Makes [`sample`](Self::sample) and [`models`](Self::models) extend each projected model to some whole
+    /// one. Nothing is promised of how the other variables are distributed.
+    pub fn all_variables(mut self, all_variables: bool) -> Self {
+        self.settings.all_variables = all_variables;
+        self
+    }
+
+    /// Sets how near to its estimate the interval of each of the [`marginals`](Self::marginals) must be.
+    pub fn margin(mut self, margin: f64) -> Self {
+        self.settings.margin = margin;
         self
     }
 
@@ -173,6 +192,37 @@ impl Counter {
         plan::models(formula, &self.settings, &mut visit, &mut self.budget())
     }
 
+    /// Gives `visit` `count` independent projected models, each drawn in proportion to its weight, as a literal
+    /// of each projected variable, ascending. There are fewer if there is no model, or if `visit` or a cancel
+    /// flag ends the run.
+    pub fn sample(
+        &self,
+        formula: &Formula,
+        count: u64,
+        mut visit: impl FnMut(&[Lit]) -> ControlFlow<()> + Send,
+    ) -> Result<Sampled, Error> {
+        self.validate_count()?;
+        Error::refuse_signs(formula, "sample")?;
+        self.work(|observers, budget| {
+            plan::sample(formula, (count, &mut visit), &self.settings, observers, budget)
+        })
+    }
+
+    /// For each projected variable, the share of the count in which it is true.
+    pub fn marginals(&self, formula: &Formula) -> Result<Marginals, Error> {
+        self.validate_count()?;
+        Error::refuse_signs(formula, "marginals")?;
+        (0.0 < self.settings.margin && self.settings.margin < 1.0)
+            .then_some(())
+            .ok_or(Error::Margin)?;
+        self.work(|observers, budget| plan::marginals(formula, &self.settings, observers, budget))
+    }
+
+    /// The projected models as a circuit, unless the run is cancelled.
+    pub fn compile(&self, formula: &Formula) -> Result<Option<Compiled>, Error> {
+        self.work(|observers, budget| plan::compile(formula, &self.settings, observers, budget))
+    }
+
     /// A support of the projection. If the search is cancelled, the valid support that it has.
     pub fn find_support(&self, formula: &Formula, kind: SupportKind) -> Result<Support, Error> {
         let Settings { backend, conflicts, support_cancel, .. } = &self.settings;
@@ -208,9 +258,16 @@ impl Counter {
     }
 
     fn run(&self, formula: &Formula, goal: Goal) -> Result<Answer, Error> {
+        self.work(|observers, budget| plan::run(formula, goal, &self.settings, observers, budget))
+    }
+
+    fn work<T: Send>(
+        &self,
+        task: impl FnOnce(Observers<'_>, &mut Budget) -> Result<T, Error> + Send,
+    ) -> Result<T, Error> {
         let progress = |now: &Progress| self.observer.iter().for_each(|observe| observe(now));
         let observers = Observers { progress: &progress, provisional: self.provisional.as_deref() };
-        let run = || plan::run(formula, goal, &self.settings, observers, &mut self.budget());
+        let run = || task(observers, &mut self.budget());
         match self.settings.threads {
             Some(threads) => threads::on_at_most(threads, run)?,
             None => run(),

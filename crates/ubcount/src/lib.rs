@@ -19,25 +19,30 @@
 //! To read a formula from a file, use the `ubcount-dimacs` crate.
 
 mod answer;
+mod compiled;
 mod counter;
 mod error;
 mod forms;
+mod intervals;
 mod methods;
 mod plan;
 mod problem;
 mod progress;
 mod settings;
+mod shares;
 mod threads;
 mod tuning;
 
 pub use answer::{Answer, Bounds, Guarantee, SupportSummary, Technique};
+pub use compiled::Compiled;
 pub use counter::Counter;
 pub use error::Error;
 pub use progress::{Phase, Progress};
 pub use settings::{Method, SupportChoice};
+pub use shares::{Marginal, Marginals, Sampled};
 pub use ubcount_formula::{
-    Cancel, Count, Decimal, Formula, Fraction, Lit, ParseCountError, Rounding, Tolerance,
-    ToleranceError, Var, VarSet, Xor,
+    Cancel, Complex, Count, Decimal, Formula, Fraction, Lit, ParseCountError, Rounding, Signed,
+    Tolerance, ToleranceError, Var, VarSet, Xor,
 };
 pub use ubcount_solver::Backend;
 pub use ubcount_support::{Support, SupportKind, Verdict};

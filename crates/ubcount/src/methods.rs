@@ -8,7 +8,8 @@ pub(crate) mod preimages;
 pub(crate) mod sampling;
 pub(crate) mod stratified;
 
-use ubcount_formula::{Budget, Count, Interval, Real};
+use ubcount_dnnf::Dnnf;
+use ubcount_formula::{Ball, Budget, Count, Draws, Interval, Real};
 
 use crate::{Guarantee, SupportSummary, Technique};
 
@@ -26,6 +27,11 @@ pub(crate) trait Resumable: Send {
     /// How near the end seems, after `spent` work.
     fn forecast(&self, spent: u64) -> Forecast;
 
+    /// For a random method, once it has counted or is otherwise ready: its source of samples.
+    fn into_draws(self: Box<Self>, _count: &Count) -> Option<Box<dyn Draws>> {
+        None
+    }
+
     /// For hashing: the rounds that are finished, and all of them.
     fn rounds(&self) -> Option<(usize, usize)> {
         None
@@ -35,14 +41,25 @@ pub(crate) trait Resumable: Send {
 /// A method that is ready to run, and the variables that it counts over.
 pub(crate) type Started = (Box<dyn Resumable>, SupportSummary);
 
-#[derive(Debug, PartialEq)]
+/// What a method makes where the goal is no count. There is some model.
+pub(crate) enum Product {
+    Sum(Ball),
+    Circuit(Dnnf),
+    Draws(Box<dyn Draws>),
+}
+
 pub(crate) enum Step {
     Unfinished,
     Counted(Count, Guarantee, Technique),
+    Made(Product, Technique),
     GaveUp,
 }
 
 impl Step {
+    fn no_model(technique: Technique) -> Self {
+        Self::Counted(Count::ZERO, Guarantee::Exact, technique)
+    }
+
     fn of(count: Option<Count>, guarantee: Guarantee, technique: Technique) -> Self {
         count.map_or(Self::Unfinished, |count| Self::Counted(count, guarantee, technique))
     }

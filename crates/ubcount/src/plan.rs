@@ -5,6 +5,7 @@
 //! answer rightly, so any rule for choosing among them does too (`docs/guarantees.md`).
 
 mod attempt;
+mod auction;
 mod confirm;
 #[cfg(test)]
 mod conformance;
@@ -12,11 +13,15 @@ mod evidence;
 mod executor;
 mod finding;
 mod listing;
+mod marginals;
 mod part;
 mod roster;
+mod routes;
 mod runner;
+mod sampling;
 mod scale;
 mod scheduler;
+mod signed;
 mod split;
 mod way_back;
 
@@ -27,9 +32,12 @@ use self::evidence::Conflict;
 use self::executor::Executor;
 use self::finding::Finding;
 pub(crate) use self::listing::models;
+pub(crate) use self::marginals::{compile, marginals};
 use self::part::Part;
 pub(crate) use self::roster::row_names;
-use self::scale::Scale;
+pub(crate) use self::sampling::sample;
+pub(crate) use self::scale::Scale;
+pub(crate) use self::signed::{WholeWeights, refined};
 use self::split::Split;
 use crate::settings::{Goal, Settings};
 use crate::{
@@ -74,6 +82,9 @@ fn once(
     observers: Observers<'_>,
     budget: &mut Budget,
 ) -> Result<Answer, Error> {
+    if formula.is_signed() {
+        return signed::count(formula, settings, observers, budget);
+    }
     let scale = Scale::of(formula);
     if !formula.is_weighted() {
         return Ok(race(formula, scale, goal, settings, observers, budget)?);
@@ -120,6 +131,17 @@ fn race(
     // A multiplier of 0 hides whether there is a model.
     answer.is_satisfiable.take_if(|_| formula.multiplier().is_zero());
     Ok(answer)
+}
+
+/// Runs the turn that the parts have granted, and returns its work.
+fn turn<'a>(
+    parts: &mut [Part],
+    executor: &'a Executor,
+    scope: &Scope<'a>,
+) -> Result<u64, Conflict> {
+    let jobs = |turns| parts.iter().enumerate().flat_map(move |(at, part)| part.jobs(at, turns));
+    executor.serve((0..=tuning::TURNS_AHEAD).flat_map(jobs).collect(), scope);
+    parts.iter_mut().map(|part| part.end_turn(executor)).sum()
 }
 
 impl From<Conflict> for Error {
@@ -169,13 +191,7 @@ impl Plan<'_> {
                 last_fall = (spent, upper);
             }
             (observers.progress)(&progress);
-            let jobs = |turns| {
-                self.parts.iter().enumerate().flat_map(move |(at, part)| part.jobs(at, turns))
-            };
-            executor.serve((0..=tuning::TURNS_AHEAD).flat_map(jobs).collect(), scope);
-            for part in &mut self.parts {
-                spent += part.end_turn(executor)?;
-            }
+            spent += turn(&mut self.parts, executor, scope)?;
         }
         Ok(())
     }
@@ -251,19 +267,7 @@ impl Plan<'_> {
 
     fn answer(&self, may_bound: bool) -> Answer {
         let Progress { bounds, support, estimate_log2, .. } = self.progress();
-        let stopped = Answer {
-            guarantee: Guarantee::Bounds,
-            count: None,
-            weighted_count: None,
-            is_satisfiable: bounds.lower_log2.map(|_| true),
-            estimate_log2,
-            bounds,
-            support,
-            method: None,
-            technique: None,
-            rows: Vec::new(),
-            confirmed_by: None,
-        };
+        let stopped = Answer { estimate_log2, support, ..Answer::within(bounds) };
         let of_part = |Part { evidence, .. }: &Part| {
             if may_bound { Some(evidence.best_bound()) } else { evidence.two_sided() }
         };
@@ -317,7 +321,7 @@ impl Plan<'_> {
             method: Some(forced.unwrap_or(weakest.method)),
             technique: Some(weakest.technique),
             rows: findings.iter().flat_map(|finding| finding.rows.clone()).collect(),
-            confirmed_by: None,
+            ..stopped
         }
     }
 }

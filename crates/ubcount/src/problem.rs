@@ -106,6 +106,17 @@ impl Problem {
         widened
     }
 
+    /// The variables that a circuit is to have: the `whole` projection, or else a support and those with weights.
+    pub(crate) fn traced(&self, is_whole: bool) -> VarSet {
+        let projection = self.formula.projection().into_owned();
+        if is_whole {
+            return projection;
+        }
+        let by_gates = || Some(self.gates()?.independent_support(&projection));
+        let support = self.projected_inputs().or_else(by_gates).unwrap_or(projection);
+        support.union(&self.formula.whole_weights().map(|(var, _)| var).collect())
+    }
+
     /// The inputs of the circuit on which the projection depends.
     pub(crate) fn inputs(&self) -> Option<VarSet> {
         let projection: Vec<_> = self.formula.projection().iter().collect();

@@ -26,7 +26,7 @@ pub struct Progress {
     pub rounds_done: usize,
     /// The hashing rounds needed; 0 while no hashing is under way.
     pub rounds_total: usize,
-    /// The bounds so far. With chance 1−δ, all those of one run hold.
+    /// The bounds so far. With chance 1−δ, all those of one run hold. Where no count is sought, the upper one is infinite.
     pub bounds: Bounds,
     /// The base-2 logarithm of the best guess inside the bounds. It has no guarantee.
     pub estimate_log2: Option<f64>,

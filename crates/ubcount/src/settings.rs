@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
-use ubcount_formula::{Cancel, Tolerance};
+use ubcount_formula::{Ball, Cancel, Leaves, Tolerance};
 use ubcount_solver::Backend;
 
 /// The variables to count over.
@@ -47,6 +47,24 @@ pub enum Method {
 pub(crate) enum Goal {
     Count,
     Bound,
+    /// The sum of [`Settings::signed`], with so many bits of precision.
+    Sum(usize),
+    /// So many samples.
+    Samples(u64),
+    /// A circuit, or else so many samples.
+    Marginals(u64),
+    /// A circuit of decisions.
+    Compile,
+}
+
+impl Goal {
+    pub(crate) fn is_count(self) -> bool {
+        matches!(self, Self::Count | Self::Bound)
+    }
+
+    pub(crate) fn samples(self) -> Option<u64> {
+        if let Self::Samples(count) | Self::Marginals(count) = self { Some(count) } else { None }
+    }
 }
 
 impl Method {
@@ -78,6 +96,10 @@ pub(crate) struct Settings {
     pub(crate) memory: usize,
     pub(crate) cancel: Cancel,
     pub(crate) support_cancel: Cancel,
+    pub(crate) all_variables: bool,
+    pub(crate) margin: f64,
+    /// The weights of the part that is being summed.
+    pub(crate) signed: Leaves<Ball>,
 }
 
 impl Settings {
@@ -85,6 +107,12 @@ impl Settings {
     pub(crate) fn allows_rounding(&self) -> bool {
         self.method != Method::Exact
             && self.tolerance.epsilon() > 4.0 * (ubcount_formula::ROUNDING_FACTOR - 1.0)
+    }
+
+    /// These settings, for a goal that needs every projected variable as it is.
+    pub(crate) fn without_derived_projections(&self) -> Self {
+        let excluded = [&self.excluded[..], &["support", "smaller support", "choices"]].concat();
+        Self { excluded, ..self.clone() }
     }
 
     /// A seed for `purpose`, unrelated to that for any other.
@@ -113,6 +141,9 @@ impl Default for Settings {
             memory: crate::tuning::DEFAULT_MEMORY,
             cancel: Cancel::new(),
             support_cancel: Cancel::new(),
+            all_variables: false,
+            margin: crate::Counter::MARGIN,
+            signed: Leaves::default(),
         }
     }
 }

@@ -185,3 +185,27 @@ pub(crate) const SLOW_MODEL: u64 = 1_000_000;
 pub(crate) const SMALL_COUNT: u64 = 200;
 pub(crate) const LONGEST_HOLD: u64 = 200_000_000;
 pub(crate) const HOLD_WORK: u64 = 20_000_000;
+
+/// The error of a signed count, as a share of its magnitude.
+pub(crate) const SIGNED_ERROR: f64 = 1e-9;
+/// A signed sum that took no more than this, and has no longer numbers, is worth taking again exactly.
+pub(crate) const QUICK_SUM: u64 = 500_000;
+pub(crate) const SIGNED_EXACT_BITS: usize = 1024;
+/// A trace may take the memory of so many caches, and each of its nodes takes this much work.
+pub(crate) const TRACE_FACTOR: usize = 3;
+pub(crate) const TRACE_WORK: u64 = 2;
+/// The longest wait for a cheaper source of samples, beyond a multiple of the time to the first.
+pub(crate) const LONGEST_AUCTION: u64 = 300_000_000;
+/// The least and the most work that goes into exact marginals once samples could give them.
+pub(crate) const EXACT_MARGINALS: [u64; 2] = [100_000_000, 800_000_000];
+/// Marginals are computed in whole numbers up to this many arcs times words of 128 bits.
+pub(crate) const EXACT_SHARES: usize = 1 << 20;
+/// The ε of samples by hashing, as a share of the margin. Half of that is lost to their bias.
+pub(crate) const HASHING_MARGIN: f64 = 0.4;
+/// Each look at the samples for marginals comes after this many times those of the last.
+pub(crate) const LOOK_GROWTH: f64 = 1.5;
+/// A batch of samples: its usual work, its most where a larger one is cheaper, its most samples and values.
+pub(crate) const BATCH_WORK: f64 = 3e6;
+pub(crate) const LONGEST_BATCH: f64 = 1e8;
+pub(crate) const MOST_BATCH: usize = 4096;
+pub(crate) const BATCH_VALUES: usize = 1 << 24;

@@ -66,7 +66,12 @@ fn puzzles_keep_their_counts_as_choices() {
         let (formula, budget) = (Subformula::compact(&formula).formula, &mut Budget::unlimited());
         let Some((chosen, _)) = as_choices(&formula, budget) else { continue };
         symmetric += usize::from(chosen.multiplier() > &(formula.multiplier().clone() << 1));
-        if let Some(mut search) = ubcount_exact::Choices::<Count>::new(&chosen, 1 << 20, budget) {
+        if let Some(mut search) = ubcount_exact::Choices::<Count>::new(
+            &chosen,
+            &ubcount_formula::Leaves::of(&chosen),
+            1 << 20,
+            budget,
+        ) {
             assert_eq!(search.run(budget).map(Models::count), Some(truth), "seed {seed}");
             searched += 1;
         } else {

@@ -11,6 +11,9 @@ use ubcount_formula::Count;
 
 use crate::results::{Answer, Guarantee};
 
+/// What a signed count is taken to be good to: the sums of the peers are rounded, and may cancel.
+const SIGNED_EPSILON: f64 = 1e-6;
+
 /// The most telling answer in `stdout`, and the last of equals.
 pub(super) fn answer(stdout: &str) -> Option<Answer> {
     let lines = || stdout.lines().rev().map(str::trim);
@@ -31,6 +34,11 @@ fn json(line: &str) -> Option<Answer> {
     let guarantee = Guarantee::deserialize(field("guarantee")).unwrap_or_default();
     let answer = match guarantee {
         Guarantee::Bounds => Answer { guarantee, ..Answer::default() },
+        _ if let (Value::String(re), Value::String(im)) =
+            (field("count"), field("count_imaginary")) =>
+        {
+            signed(guarantee, &re, &im).unwrap_or(Answer { guarantee, ..Answer::default() })
+        }
         _ => match field("fraction").as_str() {
             Some(fraction) => Answer::parse(guarantee, fraction)?,
             None => {
@@ -49,7 +57,7 @@ fn json(line: &str) -> Option<Answer> {
         lower_log2: field("lower_log2").as_f64(),
         upper_log2: field("upper_log2").as_f64(),
         estimate_log2: field("estimate_log2").as_f64(),
-        epsilon: field("epsilon").as_f64(),
+        epsilon: answer.epsilon.or(field("epsilon").as_f64()),
         method: text(&field("method")),
         support_kind: text(&support["kind"]),
         support_size: support["size"].as_u64().map(|size| size as usize),
@@ -62,6 +70,12 @@ fn json(line: &str) -> Option<Answer> {
 
 fn competition_count(line: &str) -> Option<Answer> {
     match words(line)[..] {
+        ["c", "s", "exact" | "approx", _, _, re, "+", im] => {
+            signed(Guarantee::Approximate, re, im.strip_suffix('i')?)
+        }
+        ["c", "s", "exact" | "approx", _, _, re] if re.starts_with('-') => {
+            signed(Guarantee::Approximate, re, "0")
+        }
         ["c", "s", "exact", _, _, count] => number(Guarantee::Exact, count),
         ["c", "s", "approx", _, _, count] => number(Guarantee::Approximate, count),
         _ => None,
@@ -97,6 +111,29 @@ fn number(guarantee: Guarantee, text: &str) -> Option<Answer> {
         let guarantee =
             if guarantee == Guarantee::Exact { Guarantee::Approximate } else { guarantee };
         Some(Answer { guarantee, log2, ..Answer::default() })
+    })
+}
+
+/// A count with these two parts, unless it is 0. It is kept to about the digits of a double.
+fn signed(guarantee: Guarantee, re: &str, im: &str) -> Option<Answer> {
+    let part = |text: &str| {
+        Some((
+            magnitude(text.trim_start_matches('-'))?,
+            if text.starts_with('-') { -1.0 } else { 1.0 },
+        ))
+    };
+    let parts = [part(re)?, part(im)?];
+    let larger = Some(parts[0].0.max(parts[1].0)).filter(|log2| log2.is_finite())?;
+    let [re, im] = parts.map(|(log2, sign)| sign * (log2 - larger).exp2());
+    let (log2, phase) =
+        (Some(larger + re.hypot(im).log2()), Some(im.atan2(re)).filter(|&phase| phase != 0.0));
+    Some(Answer {
+        guarantee,
+        weighted: true,
+        log2,
+        phase,
+        epsilon: Some(SIGNED_EPSILON),
+        ..Answer::default()
     })
 }
 

@@ -8,7 +8,7 @@ use rand_pcg::Pcg64;
 use ubcount::{
     Backend, Count, Counter, Formula, Method, SupportChoice, SupportKind, Tolerance, VarSet,
 };
-use ubcount_tests::{brute_force, circuits, encodings, puzzles, random, rare, tangles};
+use ubcount_tests::{brute_force, circuits, encodings, puzzles, random, rare, signs, tangles};
 
 use crate::generate::projected_gates;
 
@@ -43,8 +43,19 @@ const TOLERANCES: [(f64, f64); 7] =
 const BACKENDS: [Backend; 4] =
     [Backend::Auto, Backend::Impatient, Backend::Native, Backend::Cadical];
 
+/// The samples that are asked for, and the margin of marginals.
+pub(super) const SAMPLES: u64 = 6;
+pub(super) const MARGIN: f64 = 0.15;
+/// Words in the names of the rows that sum in any algebra, and of those that compile.
+const EXACT_ROWS: &[&str] =
+    &["exhaustive", "decomposition", "dense", "breadth", "tables", "diagram", "enumeration"];
+const COMPILING_ROWS: &[&str] = &["decomposition", "dense", "diagram"];
+
 #[derive(Clone, Debug)]
 pub(super) enum Question {
+    Sample,
+    Marginals,
+    Compile,
     Count,
     Bound,
     Support(SupportKind),
@@ -95,7 +106,36 @@ pub(super) fn draw(weighted: f64, rng: &mut Pcg64) -> (Vec<Case>, Vec<u32>) {
     }
     let mut cases = Vec::from(cases(&formula, rng));
     cases.extend([alone(&cases[0], &[], rng), alone(&cases[0], &[], rng)]);
+    let question = pick(&[0, 1, 1, 2], rng);
+    let (question, rows) = [
+        (Question::Sample, &[][..]),
+        (Question::Marginals, &[]),
+        (Question::Compile, COMPILING_ROWS),
+    ][question]
+        .clone();
+    let mut case = with_settings(&formula, question, rng);
+    case.support = if case.method == Method::Hashing { SupportChoice::Auto } else { case.support };
+    cases.extend([alone(&case, rows, rng), case]);
     (cases, models)
+}
+
+/// Like [`draw`], with negative or complex weights.
+pub(super) fn draw_signed(rng: &mut Pcg64) -> (Vec<Case>, Vec<u32>) {
+    let (mut formula, models) = loop {
+        // Sums of long fractions over more models would take brute force too long.
+        let (formula, models) = formula(rng);
+        if brute_force::distinct(&models, &formula.projection()) <= 300 {
+            break (formula, models);
+        }
+    };
+    signs::add_weights(&mut formula, &models, rng);
+    let question = if rng.random_ratio(1, 8) { Question::Compile } else { Question::Count };
+    let method = pick(&[Method::Auto, Method::Auto, Method::Exact], rng);
+    let case = Case { method, question, ..with_settings(&formula, Question::Sample, rng) };
+    (
+        vec![alone(&Case { question: Question::Count, ..case.clone() }, EXACT_ROWS, rng), case],
+        models,
+    )
 }
 
 /// Sometimes, a formula that is too large for brute force, with its count and words in the names of

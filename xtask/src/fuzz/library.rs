@@ -1,14 +1,17 @@
 //! Puts a case to the `ubcount` library.
 
+use std::ops::ControlFlow;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Arc, Mutex};
 use std::thread;
 use std::time::Duration;
 
 use anyhow::Result;
-use ubcount::{Answer, Bounds, Cancel, Counter, Support, Verdict};
+use ubcount::{
+    Answer, Bounds, Cancel, Compiled, Counter, Error, Lit, Marginals, Sampled, Support, Verdict,
+};
 
-use super::case::{Case, Question};
+use super::case::{Case, MARGIN, Question, SAMPLES};
 
 /// Thousands of times what a case takes, so that only a run that never ends is cut off.
 const PATIENCE: Duration = Duration::from_secs(30);
@@ -18,6 +21,11 @@ pub(super) enum Reply {
     Counted(Answer, Vec<Bounds>),
     Found(Support),
     Checked(Verdict),
+    Drawn(Sampled, Vec<Vec<Lit>>),
+    Shares(Marginals),
+    Circuit(Option<Compiled>),
+    /// Every row that was allowed has given up.
+    OutOfReach,
 }
 
 /// The run had to be cancelled after [`PATIENCE`].
@@ -30,7 +38,11 @@ pub(super) fn ask(case: &Case) -> Result<Reply> {
     if case.through_text {
         let mut text = Vec::new();
         ubcount_dimacs::write(&formula, &mut text)?;
-        formula = ubcount_dimacs::Reader::new().weights(true).read(&text[..])?.formula;
+        formula = ubcount_dimacs::Reader::new()
+            .weights(true)
+            .signed_weights(true)
+            .read(&text[..])?
+            .formula;
     }
     let (cancel, reported) = (Cancel::new(), Arc::default());
     let counter = counter(case, &cancel, &reported);
@@ -42,12 +54,23 @@ pub(super) fn ask(case: &Case) -> Result<Reply> {
         stalled
     });
     let counted = |answer| Reply::Counted(answer, reported.lock().unwrap().clone());
+    let mut samples = Vec::new();
     let reply = match &case.question {
-        Question::Count => counted(counter.count(&formula)?),
-        Question::Bound => counted(counter.bound(&formula)?),
-        Question::Support(kind) => Reply::Found(counter.find_support(&formula, *kind)?),
-        Question::Check(kind, vars) => Reply::Checked(counter.check(&formula, *kind, vars)?),
+        Question::Count => counter.count(&formula).map(counted),
+        Question::Bound => counter.bound(&formula).map(counted),
+        Question::Support(kind) => counter.find_support(&formula, *kind).map(Reply::Found),
+        Question::Check(kind, vars) => counter.check(&formula, *kind, vars).map(Reply::Checked),
+        Question::Sample => {
+            let keep = |model: &[Lit]| {
+                samples.push(model.to_vec());
+                ControlFlow::Continue(())
+            };
+            counter.sample(&formula, SAMPLES, keep).map(|sampled| Reply::Drawn(sampled, samples))
+        }
+        Question::Marginals => counter.marginals(&formula).map(Reply::Shares),
+        Question::Compile => counter.compile(&formula).map(Reply::Circuit),
     };
+    let reply = if matches!(reply, Err(Error::OutOfReach)) { Reply::OutOfReach } else { reply? };
     drop(finished);
     if watchdog.join().unwrap_or(true) { Err(Stall.into()) } else { Ok(reply) }
 }
@@ -68,6 +91,7 @@ fn counter(case: &Case, cancel: &Cancel, reported: &Arc<Mutex<Vec<Bounds>>>) -> 
         .solver(case.backend)
         .tolerance(case.tolerance)
         .seed(case.seed)
+        .margin(MARGIN)
         .confirm(case.confirms)
         .memory_hint(case.memory.unwrap_or(usize::MAX))
         .support_cancel(support_cancel)

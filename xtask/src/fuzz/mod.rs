@@ -3,6 +3,7 @@
 //! A random answer may miss now and then. So a case that misses is asked again with other seeds,
 //! and fails only if it keeps missing; all misses together must also stay within δ.
 
+mod beyond_counts;
 mod case;
 mod changes;
 mod library;
@@ -46,6 +47,9 @@ pub(crate) struct Options {
     /// The share of formulas that have weights
     #[arg(long, value_name = "SHARE", default_value_t = 0.25, value_parser = share)]
     weighted: f64,
+    /// The share of formulas that have negative or complex weights
+    #[arg(long, value_name = "SHARE", default_value_t = 0.1, value_parser = share)]
+    signed: f64,
     /// Formulas tried at a time
     #[arg(long, short, value_name = "N", default_value = "1")]
     jobs: std::num::NonZeroUsize,
@@ -84,7 +88,10 @@ fn fuzz(options: &Options, subject: Subject) -> Result<Tally> {
         let numbers = start..end.min(start + BATCH);
         let try_formula = |number| {
             let rng = &mut Pcg64::seed_from_u64((u64::from(options.seed) << 32) ^ number);
-            let (cases, models) = case::draw(options.weighted, rng);
+            let (cases, models) = match rand::RngExt::random_bool(rng, options.signed) {
+                true => case::draw_signed(rng),
+                false => case::draw(options.weighted, rng),
+            };
             let tried =
                 cases.into_iter().map(|case| (number, trial(&case, &models, subject), case));
             tried.collect::<Vec<_>>()

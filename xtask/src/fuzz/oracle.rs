@@ -6,6 +6,7 @@ use ubcount::{
 };
 use ubcount_tests::brute_force::{determines, mask, weight};
 
+use super::beyond_counts;
 use super::case::{Case, Question};
 use super::library::Reply;
 
@@ -23,6 +24,18 @@ pub(super) struct Outcome {
 pub(super) fn judge(case: &Case, models: &[u32], reply: &Reply) -> Result<Outcome> {
     let certain = |kind: &str| Outcome { kind: kind.into(), missed: None };
     match (reply, &case.question) {
+        (Reply::OutOfReach, _) if case.row.is_some() || case.memory.is_some() => {
+            Ok(certain("Given up"))
+        }
+        (Reply::OutOfReach, _) => bail!("every method has given up"),
+        (Reply::Counted(answer, _), _) if case.formula.is_signed() => {
+            beyond_counts::signed(case, models, answer)
+        }
+        (Reply::Drawn(sampled, samples), _) => {
+            beyond_counts::samples(case, models, sampled, samples)
+        }
+        (Reply::Shares(found), _) => beyond_counts::marginals(case, models, found),
+        (Reply::Circuit(compiled), _) => beyond_counts::circuit(case, models, compiled.as_ref()),
         (Reply::Counted(answer, reported), _) => count(case, models, answer, reported),
         (Reply::Found(found), &Question::Support(kind)) => {
             support(case, models, kind, found).map(certain)

@@ -1,6 +1,6 @@
 //! Shrinks a failing case greedily: takes any smaller one that still fails, until none does.
 
-use ubcount_formula::{Count, Formula, Fraction, Lit, Var, VarSet, Xor};
+use ubcount_formula::{Complex, Count, Formula, Lit, Var, VarSet, Xor};
 
 use super::case::{Case, Question};
 
@@ -74,16 +74,17 @@ struct Draft {
     projection: Option<VarSet>,
     multiplier: Count,
     /// For a weighted formula: the factor, and the weights of true and false for each variable.
-    weights: Option<(Fraction, Vec<[Fraction; 2]>)>,
+    weights: Option<(Complex, Vec<[Complex; 2]>)>,
 }
 
 impl Draft {
     fn of(formula: &Formula) -> Self {
-        let pair = |var: Var| [var.positive(), var.negative()].map(|lit| formula.weight(lit));
+        let pair =
+            |var: Var| [var.positive(), var.negative()].map(|lit| formula.complex_weight(lit));
         Self {
             weights: formula
                 .is_weighted()
-                .then(|| (formula.factor(), formula.vars().map(pair).collect())),
+                .then(|| (formula.complex_factor(), formula.vars().map(pair).collect())),
             var_count: formula.var_count(),
             clauses: formula.clauses().map(<[Lit]>::to_vec).collect(),
             xors: formula.xors().to_vec(),
@@ -101,11 +102,11 @@ impl Draft {
         }
         formula.set_multiplier(self.multiplier);
         if let Some((factor, pairs)) = self.weights {
-            formula.set_factor(&factor);
+            formula.set_complex_factor(&factor);
             formula
                 .vars()
                 .zip(pairs)
-                .for_each(|(var, [high, low])| formula.set_weights(var, &high, &low));
+                .for_each(|(var, [high, low])| formula.set_complex_weights(var, &high, &low));
         }
         formula
     }

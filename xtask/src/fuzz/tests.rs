@@ -13,6 +13,7 @@ fn options(cases: u32, folder: &TempDir) -> Options {
         seed: 1,
         first: 0,
         weighted: 0.25,
+        signed: 0.1,
         jobs: NonZeroUsize::MIN,
         corpus: None,
         out: folder.path().into(),
@@ -22,7 +23,7 @@ fn options(cases: u32, folder: &TempDir) -> Options {
 /// The fuzzer's complaint about `subject`, and the formula of the file that it wrote.
 fn caught(subject: Subject) -> (String, Formula) {
     let folder = TempDir::new().unwrap();
-    let error = fuzz(&Options { weighted: 0.0, ..options(1000, &folder) }, subject)
+    let error = fuzz(&Options { weighted: 0.0, signed: 0.0, ..options(1000, &folder) }, subject)
         .err()
         .expect("the fault is missed");
     let file = folder.path().read_dir().unwrap().next().expect("no file").unwrap().path();
@@ -41,9 +42,18 @@ fn tampered(case: &Case, tamper: fn(&mut Reply)) -> Result<Reply> {
 #[test]
 fn a_seeded_slice_passes_and_reaches_the_random_methods() {
     let tally = fuzz(&options(1200, &TempDir::new().unwrap()), library::ask).unwrap().to_string();
-    for kind in
-        ["Approximate by hashing", "Approximate by sampling", "UpperBound", "Check, refuted"]
-    {
+    for kind in [
+        "Approximate by hashing",
+        "Approximate by sampling",
+        "UpperBound",
+        "Check, refuted",
+        "Signed, rounded",
+        "Signed, cancels to 0",
+        "Samples",
+        "Marginals, Exact",
+        "Marginals, Approximate",
+        "Circuit",
+    ] {
         assert!(tally.contains(kind), "no {kind} in\n{tally}");
     }
     for row in ubcount::Counter::rows() {
@@ -77,6 +87,20 @@ fn an_exact_count_that_wraps_at_a_byte_is_caught_and_shrunk() {
     });
     assert!(message.contains("the exact count is given as"), "{message}");
     assert!(formula.var_count() <= 9 && formula.size() <= 2, "{formula:?}");
+}
+
+#[test]
+fn a_marginal_that_is_slightly_off_is_caught() {
+    let (message, _) = caught(|case| {
+        tampered(case, |reply| {
+            if let Reply::Shares(found) = reply {
+                for one in found.marginals.iter_mut().filter(|one| one.probability.fract() > 0.0) {
+                    [one.probability, one.lower, one.upper] = [one.probability * (1.0 - 1e-9); 3];
+                }
+            }
+        })
+    });
+    assert!(message.contains("ubcount marginals"), "{message}");
 }
 
 #[test]

@@ -5,6 +5,8 @@ use super::grid::{Grid, Row};
 use super::table::Table;
 use crate::results::{Answer, Guarantee};
 
+const PHASE_ROUNDING: f64 = 1e-6;
+
 pub(super) fn table(grid: &Grid) -> Table {
     let rows: Vec<_> = grid.rows.iter().flat_map(in_row).collect();
     let note = if rows.is_empty() {
@@ -46,6 +48,13 @@ fn clash(a: &Answer, b: &Answer) -> bool {
         (a.guarantee, b.guarantee, a.digits(), b.digits())
     {
         return a != b;
+    }
+    // A table of references has magnitudes only.
+    let tells_sign =
+        |answer: &Answer| answer.epsilon.is_some() && answer.is_count() && !answer.is_zero();
+    let turn = a.phase.unwrap_or(0.0) - b.phase.unwrap_or(0.0);
+    if tells_sign(a) && tells_sign(b) && (turn / 2.0).sin().abs() > PHASE_ROUNDING {
+        return true;
     }
     let ((a_low, a_high), (b_low, b_high)) = (interval(a), interval(b));
     a_low.max(b_low) > a_high.min(b_high) + ROUNDING_BITS

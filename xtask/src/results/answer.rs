@@ -34,6 +34,9 @@ pub(crate) struct Answer {
     pub(crate) count: Option<String>,
     /// A weighted count as P/Q in lowest terms, if it was given so.
     pub(crate) fraction: Option<String>,
+    /// For a count that is negative or complex: its angle, in radians. `log2` is that of its magnitude.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) phase: Option<f64>,
     /// Absent for bounds and for a count of 0.
     pub(crate) log2: Option<f64>,
     pub(crate) lower_log2: Option<f64>,
@@ -112,7 +115,9 @@ impl fmt::Display for Answer {
         const MOST_DIGITS: usize = 9;
         let power = |log2: Option<f64>| log2.map_or("0".into(), |log2| format!("2^{log2:.2}"));
         let short = self.digits().filter(|digits| digits.len() <= MOST_DIGITS).map(String::from);
-        let count = short.unwrap_or_else(|| power(self.log2));
+        let angle =
+            self.phase.map(|phase| format!(" ∠{:.4}°", phase.to_degrees())).unwrap_or_default();
+        let count = short.unwrap_or_else(|| power(self.log2)) + &angle;
         match self.guarantee {
             Guarantee::Exact => write!(f, "= {count}"),
             Guarantee::Approximate => write!(f, "≈ {count}"),

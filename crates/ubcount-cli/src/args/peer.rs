@@ -1,4 +1,4 @@
-//! Standing in for ApproxMC or Ganak: turns that tool's arguments into a `count` command.
+//! Standing in for ApproxMC, Ganak or UniGen: turns that tool's arguments into a `count` or `sample` command.
 //!
 //! They are not clap's kind of arguments: `-cs` is one flag, and whole families of flags are ignored.
 
@@ -12,7 +12,7 @@ use ubcount::{Method, Tolerance};
 use ubcount_run::{Failure, Options, Projection, Weighting};
 
 use self::flags::Meaning;
-use crate::args::{Command, Invocation, Output, Source, values};
+use crate::args::{Command, Invocation, Lines, Output, SampleArgs, Source, values};
 use crate::exit::Status;
 use crate::output::print;
 use crate::output::report::Format;
@@ -37,25 +37,35 @@ Flags that only tune the other tool are accepted and ignored.
 
 const APPROXMC_HELP: &str = "  --ignore 1         Count over all variables\n";
 
-const GANAK_HELP: &str = "  --mode 0|1|7       Count in whole numbers, fractions or floating point
+const GANAK_HELP: &str = "  --mode M           0: whole numbers; 1: fractions; 7: floating point; 2 and 6: those two, complex
   --appmct S         Allow an estimate after S seconds [default: never]
 ";
+
+const UNIGEN_HELP: &str = "  --samples N        The number of samples [default: 500]
+  --sampleout FILE   Write them to this file
+  --nosolext 0       Extend each to some whole model
+";
+
+/// UniGen's own default.
+const UNIGEN_SAMPLES: u64 = 500;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Peer {
     ApproxMc,
     Ganak,
+    UniGen,
 }
 
 impl Peer {
     fn named(name: &OsStr) -> Option<Self> {
-        [Self::ApproxMc, Self::Ganak].into_iter().find(|peer| name == peer.name())
+        [Self::ApproxMc, Self::Ganak, Self::UniGen].into_iter().find(|peer| name == peer.name())
     }
 
     fn name(self) -> &'static str {
         match self {
             Self::ApproxMc => "approxmc",
             Self::Ganak => "ganak",
+            Self::UniGen => "unigen",
         }
     }
 
@@ -63,17 +73,30 @@ impl Peer {
         let (mut options, epsilon) = (Options::default(), Tolerance::default().epsilon());
         options.prefers_forall = true;
         let (format, delta) = match self {
-            Self::ApproxMc => {
+            Self::ApproxMc | Self::UniGen => {
                 options.weighting = Weighting::Refused;
                 (Format::ApproxMc, Tolerance::default().delta())
             }
             Self::Ganak => (Format::Ganak, GANAK_DELTA),
         };
-        Parser { peer: self, words, options, format, epsilon, delta }
+        Parser {
+            peer: self,
+            words,
+            options,
+            format,
+            epsilon,
+            delta,
+            samples: UNIGEN_SAMPLES,
+            output: None,
+        }
     }
 
     fn help(self) -> String {
-        let own = if self == Self::Ganak { GANAK_HELP } else { APPROXMC_HELP };
+        let own = match self {
+            Self::ApproxMc => APPROXMC_HELP,
+            Self::Ganak => GANAK_HELP,
+            Self::UniGen => UNIGEN_HELP,
+        };
         format!("Usage: ubcount {} [FLAGS] [FILE]\n\n{SHARED_HELP}{own}", self.name())
     }
 }
@@ -105,6 +128,8 @@ struct Parser {
     /// If either is 0, the count must be exact.
     epsilon: f64,
     delta: f64,
+    samples: u64,
+    output: Option<PathBuf>,
 }
 
 impl Parser {
@@ -129,13 +154,21 @@ impl Parser {
             let (first, second) = (first.display(), second.display());
             return Err(Failure::Usage(format!("expected one file, found {first} and {second}")));
         }
-        let Self { peer, mut options, format, epsilon, delta, .. } = self;
+        let Self { peer, mut options, format, epsilon, delta, samples, output, .. } = self;
         let tolerance = Tolerance::new(epsilon, delta).ok();
         options.tolerance = tolerance.unwrap_or_default();
         if tolerance.is_none() || (peer == Peer::Ganak && options.exact_time.is_none()) {
             (options.method, options.exact_time) = (Method::Exact, None);
         }
-        let command = Command::Count(Source { file: files.pop().unwrap_or("-".into()) });
+        let (source, all_variables) =
+            (Source { file: files.pop().unwrap_or("-".into()) }, options.all_variables);
+        let command = match peer {
+            Peer::UniGen => Command::Sample(SampleArgs {
+                samples,
+                lines: Lines { source, all_variables, output },
+            }),
+            _ => Command::Count(source),
+        };
         Ok(Invocation { command, options, output: Output { format, verbose: 0, quiet: false } })
     }
 
@@ -183,18 +216,22 @@ impl Parser {
                     "0" => (Weighting::Refused, Format::Ganak),
                     "1" => (Weighting::Always, Format::Ganak),
                     "7" => (Weighting::Always, Format::GanakFloat),
-                    _ => {
-                        return Err(
-                            "only the modes 0, 1 and 7, for real numbers, are offered".into()
-                        );
-                    }
+                    "2" => (Weighting::Complex, Format::Ganak),
+                    "6" => (Weighting::Complex, Format::GanakFloat),
+                    _ => return Err("only the modes 0, 1, 2, 6 and 7 are offered".into()),
                 };
+                self.options.rounds_signed = self.format == Format::GanakFloat;
             }
             Meaning::ExactTime => {
                 let value = self.value()?;
                 let is_never = values::number(&value)? < 0.0;
                 self.options.exact_time =
                     (!is_never).then(|| values::seconds(&value)).transpose()?;
+            }
+            Meaning::Samples => self.samples = values::whole(&self.value()?, 0)?,
+            Meaning::SampleFile => self.output = Some(self.word()?.into()),
+            Meaning::OnlyProjection => {
+                self.options.all_variables = values::number(&self.value()?)? == 0.0
             }
             Meaning::Verbosity => drop(self.words.pop_front_if(|word| is_level(word))),
             Meaning::Tuning(values) => (0..values).try_for_each(|_| self.value().map(drop))?,
@@ -209,9 +246,13 @@ impl Parser {
     }
 
     fn value(&mut self) -> Result<String, String> {
+        Ok(self.word()?.to_string_lossy().into_owned())
+    }
+
+    fn word(&mut self) -> Result<OsString, String> {
         // Swallowing the next flag would silently drop it.
         let value = self.words.pop_front_if(|word| !word.as_encoded_bytes().starts_with(b"--"));
-        Ok(value.ok_or("a value is missing")?.to_string_lossy().into_owned())
+        Ok(value.ok_or("a value is missing")?)
     }
 }
 

@@ -23,6 +23,11 @@ pub(crate) fn delta(text: &str) -> Result<f64, String> {
     tolerance.map(Tolerance::delta).map_err(|error| error.to_string())
 }
 
+pub(crate) fn margin(text: &str) -> Result<f64, String> {
+    let margin = Some(number(text)?).filter(|&margin| 0.0 < margin && margin < 1.0);
+    margin.ok_or_else(|| ubcount::Error::Margin.to_string())
+}
+
 pub(crate) fn seconds(text: &str) -> Result<Duration, String> {
     match text.parse() {
         Ok(seconds @ 0.0..f64::INFINITY) => {

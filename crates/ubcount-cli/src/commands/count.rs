@@ -1,11 +1,13 @@
 //! What the `count` and `bound` commands print.
 
+mod signed;
 mod solution;
 
 use serde_json::{Value, json};
 use ubcount::Guarantee;
 use ubcount_run::{CountReport, Failure, Named, Options, Run};
 
+use self::signed::Parts;
 use crate::exit::Status;
 use crate::output::decimal::{Figure, of_logarithm, shortened};
 use crate::output::report::{
@@ -24,24 +26,30 @@ pub(crate) fn render(
     format: Format,
 ) -> Result<(Vec<u8>, Status), Failure> {
     let parts = report.fraction.iter().flat_map(|count| [count.numerator(), count.denominator()]);
-    let figure = if parts.chain(report.count.clone()).all(|part| part.bits() <= MOST_UNWATCHED_BITS)
-    {
-        Figure::of(&report)
+    let is_quick = parts
+        .chain(report.count.clone())
+        .chain(Parts::numbers(&report))
+        .all(|part| part.bits() <= MOST_UNWATCHED_BITS);
+    let digits = |report: &CountReport| (Figure::of(report), Parts::of(report));
+    let (figure, signed) = if is_quick {
+        digits(&report)
     } else {
         let copy = report.clone();
-        let figure = run.supervise(move || Ok(Figure::of(&copy)))?.flatten();
-        report = if figure.is_some() { report } else { report.without_count(run.stop()) };
+        let digits = run.supervise(move || Ok(digits(&copy)))?;
+        report = if digits.is_some() { report } else { report.without_count(run.stop()) };
         report.seconds = run.seconds();
-        figure
+        digits.unwrap_or_default()
     };
     let is_short = report.guarantee == Guarantee::Bounds || report.stopped.is_some();
     let status = if is_short { Status::Stopped } else { Status::Done };
-    Ok((Counted { report, figure, options, is_bound }.render(format), status))
+    Ok((Counted { report, figure, signed, options, is_bound }.render(format), status))
 }
 
 struct Counted<'a> {
     report: CountReport,
     figure: Option<Figure>,
+    /// In place of that.
+    signed: Option<Parts>,
     options: &'a Options,
     is_bound: bool,
 }
@@ -68,6 +76,9 @@ impl Counted<'_> {
         let risk = format!("except with probability at most {:?}", self.options.tolerance.delta());
         match self.report.guarantee {
             Guarantee::Exact => "exact".into(),
+            Guarantee::Approximate if self.report.is_signed => {
+                "approximate: within the error".into()
+            }
             Guarantee::Approximate => format!("approximate: within a factor {factor}, {risk}"),
             Guarantee::UpperBound => format!("upper-bound: at most {factor} times this, {risk}"),
             _ => format!("bounds: they hold {risk}"),
@@ -84,8 +95,9 @@ impl Report for Counted<'_> {
             rows.push((label, self.meaningful(digits)));
             rows.extend(fraction.clone().map(|text| ("fraction", text)));
         }
+        rows.extend(self.signed.iter().flat_map(Parts::rows));
         rows.extend(report.log2.map(|log2| ("log2", format!("{log2:.2}"))));
-        if report.guarantee != Guarantee::Exact {
+        if report.guarantee != Guarantee::Exact && self.signed.is_none() {
             let weighty = if report.is_weighted { " with a weight above 0" } else { "" };
             let beside = |power: String, log2, round: fn(f64) -> f64| match report.is_weighted {
                 true => format!("{power} ({})", of_logarithm(log2, round)),
@@ -116,7 +128,7 @@ impl Report for Counted<'_> {
             Some(finer) if finer.to_string() != method => ("method", format!("{method} ({finer})")),
             _ => ("method", method.into()),
         }));
-        if self.options.confirm && figure.is_some() {
+        if self.options.confirm && report.guarantee != Guarantee::Bounds {
             rows.push((
                 "confirmed",
                 report.confirmed_by.map_or("no".into(), |by| format!("by {by}")),
@@ -127,7 +139,7 @@ impl Report for Counted<'_> {
     }
 
     fn json(&self) -> Value {
-        let Self { report, figure, options, is_bound } = self;
+        let Self { report, figure, signed, options, is_bound } = self;
         let mut object = json!({
             "guarantee": report.guarantee.name(),
             "count": figure.as_ref().map(|figure| &figure.digits),
@@ -135,13 +147,16 @@ impl Report for Counted<'_> {
             "lower_log2": report.lower_log2,
             "upper_log2": report.upper_log2,
         });
-        if *is_bound || figure.is_none() {
+        if *is_bound || report.guarantee == Guarantee::Bounds {
             object["estimate_log2"] = report.estimate_log2.into();
         }
         if report.is_weighted {
             object["weighted"] = true.into();
             object["fraction"] = figure.as_ref().and_then(|one| one.fraction.as_deref()).into();
             object["satisfiable"] = report.is_satisfiable.into();
+        }
+        if report.is_signed {
+            Parts::fill(signed.as_ref(), &mut object);
         }
         object["epsilon"] = options.tolerance.epsilon().into();
         object["delta"] = options.tolerance.delta().into();
@@ -160,6 +175,10 @@ impl Report for Counted<'_> {
     }
 
     fn solution_lines(&self, format: Format) -> Vec<String> {
+        if let Some(signed) = &self.signed {
+            let lines = signed.solution_lines(self.report.is_projected, format);
+            return [solution::verdict(&self.report)].into_iter().chain(lines).collect();
+        }
         solution::lines(&self.report, self.figure.as_ref(), self.options.tolerance, format)
     }
 }

@@ -37,7 +37,7 @@ fn to_log10(log2: Option<f64>) -> f64 {
 }
 
 /// Near 1 it comes from the distance to 1, which keeps the digits of a chance such as 1 − 10⁻⁹.
-fn log10(count: &Fraction) -> f64 {
+pub(crate) fn log10(count: &Fraction) -> f64 {
     let Some(-1.0..1.0) = count.log2() else { return to_log10(count.log2()) };
     let (top, bottom) = (count.numerator(), count.denominator());
     let distance = &top.saturating_sub(&bottom) + &bottom.saturating_sub(&top);

@@ -17,6 +17,8 @@ pub(crate) enum Format {
     Mcc,
     /// One JSON object
     Json,
+    /// A table, for `sample`, `models` and `marginals`
+    Csv,
     #[value(skip)]
     ApproxMc,
     #[value(skip)]
@@ -50,12 +52,7 @@ pub(crate) trait Report {
         };
         let lines: Vec<String> = match format {
             Format::Text => lines("").collect(),
-            Format::Json => {
-                let mut object = self.json();
-                object["version"] = env!("CARGO_PKG_VERSION").into();
-                object["input_sha256"] = self.input_sha256().into();
-                vec![object.to_string()]
-            }
+            Format::Json => vec![with_origin(self.json(), self.input_sha256()).to_string()],
             _ => lines("c o ").chain(self.solution_lines(format)).collect(),
         };
         lines
@@ -64,6 +61,21 @@ pub(crate) trait Report {
             .collect::<Vec<_>>()
             .concat()
     }
+}
+
+/// `object` with the fields that every command has.
+pub(crate) fn with_origin(mut object: Value, input_sha256: Option<&str>) -> Value {
+    object["version"] = env!("CARGO_PKG_VERSION").into();
+    object["input_sha256"] = input_sha256.into();
+    object
+}
+
+/// `text`, which has no control character, as a cell that a spreadsheet does not take for a formula.
+pub(crate) fn csv_cell(text: &str) -> String {
+    let guard = if text.starts_with(['=', '+', '-', '@']) { "'" } else { "" };
+    // Some spreadsheets cut at a semicolon.
+    let quote = if text.contains([',', ';', '"']) { "\"" } else { "" };
+    format!("{quote}{guard}{}{quote}", text.replace('"', "\"\""))
 }
 
 pub(crate) fn stop_row(stop: Option<Stop>) -> Option<Row> {

@@ -63,6 +63,9 @@ fn describe(state: &State) -> String {
     if let (done, total @ 1..) = state.rounds {
         let _ = write!(line, "  rounds {done}/{total}");
     }
+    if state.models > 0 {
+        let _ = write!(line, "  {} written", state.models);
+    }
     if let Some(bounds) = state.bounds {
         let lower = bounds.lower_log2.map_or("0".into(), power_below);
         let upper = bounds.upper_log2.map_or("0".into(), power_above);

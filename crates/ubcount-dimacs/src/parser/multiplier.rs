@@ -1,9 +1,10 @@
 //! The factor on a `c MUST MULTIPLY BY` line, which preprocessors write.
 
-use ubcount_formula::{Count, Fraction};
+use ubcount_formula::{Complex, Count, Fraction};
 
+use super::number;
 use crate::scanner::{Scanner, natural};
-use crate::{Error, ErrorKind, limits, weight};
+use crate::{Error, ErrorKind, Reader, limits, weight};
 
 const EXPECTED_WHOLE: &str = "a whole multiplier, such as `12`, `2**40` or `3*2**40`";
 const EXPECTED: &str = "a multiplier, such as `12`, `2**40`, `0.25` or `3/10`";
@@ -12,14 +13,20 @@ const EXPECTED: &str = "a multiplier, such as `12`, `2**40`, `0.25` or `3/10`";
 const MOST_DIGITS: usize = limits::MULTIPLIER_BITS / 1000 * 302;
 
 /// Reads the rest of the line: the factor, and perhaps a closing 0. A factor that is not whole comes
-/// from weights, so it needs `may_be_a_weight`.
-pub(crate) fn read(scanner: &mut Scanner, may_be_a_weight: bool) -> Result<Fraction, Error> {
+/// from weights, so it needs those.
+pub(crate) fn read(scanner: &mut Scanner, settings: Reader) -> Result<Complex, Error> {
+    let may_be_a_weight = settings.keeps_weights();
     scanner.advance_up_to(MOST_DIGITS)?;
     let position = scanner.position();
     let too_large =
         || ErrorKind::limit("the multiplier", limits::MULTIPLIER_BITS, "bits").at(position);
     if scanner.word().len() > MOST_DIGITS {
         return Err(too_large());
+    }
+    let is_signed = may_be_a_weight && settings.signs;
+    let is_power = scanner.word().iter().any(|byte| b"*^".contains(byte));
+    if is_signed && !is_power && scanner.word().len() <= limits::WEIGHT_BYTES {
+        return number::read(scanner, false);
     }
     let factor = match split(scanner.word()) {
         Some((factor, doublings)) => {
@@ -40,7 +47,7 @@ pub(crate) fn read(scanner: &mut Scanner, may_be_a_weight: bool) -> Result<Fract
             false => scanner.unexpected("the end of the line after the multiplier"),
         });
     }
-    Ok(factor)
+    Ok(factor.into())
 }
 
 /// The factor and the exponent of `N`, `2**K` or `N*2**K`; `^` may stand for `**`.

@@ -5,8 +5,9 @@
 
 use std::collections::BTreeMap;
 
-use ubcount_formula::{Count, Formula, Fraction, Lit, Var, VarSet};
+use ubcount_formula::{Complex, Count, Formula, Fraction, Lit, Var, VarSet};
 
+use super::number;
 use crate::scanner::Scanner;
 use crate::warning::Warnings;
 use crate::{Error, ErrorKind, Position, limits, weight};
@@ -33,10 +34,13 @@ enum Format {
 }
 
 /// A weight, and its line.
-type Given = Option<(Fraction, Position)>;
+type Given = Option<(Complex, Position)>;
 
 #[derive(Default)]
 pub(crate) struct WeightLines {
+    allows_signs: bool,
+    /// Whether a `c t` line announces complex weights.
+    pub(crate) is_complex: bool,
     /// For the values false and true.
     given: BTreeMap<Var, [Given; 2]>,
     first: Option<(Keyword, Position)>,
@@ -51,6 +55,10 @@ pub(crate) struct WeightLines {
 }
 
 impl WeightLines {
+    pub(crate) fn new(allows_signs: bool) -> Self {
+        Self { allows_signs, ..Self::default() }
+    }
+
     /// Reads the line at `position`, from its literal to its end or a comment.
     pub(crate) fn read(
         &mut self,
@@ -64,11 +72,14 @@ impl WeightLines {
         let lit = lit.ok_or_else(|| scanner.unexpected("the literal that has the weight"))?;
         scanner.advance_up_to(limits::WEIGHT_BYTES)?;
         let place = scanner.position();
-        let (is_negative, weight) =
-            weight::read_signed(scanner.word()).map_err(|kind| kind.at(place))?;
         if scanner.is_at_end()? {
             warnings.add(position, "the file ends inside a weight, and may be cut short");
         }
+        if self.allows_signs && keyword == Keyword::CPWeight {
+            return self.give(lit, number::read(scanner, true)?, position);
+        }
+        let (is_negative, weight) =
+            weight::read_signed(scanner.word()).map_err(|kind| kind.at(place))?;
         let has_closing_zero = end_line(scanner)?;
         if keyword == Keyword::W && (has_closing_zero || !lit.is_positive()) {
             self.unlike_cachet.get_or_insert(position);
@@ -142,8 +153,13 @@ impl WeightLines {
         }
     }
 
-    fn give(&mut self, lit: Lit, weight: Fraction, position: Position) -> Result<(), Error> {
-        let pair = self.given.entry(lit.var()).or_default();
+    fn give(
+        &mut self,
+        lit: Lit,
+        weight: impl Into<Complex>,
+        position: Position,
+    ) -> Result<(), Error> {
+        let (pair, weight) = (self.given.entry(lit.var()).or_default(), weight.into());
         match &mut pair[usize::from(lit.is_positive())] {
             Some((known, Position { line, .. })) if *known != weight => {
                 let message =
@@ -167,6 +183,9 @@ impl WeightLines {
     ) -> Result<(), Error> {
         if self.first.is_some() || header_is_weighted || matches!(self.announced, Some((true, _))) {
             formula.set_factor(&formula.factor());
+        }
+        if self.is_complex {
+            formula.make_complex();
         }
         let Some((keyword, first)) = self.first else { return Ok(()) };
         if let Some((false, position)) = self.announced {
@@ -199,8 +218,8 @@ impl WeightLines {
                 Err(error) if is_projected => return Err(error),
                 _ => continue,
             };
-            if if_true != Fraction::ONE || if_false != Fraction::ONE {
-                formula.set_weights(var, &if_true, &if_false);
+            if if_true != Complex::ONE || if_false != Complex::ONE {
+                formula.set_complex_weights(var, &if_true, &if_false);
             }
         }
         if format == Format::Competition {
@@ -213,26 +232,33 @@ impl WeightLines {
 
 /// The line of the first weight in `pair` that is not 1.
 fn first_effect(pair: &[Given; 2]) -> Option<Position> {
-    pair.iter().flatten().find(|(weight, _)| *weight != Fraction::ONE).map(|given| given.1)
+    pair.iter().flatten().find(|(weight, _)| *weight != Complex::ONE).map(|given| given.1)
 }
 
 impl Format {
     /// The weights of the values false and true of `var`.
-    fn completed(self, var: Var, pair: [Given; 2]) -> Result<[Fraction; 2], Error> {
+    fn completed(self, var: Var, pair: [Given; 2]) -> Result<[Complex; 2], Error> {
         Ok(match pair {
             [Some((low, _)), Some((high, _))] => [low, high],
             [None, Some((high, at))] => [self.opposite(var.positive(), &high, at)?, high],
             [Some((low, at)), None] => [low.clone(), self.opposite(var.negative(), &low, at)?],
-            [None, None] => [Fraction::ONE; 2],
+            [None, None] => [Complex::ONE; 2],
         })
     }
 
     /// The weight of the opposite of `lit`, which has no line of its own.
-    fn opposite(self, lit: Lit, weight: &Fraction, position: Position) -> Result<Fraction, Error> {
+    fn opposite(self, lit: Lit, weight: &Complex, position: Position) -> Result<Complex, Error> {
+        let Some(weight) = weight.to_fraction() else {
+            let message = format!(
+                "literal {lit} has a negative or complex weight, so {} needs a weight of its own",
+                !lit
+            );
+            return Err(ErrorKind::Ambiguous(message).at(position));
+        };
         let message = match (self, weight.complement()) {
-            (Self::Competition2020, _) => return Ok(Fraction::ONE),
+            (Self::Competition2020, _) => return Ok(Complex::ONE),
             (Self::Mixed(position), _) => return Err(unknown_default(!lit, position)),
-            (_, Some(complement)) => return Ok(complement),
+            (_, Some(complement)) => return Ok(complement.into()),
             (Self::Competition, None) => {
                 format!("literal {lit} weighs more than 1, so {} needs a weight of its own", !lit)
             }
@@ -282,9 +308,8 @@ fn end_line(scanner: &mut Scanner) -> Result<bool, Error> {
     match scanner.word() {
         b"" | b"c" => Ok(has_zero),
         word if weight::looks_complex(word) => Err(ErrorKind::ComplexWeight.at(scanner.position())),
-        word if weight::read_signed(word).is_ok() => {
-            Err(scanner.unexpected("one real weight on a line (complex weights are not supported)"))
-        }
+        word if weight::read_signed(word).is_ok() => Err(scanner
+            .unexpected("one real weight on this line (a complex one is not supported here)")),
         _ => Err(scanner.unexpected("0 or the end of the line after the weight")),
     }
 }

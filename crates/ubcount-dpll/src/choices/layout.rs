@@ -9,7 +9,7 @@
 
 use std::ops::Range;
 
-use ubcount_formula::{Count, Formula, Lit, Var};
+use ubcount_formula::{Algebra, Leaves, Lit, Var};
 
 use crate::bit_formula::BitFormula;
 
@@ -46,7 +46,7 @@ pub struct Layout {
     /// So many first words fix the rest of the fields: each literal occurs in one of their choices.
     pub(super) key_words: usize,
     pub(super) pattern_words: Range<usize>,
-    primaries: Vec<Vec<Lit>>,
+    pub(super) primaries: Vec<Vec<Lit>>,
 }
 
 impl Layout {
@@ -134,18 +134,15 @@ impl Layout {
         self.primaries.iter().map(Vec::len).filter(|&length| length > 2).sum()
     }
 
-    /// By literal of a primary field: the whole weight of that field's variables when it is the true
-    /// one. Other literals have 1. Empty if `formula` has no weights.
-    pub fn weights(&self, formula: &Formula) -> Vec<Count> {
-        let table = formula.weight_table();
-        let mut weights = vec![Count::ONE; 2 * table.len()];
-        let weight = |lit: Lit| {
-            Some(table[lit.var().index()].as_ref()?[usize::from(lit.is_positive())].clone())
-        };
-        for lits in self.primaries.iter().filter(|_| !table.is_empty()) {
+    /// By literal of a primary field: the weight of that field's variables when it is the true
+    /// one. Other literals have 1. Empty without `leaves`.
+    pub fn weights<N: Algebra>(&self, leaves: &Leaves<N>) -> Vec<N> {
+        let mut weights = Vec::new();
+        for lits in self.primaries.iter().filter(|_| !leaves.is_empty()) {
             for &chosen in lits {
                 let others = lits.iter().filter(|lit| lit.var() != chosen.var()).map(|&lit| !lit);
-                weights[chosen.code()] = Count::product(others.chain([chosen]).filter_map(weight));
+                weights.resize(weights.len().max(2 * chosen.var().index() + 2), N::ONE);
+                weights[chosen.code()] = leaves.cube(others.chain([chosen]), []);
             }
         }
         weights

@@ -7,7 +7,7 @@
 use std::sync::Arc;
 
 use pulp::{Arch, Simd, WithSimd};
-use ubcount_formula::{Budget, Lit};
+use ubcount_formula::{Assignment, Budget, Lit, assignment};
 
 use super::branch::{Brancher, Choose};
 use super::layout::{Field, Layout};
@@ -174,6 +174,13 @@ impl Walk {
         let holds = self.arch.dispatch(Try(self, pick));
         self.charge(budget);
         holds
+    }
+
+    /// The model whose true literal of each primary field is among `chosen`.
+    pub fn model(&self, chosen: &[Lit]) -> Assignment {
+        let all = self.layout.primaries.iter().flatten();
+        let var_count = all.clone().map(|lit| lit.var().index() + 1).max().unwrap_or(0);
+        assignment(var_count, all.map(|&lit| !lit).chain(chosen.iter().copied()))
     }
 
     #[inline(always)]

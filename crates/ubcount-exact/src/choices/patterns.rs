@@ -8,7 +8,7 @@
 use std::sync::{Arc, PoisonError, RwLock};
 
 use ubcount_dpll::Walk;
-use ubcount_formula::{Algebra, Budget, Formula, Models};
+use ubcount_formula::{Algebra, Budget, Formula, Leaves, Models};
 
 use super::{Tally, Worker};
 use crate::key_set::KeySet;
@@ -37,12 +37,10 @@ pub(super) struct Patterns<N> {
 }
 
 impl<N: Algebra> Patterns<N> {
-    pub(super) fn new(formula: &Formula, bytes: usize) -> Self {
-        let (table, projection) = (formula.weight_table(), formula.projection());
-        let weights = projection.iter().enumerate();
-        let weights = weights.filter_map(|(at, var)| {
-            Some((at, table.get(var.index())?.as_ref()?.each_ref().map(N::leaf)))
-        });
+    pub(super) fn new(formula: &Formula, leaves: &Leaves<N>, bytes: usize) -> Self {
+        let projection = formula.projection();
+        let weights =
+            projection.iter().enumerate().filter_map(|(at, var)| Some((at, leaves.pair(var)?)));
         let empty = || KeySet::new(2 * projection.len());
         Self {
             weights: weights.collect(),

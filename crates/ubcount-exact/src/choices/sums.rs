@@ -3,7 +3,7 @@
 
 use pulp::bytemuck::cast_slice;
 use ubcount_dpll::{Domain, Walk};
-use ubcount_formula::{Algebra, Budget, Count, Models};
+use ubcount_formula::{Algebra, Budget, Models};
 
 use super::{Tally, Worker};
 use crate::cache::{self, Cache};
@@ -36,10 +36,10 @@ pub(super) struct Sums<N> {
 }
 
 impl<N: Algebra> Sums<N> {
-    pub(super) fn new(weights: &[Count], bytes: usize) -> Self {
+    pub(super) fn new(weights: Vec<N>, bytes: usize) -> Self {
         let cache_bytes = bytes.min(MOST_CACHE_BYTES);
         Self {
-            weights: weights.iter().map(N::leaf).collect(),
+            weights,
             cache: Cache::new(cache_bytes),
             cache_bytes,
             record: [0; 2],

@@ -3,14 +3,14 @@
 use std::sync::Arc;
 
 use ubcount_dpll::{BitFormula, Brancher, Position, Satisfier, both_lits};
-use ubcount_formula::{Algebra, Budget, Formula, Lit, Models};
+use ubcount_formula::{Algebra, Budget, Leaves, Lit, Models};
 
 use super::guide::Guide;
 use super::stack::Components;
 use crate::components::{Engine, Frame, Key, Path};
 use crate::team::{MOST_MEMBERS, Member};
 use crate::tuning::dense_search::{LARGE_COMPONENT, LOOKUP_WORK, LOOKUPS_PER_HIT};
-use crate::weights::Weights;
+use crate::weights::multiply_settled;
 
 pub(super) struct Search<N> {
     path: Path<N, ()>,
@@ -20,7 +20,7 @@ pub(super) struct Search<N> {
 
 struct LookAhead<N> {
     bitsets: Arc<BitFormula>,
-    weights: Weights<N>,
+    leaves: Leaves<N>,
     brancher: Brancher,
     guide: Option<Guide>,
     satisfier: Satisfier,
@@ -38,14 +38,13 @@ struct LookAhead<N> {
 
 impl<N: Algebra> Search<N> {
     pub(super) fn new(
-        formula: &Formula,
+        leaves: &Leaves<N>,
         bitsets: BitFormula,
         bytes: usize,
         budget: &mut Budget,
     ) -> Self {
         let root = Position::root(&bitsets, budget);
-        let mut search =
-            Self::empty(Arc::new(bitsets), Weights::new(&formula.weight_table()), bytes);
+        let mut search = Self::empty(Arc::new(bitsets), leaves.clone(), bytes);
         search.path.open(Key::default(), (), search.engine.components.len());
         if let Some(root) = root {
             search.engine.positions.push(root);
@@ -54,9 +53,9 @@ impl<N: Algebra> Search<N> {
         search
     }
 
-    fn empty(bitsets: Arc<BitFormula>, weights: Weights<N>, cache_bytes: usize) -> Self {
+    fn empty(bitsets: Arc<BitFormula>, leaves: Leaves<N>, cache_bytes: usize) -> Self {
         let engine = LookAhead {
-            weights,
+            leaves,
             brancher: Brancher::new(&bitsets),
             guide: None,
             satisfier: Satisfier::new(&bitsets),
@@ -188,7 +187,7 @@ impl<N: Algebra> LookAhead<N> {
         for (place, (settled, projected)) in settled.iter().zip(&self.bitsets.projected).enumerate()
         {
             let vars = (place, settled & projected);
-            free += self.weights.multiply_settled(&mut product, vars, position, budget);
+            free += multiply_settled(&self.leaves, &mut product, vars, position, budget);
         }
         product.multiply(&N::power_of_two(free));
         path.top().product = Models(Some(product));
@@ -228,8 +227,8 @@ impl<N: Algebra> Member<N> for Search<N> {
         frames.iter_mut().for_each(|frame| frame.start = frame.start.saturating_sub(start));
         frames[..=depth].iter_mut().for_each(|frame| frame.first_share = 0.0);
 
-        let (bitsets, weights) = (Arc::clone(&engine.bitsets), engine.weights.clone());
-        let mut other = Self::empty(bitsets, weights, *cache_bytes / MOST_MEMBERS);
+        let (bitsets, leaves) = (Arc::clone(&engine.bitsets), engine.leaves.clone());
+        let mut other = Self::empty(bitsets, leaves, *cache_bytes / MOST_MEMBERS);
         let copy = |frame: &Frame<N, ()>| Frame {
             total: Models::NONE,
             key: Key::default(),

@@ -9,10 +9,9 @@ mod bound;
 mod rewrite;
 
 use std::collections::VecDeque;
-use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
-use ubcount_formula::{Count, Lit, Var};
+use ubcount_formula::{Algebra, Count, Leaves, Lit, Var};
 
 use crate::learning::problem::{Problem, Role};
 use crate::learning::truth_table::{ARITY, COLUMNS, Operator, Scope, Table, constant, parts};
@@ -68,37 +67,24 @@ pub(crate) struct Network {
     gates: FxHashMap<Table, usize>,
     /// Whether a constraint is constantly false.
     pub is_refuted: bool,
-    /// The whole weights of the first variables, where they have some.
-    weights: Arc<[Option<[Count; 2]>]>,
-    /// The weights of the values that variables were fixed to.
-    factors: Vec<Count>,
+    /// The whole weights of the formula.
+    weights: Leaves<Count>,
+    /// The literals with weights that were fixed.
+    fixed: Vec<Lit>,
+    /// Whether the search is to take all variables without weights for hidden.
+    pub decides_leaves: bool,
     /// Work that has not been charged yet.
     pub work: u64,
 }
 
 impl Network {
-    pub(crate) fn new(
-        is_hidden: impl Iterator<Item = bool>,
-        weights: Vec<Option<[Count; 2]>>,
-    ) -> Self {
+    pub(crate) fn new(is_hidden: impl Iterator<Item = bool>, weights: Leaves<Count>) -> Self {
         let wires = is_hidden.map(|is_hidden| Wire { is_hidden, ..Wire::default() }).collect();
-        Self { wires, weights: weights.into(), ..Self::default() }
+        Self { wires, weights, ..Self::default() }
     }
 
-    pub(crate) fn weights(&self, var: Var) -> Option<&[Count; 2]> {
-        self.weights.get(var.index())?.as_ref()
-    }
-
-    /// The count of `inputs` if nothing constrains them, times the weights of the fixed variables.
-    fn free_count(&self, inputs: impl Iterator<Item = Var>) -> Count {
-        let (mut factors, mut plain) = (self.factors.clone(), 0);
-        for var in inputs {
-            match self.weights(var) {
-                Some([low, high]) => factors.push(low + high),
-                None => plain += 1,
-            }
-        }
-        Count::product(factors) << plain
+    pub(crate) fn has_weights(&self, var: Var) -> bool {
+        self.weights.get(var, None).is_some()
     }
 
     pub(crate) fn vars(&self) -> impl Iterator<Item = Var> + use<> {
@@ -277,7 +263,7 @@ impl Network {
     }
 
     /// The network as a problem, and the factor by which its count is larger.
-    pub(crate) fn into_problem(mut self) -> (Problem, Count) {
+    pub(crate) fn into_problem<N: Algebra>(mut self, leaves: &Leaves<N>) -> (Problem, N) {
         let order = self.top_down();
         let input_role = |wire: &Wire| if wire.is_hidden { Role::Hidden } else { Role::Counted };
         let mut roles: Vec<Role> = self.wires.iter().map(input_role).collect();
@@ -293,16 +279,21 @@ impl Network {
                 occurs[output.index()] = true;
             }
         }
+        for var in self.vars().filter(|&var| self.decides_leaves && !self.has_weights(var)) {
+            roles[var.index()] = Role::Hidden;
+        }
         let is_free = |var: &Var| {
             let wire = &self.wires[var.index()];
             !(occurs[var.index()] || wire.is_hidden || wire.is_gone)
         };
-        let free = self.free_count(self.vars().filter(is_free));
-        let mut weights = self.weights.to_vec();
-        weights.resize(if weights.is_empty() { 0 } else { roles.len() }, None);
+        let free = leaves.cube(self.fixed.iter().copied(), self.vars().filter(is_free));
         let first_gate = nodes().take_while(|node| node.output.is_none()).count();
-        let mut problem =
-            Problem { roles, weights, tables: nodes().map(Node::relation).collect(), first_gate };
+        let mut problem = Problem {
+            roles,
+            origin: self.vars().collect(),
+            tables: nodes().map(Node::relation).collect(),
+            first_gate,
+        };
         let kept = (0..occurs.len() as u32).filter(|&var| occurs[var as usize]);
         problem.renumber(&kept.collect::<Vec<u32>>());
         (problem, free)

@@ -1,6 +1,6 @@
 //! The count of one network: prepare it, order its variables, and search.
 
-use ubcount_formula::{Algebra, Budget, Count, Models};
+use ubcount_formula::{Algebra, Budget, Leaves, Models};
 
 use crate::learning::network::Network;
 use crate::learning::prepare::regroup::Regrouping;
@@ -29,17 +29,25 @@ pub(crate) struct Pipeline<N> {
     stage: Stage<N>,
     memory_limit: usize,
     /// The count of the inputs that the search does not see.
-    free: Count,
+    free: N,
+    leaves: Leaves<N>,
     pub width: Option<usize>,
     /// No search starts on a wider decomposition.
     pub widest: usize,
 }
 
 impl<N: Algebra> Pipeline<N> {
-    pub(crate) fn new(mut network: Network, memory_limit: usize) -> Self {
+    pub(crate) fn new(mut network: Network, leaves: &Leaves<N>, memory_limit: usize) -> Self {
         network.vars().for_each(|var| network.enqueue(var));
         let stage = Stage::Inlining(network);
-        Self { stage, memory_limit, free: Count::ONE, width: None, widest: usize::MAX }
+        Self {
+            stage,
+            memory_limit,
+            free: N::ONE,
+            leaves: leaves.clone(),
+            width: None,
+            widest: usize::MAX,
+        }
     }
 
     pub(crate) fn is_out_of_memory(&self) -> bool {
@@ -54,7 +62,7 @@ impl<N: Algebra> Pipeline<N> {
     pub(crate) fn so_far(&self) -> Models<N> {
         let Stage::Searching(search) = &self.stage else { return Models::NONE };
         let mut models = search.so_far();
-        models.scale(&N::leaf(&self.free));
+        models.scale(&self.free);
         models
     }
 
@@ -114,7 +122,7 @@ impl<N: Algebra> Pipeline<N> {
                 Stage::Regrouped(network)
             }
             (Stage::Regrouped(network), _) if is_over => {
-                let (problem, free) = network.into_problem();
+                let (problem, free) = network.into_problem(&self.leaves);
                 self.free = free;
                 let cliques = problem.tables.iter().map(|table| table.scope.clone()).collect();
                 let graph = MinFill::new(problem.roles.len(), cliques);
@@ -146,6 +154,12 @@ impl<N: Algebra> Pipeline<N> {
             "search starts"
         );
         let brancher = Brancher::new(&decomposition.depths, DEPTH_WEIGHT);
-        Stage::Searching(Box::new(Search::new(problem, brancher, self.memory_limit, budget)))
+        Stage::Searching(Box::new(Search::new(
+            problem,
+            &self.leaves,
+            brancher,
+            self.memory_limit,
+            budget,
+        )))
     }
 }

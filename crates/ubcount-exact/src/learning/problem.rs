@@ -1,6 +1,6 @@
 //! The form in which the search takes a formula: small tables over variables with roles.
 
-use ubcount_formula::{Count, Var};
+use ubcount_formula::Var;
 
 use crate::learning::truth_table::Table;
 
@@ -19,8 +19,8 @@ pub(crate) enum Role {
 /// hidden.
 pub(crate) struct Problem {
     pub roles: Vec<Role>,
-    /// By variable, or empty.
-    pub weights: Vec<Option<[Count; 2]>>,
+    /// By variable: its number in the network.
+    pub origin: Vec<Var>,
     pub tables: Vec<Table>,
     /// The tables from here on are gates: each allows exactly one value of its first variable,
     /// which is not `Counted` and occurs in no later table.
@@ -35,9 +35,7 @@ impl Problem {
             names[var as usize] = Var::from_index(name);
         }
         self.roles = order.iter().map(|&var| self.roles[var as usize]).collect();
-        if !self.weights.is_empty() {
-            self.weights = order.iter().map(|&var| self.weights[var as usize].take()).collect();
-        }
+        self.origin = order.iter().map(|&var| self.origin[var as usize]).collect();
         for var in self.tables.iter_mut().flat_map(|table| &mut table.scope) {
             *var = names[var.index()];
         }

@@ -18,7 +18,7 @@ mod learnt;
 mod propagate;
 mod residual;
 
-use ubcount_formula::{Algebra, Budget, Lit, Models};
+use ubcount_formula::{Algebra, Budget, Leaves, Lit, Models};
 
 use crate::components::{Engine, Frame, Key, Path};
 use crate::learning::problem::{Problem, Role};
@@ -28,7 +28,6 @@ use crate::learning::search::component::Components;
 use crate::learning::search::propagate::{Checkpoint, Propagator, Reason};
 use crate::learning::search::residual::Residuals;
 use crate::tuning::learning_search::STEP_WORK;
-use crate::weights::Weights;
 
 struct Mark {
     before: Checkpoint,
@@ -47,12 +46,13 @@ struct Learning<N> {
     analyzer: Analyzer,
     brancher: Brancher,
     components: Components,
-    weights: Weights<N>,
+    leaves: Leaves<N>,
 }
 
 impl<N: Algebra> Search<N> {
     pub(crate) fn new(
         problem: Problem,
+        leaves: &Leaves<N>,
         brancher: Brancher,
         cache_bytes: usize,
         budget: &mut Budget,
@@ -60,7 +60,7 @@ impl<N: Algebra> Search<N> {
         let (var_count, factor_count) = (problem.roles.len(), problem.tables.len());
         let mut engine = Learning {
             state: Propagator::new(&problem),
-            weights: Weights::new(&problem.weights),
+            leaves: leaves.renumbered(&problem.origin),
             roles: problem.roles,
             analyzer: Analyzer::new(var_count),
             brancher,
@@ -108,7 +108,7 @@ impl<N: Algebra> Engine<N> for Learning<N> {
     }
 
     fn enter(&mut self, path: &mut Path<N, Mark>, component: usize, budget: &mut Budget) {
-        if self.weights.is_empty()
+        if self.leaves.is_empty()
             && let Some(count) =
                 self.components.count_if_single(component, &self.state, &self.roles)
         {
@@ -186,10 +186,10 @@ impl<N: Algebra> Learning<N> {
     /// `free` have no value.
     fn settled_weight(&self, component: usize, mut free: usize, budget: &mut Budget) -> N {
         let mut product = N::ONE;
-        let vars = if self.weights.is_empty() { &[] } else { self.components.vars(component) };
+        let vars = if self.leaves.is_empty() { &[] } else { self.components.vars(component) };
         for &var in vars.iter().filter(|&&var| !self.components.is_in_component(var)) {
             let value = self.state.is_assigned(var).then(|| self.state.is_true(var.positive()));
-            if let Some(weight) = self.weights.of(var.index(), value) {
+            if let Some(weight) = self.leaves.get(var, value) {
                 free -= usize::from(value.is_none());
                 product.multiply(weight);
                 budget.spend(1 + product.bits() as u64 / 256);
@@ -228,13 +228,14 @@ mod tests {
         let tables: Vec<Table> = formula.clauses().filter_map(Table::clause).collect();
         let problem = Problem {
             roles: vec![Role::Counted; 7],
-            weights: Vec::new(),
+            origin: Vec::new(),
             first_gate: tables.len(),
             tables,
         };
         let (brancher, budget) =
             (Brancher::new(&[0, 1, 1, 1, 1, 1, 1], 100.0), &mut Budget::unlimited());
-        let mut search = Search::<Count>::new(problem, brancher, 1 << 20, budget);
+        let mut search =
+            Search::<Count>::new(problem, &Leaves::default(), brancher, 1 << 20, budget);
         // The formula implies this clause, as it implies 1; the first component does not.
         search.engine.state.learnts.add(&[3, 4, 1].map(lit));
         while !search.step(budget) {}

@@ -1,6 +1,6 @@
 //! The count of a network as a signed sum of the counts of simpler ones.
 
-use ubcount_formula::{Algebra, Budget, Count, Interval, Models};
+use ubcount_formula::{Algebra, Budget, Count, Interval, Leaves, Models};
 
 use super::network::Network;
 use super::pipeline::Pipeline;
@@ -25,6 +25,7 @@ pub(crate) struct Sum<N> {
     is_whole: bool,
     /// The sums of the positive and of the negative terms that are counted.
     totals: [Models<N>; 2],
+    leaves: Leaves<N>,
     expansions: usize,
     memory_limit: usize,
 }
@@ -35,7 +36,7 @@ fn term(is_negative: bool, mut network: Network) -> (Size, Network) {
 
 impl<N: Algebra> Sum<N> {
     /// In an algebra that cannot subtract, the network is the only term.
-    pub(crate) fn new(network: Network, bytes: usize) -> Self {
+    pub(crate) fn new(network: Network, leaves: &Leaves<N>, bytes: usize) -> Self {
         let may_subtract = N::IS_EXACT && N::ONE.to_count().is_some();
         let affordable = MOST_EXPANSIONS.min(MOST_NODES / (2 * network.nodes.len() + 1));
         Self {
@@ -45,6 +46,7 @@ impl<N: Algebra> Sum<N> {
             current: None,
             spare: Vec::new(),
             is_whole: true,
+            leaves: leaves.clone(),
             totals: [Models::NONE, Models::NONE],
             memory_limit: bytes,
         }
@@ -105,7 +107,8 @@ impl<N: Algebra> Sum<N> {
                 network.rewrite(1, budget).then_some(())?;
                 self.settle_last(budget);
             } else if let Some((size, network)) = self.ready.pop() {
-                self.current = Some((size, Pipeline::new(network, self.memory_limit)));
+                self.current =
+                    Some((size, Pipeline::new(network, &self.leaves, self.memory_limit)));
             } else {
                 return Some(self.difference());
             }
@@ -126,7 +129,7 @@ impl<N: Algebra> Sum<N> {
             let terms = signed.map(|(is_negative, network)| term(is_negative, network));
             if std::mem::take(&mut self.is_whole) {
                 let (size, network) = term(is_negative, network);
-                let mut pipeline = Pipeline::new(network, self.memory_limit);
+                let mut pipeline = Pipeline::new(network, &self.leaves, self.memory_limit);
                 pipeline.widest = NARROW;
                 (self.current, self.spare) = (Some((size, pipeline)), terms.into());
             } else {

@@ -5,7 +5,7 @@ use std::ops::{Add, AddAssign, Mul, MulAssign, Shl};
 use std::str::FromStr;
 
 use dashu_int::UBig;
-use dashu_int::ops::BitTest;
+use dashu_int::ops::{BitTest, Gcd};
 
 /// A number of models: a natural number of any size. It prints and parses as decimal.
 #[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -39,12 +39,12 @@ impl Count {
 
     /// The product of `factors`, in time near to linear in the length of the result.
     pub fn product(factors: impl IntoIterator<Item = Self>) -> Self {
-        let mut pending: std::collections::VecDeque<Self> = factors.into_iter().collect();
-        while let Some(first) = pending.pop_front() {
-            let Some(second) = pending.pop_front() else { return first };
-            pending.push_back(&first * &second);
-        }
-        Self::ONE
+        crate::Algebra::product(factors)
+    }
+
+    /// The least common multiple of two counts that are not 0.
+    pub(crate) fn lcm(&self, other: &Self) -> Self {
+        Self(&self.0 / (&self.0).gcd(&other.0) * &other.0)
     }
 
     /// This count less `other`, or 0 if that is larger.

@@ -1,15 +1,16 @@
-"""The four commands. Each lets other threads run, and ends at Ctrl-C with `KeyboardInterrupt`."""
+"""The commands. Each lets other threads run, and ends at Ctrl-C with `KeyboardInterrupt`."""
 
 from __future__ import annotations
 
 import os
 from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, Any, Literal, TypedDict
+from typing import TYPE_CHECKING, Any, Literal, SupportsIndex, TypedDict
 
 from . import _native
+from ._compiled import Compiled
 from ._formula import Path, Projection, Source, request_for
-from ._packing import Variables, Weights, pack_variables
-from ._results import Answer, Kind, Progress, Support, Verdict
+from ._packing import Assumptions, Variables, Weights, pack_variables, whole_number
+from ._results import Answer, Kind, Marginals, Models, Progress, Samples, Support, Verdict, named_marginals
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -19,6 +20,8 @@ class Options(TypedDict, total=False):
     """The keywords that every command takes. None gives the default.
 
     Attributes:
+        assume: Literals that become unit clauses, such as [3, -7]. Where a file names its
+            variables, "NAME" and "-NAME" are literals too.
         threads: The most threads to use; all cores by default. The answer does not depend on it.
         memory_limit: Stop once the process has grown by this many megabytes of resident memory.
         progress: Gets a `Progress` up to ten times a second, on the calling thread. An exception
@@ -31,6 +34,7 @@ class Options(TypedDict, total=False):
         ignore_weights: Count a weighted formula as if it had no weights.
     """
 
+    assume: Assumptions | None
     threads: int | None
     memory_limit: int | None
     progress: Callable[[Progress], object] | None
@@ -92,6 +96,87 @@ def bound(
     """Like `count`, but settles for the guarantee "upper-bound" after a modest amount of work."""
     settings = _settings(options, epsilon=epsilon, delta=delta, seed=seed, timeout=timeout)
     return Answer(**_native.bound(request_for(formula, projection, weights, settings)))
+
+
+def sample(
+    formula: Source,
+    n: SupportsIndex = 1,
+    projection: Projection | None = None,
+    weights: Weights | None = None,
+    epsilon: float = 0.8,
+    delta: float = 0.2,
+    seed: int = 1,
+    timeout: float | None = None,
+    *,
+    all_variables: bool = False,
+    **options: Unpack[Options],
+) -> Samples:
+    """Draws `n` independent projected models, each in proportion to its weight.
+
+    The other arguments are those of `count`. Without a model there are no samples.
+
+    Args:
+        all_variables: Extend each sample to some whole model.
+    """
+    settings = _settings(options, epsilon=epsilon, delta=delta, seed=seed, timeout=timeout)
+    request = request_for(formula, projection, weights, {**settings, "all_variables": all_variables})
+    fields = _native.models(request, whole_number("n", n), True)
+    return Samples(**fields, **request.given("epsilon", "delta", "seed"))
+
+
+def models(
+    formula: Source,
+    n: SupportsIndex | None = None,
+    projection: Projection | None = None,
+    *,
+    all_variables: bool = False,
+    timeout: float | None = None,
+    **options: Unpack[Options],
+) -> Models:
+    """Lists the distinct projected models, or `n` of them. Weights play no part."""
+    settings = _settings(options, timeout=timeout, all_variables=all_variables)
+    most = 2**64 - 1 if n is None else whole_number("n", n)
+    return Models(**_native.models(request_for(formula, projection, None, settings), most, False))
+
+
+def marginals(
+    formula: Source,
+    projection: Projection | None = None,
+    weights: Weights | None = None,
+    margin: float = 0.02,
+    delta: float = 0.2,
+    seed: int = 1,
+    timeout: float | None = None,
+    **options: Unpack[Options],
+) -> Marginals:
+    """For each projected variable, the share of the count in which it is true.
+
+    The other arguments are those of `count`.
+
+    Args:
+        margin: The interval of an estimated share is within this of it.
+    """
+    settings = _settings(options, margin=margin, delta=delta, seed=seed, timeout=timeout)
+    request = request_for(formula, projection, weights, settings)
+    fields = named_marginals(*_native.marginals(request))
+    return Marginals(**fields, **request.given("margin", "delta", "seed"))
+
+
+def compile(
+    formula: Source,
+    projection: Projection | None = None,
+    weights: Weights | None = None,
+    *,
+    timeout: float | None = None,
+    **options: Unpack[Options],
+) -> Compiled:
+    """The projected models as a circuit, for many questions. The arguments are those of `count`.
+
+    Raises:
+        LimitError: A limit struck first.
+    """
+    settings = _settings(options, timeout=timeout)
+    return Compiled(*_native.compile(request_for(formula, projection, weights, settings)))
 
 
 def support(

@@ -1,4 +1,4 @@
-"""Exceptions and warnings. A limit raises none: it gives an answer with `stopped` set."""
+"""Exceptions and warnings. A limit gives a result with `stopped` set, except in `compile`."""
 
 
 class Error(Exception):
@@ -23,6 +23,14 @@ class ReadError(Error, ValueError):
         self.path = path
         self.line = line
         self.column = column
+
+
+class LimitError(Error, RuntimeError):
+    """A limit has ended `compile`. `stopped` is "timeout" or "memory"."""
+
+    def __init__(self, message: str, stopped: str | None = None) -> None:
+        super().__init__(message)
+        self.stopped = stopped
 
 
 class InternalError(Error, RuntimeError):

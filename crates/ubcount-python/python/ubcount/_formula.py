@@ -10,6 +10,7 @@ from typing import Any, Literal, Protocol, SupportsIndex, TypeAlias
 
 from . import _native
 from ._errors import UsageError
+from ._numbers import public_number
 from ._packing import (
     Clauses,
     PackedWeights,
@@ -49,7 +50,8 @@ class Formula:
         xors: Lists of literals, of which an odd number must hold.
         projection: The variables to count over; None for all.
         weights: A weight for some literals. Where only one of a variable's literals has a weight
-            W, the other weighs 1 - W. Where neither has one, both weigh 1.
+            W, the other weighs 1 - W. Where neither has one, both weigh 1. A negative or complex
+            weight needs one for the other literal.
     """
 
     __slots__ = ("_parts",)
@@ -110,20 +112,28 @@ class Formula:
         return None if packed is None else sorted(set(unpack(packed)[0]))
 
     @property
-    def weights(self) -> dict[int, Fraction] | None:
+    def weights(self) -> dict[int, Fraction | complex] | None:
         """The weights of literals; None for an unweighted formula."""
         entries = self._parts.weights
         if entries is None:
             return None
-        return {lit: weight for var, a, b in entries for lit, weight in ((var, a), (-var, b))}
+        pairs = (pair for var, a, b in entries for pair in ((var, a), (-var, b)))
+        return {lit: public_number(weight) for lit, weight in pairs}
 
     @property
-    def factor(self) -> Fraction:
+    def factor(self) -> Fraction | complex:
         """What a file says that its count must be multiplied by; otherwise 1."""
-        return self._parts.factor
+        return public_number(self._parts.factor)
+
+    @property
+    def names(self) -> dict[int, str]:
+        """The names that a file gives its variables, on `c 12 NAME` lines."""
+        return dict(self._parts.names)
 
     def __eq__(self, other: object) -> bool:
-        return self._parts == other._parts if isinstance(other, Formula) else NotImplemented
+        if not isinstance(other, Formula):
+            return NotImplemented
+        return self._parts._replace(names=()) == other._parts._replace(names=())
 
     def __hash__(self) -> int:
         return hash((self._parts.variables, self._parts.clauses))
@@ -154,10 +164,10 @@ def request_for(
     else:
         parts = _replace(_parts_of(source, options, projection), projection, weights)
         if options.get("ignore_weights"):
-            if parts.factor.denominator != 1:
-                raise UsageError("the formula's factor is a fraction, so it needs its weights")
+            if isinstance(parts.factor, tuple) or parts.factor < 0 or parts.factor.denominator != 1:
+                raise UsageError("the formula's factor is a fraction or has a sign, so it needs weights")
             parts = parts._replace(weights=None)
-        request.parts = parts
+        request.parts, request.names = parts, dict(parts.names)
     request.configure(options)
     return request
 
@@ -202,19 +212,20 @@ def _replace(parts: Parts, projection: Projection | None, weights: Weights | Non
     if projection is not None and parts.hidden_weights and parts.weights is not None:
         shown, hidden = _by_projection(parts.hidden_weights, parts)
         parts = parts._replace(weights=sorted([*parts.weights, *shown]), hidden_weights=hidden)
-    if weights is not None:
-        parts = parts._replace(hidden_weights=())
-        entries = pack_weights(weights)
-        largest = entries[-1][0] if entries else 0
-        parts = parts._replace(variables=max(parts.variables, largest), weights=entries)
-    return parts
+    return parts if weights is None else with_weights(parts, weights)
+
+
+def with_weights(parts: Parts, weights: Weights) -> Parts:
+    entries = pack_weights(weights)
+    most = max(parts.variables, entries[-1][0] if entries else 0)
+    return parts._replace(variables=most, weights=entries, hidden_weights=())
 
 
 def _read(request: Request) -> Parts:
-    fields = _native.read(request)
-    if fields is None:
+    read = _native.read(request)
+    if read is None:
         raise MemoryError("there is no room for the formula")
-    parts = Parts(*fields)
+    parts = Parts(*read[0], names=tuple(read[1].items()))
     if parts.weights is None or request.projection is not None:
         return parts
     shown, hidden = _by_projection(parts.weights, parts)

@@ -1,9 +1,9 @@
 from collections.abc import Iterable
-from fractions import Fraction
 from typing import Any, NoReturn, SupportsIndex, TypeAlias
 
+from ._numbers import Exact
 from ._packing import Layout, PackedWeights
-from ._request import Request
+from ._request import Parts, Request
 
 VERSION: str
 MOST_VARIABLES: int
@@ -11,7 +11,8 @@ MOST_VARIABLES: int
 # The packed lists, their number, the largest variable, and whether a literal is negative.
 _Summary: TypeAlias = tuple[bytes, int, int, bool]
 # The fields of `Parts`.
-_Fields: TypeAlias = tuple[int, bytes, bytes, bytes | None, PackedWeights | None, Fraction]
+_Fields: TypeAlias = tuple[int, bytes, bytes, bytes | None, PackedWeights | None, Exact]
+_Names: TypeAlias = dict[int, str]
 
 class Packer:
     """Packed lists that grow."""
@@ -23,17 +24,36 @@ class Packer:
     def add_packed(self, lists: bytes) -> None: ...
     def to_bytes(self) -> bytes: ...
 
+class Circuit:
+    """A compiled formula, with its weights and assumptions."""
+
+    def __init__(self, bytes: bytes) -> None: ...
+    def to_bytes(self) -> bytes: ...
+    def variables(self) -> list[int]: ...
+    def weights(self) -> _Fields: ...
+    def weighted(self, weights: Parts) -> Circuit: ...
+    def assuming(self, packed: bytes) -> Circuit: ...
+    def count(self) -> dict[str, Any]: ...
+    def marginals(self) -> dict[str, Any]: ...
+    def sample(self, count: int, seed: int) -> tuple[list[list[int]], bool | None]: ...
+    def write(self, path: str) -> None: ...
+
 def count(request: Request) -> dict[str, Any]:
     """The fields of `Answer`."""
 
 def bound(request: Request) -> dict[str, Any]: ...
+def models(request: Request, count: int, are_samples: bool) -> dict[str, Any]:
+    """Those of `Samples` or of `Models`."""
+
+def marginals(request: Request) -> tuple[dict[str, Any], _Names]: ...
+def compile(request: Request) -> tuple[Circuit, _Names]: ...
 def support(request: Request, kind: str, output: str | None) -> dict[str, Any]:
     """Those of `Support`, but for its kind."""
 
 def check(request: Request, kind: str, variables: bytes) -> dict[str, Any]:
     """Those of `Verdict`, but for its kind."""
 
-def read(request: Request) -> _Fields | None:
+def read(request: Request) -> tuple[_Fields, _Names] | None:
     """The formula, or None if the reading was stopped."""
 
 def main() -> NoReturn:
@@ -41,4 +61,4 @@ def main() -> NoReturn:
 
 def pack(lists: Iterable[Iterable[SupportsIndex]]) -> _Summary: ...
 def pack_buffer(data: bytes, layout: Layout) -> _Summary: ...
-def parse_weight(text: str) -> Fraction: ...
+def parse_weight(text: str) -> Exact: ...

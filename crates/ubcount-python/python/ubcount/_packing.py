@@ -6,18 +6,20 @@ import sys
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
-from numbers import Rational, Real
+from numbers import Complex, Rational, Real
 from typing import Any, NamedTuple, SupportsIndex, TypeAlias
 
 from . import _native
 from ._errors import UsageError
+from ._numbers import Exact
 
 Variables: TypeAlias = Iterable[SupportsIndex]
 Clauses: TypeAlias = Iterable[Iterable[SupportsIndex]] | Iterable[SupportsIndex]
-Weight: TypeAlias = int | float | Fraction | Decimal | str
+Weight: TypeAlias = int | float | complex | Fraction | Decimal | str
 Weights: TypeAlias = Mapping[int, Weight]
 # Each variable with its weights if true and if false, ascending.
-PackedWeights: TypeAlias = Sequence[tuple[int, Fraction, Fraction]]
+PackedWeights: TypeAlias = Sequence[tuple[int, Exact, Exact]]
+Assumptions: TypeAlias = Iterable[SupportsIndex | str] | str
 
 
 class Packed(NamedTuple):
@@ -94,15 +96,28 @@ def variable_count(count: SupportsIndex) -> int:
     return operator.index(count)
 
 
-def exact_weight(weight: object) -> Fraction:
+def whole_number(name: str, number: SupportsIndex) -> int:
+    if not 0 <= operator.index(number) < 2**64:
+        raise UsageError(f"{name}={number}: expected a whole number, at least 0 and below 2^64")
+    return operator.index(number)
+
+
+def assumption_items(assume: Assumptions) -> list[int | str]:
+    if hasattr(assume, "items"):
+        raise TypeError("assume takes literals or names, such as [3, -7], and no mapping")
+    items = [assume] if isinstance(assume, str) else assume
+    return [item if isinstance(item, str) else operator.index(item) for item in items]
+
+
+def exact_weight(weight: object) -> Exact:
     """A float stands for the decimal that it prints as, so 0.1 is 1/10."""
     if isinstance(weight, Rational):
-        if weight < 0:
-            raise UsageError("negative weights are not supported")
         return Fraction(int(weight.numerator), int(weight.denominator))
     if isinstance(weight, (Real, Decimal, str)):
         return _native.parse_weight(str(weight))
-    raise TypeError(f"a weight must be a real number, not {type(weight).__name__}")
+    if isinstance(weight, Complex):
+        return _native.parse_weight(f"{weight.real} + {weight.imag}i")
+    raise TypeError(f"a weight must be a number, not {type(weight).__name__}")
 
 
 def pack_weights(weights: Weights) -> PackedWeights:
@@ -113,11 +128,16 @@ def pack_weights(weights: Weights) -> PackedWeights:
     _native.pack([weights.keys()])  # Refuses keys that are no literals.
     given = {operator.index(lit): exact_weight(weight) for lit, weight in weights.items()}
 
-    def weight_of(lit: int) -> Fraction:
+    def weight_of(lit: int) -> Exact:
         if lit in given:
             return given[lit]
-        if given[-lit] > 1:
-            raise UsageError(f"literal {-lit} weighs more than 1, so {lit} needs a weight too")
-        return 1 - given[-lit]
+        other = given[-lit]
+        if isinstance(other, tuple) or other < 0:
+            cause = "has a negative or complex weight"
+        elif other > 1:
+            cause = "weighs more than 1"
+        else:
+            return 1 - other
+        raise UsageError(f"literal {-lit} {cause}, so {lit} needs a weight too")
 
     return [(var, weight_of(var), weight_of(-var)) for var in sorted(set(map(abs, given)))]

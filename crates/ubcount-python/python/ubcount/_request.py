@@ -7,12 +7,12 @@ import sys
 import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from fractions import Fraction
 from types import FrameType
 from typing import Any, NamedTuple
 
 from ._errors import InputWarning, UsageError
-from ._packing import PackedWeights
+from ._numbers import Exact
+from ._packing import PackedWeights, assumption_items
 from ._results import Progress
 
 
@@ -24,9 +24,10 @@ class Parts(NamedTuple):
     xors: bytes
     projection: bytes | None
     weights: PackedWeights | None
-    factor: Fraction
+    factor: Exact
     # A file's weights outside its projection, which count again if another one has their variables.
     hidden_weights: PackedWeights = ()
+    names: tuple[tuple[int, str], ...] = ()
 
 
 class Settings(NamedTuple):
@@ -46,11 +47,14 @@ class Settings(NamedTuple):
     support_timeout: float | None = None
     memory_limit: int | None = None
     conflicts: int | None = None
+    all_variables: bool = False
+    margin: float | None = None
 
 
 _NUMBERS: dict[str, tuple[type, Callable[[float], bool], str]] = {
     "epsilon": (float, lambda x: 0 < x < math.inf, "a finite number above 0"),
     "delta": (float, lambda x: 0 < x < 1, "a number above 0 and below 1"),
+    "margin": (float, lambda x: 0 < x < 1, "a number above 0 and below 1"),
     "seed": (int, lambda x: 0 <= x < 2**64, "a whole number, at least 0 and below 2^64"),
     "conflicts": (int, lambda x: 0 <= x < 2**64, "a whole number, at least 0 and below 2^64"),
     "threads": (int, lambda x: 1 <= x < 2**64, "a whole number, at least 1 and below 2^64"),
@@ -63,7 +67,7 @@ _NUMBERS: dict[str, tuple[type, Callable[[float], bool], str]] = {
 def _setting(name: str, value: object) -> Any:
     """A number of any type stands for the one that it prints as."""
     if name not in _NUMBERS:
-        return bool(value) if name in ("confirm", "ignore_weights") else str(value)
+        return bool(value) if name in ("confirm", "ignore_weights", "all_variables") else str(value)
     kind, is_valid, expected = _NUMBERS[name]
     with contextlib.suppress(ValueError):
         if is_valid(number := kind(str(value))):
@@ -80,6 +84,8 @@ class Request:
     parts: Parts | None = None
     projection: bytes | None = None
     weights: PackedWeights | None = None
+    assume: list[str] = field(default_factory=list)
+    names: dict[int, str] = field(default_factory=dict)
     settings: Settings = field(default_factory=Settings)
     progress: Callable[..., object] | None = None
 
@@ -90,7 +96,13 @@ class Request:
             if not callable(show):
                 raise TypeError("progress must be callable")
             self.progress = lambda *fields: show(Progress(*fields))
+        self.assume = [str(item) for item in assumption_items(given.pop("assume", ()))]
         self.settings = Settings(**{name: _setting(name, value) for name, value in given.items()})
+
+    def given(self, *names: str) -> dict[str, Any]:
+        """Those of these settings that are not left to their defaults."""
+        values = {name: getattr(self.settings, name) for name in names}
+        return {name: value for name, value in values.items() if value is not None}
 
     @staticmethod
     def warn(message: str) -> None:

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from fractions import Fraction
-from typing import Literal, TypeAlias, TypedDict
+from typing import Any, Literal, TypeAlias, TypedDict
 
 from . import _native
 
@@ -29,8 +30,9 @@ class Answer:
         guarantee: "exact"; "approximate", within a factor 1 + epsilon of N; "upper-bound", with N
             at most 1 + epsilon times it; or "bounds", after a stop. All but the first may be wrong
             with probability delta.
-        count: An `int`, a `Fraction` for a weighted formula, or None after a stop.
-        log2: Its logarithm; None for no count, and for 0.
+        count: An `int`, a `Fraction` for a weighted formula, a `complex` if a weight is
+            one, or None after a stop.
+        log2: The logarithm of its magnitude; None for no count, and for 0.
         lower_log2: A lower bound on the logarithm of N; None while N may be 0.
         upper_log2: An upper bound; None if N is 0, or if the formula was not read in time.
         estimate_log2: For `bound` and after a stop, a guess with no guarantee, or None.
@@ -45,10 +47,13 @@ class Answer:
         confirmed_by: With `confirm`, the second technique that agrees, unless a limit struck first.
         version: The release of ubcount.
         input_sha256: The hash of the file's bytes; None for a formula in memory.
+        fraction_imaginary: With negative or complex weights, `fraction` is the real part of an
+            exact count, and this the other.
+        error: With such weights, a proven bound on the distance of a rounded count from N.
     """
 
     guarantee: Guarantee
-    count: int | Fraction | None
+    count: int | Fraction | complex | None
     log2: float | None
     lower_log2: float | None
     upper_log2: float | None
@@ -67,6 +72,13 @@ class Answer:
     confirmed_by: str | None = None
     version: str = field(default=_native.VERSION, compare=False)
     input_sha256: str | None = field(default=None, compare=False)
+    fraction_imaginary: Fraction | None = None
+    error: Fraction | None = None
+
+    @property
+    def count_imaginary(self) -> float | None:
+        """The imaginary part of the count."""
+        return None if self.count is None else float(self.count.imag)
 
     def __repr__(self) -> str:
         def shown(value: object) -> str:
@@ -77,6 +89,107 @@ class Answer:
 
         items = (f"{item.name}={shown(getattr(self, item.name))}" for item in fields(self))
         return f"Answer({', '.join(items)})"
+
+
+class Marginal(TypedDict):
+    variable: int
+    name: str | None
+    probability: float
+    lower: float
+    upper: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Result:
+    satisfiable: bool | None
+    stopped: Stop | None = None
+    seconds: dict[str, float] = field(compare=False)
+    version: str = field(default=_native.VERSION, compare=False)
+    input_sha256: str | None = field(default=None, compare=False)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Marginals(_Result):
+    """The share of the count in which each variable is true. `pandas.DataFrame(x.marginals)` works.
+
+    Attributes:
+        guarantee: "exact"; "approximate", with every share in its interval except with probability
+            delta, and that within `margin` of the estimate; or "bounds", with wider intervals.
+        marginals: For each projected variable its "variable", "name", "probability", "lower" and
+            "upper". An interval is [0, 0] or [1, 1] only if that is proven. Empty if the count is 0.
+        satisfiable: Whether some model weighs more than 0, if that is known.
+        samples: The most samples that an estimate rests on.
+    """
+
+    guarantee: Guarantee
+    marginals: list[Marginal] = field(hash=False)
+    samples: int
+    technique: str | None
+    margin: float = 0.02
+    delta: float = 0.2
+    seed: int = 1
+
+
+def named_marginals(fields: dict[str, Any], names: Mapping[int, str]) -> dict[str, Any]:
+    """The fields of `Marginals`, from those of the extension."""
+    entries = [
+        Marginal(variable=var, name=names.get(var), probability=share, lower=lower, upper=upper)
+        for var, share, lower, upper in fields["marginals"]
+    ]
+    return {**fields, "marginals": entries}
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Table(_Result):
+    variables: list[int] = field(hash=False)
+    names: dict[int, str] = field(hash=False, repr=False)
+
+    def _columns(self, rows: list[list[int]]) -> dict[int | str, list[bool]]:
+        columns: dict[int | str, list[bool]] = {}
+        for place, variable in enumerate(self.variables):
+            name = self.names.get(variable, variable)
+            columns[variable if name in columns else name] = [row[place] > 0 for row in rows]
+        return columns
+
+
+@dataclass(frozen=True, kw_only=True)
+class Samples(_Table):
+    """Independent projected models. After a stop they are fewer than were asked for.
+
+    Attributes:
+        samples: Each has a literal of each of `variables`, ascending.
+        factor: Each model's chance is within this factor of its share. It is 1 unless the technique
+            is "hashing", and then holds except with probability delta.
+        satisfiable: Whether some model weighs more than 0, if that is known.
+    """
+
+    samples: list[list[int]] = field(hash=False)
+    factor: float = 1.0
+    technique: str | None
+    epsilon: float = 0.8
+    delta: float = 0.2
+    seed: int = 1
+
+    def columns(self) -> dict[int | str, list[bool]]:
+        """The values of each variable, under its name or number: for `pandas.DataFrame`."""
+        return self._columns(self.samples)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Models(_Table):
+    """Distinct projected models.
+
+    Attributes:
+        models: Each has a literal of each of `variables`, ascending.
+        complete: Whether those are all.
+    """
+
+    models: list[list[int]] = field(hash=False)
+    complete: bool
+
+    def columns(self) -> dict[int | str, list[bool]]:
+        """The values of each variable, under its name or number: for `pandas.DataFrame`."""
+        return self._columns(self.models)
 
 
 @dataclass(frozen=True)

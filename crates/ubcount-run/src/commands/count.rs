@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use ubcount::{
-    Answer, Count, Decimal, Formula, Fraction, Guarantee, Method, Rounding, SupportChoice,
-    Technique,
+    Answer, Compiled, Complex, Count, Decimal, Formula, Fraction, Guarantee, Method, Rounding,
+    SupportChoice, Technique,
 };
 
 use crate::{Failure, Origin, Run, Seconds, Stage, Stop};
@@ -21,7 +21,15 @@ pub struct CountReport {
     pub decimal: Option<Decimal>,
     /// The same, before it was rounded.
     pub fraction: Option<Fraction>,
-    /// The logarithm of either, unless it is 0.
+    /// In place of those: the count of a formula with negative or complex weights.
+    pub complex: Option<Complex>,
+    /// If that is rounded: the most by which it is off.
+    pub error: Option<Fraction>,
+    /// Whether the formula has such weights.
+    pub is_signed: bool,
+    /// Whether its count is meant as a complex number.
+    pub is_complex: bool,
+    /// The logarithm of the count's magnitude, unless it is 0.
     pub log2: Option<f64>,
     /// A lower bound on the logarithm of the true count; `None` while that may be 0.
     pub lower_log2: Option<f64>,
@@ -65,17 +73,28 @@ impl Run<'_> {
 
     /// The formula, with the weights of all its variables; `None` if the reading was stopped.
     pub fn read(&mut self, origin: Origin) -> Result<Option<Arc<Formula>>, Failure> {
-        let input = self.input(origin).with_hidden_weights();
+        let input = self.input(origin).with_hidden_weights().with_signs().with_names();
         self.supervise(move || input.read(Stage::Write))
     }
 
+    /// The count of a compiled formula. It takes one pass, which no limit stops.
+    pub fn count_compiled(&mut self, compiled: &Compiled) -> CountReport {
+        self.tracker.on_formula(compiled.weights(), Arc::default(), None);
+        self.tracker.enter(Stage::Count);
+        self.report(Some(compiled.count()), false)
+    }
+
     fn answer(&mut self, origin: Origin, may_bound: bool) -> Result<CountReport, Failure> {
-        let (counter, input) = (self.counter(), self.input(origin));
+        let (counter, input) = (self.counter(), self.input(origin).with_signs());
+        let rounds_signed = self.options.rounds_signed;
         let exact =
             || counter.clone().method(Method::Exact).cancel(self.watch.exact_cancel.clone());
         let head_start = self.options.exact_time.filter(|time| !time.is_zero()).map(|_| exact());
         let answer = self.supervise(move || {
             let formula = &*input.read(Stage::Simplify)?;
+            if formula.is_signed() && rounds_signed {
+                return Ok(counter.method(Method::Auto).count(formula)?);
+            }
             Ok(match head_start.map(|exact| exact.count(formula)).transpose()? {
                 Some(answer) if answer.guarantee == Guarantee::Exact => answer,
                 _ if may_bound => counter.bound(formula)?,
@@ -84,8 +103,12 @@ impl Run<'_> {
         })?;
         self.tracker.enter(Stage::Write);
         let answer = answer.or_else(|| self.tracker.state().provisional.as_deref().cloned());
+        Ok(self.report(answer, may_bound))
+    }
+
+    fn report(&self, answer: Option<Answer>, may_bound: bool) -> CountReport {
         let mut report = self.without_answer();
-        let Some(answer) = answer else { return Ok(report) };
+        let Some(answer) = answer else { return report };
         (report.lower_log2, report.upper_log2) =
             (answer.bounds.lower_log2, answer.bounds.upper_log2);
         (report.estimate_log2, report.is_satisfiable) =
@@ -95,13 +118,24 @@ impl Run<'_> {
         let is_two_sided = matches!(answer.guarantee, Guarantee::Exact | Guarantee::Approximate);
         if !is_two_sided && (answer.guarantee == Guarantee::Bounds || report.stopped.is_some()) {
             let stopped = report.stopped;
-            return Ok(report.without_count(stopped));
+            return report.without_count(stopped);
         }
         let rounding = if is_two_sided { Rounding::Nearest } else { Rounding::Up };
-        let Answer { guarantee, count, weighted_count: fraction, confirmed_by, .. } = answer;
+        let Answer {
+            guarantee,
+            count,
+            weighted_count: fraction,
+            complex_count: complex,
+            error,
+            confirmed_by,
+            ..
+        } = answer;
         let log2 = count.as_ref().and_then(Count::log2).or_else(|| fraction.as_ref()?.log2());
+        let log2 = log2.or_else(|| complex.as_ref()?.log2());
         let lacks_second = self.options.confirm && !may_bound && confirmed_by.is_none();
-        Ok(CountReport {
+        CountReport {
+            complex,
+            error,
             decimal: fraction.as_ref().map(|fraction| fraction.to_decimal(rounding)),
             estimate_log2: if is_two_sided {
                 log2.filter(|_| may_bound)
@@ -115,7 +149,7 @@ impl Run<'_> {
             log2,
             confirmed_by,
             ..report
-        })
+        }
     }
 
     fn without_answer(&self) -> CountReport {
@@ -127,11 +161,15 @@ impl Run<'_> {
             count: None,
             decimal: None,
             fraction: None,
+            complex: None,
+            error: None,
             log2: None,
             lower_log2: state.bounds.and_then(|bounds| bounds.lower_log2),
             upper_log2: state.bounds.map(|bounds| bounds.upper_log2.unwrap_or(0.0)),
             estimate_log2: state.estimate_log2,
             is_weighted: state.is_weighted,
+            is_signed: state.signs.0,
+            is_complex: state.signs.1,
             is_projected: state.is_projected,
             is_satisfiable: None,
             support: state.support.map_or(projection, |used| (used.kind, Some(used.size))),
@@ -153,6 +191,8 @@ impl CountReport {
             count: None,
             decimal: None,
             fraction: None,
+            complex: None,
+            error: None,
             log2: None,
             // Among mere bounds `None` means unknown, so a count of 0 is given as at most 2^0.
             upper_log2: self.upper_log2.or(Some(0.0)),

@@ -73,6 +73,9 @@ fn write(
     path: &Path,
     run: &mut Run,
 ) -> Result<bool, Failure> {
+    if formula.is_signed() {
+        return Err(ubcount::Error::SignedWeights("the file of a support").into());
+    }
     let (name, effect) = match kind {
         SupportKind::Ubs => ("an upper bound", "at least that of the input, and may be higher"),
         SupportKind::Lbs => ("a lower bound", "at most that of the input, and may be lower"),

@@ -15,7 +15,14 @@ pub(crate) fn density_bounds(
     draws: u64,
     ln_delta: f64,
 ) -> [f64; 2] {
-    [limit(fewest_hits, draws, ln_delta, 0.0), limit(most_hits, draws, ln_delta, 1.0)]
+    let end = |hits, extreme| limit(hits, draws, allowed_surprise(hits as f64, ln_delta), extreme);
+    [end(fewest_hits, 0.0), end(most_hits, 1.0)]
+}
+
+/// The least and the greatest chance under which `hits` of `draws` are at most e^`surprise` times less likely
+/// than under their own frequency.
+pub fn plausible_chances(hits: u64, draws: u64, surprise: f64) -> [f64; 2] {
+    [0.0, 1.0].map(|extreme| limit(hits, draws, surprise, extreme))
 }
 
 /// The L that a Gamma(`STREAMS`, 1) value passes with at most the chance allotted to `hits`.
@@ -28,12 +35,11 @@ fn allowed_surprise(hits: f64, ln_delta: f64) -> f64 {
 }
 
 /// The point between the observed rate and `extreme` beyond which the observation is too unlikely.
-fn limit(hits: u64, draws: u64, ln_delta: f64, extreme: f64) -> f64 {
+fn limit(hits: u64, draws: u64, allowed: f64, extreme: f64) -> f64 {
     let (h, n) = (hits as f64, draws as f64);
     if draws == 0 || h / n == extreme {
         return extreme;
     }
-    let allowed = allowed_surprise(h, ln_delta);
     let surprise = |p: f64| {
         let of_hits = if hits > 0 { h * (h / n / p).ln() } else { 0.0 };
         let of_misses =

@@ -8,7 +8,7 @@ use std::ops::Range;
 use rand::RngExt;
 use rand_pcg::Pcg64Mcg;
 use ubcount_circuit::{Block, LANES};
-use ubcount_formula::{Budget, Formula, Lit, Real, Var};
+use ubcount_formula::{Assignment, Budget, Formula, Lit, Real, Var, assignment};
 use ubcount_solver::{Backend, Outcome};
 
 use super::pilot::Knowledge;
@@ -55,7 +55,9 @@ pub(crate) struct Stream {
     /// The projection of the first pending lane once it is known to extend, and the work on it.
     projection: Option<(Vec<Lit>, u64)>,
     simulation: Option<Simulation>,
-    search: Option<Search>,
+    pub(crate) search: Option<Search>,
+    /// The hits themselves, if they are wanted.
+    pub(crate) kept: Option<Vec<Assignment>>,
     pub(crate) hits: u64,
     /// The hits that were counted for want of patience.
     pub(crate) doubtful_hits: u64,
@@ -73,6 +75,7 @@ impl Stream {
             projection: None,
             simulation: task.simulation.clone(),
             search,
+            kept: None,
             hits: 0,
             doubtful_hits: 0,
             draws_to_last_hit: 0,
@@ -110,8 +113,15 @@ impl Stream {
             };
             let Some(is_hit) = self.decide(task, lane, budget) else { continue };
             self.pending[lane / 64] ^= 1 << (lane % 64);
-            self.projection = None;
+            let (projection, _) = self.projection.take().unwrap_or_default();
             if is_hit {
+                if let Some(kept) = &mut self.kept {
+                    let lit = |(var, block): (&Var, &Block)| {
+                        var.lit(block[lane / 64] >> (lane % 64) & 1 == 1)
+                    };
+                    let drawn = task.support.iter().zip(&self.drawn).map(lit);
+                    kept.push(assignment(task.formula.var_count(), drawn.chain(projection)));
+                }
                 self.hits += 1;
                 self.draws_to_last_hit = self.draws_through(lane);
             }

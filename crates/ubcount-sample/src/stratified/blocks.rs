@@ -17,6 +17,7 @@ enum Kind {
     AtLeast,
 }
 
+#[derive(Clone)]
 pub(super) struct Blocks {
     /// By literal: its chance in a plain draw.
     chances: Vec<Real>,

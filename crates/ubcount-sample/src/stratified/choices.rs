@@ -3,29 +3,43 @@
 use rand::RngExt;
 use rand_pcg::Pcg64Mcg;
 use ubcount_dpll::{Domain, Layout, Walk};
-use ubcount_formula::{Budget, Formula, Lit, Real};
+use ubcount_formula::{Assignment, Budget, Formula, Leaves, Lit, Real};
 
 use super::Tree;
 use crate::coin::pick;
 
+#[derive(Clone)]
 pub(super) struct ChoiceTree {
     walk: Walk,
     /// By literal. Empty without weights.
     weights: Vec<Real>,
     /// With weights, for each node on the path: the weight of its true literals.
     settled: Vec<Real>,
+    /// The true literals of the path and then of the last draw, and where those of each node end.
+    lits: Vec<Lit>,
+    ends: Vec<usize>,
 }
 
 impl ChoiceTree {
     /// `None` if propagation refutes the formula.
     pub(super) fn new(formula: &Formula, layout: Layout) -> Option<Self> {
-        let weights = layout.weights(formula).iter().map(Real::from).collect();
-        let mut tree = Self { walk: Walk::new(layout)?, weights, settled: Vec::new() };
-        tree.record_weight();
+        let weights = layout.weights(&Leaves::of(formula));
+        let mut tree = Self {
+            walk: Walk::new(layout)?,
+            weights,
+            settled: Vec::new(),
+            lits: Vec::new(),
+            ends: Vec::new(),
+        };
+        tree.record_step();
         Some(tree)
     }
 
-    fn record_weight(&mut self) {
+    fn record_step(&mut self) {
+        self.ends.truncate(self.walk.depth());
+        self.lits.truncate(self.ends.last().map_or(0, |&end| end));
+        self.lits.extend(&self.walk.made_true);
+        self.ends.push(self.lits.len());
         if !self.weights.is_empty() {
             self.settled.truncate(self.walk.depth());
             let step: Real =
@@ -40,6 +54,14 @@ fn total(weights: &[Real], lits: impl Iterator<Item = Lit>) -> Real {
 }
 
 impl Tree for ChoiceTree {
+    fn boxed(&self) -> Box<dyn Tree> {
+        Box::new(self.clone())
+    }
+
+    fn model(&self) -> Assignment {
+        self.walk.model(&self.lits)
+    }
+
     fn most_draws(&self) -> f64 {
         3.0
     }
@@ -66,7 +88,7 @@ impl Tree for ChoiceTree {
     fn proceed(&mut self, budget: &mut Budget) -> bool {
         while self.walk.depth() > 0 {
             if self.walk.step(budget) {
-                self.record_weight();
+                self.record_step();
                 return true;
             }
         }
@@ -75,7 +97,8 @@ impl Tree for ChoiceTree {
 
     fn draw(&mut self, rng: &mut Pcg64Mcg, budget: &mut Budget) -> Option<bool> {
         let (weights, mut work) = (&self.weights, 0);
-        let place = |domain: Domain<'_>| {
+        self.lits.truncate(self.ends[self.walk.depth()]);
+        let mut place = |domain: Domain<'_>| {
             if weights.is_empty() {
                 return rng.random_range(0..domain.size()) as usize;
             }
@@ -85,7 +108,12 @@ impl Tree for ChoiceTree {
             };
             domain.lits().enumerate().position(is_picked).unwrap_or(0)
         };
-        let holds = self.walk.tries(place, budget);
+        let record = |domain: Domain<'_>| {
+            let place = place(domain);
+            self.lits.extend(domain.lits().nth(place));
+            place
+        };
+        let holds = self.walk.tries(record, budget);
         budget.spend(work);
         Some(holds)
     }

@@ -1,12 +1,13 @@
 //! The tree that branches on one projected variable at a time, with blocks for a proposal.
 
 use rand_pcg::Pcg64Mcg;
-use ubcount_dpll::{BitFormula, Brancher, Position, Satisfier};
-use ubcount_formula::{Budget, Formula, Lit, Real};
+use ubcount_dpll::{BitFormula, Brancher, Position, Satisfier, both_lits, lits_of};
+use ubcount_formula::{Assignment, Budget, Formula, Lit, Real, assignment};
 
 use super::Tree;
 use super::blocks::Blocks;
 
+#[derive(Clone)]
 pub(super) struct ClauseTree {
     bitsets: BitFormula,
     brancher: Brancher,
@@ -53,6 +54,17 @@ impl ClauseTree {
 }
 
 impl Tree for ClauseTree {
+    fn boxed(&self) -> Box<dyn Tree> {
+        Box::new(self.clone())
+    }
+
+    fn model(&self) -> Assignment {
+        let words = self.scratch.alive.iter().zip(&self.bitsets.projected).enumerate();
+        let lits =
+            words.flat_map(|(place, (alive, &vars))| lits_of(place, alive & both_lits(vars)));
+        assignment(self.bitsets.var_count, lits)
+    }
+
     fn most_draws(&self) -> f64 {
         6.0
     }

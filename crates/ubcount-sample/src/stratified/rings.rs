@@ -3,7 +3,7 @@
 //! Invariant: `times` holds every real ring before the window, and those found in it, but no more
 //! than are needed. The window then ends at the last of them.
 
-use ubcount_formula::{Count, Real, Tolerance};
+use ubcount_formula::{Assignment, Count, Real, Tolerance};
 
 use crate::gamma_bernoulli::Stages;
 use crate::tuning::stratified_rings::{BOUNDS_SHARE, OVERSHOOT, WORK_GROWTH};
@@ -14,6 +14,8 @@ pub(super) struct Rings {
     ln_delta: f64,
     /// Ascending.
     times: Vec<Real>,
+    /// The model of each of those, if they are wanted.
+    pub(super) models: Option<Vec<Assignment>>,
     window: [Real; 2],
     /// The rings before the window.
     settled: usize,
@@ -30,6 +32,7 @@ impl Rings {
             needed: stages.hits[0] as usize,
             ln_delta: tolerance.share(BOUNDS_SHARE).ln_delta(),
             times: Vec::new(),
+            models: None,
             window: [Real::ZERO, Real::new(OVERSHOOT * stages.hits[0] as f64) / most],
             settled: 0,
             stride: 1.0,
@@ -38,12 +41,35 @@ impl Rings {
         }
     }
 
+    /// For the models of the first `needed` rings, where the count is about `estimate`.
+    pub(super) fn keeping(needed: usize, estimate: Real) -> Self {
+        let window = [Real::ZERO, Real::new(1.3 * needed as f64 + 3.0) / estimate];
+        let stages = Stages { hits: [needed as u64; 2], large_count: 0.0 };
+        Self {
+            stages,
+            needed,
+            window,
+            models: Some(Vec::new()),
+            ..Self::new(Tolerance::default(), estimate)
+        }
+    }
+
+    /// The work of the last pass, and the rings after it.
+    pub(super) fn last_pass(&self) -> (u64, usize) {
+        (self.last_work, self.settled)
+    }
+
     pub(super) fn window(&self) -> [Real; 2] {
         self.window
     }
 
-    pub(super) fn record(&mut self, time: Real) {
-        self.times.insert(self.times.partition_point(|&other| other < time), time);
+    pub(super) fn record(&mut self, time: Real, model: impl FnOnce() -> Assignment) {
+        let place = self.times.partition_point(|&other| other < time);
+        self.times.insert(place, time);
+        if let Some(models) = &mut self.models {
+            models.insert(place, model());
+            models.truncate(self.needed);
+        }
         if self.times.len() >= self.needed {
             self.times.truncate(self.needed);
             self.window[1] = self.times[self.needed - 1];
@@ -55,6 +81,7 @@ impl Rings {
         let end = self.window[1];
         (self.settled, self.window[0]) = (self.times.len(), end);
         if self.count().is_some() {
+            self.last_work = self.last_work.max(work);
             return;
         } else if self.settled == self.needed {
             self.needed = self.stages.hits[1] as usize;

@@ -1,8 +1,8 @@
 //! The paper's Algorithm 2 (UBCount): ApproxMC with its XORs over a support. Over an upper bound
 //! support the result is an upper bound, and over an independent one a count.
 
-use ubcount_approxmc::Hashing;
-use ubcount_formula::{Budget, Interval};
+use ubcount_approxmc::{Cells, Hashing};
+use ubcount_formula::{Budget, Count, Draws, Interval};
 
 use super::{Forecast, Known, Resumable, Started, Step};
 use crate::problem::Setup;
@@ -11,6 +11,8 @@ use crate::{Guarantee, Technique};
 
 struct OverSupport {
     hashing: Hashing,
+    /// Where samples are the goal.
+    cells: Option<Cells>,
     claim: f64,
     /// The work after which only progress keeps up its claim.
     trial_work: u64,
@@ -22,8 +24,14 @@ struct OverSupport {
 
 pub(crate) fn start(setup: &Setup<'_>, _: &mut Budget) -> Option<Started> {
     let Setup { problem, settings, tolerance, seed, .. } = *setup;
-    let hashing =
-        Hashing::new(&problem.formula).tolerance(tolerance).seed(seed).backend(settings.backend);
+    let (cells, hashing) = match setup.goal.samples() {
+        Some(_) => {
+            let (cells, rough) = Cells::new(&problem.formula, tolerance);
+            (Some(cells), rough)
+        }
+        None => (None, Hashing::new(&problem.formula).tolerance(tolerance)),
+    };
+    let hashing = hashing.seed(seed).backend(settings.backend);
     // Weights become further variables, which make every XOR longer.
     let is_likely = !problem.overcounts && problem.formula.whole_weights().next().is_none();
     let claim = if is_likely { claim::LIKELY } else { claim::UNLIKELY };
@@ -31,7 +39,7 @@ pub(crate) fn start(setup: &Setup<'_>, _: &mut Budget) -> Option<Started> {
     let trial_work = tuning::TRIAL_WORK * if is_long { 3 } else { 10 };
     let is_two_sided = !problem.overcounts;
     let method =
-        OverSupport { hashing, claim, trial_work, work: 0, last_bounds: None, is_two_sided };
+        OverSupport { hashing, cells, claim, trial_work, work: 0, last_bounds: None, is_two_sided };
     Some((Box::new(method), problem.support))
 }
 
@@ -50,6 +58,10 @@ impl Resumable for OverSupport {
             (count, true) => Step::of(count, Guarantee::Exact, Technique::Enumeration),
             (count, false) => Step::of(count, Guarantee::Approximate, Technique::Hashing),
         }
+    }
+
+    fn into_draws(self: Box<Self>, count: &Count) -> Option<Box<dyn Draws>> {
+        self.cells?.into_draws(self.hashing, count, self.work)
     }
 
     fn bounds(&self) -> Known {

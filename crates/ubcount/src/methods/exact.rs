@@ -1,4 +1,5 @@
-//! The methods that count exactly, or do so but for rounding.
+//! The methods that count exactly, or do so but for rounding. In other algebras they sum signed weights,
+//! or leave a circuit.
 
 pub(crate) mod diagram;
 pub(crate) mod enumeration;
@@ -6,22 +7,85 @@ pub(crate) mod searches;
 pub(crate) mod tables;
 mod track_record;
 
+use ubcount_dnnf::Recorder;
 use ubcount_exact::ExactMethod;
-use ubcount_formula::{Algebra, Budget, Count, Models, Real};
+use ubcount_formula::{Algebra, Ball, Budget, Count, Formula, Leaves, Models, Real, ShortBall};
 
 use self::track_record::TrackRecord;
-use super::{Forecast, Known, Resumable, Started, Step};
+use super::{Forecast, Known, Product, Resumable, Started, Step};
 use crate::problem::Setup;
-use crate::{Guarantee, Technique};
+use crate::settings::Goal;
+use crate::{Guarantee, Technique, tuning};
 
 /// A way to start an exact method in any algebra.
 pub(crate) trait Starter {
-    fn start<N: Algebra>(setup: &Setup<'_>, budget: &mut Budget) -> Option<Started>;
+    fn start<N: Algebra>(
+        setup: &Setup<'_>,
+        job: Job<'_, N>,
+        budget: &mut Budget,
+    ) -> Option<Started>;
 }
 
-/// The one place where the algebra is chosen.
+/// What a method is to sum, and what is made of the result.
+pub(crate) struct Job<'a, N> {
+    formula: &'a Formula,
+    leaves: Leaves<N>,
+    recorder: Option<Recorder>,
+    finish: Box<Finish<N>>,
+}
+
+type Finish<N> = dyn Fn(&Models<N>, Technique) -> Step + Send;
+
 pub(crate) fn start<S: Starter>(setup: &Setup<'_>, budget: &mut Budget) -> Option<Started> {
-    if setup.rounds { S::start::<Real>(setup, budget) } else { S::start::<Count>(setup, budget) }
+    start_on::<S>(setup, &setup.problem.formula, budget)
+}
+
+/// The one place where the algebra is chosen. `formula` has the projected models of the problem.
+fn start_on<S: Starter>(
+    setup: &Setup<'_>,
+    formula: &Formula,
+    budget: &mut Budget,
+) -> Option<Started> {
+    let signed = &setup.settings.signed;
+    match setup.goal {
+        Goal::Count | Goal::Bound if setup.rounds => {
+            S::start(setup, counting::<Real>(formula), budget)
+        }
+        Goal::Count | Goal::Bound => S::start(setup, counting::<Count>(formula), budget),
+        Goal::Sum(Ball::SHORT) => {
+            S::start(setup, summing(formula, signed.map(|leaf| ShortBall::from(leaf))), budget)
+        }
+        Goal::Sum(precision) => {
+            S::start(setup, summing(formula, signed.map(|leaf| leaf.rounded(precision))), budget)
+        }
+        Goal::Samples(_) | Goal::Marginals(_) | Goal::Compile => {
+            let is_whole = !matches!(setup.goal, Goal::Samples(_));
+            let vars = setup.problem.traced(is_whole);
+            let formula = &mut formula.clone();
+            vars.iter().for_each(|var| formula.set_whole_weights(var, [Count::ONE; 2]));
+            let recorder =
+                Recorder::new(vars.iter().collect(), tuning::TRACE_FACTOR * setup.cache_bytes());
+            let (leaves, own) = (recorder.leaves(), recorder.clone());
+            let finish = Box::new(move |models: &_, technique| match own.circuit(models) {
+                Some(circuit) if circuit.is_empty() => Step::no_model(technique),
+                Some(circuit) => Step::Made(Product::Circuit(circuit), technique),
+                None => Step::GaveUp,
+            });
+            S::start(setup, Job { formula, leaves, recorder: Some(recorder), finish }, budget)
+        }
+    }
+}
+
+fn counting<N: Algebra>(formula: &Formula) -> Job<'_, N> {
+    Job { formula, leaves: Leaves::of(formula), recorder: None, finish: Box::new(counted) }
+}
+
+fn summing<N: Algebra + Into<Ball>>(formula: &Formula, leaves: Leaves<N>) -> Job<'_, N> {
+    let finish = Box::new(|models: &Models<N>, technique| match models.0.clone() {
+        Some(sum) => Step::Made(Product::Sum(sum.into()), technique),
+        None => Step::no_model(technique),
+    });
+    Job { formula, leaves, recorder: None, finish }
 }
 
 fn counted<N: Algebra>(models: &Models<N>, technique: Technique) -> Step {
@@ -36,16 +100,20 @@ struct Racing<N, M, F> {
     /// Its forecast after some work, or `None` if it is not worth going on with.
     judge: F,
     record: TrackRecord,
+    recorder: Option<Recorder>,
+    finish: Box<Finish<N>>,
     result: Option<Models<N>>,
 }
 
-fn racing<N, M, F>(method: M, technique: Technique, judge: F) -> Box<dyn Resumable>
-where
-    N: Algebra,
-    M: ExactMethod<N> + 'static,
-    F: Fn(&M, &TrackRecord) -> Option<Forecast> + Send + 'static,
-{
-    Box::new(Racing { method, technique, judge, record: TrackRecord::default(), result: None })
+impl<N: Algebra> Job<'_, N> {
+    fn racing<M, F>(self, method: M, technique: Technique, judge: F) -> Box<dyn Resumable>
+    where
+        M: ExactMethod<N> + 'static,
+        F: Fn(&M, &TrackRecord) -> Option<Forecast> + Send + 'static,
+    {
+        let (Self { recorder, finish, .. }, record) = (self, TrackRecord::default());
+        Box::new(Racing { method, technique, judge, record, recorder, finish, result: None })
+    }
 }
 
 impl<N, M, F> Resumable for Racing<N, M, F>
@@ -55,13 +123,18 @@ where
     F: Fn(&M, &TrackRecord) -> Option<Forecast> + Send,
 {
     fn advance(&mut self, budget: &mut Budget) -> Step {
-        let before = budget.spent();
+        let load = || self.recorder.as_ref().map_or((0, 1), Recorder::load);
+        let (before, (recorded, _)) = (budget.spent(), load());
         self.result = self.method.run(budget);
         self.record.record(budget.spent() - before, self.method.work_left());
-        let is_hopeless =
-            || self.method.has_given_up() || (self.judge)(&self.method, &self.record).is_none();
+        budget.spend(tuning::TRACE_WORK * (load().0 - recorded) as u64);
+        let is_hopeless = || {
+            self.method.has_given_up()
+                || load().1 == 0
+                || (self.judge)(&self.method, &self.record).is_none()
+        };
         match &self.result {
-            Some(models) => counted(models, self.technique),
+            Some(models) => (self.finish)(models, self.technique),
             None if is_hopeless() => Step::GaveUp,
             None => Step::Unfinished,
         }

@@ -1,19 +1,20 @@
 //! Draws from an independent support, tested by simulation or by SAT calls.
 
 use ubcount_circuit::diagram::{Diagram, Order, Selection};
-use ubcount_formula::{Budget, VarSet};
+use ubcount_formula::{Budget, Count, Draws, VarSet};
 use ubcount_sample::Sampler;
 
 use super::{Forecast, Known, Resumable, Started, Step};
 use crate::problem::{Problem, Setup, Wiring};
 use crate::{Guarantee, SupportChoice, SupportSummary, Technique, tuning};
 
-pub(super) struct Sampling(Sampler, Technique);
+/// A sampler, and the samples that it is to give in place of a count.
+pub(super) struct Sampling(Sampler, Technique, Option<u64>);
 
 impl Sampling {
     pub(super) fn boxed(sampler: Sampler, technique: Technique, setup: &Setup<'_>) -> Box<Self> {
         let sampler = sampler.tolerance(setup.tolerance).seed(setup.seed);
-        Box::new(Self(sampler.backend(setup.settings.backend), technique))
+        Box::new(Self(sampler.backend(setup.settings.backend), technique, setup.goal.samples()))
     }
 }
 
@@ -64,10 +65,18 @@ pub(super) fn ball(problem: &Problem, support: &VarSet, budget: &mut Budget) -> 
 
 impl Resumable for Sampling {
     fn advance(&mut self, budget: &mut Budget) -> Step {
-        let count = self.0.advance(budget);
+        let count = match self.2 {
+            // Any count but 0 says that it is ready.
+            Some(samples) => self.0.prepare(samples, budget).then_some(Count::ONE),
+            None => self.0.advance(budget),
+        };
         let guarantee =
             if self.0.is_two_sided() { Guarantee::Approximate } else { Guarantee::UpperBound };
         Step::of(count, guarantee, self.1)
+    }
+
+    fn into_draws(self: Box<Self>, _: &Count) -> Option<Box<dyn Draws>> {
+        Some(self.0.into_draws())
     }
 
     fn bounds(&self) -> Known {

@@ -1,6 +1,6 @@
 //! Draws at the frontier of a backtracking search.
 
-use ubcount_formula::{Budget, Count};
+use ubcount_formula::{Budget, Count, Draws};
 use ubcount_sample::Stratified;
 
 use super::{Forecast, Known, Resumable, Started, Step};
@@ -22,11 +22,13 @@ pub(crate) fn over_choices(setup: &Setup<'_>, budget: &mut Budget) -> Option<Sta
 impl Resumable for Stratified {
     fn advance(&mut self, budget: &mut Budget) -> Step {
         match self.advance(budget) {
-            Some(count) if count.is_zero() => {
-                Step::Counted(Count::ZERO, Guarantee::Exact, Technique::DenseSearch)
-            }
+            Some(count) if count.is_zero() => Step::no_model(Technique::DenseSearch),
             count => Step::of(count, Guarantee::Approximate, Technique::StratifiedSampling),
         }
+    }
+
+    fn into_draws(self: Box<Self>, _: &Count) -> Option<Box<dyn Draws>> {
+        (*self).into_draws()
     }
 
     fn bounds(&self) -> Known {

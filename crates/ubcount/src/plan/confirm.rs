@@ -37,7 +37,8 @@ pub(super) fn count(
             return Ok(Answer { confirmed_by: second.technique, ..first });
         }
         observers.provisional.iter().for_each(|tell| tell(None));
-        let is_exact = |answer: &Answer| answer.guarantee == Guarantee::Exact;
+        let is_exact =
+            |answer: &Answer| answer.guarantee == Guarantee::Exact || answer.error.is_some();
         let is_second_firm = is_exact(&second) || share < 1.0;
         if is_second_firm && (is_exact(&first) || is_repeated) {
             return Err(disagreement(&first, &second));
@@ -97,7 +98,9 @@ fn second_opinion(
 
 /// Whether both promises can hold.
 fn agree(first: &Answer, second: &Answer) -> bool {
-    if first.guarantee == Guarantee::Exact && second.guarantee == Guarantee::Exact {
+    if let Some(agrees) = super::signed::agree(first, second) {
+        return agrees;
+    } else if first.guarantee == Guarantee::Exact && second.guarantee == Guarantee::Exact {
         return (&first.count, &first.weighted_count) == (&second.count, &second.weighted_count);
     }
     let (a, b) = (first.bounds, second.bounds);

@@ -61,9 +61,10 @@ fn run((mut method, _): Started, slice: u64, truth: &Count, overcounts: bool) ->
         assert!(overcounts || lower <= *truth, "{lower} is above {truth}");
         assert!(upper.as_ref().is_none_or(|upper| upper >= truth), "{upper:?} is below {truth}");
         assert!(method.forecast(spent).claim > 0.0);
-        assert!(step != Step::Unfinished || budget.is_exhausted(), "work was left unused");
+        let is_over = !matches!(step, Step::Unfinished);
+        assert!(is_over || budget.is_exhausted(), "work was left unused");
         spent += budget.spent();
-        if step != Step::Unfinished || spent > PATIENCE {
+        if is_over || spent > PATIENCE {
             return (step, lower > Count::ONE || upper.is_some_and(|upper| upper == *truth));
         }
     }
@@ -96,8 +97,10 @@ fn conform(row: &Row, rounds: bool) {
         });
         let (Some((fine, is_informed)), Some((coarse, _))) = (fine, coarse) else { continue };
         useful_runs += usize::from(is_informed || matches!(fine, Step::Counted(..)));
-        if let (Step::Counted(count, guarantee, _), Step::Counted(..)) = (&fine, &coarse) {
-            assert_eq!(fine, coarse, "{}, case {seed}", row.name);
+        if let (Step::Counted(count, guarantee, _), Step::Counted(other, same, _)) =
+            (&fine, &coarse)
+        {
+            assert_eq!((count, guarantee), (other, same), "{}, case {seed}", row.name);
             let factor = if row.risk == Risk::Certain { 2e-5 } else { setup.tolerance.epsilon() };
             let tolerance = Tolerance::new(factor, 0.2).unwrap();
             // Tables know when their doubles are exact.

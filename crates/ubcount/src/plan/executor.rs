@@ -209,7 +209,7 @@ impl Slot {
         if self.has_ended {
             return;
         }
-        if matches!(&report.outcome, Outcome::Found(finding) if finding.is_final) {
+        if report.outcome.is_final() {
             self.final_after = Some(self.done);
         }
         self.done += report.work;

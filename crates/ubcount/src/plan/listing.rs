@@ -27,7 +27,7 @@ pub(crate) fn models(
         forms::restricted(&setup, &mut budget.overdraft())
     };
     let forms = split.open.iter().map(restricted).collect::<Option<Vec<_>>>();
-    forms.is_some_and(|forms| list(input, &split, forms, settings.backend, visit, budget).is_some())
+    forms.is_some_and(|forms| list(input, &split, forms, settings, visit, budget).is_some())
 }
 
 /// Lists through `forms`, one for each open part. `None` if that is cut short.
@@ -35,19 +35,20 @@ pub(super) fn list(
     input: &Formula,
     split: &Split,
     forms: Vec<Problem>,
-    backend: Backend,
+    settings: &Settings,
     visit: &mut dyn FnMut(&[Lit]) -> ControlFlow<()>,
     budget: &mut Budget,
 ) -> Option<()> {
     let counted =
         split.counted.iter().map(|formula| Problem::new(formula.clone(), Wiring::Unknown));
     let mut lists: Vec<List> =
-        forms.into_iter().chain(counted).map(|form| List::new(form, backend)).collect();
+        forms.into_iter().chain(counted).map(|form| List::new(form, settings.backend)).collect();
     let mut has_model = !split.settled.count.is_zero();
     for list in &mut lists {
         has_model = has_model && list.has_current(budget)?;
     }
-    let mut restorer = Restorer::new(input, &split.back, backend);
+    let mut restorer =
+        Restorer::new(input, &split.back, settings.backend).whole(settings.all_variables);
     while has_model {
         let (mut choices, mut has_choice) = (EveryChoice::default(), true);
         while has_choice {

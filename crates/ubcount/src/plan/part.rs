@@ -13,6 +13,7 @@ use rand_pcg::Pcg64;
 use ubcount_formula::{Count, Real};
 
 use super::attempt::Attempt;
+use super::auction::Offer;
 use super::evidence::{Conflict, Evidence, Source};
 use super::executor::{Executor, Job};
 use super::roster::{ROSTER, Risk, Row};
@@ -36,36 +37,44 @@ pub(super) struct Part {
     spent: u64,
     pub(super) evidence: Evidence,
     pub(super) smallest_support: SupportSummary,
+    /// Where the goal is no count: the cheapest so far, and the work after which it is taken.
+    pub(super) offer: Option<(Offer, u64)>,
 }
 
 impl Part {
-    /// Shares the tolerance and the memory among `problems`.
     pub(super) fn all(
         problems: Vec<Problem>,
         goal: Goal,
         settings: &Settings,
         executor: &Executor,
     ) -> Result<Vec<Self>, Conflict> {
-        let is_projected = |problem: &Problem| !problem.formula.projection().is_empty();
-        let estimated = problems.iter().filter(|problem| is_projected(problem)).count();
-        let mut seeds = Pcg64::seed_from_u64(settings.seed);
-        let memory = settings.memory / problems.len().max(1);
-        let part = |problem: Problem| {
-            let settings = Settings {
-                tolerance: settings.tolerance.per_factor(estimated),
-                seed: seeds.random(),
-                // A part that only asks for satisfiability has no share of the tolerance.
-                method: if is_projected(&problem) { settings.method } else { Method::Exact },
-                row: settings.row.filter(|_| is_projected(&problem)),
-                memory,
-                ..settings.clone()
-            };
-            Self::new(Arc::new(problem), goal, settings, executor)
-        };
-        problems.into_iter().map(part).collect()
+        let shares = Self::shares(problems.iter(), settings);
+        let part = |(problem, settings)| Self::new(Arc::new(problem), goal, settings, executor);
+        problems.into_iter().zip(shares).map(part).collect()
     }
 
-    fn new(
+    /// Shares the tolerance and the memory among `problems`.
+    pub(super) fn shares<'a>(
+        problems: impl Iterator<Item = &'a Problem>,
+        settings: &Settings,
+    ) -> Vec<Settings> {
+        let are_projected: Vec<bool> =
+            problems.map(|one| !one.formula.projection().is_empty()).collect();
+        let estimated = are_projected.iter().filter(|&&is_projected| is_projected).count();
+        let mut seeds = Pcg64::seed_from_u64(settings.seed);
+        let share = |&is_projected: &bool| Settings {
+            tolerance: settings.tolerance.per_factor(estimated),
+            seed: seeds.random(),
+            // A part that only asks for satisfiability has no share of the tolerance.
+            method: if is_projected { settings.method } else { Method::Exact },
+            row: settings.row.filter(|_| is_projected),
+            memory: settings.memory / are_projected.len(),
+            ..settings.clone()
+        };
+        are_projected.iter().map(share).collect()
+    }
+
+    pub(super) fn new(
         given: Arc<Problem>,
         goal: Goal,
         settings: Settings,
@@ -79,6 +88,7 @@ impl Part {
             spent: 0,
             evidence: Evidence::new(most, given.support, epsilon, settings.method),
             smallest_support: given.support,
+            offer: None,
             given: Arc::clone(&given),
             goal,
             settings,
@@ -98,7 +108,12 @@ impl Part {
     }
 
     pub(super) fn is_open(&self) -> bool {
-        self.evidence.finding.is_none() && !self.attempts.is_empty()
+        !self.is_decided() && !self.attempts.is_empty()
+    }
+
+    fn is_decided(&self) -> bool {
+        self.evidence.finding.is_some()
+            || self.offer.as_ref().is_some_and(|offer| self.spent >= offer.1)
     }
 
     /// The hashing rounds that are finished, and all of them.
@@ -141,7 +156,7 @@ impl Part {
         }
         let (before, mut conflict) = (self.spent, None);
         for mut attempt in std::mem::take(&mut self.attempts) {
-            let mut goes_on = self.evidence.finding.is_none();
+            let mut goes_on = !self.is_decided();
             // After a final count the other reports need not be there, even if it is refused.
             while goes_on
                 && conflict.is_none()
@@ -160,7 +175,7 @@ impl Part {
             .filter_map(|one| one.estimate)
             .reduce(Real::max)
             .or(self.evidence.guess);
-        if self.evidence.finding.is_none() {
+        if self.evidence.finding.is_none() && self.goal.is_count() {
             self.evidence.review(self.spent, self.attempts.is_empty());
         }
         if !self.is_open() {
@@ -188,8 +203,14 @@ impl Part {
             let (upper, source) = (known.upper.as_ref(), attempt.source(support));
             results.push(self.evidence.record_bounds(&known.lower, upper, source));
         }
-        if let Outcome::Found(finding) = report.outcome {
-            let (row, work) = (attempt.row.name, attempt.spent);
+        let (row, work) = (attempt.row.name, attempt.spent);
+        if let Outcome::Offered(offer) = report.outcome {
+            tracing::info!(attempt = row, work, of = self.spent, price = offer.price, "offered");
+            if self.offer.as_ref().is_none_or(|(best, _)| offer.price < best.price) {
+                let deadline = offer.deadline(self.goal, &self.settings, self.spent);
+                self.offer = Some((offer, deadline));
+            }
+        } else if let Outcome::Found(finding) = report.outcome {
             tracing::info!(attempt = row, work, of = self.spent, "finished");
             if finding.guarantee == Guarantee::Exact {
                 // It settles any conflict with random claims.

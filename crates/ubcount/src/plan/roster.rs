@@ -200,8 +200,18 @@ impl Row {
                     |row: &Row| row.reads == form && !row.renews() && row.is_wanted(goal, settings);
                 (is_automatic || !self.renews()) && ROSTER.iter().any(reads_it)
             }
-            Action::Count(..) => {
-                settings.row.is_none_or(|name| name == self.name)
+            Action::Count(kind, _) => {
+                let serves = match goal {
+                    Goal::Count | Goal::Bound => true,
+                    Goal::Compile => matches!(
+                        kind,
+                        Technique::Structure | Technique::DenseSearch | Technique::Diagram
+                    ),
+                    Goal::Sum(_) if self.risk != Risk::Certain => false,
+                    _ => kind != Technique::BestBound,
+                };
+                serves
+                    && settings.row.is_none_or(|name| name == self.name)
                     && (*method == Auto || self.methods.contains(method))
                     && (*support == SupportChoice::Auto && !self.is_on_request
                         || self.supports.contains(support))

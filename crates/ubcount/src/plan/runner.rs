@@ -10,17 +10,20 @@ use std::sync::Arc;
 use ubcount_formula::{Budget, Count};
 
 use self::pausable::Pausable;
+use super::auction::Offer;
 use super::finding::Finding;
 use super::roster::{Action, Row};
+use super::sampling::price;
 use crate::forms::Form;
-use crate::methods::{Forecast, Known, Resumable, Step};
+use crate::methods::{Forecast, Known, Product, Resumable, Step};
 use crate::problem::{Problem, Setup};
 use crate::settings::{Goal, Settings};
 use crate::tuning::{self, claim};
-use crate::{Guarantee, SupportSummary};
+use crate::{Guarantee, SupportSummary, Technique};
 
 enum State {
-    Waiting(Arc<Problem>),
+    Waiting,
+    Over,
     Deriving(Form, Box<Pausable<Option<Problem>>>),
     Counting(Box<dyn Resumable>),
 }
@@ -29,9 +32,9 @@ pub(super) struct Runner {
     row: &'static Row,
     goal: Goal,
     settings: Settings,
+    problem: Arc<Problem>,
     state: State,
     support: SupportSummary,
-    overcounts: bool,
     /// The rows that its results rest on.
     rows: Vec<&'static str>,
     spent: u64,
@@ -53,7 +56,19 @@ pub(super) struct Report {
 pub(super) enum Outcome {
     Unfinished,
     Found(Finding),
+    Offered(Offer),
     Over,
+}
+
+impl Outcome {
+    /// Whether it ends the race at once.
+    pub(super) fn is_final(&self) -> bool {
+        match self {
+            Self::Found(finding) => finding.is_final,
+            Self::Offered(offer) => offer.price == 0,
+            Self::Unfinished | Self::Over => false,
+        }
+    }
 }
 
 impl Runner {
@@ -68,9 +83,9 @@ impl Runner {
             row,
             goal,
             settings: settings.clone(),
-            state: State::Waiting(Arc::clone(problem)),
+            problem: Arc::clone(problem),
+            state: State::Waiting,
             support: problem.support,
-            overcounts: problem.overcounts,
             rows: problem.derived_by.iter().copied().chain([row.name]).collect(),
             spent: 0,
         }
@@ -80,23 +95,23 @@ impl Runner {
     pub(super) fn advance(&mut self, limits: &Budget) -> Report {
         let budget = &mut limits.overdraft();
         let (mut outcome, mut form) = (Outcome::Over, None);
-        if let State::Waiting(problem) = &self.state {
-            self.start(Arc::clone(problem), budget);
+        if let State::Waiting = self.state {
+            self.start(Arc::clone(&self.problem), budget);
         }
         let rest = slice_after(self.spent).saturating_sub(budget.spent());
         let (mut known, mut rounds) = (None, None);
         match &mut self.state {
-            State::Waiting(_) => {}
+            State::Waiting | State::Over => {}
             State::Deriving(derived, derivation) => match derivation.advance(budget) {
                 Some(problem) => form = problem.map(|problem| (*derived, problem)),
                 None => outcome = Outcome::Unfinished,
             },
             State::Counting(method) => {
                 let step = budget.limited(rest, |rest| method.advance(rest));
-                let bounds = method.bounds();
+                let bounds = self.goal.is_count().then(|| method.bounds());
                 rounds = method.rounds();
-                (outcome, known) =
-                    (self.outcome_of(step), Some((self.of_part(bounds), self.support)));
+                known = bounds.map(|bounds| (self.of_part(bounds), self.support));
+                outcome = self.outcome_of(step);
             }
         }
         form.iter_mut().for_each(|(_, problem)| problem.derived_by.clone_from(&self.rows));
@@ -129,14 +144,23 @@ impl Runner {
         }
     }
 
-    fn outcome_of(&self, step: Step) -> Outcome {
+    fn outcome_of(&mut self, step: Step) -> Outcome {
         match step {
             Step::Unfinished => Outcome::Unfinished,
             Step::GaveUp => Outcome::Over,
+            Step::Made(product, technique) => self.offer(product, technique),
+            Step::Counted(count, _, technique) if !self.goal.is_count() && !count.is_zero() => {
+                let State::Counting(method) = std::mem::replace(&mut self.state, State::Over)
+                else {
+                    return Outcome::Over;
+                };
+                let offer = |draws| self.offer(Product::Draws(draws), technique);
+                method.into_draws(&count).map_or(Outcome::Over, offer)
+            }
             Step::Counted(count, mut guarantee, technique) => {
                 if count.is_zero() {
                     guarantee = Guarantee::Exact;
-                } else if self.overcounts {
+                } else if self.problem.overcounts {
                     guarantee = Guarantee::UpperBound;
                 }
                 let mut finding = Finding::new(guarantee, count, self.support, technique);
@@ -147,9 +171,27 @@ impl Runner {
         }
     }
 
+    fn offer(&self, product: Product, technique: Technique) -> Outcome {
+        let (form, samples) = (Arc::clone(&self.problem), self.goal.samples().unwrap_or(0));
+        let is_direct = self.row.reads == Form::Completed || form.derived_by.is_empty();
+        let price = match &product {
+            Product::Draws(draws) => price(&**draws, &form.formula, samples),
+            Product::Circuit(_) if !is_direct && matches!(self.goal, Goal::Marginals(_)) => 1,
+            _ => 0,
+        };
+        Outcome::Offered(Offer {
+            product,
+            form,
+            is_direct,
+            technique,
+            rows: self.rows.clone(),
+            price,
+        })
+    }
+
     /// What the method's knowledge says of the part's count.
     fn of_part(&self, known: Known) -> Known {
-        if self.overcounts {
+        if self.problem.overcounts {
             Known { lower: known.lower.min(Count::ONE), upper: known.upper, estimate: None }
         } else {
             known

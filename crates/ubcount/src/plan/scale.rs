@@ -8,10 +8,10 @@ use crate::Bounds;
 const LOG_SLACK: f64 = 1e-13;
 
 /// The input, and the denominator of its count if it has weights.
-pub(super) struct Scale<'a>(&'a Formula, Option<Count>);
+pub(crate) struct Scale<'a>(&'a Formula, Option<Count>);
 
 impl<'a> Scale<'a> {
-    pub(super) fn of(input: &'a Formula) -> Self {
+    pub(crate) fn of(input: &'a Formula) -> Self {
         Self(input, input.is_weighted().then(|| input.denominator()))
     }
 
@@ -20,14 +20,14 @@ impl<'a> Scale<'a> {
     }
 
     /// The count without weights, or that with them.
-    pub(super) fn counts(&self, whole: Count) -> (Option<Count>, Option<Fraction>) {
+    pub(crate) fn counts(&self, whole: Count) -> (Option<Count>, Option<Fraction>) {
         match self.1 {
             None => (Some(whole), None),
             Some(_) => (None, Some(self.0.over_denominator(whole))),
         }
     }
 
-    pub(super) fn bounds(&self, interval: &Interval) -> Bounds {
+    pub(crate) fn bounds(&self, interval: &Interval) -> Bounds {
         let is_power = |count: &Count| *count == Count::power_of_two(count.bits() - 1);
         let outward = |count: &Count, direction: f64| {
             let log2 = count.log2()?;
@@ -42,7 +42,7 @@ impl<'a> Scale<'a> {
         }
     }
 
-    pub(super) fn log2(&self, whole: Real) -> f64 {
+    pub(crate) fn log2(&self, whole: Real) -> f64 {
         whole.log2() - self.shift()
     }
 }

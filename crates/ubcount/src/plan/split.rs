@@ -26,6 +26,34 @@ pub(super) struct Split {
     pub(super) back: WayBack,
 }
 
+impl Split {
+    /// With the counted components as one more open part, the first. Only whether `settled` is 0 still counts.
+    pub(super) fn reopened(mut self, budget: &mut Budget) -> Self {
+        if self.counted.is_empty() {
+            return self;
+        }
+        let (mut joined, mut projection) = (Formula::default(), Vec::new());
+        for component in self.counted.drain(..) {
+            let first = joined.var_count();
+            let moved = |var: Var| Var::from_index(first + var.index());
+            for clause in component.clauses() {
+                joined.add_clause(clause.iter().map(|lit| moved(lit.var()).lit(lit.is_positive())));
+            }
+            component.xors().iter().for_each(|xor| joined.add_xor(xor.renamed(moved)));
+            component
+                .whole_weights()
+                .for_each(|(var, pair)| joined.set_whole_weights(moved(var), pair.clone()));
+            projection.extend(component.projection().iter().map(moved));
+        }
+        joined.set_projection(projection.into_iter().collect());
+        let origin = self.back.origins.split_off(self.open.len()).concat();
+        self.back.origins.insert(0, origin);
+        let gates = Gates::new(&joined, budget);
+        self.open.insert(0, given(joined, gates));
+        self
+    }
+}
+
 pub(super) fn split(input: &Formula, settings: &Settings, budget: &mut Budget) -> Split {
     if settings.is_as_written {
         return as_written(input, budget);

@@ -1,7 +1,11 @@
 //! The one place where projected models of the parts, in any of their forms, become one of the input.
 
+use std::sync::Arc;
+
 use ubcount_formula::{Assignment, Budget, Chooser, Count, Formula, Lit, Reconstruction, Var};
 use ubcount_solver::{Backend, Outcome, Solver};
+
+use crate::problem::Problem;
 
 /// What splitting has dropped.
 pub(super) struct WayBack {
@@ -14,14 +18,94 @@ pub(super) struct WayBack {
 pub(super) struct Restorer<'a> {
     input: &'a Formula,
     back: &'a WayBack,
-    backend: Backend,
-    /// For the projected variables that a support has dropped.
-    solver: Option<Box<dyn Solver>>,
+    /// The variables that a restored model has.
+    vars: Vec<Var>,
+    solver: LazySolver,
+}
+
+/// A solver that is made when it is first needed.
+struct LazySolver(Backend, Option<Box<dyn Solver>>);
+
+impl LazySolver {
+    /// Gives a value to each of `vars`, as some model of `formula` with `values` does. `None` if `budget` ends.
+    fn extend(
+        &mut self,
+        formula: &Formula,
+        values: &mut Assignment,
+        vars: &[Var],
+        budget: &mut Budget,
+    ) -> Option<()> {
+        values.resize(values.len().max(vars.last().map_or(0, |last| last.index() + 1)), None);
+        if vars.iter().all(|var| values[var.index()].is_some()) {
+            return Some(());
+        }
+        let solver = self.1.get_or_insert_with(|| self.0.solver(formula));
+        let known: Vec<Lit> = formula
+            .vars()
+            .zip(&*values)
+            .filter_map(|(var, value)| Some(var.lit((*value)?)))
+            .collect();
+        let outcome = solver.solve(&known, budget);
+        assert!(outcome != Outcome::Unsat, "a derived model does not extend to one of its origin");
+        (outcome == Outcome::Sat).then_some(())?;
+        vars.iter().for_each(|var| values[var.index()] = Some(solver.value(var.positive())));
+        Some(())
+    }
+}
+
+/// Finds the projected variables of a part that the others determine.
+pub(super) struct Filler {
+    part: Arc<Problem>,
+    projection: Vec<Var>,
+    solver: LazySolver,
+}
+
+impl Filler {
+    pub(super) fn new(part: Arc<Problem>, backend: Backend) -> Self {
+        Self {
+            projection: part.formula.projection().iter().collect(),
+            part,
+            solver: LazySolver(backend, None),
+        }
+    }
+
+    /// The one projected model that `values` extend to. `None` if `budget` ends.
+    pub(super) fn fill(
+        &mut self,
+        mut values: Assignment,
+        budget: &mut Budget,
+    ) -> Option<Assignment> {
+        let formula = &self.part.formula;
+        values.resize(formula.var_count(), None);
+        let is_open = self.projection.iter().any(|var| values[var.index()].is_none());
+        for gate in
+            self.part.circuit().filter(|_| is_open).iter().flat_map(|circuit| circuit.gates())
+        {
+            if gate.inputs().iter().all(|input| values[input.index()].is_some()) {
+                values[gate.output().index()] =
+                    Some(gate.evaluate(|var| values[var.index()] == Some(true)));
+            }
+        }
+        self.solver.extend(formula, &mut values, &self.projection, budget)?;
+        // Simplification may have changed what the hidden variables mean.
+        let lits = self.projection.iter().map(|var| var.lit(values[var.index()] == Some(true)));
+        Some(ubcount_formula::assignment(formula.var_count(), lits))
+    }
 }
 
 impl<'a> Restorer<'a> {
     pub(super) fn new(input: &'a Formula, back: &'a WayBack, backend: Backend) -> Self {
-        Self { input, back, backend, solver: None }
+        Self {
+            input,
+            back,
+            vars: input.projection().iter().collect(),
+            solver: LazySolver(backend, None),
+        }
+    }
+
+    /// Makes it extend each projected model to a whole one, or not.
+    pub(super) fn whole(self, is_whole: bool) -> Self {
+        if is_whole { Self { vars: self.input.vars().collect(), ..self } } else { self }
     }
 
     /// `models` has, for each component, a projected model of some form and that form's way back. Returns
@@ -39,17 +123,9 @@ impl<'a> Restorer<'a> {
                 simplified[var.index()] = value;
             }
         }
-        let values = self.back.steps.undo(simplified, chooser);
-        let known = |var: Var| Some(var.lit((*values.get(var.index())?)?));
-        let projection = self.input.projection();
-        projection.iter().map(known).collect::<Option<_>>().or_else(|| {
-            let solver = self.solver.get_or_insert_with(|| self.backend.solver(self.input));
-            let assumptions: Vec<Lit> = self.input.vars().filter_map(known).collect();
-            let is_found = solver.solve(&assumptions, budget) == Outcome::Sat;
-            let solved =
-                |var: Var| known(var).unwrap_or_else(|| var.lit(solver.value(var.positive())));
-            is_found.then(|| projection.iter().map(solved).collect())
-        })
+        let mut values = self.back.steps.undo(simplified, chooser);
+        self.solver.extend(self.input, &mut values, &self.vars, budget)?;
+        Some(self.vars.iter().map(|var| var.lit(values[var.index()] == Some(true))).collect())
     }
 }
 

@@ -1,4 +1,4 @@
-//! The flags of ApproxMC 4 and of Ganak 1 and 2, and what each means here.
+//! The flags of ApproxMC 4, of Ganak 1 and 2 and of UniGen, and what each means here.
 //!
 //! A flag that is not listed is an error, since it might change the answer.
 
@@ -23,6 +23,10 @@ pub(super) enum Meaning {
     Mode,
     /// The seconds after which Ganak may approximate, or a negative number for never.
     ExactTime,
+    /// UniGen's number of samples, its file for them, and whether they lack the hidden variables.
+    Samples,
+    SampleFile,
+    OnlyProjection,
     /// `-v`, which has a level in some versions and none in others.
     Verbosity,
     /// It only tunes the peer, and takes this many values.
@@ -48,7 +52,7 @@ const BOTH: Table = &[
 
 const APPROXMC: Table = &[
     ("--ignore", Meaning::Unproject),
-    ("--samples --sampleout", Meaning::Refused("sampling of models")),
+    ("--samples --sampleout", Meaning::Refused("sampling, but by `ubcount unigen`,")),
     ("--cert --certfile --randbits", Meaning::Refused("a certificate")),
     (
         "--arjun* --backbone --debug --debugarjun --detachxor --dumpintercnf --egetreds --eiter1 \
@@ -56,6 +60,14 @@ const APPROXMC: Table = &[
          --start --velimratio --verbcls --withe",
         Meaning::Tuning(1),
     ),
+];
+
+/// It has those of ApproxMC too.
+const UNIGEN: Table = &[
+    ("--samples", Meaning::Samples),
+    ("--sampleout", Meaning::SampleFile),
+    ("--nosolext", Meaning::OnlyProjection),
+    ("--kappa --multisample --verbsamplercls", Meaning::Tuning(1)),
 ];
 
 const GANAK: Table = &[
@@ -88,11 +100,12 @@ const GANAK: Table = &[
 ];
 
 pub(super) fn meaning(peer: Peer, flag: &str) -> Option<Meaning> {
-    let own = match peer {
-        Peer::ApproxMc => APPROXMC,
-        Peer::Ganak => GANAK,
+    let own: &[Table] = match peer {
+        Peer::ApproxMc => &[APPROXMC],
+        Peer::Ganak => &[GANAK],
+        Peer::UniGen => &[UNIGEN, APPROXMC],
     };
-    find(BOTH, flag).or_else(|| find(own, flag))
+    [BOTH].iter().chain(own).find_map(|table| find(table, flag))
 }
 
 /// Whether a peer takes `flag` and plain `ubcount` does not.

@@ -8,6 +8,14 @@ use ubcount_run::CountReport;
 use crate::output::decimal::{Figure, cell_and_hashes, logarithm};
 use crate::output::report::Format;
 
+pub(super) fn verdict(report: &CountReport) -> String {
+    match report.is_satisfiable {
+        Some(true) => "s SATISFIABLE".into(),
+        Some(false) => "s UNSATISFIABLE".into(),
+        None => "s UNKNOWN".into(),
+    }
+}
+
 pub(super) fn lines(
     report: &CountReport,
     figure: Option<&Figure>,
@@ -19,11 +27,7 @@ pub(super) fn lines(
         return vec!["s UNKNOWN".into()];
     };
     let Figure { digits, fraction, log10 } = figure;
-    let verdict = match report.is_satisfiable {
-        Some(true) => "s SATISFIABLE".to_owned(),
-        Some(false) => "s UNSATISFIABLE".to_owned(),
-        None => "s UNKNOWN".to_owned(),
-    };
+    let verdict = verdict(report);
     let short_count = (!report.is_weighted).then(|| format!("s mc {digits}"));
     if format == Format::ApproxMc {
         let product = format!("c [appmc] Number of solutions is: {}", cell_and_hashes(digits));

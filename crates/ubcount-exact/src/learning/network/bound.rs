@@ -39,6 +39,6 @@ impl Network {
             bits += inputs.min(pinned);
         }
         self.work += 3 * self.wires.len() as u64;
-        self.free_count(counted.into_iter()) << bits
+        self.weights.cube(self.fixed.iter().copied(), counted) << bits
     }
 }

@@ -72,9 +72,7 @@ impl Network {
             self.add(output, function.given(lit));
         }
         self.wires[lit.var().index()].is_gone = true;
-        let weight =
-            self.weights(lit.var()).map(|pair| pair[usize::from(lit.is_positive())].clone());
-        self.factors.extend(weight);
+        self.fixed.extend(self.has_weights(lit.var()).then_some(lit));
     }
 
     /// Replaces a gate's output by its function, if all readers have room for that.
@@ -128,7 +126,7 @@ impl Network {
             |place| cofactor(function.word, place, false) == !cofactor(function.word, place, true);
         let is_hidden = self.is_hidden(var);
         if !function.scope.iter().position(|&at| at == var).is_some_and(flips)
-            || self.weights(var).is_some()
+            || self.has_weights(var)
             || !is_hidden
                 && (self.reads_hidden(function) || output.is_some_and(|at| self.is_hidden(at)))
         {

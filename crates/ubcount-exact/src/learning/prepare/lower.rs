@@ -1,7 +1,7 @@
 //! From a formula to a network with the same count.
 
 use ubcount_circuit::{Circuit, Definitions, Gate};
-use ubcount_formula::{Budget, Formula, Lit};
+use ubcount_formula::{Budget, Formula, Leaves, Lit};
 
 use super::cliques::exclusive_sets;
 use crate::learning::network::{GATE_INPUTS, Network, Node};
@@ -18,10 +18,10 @@ pub(crate) fn lower(formula: &Formula) -> Network {
     let mut determined = definitions.closure();
     formula.projection().iter().for_each(|var| determined.add(var));
     let is_hidden = formula.vars().map(|var| !determined.contains(var));
-    let mut network = Network::new(is_hidden, formula.weight_table());
+    let mut network = Network::new(is_hidden, Leaves::of(formula));
     for gate in circuit.gates() {
         let (output, function) = (gate.output(), function_of(gate, &mut network));
-        if network.weights(output).is_some() {
+        if network.has_weights(output) {
             network.add(None, Node { output: Some(output), function }.relation());
             continue;
         }

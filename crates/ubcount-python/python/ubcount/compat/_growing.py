@@ -1,4 +1,4 @@
-"""A formula that is built up call by call, as the counters of both packages allow."""
+"""A formula that is built up call by call, as the classes of these packages allow."""
 
 import operator
 from collections.abc import Iterable
@@ -13,7 +13,7 @@ from .._request import Parts
 
 class GrowingFormula:
     def __init__(self, seed: SupportsIndex) -> None:
-        # Both packages take a negative seed.
+        # The packages take a negative seed.
         self._seed = operator.index(seed) % 2**64
         # Its `largest` is the number of variables.
         self._clauses = _native.Packer()
@@ -25,9 +25,12 @@ class GrowingFormula:
     def _declare(self, variables: int) -> None:
         self._clauses.largest = max(self._clauses.largest, variable_count(variables))
 
-    def _count(self, **arguments: Any) -> int | Fraction:
+    def _formula(self) -> Formula:
         parts = Parts(self._clauses.largest, self._clauses.to_bytes(), b"", None, None, Fraction(1))
-        count = _commands.count(Formula._from_parts(parts), seed=self._seed, **arguments).count
+        return Formula._from_parts(parts)
+
+    def _count(self, **arguments: Any) -> Any:
+        count = _commands.count(self._formula(), seed=self._seed, **arguments).count
         if count is None:
             raise MemoryError("the count ran out of memory")
         return count

@@ -1,11 +1,11 @@
 """The interface of `pyganak`, served by ubcount's exact methods."""
 
-import math
 import operator
 from fractions import Fraction
 
 from .. import _native
 from .._errors import UsageError
+from .._numbers import nearest_float
 from .._packing import (
     Clauses,
     Variables,
@@ -69,17 +69,17 @@ class WeightedCounter(_Base):
         self._weights: dict[int, Fraction] = {}
 
     def set_lit_weight(self, lit: int, weight: float) -> None:
-        """Sets a weight of 0 or more. Until it has its own, `-lit` weighs 1 minus the first one."""
+        """Sets a weight of any sign. Until it has its own, `-lit` weighs 1 minus the first one."""
         _, _, var, _ = _native.pack([[lit]])
         lit = operator.index(lit)
-        self._weights[lit] = exact_weight(weight)
+        exact = exact_weight(weight)
+        if isinstance(exact, tuple):
+            raise TypeError("a weight must be a real number; `ubcount.count` takes complex ones")
+        self._weights[lit] = exact
         self._weights.setdefault(-lit, 1 - self._weights[lit])
         self._declare(var)
 
     def count(self) -> float:
         """The weighted count, rounded once. Beyond the range of a float it is 0 or infinite."""
         count = self._count(projection=self._projection, weights=self._weights, method="exact")
-        try:
-            return float(count)
-        except OverflowError:
-            return math.inf
+        return nearest_float(count)

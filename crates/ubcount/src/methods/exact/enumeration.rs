@@ -1,10 +1,10 @@
 //! Listing the projected models with a SAT solver, which blocks each one that it finds.
 
-use ubcount_formula::{Algebra, Budget, Lit, Models, Var};
+use ubcount_formula::{Algebra, Budget, Count, ExactMethod, Leaves, Lit, Models, Var};
 use ubcount_solver::{Outcome, Solver};
 
-use super::{Starter, counted};
-use crate::methods::{Forecast, Known, Resumable, Started, Step};
+use super::{Job, Starter, TrackRecord};
+use crate::methods::{Forecast, Started};
 use crate::problem::Setup;
 use crate::tuning::{self, claim};
 use crate::{Backend, Method, Technique};
@@ -12,36 +12,39 @@ use crate::{Backend, Method, Technique};
 struct Enumeration<N> {
     solver: Box<dyn Solver>,
     projection: Vec<Var>,
-    weights: Vec<Option<[N; 2]>>,
+    leaves: Leaves<N>,
     multiplier: N,
     models: usize,
     /// The weight of the models so far.
     total: Models<N>,
-    is_over: bool,
 }
 
 pub(crate) struct Listing;
 
 impl Starter for Listing {
-    fn start<N: Algebra>(setup: &Setup<'_>, _: &mut Budget) -> Option<Started> {
-        let formula = &setup.problem.formula;
+    fn start<N: Algebra>(setup: &Setup<'_>, job: Job<'_, N>, _: &mut Budget) -> Option<Started> {
+        let formula = job.formula;
         // Hashing lists the first models on the native engine, so the other solver gets its chance here.
         let is_second = setup.settings.method == Method::Auto && formula.xors().is_empty();
         let backend = match setup.settings.backend {
             Backend::Auto if is_second => Backend::Cadical,
             chosen => chosen,
         };
-        let leaves = |pair: &Option<[_; 2]>| pair.as_ref().map(|pair| pair.each_ref().map(N::leaf));
         let enumeration = Enumeration {
             solver: backend.solver(formula),
             projection: formula.projection().iter().collect(),
-            weights: formula.weight_table().iter().map(leaves).collect(),
+            leaves: job.leaves.clone(),
             multiplier: N::leaf(formula.multiplier()),
             models: 0,
             total: Models::NONE,
-            is_over: false,
         };
-        Some((Box::new(enumeration), setup.problem.support))
+        // Models that come slowly are probably few.
+        let judge = |&Enumeration { models, .. }: &Enumeration<N>, record: &TrackRecord| {
+            let is_slow = record.work > tuning::SLOW_MODEL * (models as u64 + 1);
+            let claim = if models < tuning::FEW_MODELS { claim::LIKELY } else { claim::UNLIKELY };
+            Some(Forecast::blind(if is_slow { claim } else { claim::LEAST }))
+        };
+        Some((job.racing(enumeration, Technique::Enumeration, judge), setup.problem.support))
     }
 }
 
@@ -50,9 +53,9 @@ impl<N: Algebra> Enumeration<N> {
         let differs = |var: &Var| var.lit(!self.solver.value(var.positive()));
         let blocking: Vec<Lit> = self.projection.iter().map(differs).collect();
         let mut model = Models(Some(self.multiplier.clone()));
-        for lit in blocking.iter().take_while(|_| !self.weights.is_empty()) {
-            if let Some(pair) = &self.weights[lit.var().index()] {
-                model.scale(&pair[usize::from(!lit.is_positive())]);
+        for lit in blocking.iter().take_while(|_| !self.leaves.is_empty()) {
+            if let Some(leaf) = self.leaves.get(lit.var(), Some(!lit.is_positive())) {
+                model.scale(leaf);
                 budget.spend(model.bits() as u64 / 256);
             }
         }
@@ -63,32 +66,24 @@ impl<N: Algebra> Enumeration<N> {
     }
 }
 
-impl<N: Algebra> Resumable for Enumeration<N> {
-    fn advance(&mut self, budget: &mut Budget) -> Step {
-        while !budget.is_exhausted() {
+impl<N: Algebra> ExactMethod<N> for Enumeration<N> {
+    fn run(&mut self, budget: &mut Budget) -> Option<Models<N>> {
+        while !budget.is_exhausted() && !self.has_given_up() {
             match self.solver.solve(&[], budget) {
-                Outcome::Sat if self.models == tuning::MOST_ENUMERATED => return Step::GaveUp,
                 Outcome::Sat => self.record_model(budget),
-                Outcome::Unsat => {
-                    self.is_over = true;
-                    return counted(&self.total, Technique::Enumeration);
-                }
+                Outcome::Unsat => return Some(self.total.clone()),
                 // A solver that has run out of memory answers at once.
                 Outcome::Unknown => budget.spend(1),
             }
         }
-        Step::Unfinished
+        None
     }
 
-    fn bounds(&self) -> Known {
-        let all = self.total.bounds().map(Known::from).unwrap_or_default();
-        if self.is_over { all } else { Known { upper: None, ..all } }
+    fn proven(&self) -> (Count, Option<Count>) {
+        (self.total.lower_bound(), None)
     }
 
-    /// Models that come slowly are probably few.
-    fn forecast(&self, spent: u64) -> Forecast {
-        let is_slow = spent > tuning::SLOW_MODEL * (self.models as u64 + 1);
-        let claim = if self.models < tuning::FEW_MODELS { claim::LIKELY } else { claim::UNLIKELY };
-        Forecast::blind(if is_slow { claim } else { claim::LEAST })
+    fn has_given_up(&self) -> bool {
+        self.models > tuning::MOST_ENUMERATED
     }
 }

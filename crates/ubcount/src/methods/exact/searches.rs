@@ -3,9 +3,10 @@
 use ubcount_exact::{BreadthFirst, Choices, Dense, Structure, Sweep};
 use ubcount_formula::{Algebra, Budget};
 
-use super::{Starter, TrackRecord, racing};
+use super::{Job, Starter, TrackRecord};
 use crate::methods::{Forecast, Started};
 use crate::problem::Setup;
+use crate::settings::Goal;
 use crate::tuning::{self, claim};
 use crate::{SupportChoice, SupportSummary, Technique};
 
@@ -13,15 +14,22 @@ use crate::{SupportChoice, SupportSummary, Technique};
 pub(crate) struct AllInputs;
 
 impl Starter for AllInputs {
-    fn start<N: Algebra>(setup: &Setup<'_>, budget: &mut Budget) -> Option<Started> {
-        let (formula, circuit) = (&setup.problem.formula, setup.problem.circuit()?);
-        let plan = |budget: &mut Budget| Sweep::<N>::plan(formula, circuit, budget);
+    fn start<N: Algebra>(
+        setup: &Setup<'_>,
+        job: Job<'_, N>,
+        budget: &mut Budget,
+    ) -> Option<Started> {
+        let (formula, circuit) = (job.formula, setup.problem.circuit()?);
+        let plan = |budget: &mut Budget| Sweep::<N>::plan(formula, &job.leaves, circuit, budget);
         let sweep = budget.limited(tuning::EXHAUSTIVE_PLAN.of(formula), plan)?;
         let inputs = SupportSummary::of(SupportChoice::Ubs, &setup.problem.inputs()?);
         // Behind a guess, the inputs of the completed formula need not be a support.
         let support = if circuit.has_guesses() { setup.problem.support } else { inputs };
         let judge = |sweep: &Sweep<N>, _: &_| Some(Forecast::by_work(Some(sweep.estimated_work())));
-        Some((racing(sweep.memory_limit(setup.cache_bytes()), Technique::Sweep, judge), support))
+        Some((
+            job.racing(sweep.memory_limit(setup.cache_bytes()), Technique::Sweep, judge),
+            support,
+        ))
     }
 }
 
@@ -29,8 +37,9 @@ impl Starter for AllInputs {
 pub(crate) struct Learning;
 
 impl Starter for Learning {
-    fn start<N: Algebra>(setup: &Setup<'_>, _: &mut Budget) -> Option<Started> {
-        let search = Structure::<N>::in_algebra(&setup.problem.formula);
+    fn start<N: Algebra>(setup: &Setup<'_>, job: Job<'_, N>, _: &mut Budget) -> Option<Started> {
+        let search = Structure::<N>::in_algebra(job.formula, &job.leaves)
+            .deciding_leaves(setup.goal == Goal::Compile);
         let judge = |search: &Structure<N>, record: &TrackRecord| {
             let claim = search.width().map_or(claim::LIKELY, claim::by_width);
             // Its branches are less even than it takes them for.
@@ -38,7 +47,7 @@ impl Starter for Learning {
             Some(Forecast { left, is_search: true, ..Forecast::blind(claim) })
         };
         let search = search.memory_limit(setup.cache_bytes());
-        Some((racing(search, Technique::Structure, judge), setup.problem.support))
+        Some((job.racing(search, Technique::Structure, judge), setup.problem.support))
     }
 }
 
@@ -47,9 +56,13 @@ impl Starter for Learning {
 pub(crate) struct LookAhead<const BY_ORDER: bool>;
 
 impl<const BY_ORDER: bool> Starter for LookAhead<BY_ORDER> {
-    fn start<N: Algebra>(setup: &Setup<'_>, budget: &mut Budget) -> Option<Started> {
-        let formula = &setup.problem.formula;
-        let mut search = Dense::<N>::new(formula, setup.cache_bytes(), budget)?;
+    fn start<N: Algebra>(
+        setup: &Setup<'_>,
+        job: Job<'_, N>,
+        budget: &mut Budget,
+    ) -> Option<Started> {
+        let formula = job.formula;
+        let mut search = Dense::<N>::new(formula, &job.leaves, setup.cache_bytes(), budget)?;
         let widest = formula.var_count() / tuning::VARS_PER_WIDTH;
         let follow = |budget: &mut Budget| search.follow_order(widest, budget);
         let work = tuning::DENSE_DECOMPOSITION.of(formula);
@@ -72,15 +85,19 @@ impl<const BY_ORDER: bool> Starter for LookAhead<BY_ORDER> {
                 ..Forecast::blind(claim)
             })
         };
-        Some((racing(search, Technique::DenseSearch, judge), setup.problem.support))
+        Some((job.racing(search, Technique::DenseSearch, judge), setup.problem.support))
     }
 }
 
 pub(crate) struct Merging;
 
 impl Starter for Merging {
-    fn start<N: Algebra>(setup: &Setup<'_>, budget: &mut Budget) -> Option<Started> {
-        let search = BreadthFirst::<N>::new(&setup.problem.formula, setup.cache_bytes(), budget)?;
+    fn start<N: Algebra>(
+        setup: &Setup<'_>,
+        job: Job<'_, N>,
+        budget: &mut Budget,
+    ) -> Option<Started> {
+        let search = BreadthFirst::<N>::new(job.formula, &job.leaves, setup.cache_bytes(), budget)?;
         let judge = |search: &BreadthFirst<N>, record: &TrackRecord| {
             Some(Forecast::blind(match search.is_merging() {
                 true if record.work < tuning::TRIAL_WORK => claim::LIKELY,
@@ -88,16 +105,20 @@ impl Starter for Merging {
                 _ => claim::UNLIKELY,
             }))
         };
-        Some((racing(search, Technique::FrontierSearch, judge), setup.problem.support))
+        Some((job.racing(search, Technique::FrontierSearch, judge), setup.problem.support))
     }
 }
 
 pub(crate) struct OverChoices;
 
 impl Starter for OverChoices {
-    fn start<N: Algebra>(setup: &Setup<'_>, budget: &mut Budget) -> Option<Started> {
-        let formula = &setup.problem.formula;
-        let search = Choices::<N>::new(formula, setup.cache_bytes(), budget)?;
+    fn start<N: Algebra>(
+        setup: &Setup<'_>,
+        job: Job<'_, N>,
+        budget: &mut Budget,
+    ) -> Option<Started> {
+        let formula = job.formula;
+        let search = Choices::<N>::new(formula, &job.leaves, setup.cache_bytes(), budget)?;
         let lists = formula.projection().len() < formula.var_count() && !formula.is_weighted();
         let most_bits = if lists { tuning::MOST_PATTERN_BITS } else { f64::INFINITY };
         let reach = [0.0, most_bits + formula.multiplier().log2().unwrap_or(0.0)];
@@ -109,6 +130,6 @@ impl Starter for OverChoices {
                 ..Forecast::blind(claim::LIKELY)
             })
         };
-        Some((racing(search, Technique::ChoiceSearch, judge), setup.problem.support))
+        Some((job.racing(search, Technique::ChoiceSearch, judge), setup.problem.support))
     }
 }

@@ -1,10 +1,10 @@
 //! Variable elimination over dense tables. Doubles go first, since they cost a small fraction of whole
 //! numbers, and whole numbers follow where they are cheap.
 
-use ubcount_formula::{Budget, Count, ExactMethod, Models, Real};
+use ubcount_formula::{Algebra, Budget, Count, ExactMethod, Leaves, Models, Real};
 use ubcount_tables::Tables;
 
-use super::counted;
+use super::{Job, Starter, counted, start_on};
 use crate::methods::{Forecast, Known, Resumable, Started, Step};
 use crate::problem::Setup;
 use crate::tuning::{self, claim};
@@ -18,6 +18,7 @@ struct Eliminating {
     /// One of the two is at work.
     rounded: Option<Tables<Real>>,
     exact: Option<Tables<Count>>,
+    whole_weights: Leaves<Count>,
     /// The most work that whole numbers are worth.
     exact_work: f64,
     /// While it has no order.
@@ -29,12 +30,16 @@ struct Eliminating {
 pub(crate) fn start(setup: &Setup<'_>, budget: &mut Budget) -> Option<Started> {
     let (formula, bytes) = (&setup.problem.widened(), setup.cache_bytes());
     budget.spend(2 * formula.size() as u64);
+    if !setup.goal.is_count() {
+        return start_on::<InAnyAlgebra>(setup, formula, budget);
+    }
     let (rounds, is_weighted) = (setup.settings.allows_rounding(), formula.is_weighted());
     let method = Eliminating {
-        rounded: rounds.then(|| Tables::new(formula, bytes)),
-        exact: (!rounds).then(|| Tables::new(formula, bytes)),
+        rounded: rounds.then(|| Tables::new(formula, &Leaves::of(formula), bytes)),
+        exact: (!rounds).then(|| Tables::new(formula, &Leaves::of(formula), bytes)),
+        whole_weights: Leaves::of(formula),
         exact_work: if setup.rounds { 0.0 } else { tuning::EXACT_TABLES[usize::from(is_weighted)] },
-        first_claim: if is_weighted { claim::CLOSING_IN } else { claim::PLAIN },
+        first_claim: first_claim(setup),
         result: None,
     };
     Some((Box::new(method), setup.problem.support))
@@ -50,7 +55,8 @@ impl Resumable for Eliminating {
             } else if tables.exact_work().is_none_or(|work| work > self.exact_work) {
                 return counted(self.result.insert(models), Technique::Tables);
             }
-            self.exact = self.rounded.take().map(Tables::exactly);
+            self.exact =
+                self.rounded.take().map(|tables| tables.exactly(self.whole_weights.clone()));
         }
         let Some(tables) = &mut self.exact else { return Step::GaveUp };
         let finished = |models: Models<Count>| counted(&models, Technique::Tables);
@@ -68,13 +74,30 @@ impl Resumable for Eliminating {
 
     fn forecast(&self, _: u64) -> Forecast {
         let rounded = self.rounded.as_ref().and_then(ExactMethod::work_left);
-        match rounded.or(self.exact.as_ref().and_then(ExactMethod::work_left)) {
-            Some(left) => Forecast { is_sure: true, ..Forecast::by_work(Some(left as u64)) },
-            None => Forecast::blind(self.first_claim),
-        }
+        forecast(rounded.or(self.exact.as_ref().and_then(ExactMethod::work_left)), self.first_claim)
     }
 }
 
-fn unfinished<N: ubcount_formula::Algebra>(tables: &Tables<N>) -> Step {
+fn first_claim(setup: &Setup<'_>) -> f64 {
+    if setup.problem.formula.is_weighted() { claim::CLOSING_IN } else { claim::PLAIN }
+}
+
+fn forecast(left: Option<f64>, first_claim: f64) -> Forecast {
+    let sure = |left| Forecast { is_sure: true, ..Forecast::by_work(Some(left as u64)) };
+    left.map_or(Forecast::blind(first_claim), sure)
+}
+
+struct InAnyAlgebra;
+
+impl Starter for InAnyAlgebra {
+    fn start<N: Algebra>(setup: &Setup<'_>, job: Job<'_, N>, _: &mut Budget) -> Option<Started> {
+        let tables = Tables::new(job.formula, &job.leaves, setup.cache_bytes());
+        let claim = first_claim(setup);
+        let judge = move |tables: &Tables<N>, _: &_| Some(forecast(tables.work_left(), claim));
+        Some((job.racing(tables, Technique::Tables, judge), setup.problem.support))
+    }
+}
+
+fn unfinished<N: Algebra>(tables: &Tables<N>) -> Step {
     if tables.has_given_up() { Step::GaveUp } else { Step::Unfinished }
 }

@@ -129,7 +129,7 @@ fn every_form_leads_back_to_the_models_of_the_input() {
                 listed.push(model.to_vec());
                 ControlFlow::Continue(())
             };
-            list(input, &split, forms, Backend::Auto, &mut visit, budget).unwrap();
+            list(input, &split, forms, settings, &mut visit, budget).unwrap();
             assert!(overcounts || listed.len() == truth.len(), "{}, seed {seed}", row.name);
             assert_eq!(BTreeSet::from_iter(listed), truth, "{}, seed {seed}", row.name);
         }

@@ -1,0 +1,31 @@
+//! Circuits in smooth, deterministic, decomposable negation normal form (Darwiche and Marquis, JAIR 2002).
+//!
+//! An exact method that counts in the algebra [`Trace`] leaves a [`Dnnf`] of the models. One pass over
+//! that gives the count under any weights, a second one all marginals, and a descent a sample.
+//!
+//! ```
+//! use ubcount_dnnf::Recorder;
+//! use ubcount_formula::{Algebra, Count, Leaves, Models, Var};
+//!
+//! // a ∨ b, as a·(b + ¬b) + ¬a·b.
+//! let [a, b] = [0, 1].map(Var::from_index);
+//! let recorder = Recorder::new(vec![a, b], 1 << 20);
+//! let leaves = recorder.leaves();
+//! let mut sum = leaves.cube([a.positive()], [b]);
+//! sum.add(&leaves.cube([a.negative(), b.positive()], []));
+//!
+//! let circuit = recorder.circuit(&Models(Some(sum))).unwrap();
+//! let values = circuit.evaluate(&Leaves::<Count>::default());
+//! assert_eq!(values.total(), Count::from(3));
+//! assert_eq!(circuit.marginals(&values)[0], [1, 2].map(Count::from));
+//! ```
+
+mod bytes;
+mod circuit;
+mod queries;
+mod text;
+mod trace;
+
+pub use circuit::Dnnf;
+pub use queries::Values;
+pub use trace::{Recorder, Trace};

@@ -1,0 +1,132 @@
+//! Counts, marginals and samples (Darwiche, "A differential approach to inference in Bayesian networks",
+//! JACM 2003).
+
+use ubcount_formula::{Algebra, Count, Leaves, Lit, Real};
+
+use crate::Dnnf;
+use crate::circuit::Id;
+
+/// The weight of each literal and node of one circuit.
+#[derive(Clone, Debug)]
+pub struct Values<N> {
+    by_id: Vec<N>,
+    root: Option<Id>,
+}
+
+fn zero<N: Algebra>() -> N {
+    N::leaf(&Count::ZERO)
+}
+
+impl<N: Algebra> Values<N> {
+    /// The weight of all assignments.
+    pub fn total(&self) -> N {
+        self.root.map_or_else(zero, |root| self.by_id[root as usize].clone())
+    }
+}
+
+#[inline]
+fn combined<'a, N: Algebra>(is_or: bool, mut values: impl Iterator<Item = &'a N>) -> N {
+    let mut result = values.next().cloned().unwrap_or(N::ONE);
+    values.for_each(|value| if is_or { result.add(value) } else { result.multiply(value) });
+    result
+}
+
+impl Dnnf {
+    /// The values under `leaves`, in an algebra that has numbers.
+    pub fn evaluate<N: Algebra>(&self, leaves: &Leaves<N>) -> Values<N> {
+        self.evaluate_given(leaves, &[])
+    }
+
+    /// Like [`evaluate`](Self::evaluate), for the assignments in which the `assumed` literals hold.
+    pub fn evaluate_given<N: Algebra>(&self, leaves: &Leaves<N>, assumed: &[Lit]) -> Values<N> {
+        let mut by_id = Vec::with_capacity(2 * self.vars.len() + self.nodes.len());
+        by_id.extend(self.vars.iter().flat_map(|&var| leaves.pair(var).unwrap_or([N::ONE; 2])));
+        assumed.iter().filter_map(|&lit| self.id(!lit)).for_each(|id| by_id[id as usize] = zero());
+        for (is_or, children) in self.nodes() {
+            by_id.push(combined(is_or, children.iter().map(|&child| &by_id[child as usize])));
+        }
+        Values { by_id, root: (!self.is_empty()).then(|| self.last()) }
+    }
+
+    /// The total of the assignments in which the `assumed` literals hold. It computes only what they change
+    /// in `values`.
+    pub fn total_given<N: Algebra>(&self, values: &Values<N>, assumed: &[Lit]) -> N {
+        // By id: 0 if it is unchanged, 1 if it is 0, and else its place in `changed`.
+        let (mut places, mut changed) = (vec![0u32; values.by_id.len()], vec![zero(); 2]);
+        assumed.iter().filter_map(|&lit| self.id(!lit)).for_each(|id| places[id as usize] = 1);
+        for (id, (is_or, children)) in (2 * self.vars.len()..).zip(self.nodes()) {
+            let marks = children.iter().map(|&child| places[child as usize]);
+            if marks.clone().fold(0, |any, mark| any | mark) == 0 {
+                continue;
+            }
+            let zeros = marks.filter(|&mark| mark == 1).count();
+            if zeros >= if is_or { 2 } else { 1 } {
+                places[id] = 1;
+                continue;
+            }
+            let value = |&child: &Id| match places[child as usize] {
+                0 => &values.by_id[child as usize],
+                place => &changed[place as usize],
+            };
+            changed.push(combined(is_or, children.iter().map(value)));
+            places[id] = changed.len() as u32 - 1;
+        }
+        match values.root.map_or(0, |root| places[root as usize]) {
+            0 => values.total(),
+            place => changed.swap_remove(place as usize),
+        }
+    }
+
+    /// For each variable, the weights of the assignments in which it is false and true.
+    pub fn marginals<N: Algebra>(&self, values: &Values<N>) -> Vec<[N; 2]> {
+        // The derivative of the total by each value.
+        let mut slopes: Vec<N> = vec![zero(); values.by_id.len()];
+        values.root.into_iter().for_each(|root| slopes[root as usize] = N::ONE);
+        let mut later = Vec::new();
+        for (is_or, children) in self.nodes().rev() {
+            let mut slope = slopes.pop().expect("one for each node");
+            if is_or {
+                children.iter().for_each(|&child| slopes[child as usize].add(&slope));
+                continue;
+            }
+            later.push(N::ONE);
+            for &child in children.iter().skip(1).rev() {
+                later.push(combined(
+                    false,
+                    [&later[later.len() - 1], &values.by_id[child as usize]].into_iter(),
+                ));
+            }
+            for (&child, mut others) in children.iter().zip(later.drain(..).rev()) {
+                others.multiply(&slope);
+                slopes[child as usize].add(&others);
+                slope.multiply(&values.by_id[child as usize]);
+            }
+        }
+        slopes.iter_mut().zip(&values.by_id).for_each(|(slope, weight)| slope.multiply(weight));
+        slopes.as_chunks().0.to_vec()
+    }
+
+    /// Gives `visit` the literals of one assignment. `pick` decides between two weights, and returns true for
+    /// the second. The total must be above 0.
+    pub fn descend(
+        &self,
+        values: &Values<Real>,
+        mut pick: impl FnMut([Real; 2]) -> bool,
+        mut visit: impl FnMut(Lit),
+    ) {
+        let mut pending = Vec::from_iter(values.root);
+        while let Some(id) = pending.pop() {
+            match self.node(id).map(|place| self.at(place)) {
+                None => visit(self.lit(id)),
+                Some((true, &[a, b])) => {
+                    pending.push(if pick([a, b].map(|id| values.by_id[id as usize])) {
+                        b
+                    } else {
+                        a
+                    });
+                }
+                Some((_, children)) => pending.extend(children),
+            }
+        }
+    }
+}

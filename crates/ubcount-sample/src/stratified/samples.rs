@@ -1,0 +1,58 @@
+//! The earliest rings as samples.
+//!
+//! Each model rings at the rate of its weight, so the models of the rings, in the order of time, are
+//! independent and in proportion to their weights. The order in which the search meets them plays no part.
+
+use std::sync::Arc;
+
+use rand::SeedableRng;
+use rand_pcg::Pcg64Mcg;
+use ubcount_formula::{Assignment, Budget, Draws, Real};
+
+use super::rings::Rings;
+use super::{Stratified, Task, Tree};
+use crate::tuning::stratified_rings::WORK_EXPONENT;
+
+#[derive(Clone)]
+struct Samples {
+    /// At its root.
+    tree: Arc<dyn Tree>,
+    estimate: Real,
+    /// The work of a pass that found so many rings.
+    pass: (u64, usize),
+}
+
+impl Stratified {
+    /// After a count above 0: the source of samples that runs further passes.
+    pub fn into_draws(self) -> Option<Box<dyn Draws>> {
+        let (estimate, pass) = (self.rings.estimate()?, self.rings.last_pass());
+        Some(Box::new(Samples { tree: self.tree?.into(), estimate, pass }))
+    }
+}
+
+impl Draws for Samples {
+    fn draw(&mut self, seed: u64, count: usize, budget: &mut Budget) -> Option<Vec<Assignment>> {
+        let mut tree = self.tree.boxed();
+        let mut search = Stratified {
+            most: tree.proposal(budget),
+            tree: Some(tree),
+            rings: Rings::keeping(count, self.estimate),
+            rng: Pcg64Mcg::seed_from_u64(seed),
+            multiplier: 1.into(),
+            task: Task::Enter,
+            rate: Real::ZERO,
+            frontier: Real::ZERO,
+            pass_work: 0,
+        };
+        search.advance(budget)?;
+        search.rings.models
+    }
+
+    fn fork(&self) -> Box<dyn Draws> {
+        Box::new(self.clone())
+    }
+
+    fn work(&self, count: usize) -> f64 {
+        self.pass.0 as f64 * (count as f64 / self.pass.1 as f64).powf(WORK_EXPONENT)
+    }
+}
