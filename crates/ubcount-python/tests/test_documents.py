@@ -5,15 +5,18 @@ import importlib.metadata
 import re
 import subprocess
 
+import pytest
+
 import ubcount
 from formulas import ROOT
 
 
-def test_the_examples_print_what_the_page_shows(monkeypatch):
+@pytest.mark.parametrize("name", ["python.md", "recipes.md"])
+def test_the_examples_print_what_the_page_shows(monkeypatch, name):
     monkeypatch.chdir(ROOT)
-    page = (ROOT / "docs" / "python.md").read_text()
+    page = (ROOT / "docs" / name).read_text()
     text = "\n".join([ubcount.__doc__, *re.findall(r"```pycon\n(.*?)```", page, re.DOTALL)])
-    examples = doctest.DocTestParser().get_doctest(text, {}, "python.md", None, 0)
+    examples = doctest.DocTestParser().get_doctest(text, {}, name, None, 0)
     failed, attempted = doctest.DocTestRunner().run(examples)
     assert not failed
     assert attempted > 20

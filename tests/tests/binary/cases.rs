@@ -1,6 +1,6 @@
 //! The files in `tests/cases`, each against its row in `expected.tsv`.
 //!
-//! There a count is `N`, `~N` for N within the tolerance, `P/Q` for a weighted count, or `error`.
+//! There a count is `N`, `~N` for N within the tolerance, `P/Q` for a weighted count, `RE,IM` for a signed one, or `error`.
 
 use std::fs;
 
@@ -29,7 +29,8 @@ fn every_case_gives_its_count_or_its_error() {
         assert_eq!(outcome.status, Some(0), "{file}: {outcome:#?}");
         let report = outcome.json();
         if is_weighted {
-            assert_eq!(report["fraction"], expected, "{file}");
+            let (re, im) = expected.split_once(',').map_or((expected, None), |(re, im)| (re, Some(im)));
+            assert_eq!((report["fraction"].as_str(), report["fraction_imaginary"].as_str()), (Some(re), im), "{file}");
             assert!(report["weighted"] == true && report["guarantee"] == "exact", "{file}");
             continue;
         }

@@ -63,7 +63,7 @@ def count(
     Args:
         formula: The path of a DIMACS file, a `Formula`, or clauses as `Formula` takes them.
         projection: The variables to count over, or "all"; for a QDIMACS file also "exists" or
-            "forall". By default those that the formula names, or else all.
+            "forall", and for a file with names "A,B". By default the formula's own.
         weights: Weights of literals as `Formula` takes them, in place of the formula's own.
         epsilon: An estimate is within a factor 1 + epsilon of the count.
         delta: The chance that it is not is at most delta.

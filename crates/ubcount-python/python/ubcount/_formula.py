@@ -6,7 +6,7 @@ import os
 import re
 from collections.abc import Iterable
 from fractions import Fraction
-from typing import Any, Literal, Protocol, SupportsIndex, TypeAlias
+from typing import Any, Protocol, SupportsIndex, TypeAlias
 
 from . import _native
 from ._errors import UsageError
@@ -25,7 +25,7 @@ from ._packing import (
 from ._request import Parts, Request
 
 Path: TypeAlias = str | os.PathLike[str]
-Projection: TypeAlias = Variables | Literal["all", "exists", "forall"]
+Projection: TypeAlias = Variables | str
 
 # A line that the reader knows: a comment, or one that PySAT keeps if `comment_lead` says so.
 _DIMACS_LINE = re.compile(r"\s*(c|(w|x|xor|a|e|vp)\s*[-+]?\d)", re.IGNORECASE)
