@@ -51,6 +51,7 @@ struct Weighted {
     factor: f64,
 }
 
+#[derive(Clone)]
 struct Task {
     formula: Formula,
     support: Vec<Var>,
@@ -213,6 +214,38 @@ impl Hashing {
         let [lower, upper] = [bounds.lower(), bounds.upper()].map(|end| Real::from(end) * scale);
         let factor = Real::new(factor);
         Interval::new((lower / factor).floor(), (upper * factor).round())
+    }
+
+    /// The rounds that are not finished, ascending.
+    pub fn open_rounds(&self) -> impl Iterator<Item = usize> {
+        (0..self.task.parameters.rounds)
+            .filter(|round| *round >= self.workers[round % MOST_WORKERS].next_round)
+    }
+
+    /// What runs one round by itself, anywhere, and gives its level and the size of its cell unless the budget
+    /// ends. The count must not be exact.
+    pub fn lone_rounds(
+        &self,
+    ) -> impl Fn(usize, &mut Budget) -> Option<(usize, usize)> + Send + Sync + use<> {
+        let task = self.task.clone();
+        move |round, budget| {
+            let mut lone = Self { task: task.clone(), ..Self::new(&Formula::default()) };
+            lone.list(task.parameters.threshold, budget);
+            let known = lone.first_models.get(..task.parameters.threshold)?;
+            let mut worker = Worker { next_round: round, ..lone.workers.swap_remove(0) };
+            while worker.results.is_empty() && !budget.is_exhausted() {
+                worker.advance(&task, known, budget);
+            }
+            worker.results.pop()
+        }
+    }
+
+    /// Takes the result of the first of the [`open_rounds`](Self::open_rounds).
+    pub fn finish_round(&mut self, result: (usize, usize)) {
+        let Some(round) = self.open_rounds().next() else { return };
+        let worker = &mut self.workers[round % MOST_WORKERS];
+        (worker.round, worker.solver, worker.next_round) = (None, None, round + MOST_WORKERS);
+        worker.results.push(result);
     }
 
     /// About the SAT calls of the whole count.

@@ -5,7 +5,7 @@ pub(crate) mod values;
 
 use std::ffi::OsString;
 use std::num::NonZeroUsize;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::builder::{PathBufValueParser, TypedValueParser};
@@ -246,6 +246,9 @@ struct Flags {
     #[arg(long, global = true, help_heading = "Limits", value_name = "MB")]
     #[arg(value_parser = values::megabytes, allow_negative_numbers = true)]
     memory_limit: Option<usize>,
+    /// Keep the finished work of a count in DIR, and go on from there if it is run again
+    #[arg(long, global = true, help_heading = "Limits", value_name = "DIR", value_hint = ValueHint::DirPath)]
+    checkpoint: Option<PathBuf>,
     /// The most conflicts for each candidate variable in the support search
     #[arg(long, global = true, help_heading = "Limits", value_name = "N")]
     #[arg(allow_negative_numbers = true)]
@@ -278,7 +281,7 @@ impl From<Flags> for Options {
         options.tolerance = Tolerance::new(flags.epsilon, flags.delta).expect("both were checked");
         (options.seed, options.confirm) = (flags.seed, flags.confirm);
         (options.project, options.ignore_weights) = (flags.project, flags.ignore_weights);
-        options.assume = flags.assume;
+        (options.assume, options.checkpoint) = (flags.assume, flags.checkpoint);
         (options.support, options.method) = (flags.support, flags.method);
         (options.solver, options.threads) = (flags.solver, flags.threads);
         (options.timeout, options.support_timeout) = (flags.timeout, flags.support_timeout);
@@ -287,8 +290,23 @@ impl From<Flags> for Options {
     }
 }
 
+/// A first word that names no file, and is followed by one that does, was meant as a command.
+fn mistyped(words: &[OsString]) -> Option<clap::Error> {
+    let [_, first, rest @ ..] = words else { return None };
+    let (name, command) = (first.to_str()?, Cli::command());
+    let is_word =
+        name.chars().all(|letter| letter.is_ascii_alphabetic()) && !Path::new(name).exists();
+    let has_file = rest.iter().any(|word| word == "-" || Path::new(word).exists());
+    (is_word && has_file && name != "help" && command.find_subcommand(name).is_none())
+        .then_some(())?;
+    let names: Vec<&str> = command.get_subcommands().map(clap::Command::get_name).collect();
+    let message = format!("`{name}` is no command; the commands are {}", names.join(", "));
+    Some(Cli::command().error(ErrorKind::InvalidSubcommand, message))
+}
+
 pub(crate) fn parse(words: &[OsString]) -> Result<Invocation, clap::Error> {
-    let Cli { command, file, flags, output } = Cli::try_parse_from(words)?;
+    let Cli { command, file, flags, output } =
+        Cli::try_parse_from(words).map_err(|error| mistyped(words).unwrap_or(error))?;
     let command = match (command, file) {
         (Some(command), None) => command,
         (None, Some(file)) => Command::Count(Source { file }),

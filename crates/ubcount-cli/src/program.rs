@@ -37,8 +37,12 @@ fn parse(words: &[OsString]) -> Result<Invocation, Failure> {
 }
 
 fn run(Invocation { command, mut options, output }: Invocation) -> Result<Status, Failure> {
-    if options.confirm && !matches!(command, Command::Count(_)) {
-        return Err(Failure::Usage("--confirm goes with `count` only".into()));
+    for (flag, is_given) in
+        [("--confirm", options.confirm), ("--checkpoint", options.checkpoint.is_some())]
+    {
+        if is_given && !matches!(command, Command::Count(_)) {
+            return Err(Failure::Usage(format!("{flag} goes with `count` only")));
+        }
     }
     match &command {
         Command::Sample(SampleArgs { lines, .. }) | Command::Models(ModelsArgs { lines, .. }) => {

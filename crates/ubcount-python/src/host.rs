@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use pyo3::prelude::*;
-use ubcount_run::{Host, Named, State};
+use ubcount_run::{Delivery, Host, Named, State};
 
 /// As often as the command redraws its progress line.
 const REPORT_INTERVAL: Duration = Duration::from_millis(100);
@@ -11,13 +11,27 @@ const REPORT_INTERVAL: Duration = Duration::from_millis(100);
 pub(crate) struct Interpreter {
     warn: Py<PyAny>,
     progress: Option<Py<PyAny>>,
+    /// The Python class `Farm`, and whether it has had the formula.
+    farm: Option<Py<PyAny>>,
+    has_formula: bool,
     next_report: Instant,
     exception: Option<PyErr>,
 }
 
 impl Interpreter {
-    pub(crate) fn new(warn: Py<PyAny>, progress: Option<Py<PyAny>>) -> Self {
-        Self { warn, progress, next_report: Instant::now(), exception: None }
+    pub(crate) fn new(
+        warn: Py<PyAny>,
+        progress: Option<Py<PyAny>>,
+        farm: Option<Py<PyAny>>,
+    ) -> Self {
+        Self {
+            warn,
+            progress,
+            farm,
+            has_formula: false,
+            next_report: Instant::now(),
+            exception: None,
+        }
     }
 
     pub(crate) fn finish(self) -> PyResult<()> {
@@ -50,6 +64,18 @@ impl Host for Interpreter {
             });
             self.next_report = Instant::now() + REPORT_INTERVAL;
         }
+    }
+
+    fn delegate(&mut self, formula: &str, names: Vec<String>) -> Delivery {
+        let formula = (!std::mem::replace(&mut self.has_formula, true)).then_some(formula);
+        let mut delivery = Delivery::default();
+        self.attempt(|host, py| {
+            let Some(farm) = &host.farm else { return Ok(()) };
+            (delivery.results, delivery.workers) =
+                farm.call_method1(py, "exchange", (formula, names))?.extract(py)?;
+            Ok(())
+        });
+        delivery
     }
 
     fn warn(&mut self, warning: &str) {

@@ -14,6 +14,7 @@ mod literals;
 mod numbers;
 mod options;
 mod reports;
+mod worker;
 
 use std::collections::BTreeMap;
 use std::ffi::OsString;
@@ -51,6 +52,7 @@ struct Request {
     names: BTreeMap<i64, String>,
     warn: Py<PyAny>,
     progress: Option<Py<PyAny>>,
+    farm: Option<Py<PyAny>>,
 }
 
 /// Calls `work` on the run that `request` describes, without the interpreter's lock.
@@ -74,7 +76,8 @@ fn serve<T: Send>(
         (None, Some(path)) => Origin::Path(path.clone()),
         (None, None) => Origin::Text(request.text.unwrap_or_default()),
     };
-    let mut host = Interpreter::new(request.warn, request.progress);
+    options.has_workers = request.farm.is_some();
+    let mut host = Interpreter::new(request.warn, request.progress, request.farm);
     let result = py.detach(|| work(&mut Run::new(&options, &mut host), origin));
     host.finish()?;
     Ok((result.map_err(|failure| errors::exception(py, failure, request.path))?, options))
@@ -169,6 +172,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("MOST_VARIABLES", ubcount_dimacs::limits::VARIABLES)?;
     module.add_class::<literals::Packer>()?;
     module.add_class::<Circuit>()?;
+    module.add_class::<worker::Worker>()?;
     module.add_function(wrap_pyfunction!(models, module)?)?;
     module.add_function(wrap_pyfunction!(marginals, module)?)?;
     module.add_function(wrap_pyfunction!(compile, module)?)?;

@@ -29,6 +29,7 @@ pub(crate) struct Settings {
     conflicts: Option<u64>,
     all_variables: bool,
     margin: Option<f64>,
+    checkpoint: Option<std::path::PathBuf>,
 }
 
 impl Settings {
@@ -49,7 +50,7 @@ impl Settings {
         options.timeout = self.timeout.map(duration);
         options.support_timeout = self.support_timeout.map(duration);
         options.memory_limit = self.memory_limit.map(|megabytes| megabytes.saturating_mul(1 << 20));
-        options.conflicts = self.conflicts;
+        (options.conflicts, options.checkpoint) = (self.conflicts, self.checkpoint);
         (options.all_variables, options.margin) =
             (self.all_variables, self.margin.unwrap_or(options.margin));
         Ok(options)

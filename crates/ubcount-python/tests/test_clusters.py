@@ -1,4 +1,4 @@
-"""Many formulas at once: threads, processes and Dask give the answers of a plain loop."""
+"""Threads, processes and Dask give the answers of a plain loop, or of one process."""
 
 import functools
 import multiprocessing
@@ -7,6 +7,7 @@ import random
 import signal
 import subprocess
 import sys
+import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import pytest
@@ -59,3 +60,32 @@ def test_the_example_runs():
     medians = [float(line.split("50 counted, median ")[1]) for line in printed.splitlines()]
     assert len(medians) == 4
     assert medians == sorted(medians, reverse=True)
+
+
+def test_one_formula_on_a_cluster_also_when_a_worker_is_killed(tmp_path):
+    chain = [[var, -(var + 1), var + 2] for var in range(1, 39)]
+    long = functools.partial(ubcount.count, chain, method="sampling", epsilon=0.0007, threads=1)
+    alone = long(checkpoint=tmp_path / "alone")
+    journal = tmp_path / "shared" / "ubcount-journal"
+
+    cluster = LocalCluster(n_workers=2, threads_per_worker=1, dashboard_address="127.0.0.1:0")
+    with cluster, Client(cluster) as client:
+        victims = list(client.run(os.getpid).values())[:1]
+
+        def kill_midway(_):
+            if victims and journal.exists() and journal.read_text().count(":") > 5:
+                os.kill(victims.pop(), signal.SIGKILL)
+
+        assert long(client=client, checkpoint=journal.parent, progress=kill_midway) == alone
+        assert not victims
+        assert any(client.run(lambda dask_worker: dask_worker.state.executed_count).values())
+
+        def stop_once_they_work(_):
+            if any(client.processing().values()):
+                raise KeyboardInterrupt
+
+        with pytest.raises(KeyboardInterrupt):
+            long(client=client, epsilon=1e-4, progress=stop_once_they_work)
+        deadline = time.monotonic() + HANG_GUARD
+        while any(client.run(lambda dask_worker: len(dask_worker.state.executing)).values()):
+            assert time.monotonic() < deadline

@@ -4,4 +4,5 @@ pub(crate) mod check;
 pub(crate) mod count;
 pub(crate) mod marginals;
 pub(crate) mod models;
+mod piece;
 pub(crate) mod support;

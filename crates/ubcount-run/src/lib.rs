@@ -22,7 +22,9 @@
 //! # Ok::<(), ubcount_run::Failure>(())
 //! ```
 
+mod checkpoint;
 mod commands;
+mod desk;
 mod failure;
 mod input;
 mod memory;
@@ -39,6 +41,7 @@ pub use commands::count::CountReport;
 pub use commands::marginals::{CompileReport, MarginalsReport};
 pub use commands::models::{ModelsReport, Sink, Wanted};
 pub use commands::support::SupportReport;
+pub use desk::Delivery;
 pub use failure::Failure;
 pub use input::Origin;
 pub use memory::out_of_memory::{Allocator, Reserve};

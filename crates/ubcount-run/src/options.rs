@@ -1,6 +1,7 @@
 //! What a run can be told.
 
 use std::num::NonZeroUsize;
+use std::path::PathBuf;
 use std::str::FromStr;
 use std::sync::Arc;
 use std::time::Duration;
@@ -30,6 +31,10 @@ pub struct Options {
     pub all_variables: bool,
     /// How near to its estimate the interval of a marginal must be.
     pub margin: f64,
+    /// The folder in which a count keeps its finished pieces and its bounds.
+    pub checkpoint: Option<PathBuf>,
+    /// Whether the [`Host`](crate::Host) has workers for the pieces of a count.
+    pub has_workers: bool,
     /// Whether a signed count may be rounded even if the `method` is exact.
     pub rounds_signed: bool,
     /// Whether QDIMACS is projected on its `a` lines, unless something else names a projection.
@@ -70,6 +75,8 @@ impl Default for Options {
             all_variables: false,
             margin: Counter::MARGIN,
             rounds_signed: false,
+            checkpoint: None,
+            has_workers: false,
             prefers_forall: false,
             ignore_weights: false,
             weighting: Weighting::AsWritten,

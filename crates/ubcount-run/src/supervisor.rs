@@ -10,6 +10,7 @@ use std::time::{Duration, Instant};
 
 use ubcount::Counter;
 
+use crate::desk::{Delivery, Desk};
 use crate::input::Input;
 use crate::memory::{self, address_space, machine};
 use crate::tracker::Tracker;
@@ -38,6 +39,12 @@ pub trait Host {
     /// Offers the state, many times a second.
     fn show(&mut self, _: &State) {}
 
+    /// With [`has_workers`](Options::has_workers), many times a second: gives them the pieces with these names, of
+    /// the formula with this text, and asks what they have done. They use [`Run::piece`].
+    fn delegate(&mut self, _formula: &str, _names: Vec<String>) -> Delivery {
+        Delivery::default()
+    }
+
     /// Says that there is no more to show.
     fn hide(&mut self) {}
 
@@ -57,6 +64,7 @@ pub struct Run<'a> {
     /// Work sends its warnings here, so that they do not garble the progress line.
     pub(crate) warnings: Sender<String>,
     sent_warnings: Receiver<String>,
+    pub(crate) desk: Option<Arc<Desk>>,
 }
 
 impl<'a> Run<'a> {
@@ -64,7 +72,8 @@ impl<'a> Run<'a> {
     pub fn new(options: &'a Options, host: &'a mut dyn Host) -> Self {
         let (warnings, sent_warnings) = mpsc::channel();
         let (tracker, watch) = (Tracker::new(), Arc::new(Watch::new(options)));
-        Self { options, host, tracker, watch, warnings, sent_warnings }
+        let desk = Desk::new(options, warnings.clone());
+        Self { options, host, tracker, watch, warnings, sent_warnings, desk }
     }
 
     /// The limit that has struck, if any.
@@ -92,12 +101,10 @@ impl<'a> Run<'a> {
         Input::new(origin, self.options, tracker, cancel, self.warnings.clone())
     }
 
-    /// A counter with the options, which reports to this run and obeys it.
-    pub(crate) fn counter(&self) -> Counter {
-        let (options, watch) = (self.options, Arc::clone(&self.watch));
-        let [tracker, keeper] = [(); 2].map(|()| self.tracker.clone());
-        let supervisor: ThreadId = thread::current().id();
-        let mut counter = Counter::new()
+    /// A counter with the options.
+    pub(crate) fn plain_counter(&self) -> Counter {
+        let options = self.options;
+        let counter = Counter::new()
             .tolerance(options.tolerance)
             .seed(options.seed)
             .confirm(options.confirm)
@@ -106,23 +113,27 @@ impl<'a> Run<'a> {
             .support(options.support)
             .method(options.method)
             .solver(options.solver)
-            .threads(address_space::threads(options.threads))
+            .threads(address_space::threads(options.threads));
+        let counter = options.conflicts.into_iter().fold(counter, Counter::conflicts);
+        machine::memory_hint(options.memory_limit).into_iter().fold(counter, Counter::memory_hint)
+    }
+
+    /// One that also reports to this run and obeys it.
+    pub(crate) fn counter(&self) -> Counter {
+        let (watch, desk) = (Arc::clone(&self.watch), self.desk.clone());
+        let [tracker, keeper] = [(); 2].map(|()| self.tracker.clone());
+        let supervisor: ThreadId = thread::current().id();
+        self.plain_counter()
             .cancel(watch.cancel.clone())
             .support_cancel(watch.support_cancel.clone())
             .on_provisional(move |answer| keeper.on_provisional(answer))
-            .on_progress(move |progress| {
-                tracker.on_progress(progress);
+            .on_progress(move |&(mut progress)| {
+                desk.iter().for_each(|desk| desk.improve(&mut progress.bounds));
+                tracker.on_progress(&progress);
                 if thread::current().id() == supervisor {
                     watch.look(&tracker.state());
                 }
-            });
-        if let Some(conflicts) = options.conflicts {
-            counter = counter.conflicts(conflicts);
-        }
-        if let Some(bytes) = machine::memory_hint(options.memory_limit) {
-            counter = counter.memory_hint(bytes);
-        }
-        counter
+            })
     }
 
     /// Does further `work` under the limits. `None` if it had to be abandoned.
@@ -189,6 +200,7 @@ impl<'a> Run<'a> {
     fn look(&mut self) -> Option<bool> {
         let state = self.tracker.state();
         self.host.show(&state);
+        self.desk.iter().for_each(|desk| desk.exchange(self.host));
         if self.host.is_interrupted() {
             self.watch.strike(Stop::Signal);
         }

@@ -39,6 +39,8 @@ pub struct State {
     pub bounds: Option<Bounds>,
     /// The best guess inside the bounds, with no guarantee.
     pub estimate_log2: Option<f64>,
+    /// About how many times the time so far is left, if that is foreseen.
+    pub left: Option<f64>,
     /// The samples or models that have been passed on.
     pub models: u64,
     pub(crate) names: Arc<Names>,
@@ -122,6 +124,7 @@ impl Tracker {
             is_weighted: false,
             signs: (false, false),
             models: 0,
+            left: None,
             names: Arc::default(),
             input_sha256: None,
             provisional: None,
@@ -170,7 +173,7 @@ impl Tracker {
         let bounds =
             Some(progress.bounds).filter(|bounds| bounds.upper_log2 != Some(f64::INFINITY));
         (state.bounds, state.estimate_log2) = (bounds, progress.estimate_log2);
-        state.support = progress.support;
+        (state.support, state.left) = (progress.support, progress.left);
     }
 
     pub(crate) fn on_provisional(&self, answer: Option<&Answer>) {

@@ -35,4 +35,5 @@ pub use dives::Dives;
 pub use population::Population;
 pub use sampler::Sampler;
 pub use sampler::confidence::plausible_chances;
+pub use sampler::runs::Runs;
 pub use stratified::Stratified;

@@ -8,6 +8,7 @@ mod hits;
 mod nogoods;
 mod own_clauses;
 mod pilot;
+pub(crate) mod runs;
 mod search;
 mod simulation;
 mod stream;
@@ -30,7 +31,9 @@ use crate::gamma_bernoulli::{PROPOSAL_SLACK, Stages};
 use crate::odds::{Odds, every_model_weighs};
 use crate::proposal::Proposal;
 use crate::proposal::paths::Paths;
-use crate::tuning::sampler::{BOUNDS_SHARE, HITS_BEFORE_THE_FIRST, LARGEST_USEFUL_FRACTION};
+use crate::tuning::sampler::{
+    BOUNDS_SHARE, HITS_BEFORE_THE_FIRST, LARGEST_USEFUL_FRACTION, RUNS_SHARE,
+};
 
 /// A sampled count of one formula, which can stop and go on.
 ///
@@ -38,8 +41,6 @@ use crate::tuning::sampler::{BOUNDS_SHARE, HITS_BEFORE_THE_FIRST, LARGEST_USEFUL
 /// budgets. It runs on the current `rayon` pool. Change no setting once it has run.
 pub struct Sampler {
     task: Task,
-    /// The count if every plain draw were a hit.
-    total: Real,
     tolerance: Tolerance,
     stages: Stages,
     stage: usize,
@@ -86,6 +87,7 @@ impl Sampler {
             formula,
             support: drawn,
             odds,
+            total,
             weighed,
             stays,
             preimages_of,
@@ -98,7 +100,6 @@ impl Sampler {
         let (stages, rng) = (stages(tolerance), Pcg64::seed_from_u64(1));
         Self {
             task,
-            total,
             tolerance,
             stages,
             stage: 0,
@@ -196,14 +197,14 @@ impl Sampler {
 
     /// The weight of the set that is drawn from, multiplier included.
     pub fn drawn_from(&self) -> Real {
-        self.share_of_draws(1.0) * Real::from(self.task.formula.multiplier())
+        self.task.share_of_draws(1.0) * Real::from(self.task.formula.multiplier())
     }
 
     /// The count that the draws so far suggest, with no guarantee.
     pub fn estimate(&self) -> Option<Real> {
         let (hits, draws) = (self.hits().0, self.streams.iter().map(|s| s.draws().0).sum::<u64>());
         let multiplier = Real::from(self.task.formula.multiplier());
-        (hits > 0).then(|| self.share_of_draws(hits as f64 / draws as f64) * multiplier)
+        (hits > 0).then(|| self.task.share_of_draws(hits as f64 / draws as f64) * multiplier)
     }
 
     /// The hits so far, and the hits needed.
@@ -270,18 +271,13 @@ impl Sampler {
     fn finish_stage(&mut self) {
         let draws: u64 = self.streams.iter().map(|stream| stream.draws_to_last_hit).sum();
         let hits = self.hits().0;
-        let count = self.share_of_draws(hits as f64 / draws as f64);
+        let count = self.task.share_of_draws(hits as f64 / draws as f64);
         tracing::debug!(hits, draws, "sampling stage finished");
         if self.stage == 1 || count >= Real::new(self.stages.large_count) {
             self.count = Some(count.round().max(Count::ONE));
         } else {
             self.stage = 1;
         }
-    }
-
-    /// The weight that makes up `share` of the set drawn from.
-    fn share_of_draws(&self, share: f64) -> Real {
-        self.total * (Real::new(share) * self.task.known.fraction()).min(Real::ONE)
     }
 
     /// Bounds from the draws so far. The chance that they are ever wrong, or that the count is
@@ -291,19 +287,36 @@ impl Sampler {
         let (hits, draws) = (sum(|stream| stream.hits), sum(|stream| stream.draws().0));
         // A draw under way is unknown, so it counts against each bound.
         let (fewest, most) = (hits - sum(|s| s.doubtful_hits), hits + sum(|s| s.draws().1));
-        let ln_delta = self.tolerance.share(BOUNDS_SHARE).ln_delta();
-        // The count is whole, so rounding a bound to the nearest whole number keeps it a bound.
-        let [lower, upper] = density_bounds(fewest, most, draws, ln_delta);
-        let lower = self.share_of_draws(lower * (1.0 - PROPOSAL_SLACK)).round();
-        let upper = (self.share_of_draws(upper) * Real::new(1.0 + PROPOSAL_SLACK)).round();
         let has_model =
             self.task.known.has_model || self.streams.iter().any(|stream| stream.has_model);
-        let known = Count::from(u64::from(has_model && every_model_weighs(&self.task.formula)));
+        self.task.bounds([fewest, most], draws, self.tolerance.share(BOUNDS_SHARE), has_model)
+    }
+}
+
+impl Task {
+    /// The weight that makes up `share` of the set drawn from.
+    fn share_of_draws(&self, share: f64) -> Real {
+        self.total * (Real::new(share) * self.known.fraction()).min(Real::ONE)
+    }
+
+    /// Bounds with the δ of `risk`, after `draws` of which between two numbers were hits.
+    fn bounds(
+        &self,
+        [fewest, most]: [u64; 2],
+        draws: u64,
+        risk: Tolerance,
+        has_model: bool,
+    ) -> Interval {
+        // The count is whole, so rounding a bound to the nearest whole number keeps it a bound.
+        let [lower, upper] = density_bounds(fewest, most, draws, risk.ln_delta());
+        let lower = self.share_of_draws(lower * (1.0 - PROPOSAL_SLACK)).round();
+        let upper = (self.share_of_draws(upper) * Real::new(1.0 + PROPOSAL_SLACK)).round();
+        let known = Count::from(u64::from(has_model && every_model_weighs(&self.formula)));
         let bounds = Interval::new(lower.max(known), upper.max(Count::ONE));
-        bounds.times(&Interval::exactly(self.task.formula.multiplier().clone()))
+        bounds.times(&Interval::exactly(self.formula.multiplier().clone()))
     }
 }
 
 fn stages(tolerance: Tolerance) -> Stages {
-    Stages::new(tolerance.share(1.0 - BOUNDS_SHARE), STREAMS)
+    Stages::new(tolerance.share(1.0 - BOUNDS_SHARE - RUNS_SHARE), STREAMS)
 }

@@ -86,8 +86,11 @@ pub(crate) mod sampler {
     pub(crate) const LARGEST_USEFUL_FRACTION: f64 = 1.0 / 64.0;
     /// What a forecast takes the hits for while there are none. They may be far rarer than that.
     pub(crate) const HITS_BEFORE_THE_FIRST: f64 = 0.15;
-    /// The share of δ for the bounds, and the rest for the estimate.
-    pub(crate) const BOUNDS_SHARE: f64 = 0.5;
+    /// The shares of δ for the bounds and for runs. The rest is for the estimate.
+    pub(crate) const BOUNDS_SHARE: f64 = 0.25;
+    pub(crate) const RUNS_SHARE: f64 = 0.25;
+    /// Runs cannot pause, so they wait until so many hits have shown what one costs.
+    pub(crate) const FEWEST_HITS_FOR_RUNS: u64 = 3;
 }
 
 pub(crate) mod sampler_hits {

@@ -22,7 +22,17 @@ use Gate::{Hadamard, Not, Phase};
 
 /// It has an even number of Hadamard gates, so that their factors of 1/√2 make a fraction.
 const CIRCUIT: [Gate; 11] = [
-    Hadamard(0), Hadamard(1), Phase(0), Not(0, 2), Hadamard(2), Phase(2), Not(1, 2), Phase(1), Hadamard(0), Hadamard(1), Hadamard(2),
+    Hadamard(0),
+    Hadamard(1),
+    Phase(0),
+    Not(0, 2),
+    Hadamard(2),
+    Phase(2),
+    Not(1, 2),
+    Phase(1),
+    Hadamard(0),
+    Hadamard(1),
+    Hadamard(2),
 ];
 
 fn ratio(top: u64, bottom: Count) -> Signed {
@@ -62,7 +72,8 @@ fn paths() -> Formula {
 }
 
 fn main() -> Result<(), Error> {
-    let Complex { re, im } = Counter::new().count(&paths())?.complex_count.expect("nothing stops it");
+    let Complex { re, im } =
+        Counter::new().count(&paths())?.complex_count.expect("nothing stops it");
     println!("the amplitude is {re} + {im} i");
     Ok(())
 }
@@ -77,7 +88,9 @@ fn the_amplitude_is_that_of_the_state_vector() {
                 let sign = Signed::new(index >> qubit & 1 == 1, Fraction::ONE).into();
                 &state[index & !(1 << qubit)] + &(&state[index | 1 << qubit] * &sign)
             }
-            Phase(qubit) if index >> qubit & 1 == 1 => &state[index] * &Complex { re: ratio(3, 5.into()), im: ratio(4, 5.into()) },
+            Phase(qubit) if index >> qubit & 1 == 1 => {
+                &state[index] * &Complex { re: ratio(3, 5.into()), im: ratio(4, 5.into()) }
+            }
             Phase(_) => state[index].clone(),
             Not(control, target) => state[index ^ (index >> control & 1) << target].clone(),
         };

@@ -12,8 +12,8 @@ use ubcount_support::{Finder, Support, SupportKind, Verdict};
 use crate::plan::{AnswerObserver, Observers};
 use crate::settings::{Goal, Settings};
 use crate::{
-    Answer, Compiled, Error, Marginals, Method, Progress, Sampled, SupportChoice, plan, threads,
-    tuning,
+    Answer, Compiled, Error, Marginals, Method, PieceWorker, Pieces, Progress, Sampled,
+    SupportChoice, plan, threads, tuning,
 };
 
 type Observer = dyn Fn(&Progress) + Send + Sync;
@@ -129,10 +129,29 @@ impl Counter {
         self
     }
 
-    /// Says how much memory the run may use, so that caches stay well inside it.
+    /// Says how much memory the run may use, so that caches stay well inside it. The default is 4 GiB.
     pub fn memory_hint(mut self, bytes: usize) -> Self {
-        self.settings.memory = bytes.min(tuning::DEFAULT_MEMORY);
+        self.settings.memory = bytes;
         self
+    }
+
+    /// Lets [`count`](Self::count) cut long work into `pieces`, which they keep or have others do. It then
+    /// favours a method that can be cut, so an estimate may differ from that without pieces. It does not depend on
+    /// which results they know, or on who finds the others.
+    pub fn pieces(mut self, pieces: Arc<dyn Pieces>) -> Self {
+        self.settings.pieces = Some(pieces);
+        self
+    }
+
+    /// Sets how much work must be left for it to be cut into pieces. That serves to test them.
+    pub fn least_division(mut self, work: u64) -> Self {
+        self.settings.least_division = work;
+        self
+    }
+
+    /// What does the pieces of the count of `formula` under these settings, for another process.
+    pub fn piece_worker(&self, formula: &Formula) -> PieceWorker {
+        PieceWorker::new(formula, &self.settings)
     }
 
     /// Ends the run soon after `cancel` is raised, with what is known by then.

@@ -11,6 +11,8 @@ pub(crate) mod stratified;
 use ubcount_dnnf::Dnnf;
 use ubcount_formula::{Ball, Budget, Count, Draws, Interval, Real};
 
+use crate::pieces::Division;
+use crate::problem::Setup;
 use crate::{Guarantee, SupportSummary, Technique};
 
 /// A method at work on one problem.
@@ -32,6 +34,16 @@ pub(crate) trait Resumable: Send {
         None
     }
 
+    /// For a random method: whether it knows enough of its work to [`divide`](Self::divide) it.
+    fn is_ready_for_pieces(&self) -> bool {
+        false
+    }
+
+    /// For a random method: its pieces, which are the same however far it has come.
+    fn divide(self: Box<Self>, _: &mut Budget) -> Option<Division> {
+        None
+    }
+
     /// For hashing: the rounds that are finished, and all of them.
     fn rounds(&self) -> Option<(usize, usize)> {
         None
@@ -40,6 +52,8 @@ pub(crate) trait Resumable: Send {
 
 /// A method that is ready to run, and the variables that it counts over.
 pub(crate) type Started = (Box<dyn Resumable>, SupportSummary);
+
+pub(crate) type Start = fn(&Setup<'_>, &mut Budget) -> Option<Started>;
 
 /// What a method makes where the goal is no count. There is some model.
 pub(crate) enum Product {
@@ -60,7 +74,7 @@ impl Step {
         Self::Counted(Count::ZERO, Guarantee::Exact, technique)
     }
 
-    fn of(count: Option<Count>, guarantee: Guarantee, technique: Technique) -> Self {
+    pub(crate) fn of(count: Option<Count>, guarantee: Guarantee, technique: Technique) -> Self {
         count.map_or(Self::Unfinished, |count| Self::Counted(count, guarantee, technique))
     }
 }
@@ -96,6 +110,8 @@ pub(crate) struct Forecast {
     pub(crate) is_search: bool,
     /// Whether it will end after `left`, and does not merely expect to.
     pub(crate) is_sure: bool,
+    /// Whether it goes on in pieces.
+    pub(crate) is_divided: bool,
     /// The logarithms of the least and the greatest count on which it could end in reasonable time.
     pub(crate) reach: [f64; 2],
 }
@@ -108,6 +124,7 @@ impl Forecast {
             proposal: None,
             is_search: false,
             is_sure: false,
+            is_divided: false,
             reach: [f64::NEG_INFINITY, f64::INFINITY],
         }
     }

@@ -24,6 +24,7 @@ mod scheduler;
 mod signed;
 mod split;
 mod way_back;
+mod worker;
 
 use rayon::Scope;
 use ubcount_formula::{Budget, Count, Formula, Fraction, Interval, Real, VarSet};
@@ -39,10 +40,11 @@ pub(crate) use self::sampling::sample;
 pub(crate) use self::scale::Scale;
 pub(crate) use self::signed::{WholeWeights, refined};
 use self::split::Split;
+pub use self::worker::PieceWorker;
 use crate::settings::{Goal, Settings};
 use crate::{
-    Answer, Error, Guarantee, Method, Phase, Progress, SupportChoice, SupportSummary, Technique,
-    tuning,
+    Answer, Bounds, Error, Guarantee, Method, Phase, Progress, SupportChoice, SupportSummary,
+    Technique, tuning,
 };
 
 pub(crate) type AnswerObserver = dyn Fn(Option<&Answer>) + Send + Sync;
@@ -96,6 +98,7 @@ fn once(
         lowered.clauses().len() > formula.clauses().len() || lowered.multiplier().is_zero();
     if has_zeros && answer.weighted_count.as_ref().is_some_and(Fraction::is_zero) {
         let plain = formula.projected_on(VarSet::new());
+        let settings = &Settings { pieces: None, ..settings.clone() };
         let decided = once(&plain, Goal::Count, settings, Observers::NONE, budget)?;
         answer.is_satisfiable = decided.is_satisfiable;
     }
@@ -118,6 +121,7 @@ fn race(
         rounds_total: 0,
         bounds: scale.bounds(&Interval::new(Count::ZERO, formula.unconstrained_count())),
         estimate_log2: None,
+        left: None,
     });
 
     let Split { settled, open, .. } = split::split(formula, settings, budget);
@@ -169,7 +173,7 @@ impl Plan<'_> {
     ) -> Result<(), Conflict> {
         // The work so far, and when the upper bound last fell by a bit, with its value then.
         let (mut spent, mut last_fall) = (0, (0, f64::INFINITY));
-        let mut had_count = false;
+        let (mut had_count, mut said) = (false, None);
         while self.is_open() && !limits.is_cancelled() && spent < self.settings.work_limit {
             if let Some(tell) = observers.provisional
                 && std::mem::replace(&mut had_count, self.has_count()) != had_count
@@ -189,6 +193,10 @@ impl Plan<'_> {
                 progress.bounds.upper_log2.filter(|upper| upper + 1.0 < last_fall.1)
             {
                 last_fall = (spent, upper);
+            }
+            if said.replace(progress.bounds) != Some(progress.bounds) {
+                let Bounds { lower_log2, upper_log2 } = progress.bounds;
+                tracing::info!(lower_log2, upper_log2, work = spent, "bounds");
             }
             (observers.progress)(&progress);
             spent += turn(&mut self.parts, executor, scope)?;
@@ -252,6 +260,7 @@ impl Plan<'_> {
             rounds_total,
             bounds: self.scale.bounds(&self.interval()),
             estimate_log2: self.estimate_log2(),
+            left: self.parts.iter().map(Part::left).try_fold(0.0, |most, one| Some(one?.max(most))),
         }
     }
 

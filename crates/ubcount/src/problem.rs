@@ -145,10 +145,22 @@ pub(crate) struct Setup<'a> {
     pub(crate) rounds: bool,
 }
 
-impl Setup<'_> {
+impl<'a> Setup<'a> {
+    /// For a count by a row that uses no seed.
+    pub(crate) fn certain(problem: &'a Problem, settings: &'a Settings) -> Self {
+        Self {
+            problem,
+            goal: Goal::Count,
+            settings,
+            tolerance: settings.tolerance,
+            seed: 0,
+            rounds: false,
+        }
+    }
+
     /// The most that one cache may take.
     pub(crate) fn cache_bytes(&self) -> usize {
-        self.settings.memory / tuning::CACHE_DIVISOR
+        (self.settings.memory / tuning::CACHE_DIVISOR).min(u32::MAX as usize)
     }
 
     /// A finder, and the budget of its search.

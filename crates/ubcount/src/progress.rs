@@ -30,4 +30,6 @@ pub struct Progress {
     pub bounds: Bounds,
     /// The base-2 logarithm of the best guess inside the bounds. It has no guarantee.
     pub estimate_log2: Option<f64>,
+    /// Where a method foresees its end: about how many times the work so far is still to come.
+    pub left: Option<f64>,
 }

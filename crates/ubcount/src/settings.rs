@@ -1,11 +1,14 @@
 //! What a caller can choose.
 
 use std::num::NonZeroUsize;
+use std::sync::Arc;
 
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 use ubcount_formula::{Ball, Cancel, Leaves, Tolerance};
 use ubcount_solver::Backend;
+
+use crate::{Pieces, tuning};
 
 /// The variables to count over.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -98,6 +101,11 @@ pub(crate) struct Settings {
     pub(crate) support_cancel: Cancel,
     pub(crate) all_variables: bool,
     pub(crate) margin: f64,
+    /// Where the pieces of a long count go, and the work that must be left for it to be cut.
+    pub(crate) pieces: Option<Arc<dyn Pieces>>,
+    pub(crate) least_division: u64,
+    /// The number of the part, and of the conflicts that it has had.
+    pub(crate) place: (usize, u32),
     /// The weights of the part that is being summed.
     pub(crate) signed: Leaves<Ball>,
 }
@@ -113,6 +121,13 @@ impl Settings {
     pub(crate) fn without_derived_projections(&self) -> Self {
         let excluded = [&self.excluded[..], &["support", "smaller support", "choices"]].concat();
         Self { excluded, ..self.clone() }
+    }
+
+    /// After a conflict: fresh seeds, and a share of δ.
+    pub(crate) fn draw_afresh(&mut self) {
+        self.place.1 += 1;
+        (self.seed, self.tolerance) =
+            (self.seed_for("conflict"), self.tolerance.share(tuning::RETRY_SHARE));
     }
 
     /// A seed for `purpose`, unrelated to that for any other.
@@ -138,12 +153,15 @@ impl Default for Settings {
             backend: Backend::default(),
             conflicts: None,
             threads: None,
-            memory: crate::tuning::DEFAULT_MEMORY,
+            memory: tuning::DEFAULT_MEMORY,
             cancel: Cancel::new(),
             support_cancel: Cancel::new(),
             all_variables: false,
             margin: crate::Counter::MARGIN,
             signed: Leaves::default(),
+            pieces: None,
+            least_division: tuning::pieces::LEAST_LEFT,
+            place: (0, 0),
         }
     }
 }

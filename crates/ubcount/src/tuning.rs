@@ -186,6 +186,29 @@ pub(crate) const SMALL_COUNT: u64 = 200;
 pub(crate) const LONGEST_HOLD: u64 = 200_000_000;
 pub(crate) const HOLD_WORK: u64 = 20_000_000;
 
+/// The work of a long count in pieces.
+pub(crate) mod pieces {
+    /// An attempt is cut if this much is left, once it has had this fraction of that.
+    pub(crate) const LEAST_LEFT: u64 = 400_000_000;
+    pub(crate) const TRIAL_DIVISOR: u64 = 10;
+    /// A piece should take about this, or less if there would be too few.
+    pub(crate) const WORK: u64 = 100_000_000;
+    pub(crate) const FEWEST: u64 = 128;
+    /// The nearest end is favoured if it is within this many times the work so far. With pieces it gets this
+    /// many times the work of all others.
+    pub(crate) const HORIZON: u64 = 256;
+    pub(crate) const DIVIDED_FACTOR: f64 = 31.0;
+    /// A cube that takes more is cut again, by so many variables. The first cuts go no deeper than the last.
+    pub(crate) const MOST_CUBE_WORK: u64 = 6 * WORK;
+    pub(crate) const CUT_LEVELS: usize = 2;
+    pub(crate) const DEEPEST: u32 = 12;
+    /// After this much work, cubes give way to the uncut search if they seem so many times as dear, or their end
+    /// has moved away by that factor.
+    pub(crate) const TRIAL: u64 = 3 * WORK;
+    pub(crate) const MOST_OVERHEAD: f64 = 4.0;
+    pub(crate) const MOST_SLIPPAGE: f64 = 16.0;
+}
+
 /// The error of a signed count, as a share of its magnitude.
 pub(crate) const SIGNED_ERROR: f64 = 1e-9;
 /// A signed sum that took no more than this, and has no longer numbers, is worth taking again exactly.
@@ -197,7 +220,7 @@ pub(crate) const TRACE_WORK: u64 = 2;
 /// The longest wait for a cheaper source of samples, beyond a multiple of the time to the first.
 pub(crate) const LONGEST_AUCTION: u64 = 300_000_000;
 /// The least and the most work that goes into exact marginals once samples could give them.
-pub(crate) const EXACT_MARGINALS: [u64; 2] = [100_000_000, 800_000_000];
+pub(crate) const EXACT_MARGINALS: [u64; 2] = [100_000_000, 500_000_000];
 /// Marginals are computed in whole numbers up to this many arcs times words of 128 bits.
 pub(crate) const EXACT_SHARES: usize = 1 << 20;
 /// The ε of samples by hashing, as a share of the margin. Half of that is lost to their bias.

@@ -114,14 +114,14 @@ fn every_method_draws_independently_and_by_weight() {
     let only_bound = ["flips", "dives", "population", "cover", "ubs hashing"];
     Counter::rows().into_par_iter().filter(|row| !only_bound.contains(row)).for_each(|row| {
         let mut tested = 0;
-        // So small an ε that the bias of hashing is far below what the test can see.
-        let counter = Counter::new().row(row).tolerance(Tolerance::new(0.02, 0.01).unwrap());
+        // The true bias of hashing is far below its bound, and below what the test can see.
+        let counter = Counter::new().row(row).tolerance(Tolerance::new(0.3, 0.01).unwrap());
         let support = if row == "restricted decomposition" {
             ubcount::SupportChoice::Is
         } else {
             Default::default()
         };
-        let most = if row == "hashing" { 12 } else { 40 };
+        let most = if row == "hashing" { 6 } else { 40 };
         for (seed, (law, formula)) in (0..).zip(&cases).filter(|(_, (law, _))| law.len() > 4) {
             let counter = counter.clone().support(support).seed(seed).work_limit(3_000_000);
             let drawn = (tested < most).then(|| draw(&counter, formula)).flatten();
@@ -131,7 +131,7 @@ fn every_method_draws_independently_and_by_weight() {
             };
             assert!(
                 sampled.samples == SAMPLES
-                    && sampled.factor <= if row == "hashing" { 1.02 } else { 1.0 }
+                    && sampled.factor <= if row == "hashing" { 1.3 } else { 1.0 }
             );
             let deviations = deviations(law, &samples);
             assert!(

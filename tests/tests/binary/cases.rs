@@ -29,8 +29,13 @@ fn every_case_gives_its_count_or_its_error() {
         assert_eq!(outcome.status, Some(0), "{file}: {outcome:#?}");
         let report = outcome.json();
         if is_weighted {
-            let (re, im) = expected.split_once(',').map_or((expected, None), |(re, im)| (re, Some(im)));
-            assert_eq!((report["fraction"].as_str(), report["fraction_imaginary"].as_str()), (Some(re), im), "{file}");
+            let (re, im) =
+                expected.split_once(',').map_or((expected, None), |(re, im)| (re, Some(im)));
+            assert_eq!(
+                (report["fraction"].as_str(), report["fraction_imaginary"].as_str()),
+                (Some(re), im),
+                "{file}"
+            );
             assert!(report["weighted"] == true && report["guarantee"] == "exact", "{file}");
             continue;
         }

@@ -3,6 +3,7 @@
 #![cfg(unix)]
 
 mod cases;
+mod checkpoints;
 mod confirm;
 mod documents;
 mod formats;

@@ -19,16 +19,35 @@ fn lines(args: &str) -> Vec<String> {
 #[test]
 fn samples_and_models_have_each_form() {
     let all = BTreeSet::from(["1 -2 3 0", "1 2 -3 0", "1 2 3 0"].map(String::from));
-    for (args, length) in [("sample - -n 200", 200), ("models -", 3), ("unigen --seed 7 --kappa 0.5", 500)] {
-        assert_eq!((lines(args).len(), BTreeSet::from_iter(lines(args))), (length, all.clone()), "{args}");
+    for (args, length) in
+        [("sample - -n 200", 200), ("models -", 3), ("unigen --seed 7 --kappa 0.5", 500)]
+    {
+        assert_eq!(
+            (lines(args).len(), BTreeSet::from_iter(lines(args))),
+            (length, all.clone()),
+            "{args}"
+        );
     }
     assert_eq!(lines("sample - --assume -2 --all-variables"), ["1 -2 3 -4 0"]);
-    assert_eq!(lines("models - --assume -3 --format csv"), ["Root,'=1+1,\"Big, \"\"Red\"\" Box\"", "1,1,0"]);
-    let report = feed(&mut command("sample - -n 2 --assume Root,-=1+1 --format json"), NAMED).with_status(0).json();
-    assert_eq!((&report["samples"], &report["factor"]), (&json!([[1, -2, 3], [1, -2, 3]]), &json!(1.0)));
+    assert_eq!(
+        lines("models - --assume -3 --format csv"),
+        ["Root,'=1+1,\"Big, \"\"Red\"\" Box\"", "1,1,0"]
+    );
+    let report = feed(&mut command("sample - -n 2 --assume Root,-=1+1 --format json"), NAMED)
+        .with_status(0)
+        .json();
+    assert_eq!(
+        (&report["samples"], &report["factor"]),
+        (&json!([[1, -2, 3], [1, -2, 3]]), &json!(1.0))
+    );
     for (most, is_complete) in [(2, false), (3, true)] {
-        let report = feed(&mut command(&format!("models - -n {most} --format json")), NAMED).with_status(0).json();
-        assert_eq!((report["models"].as_array().unwrap().len(), &report["complete"]), (most, &json!(is_complete)));
+        let report = feed(&mut command(&format!("models - -n {most} --format json")), NAMED)
+            .with_status(0)
+            .json();
+        assert_eq!(
+            (report["models"].as_array().unwrap().len(), &report["complete"]),
+            (most, &json!(is_complete))
+        );
     }
 }
 
@@ -37,10 +56,13 @@ fn names_serve_every_command_and_unknown_ones_are_refused() {
     assert_eq!(lines("- --assume 4 --assume Root")[0], "count      2");
     assert_eq!(lines("- --project Root,2")[0], "count      2");
     assert_eq!(lines("support - --kind is --assume -=1+1")[1], "size       0");
-    for (list, cause) in [("root", "`root` is neither"), ("5", "variable 5"), ("0", "`0` is neither")] {
+    for (list, cause) in
+        [("root", "`root` is neither"), ("5", "variable 5"), ("0", "`0` is neither")]
+    {
         feed(&mut command(&format!("- --assume {list}")), NAMED).assert_fails(2, cause);
     }
-    feed(&mut command("- --assume A"), "c 1 A\nc 2 A\np cnf 2 0\n").assert_fails(2, "several variables");
+    feed(&mut command("- --assume A"), "c 1 A\nc 2 A\np cnf 2 0\n")
+        .assert_fails(2, "several variables");
     run("clean.cnf --format csv").assert_fails(2, "csv goes with");
 }
 
@@ -50,24 +72,39 @@ fn no_model_gives_no_line_and_a_message() {
         let outcome = run(&format!("{args} unsatisfiable.cnf")).with_status(0);
         assert!(outcome.stdout.is_empty() && outcome.stderr.contains("no model"), "{outcome:?}");
     }
-    assert_eq!(run("marginals unsatisfiable.cnf --format json").with_status(0).json()["marginals"], json!([]));
+    assert_eq!(
+        run("marginals unsatisfiable.cnf --format json").with_status(0).json()["marginals"],
+        json!([])
+    );
 }
 
 #[test]
 fn a_stop_leaves_whole_lines_and_a_closed_pipe_ends_the_run() {
     let folder = tempfile::tempdir().unwrap();
     let (path, endless) = (folder.path().join("out"), "sample clean.cnf -n 1000000000000");
-    run(&format!("{endless} --timeout 1 -o {}", path.display())).assert_fails(3, "stopped by the time limit");
+    run(&format!("{endless} --timeout 1 -o {}", path.display()))
+        .assert_fails(3, "stopped by the time limit");
     let text = fs::read_to_string(&path).unwrap();
     assert!(text.ends_with('\n') && text.lines().all(|line| line.split(' ').count() == 6));
     let report = run(&format!("{endless} --timeout 0.5 --format json")).with_status(3).json();
     assert!(report["stopped"] == "timeout" && report["samples"].is_array());
 
-    feed(&mut short_of_disk(&format!("{endless} -o {}", path.display())), "").assert_fails(1, "cannot write");
-    assert_eq!((fs::read_to_string(&path).unwrap(), folder.path().read_dir().unwrap().count()), (text, 1));
+    feed(&mut short_of_disk(&format!("{endless} -o {}", path.display())), "")
+        .assert_fails(1, "cannot write");
+    assert_eq!(
+        (fs::read_to_string(&path).unwrap(), folder.path().read_dir().unwrap().count()),
+        (text, 1)
+    );
 
     let mut child = start(&mut command(endless), "");
-    assert!(BufReader::new(child.stdout.take().unwrap()).lines().next().unwrap().unwrap().ends_with(" 0"));
+    assert!(
+        BufReader::new(child.stdout.take().unwrap())
+            .lines()
+            .next()
+            .unwrap()
+            .unwrap()
+            .ends_with(" 0")
+    );
     finish(child).with_status(0);
 }
 
@@ -76,12 +113,24 @@ fn marginals_have_names_and_proven_ends() {
     let third = "0.6666666666666666";
     assert_eq!(
         lines("marginals - --format csv")[..3],
-        ["variable,name,probability,lower,upper", "1,Root,1.0,1.0,1.0", &format!("2,'=1+1,{third},{third},{third}")]
+        [
+            "variable,name,probability,lower,upper",
+            "1,Root,1.0,1.0,1.0",
+            &format!("2,'=1+1,{third},{third},{third}")
+        ]
     );
-    let report = feed(&mut command("marginals - --method sampling --margin 0.05 --format json"), NAMED).with_status(0).json();
-    let [root, second] = [0, 1].map(|place| ["lower", "upper"].map(|end| report["marginals"][place][end].as_f64().unwrap()));
+    let report =
+        feed(&mut command("marginals - --method sampling --margin 0.05 --format json"), NAMED)
+            .with_status(0)
+            .json();
+    let [root, second] = [0, 1].map(|place| {
+        ["lower", "upper"].map(|end| report["marginals"][place][end].as_f64().unwrap())
+    });
     assert!(report["guarantee"] == "approximate" && root == [1.0; 2], "{report}");
-    assert!(second[0] < 2.0 / 3.0 && 2.0 / 3.0 < second[1] && second[1] - second[0] <= 0.1, "{report}");
+    assert!(
+        second[0] < 2.0 / 3.0 && 2.0 / 3.0 < second[1] && second[1] - second[0] <= 0.1,
+        "{report}"
+    );
     run("marginals clean.cnf --margin 1").assert_fails(2, "margin");
 }
 
@@ -93,8 +142,12 @@ fn a_circuit_is_written_whole_or_not_at_all() {
     let text = fs::read_to_string(&path).unwrap();
     assert_eq!(Nnf::parse(&text).unwrap().models(7).unwrap(), BTreeSet::from([3, 5, 7]));
 
-    let mut reading = command(&format!("compile - --timeout 0.2 -o {}", path.display())).spawn().unwrap();
+    let mut reading =
+        command(&format!("compile - --timeout 0.2 -o {}", path.display())).spawn().unwrap();
     let _open = reading.stdin.take();
     let outcome = finish(reading).with_status(3);
-    assert!(outcome.stderr.contains("`--assume` still work") && fs::read_to_string(&path).unwrap() == text);
+    assert!(
+        outcome.stderr.contains("`--assume` still work")
+            && fs::read_to_string(&path).unwrap() == text
+    );
 }

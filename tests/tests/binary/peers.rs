@@ -116,7 +116,7 @@ fn a_stopped_run_prints_no_count() {
 #[test]
 fn what_is_not_offered_is_an_error() {
     for (args, cause) in [
-        ("ganak --mode 2 clean.cnf", "modes 0, 1 and 7"),
+        ("ganak --mode 3 clean.cnf", "modes 0, 1, 2, 6 and 7"),
         ("ganak --compile out.nnf clean.cnf", "d-DNNF is not offered"),
         ("ganak --tdvis out.dot clean.cnf", "not offered"),
         ("ganak --fast=1 clean.cnf", "no value"),

@@ -20,17 +20,29 @@ fn every_spelling_is_read_exactly() {
         ("-3 + 0 i 0 c a remark", "-3/1", "0/1"),
         ("2 0\nc MUST MULTIPLY BY -1/2 + 3i 0", "-1/1", "6/1"),
     ] {
-        let report = with_weight(&format!("c p weight 1 {weight}"), "--format json").with_status(0).json();
+        let report =
+            with_weight(&format!("c p weight 1 {weight}"), "--format json").with_status(0).json();
         assert_eq!([&report["fraction"], &report["fraction_imaginary"]], [re, im], "{weight}");
     }
-    for weight in ["0.4 2i 0", "1 2", "1 2 3 0", "1 + i 0", "1+2j 0", "(1,2) 0", "1 0 2", "1 - -2i 0", "1+2i+3i 0"] {
+    for weight in [
+        "0.4 2i 0",
+        "1 2",
+        "1 2 3 0",
+        "1 + i 0",
+        "1+2j 0",
+        "(1,2) 0",
+        "1 0 2",
+        "1 - -2i 0",
+        "1+2i+3i 0",
+    ] {
         with_weight(&format!("c p weight 1 {weight}"), "").assert_fails(1, "<stdin>:4:");
     }
 }
 
 #[test]
 fn a_total_that_nearly_cancels_keeps_its_digits() {
-    let text = format!("p cnf 2 1\n1 2 0\nc p weight 1 1.{}1 0\nc p weight -1 -2 0\n", "0".repeat(399));
+    let text =
+        format!("p cnf 2 1\n1 2 0\nc p weight 1 1.{}1 0\nc p weight -1 -2 0\n", "0".repeat(399));
     let report = feed(&mut command("- --format json"), text).with_status(0).json();
     assert_eq!(report["count"], "2.0000000000000000000e-400");
 }
@@ -38,7 +50,10 @@ fn a_total_that_nearly_cancels_keeps_its_digits() {
 #[test]
 fn ganak_has_its_modes_and_lines() {
     let lines = |args: &str| run(&format!("ganak {args}")).with_status(0).solution_lines();
-    assert_eq!(lines("--mode 1 signed-negative.cnf")[2..4], ["c s neglog10-estimate 0.602059991327962", "c s exact arb frac -4"]);
+    assert_eq!(
+        lines("--mode 1 signed-negative.cnf")[2..4],
+        ["c s neglog10-estimate 0.602059991327962", "c s exact arb frac -4"]
+    );
     assert_eq!(
         lines("--mode 2 signed-ganak.cnf")[1..5],
         [
@@ -51,13 +66,25 @@ fn ganak_has_its_modes_and_lines() {
     let float = "c s exact quadruple float -1.1125000000000000000e+01 + 6.9375000000000000000e+00i";
     assert_eq!(lines("--mode 6 signed-gpmc.cnf")[4], float);
     assert_eq!(lines("--mode 2 clean.cnf")[4], "c s exact arb frac 12 + 0i");
-    assert_eq!(lines("signed-cancels.cnf")[..3], ["s SATISFIABLE", "c s type wmc", "c s log10-estimate -inf"]);
+    assert_eq!(
+        lines("signed-cancels.cnf")[..3],
+        ["s SATISFIABLE", "c s type wmc", "c s log10-estimate -inf"]
+    );
 }
 
 #[test]
 fn what_needs_chances_refuses_signs_by_name() {
-    for (args, name) in [("sample", "sample"), ("marginals", "marginals"), ("--method hashing", "hashing"), ("bound --method sampling", "sampling")] {
-        run(&format!("{args} signed-negative.cnf")).assert_fails(2, &format!("{name} cannot take negative"));
+    for (args, name) in [
+        ("sample", "sample"),
+        ("marginals", "marginals"),
+        ("--method hashing", "hashing"),
+        ("bound --method sampling", "sampling"),
+    ] {
+        run(&format!("{args} signed-negative.cnf"))
+            .assert_fails(2, &format!("{name} cannot take negative"));
     }
-    assert_eq!(run("signed-negative.cnf --confirm --format json").with_status(0).json()["fraction"], "-4/1");
+    assert_eq!(
+        run("signed-negative.cnf --confirm --format json").with_status(0).json()["fraction"],
+        "-4/1"
+    );
 }

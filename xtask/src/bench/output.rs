@@ -200,7 +200,14 @@ mod tests {
 
     #[test]
     fn signed_counts_keep_their_magnitude_and_angle() {
-        let polar = |line| answer(line).map(|one| (one.log2.map(f64::exp2).map(f64::round), one.phase.map(f64::to_degrees).map(f64::round)));
+        let polar = |line| {
+            answer(line).map(|one| {
+                (
+                    one.log2.map(f64::exp2).map(f64::round),
+                    one.phase.map(f64::to_degrees).map(f64::round),
+                )
+            })
+        };
         let ours = r#"{"guarantee":"approximate","count":"-3.0e+00","count_imaginary":"4.0e+00"}"#;
         assert_eq!(polar(ours), Some((Some(5.0), Some(127.0))));
         assert_eq!(polar("c s exact arb frac 0 + -16/2i"), Some((Some(8.0), Some(-90.0))));

@@ -85,6 +85,8 @@ pub(super) struct Case {
     /// Whether support searches start cancelled.
     pub(super) cancels_support: bool,
     pub(super) confirms: bool,
+    /// Whether a count is cut into pieces as soon as it foresees any work.
+    pub(super) is_in_pieces: bool,
 }
 
 /// The questions about one formula, and its models if it is small. `weighted` is the chance that it
@@ -263,6 +265,7 @@ fn with_settings(formula: &Formula, mut question: Question, rng: &mut Pcg64) -> 
         memory: rng.random_ratio(1, 8).then(|| 1 << rng.random_range(8..18)),
         through_text: rng.random_ratio(1, 4),
         cancel_after: rng.random_ratio(1, 10).then(|| rng.random_range(0..5)).or(limit),
+        is_in_pieces: rng.random_ratio(1, 4),
         cancels_support: rng.random_ratio(1, 16),
         confirms: !is_extreme && formula.var_count() <= MOST_VARS && rng.random_ratio(1, 6),
     }
@@ -302,6 +305,7 @@ impl fmt::Display for Case {
             backend => write!(f, " --solver {}", name(&backend))?,
         }
         self.row.map_or(Ok(()), |row| write!(f, " (only the row '{row}')"))?;
+        self.is_in_pieces.then(|| write!(f, " (in pieces)")).transpose()?;
         self.memory.map_or(Ok(()), |bytes| write!(f, " (memory hint of {bytes} bytes)"))?;
         self.cancel_after
             .map_or(Ok(()), |reports| write!(f, " (cancelled after {reports} reports)"))?;

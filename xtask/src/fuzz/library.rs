@@ -1,5 +1,6 @@
 //! Puts a case to the `ubcount` library.
 
+use std::collections::HashMap;
 use std::ops::ControlFlow;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Arc, Mutex};
@@ -8,7 +9,8 @@ use std::time::Duration;
 
 use anyhow::Result;
 use ubcount::{
-    Answer, Bounds, Cancel, Compiled, Counter, Error, Lit, Marginals, Sampled, Support, Verdict,
+    Answer, Bounds, Cancel, Compiled, Counter, Error, Lit, Marginals, Pieces, Sampled, Support,
+    Verdict,
 };
 
 use super::case::{Case, MARGIN, Question, SAMPLES};
@@ -17,8 +19,8 @@ use super::case::{Case, MARGIN, Question, SAMPLES};
 const PATIENCE: Duration = Duration::from_secs(30);
 
 pub(super) enum Reply {
-    /// An answer, and the bounds of each progress report before it.
-    Counted(Answer, Vec<Bounds>),
+    /// An answer, the bounds of each progress report before it, and the number of its pieces.
+    Counted(Box<Answer>, Vec<Bounds>, usize),
     Found(Support),
     Checked(Verdict),
     Drawn(Sampled, Vec<Vec<Lit>>),
@@ -33,6 +35,19 @@ pub(super) enum Reply {
 #[error("the run does not end")]
 pub(super) struct Stall;
 
+#[derive(Debug, Default)]
+struct Results(Mutex<HashMap<String, String>>);
+
+impl Pieces for Results {
+    fn result(&self, name: &str) -> Option<String> {
+        self.0.lock().unwrap().get(name).cloned()
+    }
+
+    fn keep(&self, name: &str, result: &str) {
+        self.0.lock().unwrap().insert(name.into(), result.into());
+    }
+}
+
 pub(super) fn ask(case: &Case) -> Result<Reply> {
     let mut formula = case.formula.clone();
     if case.through_text {
@@ -45,7 +60,10 @@ pub(super) fn ask(case: &Case) -> Result<Reply> {
             .formula;
     }
     let (cancel, reported) = (Cancel::new(), Arc::default());
-    let counter = counter(case, &cancel, &reported);
+    let (mut counter, results) = (counter(case, &cancel, &reported), Arc::new(Results::default()));
+    if case.is_in_pieces {
+        counter = counter.pieces(results.clone()).least_division(1);
+    }
 
     let (finished, wait) = mpsc::channel::<()>();
     let watchdog = thread::spawn(move || {
@@ -53,7 +71,13 @@ pub(super) fn ask(case: &Case) -> Result<Reply> {
         cancel.cancel();
         stalled
     });
-    let counted = |answer| Reply::Counted(answer, reported.lock().unwrap().clone());
+    let counted = |answer| {
+        Reply::Counted(
+            Box::new(answer),
+            reported.lock().unwrap().clone(),
+            results.0.lock().unwrap().len(),
+        )
+    };
     let mut samples = Vec::new();
     let reply = match &case.question {
         Question::Count => counter.count(&formula).map(counted),
@@ -93,7 +117,7 @@ fn counter(case: &Case, cancel: &Cancel, reported: &Arc<Mutex<Vec<Bounds>>>) -> 
         .seed(case.seed)
         .margin(MARGIN)
         .confirm(case.confirms)
-        .memory_hint(case.memory.unwrap_or(usize::MAX))
+        .memory_hint(case.memory.unwrap_or(u32::MAX as usize))
         .support_cancel(support_cancel)
         .cancel(cancel.clone())
         .on_progress(move |progress| {

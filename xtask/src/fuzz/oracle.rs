@@ -28,7 +28,7 @@ pub(super) fn judge(case: &Case, models: &[u32], reply: &Reply) -> Result<Outcom
             Ok(certain("Given up"))
         }
         (Reply::OutOfReach, _) => bail!("every method has given up"),
-        (Reply::Counted(answer, _), _) if case.formula.is_signed() => {
+        (Reply::Counted(answer, ..), _) if case.formula.is_signed() => {
             beyond_counts::signed(case, models, answer)
         }
         (Reply::Drawn(sampled, samples), _) => {
@@ -36,7 +36,15 @@ pub(super) fn judge(case: &Case, models: &[u32], reply: &Reply) -> Result<Outcom
         }
         (Reply::Shares(found), _) => beyond_counts::marginals(case, models, found),
         (Reply::Circuit(compiled), _) => beyond_counts::circuit(case, models, compiled.as_ref()),
-        (Reply::Counted(answer, reported), _) => count(case, models, answer, reported),
+        (Reply::Counted(answer, reported, 0), _) => count(case, models, answer, reported),
+        (Reply::Counted(answer, reported, _), _) => {
+            let technique =
+                answer.technique.map_or("none".into(), |technique| technique.to_string());
+            Ok(Outcome {
+                kind: format!("In pieces, by {technique}"),
+                ..count(case, models, answer, reported)?
+            })
+        }
         (Reply::Found(found), &Question::Support(kind)) => {
             support(case, models, kind, found).map(certain)
         }

@@ -53,6 +53,8 @@ fn a_seeded_slice_passes_and_reaches_the_random_methods() {
         "Marginals, Exact",
         "Marginals, Approximate",
         "Circuit",
+        "In pieces, by sampling",
+        "In pieces, by dense-search",
     ] {
         assert!(tally.contains(kind), "no {kind} in\n{tally}");
     }
@@ -77,7 +79,7 @@ fn a_counter_that_drops_xors_is_caught_and_shrunk() {
 fn an_exact_count_that_wraps_at_a_byte_is_caught_and_shrunk() {
     let (message, formula) = caught(|case| {
         tampered(case, |reply| {
-            if let Reply::Counted(answer, _) = reply
+            if let Reply::Counted(answer, ..) = reply
                 && let Some(count) = answer.count.as_ref().and_then(Count::to_u64)
                 && answer.guarantee == Guarantee::Exact
             {
@@ -107,7 +109,7 @@ fn a_marginal_that_is_slightly_off_is_caught() {
 fn biased_estimates_are_caught() {
     let (message, _) = caught(|case| {
         tampered(case, |reply| {
-            if let Reply::Counted(answer, _) = reply
+            if let Reply::Counted(answer, ..) = reply
                 && answer.guarantee == Guarantee::Approximate
             {
                 answer.count = answer.count.take().map(|count| count << 1);

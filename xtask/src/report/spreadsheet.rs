@@ -58,8 +58,8 @@ fn columns(run: &Record) -> Vec<(&'static str, String)> {
         ("host", run.machine.host.clone()),
         ("message", cell(run.message.as_ref())),
         ("fraction", cell(answer.fraction)),
-        ("phase", cell(answer.phase)),
         ("estimate_log2", cell(answer.estimate_log2)),
+        ("phase", cell(answer.phase)),
     ]
 }
 

@@ -12,6 +12,9 @@ use crate::output::report::{guess, power_above, power_below};
 /// A shorter run shows no progress: it would only flicker.
 const DELAY: Duration = Duration::from_millis(200);
 
+/// An end that is further than these seconds is no news.
+const MOST_FORESEEN: f64 = 1e6;
+
 const REDRAWS_PER_SECOND: u8 = 10;
 
 /// Prints a line. Unlike `eprintln!` it does not panic when nobody listens.
@@ -73,6 +76,10 @@ fn describe(state: &State) -> String {
     }
     if let Some(log2) = state.estimate_log2 {
         let _ = write!(line, "  estimate {}", guess(log2));
+    }
+    let left = state.left.map(|times| times * state.elapsed().as_secs_f64());
+    if let Some(seconds) = left.filter(|seconds| (2.0..MOST_FORESEEN).contains(seconds)) {
+        let _ = write!(line, "  about {seconds:.0} s left");
     }
     line
 }

@@ -10,7 +10,15 @@ Each function does what the command of its name does.
 from . import _native
 from ._commands import Options, bound, check, compile, count, marginals, models, sample, support
 from ._compiled import Compiled
-from ._errors import DisagreementError, Error, InputWarning, InternalError, LimitError, ReadError, UsageError
+from ._errors import (
+    DisagreementError,
+    Error,
+    InputWarning,
+    InternalError,
+    LimitError,
+    ReadError,
+    UsageError,
+)
 from ._formula import Formula
 from ._results import Answer, Marginals, Models, Progress, Samples, Support, Verdict
 

@@ -2,15 +2,27 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any, Literal, SupportsIndex, TypedDict
 
 from . import _native
+from ._cluster import Farm
 from ._compiled import Compiled
 from ._formula import Path, Projection, Source, request_for
 from ._packing import Assumptions, Variables, Weights, pack_variables, whole_number
-from ._results import Answer, Kind, Marginals, Models, Progress, Samples, Support, Verdict, named_marginals
+from ._results import (
+    Answer,
+    Kind,
+    Marginals,
+    Models,
+    Progress,
+    Samples,
+    Support,
+    Verdict,
+    named_marginals,
+)
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -56,6 +68,8 @@ def count(
     timeout: float | None = None,
     *,
     confirm: bool = False,
+    checkpoint: Path | None = None,
+    client: Any = None,
     **options: Unpack[Options],
 ) -> Answer:
     """Counts the assignments to the projection that extend to a model.
@@ -70,6 +84,8 @@ def count(
         seed: The seed of the random choices.
         timeout: Stop after this many seconds, with bounds and no count.
         confirm: Go on until a second method, of another kind, agrees with the count.
+        checkpoint: A folder that keeps finished work. The same call goes on from there.
+        client: A Dask `Client`, whose workers do the pieces of a long count.
         **options: See `Options`.
 
     Raises:
@@ -79,8 +95,12 @@ def count(
         DisagreementError: Two methods disagree, which is a bug.
     """
     settings = _settings(options, epsilon=epsilon, delta=delta, seed=seed, timeout=timeout)
-    request = request_for(formula, projection, weights, {**settings, "confirm": confirm})
-    return Answer(**_native.count(request))
+    settings.update(confirm=confirm, checkpoint=checkpoint and os.fsdecode(checkpoint))
+    request = request_for(formula, projection, weights, settings)
+    with contextlib.ExitStack() as stack:
+        if client is not None:
+            request.farm = stack.enter_context(contextlib.closing(Farm(client, request.settings)))
+        return Answer(**_native.count(request))
 
 
 def bound(
@@ -119,7 +139,9 @@ def sample(
         all_variables: Extend each sample to some whole model.
     """
     settings = _settings(options, epsilon=epsilon, delta=delta, seed=seed, timeout=timeout)
-    request = request_for(formula, projection, weights, {**settings, "all_variables": all_variables})
+    request = request_for(
+        formula, projection, weights, {**settings, "all_variables": all_variables}
+    )
     fields = _native.models(request, whole_number("n", n), True)
     return Samples(**fields, **request.given("epsilon", "delta", "seed"))
 

@@ -165,7 +165,9 @@ def request_for(
         parts = _replace(_parts_of(source, options, projection), projection, weights)
         if options.get("ignore_weights"):
             if isinstance(parts.factor, tuple) or parts.factor < 0 or parts.factor.denominator != 1:
-                raise UsageError("the formula's factor is a fraction or has a sign, so it needs weights")
+                raise UsageError(
+                    "the formula's factor is a fraction or has a sign, so it needs weights"
+                )
             parts = parts._replace(weights=None)
         request.parts, request.names = parts, dict(parts.names)
     request.configure(options)

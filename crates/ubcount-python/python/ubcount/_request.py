@@ -49,6 +49,7 @@ class Settings(NamedTuple):
     conflicts: int | None = None
     all_variables: bool = False
     margin: float | None = None
+    checkpoint: str | None = None
 
 
 _NUMBERS: dict[str, tuple[type, Callable[[float], bool], str]] = {
@@ -88,6 +89,7 @@ class Request:
     names: dict[int, str] = field(default_factory=dict)
     settings: Settings = field(default_factory=Settings)
     progress: Callable[..., object] | None = None
+    farm: object = None
 
     def configure(self, options: Mapping[str, Any]) -> None:
         """Takes the options that are not None."""

@@ -116,7 +116,7 @@ class Marginals(_Result):
         guarantee: "exact"; "approximate", with every share in its interval except with probability
             delta, and that within `margin` of the estimate; or "bounds", with wider intervals.
         marginals: For each projected variable its "variable", "name", "probability", "lower" and
-            "upper". An interval is [0, 0] or [1, 1] only if that is proven. Empty if the count is 0.
+            "upper". An interval is [0, 0] or [1, 1] only if that is proven. Empty without a model.
         satisfiable: Whether some model weighs more than 0, if that is known.
         samples: The most samples that an estimate rests on.
     """

@@ -90,8 +90,15 @@ impl Run<'_> {
         let exact =
             || counter.clone().method(Method::Exact).cancel(self.watch.exact_cancel.clone());
         let head_start = self.options.exact_time.filter(|time| !time.is_zero()).map(|_| exact());
+        let (desk, options) = (self.desk.clone().filter(|_| !may_bound), self.options.clone());
+        if desk.is_some() && options.support_timeout.is_some() {
+            let cause = "a support timeout makes a count depend on the clock, so it goes with no checkpoint or cluster";
+            return Err(Failure::Usage(cause.into()));
+        }
+        let counter = desk.iter().fold(counter, |counter, desk| counter.pieces(desk.clone()));
         let answer = self.supervise(move || {
             let formula = &*input.read(Stage::Simplify)?;
+            desk.iter().try_for_each(|desk| desk.open(formula, &options))?;
             if formula.is_signed() && rounds_signed {
                 return Ok(counter.method(Method::Auto).count(formula)?);
             }
@@ -100,7 +107,16 @@ impl Run<'_> {
                 _ if may_bound => counter.bound(formula)?,
                 _ => counter.count(formula)?,
             })
-        })?;
+        });
+        self.desk.iter().for_each(|desk| desk.close());
+        let mut answer = answer?;
+        if let Some((answer, desk)) = answer
+            .as_mut()
+            .zip(self.desk.as_ref())
+            .filter(|(one, _)| one.guarantee == Guarantee::Bounds)
+        {
+            desk.improve(&mut answer.bounds);
+        }
         self.tracker.enter(Stage::Write);
         let answer = answer.or_else(|| self.tracker.state().provisional.as_deref().cloned());
         Ok(self.report(answer, may_bound))

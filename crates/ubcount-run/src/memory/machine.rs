@@ -6,6 +6,9 @@ use std::sync::LazyLock;
 
 use crate::memory::address_space;
 
+/// What caches are sized for without a limit.
+const USUAL: usize = u32::MAX as usize;
+
 /// The bytes to size caches for, if anything is known. `limit` is the user's.
 pub(crate) fn memory_hint(limit: Option<usize>) -> Option<usize> {
     static INSTALLED: LazyLock<Option<usize>> =
@@ -14,7 +17,7 @@ pub(crate) fn memory_hint(limit: Option<usize>) -> Option<usize> {
     let installed = INSTALLED.map(|bytes| bytes / 4 * 3);
     // Stacks, heaps and growing vectors reserve about as much address space again as is used.
     let addressable = address_space::cap().map(|cap| cap / 2);
-    [limit, installed, addressable].into_iter().flatten().min()
+    [limit.or(Some(USUAL)), installed, addressable].into_iter().flatten().min()
 }
 
 /// The resident memory of this process.

@@ -24,6 +24,8 @@ pub(crate) struct Task {
     pub(crate) formula: Formula,
     pub(crate) support: Vec<Var>,
     pub(crate) odds: Odds,
+    /// The count if every plain draw were a hit.
+    pub(crate) total: Real,
     /// The variables that have weights and are not drawn, and for each value the chance that a draw
     /// stays: its weight over the greater.
     pub(crate) weighed: Vec<Var>,
@@ -111,6 +113,9 @@ impl Stream {
                 self.draw_block(task, budget);
                 continue;
             };
+            if self.take_all(task, quota) {
+                continue;
+            }
             let Some(is_hit) = self.decide(task, lane, budget) else { continue };
             self.pending[lane / 64] ^= 1 << (lane % 64);
             let (projection, _) = self.projection.take().unwrap_or_default();
@@ -126,6 +131,20 @@ impl Stream {
                 self.draws_to_last_hit = self.draws_through(lane);
             }
         }
+    }
+
+    /// Counts the pending lanes at once, if the simulation has decided them and the quota lies beyond.
+    fn take_all(&mut self, task: &Task, quota: u64) -> bool {
+        let is_plain =
+            self.kept.is_none() && task.weighed.is_empty() && task.preimages_of.is_none();
+        let is_decided =
+            is_plain && self.simulation.as_ref().is_some_and(|one| one.doubtful == [0; 8]);
+        let hits =
+            self.hits + self.pending.iter().map(|word| u64::from(word.count_ones())).sum::<u64>();
+        if is_decided && hits < quota {
+            (self.hits, self.pending) = (hits, [0; 8]);
+        }
+        self.pending == [0; 8]
     }
 
     /// The pending lanes after one more try to reject some by simulation, if one is due.

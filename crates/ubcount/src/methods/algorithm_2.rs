@@ -1,10 +1,13 @@
 //! The paper's Algorithm 2 (UBCount): ApproxMC with its XORs over a support. Over an upper bound
 //! support the result is an upper bound, and over an independent one a count.
 
+use std::sync::Arc;
+
 use ubcount_approxmc::{Cells, Hashing};
 use ubcount_formula::{Budget, Count, Draws, Interval};
 
 use super::{Forecast, Known, Resumable, Started, Step};
+use crate::pieces::{Division, Ledger, Piece, Yield};
 use crate::problem::Setup;
 use crate::tuning::{self, claim};
 use crate::{Guarantee, Technique};
@@ -64,6 +67,21 @@ impl Resumable for OverSupport {
         self.cells?.into_draws(self.hashing, count, self.work)
     }
 
+    fn is_ready_for_pieces(&self) -> bool {
+        self.hashing.estimated_work().is_some()
+    }
+
+    fn divide(self: Box<Self>, _: &mut Budget) -> Option<Division> {
+        let (lone, left) =
+            (self.hashing.lone_rounds(), self.hashing.estimated_work().unwrap_or(0) / 2);
+        let cutter = move |piece: &[i64], budget: &mut Budget| {
+            let (level, size) = lone(*piece.first()? as usize, budget)?;
+            Some(Yield { numbers: vec![level as i64, size as i64], ..Yield::default() })
+        };
+        let price = left / self.hashing.open_rounds().count().max(1) as u64;
+        Some((Arc::new(cutter), Box::new(InRounds { hashing: self.hashing, price })))
+    }
+
     fn bounds(&self) -> Known {
         self.hashing.bounds().into()
     }
@@ -78,5 +96,39 @@ impl Resumable for OverSupport {
 
     fn rounds(&self) -> Option<(usize, usize)> {
         Some(self.hashing.rounds())
+    }
+}
+
+/// A piece is the number of a round. It gives its level and the size of its cell, as it would in place.
+struct InRounds {
+    hashing: Hashing,
+    price: u64,
+}
+
+impl Ledger for InRounds {
+    fn upcoming(&self, most: usize) -> Vec<Piece> {
+        self.hashing.open_rounds().take(most).map(|round| vec![round as i64]).collect()
+    }
+
+    fn merge(&mut self, result: Yield) -> Step {
+        let [level, size] = result.numbers[..] else { return Step::GaveUp };
+        self.hashing.finish_round((level as usize, size as usize));
+        Step::of(
+            self.hashing.advance(&mut Budget::new(0)),
+            Guarantee::Approximate,
+            Technique::Hashing,
+        )
+    }
+
+    fn known(&self) -> Known {
+        self.hashing.bounds().into()
+    }
+
+    fn price(&self) -> u64 {
+        self.price
+    }
+
+    fn left(&self, _: u64) -> Option<f64> {
+        Some(self.price as f64 * self.hashing.open_rounds().count() as f64)
     }
 }

@@ -1,10 +1,13 @@
 //! Draws from an independent support, tested by simulation or by SAT calls.
 
+use std::sync::Arc;
+
 use ubcount_circuit::diagram::{Diagram, Order, Selection};
 use ubcount_formula::{Budget, Count, Draws, VarSet};
-use ubcount_sample::Sampler;
+use ubcount_sample::{Runs, Sampler};
 
 use super::{Forecast, Known, Resumable, Started, Step};
+use crate::pieces::{Division, Ledger, Piece, Yield};
 use crate::problem::{Problem, Setup, Wiring};
 use crate::{Guarantee, SupportChoice, SupportSummary, Technique, tuning};
 
@@ -79,6 +82,28 @@ impl Resumable for Sampling {
         Some(self.0.into_draws())
     }
 
+    fn is_ready_for_pieces(&self) -> bool {
+        self.0.work_per_hit().is_some()
+    }
+
+    fn divide(self: Box<Self>, budget: &mut Budget) -> Option<Division> {
+        let work = self.0.work_per_hit().unwrap_or(1).max(1);
+        let size = (self.0.estimated_work().unwrap_or(0) / tuning::pieces::FEWEST)
+            .min(tuning::pieces::WORK);
+        let (runs, hits) = (self.0.into_runs(budget)?, (size / work).max(1));
+        let ledger =
+            InRuns { runs: runs.clone(), technique: self.1, hits, done: 0, price: hits * work };
+        let cutter = move |piece: &[i64], budget: &mut Budget| {
+            let &[proposal, hits, number] = piece else { return None };
+            (proposal == runs.drawn_from().digits().0 as i64).then_some(())?;
+            Some(Yield {
+                numbers: vec![runs.run(number as u64, hits as u64, budget)? as i64],
+                ..Yield::default()
+            })
+        };
+        Some((Arc::new(cutter), Box::new(ledger)))
+    }
+
     fn bounds(&self) -> Known {
         Known {
             estimate: self.0.estimate().filter(|_| self.0.is_two_sided()),
@@ -97,5 +122,43 @@ impl Resumable for Sampling {
         let proposal = Some((drawn, is_closing_in));
         let least = if self.0.is_learning() { 0.0 } else { drawn - tuning::RAREST_HIT_BITS };
         Forecast { left, proposal, reach: [least, f64::INFINITY], ..Forecast::blind(claim) }
+    }
+}
+
+/// A piece is a run: a mark of the proposal, its hits, and its number. It gives its draws.
+struct InRuns {
+    runs: Runs,
+    technique: Technique,
+    hits: u64,
+    done: u64,
+    price: u64,
+}
+
+impl Ledger for InRuns {
+    fn upcoming(&self, most: usize) -> Vec<Piece> {
+        let piece = |number| {
+            [self.runs.drawn_from().digits().0, self.hits, number].map(|one| one as i64).into()
+        };
+        (self.done..self.done + self.runs.left(self.hits)).take(most).map(piece).collect()
+    }
+
+    fn merge(&mut self, result: Yield) -> Step {
+        let [draws] = result.numbers[..] else { return Step::GaveUp };
+        self.done += 1;
+        Step::of(self.runs.add(self.hits, draws as u64), Guarantee::Approximate, self.technique)
+    }
+
+    fn known(&self) -> Known {
+        self.runs.bounds().into()
+    }
+
+    fn price(&self) -> u64 {
+        self.price
+    }
+
+    fn left(&self, spent: u64) -> Option<f64> {
+        Some(
+            (spent + self.price) as f64 / (self.done + 1) as f64 * self.runs.left(self.hits) as f64,
+        )
     }
 }

@@ -12,7 +12,7 @@ use crate::forms::Form;
 use crate::methods::Forecast;
 use crate::problem::Problem;
 use crate::settings::{Goal, Settings};
-use crate::tuning::claim;
+use crate::tuning::{claim, delay};
 use crate::{Method, SupportSummary};
 
 pub(super) struct Attempt {
@@ -41,7 +41,9 @@ impl Attempt {
         let wanted = rows.filter(|row| row.is_wanted(goal, settings));
         let attempt = |row: &'static Row| {
             let favoured = row.with_weights.filter(|_| problem.formula.is_weighted());
-            let (delay, claim) = favoured.unwrap_or((row.delay, claim::PLAIN));
+            // Tables nearly always win on signed weights.
+            let delay = if matches!(goal, Goal::Sum(_)) { delay::BUCKETS } else { row.delay };
+            let (delay, claim) = favoured.unwrap_or((delay, claim::PLAIN));
             Self {
                 row,
                 lane: executor.take_on(Runner::new(row, problem, goal, settings)),

@@ -39,7 +39,7 @@ impl Offer {
             }
             _ => (self.price / 2).min(tuning::LONGEST_AUCTION),
         };
-        if wait < tuning::LONGEST_AUCTION { wait } else { wait + 4 * spent }
+        if wait < tuning::LONGEST_AUCTION { wait } else { wait + 2 * spent }
     }
 }
 
@@ -139,5 +139,6 @@ fn tell(observers: Observers<'_>, phase: Phase) {
         rounds_total: 0,
         bounds,
         estimate_log2: None,
+        left: None,
     });
 }

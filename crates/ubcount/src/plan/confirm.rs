@@ -21,10 +21,9 @@ pub(super) fn count(
 ) -> Result<Answer, Error> {
     let drawn = |purpose, share| {
         let (seed, tolerance) = (settings.seed_for(purpose), settings.tolerance.share(share));
-        Settings { seed, tolerance, ..settings.clone() }
+        Settings { seed, tolerance, pieces: None, ..settings.clone() }
     };
-    let tolerance = settings.tolerance.share(1.0 - 2.0 * tuning::REFEREE_SHARE);
-    let mut first = count(&Settings { tolerance, ..settings.clone() }, observers)?;
+    let mut first = count(&first_settings(settings), observers)?;
     let mut opinions = [("second", 1.0), ("referee", tuning::REFEREE_SHARE)].into_iter();
     let (mut opinion, mut is_repeated) = (opinions.next(), false);
     while let Some((purpose, share)) = opinion.filter(|_| first.guarantee != Guarantee::Bounds) {
@@ -52,6 +51,13 @@ pub(super) fn count(
         }
     }
     Ok(first)
+}
+
+pub(super) fn first_settings(settings: &Settings) -> Settings {
+    Settings {
+        tolerance: settings.tolerance.share(1.0 - 2.0 * tuning::REFEREE_SHARE),
+        ..settings.clone()
+    }
 }
 
 fn second_opinion(

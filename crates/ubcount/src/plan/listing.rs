@@ -8,7 +8,7 @@ use ubcount_solver::{Backend, Outcome, Solver};
 use super::split::{self, Split};
 use super::way_back::{EveryChoice, Restorer};
 use crate::problem::{Problem, Setup, Wiring};
-use crate::settings::{Goal, Settings};
+use crate::settings::Settings;
 use crate::{SupportChoice, forms};
 
 /// Returns whether `visit` has had all models.
@@ -21,11 +21,8 @@ pub(crate) fn models(
     let input = &input.projected_on(input.projection().into_owned());
     let settings = &Settings { support: SupportChoice::Is, ..settings.clone() };
     let split = split::split(input, settings, budget);
-    let Settings { tolerance, seed, .. } = *settings;
-    let restricted = |problem: &Problem| {
-        let setup = Setup { problem, goal: Goal::Count, settings, tolerance, seed, rounds: false };
-        forms::restricted(&setup, &mut budget.overdraft())
-    };
+    let restricted =
+        |problem| forms::restricted(&Setup::certain(problem, settings), &mut budget.overdraft());
     let forms = split.open.iter().map(restricted).collect::<Option<Vec<_>>>();
     forms.is_some_and(|forms| list(input, &split, forms, settings, visit, budget).is_some())
 }

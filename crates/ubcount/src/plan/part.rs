@@ -33,7 +33,6 @@ pub(super) struct Part {
     attempts: Vec<Attempt>,
     /// The forms that random rows read.
     random_forms: Vec<(Form, Arc<Problem>)>,
-    conflicts: u32,
     spent: u64,
     pub(super) evidence: Evidence,
     pub(super) smallest_support: SupportSummary,
@@ -62,7 +61,8 @@ impl Part {
             problems.map(|one| !one.formula.projection().is_empty()).collect();
         let estimated = are_projected.iter().filter(|&&is_projected| is_projected).count();
         let mut seeds = Pcg64::seed_from_u64(settings.seed);
-        let share = |&is_projected: &bool| Settings {
+        let share = |(place, &is_projected): (usize, &bool)| Settings {
+            place: (place, 0),
             tolerance: settings.tolerance.per_factor(estimated),
             seed: seeds.random(),
             // A part that only asks for satisfiability has no share of the tolerance.
@@ -71,7 +71,7 @@ impl Part {
             memory: settings.memory / are_projected.len(),
             ..settings.clone()
         };
-        are_projected.iter().map(share).collect()
+        are_projected.iter().enumerate().map(share).collect()
     }
 
     pub(super) fn new(
@@ -84,7 +84,6 @@ impl Part {
         let mut part = Self {
             attempts: Vec::new(),
             random_forms: Vec::new(),
-            conflicts: 0,
             spent: 0,
             evidence: Evidence::new(most, given.support, epsilon, settings.method),
             smallest_support: given.support,
@@ -121,6 +120,20 @@ impl Part {
         self.attempts.iter().find_map(|attempt| attempt.rounds).unwrap_or_default()
     }
 
+    /// The work that is left as a multiple of that so far, if it is foreseen by something else than a search.
+    pub(super) fn left(&self) -> Option<f64> {
+        let lefts = self
+            .attempts
+            .iter()
+            .filter(|one| !one.forecast.is_search)
+            .filter_map(|one| one.forecast.left);
+        if self.is_open() {
+            Some(lefts.min()? as f64 / self.spent.max(1) as f64)
+        } else {
+            Some(0.0)
+        }
+    }
+
     /// Whether the coming turn has a support search.
     pub(super) fn is_about_to_search(&self) -> bool {
         let searches = |attempt: &Attempt| attempt.credit > 0 && attempt.row.searches_support();
@@ -134,6 +147,7 @@ impl Part {
                 &self.given.formula,
                 self.spent,
                 self.evidence.interval(),
+                self.settings.pieces.as_ref().map(|_| self.settings.least_division),
             );
         }
     }
@@ -245,14 +259,12 @@ impl Part {
 
     /// Replaces all that is random, unless `conflict` shows a fault.
     fn start_afresh(&mut self, conflict: Conflict, executor: &Executor) -> Result<(), Conflict> {
-        self.conflicts += 1;
-        if conflict.is_certain || self.conflicts == tuning::MOST_CONFLICTS {
+        if conflict.is_certain || self.settings.place.1 + 1 == tuning::MOST_CONFLICTS {
             return Err(conflict);
         }
         tracing::info!(rows = ?conflict.rows, "a random claim is refuted; drawing again");
         self.evidence.drop_random_claims();
-        self.settings.seed = self.settings.seed_for("conflict");
-        self.settings.tolerance = self.settings.tolerance.share(tuning::RETRY_SHARE);
+        self.settings.draw_afresh();
         let is_random = |row: &Row| row.risk != Risk::Certain;
         let stale = self.attempts.extract_if(.., |attempt| is_random(attempt.row));
         stale.for_each(|attempt| executor.dismiss(attempt.lane));
@@ -327,7 +339,7 @@ mod tests {
 
     #[test]
     fn a_lucky_bound_is_dropped_and_the_count_is_drawn_again() {
-        assert_eq!(race_after_false_bound("stratified", false).unwrap().conflicts, 1);
+        assert_eq!(race_after_false_bound("stratified", false).unwrap().settings.place.1, 1);
     }
 
     #[test]

@@ -13,7 +13,7 @@ use crate::methods::exact::diagram::Compiling;
 use crate::methods::exact::enumeration::Listing;
 use crate::methods::exact::searches::{AllInputs, Learning, LookAhead, Merging, OverChoices};
 use crate::methods::exact::{start as exact, tables};
-use crate::methods::{Started, algorithm_2, cover, population, preimages, sampling, stratified};
+use crate::methods::{Start, algorithm_2, cover, population, preimages, sampling, stratified};
 use crate::problem::{Problem, Setup};
 use crate::settings::{Goal, Settings};
 use crate::tuning::{self, Work, delay};
@@ -36,8 +36,6 @@ pub(super) struct Row {
     /// Whether it goes on as it is when a smaller support comes, which would gain it little.
     pub(super) is_once: bool,
 }
-
-type Start = fn(&Setup<'_>, &mut Budget) -> Option<Started>;
 
 #[derive(Clone, Copy)]
 pub(super) enum Action {

@@ -3,6 +3,7 @@
 //! Invariant: the size of a slice depends only on the runner's own work so far. So its reports are
 //! the same whenever, and on whatever thread, they are made.
 
+mod division;
 mod pausable;
 
 use std::sync::Arc;
@@ -38,6 +39,8 @@ pub(super) struct Runner {
     /// The rows that its results rest on.
     rows: Vec<&'static str>,
     spent: u64,
+    /// Whether it has been cut into pieces, or found unfit for that.
+    is_divided: bool,
 }
 
 /// What a slice took, and how things stood after it.
@@ -88,6 +91,7 @@ impl Runner {
             support: problem.support,
             rows: problem.derived_by.iter().copied().chain([row.name]).collect(),
             spent: 0,
+            is_divided: false,
         }
     }
 
@@ -98,6 +102,7 @@ impl Runner {
         if let State::Waiting = self.state {
             self.start(Arc::clone(&self.problem), budget);
         }
+        self.divide_if_due(budget);
         let rest = slice_after(self.spent).saturating_sub(budget.spent());
         let (mut known, mut rounds) = (None, None);
         match &mut self.state {
@@ -150,12 +155,8 @@ impl Runner {
             Step::GaveUp => Outcome::Over,
             Step::Made(product, technique) => self.offer(product, technique),
             Step::Counted(count, _, technique) if !self.goal.is_count() && !count.is_zero() => {
-                let State::Counting(method) = std::mem::replace(&mut self.state, State::Over)
-                else {
-                    return Outcome::Over;
-                };
-                let offer = |draws| self.offer(Product::Draws(draws), technique);
-                method.into_draws(&count).map_or(Outcome::Over, offer)
+                let draws = self.take_method().and_then(|method| method.into_draws(&count));
+                draws.map_or(Outcome::Over, |draws| self.offer(Product::Draws(draws), technique))
             }
             Step::Counted(count, mut guarantee, technique) => {
                 if count.is_zero() {
@@ -168,6 +169,13 @@ impl Runner {
                 finding.is_final &= guarantee == Guarantee::Exact || !self.settings.prefers_exact;
                 Outcome::Found(finding)
             }
+        }
+    }
+
+    fn take_method(&mut self) -> Option<Box<dyn Resumable>> {
+        match std::mem::replace(&mut self.state, State::Over) {
+            State::Counting(method) => Some(method),
+            _ => None,
         }
     }
 

@@ -83,11 +83,13 @@ fn draw(
     Ok(())
 }
 
+type Worker = (Box<dyn Draws>, Filler);
+
 /// The samples of one part, with a value for each of its projected variables.
 pub(super) struct Stream {
     form: Arc<Problem>,
     /// One for each thread.
-    workers: Vec<(Box<dyn Draws>, Filler)>,
+    workers: Vec<Worker>,
     seeds: Pcg64,
     batch: u64,
     /// The samples that no batch has been asked for yet.
@@ -138,17 +140,15 @@ impl Stream {
                 (size > 0).then(|| (size as usize, self.seeds.random::<[u64; 2]>()))
             };
             let orders: Vec<_> = (0..self.workers.len()).map_while(order).collect();
-            let run = |((draws, filler), (size, [seed, other])): (
-                &mut (Box<dyn Draws>, Filler),
-                (usize, [u64; 2]),
-            )| {
-                let (budget, chooser) =
-                    (&mut budget.overdraft(), &mut ByWeight(Pcg64Mcg::seed_from_u64(other)));
-                let models = draws.draw(seed, size, budget)?.into_iter();
-                models
-                    .map(|model| filler.fill(self.form.back.undo(model, chooser), budget))
-                    .collect()
-            };
+            let run =
+                |((draws, filler), (size, [seed, other])): (&mut Worker, (usize, [u64; 2]))| {
+                    let (budget, chooser) =
+                        (&mut budget.overdraft(), &mut ByWeight(Pcg64Mcg::seed_from_u64(other)));
+                    let models = draws.draw(seed, size, budget)?.into_iter();
+                    models
+                        .map(|model| filler.fill(self.form.back.undo(model, chooser), budget))
+                        .collect()
+                };
             let batches: Vec<Option<Vec<_>>> =
                 self.workers.par_iter_mut().zip(orders).map(run).collect();
             self.left *= u64::from(batches.iter().all(Option::is_some));

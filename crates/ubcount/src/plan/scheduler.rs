@@ -7,16 +7,18 @@ use ubcount_formula::{Formula, Interval};
 
 use super::attempt::Attempt;
 use crate::methods::Forecast;
-use crate::tuning::{self, claim};
+use crate::tuning::{self, claim, pieces};
 
 /// Gives each attempt its credit for the next turn, and puts the most promising first. Derivations
 /// come last: they cannot end the race, so the turn that ends it need not wait for them. The part,
-/// whose formula this is, has had `spent` so far, and its count lies within `bounds`.
+/// whose formula this is, has had `spent` so far, and its count lies within `bounds`. Where there are
+/// pieces, the nearest end is favoured after the work of an `opening`.
 pub(super) fn grant_turn(
     attempts: &mut Vec<Attempt>,
     formula: &Formula,
     spent: u64,
     bounds: &Interval,
+    opening: Option<u64>,
 ) {
     let first = tuning::FIRST_TURN.of(formula);
     let turn = (spent / tuning::TURN_DIVISOR).min(tuning::LONGEST_TURN).max(first) as f64;
@@ -41,6 +43,15 @@ pub(super) fn grant_turn(
     };
     let weighed = attempts.drain(..).enumerate().map(|(place, one)| (weight(place), one));
     let mut weighed: Vec<(f64, Attempt)> = weighed.collect();
+    let nearest = (0..forecasts.len()).filter_map(|at| Some((forecasts[at].left?, at))).min();
+    if let Some((left, at)) = nearest.filter(|_| opening.is_some_and(|work| spent >= work / 2))
+        && left / pieces::HORIZON <= spent
+    {
+        // What the others do is lost at a kill, and no worker can help with it.
+        let others: f64 = weighed.iter().map(|(weight, _)| weight).sum::<f64>() - weighed[at].0;
+        let factor = if forecasts[at].is_divided { pieces::DIVIDED_FACTOR } else { 1.0 };
+        weighed[at].0 = weighed[at].0.max(factor * others);
+    }
     weighed.sort_by(|a, b| a.1.row.derives().cmp(&b.1.row.derives()).then(b.0.total_cmp(&a.0)));
     let total: f64 = weighed.iter().map(|(weight, _)| weight).sum();
     for (weight, mut attempt) in weighed {

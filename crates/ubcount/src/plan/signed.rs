@@ -115,6 +115,7 @@ pub(super) fn count(
         };
     if answer.is_satisfiable.is_none() {
         let plain = input.projected_on(VarSet::new());
+        let settings = &Settings { pieces: None, ..settings.clone() };
         answer.is_satisfiable =
             once(&plain, Goal::Count, settings, Observers::NONE, budget)?.is_satisfiable;
     }

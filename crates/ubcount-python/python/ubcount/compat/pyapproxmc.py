@@ -29,7 +29,9 @@ class Counter(GrowingFormula):
         if verbosity < 0 or not 0 < epsilon < math.inf or not 0 <= delta < 1:
             raise UsageError("expected verbosity >= 0, epsilon > 0 and 0 <= delta < 1")
         super().__init__(seed)
-        self._promise: dict[str, Any] = {"epsilon": epsilon, "delta": delta} if delta else {"method": "exact"}
+        self._promise: dict[str, Any] = (
+            {"epsilon": epsilon, "delta": delta} if delta else {"method": "exact"}
+        )
 
     def add_clauses(self, clauses: Clauses) -> None:
         """Adds lists of literals, or a flat integer buffer in which 0 ends each clause."""

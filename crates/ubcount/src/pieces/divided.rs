@@ -1,0 +1,159 @@
+//! An attempt that goes on in pieces.
+//!
+//! A piece cannot pause, so it starts only once its price has been granted. Cubes can cost far more than the
+//! search that they cut, which loses its cache. So that search is kept, and goes on while it seems much nearer.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+use std::time::Duration;
+
+use rayon::prelude::*;
+use ubcount_formula::Budget;
+
+use super::{Cutter, Division, Ledger, Piece, Pieces, Yield, name, parse_result, perform};
+use crate::methods::{Forecast, Known, Resumable, Step};
+use crate::tuning::{claim, pieces as tuning};
+
+/// How often it looks for the result of a worker.
+const POLL: Duration = Duration::from_millis(2);
+
+pub(crate) struct Divided {
+    label: String,
+    store: Arc<dyn Pieces>,
+    cutter: Cutter,
+    ledger: Box<dyn Ledger>,
+    /// Results that were found here ahead of their turn.
+    ahead: HashMap<String, String>,
+    /// The work of the pieces so far, and what has been granted beyond that.
+    spent: u64,
+    credit: i64,
+    /// The least total work that it has foreseen since its trial.
+    promised: f64,
+    /// The uncut search, and its work.
+    whole: Option<(Box<dyn Resumable>, u64)>,
+}
+
+impl Divided {
+    pub(crate) fn new(
+        label: String,
+        store: Arc<dyn Pieces>,
+        (cutter, ledger): Division,
+        whole: Option<(Box<dyn Resumable>, u64)>,
+    ) -> Self {
+        Self {
+            label,
+            store,
+            cutter,
+            ledger,
+            ahead: HashMap::new(),
+            spent: 0,
+            credit: 0,
+            promised: f64::INFINITY,
+            whole,
+        }
+    }
+
+    /// The work that is left, unless that is unknown or the end keeps moving away.
+    fn left(&self) -> Option<f64> {
+        let left = self.ledger.left(self.spent)?;
+        (self.spent as f64 + left <= tuning::MOST_SLIPPAGE * self.promised).then_some(left)
+    }
+
+    fn prefers_pieces(&self) -> bool {
+        let Some((whole, work)) = &self.whole else { return true };
+        let is_near = |left: f64| {
+            whole.forecast(*work).left.is_none_or(|own| left <= tuning::MOST_OVERHEAD * own as f64)
+        };
+        self.spent < tuning::TRIAL || self.left().is_some_and(is_near)
+    }
+
+    /// The work and the result of the next piece. `None` if the budget is cancelled.
+    fn next_result(&mut self, budget: &Budget) -> Option<(u64, Yield)> {
+        let threads = rayon::current_num_threads();
+        loop {
+            let workers = self.store.workers();
+            let lanes = if workers > 0 { 2 * workers } else { 2 * threads - 1 };
+            let named = |piece: Piece| (name(&self.label, &piece), piece);
+            let mut upcoming: Vec<_> = self.ledger.upcoming(lanes).into_iter().map(named).collect();
+            let known =
+                self.ahead.remove(&upcoming[0].0).or_else(|| self.store.result(&upcoming[0].0));
+            if workers > 0 {
+                upcoming
+                    .iter()
+                    .skip(usize::from(known.is_some()))
+                    .for_each(|(name, _)| self.store.request(name));
+            }
+            match known.map(|text| parse_result(&text)) {
+                Some(Some(result)) => return Some(result),
+                _ if budget.is_cancelled() => return None,
+                None if workers > 0 => {
+                    std::thread::sleep(POLL);
+                    continue;
+                }
+                // A worker could not tell what was meant.
+                Some(None) => upcoming.truncate(1),
+                None => upcoming.retain(|(name, _)| {
+                    !self.ahead.contains_key(name) && self.store.result(name).is_none()
+                }),
+            }
+            let (cutter, store) = (&self.cutter, &self.store);
+            let run = |(name, piece): (String, Piece)| {
+                let result = perform(cutter, &piece, budget)?;
+                store.keep(&name, &result);
+                Some((name, result))
+            };
+            self.ahead.extend(
+                upcoming.into_par_iter().with_max_len(1).filter_map(run).collect::<Vec<_>>(),
+            );
+        }
+    }
+}
+
+impl Resumable for Divided {
+    fn advance(&mut self, budget: &mut Budget) -> Step {
+        if !self.prefers_pieces()
+            && let Some((whole, work)) = &mut self.whole
+        {
+            let before = budget.spent();
+            let step = whole.advance(budget);
+            *work += budget.spent() - before;
+            self.whole.take_if(|_| matches!(step, Step::GaveUp));
+            return if self.whole.is_some() { step } else { Step::Unfinished };
+        }
+        self.credit = self.credit.saturating_add_unsigned(budget.remaining());
+        budget.spend(budget.remaining());
+        while self.credit >= self.ledger.price() as i64 {
+            let Some((work, result)) = self.next_result(budget) else { break };
+            (self.spent, self.credit) = (self.spent + work, self.credit - work as i64);
+            match self.ledger.merge(result) {
+                Step::Unfinished => {}
+                end => return end,
+            }
+            if let Some(left) = self.ledger.left(self.spent).filter(|_| self.spent >= tuning::TRIAL)
+            {
+                self.promised = self.promised.min(self.spent as f64 + left);
+            }
+        }
+        Step::Unfinished
+    }
+
+    fn bounds(&self) -> Known {
+        self.whole
+            .as_ref()
+            .filter(|_| !self.prefers_pieces())
+            .map_or_else(|| self.ledger.known(), |whole| whole.0.bounds())
+    }
+
+    fn forecast(&self, _: u64) -> Forecast {
+        match (&self.whole, self.left()) {
+            (Some((whole, work)), left) if left.is_none() || !self.prefers_pieces() => {
+                whole.forecast(*work)
+            }
+            (_, left) => Forecast {
+                left: left.map(|left| left as u64),
+                is_divided: true,
+                ..Forecast::blind(claim::LEAST)
+            },
+        }
+    }
+}

@@ -1,0 +1,89 @@
+//! `--checkpoint`: kills, damage, a full disk, and folders that belong to another run.
+
+use std::collections::BTreeSet;
+use std::fs;
+use std::path::Path;
+use std::thread;
+use std::time::Duration;
+
+use serde_json::Value;
+
+use crate::process::{command, feed, finish, run, short_of_disk, start};
+
+/// A tolerance that leaves the sampler just enough work to be cut into pieces.
+const LONG: &str = "- --method sampling -e 0.0007 -j 1 --format json";
+
+fn formula() -> String {
+    let clauses = (1..=38).map(|var| format!("{var} -{} {} 0\n", var + 1, var + 2));
+    format!("p cnf 40 38\n{}", String::from_iter(clauses))
+}
+
+fn answer(mut report: Value) -> Value {
+    assert_eq!(report["guarantee"], "approximate");
+    report["seconds"].take();
+    report
+}
+
+fn records(folder: &Path) -> usize {
+    let journal = fs::read(folder.join("ubcount-journal")).unwrap_or_default();
+    String::from_utf8_lossy(&journal).lines().filter(|line| line.contains('/')).count()
+}
+
+#[test]
+fn killed_damaged_and_short_of_disk_it_gives_the_answer_of_a_whole_run() {
+    let folders = tempfile::tempdir().unwrap();
+    let [killed, full] = ["killed", "full"].map(|name| folders.path().join(name));
+    let args = |folder: &Path| format!("{LONG} --checkpoint {}", folder.display());
+    // It can keep next to nothing, and is never stopped.
+    let whole = start(&mut short_of_disk(&args(&full)), formula());
+    for part in [30, 60] {
+        let mut child = start(&mut command(&args(&killed)), formula());
+        while records(&killed) < part {
+            thread::sleep(Duration::from_millis(5));
+        }
+        if part == 30 {
+            feed(&mut command(&args(&killed)), formula()).assert_fails(2, "in use");
+        }
+        child.kill().unwrap();
+        assert_eq!(finish(child).status, None);
+    }
+    // One result is changed, and the last record is torn.
+    let journal =
+        fs::read_to_string(killed.join("ubcount-journal")).unwrap().replacen(" 0 ", " 0 7", 1);
+    fs::write(killed.join("ubcount-journal"), &journal[..journal.len() - 3]).unwrap();
+    let resumed = feed(&mut command(&args(&killed)), formula()).with_status(0);
+    let whole = finish(whole).with_status(0);
+    assert!(whole.stderr.contains("cannot write to the checkpoint"), "{whole:?}");
+    assert_eq!(answer(resumed.json()), answer(whole.json()));
+
+    // Only the two damaged pieces were done twice, and now none is left to do.
+    let journal = fs::read_to_string(killed.join("ubcount-journal")).unwrap();
+    let names = journal.lines().filter_map(|line| Some(line.split_once('\t')?.0));
+    let distinct: BTreeSet<&str> = names.filter(|name| name.contains('/')).collect();
+    assert!((1..=2).contains(&(records(&killed) - distinct.len())));
+    let again = feed(&mut command(&args(&killed)), formula()).with_status(0);
+    assert_eq!(answer(again.json()), answer(whole.json()));
+    assert_eq!(fs::read_to_string(killed.join("ubcount-journal")).unwrap(), journal);
+}
+
+#[test]
+fn the_folder_of_another_run_is_refused_and_left_as_it_is() {
+    let folder = tempfile::tempdir().unwrap();
+    let with = |args: &str| run(&format!("{args} --checkpoint {}", folder.path().display()));
+    let files = || {
+        ["ubcount-manifest", "ubcount-journal"]
+            .map(|name| fs::read(folder.path().join(name)).unwrap())
+    };
+    with("clean.cnf").with_status(0);
+    let before = files();
+    for (args, cause) in [
+        ("no-projection.cnf", "another input"),
+        ("clean.cnf --assume 1", "another input"),
+        ("clean.cnf --seed 2", "other options"),
+        ("sample clean.cnf", "`count` only"),
+    ] {
+        with(args).assert_fails(2, cause);
+        assert_eq!(files(), before);
+    }
+    with("crlf.cnf -j 1 --timeout 99").with_status(0);
+}
