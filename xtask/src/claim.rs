@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use ubcount::{Answer, Fraction, Guarantee};
+use ubcount::{Answer, Complex, Fraction, Guarantee};
 
 /// The counted work of about a second.
 pub(crate) const WORK_PER_SECOND: f64 = 1e8;
@@ -12,6 +12,8 @@ const SLACK: f64 = 1e-9;
 #[derive(Clone, Debug)]
 pub(crate) struct Claim {
     exact: Option<Fraction>,
+    /// A signed count, and the most by which it is off.
+    signed: Option<(Complex, Fraction)>,
     /// Bounds on the logarithm.
     ends: [f64; 2],
 }
@@ -22,6 +24,7 @@ impl Claim {
         let ends = [answer.bounds.lower_log2, answer.bounds.upper_log2];
         Self {
             exact: count.filter(|_| answer.guarantee == Guarantee::Exact),
+            signed: answer.complex_count.clone().zip(answer.error.clone().or(Some(Fraction::ZERO))),
             ends: ends.map(|end| end.unwrap_or(f64::NEG_INFINITY)),
         }
     }
@@ -30,6 +33,10 @@ impl Claim {
     pub(crate) fn agrees_with(&self, other: &Self) -> bool {
         let is_below =
             |lower: f64, upper: f64| lower <= upper + SLACK * (1.0 + lower.abs().min(1e9));
+        if let Some(((a, own), (b, theirs))) = self.signed.as_ref().zip(other.signed.as_ref()) {
+            let gaps = [&a.re + &-b.re.clone(), &a.im + &-b.im.clone()];
+            return gaps.iter().all(|gap| *gap.magnitude() <= own + theirs);
+        }
         match (&self.exact, &other.exact) {
             (Some(own), Some(theirs)) => own == theirs,
             _ => is_below(self.ends[0], other.ends[1]) && is_below(other.ends[0], self.ends[1]),
@@ -43,6 +50,7 @@ impl Claim {
         };
         Self {
             exact: self.exact.as_ref().zip(other.exact.as_ref()).map(|(a, b)| a + b),
+            signed: None,
             ends: [0, 1].map(|end| add(self.ends[end], other.ends[end])),
         }
     }

@@ -5,6 +5,7 @@
 //! if it still does.
 
 use std::num::NonZeroUsize;
+use std::sync::Arc;
 
 use anyhow::{Result, ensure};
 use rand::SeedableRng;
@@ -13,6 +14,7 @@ use ubcount::{Answer, Counter, Formula, Guarantee, Technique, Tolerance};
 
 use crate::bench::corpus::{Entry, Selection};
 use crate::claim::{Claim, WORK_PER_SECOND};
+use crate::piece_store::PieceStore;
 use crate::printable;
 use crate::shuffle::shuffled;
 use crate::workers::Workers;
@@ -30,6 +32,9 @@ pub(crate) struct Options {
     /// The seed of the shuffles and of the random methods
     #[arg(long, default_value_t = 1)]
     seed: u64,
+    /// Cut every count into pieces as soon as it foresees any work
+    #[arg(long)]
+    pieces: bool,
     /// Formulas tried at a time
     #[arg(long, short, value_name = "N", default_value = "1")]
     jobs: NonZeroUsize,
@@ -54,9 +59,18 @@ pub(crate) fn run(options: &Options) -> Result<()> {
         let entry: &Entry = &entries[number as usize];
         let name = printable(&entry.name);
         let formula = entry.formula().inspect_err(|_| println!("{name}: cannot be read")).ok()?;
-        let found = check(&formula, options.seconds, options.seed, |counter, row, formula| {
-            counter.clone().row(row).count(formula)
-        });
+        let subject: Subject = match options.pieces {
+            false => |counter, row, formula| counter.clone().row(row).count(formula),
+            true => |counter, row, formula| {
+                counter
+                    .clone()
+                    .row(row)
+                    .pieces(Arc::new(PieceStore::default()))
+                    .least_division(1)
+                    .count(formula)
+            },
+        };
+        let found = check(&formula, options.seconds, options.seed, subject);
         let Findings { pairs, counted_pairs, misses, .. } = found;
         println!("{name}: {pairs} pairs, {counted_pairs} of two counts, {misses} apart by chance");
         found.disagreements.iter().for_each(|line| println!("{name}: DISAGREEMENT: {line}"));
@@ -100,6 +114,8 @@ fn check(formula: &Formula, seconds: f64, seed: u64, subject: Subject) -> Findin
                     if plain.as_ref() == Some(&answer)
                         && std::mem::replace(&mut has_plain, true) => {}
                 Ok(answer) => runs.push((format!("'{row}' {copy}"), (row, formula), answer)),
+                // Only some rows take signed weights.
+                Err(ubcount::Error::OutOfReach) => {}
                 Err(error) => findings.disagreements.push(format!("'{row}' {copy}: {error}")),
             }
         }

@@ -8,6 +8,7 @@ mod claim;
 mod cross_check;
 mod fuzz;
 mod generate;
+mod piece_store;
 mod reference;
 mod report;
 mod reproduce;

@@ -101,12 +101,16 @@ pub(crate) fn shuffled(formula: &Formula, rng: &mut Pcg64) -> Formula {
     }
     result.set_multiplier(formula.multiplier().clone());
     if formula.is_weighted() {
-        result.set_factor(&formula.factor());
+        result.set_complex_factor(&formula.complex_factor());
+    }
+    if formula.is_complex() {
+        result.make_complex();
     }
     for var in formula.weighted_vars() {
         let becomes_true = var.lit(image(var.positive()).is_positive());
-        let (if_true, if_false) = (formula.weight(becomes_true), formula.weight(!becomes_true));
-        result.set_weights(var_image(var), &if_true, &if_false);
+        let (if_true, if_false) =
+            (formula.complex_weight(becomes_true), formula.complex_weight(!becomes_true));
+        result.set_complex_weights(var_image(var), &if_true, &if_false);
     }
     result
 }

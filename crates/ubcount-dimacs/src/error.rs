@@ -132,14 +132,10 @@ pub enum ErrorKind {
     #[error("{0}")]
     Ambiguous(String),
     /// A weight or the multiplier is below 0.
-    #[error(
-        "negative weights are not supported here, only on `c p weight` lines of a formula to count"
-    )]
+    #[error("negative weights are not supported here, only on `c p weight` lines")]
     NegativeWeight,
     /// A weight, the multiplier or the problem type is complex.
-    #[error(
-        "complex weights are not supported here, only on `c p weight` lines of a formula to count"
-    )]
+    #[error("complex weights are not supported here, only on `c p weight` lines")]
     ComplexWeight,
     /// The system refused a decoder the memory that it needs. The data may well be sound.
     #[error("out of memory while unpacking the {format} data; unpack it first")]

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use std::sync::mpsc::Sender;
 
 use sha2::{Digest, Sha256};
-use ubcount::{Cancel, Formula, Fraction, Var};
+use ubcount::{Cancel, Complex, Formula, Var};
 use ubcount_dimacs::{Parsed, Reader};
 
 use crate::tracker::Tracker;
@@ -15,7 +15,7 @@ use crate::variable_names::Dictionary;
 use crate::{Failure, Names, Options, Projection, Stage, Weighting};
 
 /// A variable, and its weights if true and if false.
-type VarWeights = (Var, Fraction, Fraction);
+type VarWeights = (Var, Complex, Complex);
 
 /// Where a formula comes from.
 #[non_exhaustive]
@@ -56,6 +56,7 @@ impl Input {
         let reader = Reader::new()
             .names(!options.assume.is_empty() || matches!(projection, Some(Projection::Named(_))))
             .weights(!ignores_weights && !matches!(weighting, Weighting::Refused))
+            .signed_weights(true)
             .ignore_weights(ignores_weights);
         let reader = match projection {
             None => reader.project_on_universals(options.prefers_forall),
@@ -67,11 +68,6 @@ impl Input {
         };
         let (assume, names) = (options.assume.clone(), Arc::clone(&options.names));
         Self { origin, reader, projection, weighting, assume, names, tracker, cancel, warnings }
-    }
-
-    /// Reads negative and complex weights too.
-    pub(crate) fn with_signs(self) -> Self {
-        Self { reader: self.reader.signed_weights(true), ..self }
     }
 
     /// Keeps the names of the variables for the report.
@@ -122,8 +118,7 @@ impl Input {
             Weighting::Always => formula.set_factor(&formula.factor()),
             Weighting::Given(weights, is_complex) => {
                 require_known(&formula, weights.iter().map(|entry| entry.0).max(), "a weight")?;
-                weigh(&mut formula, &[]);
-                weights.iter().for_each(|(var, a, b)| formula.set_complex_weights(*var, a, b));
+                weigh(&mut formula, &weights);
                 is_complex.then(|| formula.make_complex());
             }
             Weighting::Complex => formula.make_complex(),
@@ -208,8 +203,10 @@ fn require_known(formula: &Formula, last: Option<Var>, source: &str) -> Result<(
 
 /// The weights of `formula` that are not 1 and 1.
 pub(crate) fn weights_of(formula: &Formula) -> impl Iterator<Item = VarWeights> {
-    let of = |var: Var| (var, formula.weight(var.positive()), formula.weight(var.negative()));
-    formula.weighted_vars().map(of).filter(|(_, a, b)| *a != Fraction::ONE || *b != Fraction::ONE)
+    let of = |var: Var| {
+        (var, formula.complex_weight(var.positive()), formula.complex_weight(var.negative()))
+    };
+    formula.weighted_vars().map(of).filter(|(_, a, b)| *a != Complex::ONE || *b != Complex::ONE)
 }
 
 /// Makes `formula` weighted, with only these `weights`.
@@ -218,6 +215,6 @@ pub(crate) fn weigh(formula: &mut Formula, weights: &[VarWeights]) {
     formula.clear_weights();
     formula.set_complex_factor(&factor);
     for (var, if_true, if_false) in weights {
-        formula.set_weights(*var, if_true, if_false);
+        formula.set_complex_weights(*var, if_true, if_false);
     }
 }

@@ -191,6 +191,8 @@ pub(crate) mod pieces {
     /// An attempt is cut if this much is left, once it has had this fraction of that.
     pub(crate) const LEAST_LEFT: u64 = 400_000_000;
     pub(crate) const TRIAL_DIVISOR: u64 = 10;
+    /// It is not cut while it foresees more than this many times its own work so far.
+    pub(crate) const FARTHEST: u64 = 4096;
     /// A piece should take about this, or less if there would be too few.
     pub(crate) const WORK: u64 = 100_000_000;
     pub(crate) const FEWEST: u64 = 128;
@@ -198,6 +200,8 @@ pub(crate) mod pieces {
     /// many times the work of all others.
     pub(crate) const HORIZON: u64 = 256;
     pub(crate) const DIVIDED_FACTOR: f64 = 31.0;
+    /// A cube should take at least this, or simplifying it would cost more than counting it.
+    pub(crate) const LEAST_CUBE_WORK: u64 = WORK / 10;
     /// A cube that takes more is cut again, by so many variables. The first cuts go no deeper than the last.
     pub(crate) const MOST_CUBE_WORK: u64 = 6 * WORK;
     pub(crate) const CUT_LEVELS: usize = 2;

@@ -73,6 +73,17 @@ fn ganak_has_its_modes_and_lines() {
 }
 
 #[test]
+fn the_file_of_a_support_keeps_the_signs() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("out.cnf").display().to_string();
+    run(&format!("support signed-gpmc.cnf --kind ubs -o {path}"))
+        .assert_fails(2, "cannot take negative");
+    run(&format!("support signed-gpmc.cnf --kind is -o {path}")).with_status(0);
+    let report = run(&format!("{path} --format json")).with_status(0).json();
+    assert_eq!([&report["fraction"], &report["fraction_imaginary"]], ["-89/8", "111/16"]);
+}
+
+#[test]
 fn what_needs_chances_refuses_signs_by_name() {
     for (args, name) in [
         ("sample", "sample"),

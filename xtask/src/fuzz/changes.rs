@@ -23,7 +23,10 @@ const RARE_LITS: usize = 20;
 pub(super) fn run(entries: &[Entry], options: &Options) -> Result<()> {
     let try_file = |number: u64| {
         let (entry, seed) = (&entries[number as usize], (u64::from(options.seed) << 32) ^ number);
-        let Ok(formula) = entry.formula() else { return Ok(0) };
+        // Bounds on magnitudes do not add up.
+        let Some(formula) = entry.formula().ok().filter(|one| !one.is_signed()) else {
+            return Ok(0);
+        };
         check(&formula, seed, count).with_context(|| entry.name.clone())
     };
     let checks = Workers::new(options.jobs)?.map(0..entries.len() as u64, try_file);

@@ -1,6 +1,5 @@
 //! Puts a case to the `ubcount` library.
 
-use std::collections::HashMap;
 use std::ops::ControlFlow;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Arc, Mutex};
@@ -9,11 +8,11 @@ use std::time::Duration;
 
 use anyhow::Result;
 use ubcount::{
-    Answer, Bounds, Cancel, Compiled, Counter, Error, Lit, Marginals, Pieces, Sampled, Support,
-    Verdict,
+    Answer, Bounds, Cancel, Compiled, Counter, Error, Lit, Marginals, Sampled, Support, Verdict,
 };
 
 use super::case::{Case, MARGIN, Question, SAMPLES};
+use crate::piece_store::PieceStore;
 
 /// Thousands of times what a case takes, so that only a run that never ends is cut off.
 const PATIENCE: Duration = Duration::from_secs(30);
@@ -35,19 +34,6 @@ pub(super) enum Reply {
 #[error("the run does not end")]
 pub(super) struct Stall;
 
-#[derive(Debug, Default)]
-struct Results(Mutex<HashMap<String, String>>);
-
-impl Pieces for Results {
-    fn result(&self, name: &str) -> Option<String> {
-        self.0.lock().unwrap().get(name).cloned()
-    }
-
-    fn keep(&self, name: &str, result: &str) {
-        self.0.lock().unwrap().insert(name.into(), result.into());
-    }
-}
-
 pub(super) fn ask(case: &Case) -> Result<Reply> {
     let mut formula = case.formula.clone();
     if case.through_text {
@@ -60,7 +46,8 @@ pub(super) fn ask(case: &Case) -> Result<Reply> {
             .formula;
     }
     let (cancel, reported) = (Cancel::new(), Arc::default());
-    let (mut counter, results) = (counter(case, &cancel, &reported), Arc::new(Results::default()));
+    let (mut counter, results) =
+        (counter(case, &cancel, &reported), Arc::new(PieceStore::default()));
     if case.is_in_pieces {
         counter = counter.pieces(results.clone()).least_division(1);
     }
@@ -71,13 +58,8 @@ pub(super) fn ask(case: &Case) -> Result<Reply> {
         cancel.cancel();
         stalled
     });
-    let counted = |answer| {
-        Reply::Counted(
-            Box::new(answer),
-            reported.lock().unwrap().clone(),
-            results.0.lock().unwrap().len(),
-        )
-    };
+    let counted =
+        |answer| Reply::Counted(Box::new(answer), reported.lock().unwrap().clone(), results.len());
     let mut samples = Vec::new();
     let reply = match &case.question {
         Question::Count => counter.count(&formula).map(counted),

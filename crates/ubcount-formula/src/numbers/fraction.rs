@@ -28,7 +28,11 @@ impl Fraction {
     }
 
     pub(super) fn reduced(top: UBig, bottom: UBig) -> Self {
-        let common = (&top).gcd(&bottom);
+        let Some((own, others)) = top.trailing_zeros().zip(bottom.trailing_zeros()) else {
+            return Self::ZERO;
+        };
+        // Denominators are often a power of two times a short number.
+        let common = (&top >> own).gcd(&bottom >> others) << own.min(others);
         Self { top: top / &common, bottom: bottom / common }
     }
 

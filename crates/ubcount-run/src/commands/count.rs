@@ -73,7 +73,7 @@ impl Run<'_> {
 
     /// The formula, with the weights of all its variables; `None` if the reading was stopped.
     pub fn read(&mut self, origin: Origin) -> Result<Option<Arc<Formula>>, Failure> {
-        let input = self.input(origin).with_hidden_weights().with_signs().with_names();
+        let input = self.input(origin).with_hidden_weights().with_names();
         self.supervise(move || input.read(Stage::Write))
     }
 
@@ -85,7 +85,7 @@ impl Run<'_> {
     }
 
     fn answer(&mut self, origin: Origin, may_bound: bool) -> Result<CountReport, Failure> {
-        let (counter, input) = (self.counter(), self.input(origin).with_signs());
+        let (counter, input) = (self.counter(), self.input(origin));
         let rounds_signed = self.options.rounds_signed;
         let exact =
             || counter.clone().method(Method::Exact).cancel(self.watch.exact_cancel.clone());

@@ -48,7 +48,7 @@ impl CompileReport {
 impl Run<'_> {
     /// The share of each projected variable.
     pub fn marginals(&mut self, origin: Origin) -> Result<MarginalsReport, Failure> {
-        let (counter, input) = (self.counter(), self.input(origin).with_signs().with_names());
+        let (counter, input) = (self.counter(), self.input(origin).with_names());
         counter.validate_count()?;
         let shares =
             self.supervise(move || Ok(counter.marginals(&*input.read(Stage::Simplify)?)?))?;
@@ -68,7 +68,7 @@ impl Run<'_> {
         output: Option<&Path>,
     ) -> Result<CompileReport, Failure> {
         output.map(OutputFile::probe).transpose()?;
-        let (counter, input) = (self.counter(), self.input(origin).with_signs().with_names());
+        let (counter, input) = (self.counter(), self.input(origin).with_names());
         let mut compiled =
             self.supervise(move || Ok(counter.compile(&*input.read(Stage::Simplify)?)?))?.flatten();
         self.tracker.enter(Stage::Write);

@@ -63,8 +63,7 @@ impl Run<'_> {
         let (counter, tracker) = (self.counter(), self.tracker.clone());
         let is_sampling = matches!(wanted, Wanted::Samples(_));
         counter.validate_count()?;
-        let (input, is_whole) =
-            (self.input(origin).with_signs().with_names(), self.options.all_variables);
+        let (input, is_whole) = (self.input(origin).with_names(), self.options.all_variables);
         let shared = Arc::new(Mutex::new(Some(sink)));
         let own = Arc::clone(&shared);
         let result = self.supervise(move || {

@@ -73,8 +73,11 @@ fn write(
     path: &Path,
     run: &mut Run,
 ) -> Result<bool, Failure> {
-    if formula.is_signed() {
-        return Err(ubcount::Error::SignedWeights("the file of a support").into());
+    // With signs, more models can make a smaller count.
+    if formula.is_signed() && matches!(kind, SupportKind::Ubs | SupportKind::Lbs) {
+        return Err(
+            ubcount::Error::SignedWeights("the file of an upper or lower bound support").into()
+        );
     }
     let (name, effect) = match kind {
         SupportKind::Ubs => ("an upper bound", "at least that of the input, and may be higher"),

@@ -33,6 +33,8 @@ struct Cubes {
     technique: Technique,
     /// Cubes of fewer literals are cut without a try.
     depth: usize,
+    /// What one of those is expected to take.
+    price: u64,
     waiting: VecDeque<Vec<i64>>,
     total: Count,
     is_rounded: bool,
@@ -65,10 +67,13 @@ pub(crate) fn division(
         candidates,
         ranks,
     };
-    let depth = (left / tuning::WORK).max(1).ilog2().min(tuning::DEEPEST) as usize + 1;
+    let wanted =
+        (left / tuning::WORK).max((left / tuning::LEAST_CUBE_WORK).min(tuning::FEWEST / 4));
+    let depth = wanted.max(1).ilog2().min(tuning::DEEPEST) as usize + 1;
     let ledger = Cubes {
         technique,
         depth,
+        price: left >> (depth + 1),
         waiting: [Vec::new()].into(),
         total: Count::ZERO,
         is_rounded: false,
@@ -189,6 +194,13 @@ impl Cutting {
     }
 }
 
+impl Cubes {
+    /// Whether the first cuts are over.
+    fn is_cut(&self) -> bool {
+        self.waiting.front().is_some_and(|cube| cube.len() >= self.depth)
+    }
+}
+
 impl Ledger for Cubes {
     fn upcoming(&self, most: usize) -> Vec<Piece> {
         let piece = |cube: &Vec<i64>| {
@@ -233,12 +245,12 @@ impl Ledger for Cubes {
     }
 
     fn price(&self) -> u64 {
-        0
+        if self.is_cut() { self.price } else { 0 }
     }
 
     /// The cubes that wait are taken to be like those that were counted after the first cuts.
     fn left(&self, spent: u64) -> Option<f64> {
-        let is_cut = self.waiting.front().is_some_and(|cube| cube.len() >= self.depth);
-        (is_cut && self.done > 0.0).then(|| spent as f64 * (1.0 - self.done).max(0.0) / self.done)
+        (self.is_cut() && self.done > 0.0)
+            .then(|| spent as f64 * (1.0 - self.done).max(0.0) / self.done)
     }
 }

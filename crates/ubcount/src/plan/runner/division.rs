@@ -20,7 +20,11 @@ impl Runner {
         else {
             return;
         };
-        let is_far = |&left: &u64| left >= self.settings.least_division && left >= 2 * self.spent;
+        let is_far = |&left: &u64| {
+            left >= self.settings.least_division
+                && left >= 2 * self.spent
+                && left / tuning::FARTHEST <= self.spent.max(tuning::WORK / 16)
+        };
         let is_tried = self.spent >= self.settings.least_division / tuning::TRIAL_DIVISOR;
         let Some(left) = method.forecast(self.spent).left.filter(is_far) else { return };
         let is_random = self.row.risk != Risk::Certain;
