@@ -1,4 +1,4 @@
-//! Circuits in smooth, deterministic, decomposable negation normal form (Darwiche and Marquis, JAIR 2002).
+//! Circuits in smooth, deterministic, decomposable negation normal form.
 //!
 //! An exact method that counts in the algebra [`Trace`] leaves a [`Dnnf`] of the models. One pass over
 //! that gives the count under any weights, a second one all marginals, and a descent a sample.
@@ -20,12 +20,14 @@
 //! assert_eq!(circuit.marginals(&values)[0], [1, 2].map(Count::from));
 //! ```
 
+mod assumptions;
 mod bytes;
 mod circuit;
 mod queries;
 mod text;
 mod trace;
 
+pub use assumptions::Baseline;
 pub use circuit::Dnnf;
 pub use queries::Values;
 pub use trace::{Recorder, Trace};

@@ -9,11 +9,11 @@ use crate::circuit::Id;
 /// The weight of each literal and node of one circuit.
 #[derive(Clone, Debug)]
 pub struct Values<N> {
-    by_id: Vec<N>,
-    root: Option<Id>,
+    pub(crate) by_id: Vec<N>,
+    pub(crate) root: Option<Id>,
 }
 
-fn zero<N: Algebra>() -> N {
+pub(crate) fn zero<N: Algebra>() -> N {
     N::leaf(&Count::ZERO)
 }
 
@@ -25,7 +25,7 @@ impl<N: Algebra> Values<N> {
 }
 
 #[inline]
-fn combined<'a, N: Algebra>(is_or: bool, mut values: impl Iterator<Item = &'a N>) -> N {
+pub(crate) fn combined<'a, N: Algebra>(is_or: bool, mut values: impl Iterator<Item = &'a N>) -> N {
     let mut result = values.next().cloned().unwrap_or(N::ONE);
     values.for_each(|value| if is_or { result.add(value) } else { result.multiply(value) });
     result
@@ -46,35 +46,6 @@ impl Dnnf {
             by_id.push(combined(is_or, children.iter().map(|&child| &by_id[child as usize])));
         }
         Values { by_id, root: (!self.is_empty()).then(|| self.last()) }
-    }
-
-    /// The total of the assignments in which the `assumed` literals hold. It computes only what they change
-    /// in `values`.
-    pub fn total_given<N: Algebra>(&self, values: &Values<N>, assumed: &[Lit]) -> N {
-        // By id: 0 if it is unchanged, 1 if it is 0, and else its place in `changed`.
-        let (mut places, mut changed) = (vec![0u32; values.by_id.len()], vec![zero(); 2]);
-        assumed.iter().filter_map(|&lit| self.id(!lit)).for_each(|id| places[id as usize] = 1);
-        for (id, (is_or, children)) in (2 * self.vars.len()..).zip(self.nodes()) {
-            let marks = children.iter().map(|&child| places[child as usize]);
-            if marks.clone().fold(0, |any, mark| any | mark) == 0 {
-                continue;
-            }
-            let zeros = marks.filter(|&mark| mark == 1).count();
-            if zeros >= if is_or { 2 } else { 1 } {
-                places[id] = 1;
-                continue;
-            }
-            let value = |&child: &Id| match places[child as usize] {
-                0 => &values.by_id[child as usize],
-                place => &changed[place as usize],
-            };
-            changed.push(combined(is_or, children.iter().map(value)));
-            places[id] = changed.len() as u32 - 1;
-        }
-        match values.root.map_or(0, |root| places[root as usize]) {
-            0 => values.total(),
-            place => changed.swap_remove(place as usize),
-        }
     }
 
     /// For each variable, the weights of the assignments in which it is false and true.

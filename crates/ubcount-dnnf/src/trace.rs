@@ -1,5 +1,4 @@
-//! The algebra that writes down what is added and multiplied (compare Huang and Darwiche, "The language
-//! of search", JAIR 2007).
+//! The algebra that writes down what is added and multiplied.
 //!
 //! With a symbol for each literal, a count is a polynomial. If the symbols' variables determine the
 //! projection, each term has one literal of each of those, and the coefficient 1. Nothing is subtracted, so

@@ -76,7 +76,10 @@ impl Algebra for Count {
 
     #[inline]
     fn multiply(&mut self, other: &Self) {
-        *self *= other;
+        // Most factors in a circuit are 1, and a product would take fresh memory.
+        if !other.0.is_one() {
+            *self *= other;
+        }
     }
 
     #[inline]

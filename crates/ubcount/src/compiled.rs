@@ -7,7 +7,7 @@ use std::sync::{Arc, OnceLock};
 
 use rand::SeedableRng;
 use rand_pcg::Pcg64Mcg;
-use ubcount_dnnf::{Dnnf, Values};
+use ubcount_dnnf::{Baseline, Dnnf, Values};
 use ubcount_formula::{
     Algebra, Count, Decimal, Formula, Interval, Leaves, Lit, Models, Real, Rounding, Var,
 };
@@ -43,7 +43,7 @@ struct Weights {
     /// About the most bits of an exact value.
     bits: usize,
     /// The values without assumptions, once a count has needed them.
-    values: OnceLock<Values<Count>>,
+    baseline: OnceLock<Baseline<Count>>,
 }
 
 impl Compiled {
@@ -57,7 +57,7 @@ impl Compiled {
         let bits = formula.whole_weights().map(|(_, [low, high])| low.max(high).bits()).sum();
         Self {
             circuit,
-            weights: Arc::new(Weights { formula, bits, values: OnceLock::new() }),
+            weights: Arc::new(Weights { formula, bits, baseline: OnceLock::new() }),
             assumed,
         }
     }
@@ -92,7 +92,7 @@ impl Compiled {
 
     /// The count. It is exact, or rounded as those of [`Counter::count`](crate::Counter::count) are.
     pub fn count(&self) -> Answer {
-        let Weights { formula, bits, values } = &*self.weights;
+        let Weights { formula, bits, baseline } = &*self.weights;
         let mut answer = if formula.is_signed() {
             let weights = WholeWeights::of(formula);
             let Ok(sum) = refined::<Infallible>((tuning::SIGNED_ERROR / 2.0, *bits), |precision| {
@@ -103,8 +103,8 @@ impl Compiled {
         } else if *bits > tuning::EXACT_BITS {
             self.answer(self.values::<Real>().total())
         } else {
-            let values = values.get_or_init(|| self.circuit.evaluate(&Leaves::of(formula)));
-            self.answer(self.circuit.total_given(values, &self.assumed))
+            let baseline = baseline.get_or_init(|| self.circuit.baseline(&Leaves::of(formula)));
+            self.answer(self.circuit.total_given(baseline, &self.assumed))
         };
         let is_plainly_zero = !formula.is_weighted() && !formula.multiplier().is_zero();
         let has_model = || {
