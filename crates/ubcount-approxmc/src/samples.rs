@@ -4,7 +4,7 @@
 //! A try gives the model y with chance 2⁻ᵐ/T, times that of the cell having fewer than T others. Affine
 //! hashes are 3-wise independent, so given y those number at most μ = N/2ᵐ on average, with a variance of at
 //! most μ. By Cantelli's inequality the chances of two models differ by a factor of at most 1 + μ/(T − μ)².
-//! A rough count bounds μ. (Compare Bellare, Goldreich and Petrank, Information and Computation, 2000.)
+//! A rough count bounds μ.
 
 use std::sync::Arc;
 

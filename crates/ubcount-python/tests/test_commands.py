@@ -120,7 +120,7 @@ def test_wrong_values_are_usage_errors(arguments, cause):
         ubcount.count([[1, 2]], **arguments)
 
 
-@pytest.mark.parametrize("arguments", [{"epsilom": 1}, {"progress": 1}, {"weights": {1: 1j}}])
+@pytest.mark.parametrize("arguments", [{"epsilom": 1}, {"progress": 1}, {"weights": {1: None}}])
 def test_wrong_types_and_keywords_are_type_errors(arguments):
     with pytest.raises(TypeError):
         ubcount.count([[1, 2]], **arguments)

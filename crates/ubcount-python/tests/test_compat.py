@@ -92,7 +92,7 @@ def test_pyapproxmc_splits_a_count_into_cell_and_hashes():
         (lambda: pyapproxmc.Counter().count([1]), "beyond"),
         (lambda: pyganak.Counter().set_sampling_set([-1]), "negative"),
         (lambda: pyganak.Counter().new_vars(10**9), "number of variables"),
-        (lambda: pyganak.WeightedCounter().set_lit_weight(1, -0.5), "negative"),
+        (lambda: pyganak.WeightedCounter().set_lit_weight(1, float("nan")), "weight"),
     ],
 )
 def test_wrong_values_are_value_errors(call, cause):

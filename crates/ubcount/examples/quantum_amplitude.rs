@@ -1,7 +1,7 @@
 //! The amplitude with which a small quantum circuit takes |000⟩ to |000⟩.
 //!
 //! An amplitude is a sum over the paths of the qubits' values. A path is a model, and each gate multiplies its
-//! weight by one entry of the gate's matrix (Mei, Bonsangue and Laarman, CAV 2024).
+//! weight by one entry of the gate's matrix, as in the simulator Quokka#.
 
 mod gates;
 

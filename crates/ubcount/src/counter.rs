@@ -135,8 +135,8 @@ impl Counter {
         self
     }
 
-    /// Lets [`count`](Self::count) cut long work into `pieces`, which they keep or have others do. It then
-    /// favours a method that can be cut, so an estimate may differ from that without pieces. It does not depend on
+    /// Gives the pieces of a long [`count`](Self::count) to `pieces`, which keep them or have others do them. The
+    /// count is then cut sooner, so an estimate may differ from that without. It does not depend on
     /// which results they know, or on who finds the others.
     pub fn pieces(mut self, pieces: Arc<dyn Pieces>) -> Self {
         self.settings.pieces = Some(pieces);
@@ -145,7 +145,7 @@ impl Counter {
 
     /// Sets how much work must be left for it to be cut into pieces. That serves to test them.
     pub fn least_division(mut self, work: u64) -> Self {
-        self.settings.least_division = work;
+        self.settings.least_division = Some(work);
         self
     }
 

@@ -34,6 +34,18 @@ pub trait Pieces: Debug + Send + Sync + UnwindSafe + RefUnwindSafe {
     fn request(&self, _name: &str) {}
 }
 
+/// For pieces that only this process's threads share.
+#[derive(Debug)]
+pub(crate) struct Unkept;
+
+impl Pieces for Unkept {
+    fn result(&self, _: &str) -> Option<String> {
+        None
+    }
+
+    fn keep(&self, _: &str, _: &str) {}
+}
+
 /// What tells a piece from the others of its attempt.
 pub(crate) type Piece = Vec<i64>;
 

@@ -103,7 +103,7 @@ pub(crate) struct Settings {
     pub(crate) margin: f64,
     /// Where the pieces of a long count go, and the work that must be left for it to be cut.
     pub(crate) pieces: Option<Arc<dyn Pieces>>,
-    pub(crate) least_division: u64,
+    pub(crate) least_division: Option<u64>,
     /// The number of the part, and of the conflicts that it has had.
     pub(crate) place: (usize, u32),
     /// The weights of the part that is being summed.
@@ -121,6 +121,12 @@ impl Settings {
     pub(crate) fn without_derived_projections(&self) -> Self {
         let excluded = [&self.excluded[..], &["support", "smaller support", "choices"]].concat();
         Self { excluded, ..self.clone() }
+    }
+
+    /// The work that must be left for an attempt to be cut into pieces.
+    pub(crate) fn least_division(&self) -> u64 {
+        self.least_division
+            .unwrap_or(tuning::pieces::LEAST_LEFT[usize::from(self.pieces.is_some())])
     }
 
     /// After a conflict: fresh seeds, and a share of δ.
@@ -160,7 +166,7 @@ impl Default for Settings {
             margin: crate::Counter::MARGIN,
             signed: Leaves::default(),
             pieces: None,
-            least_division: tuning::pieces::LEAST_LEFT,
+            least_division: None,
             place: (0, 0),
         }
     }

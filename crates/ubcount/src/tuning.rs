@@ -188,8 +188,9 @@ pub(crate) const HOLD_WORK: u64 = 20_000_000;
 
 /// The work of a long count in pieces.
 pub(crate) mod pieces {
-    /// An attempt is cut if this much is left, once it has had this fraction of that.
-    pub(crate) const LEAST_LEFT: u64 = 400_000_000;
+    /// An attempt is cut if this much is left: where only threads gain, and where pieces are kept or sent away.
+    /// It must have had this fraction of that.
+    pub(crate) const LEAST_LEFT: [u64; 2] = [8_000_000_000, 400_000_000];
     pub(crate) const TRIAL_DIVISOR: u64 = 10;
     /// It is not cut while it foresees more than this many times its own work so far.
     pub(crate) const FARTHEST: u64 = 4096;

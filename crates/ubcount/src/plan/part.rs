@@ -147,7 +147,7 @@ impl Part {
                 &self.given.formula,
                 self.spent,
                 self.evidence.interval(),
-                self.settings.pieces.as_ref().map(|_| self.settings.least_division),
+                (self.goal == Goal::Count).then(|| self.settings.least_division()),
             );
         }
     }

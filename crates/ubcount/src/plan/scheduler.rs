@@ -11,8 +11,8 @@ use crate::tuning::{self, claim, pieces};
 
 /// Gives each attempt its credit for the next turn, and puts the most promising first. Derivations
 /// come last: they cannot end the race, so the turn that ends it need not wait for them. The part,
-/// whose formula this is, has had `spent` so far, and its count lies within `bounds`. Where there are
-/// pieces, the nearest end is favoured after the work of an `opening`.
+/// whose formula this is, has had `spent` so far, and its count lies within `bounds`. In a count,
+/// the nearest end is favoured after half the work of an `opening`.
 pub(super) fn grant_turn(
     attempts: &mut Vec<Attempt>,
     formula: &Formula,

@@ -8,24 +8,21 @@ use ubcount_formula::Budget;
 
 use super::{Runner, State};
 use crate::pieces::divided::Divided;
-use crate::pieces::{Cutter, Division, cubes};
+use crate::pieces::{Cutter, Division, Unkept, cubes};
 use crate::plan::roster::{Action, Risk};
 use crate::settings::Goal;
 use crate::tuning::pieces as tuning;
 
 impl Runner {
-    /// Cuts the rest of a count into pieces, if they have a place to go and the method foresees a long way.
+    /// Cuts the rest of a count into pieces, if the method foresees a long way.
     pub(super) fn divide_if_due(&mut self, budget: &mut Budget) {
-        let (Some(store), State::Counting(method)) = (self.settings.pieces.clone(), &self.state)
-        else {
-            return;
-        };
+        let State::Counting(method) = &self.state else { return };
         let is_far = |&left: &u64| {
-            left >= self.settings.least_division
+            left >= self.settings.least_division()
                 && left >= 2 * self.spent
                 && left / tuning::FARTHEST <= self.spent.max(tuning::WORK / 16)
         };
-        let is_tried = self.spent >= self.settings.least_division / tuning::TRIAL_DIVISOR;
+        let is_tried = self.spent >= self.settings.least_division() / tuning::TRIAL_DIVISOR;
         let Some(left) = method.forecast(self.spent).left.filter(is_far) else { return };
         let is_random = self.row.risk != Risk::Certain;
         if self.goal != Goal::Count
@@ -38,6 +35,7 @@ impl Runner {
         self.is_divided = true;
         let Some(division) = self.division(left, budget) else { return };
         tracing::info!(attempt = self.row.name, work = self.spent, left, "going on in pieces");
+        let store = self.settings.pieces.clone().unwrap_or_else(|| Arc::new(Unkept));
         let whole = self.take_method().map(|method| (method, self.spent));
         self.state = State::Counting(Box::new(Divided::new(self.label(), store, division, whole)));
     }
