@@ -6,10 +6,11 @@ use std::time::Instant;
 use ubcount_formula::{Budget, ExactMethod, Formula, Real, Var};
 use ubcount_tables::Tables;
 
-/// The independent sets of a square lattice.
+/// The independent sets of a lattice that is long enough for most tables to have the full width.
 fn lattice(side: usize) -> Formula {
-    let mut formula = Formula::new(side * side);
-    for site in 0..side * side {
+    let sites = 2 * side * side;
+    let mut formula = Formula::new(sites);
+    for site in 0..sites {
         for other in
             [(site % side > 0).then(|| site - 1), site.checked_sub(side)].into_iter().flatten()
         {
@@ -19,14 +20,14 @@ fn lattice(side: usize) -> Formula {
     formula
 }
 
-/// The least of three runs.
+/// The least of two runs.
 fn seconds(mut run: impl FnMut()) -> f64 {
     let once = |_| {
         let start = Instant::now();
         run();
         start.elapsed().as_secs_f64()
     };
-    (0..3).map(once).fold(f64::INFINITY, f64::min)
+    (0..2).map(once).fold(f64::INFINITY, f64::min)
 }
 
 fn main() {

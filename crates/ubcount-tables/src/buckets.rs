@@ -1,15 +1,16 @@
 //! The elimination itself, one variable at a time and one slice after another.
 //!
 //! Invariant: the count of the current slice is `product` times what the remaining variables make of
-//! their buckets. A constraint or table waits in the bucket of the first of its variables to go.
+//! their buckets. A constraint or table waits in the bucket of the first of its variables to go. A table
+//! has them in the order in which they go, so none is ever rearranged.
 
 use ubcount_formula::{Budget, Leaves, Models, Var};
 
 use crate::entry::{Entry, Scale};
-use crate::kernel::{Reduction, Table, contract};
+use crate::kernel::{Reduction, Table, block_of, contract};
 use crate::network::{Constraint, Network};
 use crate::order::Order;
-use crate::tuning::{BLOCK_BITS, LONG_BLOCKS_FROM, SHORT_BLOCK_BITS, SPREAD_BITS};
+use crate::tuning::{BLOCK_BITS, SPREAD_BITS};
 
 /// The entries of a product lie too far apart for doubles.
 pub(crate) struct OutOfRange;
@@ -124,8 +125,8 @@ impl<E: Entry> Buckets<E> {
             self.constraints[self.next].iter().map(|&at| self.table_of(&network.constraints[at])),
         );
         let (reduction, (weights, scale)) = match network.is_hidden[var.index()] {
-            true => (Reduction::Or(var), ([E::ONE; 2], Scale::default())),
-            false => (Reduction::Sum(var), E::weights(self.leaves.pair(var))),
+            true => (Reduction::Or, ([E::ONE; 2], Scale::default())),
+            false => (Reduction::Sum, E::weights(self.leaves.pair(var))),
         };
         tables.sort_by_key(|table| std::cmp::Reverse(table.scope.len()));
         let scale_of =
@@ -136,62 +137,37 @@ impl<E: Entry> Buckets<E> {
         let scale =
             Some(scale_of(&tables)).filter(|all| all.span <= Scale::MOST_SPAN).ok_or(OutOfRange)?;
 
-        let (scope, block_bits) = self.layout(&tables, var);
+        let mut scope: Vec<Var> = tables.iter().flat_map(|table| &table.scope).copied().collect();
+        scope.push(var);
+        scope.sort_unstable_by_key(|other| self.times[other.index()]);
+        scope.dedup();
         let own = Table { scope: vec![var], entries: weights.into(), scale: Scale::default() };
-        let mut tables = spread(tables, own, &scope, block_bits);
-        tables.resize_with(tables.len().max(2), || Table {
-            scope: Vec::new(),
-            entries: vec![E::ONE],
-            scale,
-        });
-        let length = 1 << scope.len();
+        let tables = spread(tables, own, &scope);
+        let length = 1 << (scope.len() - 1);
         let fitting = self.spare.iter().position(|spare| spare.len() == length);
         let mut entries =
             fitting.map_or_else(|| vec![E::ZERO; length], |at| self.spare.swap_remove(at));
-        contract(&tables, reduction, (&scope, block_bits), &mut entries);
+        contract(&tables, reduction, &scope, &mut entries);
+        scope.remove(0);
         if scope.len() > BLOCK_BITS + SPREAD_BITS {
+            self.spare.extend(tables.into_iter().next().map(|largest| largest.entries));
             self.spare.retain(|spare| 4 * spare.len() >= length && spare.len() <= 2 * length);
-            self.spare.truncate(2);
-            self.spare.push(tables.swap_remove(0).entries);
+            self.spare.drain(..self.spare.len().saturating_sub(3));
         }
-        match scope.iter().map(|var| self.times[var.index()]).min() {
+        match scope.first().map(|first| self.times[first.index()]) {
             Some(first) => self.waiting[first].push(Table { scope, entries, scale }),
             None => self.product.multiply(&entries[0].value(scale)),
         }
         self.next += 1;
         Ok(())
     }
-
-    /// The scope of the result, and how many of its variables run through a block. Those of the largest
-    /// table stay in place, unless `var` is among them. Then the ones that live longest take over.
-    fn layout(&self, tables: &[Table<E>], var: Var) -> (Vec<Var>, usize) {
-        let mut scope = Vec::new();
-        for &other in tables.iter().flat_map(|table| &table.scope) {
-            scope.extend((other != var && !scope.contains(&other)).then_some(other));
-        }
-        let block_bits =
-            if scope.len() >= LONG_BLOCKS_FROM { BLOCK_BITS } else { SHORT_BLOCK_BITS };
-        let block_bits = block_bits.min(scope.len());
-        if !tables.first().is_some_and(|largest| largest.scope.starts_with(&scope[..block_bits])) {
-            let mut by_life = scope.clone();
-            by_life.sort_by_key(|other| std::cmp::Reverse(self.times[other.index()]));
-            // The others keep their order, and with that most of the locality.
-            scope.sort_by_key(|other| !by_life[..block_bits].contains(other));
-        }
-        (scope, block_bits)
-    }
 }
 
 /// Multiplies `own` and the smallest of `tables`, which are sorted by size, into one that is read in
-/// place for a result over `scope`.
-fn spread<E: Entry>(
-    mut tables: Vec<Table<E>>,
-    own: Table<E>,
-    scope: &[Var],
-    block_bits: usize,
-) -> Vec<Table<E>> {
-    let mut joint: Vec<Var> = scope[..block_bits].iter().chain(&own.scope).copied().collect();
-    let most = (block_bits + SPREAD_BITS).min(scope.len().saturating_sub(1));
+/// place for a product over `scope`. At least two tables are left.
+fn spread<E: Entry>(mut tables: Vec<Table<E>>, own: Table<E>, scope: &[Var]) -> Vec<Table<E>> {
+    let mut joint = block_of(scope).to_vec();
+    let most = (joint.len() + SPREAD_BITS).min(scope.len().saturating_sub(2));
     let mut small = vec![own];
     while let Some(table) = tables.pop_if(|table| {
         joint.len() + table.scope.iter().filter(|var| !joint.contains(var)).count() <= most
@@ -199,14 +175,15 @@ fn spread<E: Entry>(
         table.scope.iter().for_each(|var| joint.extend((!joint.contains(var)).then_some(*var)));
         small.push(table);
     }
+    let one = || Table { scope: Vec::new(), entries: vec![E::ONE], scale: Scale::default() };
     if joint.len() > most {
         tables.append(&mut small);
-        return tables;
+    } else {
+        small.resize_with(small.len().max(2), one);
+        let mut entries = vec![E::ZERO; 1 << joint.len()];
+        contract(&small, Reduction::Keep, &joint, &mut entries);
+        tables.push(Table { scope: joint, entries, scale: Scale::default() });
     }
-    let one = || Table { scope: Vec::new(), entries: vec![E::ONE], scale: Scale::default() };
-    small.resize_with(small.len().max(2), one);
-    let mut entries = vec![E::ZERO; 1 << joint.len()];
-    contract(&small, Reduction::Keep, (&joint, block_bits), &mut entries);
-    tables.push(Table { scope: joint, entries, scale: Scale::default() });
+    tables.resize_with(tables.len().max(2), one);
     tables
 }

@@ -1,6 +1,6 @@
-//! Multiplies tables and eliminates one variable, block by block.
+//! Multiplies tables and sums out the lowest bit of their index, block by block.
 //!
-//! The lowest bits of the result's index run through a block. An operand that has the same lowest bits is
+//! The lowest bits of the product's index run through a block. An operand that has the same lowest bits is
 //! read in place, so the inner loops are plain passes over slices, which the compiler turns into vector
 //! instructions. Any other operand is gathered into a buffer first.
 
@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use ubcount_formula::{Algebra, Var};
 
 use crate::entry::{Entry, Scale};
-use crate::tuning::TASK_BITS;
+use crate::tuning::{BLOCK_BITS, PIECE_BITS, PIECES_PER_TASK};
 
 /// Bit `i` of an index is the value of variable `i` of the scope.
 pub(crate) struct Table<E> {
@@ -24,26 +24,25 @@ impl<E> Table<E> {
     }
 }
 
-/// What becomes of the product.
-#[derive(Clone, Copy)]
+/// What becomes of the first variable of the product.
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Reduction {
     Keep,
-    Sum(Var),
-    Or(Var),
+    Sum,
+    Or,
 }
 
-/// Where a table's entries for each block of the result are.
+/// Where a table's entries for each block of the product are.
 struct Operand<'a, E> {
     entries: &'a [E],
     /// The offset of each entry of a block; empty if they follow each other.
     offsets: Vec<usize>,
-    /// For each bit of a block's number, and for the eliminated variable.
+    /// For each bit of a block's number.
     strides: Vec<usize>,
-    if_true: usize,
 }
 
 impl<'a, E: Entry> Operand<'a, E> {
-    fn new(table: &'a Table<E>, (low, high): (&[Var], &[Var]), eliminated: Option<Var>) -> Self {
+    fn new(table: &'a Table<E>, (low, high): (&[Var], &[Var])) -> Self {
         let mut offsets = Vec::new();
         if !table.scope.starts_with(low) {
             offsets.reserve(1 << low.len());
@@ -55,8 +54,7 @@ impl<'a, E: Entry> Operand<'a, E> {
             }
         }
         let strides = high.iter().map(|&var| table.stride(var)).collect();
-        let if_true = eliminated.map_or(0, |var| table.stride(var));
-        Self { entries: &table.entries, offsets, strides, if_true }
+        Self { entries: &table.entries, offsets, strides }
     }
 
     #[inline(always)]
@@ -66,8 +64,8 @@ impl<'a, E: Entry> Operand<'a, E> {
     }
 
     #[inline(always)]
-    fn block<'b>(&'b self, start: usize, buffer: &'b mut [E]) -> &'b [E] {
-        let entries = &self.entries[start..];
+    fn block<'b>(&'b self, block: usize, buffer: &'b mut [E]) -> &'b [E] {
+        let entries = &self.entries[self.start(block)..];
         if self.offsets.is_empty() {
             return &entries[..buffer.len()];
         }
@@ -76,87 +74,73 @@ impl<'a, E: Entry> Operand<'a, E> {
     }
 }
 
-/// Fills `result`, over `scope`, from at least two `tables`. Blocks have 2^`block_bits` entries.
+/// The variables of `scope` that run through a block. Small products get short ones, for their set-up.
+pub(crate) fn block_of(scope: &[Var]) -> &[Var] {
+    &scope[..(scope.len() / 2 + 1).clamp(4, BLOCK_BITS).min(scope.len())]
+}
+
+/// Fills `result` from the product over `scope` of at least two `tables`, the largest first.
 pub(crate) fn contract<E: Entry>(
     tables: &[Table<E>],
     reduction: Reduction,
-    (scope, block_bits): (&[Var], usize),
+    scope: &[Var],
     result: &mut [E],
 ) {
-    let eliminated = match reduction {
-        Reduction::Keep => None,
-        Reduction::Sum(var) | Reduction::Or(var) => Some(var),
-    };
-    let operand = |table| Operand::new(table, scope.split_at(block_bits), eliminated);
+    let block_bits = block_of(scope).len();
+    let operand = |table| Operand::new(table, scope.split_at(block_bits));
     let (operands, arch) = (&tables.iter().map(operand).collect::<Vec<_>>()[..], Arch::new());
-    let run = |(task, result): (usize, &mut [E])| {
-        let first_block = task << (TASK_BITS - block_bits);
-        arch.dispatch(Task { operands, reduction, first_block, length: 1 << block_bits, result });
+    let written_bits = block_bits - usize::from(reduction != Reduction::Keep);
+    let first_blocks = (0..).step_by(1 << (PIECE_BITS - written_bits));
+    let mut pieces: Vec<_> = first_blocks.zip(result.chunks_mut(1 << PIECE_BITS)).collect();
+    // Pieces that read the same entries follow each other, so that memory is read once.
+    pieces.sort_by_cached_key(|piece| operands[0].start(piece.0));
+    let run = |pieces: &mut [(usize, &mut [E])]| {
+        arch.dispatch(Task { operands, reduction, length: 1 << block_bits, pieces });
     };
-    if scope.len() > TASK_BITS && !E::Value::IS_SERIAL && rayon::current_num_threads() > 1 {
-        result.par_chunks_mut(1 << TASK_BITS).enumerate().for_each(run);
+    if pieces.len() > PIECES_PER_TASK && !E::Value::IS_SERIAL && rayon::current_num_threads() > 1 {
+        pieces.par_chunks_mut(PIECES_PER_TASK).for_each(run);
     } else {
-        run((0, result));
+        run(&mut pieces);
     }
 }
 
-struct Task<'a, E> {
+struct Task<'a, 'b, E> {
     operands: &'a [Operand<'a, E>],
     reduction: Reduction,
-    first_block: usize,
+    /// Of a block of the product.
     length: usize,
-    result: &'a mut [E],
+    /// Parts of the result, each with the number of its first block.
+    pieces: &'a mut [(usize, &'b mut [E])],
 }
 
-impl<E: Entry> WithSimd for Task<'_, E> {
+impl<E: Entry> WithSimd for Task<'_, '_, E> {
     type Output = ();
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, _: S) {
-        let Self { operands: [first, middle @ .., last], reduction, first_block, length, result } =
-            self
-        else {
+        let Self { operands: [first, middle @ .., last], reduction, length, pieces } = self else {
             unreachable!("there are two operands");
         };
-        let mut buffers = vec![E::ZERO; 6 * length];
-        let (buffers, products) = buffers.split_at_mut(4 * length);
-        let ((first_buffers, last_buffers), products) =
-            (buffers.split_at_mut(2 * length), products.split_at_mut(length));
-        let (first_buffers, last_buffers) =
-            (first_buffers.split_at_mut(length), last_buffers.split_at_mut(length));
-        for (block, result) in (first_block..).zip(result.chunks_exact_mut(length)) {
-            let (start, last_start) = (first.start(block), last.start(block));
-            let mut a = first.block(start, first_buffers.0);
-            let mut c = first.block(start + first.if_true, first_buffers.1);
-            if !middle.is_empty() {
-                products.0.clone_from_slice(a);
-                products.1.clone_from_slice(c);
-                for operand in middle {
-                    let start = operand.start(block);
-                    multiply(products.0, operand.block(start, last_buffers.0));
-                    multiply(products.1, operand.block(start + operand.if_true, last_buffers.0));
-                }
-                (a, c) = (&*products.0, &*products.1);
-            }
-            let b = last.block(last_start, last_buffers.0);
-            let d = last.block(last_start + last.if_true, last_buffers.1);
-            let (a, b, c, d) = (&a[..length], &b[..length], &c[..length], &d[..length]);
-            let slots = result[..length].iter_mut().zip(a.iter().zip(b).zip(c.iter().zip(d)));
-            match reduction {
-                Reduction::Keep => {
-                    for (slot, ((a, b), _)) in slots {
-                        *slot = a.times(b);
+        let mut buffers = vec![E::ZERO; 3 * length];
+        let (product, buffers) = buffers.split_at_mut(length);
+        let (own, other) = buffers.split_at_mut(length);
+        let written = if reduction == Reduction::Keep { length } else { length / 2 };
+        for (first_block, piece) in pieces {
+            for (block, result) in (*first_block..).zip(piece.chunks_exact_mut(written)) {
+                let mut a = first.block(block, own);
+                if let [second, rest @ ..] = middle {
+                    multiply(product, a, second.block(block, other));
+                    for operand in rest {
+                        let factors = product.iter_mut().zip(operand.block(block, other));
+                        factors.for_each(|(product, factor)| *product = product.times(factor));
                     }
+                    a = product;
                 }
-                Reduction::Sum(_) => {
-                    for (slot, ((a, b), (c, d))) in slots {
-                        *slot = a.times(b).plus(c.times(d));
-                    }
-                }
-                Reduction::Or(_) => {
-                    for (slot, ((a, b), (c, d))) in slots {
-                        *slot = a.times(b).or(c.times(d));
-                    }
+                let b = last.block(block, other);
+                match reduction {
+                    Reduction::Keep => multiply(result, a, b),
+                    Reduction::Sum => reduce(result, a, b, E::plus),
+                    Reduction::Or => reduce(result, a, b, E::or),
                 }
             }
         }
@@ -164,8 +148,16 @@ impl<E: Entry> WithSimd for Task<'_, E> {
 }
 
 #[inline(always)]
-fn multiply<E: Entry>(products: &mut [E], factors: &[E]) {
-    for (product, factor) in products.iter_mut().zip(factors) {
-        *product = product.times(factor);
+fn multiply<E: Entry>(result: &mut [E], a: &[E], b: &[E]) {
+    for (slot, (a, b)) in result.iter_mut().zip(a.iter().zip(b)) {
+        *slot = a.times(b);
+    }
+}
+
+#[inline(always)]
+fn reduce<E: Entry>(result: &mut [E], a: &[E], b: &[E], join: impl Fn(E, E) -> E) {
+    let pairs = a.as_chunks::<2>().0.iter().zip(b.as_chunks::<2>().0);
+    for (slot, (a, b)) in result.iter_mut().zip(pairs) {
+        *slot = join(a[0].times(&b[0]), a[1].times(&b[1]));
     }
 }

@@ -172,7 +172,7 @@ impl MinFill {
 
     fn join(&mut self, a: u32, b: u32) {
         self.work += 1;
-        if !self.edges.insert((a.min(b), a.max(b))) {
+        if a == b || !self.edges.insert((a.min(b), a.max(b))) {
             return;
         }
         let is_smaller = self.degrees[a as usize] < self.degrees[b as usize];

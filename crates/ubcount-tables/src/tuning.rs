@@ -22,15 +22,12 @@ pub(crate) const GENERIC_WORK: f64 = 3.0;
 /// A whole number takes a further unit, and 8 bytes, for this many bits.
 pub(crate) const BITS_PER_WORK: f64 = 256.0;
 
-/// The kernel takes a table in blocks of 2^this entries, which stay in the first cache. Shorter blocks
-/// cost more steps, and longer ones must be rearranged more often.
-pub(crate) const BLOCK_BITS: usize = 8;
-pub(crate) const SHORT_BLOCK_BITS: usize = 6;
-/// The long blocks are for tables of at least this many variables.
-pub(crate) const LONG_BLOCKS_FROM: usize = 16;
+/// The kernel takes a product in blocks of up to 2^this entries, which stay in the first cache.
+pub(crate) const BLOCK_BITS: usize = 9;
 /// Small tables are multiplied beforehand into one that has this many variables beyond a block's.
 pub(crate) const SPREAD_BITS: usize = 4;
-/// A thread takes 2^this entries at a time.
-pub(crate) const TASK_BITS: usize = 15;
+/// The result is written in pieces of 2^this entries, of which a thread takes so many at a time.
+pub(crate) const PIECE_BITS: usize = 12;
+pub(crate) const PIECES_PER_TASK: usize = 8;
 /// So many tables of the greatest size are alive at once, as a rule: two read, one written, one spare.
 pub(crate) const LIVE_TABLES: usize = 4;
