@@ -17,9 +17,13 @@ pub enum Encoding {
     Totalizer,
     /// A sorting network of odd-even transpositions.
     Network,
+    /// The modulo totalizer of Ogawa and others, whose carries no gate defines.
+    Modulo,
 }
 
-/// Every encoding.
+const MODULUS: usize = 3;
+
+/// The encodings that can be completed to circuits.
 pub const ENCODINGS: [Encoding; 3] = [Encoding::Sequential, Encoding::Totalizer, Encoding::Network];
 
 /// New literals of which the i-th must hold if more than i of `low` and `high` together do, given
@@ -42,7 +46,7 @@ fn sorted(formula: &mut Formula, encoding: Encoding, lits: &[Lit], most: usize) 
     }
     let cut = match encoding {
         Encoding::Sequential => lits.len() - 1,
-        Encoding::Totalizer => lits.len() / 2,
+        Encoding::Totalizer | Encoding::Modulo => lits.len() / 2,
         Encoding::Network => {
             let mut wires = lits.to_vec();
             for round in 0..lits.len() {
@@ -59,6 +63,28 @@ fn sorted(formula: &mut Formula, encoding: Encoding, lits: &[Lit], most: usize) 
     merged(formula, &low, &high, most)
 }
 
+/// The quotient, up to `most`, and the remainder of a number that is at least that of the true `lits`. Both are
+/// in unary.
+fn divided(formula: &mut Formula, lits: &[Lit], most: usize) -> [Vec<Lit>; 2] {
+    if lits.len() < 2 {
+        return [Vec::new(), lits.to_vec()];
+    }
+    let halves = lits.split_at(lits.len() / 2);
+    let [[p, r], [q, s]] = [halves.0, halves.1].map(|half| divided(formula, half, most));
+    let rests: Vec<Lit> = (1..MODULUS).map(|_| formula.new_var().positive()).collect();
+    let carry = formula.new_var().positive();
+    for (a, b) in (0..=r.len()).flat_map(|a| (0..=s.len()).map(move |b| (a, b))).skip(1) {
+        let premises = r[..a].last().into_iter().chain(s[..b].last()).map(|&lit| !lit);
+        let rest = rests[..(a + b) % MODULUS].last().copied();
+        formula.add_clause(premises.clone().chain(rest.filter(|_| a + b < MODULUS)).chain([carry]));
+        rest.filter(|_| a + b > MODULUS)
+            .into_iter()
+            .for_each(|rest| formula.add_clause(premises.clone().chain([rest])));
+    }
+    let wholes = merged(formula, &p, &q, most);
+    [merged(formula, &wholes, &[carry], most), rests]
+}
+
 /// Adds that `excuse` holds or at most `bound` of `lits` do.
 pub fn at_most(
     formula: &mut Formula,
@@ -67,7 +93,18 @@ pub fn at_most(
     bound: usize,
     excuse: Option<Lit>,
 ) {
-    if let Some(&too_many) = sorted(formula, encoding, lits, bound + 1).get(bound) {
+    if let Encoding::Modulo = encoding {
+        let (whole, rest) = (bound / MODULUS, bound % MODULUS);
+        let [quotient, remainder] = divided(formula, lits, whole + 1);
+        quotient
+            .get(whole)
+            .into_iter()
+            .for_each(|&lit| formula.add_clause(excuse.into_iter().chain([!lit])));
+        for &over in remainder.iter().skip(rest).filter(|_| whole <= quotient.len()) {
+            let both = quotient[..whole].last().into_iter().chain([&over]);
+            formula.add_clause(both.map(|&lit| !lit).chain(excuse));
+        }
+    } else if let Some(&too_many) = sorted(formula, encoding, lits, bound + 1).get(bound) {
         formula.add_clause(excuse.into_iter().chain([!too_many]));
     }
 }

@@ -21,6 +21,8 @@ use crate::workers::Workers;
 
 /// The δ of a second run, and the multiple of the work that it gets for that.
 const RETRY: (f64, f64) = (1e-6, 20.0);
+/// On the shuffled copy the tables get so little memory that they are cut into slices.
+const CRAMPED_BYTES: usize = 1 << 18;
 
 #[derive(clap::Args)]
 pub(crate) struct Options {
@@ -109,7 +111,9 @@ fn check(formula: &Formula, seconds: f64, seed: u64, subject: Subject) -> Findin
             plain.as_ref().is_none_or(|plain| plain.technique != Some(Technique::Simplification));
         let mut has_plain = false;
         for row in Counter::rows().into_iter().take(if needs_rows { usize::MAX } else { 1 }) {
-            match subject(&first, row, formula) {
+            let is_cramped = row == "tables" && copy == "shuffled";
+            let cramped = is_cramped.then(|| first.clone().memory_hint(CRAMPED_BYTES));
+            match subject(cramped.as_ref().unwrap_or(&first), row, formula) {
                 Ok(answer)
                     if plain.as_ref() == Some(&answer)
                         && std::mem::replace(&mut has_plain, true) => {}

@@ -172,6 +172,11 @@ impl Hashing {
         self.is_exact && (self.weighted.is_none() || self.first_models.is_empty())
     }
 
+    /// A cell is small if it has fewer models than this.
+    pub fn threshold(&self) -> usize {
+        self.task.parameters.threshold
+    }
+
     /// The rounds that are finished, and all rounds.
     pub fn rounds(&self) -> (usize, usize) {
         (self.workers.iter().map(|worker| worker.results.len()).sum(), self.task.parameters.rounds)

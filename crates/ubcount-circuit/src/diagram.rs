@@ -5,6 +5,7 @@
 //!
 //! Constraints may be left out, which only adds paths: every model's inputs are a path.
 
+mod buckets;
 mod compile;
 mod constraint;
 mod nodes;
@@ -153,33 +154,19 @@ impl<'a> Selection<'a> {
             (self.groups.iter().map(|(_, cone)| cone.len()).sum::<usize>() + self.depths.len() / 4)
                 as u64,
         );
-        let is_hidden: Vec<bool> = order.iter().map(|var| self.is_hidden[var.index()]).collect();
-        let mut compiler = Compiler::new(self.circuit, &order, bytes / nodes::NODE_BYTES, budget);
+        let is_hidden = |var: Var| self.is_hidden[var.index()];
+        let mut compiler = Compiler::new(self.depths.len(), &order, bytes, budget);
         let mut roots = Vec::new();
         for (group, cone) in &self.groups {
             for gate in cone.iter().filter_map(|&var| self.circuit.gate(var)) {
                 compiler.add_gate(gate)?;
             }
             let root = compiler.conjunction(&group.constraints)?;
-            let has_hidden = cone.iter().any(|var| self.is_hidden[var.index()]);
-            roots.push((if has_hidden { compiler.exists(root, &is_hidden)? } else { root }, false));
+            let levels = if cone.iter().any(|&var| is_hidden(var)) { order.len() } else { 0 };
+            let goes = |level: u32| is_hidden(order[level as usize]);
+            roots.push((compiler.exists(root, 0..levels as u32, goes)?, false));
         }
         let (root, _) = compiler.all(roots)?;
-
-        let mut levels = vec![0];
-        is_hidden
-            .iter()
-            .for_each(|&hidden| levels.push(levels[levels.len() - 1] + u32::from(!hidden)));
-        let is_reached = compiler.nodes.reached_from(root);
-        let (mut images, mut nodes) = (vec![FALSE; is_reached.len()], Vec::new());
-        for id in (0..images.len()).filter(|&id| is_reached[id]) {
-            let Node { level, children } = compiler.nodes.list[id];
-            images[id] = nodes.len() as NodeId;
-            let children = children.map(|child| images[child as usize]);
-            nodes.push(Node { level: levels[level as usize], children });
-        }
-        let order = order.into_iter().zip(is_hidden).filter(|&(_, hidden)| !hidden);
-        let order = order.map(|(var, _)| var).collect();
-        Some(Diagram { order, nodes, root: images[root as usize] })
+        compiler.into_diagram(root, &order, is_hidden)
     }
 }

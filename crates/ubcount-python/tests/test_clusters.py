@@ -64,7 +64,7 @@ def test_the_example_runs():
 
 def test_one_formula_on_a_cluster_also_when_a_worker_is_killed(tmp_path):
     chain = [[var, -(var + 1), var + 2] for var in range(1, 39)]
-    long = functools.partial(ubcount.count, chain, method="sampling", epsilon=0.0007, threads=1)
+    long = functools.partial(ubcount.count, chain, method="sampling", epsilon=8e-5, threads=1)
     alone = long(checkpoint=tmp_path / "alone")
     journal = tmp_path / "shared" / "ubcount-journal"
 
@@ -85,7 +85,7 @@ def test_one_formula_on_a_cluster_also_when_a_worker_is_killed(tmp_path):
                 raise KeyboardInterrupt
 
         with pytest.raises(KeyboardInterrupt):
-            long(client=client, epsilon=1e-4, progress=stop_once_they_work)
+            long(client=client, epsilon=3e-5, progress=stop_once_they_work)
         deadline = time.monotonic() + HANG_GUARD
         while any(client.run(lambda dask_worker: len(dask_worker.state.executing)).values()):
             assert time.monotonic() < deadline

@@ -3,10 +3,13 @@
 //! Each compares a uniform number with the chance, and draws that number's digits only as needed.
 
 use rand::{Rng, RngExt};
+use ubcount_circuit::Block;
 use ubcount_formula::Real;
 
 /// A word has this many more digits than a chance.
 const SPARE_DIGITS: i64 = 11;
+/// A block draws so many digits for all its lanes together.
+const SHARED_DIGITS: usize = 7;
 
 /// True with `chance`.
 #[inline]
@@ -31,20 +34,51 @@ pub fn pick([low, high]: [Real; 2], rng: &mut impl Rng) -> bool {
     toss(low.min(high) / (low + high), rng) == (high < low)
 }
 
-/// 64 independent values, as by [`pick`].
-pub(crate) fn pick_lanes([low, high]: [Real; 2], rng: &mut impl Rng) -> u64 {
-    let (digits, exponent) = (low.min(high) / (low + high)).digits();
-    let (mut rarer, mut undecided) = (0, u64::MAX);
-    for place in (0..-exponent).rev() {
-        let random = rng.next_u64();
-        let digit = if place < 64 { (digits >> place & 1).wrapping_neg() } else { 0 };
-        rarer |= undecided & digit & !random;
-        undecided &= !(digit ^ random);
-        if undecided == 0 {
-            break;
+/// A coin that is tossed for a whole block of lanes, as by [`pick`].
+#[derive(Clone, Copy)]
+pub(crate) struct BlockCoin {
+    /// The first binary digits of the rarer value's chance, each in all lanes.
+    digits: [u64; SHARED_DIGITS],
+    /// What the other digits are worth, as a chance.
+    rest: Real,
+    /// All ones if the rarer value is false.
+    flip: u64,
+}
+
+impl BlockCoin {
+    pub(crate) fn new([low, high]: [Real; 2]) -> Self {
+        let shifted = (low.min(high) / (low + high)).shifted(SHARED_DIGITS as i64);
+        let whole = shifted.to_f64() as u64;
+        Self {
+            digits: std::array::from_fn(|place| {
+                (whole >> (SHARED_DIGITS - 1 - place) & 1).wrapping_neg()
+            }),
+            // The difference is exact.
+            rest: if whole == 0 { shifted } else { Real::new(shifted.to_f64() - whole as f64) },
+            flip: u64::from(high >= low).wrapping_neg(),
         }
     }
-    if high < low { rarer } else { !rarer }
+
+    /// The few lanes that tie on the first digits get a toss each.
+    pub(crate) fn toss(&self, rng: &mut impl Rng) -> Block {
+        let (mut rarer, mut tied) = ([0; 8], [u64::MAX; 8]);
+        for digit in self.digits {
+            for (rarer, tied) in rarer.iter_mut().zip(&mut tied) {
+                let random = rng.next_u64();
+                *rarer |= *tied & digit & !random;
+                *tied &= !(digit ^ random);
+            }
+        }
+        let mut words = (0..8).fold(0u8, |words, word| words | u8::from(tied[word] != 0) << word);
+        while words != 0 {
+            let word = words.trailing_zeros() as usize % 8;
+            let lane = tied[word] & tied[word].wrapping_neg();
+            tied[word] ^= lane;
+            rarer[word] |= lane & u64::from(toss(self.rest, rng)).wrapping_neg();
+            words &= !(u8::from(tied[word] == 0) << word);
+        }
+        rarer.map(|word| word ^ self.flip)
+    }
 }
 
 /// A value of the law Exp(1).
@@ -65,7 +99,10 @@ mod tests {
         for chance in [0.0, 1e-4, 0.3, 0.5, 0.9999, 1.0] {
             let odds = [1.0 - chance, chance].map(|share| Real::new(share).shifted(-2000));
             let singly = (0..1 << 21).filter(|_| pick(odds, rng)).count() as u32;
-            let together = (0..1 << 15).map(|_| pick_lanes(odds, rng).count_ones()).sum();
+            let together = (0..1 << 12)
+                .flat_map(|_| BlockCoin::new(odds).toss(rng))
+                .map(u64::count_ones)
+                .sum();
             let mean = chance * f64::from(1 << 21);
             for seen in [singly, together] {
                 let deviation = (mean * (1.0 - chance)).sqrt();

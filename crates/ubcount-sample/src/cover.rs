@@ -11,8 +11,7 @@ use std::collections::BTreeMap;
 use ubcount_cdcl::Engine;
 use ubcount_formula::{Budget, Count, Formula, Lit, Real, Var};
 
-use crate::gamma_bernoulli::PROPOSAL_SLACK;
-use crate::odds::Odds;
+use crate::odds::{Odds, PROPOSAL_SLACK};
 use crate::orders;
 use crate::tuning::cover::{FIRST_SIZE, LAST_SIZE, LONGEST_BLOCK};
 

@@ -18,7 +18,6 @@
 mod coin;
 mod cover;
 mod dives;
-mod gamma_bernoulli;
 mod lanes;
 mod martingale;
 mod odds;

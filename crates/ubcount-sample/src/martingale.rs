@@ -6,7 +6,7 @@
 
 use ubcount_formula::{Count, Real, Tolerance};
 
-use crate::gamma_bernoulli::PROPOSAL_SLACK;
+use crate::odds::PROPOSAL_SLACK;
 use crate::tuning::martingale::{EVERY_RUN, STAKES};
 
 pub(crate) struct Martingale {

@@ -3,6 +3,10 @@
 
 use ubcount_formula::{Count, Formula, Real, Var};
 
+/// More than the relative error of the chance of any one draw, and of the size of the set drawn from:
+/// a few roundings for each of at most 2^30 variables.
+pub(crate) const PROPOSAL_SLACK: f64 = 1e-5;
+
 /// The chances of false and of true, for a variable without weights.
 pub(crate) const FAIR: [Real; 2] = [Real::HALF; 2];
 

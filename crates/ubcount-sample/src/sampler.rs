@@ -1,7 +1,8 @@
 //! The sampler: a fixed number of streams, each of which owes an equal share of the hits.
 //!
-//! The draws that the streams need add up to the draws that one stream would need for all the hits,
-//! in law, so they can run in any order on any number of threads.
+//! The hits are looked at only when each stream has paid its share. Read in a fixed order up to there, the
+//! streams are one, so they can run in any order on any number of threads. At a tight tolerance a *trial* comes
+//! first, which only tells whether rough draws pay.
 
 pub(crate) mod confidence;
 mod hits;
@@ -11,6 +12,7 @@ mod pilot;
 pub(crate) mod runs;
 mod search;
 mod simulation;
+mod stopping;
 mod stream;
 
 use rand::SeedableRng;
@@ -26,13 +28,15 @@ use self::own_clauses::OwnClauses;
 use self::pilot::{Knowledge, Pilot};
 use self::search::Search;
 use self::simulation::Simulation;
+use self::stopping::{Plan, Tally};
 use self::stream::{Stream, Task};
-use crate::gamma_bernoulli::{PROPOSAL_SLACK, Stages};
-use crate::odds::{Odds, every_model_weighs};
+use crate::coin::BlockCoin;
+use crate::odds::{FAIR, Odds, PROPOSAL_SLACK, every_model_weighs};
 use crate::proposal::Proposal;
 use crate::proposal::paths::Paths;
 use crate::tuning::sampler::{
-    BOUNDS_SHARE, HITS_BEFORE_THE_FIRST, LARGEST_USEFUL_FRACTION, RUNS_SHARE,
+    BOUNDS_SHARE, FEWEST_HITS, HITS_BEFORE_THE_FIRST, LARGEST_USEFUL_FRACTION, LOOK_GROWTH,
+    RUNS_SHARE, SURE_HITS, TIGHT_HITS,
 };
 
 /// A sampled count of one formula, which can stop and go on.
@@ -42,13 +46,16 @@ use crate::tuning::sampler::{
 pub struct Sampler {
     task: Task,
     tolerance: Tolerance,
-    stages: Stages,
-    stage: usize,
+    /// The hits of each stream at the next look.
+    quota: u64,
+    /// `None` until the trial is over.
+    plan: Option<Plan>,
     always_learns: bool,
     rng: Pcg64,
     pilot: Option<Pilot>,
     own_clauses: Option<OwnClauses>,
     streams: Vec<Stream>,
+    rough_streams: Vec<Stream>,
     stream_work: u64,
     count: Option<Count>,
 }
@@ -86,6 +93,11 @@ impl Sampler {
         let task = Task {
             formula,
             support: drawn,
+            coins: odds
+                .chances
+                .iter()
+                .map(|&pair| (pair != FAIR).then(|| BlockCoin::new(pair)))
+                .collect(),
             odds,
             total,
             weighed,
@@ -96,18 +108,17 @@ impl Sampler {
             backend: Backend::default(),
             patience: u64::MAX,
         };
-        let tolerance = Tolerance::default();
-        let (stages, rng) = (stages(tolerance), Pcg64::seed_from_u64(1));
         Self {
             task,
-            tolerance,
-            stages,
-            stage: 0,
+            tolerance: Tolerance::default(),
+            quota: 0,
+            plan: None,
             always_learns: false,
-            rng,
+            rng: Pcg64::seed_from_u64(1),
             pilot: None,
             own_clauses: None,
             streams: Vec::new(),
+            rough_streams: Vec::new(),
             stream_work: 0,
             count: None,
         }
@@ -115,7 +126,7 @@ impl Sampler {
 
     /// Sets ε and δ.
     pub fn tolerance(self, tolerance: Tolerance) -> Self {
-        Self { tolerance, stages: stages(tolerance), ..self }
+        Self { tolerance, ..self }
     }
 
     /// Sets the seed of the draws.
@@ -177,12 +188,22 @@ impl Sampler {
 
     /// About how much work is left, going by the hits so far; `None` while it is too early to tell.
     pub fn estimated_work(&self) -> Option<u64> {
-        let (hits, needed) = self.hits();
-        let per_hit = match &self.pilot {
-            Some(pilot) => pilot.work_per_hit(&self.task.known) as f64,
-            None => self.stream_work as f64 / (hits as f64).max(HITS_BEFORE_THE_FIRST),
+        let hits = self.hits();
+        // A trial may show that far fewer are needed.
+        let needed = self.plan.map_or(self.most_hits().min(TIGHT_HITS), |plan| plan.hits);
+        let per_hit = match (&self.pilot, self.plan.filter(|plan| plan.work_per_hit > 0)) {
+            (Some(pilot), _) => pilot.work_per_hit(&self.task.known) as f64,
+            (_, Some(plan)) => plan.work_per_hit as f64,
+            _ => self.stream_work as f64 / (hits as f64).max(HITS_BEFORE_THE_FIRST),
         };
-        (per_hit > 0.0).then_some((per_hit * (needed - hits) as f64) as u64)
+        (per_hit > 0.0).then_some(
+            (per_hit * needed.max(STREAMS * self.quota).saturating_sub(hits) as f64) as u64,
+        )
+    }
+
+    /// Whether enough hits lie behind [`estimated_work`](Self::estimated_work) to rely on it.
+    pub fn knows_its_work(&self) -> bool {
+        self.plan.is_some_and(|plan| plan.work_per_hit > 0 || self.hits() >= SURE_HITS)
     }
 
     /// Whether trial draws have shrunk the set to draw from by many powers of two, and still do.
@@ -202,36 +223,54 @@ impl Sampler {
 
     /// The count that the draws so far suggest, with no guarantee.
     pub fn estimate(&self) -> Option<Real> {
-        let (hits, draws) = (self.hits().0, self.streams.iter().map(|s| s.draws().0).sum::<u64>());
+        let (hits, draws) = (self.hits(), self.streams.iter().map(|s| s.draws().0).sum::<u64>());
         let multiplier = Real::from(self.task.formula.multiplier());
         (hits > 0).then(|| self.task.share_of_draws(hits as f64 / draws as f64) * multiplier)
     }
 
-    /// The hits so far, and the hits needed.
-    fn hits(&self) -> (u64, u64) {
-        (self.streams.iter().map(|stream| stream.hits).sum(), self.stages.hits[self.stage])
+    fn hits(&self) -> u64 {
+        self.streams.iter().map(|stream| stream.hits).sum()
+    }
+
+    fn most_hits(&self) -> u64 {
+        stopping::most_hits(self.own_tolerance())
+    }
+
+    /// That of the count by its own streams.
+    fn own_tolerance(&self) -> Tolerance {
+        self.tolerance.share(1.0 - BOUNDS_SHARE - RUNS_SHARE)
+    }
+
+    /// It holds at a look.
+    fn tally(&self) -> Tally {
+        let sum = |streams: &[Stream], part: fn(&Stream) -> u64| streams.iter().map(part).sum();
+        let draws = |stream: &Stream| stream.draws_to_last_hit;
+        Tally {
+            hits: self.hits(),
+            passes: sum(&self.streams, |stream| stream.passes),
+            draws: sum(&self.streams, draws),
+            rough: [|stream: &Stream| stream.hits, draws]
+                .map(|part| sum(&self.rough_streams, part)),
+        }
     }
 
     /// Works until the count is known, multiplier included, or the budget ends.
     pub fn advance(&mut self, budget: &mut Budget) -> Option<Count> {
         if self.streams.is_empty() {
-            self.start_streams(budget)?;
+            self.start_streams(self.most_hits(), budget)?;
         }
         while self.count.is_none() {
-            let (hits, needed) = self.hits();
-            if hits == needed {
-                self.finish_stage();
+            if !self.run_streams(budget) {
+                self.look();
             } else if budget.is_exhausted() {
                 return None;
-            } else {
-                self.run_streams(needed / STREAMS, budget);
             }
         }
         self.count.as_ref().map(|count| count * self.task.formula.multiplier())
     }
 
     /// Runs the pilot, where draws need SAT calls, and then makes the streams.
-    fn start_streams(&mut self, budget: &mut Budget) -> Option<()> {
+    fn start_streams(&mut self, hits: u64, budget: &mut Budget) -> Option<()> {
         let Task { formula, support, odds, preimages_of, simulation, known, backend, .. } =
             &mut self.task;
         if let Some(own) = &mut self.own_clauses {
@@ -241,7 +280,7 @@ impl Sampler {
             let new_pilot =
                 || Pilot::new(formula, support, odds, *backend, Pcg64Mcg::from_rng(&mut self.rng));
             let pilot = self.pilot.get_or_insert_with(new_pilot);
-            if !pilot.advance(self.stages.hits[0], known, budget) {
+            if !pilot.advance(hits, known, budget) {
                 return None;
             }
             known
@@ -252,13 +291,22 @@ impl Sampler {
             self.pilot.take().map(|pilot| Search::new(pilot.learner.solver, self.task.ordered()));
         let stream = |_| Stream::new(&self.task, Pcg64Mcg::from_rng(&mut self.rng), search.take());
         self.streams = (0..STREAMS).map(stream).collect();
+        let plan = Plan { rough_per_hit: 0, hits: self.most_hits(), work_per_hit: 0 };
+        self.plan = Some(plan).filter(|plan| plan.hits < TIGHT_HITS);
+        self.quota = FEWEST_HITS / STREAMS;
         Some(())
     }
 
-    fn run_streams(&mut self, quota: u64, budget: &mut Budget) {
-        let busy: Vec<&mut Stream> = self.streams.iter_mut().filter(|s| s.hits < quota).collect();
-        let share = budget.slice(budget.remaining().div_ceil(busy.len() as u64));
-        let spent = busy.into_par_iter().map(|stream| {
+    /// Returns whether some stream was short of its quota.
+    fn run_streams(&mut self, budget: &mut Budget) -> bool {
+        let rough_quota = self.quota.saturating_mul(self.plan.map_or(0, |plan| plan.rough_per_hit));
+        let streams = self.streams.iter_mut().map(|stream| (stream, self.quota));
+        let streams =
+            streams.chain(self.rough_streams.iter_mut().map(|stream| (stream, rough_quota)));
+        let busy: Vec<_> = streams.filter(|(stream, quota)| stream.hits < *quota).collect();
+        let (share, is_busy) =
+            (budget.slice(budget.remaining().div_ceil(busy.len().max(1) as u64)), !busy.is_empty());
+        let spent = busy.into_par_iter().map(|(stream, quota)| {
             let mut slice = share.clone();
             stream.advance(&self.task, quota, &mut slice);
             slice.spent()
@@ -266,18 +314,35 @@ impl Sampler {
         let spent = spent.sum();
         self.stream_work += spent;
         budget.spend(spent);
+        is_busy
     }
 
-    fn finish_stage(&mut self) {
-        let draws: u64 = self.streams.iter().map(|stream| stream.draws_to_last_hit).sum();
-        let hits = self.hits().0;
-        let count = self.task.share_of_draws(hits as f64 / draws as f64);
-        tracing::debug!(hits, draws, "sampling stage finished");
-        if self.stage == 1 || count >= Real::new(self.stages.large_count) {
-            self.count = Some(count.round().max(Count::ONE));
-        } else {
-            self.stage = 1;
+    fn look(&mut self) {
+        let (tally, tolerance) = (self.tally(), self.own_tolerance());
+        tracing::debug!(?tally, work = self.stream_work, "a look at the draws");
+        if let Some(plan) = &mut self.plan {
+            (plan.hits, plan.work_per_hit) =
+                (tally.needed_hits(tolerance), self.stream_work.div_ceil(tally.hits));
+            self.count = tally.count(&self.task, tolerance);
+            let [least, most] =
+                LOOK_GROWTH.map(|growth| (self.quota as f64 * growth).ceil() as u64);
+            self.quota = (plan.hits / STREAMS).clamp(least, most);
+            return;
         }
+        let dear: u64 = self.streams.iter().map(|stream| stream.dear_work).sum();
+        let blocks = self.streams.iter().map(|stream| stream.drawn_so_far()).sum::<u64>();
+        let cheap = (self.stream_work - dear) as f64 * tally.draws as f64 / blocks as f64;
+        let plan @ Plan { rough_per_hit: ratio, .. } = tally.plan([cheap, dear as f64], tolerance);
+        self.task.known.has_model = true;
+        let (task, rng) = (&self.task, &mut self.rng);
+        let mut fresh = |search| Stream::new(task, Pcg64Mcg::from_rng(rng), search);
+        for stream in &mut self.streams {
+            let next = fresh(stream.search.take());
+            *stream = if ratio > 0 { next.steady(false) } else { next };
+        }
+        self.rough_streams
+            .resize_with(STREAMS.min(STREAMS * ratio) as usize, || fresh(None).steady(true));
+        (self.plan, self.stream_work) = (Some(plan), 0);
     }
 
     /// Bounds from the draws so far. The chance that they are ever wrong, or that the count is
@@ -289,7 +354,8 @@ impl Sampler {
         let (fewest, most) = (hits - sum(|s| s.doubtful_hits), hits + sum(|s| s.draws().1));
         let has_model =
             self.task.known.has_model || self.streams.iter().any(|stream| stream.has_model);
-        self.task.bounds([fewest, most], draws, self.tolerance.share(BOUNDS_SHARE), has_model)
+        // Half is for the trial.
+        self.task.bounds([fewest, most], draws, self.tolerance.share(BOUNDS_SHARE / 2.0), has_model)
     }
 }
 
@@ -315,8 +381,4 @@ impl Task {
         let bounds = Interval::new(lower.max(known), upper.max(Count::ONE));
         bounds.times(&Interval::exactly(self.formula.multiplier().clone()))
     }
-}
-
-fn stages(tolerance: Tolerance) -> Stages {
-    Stages::new(tolerance.share(1.0 - BOUNDS_SHARE - RUNS_SHARE), STREAMS)
 }

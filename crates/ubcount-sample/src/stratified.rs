@@ -14,6 +14,7 @@ mod choices;
 mod clauses;
 mod rings;
 mod samples;
+mod stages;
 
 use rand::SeedableRng;
 use rand_pcg::Pcg64Mcg;
@@ -24,7 +25,7 @@ use self::choices::ChoiceTree;
 use self::clauses::ClauseTree;
 use self::rings::Rings;
 use crate::coin::wait;
-use crate::gamma_bernoulli::PROPOSAL_SLACK;
+use crate::odds::PROPOSAL_SLACK;
 
 /// A search that is at a node. The children of a node share out its projected models.
 trait Tree: Send + Sync {

@@ -48,13 +48,6 @@ pub(crate) mod proposal_selection {
     pub(crate) const SCREENS_PER_PLACE: usize = 4;
 }
 
-pub(crate) mod gamma_bernoulli {
-    /// With this many hits the typical error, at most 8%, is below that of hashing at its defaults.
-    pub(crate) const FEWEST_HITS: u64 = 100;
-    /// The first stage gives up this share of the lower margin to rounding.
-    pub(crate) const ROUNDING_SHARE: f64 = 1.0 / 16.0;
-}
-
 pub(crate) mod population {
     /// Each run's population is this much larger than the last, so that several recent runs are alike.
     pub(crate) const GROWTH: f64 = 1.5;
@@ -87,16 +80,36 @@ pub(crate) mod sampler {
     /// What a forecast takes the hits for while there are none. They may be far rarer than that.
     pub(crate) const HITS_BEFORE_THE_FIRST: f64 = 0.15;
     /// The shares of δ for the bounds and for runs. The rest is for the estimate.
-    pub(crate) const BOUNDS_SHARE: f64 = 0.25;
+    pub(crate) const BOUNDS_SHARE: f64 = 0.15;
     pub(crate) const RUNS_SHARE: f64 = 0.25;
     /// Runs cannot pause, so they wait until so many hits have shown what one costs.
     pub(crate) const FEWEST_HITS_FOR_RUNS: u64 = 3;
+    /// A forecast from so many hits is seldom off by a third.
+    pub(crate) const SURE_HITS: u64 = 16;
+    /// With this many hits the typical error, at most 8%, is below that of hashing at its defaults.
+    pub(crate) const FEWEST_HITS: u64 = 100;
+    /// If a count may take this many, the first of them are a trial.
+    pub(crate) const TIGHT_HITS: u64 = 1500;
+    /// The least and the most by which the hits grow from one look to the next.
+    pub(crate) const LOOK_GROWTH: [f64; 2] = [1.04, 3.0];
+    /// A SAT call on a draw pauses after this much.
+    pub(crate) const STEP_WORK: u64 = 30_000;
+}
+
+pub(crate) mod sampler_stopping {
+    /// So many bets lead from ln(1+ε) up to the largest. Two smaller ones let the bounds close in on a small
+    /// whole number.
+    pub(crate) const LARGER_BETS: i32 = 6;
+    pub(crate) const LARGEST_BET: f64 = 2.0;
+    /// They divide this share of δ, and ln(1+ε) has the rest.
+    pub(crate) const OTHERS_SHARE: f64 = 1.0 / 3.0;
 }
 
 pub(crate) mod sampler_hits {
     /// The price of a sample is judged by at least so many hits and so much work.
     pub(crate) const FEWEST_TRIAL_HITS: u64 = 3;
     pub(crate) const TRIAL_WORK: u64 = 100_000;
+    pub(crate) const MOST_TRIAL_HITS: u64 = 1 << 10;
 }
 
 pub(crate) mod sampler_nogoods {
@@ -158,6 +171,8 @@ pub(crate) mod stratified_blocks {
 pub(crate) mod stratified_rings {
     /// The share of δ for the bounds, and the rest for the estimate.
     pub(crate) const BOUNDS_SHARE: f64 = 0.5;
+    /// The first stage gives up this share of the lower margin to rounding.
+    pub(crate) const ROUNDING_SHARE: f64 = 1.0 / 16.0;
     /// Each pass should take about this many times the work of the last.
     pub(crate) const WORK_GROWTH: f64 = 3.0;
     /// A window that aims at the needed rings is this much longer than it seems to have to be. It

@@ -2,7 +2,7 @@
 
 use proptest::prelude::*;
 use ubcount_circuit::{Circuit, Definitions};
-use ubcount_formula::{Budget, Count, Formula, Tolerance, VarSet};
+use ubcount_formula::{Budget, Count, Formula, Lit, Tolerance, VarSet};
 use ubcount_sample::Sampler;
 use ubcount_solver::Backend;
 use ubcount_tests::closed_forms::{self, is_within};
@@ -83,6 +83,53 @@ fn very_uneven_preimages_do_not_bias_the_count() {
         let mut sampler = Sampler::through(&formula, &inputs).tolerance(tolerance).backend(backend);
         assert!(is_within(&finish(&mut sampler, 1 << 20, &truth), &truth, tolerance));
         assert!(sampler.is_two_sided());
+    }
+}
+
+#[test]
+fn rough_draws_do_not_hide_collisions_that_no_flip_finds() {
+    // The outputs are 28 inputs, the "or" of two more, and one of those unless the first four hold. Then 01
+    // and 10 collide, and clearing one bit does not lead from one to the other. That is 1 in 48 passes.
+    let mut formula = Formula::new(30);
+    let inputs: Vec<_> = formula.vars().collect();
+    let [rare, shown, either] = [(); 3].map(|()| formula.new_var());
+    let mut and = |output: Lit, lits: &[Lit]| {
+        formula.add_clause(lits.iter().map(|&lit| !lit).chain([output]));
+        lits.iter().for_each(|&lit| formula.add_clause([!output, lit]));
+    };
+    and(rare.positive(), &Vec::from_iter(inputs[..4].iter().map(|var| var.positive())));
+    and(shown.positive(), &[rare.negative(), inputs[28].positive()]);
+    and(either.negative(), &[inputs[28].negative(), inputs[29].negative()]);
+    (10..20)
+        .step_by(2)
+        .for_each(|at| formula.add_clause([at, at + 1].map(|at| inputs[at].positive())));
+    formula.set_projection(inputs[..28].iter().copied().chain([shown, either]).collect());
+    let (truth, tolerance) = (Count::from(47 * 243) << 14, Tolerance::new(0.01, 1e-4).unwrap());
+    let sampler = || {
+        let sampler = Sampler::through(&formula, &inputs.iter().copied().collect());
+        sampler.circuit(&circuit_of(&formula)).tolerance(tolerance)
+    };
+    let mut sliced = sampler();
+    let count = finish(&mut sliced, 100_000, &truth);
+    let size = [500, 500 * sliced.per_hit().unwrap()[1]];
+    assert!(is_within(&count, &truth, tolerance) && size[1] > 0, "{count}, {:?}", sliced.per_hit());
+    assert_eq!(sampler().advance(&mut Budget::unlimited()), Some(count));
+
+    let budget = &mut Budget::unlimited();
+    let mut runs = sampler().into_runs(budget).unwrap();
+    let count = (0..).find_map(|number| runs.add(size, runs.run(number, size, budget)?)).unwrap();
+    assert!(is_within(&count, &truth, tolerance), "{count}");
+}
+
+#[test]
+fn small_counts_end_at_a_tight_tolerance() {
+    let tolerance = Tolerance::new(0.02, 1e-4).unwrap();
+    for formula in (0..60).map(|seed| random::formula(seed, 8)) {
+        let truth = brute_force::count(&formula);
+        if !truth.is_zero() {
+            let count = finish(&mut Sampler::new(&formula).tolerance(tolerance), 1 << 20, &truth);
+            assert!(is_within(&count, &truth, tolerance), "{count} for {truth}");
+        }
     }
 }
 

@@ -3,6 +3,7 @@
 mod codes;
 mod pigeonholes;
 mod refinement;
+mod relays;
 mod symmetry;
 
 use ubcount_dpll::{BitFormula, Layout};
@@ -21,8 +22,9 @@ pub fn as_choices(formula: &Formula, budget: &mut Budget) -> Option<(Formula, Re
         back = back.then(&normal.back);
         normal.formula
     };
-    let mut formula = match codes::decoded(formula, budget) {
-        Some((decoded, step)) => take((decoded, Some(step)), budget),
+    let decoded = codes::decoded(formula, budget).map(|(decoded, step)| (decoded, Some(step)));
+    let mut formula = match decoded.or_else(|| Some((relays::bypassed(formula, budget)?, None))) {
+        Some(change) => take(change, budget),
         None => formula.clone(),
     };
     let mut bitsets = bitsets_of(&formula, budget)?;

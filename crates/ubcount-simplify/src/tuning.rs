@@ -110,5 +110,7 @@ pub(crate) const MOST_CODE_BITS: usize = 5;
 /// Beyond these, the choices that replace codes would be too many to search.
 pub(crate) const MOST_CODED_VARS: usize = 2_048;
 pub(crate) const MOST_DECODED_GROWTH: usize = 8;
+/// The most binary clauses that may take the place of hidden variables.
+pub(crate) const MOST_PAIRS: usize = 200_000;
 /// The choices that look symmetric and are tested, before giving up.
 pub(crate) const SYMMETRY_CANDIDATES: usize = 2;

@@ -66,13 +66,14 @@ impl Finder {
         } else {
             let normal = normalize(formula, budget);
             let gates = Gates::new(&normal.formula, budget);
-            let (formula, third) = (&normal.formula, budget.remaining() / 3);
+            // A search that is cut off loses what its solver has learnt, so the first gets most.
+            let (formula, most) = (&normal.formula, budget.remaining() / 3 * 2);
             let first = match self.kind {
                 SupportKind::Is => {
-                    budget.limited(third, |b| self.independent(formula, &gates, None, b).0)
+                    budget.limited(most, |b| self.independent(formula, &gates, None, b).0)
                 }
                 SupportKind::Ubs => {
-                    budget.limited(2 * third, |b| self.beyond_projection(formula, &gates, b))
+                    budget.limited(most, |b| self.beyond_projection(formula, &gates, b))
                 }
                 _ => self.beyond_projection(formula, &gates, budget),
             };

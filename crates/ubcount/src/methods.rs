@@ -108,7 +108,7 @@ pub(crate) struct Forecast {
     pub(crate) proposal: Option<(f64, bool)>,
     /// Whether it is an exact search. Those foresee alike, so only the nearest is fully believed.
     pub(crate) is_search: bool,
-    /// Whether it will end after `left`, and does not merely expect to.
+    /// Whether it will end after about `left`, and does not merely expect to.
     pub(crate) is_sure: bool,
     /// Whether it goes on in pieces.
     pub(crate) is_divided: bool,

@@ -231,11 +231,12 @@ impl Plan<'_> {
         self.parts.iter().fold(settled, |product, part| product.times(part.evidence.interval()))
     }
 
-    /// The product of a guess for each part, inside its bounds.
+    /// The product of a guess for each part, inside its bounds. For want of a better, that is the lower one.
     fn estimate_log2(&self) -> Option<f64> {
         let guess = |Part { evidence, .. }: &Part| {
-            let guess =
-                evidence.two_sided().map(|finding| Real::from(&finding.count)).or(evidence.guess)?;
+            let found = Some(Real::from(evidence.interval().lower())).filter(|low| !low.is_zero());
+            let counted = evidence.two_sided().map(|finding| Real::from(&finding.count));
+            let guess = counted.or(evidence.guess).or(found)?;
             Some(
                 guess
                     .max(evidence.interval().lower().into())
@@ -317,7 +318,12 @@ impl Plan<'_> {
         }
         let is_satisfiable =
             if is_two_sided { Some(!whole.is_zero()) } else { stopped.is_satisfiable };
-        let (count, weighted_count) = self.scale.counts(whole);
+        let (count, weighted_count) = match weakest.guarantee {
+            Guarantee::Approximate if self.settings.allows_rounding() => {
+                self.scale.estimates(whole)
+            }
+            _ => self.scale.counts(whole),
+        };
         let forced = Some(self.settings.method).filter(|&method| method != Method::Auto);
         Answer {
             guarantee: weakest.guarantee,

@@ -25,6 +25,8 @@ pub(crate) const DEFAULT_MEMORY: usize = u32::MAX as usize;
 pub(crate) const CACHE_DIVISOR: usize = 10;
 /// Beyond this many bits in all weights, exact search counts in floating point unless it is forced.
 pub(crate) const EXACT_BITS: usize = 4096;
+/// Over a denominator of more bits than this, an estimate is given in 53 binary digits.
+pub(crate) const LONGEST_REDUCED: usize = 1 << 16;
 /// After tables of doubles, whole numbers follow if they take at most this, without weights and with.
 pub(crate) const EXACT_TABLES: [f64; 2] = [1e8, 1e7];
 /// A shorter XOR is more likely a gate than a part of a linear system.
@@ -35,8 +37,10 @@ pub(crate) fn generation_share(generation: u32) -> f64 {
     if generation == 0 { 0.84 } else { 0.48 / 4f64.powi(generation as i32) }
 }
 /// The share of the first generation's δ that three rounds of hashing need at the default tolerance.
-/// Five take far longer.
-pub(crate) const HASHING_SHARE: f64 = 0.86;
+/// Five take far longer. At a tight tolerance hashing seldom ends, and the samplers need δ more.
+pub(crate) fn hashing_share(epsilon: f64) -> f64 {
+    if epsilon < 0.03 { 0.1 } else { 0.86 }
+}
 /// A bound by Markov's inequality is wrong almost as often as its risk allows, and then by far. So all
 /// such bounds get δ/1000: this much here, and at most as much within hashing.
 pub(crate) const MARKOV_SHARE: f64 = 1.0 / 2000.0;
@@ -49,8 +53,8 @@ pub(crate) const AS_WRITTEN_WORK: u64 = 200_000_000;
 /// The share of δ for each count that decides between a first and a second opinion.
 pub(crate) const REFEREE_SHARE: f64 = 1e-8;
 
-/// The `support` command ends within seconds.
-pub(crate) const SUPPORT_COMMAND: Work = work(300_000_000, 60);
+/// The `support` command ends within about fifteen seconds.
+pub(crate) const SUPPORT_COMMAND: Work = work(1_300_000_000, 60);
 /// A support search for counting: only the easy refutations matter, not minimality.
 pub(crate) const SUPPORT_SEARCH: Work = work(80_000_000, 300);
 pub(crate) const SUPPORT_CONFLICTS: u64 = 300;
@@ -80,6 +84,9 @@ pub(crate) const CHOICES: Work = work(4_000_000, 400);
 /// last one is the first above the limit, which keeps an overdraft to seconds.
 pub(crate) const FIRST_DIAGRAM: Work = work(2_000_000, 100);
 pub(crate) const LAST_DIAGRAM: u64 = 130_000_000;
+/// Finding an order for the hidden variables, and the most that one of them may be joined to.
+pub(crate) const HIDDEN_ORDER: Work = work(1_000_000, 60);
+pub(crate) const WIDEST_HIDDEN: u32 = 48;
 /// Each try at a diagram to draw from.
 pub(crate) const BALL_DIAGRAM: Work = work(10_000_000, 10);
 
@@ -93,14 +100,14 @@ pub(crate) const PREIMAGE_PATIENCE: u64 = 1_000_000;
 /// The first turn of a part. Each later one is a fraction of all before, so that the attempts that
 /// lose overrun the winner by little, up to a size that keeps progress reports frequent.
 pub(crate) const FIRST_TURN: Work = work(100_000, 2);
-pub(crate) const TURN_DIVISOR: u64 = 3;
+pub(crate) const TURN_DIVISOR: u64 = 8;
 pub(crate) const LONGEST_TURN: u64 = 30_000_000;
 /// The same for the slices of one attempt, of which a turn should hold several.
 pub(crate) const FIRST_SLICE: u64 = 15_000;
 pub(crate) const SLICE_DIVISOR: u64 = 8;
 pub(crate) const LONGEST_SLICE: u64 = 15_000_000;
 /// A spare thread runs an attempt ahead by up to this many turns.
-pub(crate) const TURNS_AHEAD: i64 = 4;
+pub(crate) const TURNS_AHEAD: i64 = 8;
 
 /// The work that a row of the roster is granted before it starts, so that easy formulas skip it.
 pub(crate) mod delay {
@@ -112,6 +119,8 @@ pub(crate) mod delay {
     pub(crate) const SUPPORT: Work = work(100_000, 10);
     /// For a second way of doing what another row does.
     pub(crate) const SECOND: Work = work(2_000_000, 30);
+    /// For a way that seldom wins at once.
+    pub(crate) const THIRD: Work = work(6_000_000, 60);
     pub(crate) const BUCKETS: Work = work(400_000, 200);
     pub(crate) const UBS: Work = work(3_000_000, 300);
     /// Learning dominance clauses takes about a second.
@@ -130,10 +139,10 @@ pub(crate) mod claim {
     pub(crate) const CLOSING_IN: f64 = 8.0;
     /// Many rows wait for a support search.
     pub(crate) const SUPPORT: f64 = 10.0;
-    pub(crate) const MOST: f64 = 40.0;
+    pub(crate) const MOST: f64 = 80.0;
     /// For an attempt that expects to need as much again as the part has had, and in proportion
     /// for the others. So its rivals get a fraction of its work in all.
-    pub(crate) const FORESEEN: f64 = 20.0;
+    pub(crate) const FORESEEN: f64 = 40.0;
     /// For one that knows its end.
     pub(crate) const SURE_FACTOR: f64 = 8.0;
     /// For a search when another foresees an earlier end.
@@ -165,6 +174,8 @@ pub(crate) const TRIAL_WORK: u64 = 15_000_000;
 pub(crate) const PROGRESS_FACTOR: u64 = 3;
 /// Hashing over more variables than this seldom ends unless it does so at once.
 pub(crate) const LONG_SUPPORT: usize = 250;
+/// With larger cells than this, hashing seldom ends unless one cell holds all models.
+pub(crate) const MOST_HASHING_CALLS: usize = 30_000;
 /// A sampler is hopeless if at most one draw in 2 to this power is a hit.
 pub(crate) const RAREST_HIT_BITS: f64 = 30.0;
 /// So is a search that would have to store more projections than 2 to this power.

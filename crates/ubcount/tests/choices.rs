@@ -2,11 +2,12 @@
 
 use rand::SeedableRng;
 use rand_pcg::Pcg64;
-use ubcount::{Count, Counter, Formula, Technique, Tolerance};
+use ubcount::{Count, Counter, Formula, Lit, Technique, Tolerance};
 use ubcount_exact::ExactMethod;
 use ubcount_formula::{Budget, Models, Subformula};
 use ubcount_simplify::as_choices;
 use ubcount_tests::closed_forms::is_within;
+use ubcount_tests::encodings::{Encoding, at_most};
 use ubcount_tests::puzzles::{Spelling, colouring, latin_squares, puzzle};
 use ubcount_tests::random::scrambled;
 
@@ -46,6 +47,46 @@ fn latin_squares_have_their_known_numbers() {
     for (size, truth) in [(4, 576), (5, 161_280), (6, 812_851_200)] {
         assert_eq!(search(&latin_squares(size)), Some(Count::from(truth)));
     }
+}
+
+/// Each of `rows` has a cell of its own among `columns`. `at_most_one` gets each row and column.
+fn placements(rows: usize, columns: usize, at_most_one: fn(&mut Formula, &[Lit])) -> Formula {
+    let mut formula = Formula::new(rows * columns);
+    let cells: Vec<Lit> = formula.vars().map(|var| var.positive()).collect();
+    formula.set_projection(formula.vars().collect());
+    for row in cells.chunks(columns) {
+        formula.add_clause(row.iter().copied());
+        at_most_one(&mut formula, row);
+    }
+    for column in 0..columns {
+        at_most_one(
+            &mut formula,
+            &Vec::from_iter(cells[column..].iter().copied().step_by(columns)),
+        );
+    }
+    scrambled(&formula, &mut Pcg64::seed_from_u64(1))
+}
+
+#[test]
+fn permutations_are_choices_however_at_most_one_is_said() {
+    let by_code: fn(&mut Formula, &[Lit]) = |formula, lits| {
+        for place in 0..4 {
+            let bit = formula.new_var();
+            lits.iter()
+                .zip(0..)
+                .for_each(|(&lit, at)| formula.add_clause([!lit, bit.lit(at >> place & 1 == 1)]));
+        }
+    };
+    let by_ladder: fn(&mut Formula, &[Lit]) =
+        |formula, lits| at_most(formula, Encoding::Sequential, lits, 1, None);
+    // With a column to spare, the pigeonhole principle says nothing.
+    for (columns, truth) in [(9, 362_880), (10, 3_628_800)] {
+        let formula = placements(9, columns, by_code);
+        let (chosen, _) = as_choices(&formula, &mut Budget::unlimited()).unwrap();
+        assert!(*chosen.multiplier() >= Count::from(9 * 8 * 7 * 6));
+        assert_eq!(search(&formula), Some(Count::from(truth)));
+    }
+    assert_eq!(search(&placements(5, 5, by_ladder)), Some(Count::from(120)));
 }
 
 #[test]

@@ -4,7 +4,7 @@ use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 use ubcount::{Count, Counter, Formula, Guarantee, Method, Technique, Tolerance, Var, Xor};
 use ubcount_tests::closed_forms::is_within;
-use ubcount_tests::encodings::{self, ENCODINGS};
+use ubcount_tests::encodings::{self, ENCODINGS, Encoding};
 use ubcount_tests::random::scrambled;
 
 #[test]
@@ -20,6 +20,16 @@ fn cardinality_constraints_are_counted_by_their_diagrams() {
             (Some(truth), Some(Technique::Diagram)),
             "{encoding:?}"
         );
+    }
+}
+
+#[test]
+fn modulo_totalizers_are_counted_by_quantifying_their_carries() {
+    let rng = &mut Pcg64::seed_from_u64(1);
+    for (inputs, most) in [(7, 0), (12, 4), (30, 8), (50, 9)] {
+        let (formula, truth) = encodings::cardinality(Encoding::Modulo, inputs, 0, most);
+        let answer = Counter::new().row("quantified diagram").count(&scrambled(&formula, rng));
+        assert_eq!(answer.unwrap().count, Some(truth), "{most} of {inputs}");
     }
 }
 

@@ -11,7 +11,7 @@ use serde_json::Value;
 use crate::process::{command, feed, finish, run, short_of_disk, start};
 
 /// A tolerance that leaves the sampler just enough work to be cut into pieces.
-const LONG: &str = "- --method sampling -e 0.0007 -j 1 --format json";
+const LONG: &str = "- --method sampling -e 0.00008 -j 1 --format json";
 
 fn formula() -> String {
     let clauses = (1..=38).map(|var| format!("{var} -{} {} 0\n", var + 1, var + 2));
@@ -39,6 +39,7 @@ fn killed_damaged_and_short_of_disk_it_gives_the_answer_of_a_whole_run() {
     for part in [30, 60] {
         let mut child = start(&mut command(&args(&killed)), formula());
         while records(&killed) < part {
+            assert_eq!(child.try_wait().unwrap(), None, "it ended before it could be killed");
             thread::sleep(Duration::from_millis(5));
         }
         if part == 30 {

@@ -29,17 +29,27 @@ const TANGLE_SHARE: f64 = 0.05;
 /// The share of circuits with one odd input in a million.
 const RARE_SHARE: f64 = 0.02;
 /// A row that runs alone may never end, so it is stopped after this many turns.
-const TURNS_ALONE: usize = 8;
+const TURNS_ALONE: usize = 12;
 /// Hashing or sampling alone can take minutes on a larger formula, and is stopped after this many.
-const TURNS_FORCED: usize = 18;
+const TURNS_FORCED: usize = 36;
 /// Enough that the count over those inputs is hashed, and not enumerated.
 const LOOSE_INPUTS: usize = 9;
 const LOOSE_GATES: usize = 11;
 /// Three times hashing's default threshold, below which it counts exactly.
 const LARGE_COUNT: u64 = 216;
-/// (ε, δ). The values of ε cover each of the five ways in which hashing rounds a cell.
-const TOLERANCES: [(f64, f64); 7] =
-    [(0.8, 0.2), (0.8, 0.2), (0.8, 0.05), (0.4, 0.3), (1.5, 0.1), (4.0, 0.01), (9.0, 0.4)];
+/// (ε, δ). The values of ε cover each of the five ways in which hashing rounds a cell, and the least
+/// makes the samplers try rough draws.
+const TOLERANCES: [(f64, f64); 9] = [
+    (0.07, 0.2),
+    (0.8, 0.2),
+    (0.8, 0.2),
+    (0.8, 0.2),
+    (0.8, 0.05),
+    (0.4, 0.3),
+    (1.5, 0.1),
+    (4.0, 0.01),
+    (9.0, 0.4),
+];
 const BACKENDS: [Backend; 4] =
     [Backend::Auto, Backend::Impatient, Backend::Native, Backend::Cadical];
 

@@ -1,19 +1,21 @@
 //! Builds the diagram of some constraints from the bottom of their circuit.
 
 use std::cmp::Reverse;
+use std::ops::Range;
 
+use rustc_hash::FxHashMap;
 use ubcount_formula::{Budget, Lit, Var};
 
+use super::Diagram;
 use super::constraint::Constraint;
-use super::nodes::{FALSE, NodeId, Nodes, TRUE};
-use crate::Circuit;
+use super::nodes::{FALSE, NODE_BYTES, Node, NodeId, Nodes, STEP_WORK, TRUE};
 use crate::gate::{Function, Gate};
 
 /// A node, and whether its negation is meant. Negating takes a pass, which is seldom needed.
 pub(super) type Signed = (NodeId, bool);
 
 pub(super) struct Compiler<'a> {
-    pub(super) nodes: Nodes,
+    nodes: Nodes,
     /// By variable.
     functions: Vec<Signed>,
     budget: &'a mut Budget,
@@ -21,13 +23,13 @@ pub(super) struct Compiler<'a> {
 
 impl<'a> Compiler<'a> {
     pub(super) fn new(
-        circuit: &Circuit,
+        var_count: usize,
         order: &[Var],
-        most_nodes: usize,
+        bytes: usize,
         budget: &'a mut Budget,
     ) -> Self {
-        let mut nodes = Nodes::new(order.len(), most_nodes);
-        let mut functions = vec![(FALSE, false); circuit.residual().var_count()];
+        let mut nodes = Nodes::new(order.len(), bytes / NODE_BYTES);
+        let mut functions = vec![(FALSE, false); var_count];
         for (var, level) in order.iter().zip(0..) {
             functions[var.index()].0 = nodes.node(level, [FALSE, TRUE]);
         }
@@ -103,21 +105,64 @@ impl<'a> Compiler<'a> {
         self.choice(all, TRUE, FALSE)
     }
 
-    /// Whether some values of the hidden levels satisfy `root`.
-    pub(super) fn exists(&mut self, root: NodeId, is_hidden: &[bool]) -> Option<NodeId> {
-        let is_reached = self.nodes.reached_from(root);
-        self.budget.spend(is_reached.len() as u64 / 4);
-        let mut images = vec![FALSE; is_reached.len()];
-        images[TRUE as usize] = TRUE;
-        for id in (2..images.len()).filter(|&id| is_reached[id]) {
-            let node = self.nodes.list[id];
-            let [low, high] = node.children.map(|child| images[child as usize]);
-            images[id] = if is_hidden[node.level as usize] {
-                self.choice((low, false), TRUE, high)?
-            } else {
-                self.nodes.node(node.level, [low, high])
+    pub(super) fn both(&mut self, a: NodeId, b: NodeId) -> Option<NodeId> {
+        self.choice((a, false), b, FALSE)
+    }
+
+    /// Of a variable of the order.
+    pub(super) fn level_of(&self, var: Var) -> u32 {
+        self.nodes.level(self.functions[var.index()].0)
+    }
+
+    /// Whether `root` is satisfied by some values of those of the `levels` that go.
+    pub(super) fn exists(
+        &mut self,
+        root: NodeId,
+        levels: Range<u32>,
+        goes: impl Fn(u32) -> bool,
+    ) -> Option<NodeId> {
+        let (mut images, mut stack) = (FxHashMap::default(), vec![root]);
+        while let Some(&id) = stack.last() {
+            let Node { level, children } = self.nodes.list[id as usize];
+            let image = match children.map(|child| images.get(&child).copied()) {
+                _ if level >= levels.end => id,
+                [Some(low), Some(high)] if levels.contains(&level) && goes(level) => {
+                    self.choice((low, false), TRUE, high)?
+                }
+                [Some(low), Some(high)] => self.nodes.node(level, [low, high]),
+                [low, _] => {
+                    stack.push(children[usize::from(low.is_some())]);
+                    continue;
+                }
             };
+            self.budget.spend(STEP_WORK / 2);
+            images.insert(id, image);
+            stack.pop();
         }
-        Some(images[root as usize])
+        images.remove(&root)
+    }
+
+    /// What `root` reaches, over the variables of `order` that are not hidden. `None` if it has a hidden one.
+    pub(super) fn into_diagram(
+        self,
+        root: NodeId,
+        order: &[Var],
+        is_hidden: impl Fn(Var) -> bool,
+    ) -> Option<Diagram> {
+        let mut levels = vec![0];
+        order
+            .iter()
+            .for_each(|&var| levels.push(levels[levels.len() - 1] + u32::from(!is_hidden(var))));
+        let is_reached = self.nodes.reached_from(root);
+        let (mut images, mut nodes) = (vec![FALSE; is_reached.len()], Vec::new());
+        for id in (0..images.len()).filter(|&id| is_reached[id]) {
+            let Node { level, children } = self.nodes.list[id];
+            order.get(level as usize).is_none_or(|&var| !is_hidden(var)).then_some(())?;
+            images[id] = nodes.len() as NodeId;
+            let children = children.map(|child| images[child as usize]);
+            nodes.push(Node { level: levels[level as usize], children });
+        }
+        let order = order.iter().copied().filter(|&var| !is_hidden(var)).collect();
+        Some(Diagram { order, nodes, root: images[root as usize] })
     }
 }

@@ -14,7 +14,7 @@ pub const FALSE: NodeId = 0;
 pub const TRUE: NodeId = 1;
 
 /// The work of one step of an operation: two look-ups in tables larger than the processor's cache.
-const STEP_WORK: u64 = 20;
+pub(super) const STEP_WORK: u64 = 20;
 /// The memory of a node, with its share of the tables.
 pub(super) const NODE_BYTES: usize = 80;
 

@@ -132,7 +132,16 @@ impl From<&Count> for Real {
 impl PartialOrd for Real {
     #[inline]
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        (self.exponent, self.mantissa).partial_cmp(&(other.exponent, other.mantissa))
+        Some(self.cmp(other))
+    }
+}
+
+impl Eq for Real {}
+
+impl Ord for Real {
+    #[inline]
+    fn cmp(&self, other: &Self) -> Ordering {
+        (self.exponent, self.mantissa.to_bits()).cmp(&(other.exponent, other.mantissa.to_bits()))
     }
 }
 

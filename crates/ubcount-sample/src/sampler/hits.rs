@@ -13,7 +13,7 @@ use ubcount_formula::{Assignment, Budget, Draws};
 use super::Sampler;
 use super::search::Search;
 use super::stream::{Stream, Task};
-use crate::tuning::sampler_hits::{FEWEST_TRIAL_HITS, TRIAL_WORK};
+use crate::tuning::sampler_hits::{FEWEST_TRIAL_HITS, MOST_TRIAL_HITS, TRIAL_WORK};
 
 struct Hits {
     task: Arc<Task>,
@@ -25,15 +25,16 @@ impl Sampler {
     /// In place of a count: learns as much as `samples` hits are worth, and tries a few. Returns whether
     /// it is ready for [`into_draws`](Self::into_draws), which it never is if the count is 0.
     pub fn prepare(&mut self, samples: u64, budget: &mut Budget) -> bool {
-        self.stages.hits = [samples.max(1 << 10); 2];
-        if self.streams.is_empty() && self.start_streams(budget).is_none() {
+        if self.streams.is_empty()
+            && self.start_streams(samples.max(MOST_TRIAL_HITS), budget).is_none()
+        {
             return false;
         }
         loop {
             let (stream, before) = (&mut self.streams[0], budget.spent());
             // Simulated hits come by the block, so a few would seem dear.
             let is_enough = stream.hits >= FEWEST_TRIAL_HITS && self.stream_work >= TRIAL_WORK;
-            if is_enough || stream.hits == self.stages.hits[0].min(1 << 10) {
+            if is_enough || stream.hits == MOST_TRIAL_HITS {
                 return true;
             } else if budget.is_exhausted() {
                 return false;
@@ -46,7 +47,7 @@ impl Sampler {
     /// The source of further hits. The [`patience`](Self::patience) has no effect on it.
     pub fn into_draws(mut self) -> Box<dyn Draws> {
         self.task.patience = u64::MAX;
-        let work_per_hit = self.stream_work as f64 / self.hits().0.max(1) as f64;
+        let work_per_hit = self.stream_work as f64 / self.hits().max(1) as f64;
         let search = self.streams.first_mut().and_then(|stream| stream.search.take());
         Box::new(Hits { task: Arc::new(self.task), search, work_per_hit })
     }

@@ -1,6 +1,6 @@
 //! A sampled count in *runs*, which can be done anywhere and in any order.
 //!
-//! Each run has its own random numbers, and draws until it has a fixed number of hits. Read in order, the runs
+//! Each run has its own random numbers, and draws until it has fixed numbers of hits and of rough passes. Read in order, the runs
 //! are one stream. They are a second experiment beside the sampler's own, with a share of δ of their own.
 
 use std::sync::Arc;
@@ -10,9 +10,9 @@ use rand_pcg::{Pcg64, Pcg64Mcg};
 use ubcount_formula::{Budget, Count, Interval, Real, Tolerance};
 
 use super::Sampler;
+use super::stopping::Tally;
 use super::stream::{Stream, Task};
-use crate::gamma_bernoulli::Stages;
-use crate::tuning::sampler::{FEWEST_HITS_FOR_RUNS, RUNS_SHARE};
+use crate::tuning::sampler::{FEWEST_HITS, FEWEST_HITS_FOR_RUNS, RUNS_SHARE};
 
 /// The runs of one sampler, and those that have been added so far. Clones share the proposal.
 #[derive(Clone)]
@@ -20,35 +20,49 @@ pub struct Runs {
     task: Arc<Task>,
     seeds: Pcg64,
     tolerance: Tolerance,
-    hits: u64,
-    draws: u64,
+    tally: Tally,
+    /// The hits that the sampler expected to need.
+    planned: u64,
 }
 
 impl Sampler {
-    /// The work of a hit, once there are enough of them to tell.
-    pub fn work_per_hit(&self) -> Option<u64> {
-        (self.hits().0 >= FEWEST_HITS_FOR_RUNS).then(|| self.stream_work / self.hits().0)
+    /// The work of a hit and the rough passes that go with it, once there are enough hits to tell.
+    pub fn per_hit(&self) -> Option<[u64; 2]> {
+        let plan = self.plan.filter(|_| self.hits() >= FEWEST_HITS_FOR_RUNS)?;
+        Some([plan.work_per_hit.max(self.stream_work / self.hits()), plan.rough_per_hit])
     }
 
     /// Learns its proposal to the end, and gives up its own draws for runs. `None` if the budget ends first.
     pub fn into_runs(mut self, budget: &mut Budget) -> Option<Runs> {
         if self.streams.is_empty() {
-            self.start_streams(budget)?;
+            self.start_streams(self.most_hits(), budget)?;
         }
         self.task.patience = u64::MAX;
-        let tolerance = self.tolerance.share(RUNS_SHARE / 2.0);
-        Some(Runs { task: Arc::new(self.task), seeds: self.rng, tolerance, hits: 0, draws: 0 })
+        let planned = self.plan.map_or(0, |plan| plan.hits);
+        let (tolerance, tally) = (self.tolerance.share(RUNS_SHARE / 2.0), Tally::default());
+        Some(Runs { task: Arc::new(self.task), seeds: self.rng, tolerance, tally, planned })
     }
 }
 
 impl Runs {
-    /// The draws that the run with this `number` takes for so many `hits`. `None` if the budget ends first.
-    pub fn run(&self, number: u64, hits: u64, budget: &mut Budget) -> Option<u64> {
+    /// The run with this `number`, for so many hits and rough passes: its draws, its passes and its rough
+    /// draws. `None` if the budget ends first.
+    pub fn run(
+        &self,
+        number: u64,
+        [hits, rough]: [u64; 2],
+        budget: &mut Budget,
+    ) -> Option<[u64; 3]> {
         let mut seeds = self.seeds.clone();
-        seeds.advance(2 * u128::from(number));
-        let mut stream = Stream::new(&self.task, Pcg64Mcg::from_rng(&mut seeds), None);
-        stream.advance(&self.task, hits, budget);
-        (stream.hits == hits).then_some(stream.draws_to_last_hit)
+        seeds.advance(4 * u128::from(number));
+        let [stream, rough_stream] = [(hits, false), (rough, true)].map(|(quota, is_rough)| {
+            let stream = Stream::new(&self.task, Pcg64Mcg::from_rng(&mut seeds), None);
+            let mut stream = if rough > 0 { stream.steady(is_rough) } else { stream };
+            stream.advance(&self.task, quota, budget);
+            (stream.hits == quota).then_some([stream.draws_to_last_hit, stream.passes])
+        });
+        let [draws, passes] = stream?;
+        Some([draws, passes, rough_stream?[0]])
     }
 
     /// The weight of the set that is drawn from. Runs fit together only if it is the same.
@@ -56,24 +70,31 @@ impl Runs {
         self.task.share_of_draws(1.0)
     }
 
-    /// Adds the next run, and returns the count once that is known. All must have the same `hits`.
-    pub fn add(&mut self, hits: u64, draws: u64) -> Option<Count> {
-        (self.hits, self.draws) = (self.hits + hits, self.draws + draws);
-        let Stages { hits: needed, large_count } = Stages::new(self.tolerance, hits);
-        let count = self.task.share_of_draws(self.hits as f64 / self.draws as f64);
-        let stands =
-            self.hits == needed[1] || self.hits == needed[0] && count >= Real::new(large_count);
-        stands.then(|| &count.round().max(Count::ONE) * self.task.formula.multiplier())
+    /// Adds the next run, and returns the count once that is known. All must have the same size.
+    pub fn add(
+        &mut self,
+        [hits, rough]: [u64; 2],
+        [draws, passes, rough_draws]: [u64; 3],
+    ) -> Option<Count> {
+        let Tally { hits: all_hits, passes: all_passes, draws: all_draws, rough: [a, b] } =
+            &mut self.tally;
+        let sums = [all_hits, all_passes, all_draws, a, b];
+        sums.into_iter()
+            .zip([hits, passes, draws, rough, rough_draws])
+            .for_each(|(sum, more)| *sum += more);
+        Some(&self.tally.count(&self.task, self.tolerance)? * self.task.formula.multiplier())
     }
 
-    /// The runs of so many `hits` that the current stage still needs.
+    /// About the runs of so many `hits` that are still needed, and at least one.
     pub fn left(&self, hits: u64) -> u64 {
-        let needed = Stages::new(self.tolerance, hits).hits;
-        needed[usize::from(self.hits >= needed[0])].saturating_sub(self.hits) / hits
+        let own = || self.tally.needed_hits(self.tolerance).max(self.tally.hits / 16 * 17);
+        let needed = if self.tally.hits < FEWEST_HITS { self.planned } else { own() };
+        needed.saturating_sub(self.tally.hits).div_ceil(hits).max(1)
     }
 
     /// Bounds from the runs so far.
     pub fn bounds(&self) -> Interval {
-        self.task.bounds([self.hits; 2], self.draws, self.tolerance, self.hits > 0)
+        let Tally { hits, draws, .. } = self.tally;
+        self.task.bounds([hits; 2], draws, self.tolerance, hits > 0)
     }
 }

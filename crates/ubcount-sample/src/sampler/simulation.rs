@@ -19,6 +19,8 @@ pub(crate) struct Simulation {
     /// The lanes of the last block on which the circuit says nothing.
     pub(crate) doubtful: Block,
     flips: Option<Flips>,
+    /// Otherwise the tries end early, and which are made depends on the other draws.
+    pub(crate) tries_every_flip: bool,
 }
 
 /// How far the tries for a smaller preimage have come on the last block.
@@ -49,6 +51,7 @@ impl Simulation {
             weighed: Vec::new(),
             doubtful: [0; 8],
             flips: None,
+            tries_every_flip: false,
         })
     }
 
@@ -104,7 +107,8 @@ impl Simulation {
             self.inputs.swap(rank, rank.saturating_sub(fruitless));
             0
         };
-        let goes_on = fruitless <= FRUITLESS_FLIPS.max(self.inputs.len() / 2);
+        let goes_on =
+            self.tries_every_flip || fruitless <= FRUITLESS_FLIPS.max(self.inputs.len() / 2);
         self.flips = goes_on.then_some(Flips { rank: rank + 1, fruitless });
         Some(and(lanes, not(rejected)))
     }

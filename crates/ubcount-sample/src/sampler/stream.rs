@@ -14,16 +14,19 @@ use ubcount_solver::{Backend, Outcome};
 use super::pilot::Knowledge;
 use super::search::Search;
 use super::simulation::{Simulation, and, not};
-use crate::coin::{pick_lanes, toss};
+use crate::coin::{BlockCoin, toss};
 use crate::lanes::having;
-use crate::odds::{FAIR, Odds};
+use crate::odds::Odds;
 use crate::proposal::Proposal;
+use crate::tuning::sampler::STEP_WORK;
 
 /// What every stream of one sampler shares.
 pub(crate) struct Task {
     pub(crate) formula: Formula,
     pub(crate) support: Vec<Var>,
     pub(crate) odds: Odds,
+    /// By place, unless that is fair.
+    pub(crate) coins: Vec<Option<BlockCoin>>,
     /// The count if every plain draw were a hit.
     pub(crate) total: Real,
     /// The variables that have weights and are not drawn, and for each value the chance that a draw
@@ -60,7 +63,12 @@ pub(crate) struct Stream {
     pub(crate) search: Option<Search>,
     /// The hits themselves, if they are wanted.
     pub(crate) kept: Option<Vec<Assignment>>,
+    /// Whether every draw that passes the cheap tests is taken for a hit.
+    is_rough: bool,
     pub(crate) hits: u64,
+    /// The decided draws that passed those, and the work on them after that.
+    pub(crate) passes: u64,
+    pub(crate) dear_work: u64,
     /// The hits that were counted for want of patience.
     pub(crate) doubtful_hits: u64,
     pub(crate) draws_to_last_hit: u64,
@@ -78,11 +86,21 @@ impl Stream {
             simulation: task.simulation.clone(),
             search,
             kept: None,
+            is_rough: false,
             hits: 0,
+            passes: 0,
+            dear_work: 0,
             doubtful_hits: 0,
             draws_to_last_hit: 0,
             has_model: false,
         }
+    }
+
+    /// With cheap tests whose verdict depends on the draw alone, so that all such streams have one chance of
+    /// passing.
+    pub(crate) fn steady(mut self, is_rough: bool) -> Self {
+        self.simulation.iter_mut().for_each(|simulation| simulation.tries_every_flip = true);
+        Self { is_rough, ..self }
     }
 
     /// The draws that have been decided or are under way, and how many are under way (0 or 1).
@@ -91,6 +109,11 @@ impl Stream {
             Some(lane) => (self.draws_through(lane), 1),
             None => (self.block_range.end, 0),
         }
+    }
+
+    /// With those of the current block.
+    pub(crate) fn drawn_so_far(&self) -> u64 {
+        self.block_range.end
     }
 
     fn draws_through(&self, lane: usize) -> u64 {
@@ -116,7 +139,13 @@ impl Stream {
             if self.take_all(task, quota) {
                 continue;
             }
-            let Some(is_hit) = self.decide(task, lane, budget) else { continue };
+            // Steps are never cut, so their work does not depend on the budgets.
+            let step = &mut budget.overdraft().slice(STEP_WORK);
+            let verdict = if self.is_rough { Some(true) } else { self.decide(task, lane, step) };
+            self.dear_work += step.spent();
+            budget.spend(step.spent());
+            let Some(is_hit) = verdict else { continue };
+            self.passes += 1;
             self.pending[lane / 64] ^= 1 << (lane % 64);
             let (projection, _) = self.projection.take().unwrap_or_default();
             if is_hit {
@@ -137,11 +166,12 @@ impl Stream {
     fn take_all(&mut self, task: &Task, quota: u64) -> bool {
         let is_plain =
             self.kept.is_none() && task.weighed.is_empty() && task.preimages_of.is_none();
-        let is_decided =
-            is_plain && self.simulation.as_ref().is_some_and(|one| one.doubtful == [0; 8]);
+        let is_decided = self.is_rough
+            || is_plain && self.simulation.as_ref().is_some_and(|one| one.doubtful == [0; 8]);
         let hits =
             self.hits + self.pending.iter().map(|word| u64::from(word.count_ones())).sum::<u64>();
         if is_decided && hits < quota {
+            self.passes += hits - self.hits;
             (self.hits, self.pending) = (hits, [0; 8]);
         }
         self.pending == [0; 8]
@@ -173,12 +203,12 @@ impl Stream {
         let draws = if let Some(proposal) = &task.known.proposal {
             self.draw_from(proposal, budget)
         } else {
-            for (block, &chances) in self.drawn.iter_mut().zip(&task.odds.chances) {
-                if chances == FAIR {
-                    block.fill_with(|| self.rng.random());
+            for (block, coin) in self.drawn.iter_mut().zip(&task.coins) {
+                if let Some(coin) = coin {
+                    *block = coin.toss(&mut self.rng);
+                    budget.spend(10);
                 } else {
-                    block.fill_with(|| pick_lanes(chances, &mut self.rng));
-                    budget.spend(12);
+                    block.fill_with(|| self.rng.random());
                 }
             }
             self.pending = [u64::MAX; 8];

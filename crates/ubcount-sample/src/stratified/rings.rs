@@ -3,19 +3,20 @@
 //! Invariant: `times` holds every real ring before the window, and those found in it, but no more
 //! than are needed. The window then ends at the last of them.
 
+use std::collections::BinaryHeap;
+
 use ubcount_formula::{Assignment, Count, Real, Tolerance};
 
-use crate::gamma_bernoulli::Stages;
+use super::stages::Stages;
 use crate::tuning::stratified_rings::{BOUNDS_SHARE, OVERSHOOT, WORK_GROWTH};
 
 pub(super) struct Rings {
     stages: Stages,
     needed: usize,
     ln_delta: f64,
-    /// Ascending.
-    times: Vec<Real>,
-    /// The model of each of those, if they are wanted.
-    pub(super) models: Option<Vec<Assignment>>,
+    /// Each with the place of its model, if those are wanted.
+    times: BinaryHeap<(Real, usize)>,
+    models: Option<Vec<Assignment>>,
     window: [Real; 2],
     /// The rings before the window.
     settled: usize,
@@ -27,11 +28,11 @@ pub(super) struct Rings {
 impl Rings {
     /// For a count of at most `most`.
     pub(super) fn new(tolerance: Tolerance, most: Real) -> Self {
-        let stages = Stages::new(tolerance.share(1.0 - BOUNDS_SHARE), 1);
+        let stages = Stages::new(tolerance.share(1.0 - BOUNDS_SHARE));
         Self {
             needed: stages.hits[0] as usize,
             ln_delta: tolerance.share(BOUNDS_SHARE).ln_delta(),
-            times: Vec::new(),
+            times: BinaryHeap::new(),
             models: None,
             window: [Real::ZERO, Real::new(OVERSHOOT * stages.hits[0] as f64) / most],
             settled: 0,
@@ -64,16 +65,23 @@ impl Rings {
     }
 
     pub(super) fn record(&mut self, time: Real, model: impl FnOnce() -> Assignment) {
-        let place = self.times.partition_point(|&other| other < time);
-        self.times.insert(place, time);
+        self.times.push((time, self.models.as_ref().map_or(0, Vec::len)));
         if let Some(models) = &mut self.models {
-            models.insert(place, model());
-            models.truncate(self.needed);
+            models.push(model());
         }
-        if self.times.len() >= self.needed {
-            self.times.truncate(self.needed);
-            self.window[1] = self.times[self.needed - 1];
+        if self.times.len() > self.needed {
+            self.times.pop();
         }
+        if let Some(&(last, _)) = self.times.peek().filter(|_| self.times.len() == self.needed) {
+            self.window[1] = last;
+        }
+    }
+
+    /// The models of the rings, in the order of time.
+    pub(super) fn into_models(self) -> Option<Vec<Assignment>> {
+        let mut models = self.models?;
+        let rings = self.times.into_sorted_vec().into_iter();
+        Some(rings.map(|(_, place)| std::mem::take(&mut models[place])).collect())
     }
 
     /// After a pass that took `work`, for a count of at most `most`.
@@ -119,7 +127,8 @@ impl Rings {
     /// The h-th ring of all comes no later than the h-th found, and the ring after the settled ones
     /// no sooner than the window. Each of those times a count is a Gamma value.
     pub(super) fn bounds(&self) -> (Real, Option<Real>) {
-        let lower = self.times.last().map(|&last| self.quantile(self.times.len(), false) / last);
+        let lower =
+            self.times.peek().map(|&(last, _)| self.quantile(self.times.len(), false) / last);
         let start = self.window[0];
         let upper = (!start.is_zero()).then(|| self.quantile(self.settled + 1, true) / start);
         (lower.unwrap_or(Real::ZERO), upper)

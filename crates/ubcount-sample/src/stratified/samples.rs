@@ -45,7 +45,7 @@ impl Draws for Samples {
             pass_work: 0,
         };
         search.advance(budget)?;
-        search.rings.models
+        search.rings.into_models()
     }
 
     fn fork(&self) -> Box<dyn Draws> {

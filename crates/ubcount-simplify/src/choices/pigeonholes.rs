@@ -7,15 +7,34 @@
 use ubcount_dpll::{BitFormula, ones};
 use ubcount_formula::{Budget, Formula, Lit};
 
-/// `formula` with such clauses, if there are any. It has the same models.
+/// `formula` with such clauses, if there are any. It has the same models. The pigeons are the clauses that are
+/// not choices yet, or else choices, as in a permutation whose encoder did not say that each value is used.
 pub(super) fn tightened(
     formula: &Formula,
     bitsets: &BitFormula,
     budget: &mut Budget,
 ) -> Option<Formula> {
-    let (holes, homes) = holes(bitsets, budget);
+    [false, true]
+        .into_iter()
+        .find_map(|of_choices| with_pigeons(formula, bitsets, of_choices, budget))
+}
+
+fn with_pigeons(
+    formula: &Formula,
+    bitsets: &BitFormula,
+    of_choices: bool,
+    budget: &mut Budget,
+) -> Option<Formula> {
     let mut is_settled: Vec<bool> =
-        (0..bitsets.clause_count()).map(|c| bitsets.is_choice(c)).collect();
+        (0..bitsets.clause_count()).map(|c| bitsets.is_choice(c) != of_choices).collect();
+    // A choice is a hole itself, which would say nothing new. So the holes must run across it.
+    let mut owners = vec![None; 2 * bitsets.var_count];
+    for choice in (0..is_settled.len()).filter(|&clause| of_choices && !is_settled[clause]) {
+        if bitsets.clause(choice).all(|lit| owners[lit.code()].is_none()) {
+            bitsets.clause(choice).for_each(|lit| owners[lit.code()] = Some(choice));
+        }
+    }
+    let (holes, homes) = holes(bitsets, &owners, budget);
     let mut result = None;
     // By literal: whether it is in the holes at hand and in none of the clauses taken.
     let mut is_spare = vec![false; homes.len()];
@@ -62,8 +81,13 @@ pub(super) fn tightened(
     result
 }
 
-/// A partition of the literals into holes, made greedily, and the hole of each literal.
-fn holes(bitsets: &BitFormula, budget: &mut Budget) -> (Vec<Vec<Lit>>, Vec<usize>) {
+/// A partition of the literals into holes, made greedily, and the hole of each literal. No two in a hole have
+/// one owner.
+fn holes(
+    bitsets: &BitFormula,
+    owners: &[Option<usize>],
+    budget: &mut Budget,
+) -> (Vec<Vec<Lit>>, Vec<usize>) {
     let (mut holes, mut homes) = (Vec::new(), vec![usize::MAX; 2 * bitsets.var_count]);
     for first in (0..homes.len()).map(Lit::from_code) {
         if homes[first.code()] != usize::MAX {
@@ -72,7 +96,9 @@ fn holes(bitsets: &BitFormula, budget: &mut Budget) -> (Vec<Vec<Lit>>, Vec<usize
         let mut hole = vec![first];
         for rival in bitsets.rivals(first).filter(|rival| homes[rival.code()] == usize::MAX) {
             budget.spend(2);
-            if hole[1..].iter().all(|&member| bitsets.excludes(member, rival)) {
+            let owner = owners[rival.code()];
+            let is_apart = |member: Lit| owner.is_none() || owners[member.code()] != owner;
+            if hole.iter().all(|&member| is_apart(member) && bitsets.excludes(member, rival)) {
                 hole.push(rival);
             }
         }

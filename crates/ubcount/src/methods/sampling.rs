@@ -83,23 +83,26 @@ impl Resumable for Sampling {
     }
 
     fn is_ready_for_pieces(&self) -> bool {
-        self.0.work_per_hit().is_some()
+        self.0.per_hit().is_some()
     }
 
     fn divide(self: Box<Self>, budget: &mut Budget) -> Option<Division> {
-        let work = self.0.work_per_hit().unwrap_or(1).max(1);
+        let [work, rough] = self.0.per_hit().unwrap_or_default();
         let size = (self.0.estimated_work().unwrap_or(0) / tuning::pieces::FEWEST)
             .min(tuning::pieces::WORK);
-        let (runs, hits) = (self.0.into_runs(budget)?, (size / work).max(1));
-        let ledger =
-            InRuns { runs: runs.clone(), technique: self.1, hits, done: 0, price: hits * work };
+        let (runs, hits) = (self.0.into_runs(budget)?, (size / work.max(1)).max(1));
+        let ledger = InRuns {
+            runs: runs.clone(),
+            technique: self.1,
+            size: [hits, hits * rough],
+            done: 0,
+            price: hits * work,
+        };
         let cutter = move |piece: &[i64], budget: &mut Budget| {
-            let &[proposal, hits, number] = piece else { return None };
+            let &[proposal, hits, rough, number] = piece else { return None };
             (proposal == runs.drawn_from().digits().0 as i64).then_some(())?;
-            Some(Yield {
-                numbers: vec![runs.run(number as u64, hits as u64, budget)? as i64],
-                ..Yield::default()
-            })
+            let sums = runs.run(number as u64, [hits as u64, rough as u64], budget)?;
+            Some(Yield { numbers: sums.map(|sum| sum as i64).into(), ..Yield::default() })
         };
         Some((Arc::new(cutter), Box::new(ledger)))
     }
@@ -121,15 +124,23 @@ impl Resumable for Sampling {
         let drawn = self.0.drawn_from().log2();
         let proposal = Some((drawn, is_closing_in));
         let least = if self.0.is_learning() { 0.0 } else { drawn - tuning::RAREST_HIT_BITS };
-        Forecast { left, proposal, reach: [least, f64::INFINITY], ..Forecast::blind(claim) }
+        let is_sure = self.2.is_none() && self.0.knows_its_work();
+        Forecast {
+            left,
+            proposal,
+            is_sure,
+            reach: [least, f64::INFINITY],
+            ..Forecast::blind(claim)
+        }
     }
 }
 
-/// A piece is a run: a mark of the proposal, its hits, and its number. It gives its draws.
+/// A piece is a run: a mark of the proposal, its size, and its number. It gives its draws and passes.
 struct InRuns {
     runs: Runs,
     technique: Technique,
-    hits: u64,
+    /// The hits and the rough passes.
+    size: [u64; 2],
     done: u64,
     price: u64,
 }
@@ -137,15 +148,21 @@ struct InRuns {
 impl Ledger for InRuns {
     fn upcoming(&self, most: usize) -> Vec<Piece> {
         let piece = |number| {
-            [self.runs.drawn_from().digits().0, self.hits, number].map(|one| one as i64).into()
+            [self.runs.drawn_from().digits().0, self.size[0], self.size[1], number]
+                .map(|one| one as i64)
+                .into()
         };
-        (self.done..self.done + self.runs.left(self.hits)).take(most).map(piece).collect()
+        (self.done..self.done + self.runs.left(self.size[0])).take(most).map(piece).collect()
     }
 
     fn merge(&mut self, result: Yield) -> Step {
-        let [draws] = result.numbers[..] else { return Step::GaveUp };
+        let Ok(sums) = <[i64; 3]>::try_from(result.numbers) else { return Step::GaveUp };
         self.done += 1;
-        Step::of(self.runs.add(self.hits, draws as u64), Guarantee::Approximate, self.technique)
+        Step::of(
+            self.runs.add(self.size, sums.map(|sum| sum as u64)),
+            Guarantee::Approximate,
+            self.technique,
+        )
     }
 
     fn known(&self) -> Known {
@@ -158,7 +175,8 @@ impl Ledger for InRuns {
 
     fn left(&self, spent: u64) -> Option<f64> {
         Some(
-            (spent + self.price) as f64 / (self.done + 1) as f64 * self.runs.left(self.hits) as f64,
+            (spent + self.price) as f64 / (self.done + 1) as f64
+                * self.runs.left(self.size[0]) as f64,
         )
     }
 }

@@ -157,8 +157,9 @@ fn the_shares_of_delta_sum_to_at_most_one_and_the_seeds_differ() {
 fn hashing_keeps_three_rounds_however_many_rows_draw() {
     let mut risks: Vec<Risk> = ROSTER.iter().map(|row| row.risk).collect();
     for _ in 0..3 {
-        let tolerance =
-            Tolerance::default().share(tuning::generation_share(0) * Risk::Reserved.share(&risks));
+        let tolerance = Tolerance::default().share(
+            tuning::generation_share(0) * Risk::Reserved.share(&risks, Tolerance::default()),
+        );
         let hashing = ubcount_approxmc::Hashing::new(&Formula::new(9)).tolerance(tolerance);
         assert_eq!(hashing.rounds(), (0, 3));
         risks.extend([Risk::Share(50), Risk::Markov]);

@@ -9,7 +9,7 @@ use ubcount_formula::{Budget, Tolerance};
 use crate::Method::{Auto, Exact, Hashing, Sampling};
 use crate::SupportChoice::{self, Gis, Is, Projection, Ubs};
 use crate::forms::{self, Form};
-use crate::methods::exact::diagram::Compiling;
+use crate::methods::exact::diagram::{Compiling, Quantifying};
 use crate::methods::exact::enumeration::Listing;
 use crate::methods::exact::searches::{AllInputs, Learning, LookAhead, Merging, OverChoices};
 use crate::methods::exact::{start as exact, tables};
@@ -52,7 +52,7 @@ pub(super) enum Risk {
     Certain,
     /// It only gives bounds by Markov's inequality. Such rows divide [`tuning::MARKOV_SHARE`].
     Markov,
-    /// It gets [`tuning::HASHING_SHARE`], however many other rows there are.
+    /// It gets [`tuning::hashing_share`], however many other rows there are.
     Reserved,
     /// Such rows divide the rest in proportion to this.
     Share(u32),
@@ -124,7 +124,7 @@ pub(super) const ROSTER: &[Row] = {
     use Technique::{BestBound, ChoiceSearch, DenseSearch, Diagram, Enumeration, FrontierSearch, StratifiedSampling, Structure, Sweep, Tables};
     use Technique::{Hashing as Xors, Sampling as Draws};
     use tuning::claim::{CLOSING_IN, LIKELY};
-    use delay::{BOUNDS, BUCKETS, DOMINANCE, NONE, SECOND, SHORT, SUPPORT, UBS};
+    use delay::{BOUNDS, BUCKETS, DOMINANCE, NONE, SECOND, SHORT, SUPPORT, THIRD, UBS};
     &[
         count("exhaustive",           Given,      (Sweep, exact::<AllInputs>),                    NONE,   (&[Exact], &[Ubs]),          Certain),
         count("simulation",           Given,      (Draws, sampling::by_simulation),               NONE,   (&[Sampling], &[Is]),        Share(3)),
@@ -133,7 +133,8 @@ pub(super) const ROSTER: &[Row] = {
         count("dense",                Given,      (DenseSearch, exact::<LookAhead<false>>),       SHORT,  (&[Exact], UNRESTRICTED),    Certain),
         count("stratified",           Given,      (StratifiedSampling, stratified::start),        SECOND, (&[Sampling], &[Projection]),Share(2)),
         count("breadth first",        Given,      (FrontierSearch, exact::<Merging>),             SHORT,  (&[Exact], UNRESTRICTED),    Certain),
-        count("guided dense",         Given,      (DenseSearch, exact::<LookAhead<true>>),        SECOND, (&[Exact], UNRESTRICTED),    Certain),
+        count("guided dense",         Given,      (DenseSearch, exact::<LookAhead<true>>),        THIRD,  (&[Exact], UNRESTRICTED),    Certain),
+        count("quantified diagram",   Given,      (Diagram, exact::<Quantifying>),                THIRD,  (&[Exact], UNRESTRICTED),    Certain),
         count("flips",                Given,      (BestBound, population::by_simulation),         BOUNDS, (&[Sampling], ANY),          Markov),
         count("dives",                Given,      (BestBound, population::by_dives),              BOUNDS, (&[Sampling], ANY),          Markov),
         weighty(NONE, CLOSING_IN, count("tables", Given, (Tables, tables::start), SECOND, (&[Exact], UNRESTRICTED), Certain)),
@@ -232,17 +233,20 @@ impl Row {
         let risks: Vec<Risk> = rivals.map(|row| row.risk).collect();
         let whole = if renewed.is_empty() { 1.0 } else { tuning::generation_share(generation) };
         let name = self.name.to_owned() + &"'".repeat(generation as usize);
-        (settings.tolerance.share(whole * self.risk.share(&risks)), settings.seed_for(&name))
+        (
+            settings.tolerance.share(whole * self.risk.share(&risks, settings.tolerance)),
+            settings.seed_for(&name),
+        )
     }
 }
 
 impl Risk {
     /// Its share of δ, where the rows that run have `all` these risks.
-    pub(super) fn share(self, all: &[Self]) -> f64 {
+    pub(super) fn share(self, all: &[Self], tolerance: Tolerance) -> f64 {
         let number_of = |risk| all.iter().filter(|&&other| other == risk).count() as f64;
         let weight = |risk: &Self| if let Self::Share(weight) = risk { *weight } else { 0 };
         let (weights, rest) = (all.iter().map(weight).sum::<u32>(), 1.0 - tuning::MARKOV_SHARE);
-        let reserved = if weights == 0 { rest } else { tuning::HASHING_SHARE };
+        let reserved = if weights == 0 { rest } else { tuning::hashing_share(tolerance.epsilon()) };
         match self {
             Self::Certain => 0.0,
             Self::Markov => tuning::MARKOV_SHARE / number_of(self),

@@ -2,7 +2,7 @@
 
 use ubcount_formula::{Count, Formula, Fraction, Interval, Real};
 
-use crate::Bounds;
+use crate::{Bounds, tuning};
 
 /// Far more than the relative error of a logarithm and of a few sums of them.
 const LOG_SLACK: f64 = 1e-13;
@@ -24,6 +24,19 @@ impl<'a> Scale<'a> {
         match self.1 {
             None => (Some(whole), None),
             Some(_) => (None, Some(self.0.over_denominator(whole))),
+        }
+    }
+
+    /// The same for an estimate, which may change by a few roundings. Reducing a long fraction would take
+    /// longer than most counts.
+    pub(crate) fn estimates(&self, whole: Count) -> (Option<Count>, Option<Fraction>) {
+        match &self.1 {
+            Some(denominator) if denominator.bits() > tuning::LONGEST_REDUCED => {
+                let (digits, exponent) = (Real::from(&whole) / Real::from(denominator)).digits();
+                let [top, bottom] = [exponent, -exponent].map(|shift| shift.max(0) as usize);
+                (None, Fraction::new(Count::from(digits) << top, Count::power_of_two(bottom)))
+            }
+            _ => self.counts(whole),
         }
     }
 
@@ -50,6 +63,18 @@ impl<'a> Scale<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn an_estimate_over_a_long_denominator_keeps_its_value() {
+        let (input, denominator) =
+            (&Formula::default(), Count::product(vec![Count::from(3); 50_000]));
+        let scale = Scale(input, Some(denominator.clone()));
+        for (whole, log2) in
+            [(Count::from(5), 5f64.log2() - 50_000.0 * 3f64.log2()), (denominator << 90, 90.0)]
+        {
+            assert!((scale.estimates(whole).1.unwrap().log2().unwrap() - log2).abs() < 1e-9);
+        }
+    }
 
     #[test]
     fn logarithms_round_outward_even_next_to_a_power_of_two() {
