@@ -334,7 +334,9 @@ impl Sampler {
         let cheap = (self.stream_work - dear) as f64 * tally.draws as f64 / blocks as f64;
         let plan @ Plan { rough_per_hit: ratio, .. } = tally.plan([cheap, dear as f64], tolerance);
         self.task.known.has_model = true;
-        let (task, rng) = (&self.task, &mut self.rng);
+        // The runs take their seeds from `rng` too, and must get the same ones where there was no trial.
+        let (task, rng) = (&self.task, &mut self.rng.clone());
+        rng.advance(1 << 100);
         let mut fresh = |search| Stream::new(task, Pcg64Mcg::from_rng(rng), search);
         for stream in &mut self.streams {
             let next = fresh(stream.search.take());

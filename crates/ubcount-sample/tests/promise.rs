@@ -116,7 +116,8 @@ fn rough_draws_do_not_hide_collisions_that_no_flip_finds() {
     assert_eq!(sampler().advance(&mut Budget::unlimited()), Some(count));
 
     let budget = &mut Budget::unlimited();
-    let mut runs = sampler().into_runs(budget).unwrap();
+    let [mut runs, late] = [sampler(), sliced].map(|sampler| sampler.into_runs(budget).unwrap());
+    assert_eq!(runs.run(3, size, budget), late.run(3, size, budget));
     let count = (0..).find_map(|number| runs.add(size, runs.run(number, size, budget)?)).unwrap();
     assert!(is_within(&count, &truth, tolerance), "{count}");
 }
