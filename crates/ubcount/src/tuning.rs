@@ -53,7 +53,7 @@ pub(crate) const AS_WRITTEN_WORK: u64 = 200_000_000;
 /// The share of δ for each count that decides between a first and a second opinion.
 pub(crate) const REFEREE_SHARE: f64 = 1e-8;
 
-/// The `support` command ends within about fifteen seconds.
+/// The `support` command ends within about twenty seconds.
 pub(crate) const SUPPORT_COMMAND: Work = work(1_300_000_000, 60);
 /// A support search for counting: only the easy refutations matter, not minimality.
 pub(crate) const SUPPORT_SEARCH: Work = work(80_000_000, 300);
