@@ -23,8 +23,8 @@ struct OverSupport {
     last_bounds: Option<Interval>,
     /// Whether its end would be the end of the race.
     is_two_sided: bool,
-    /// The models that it lists before any round, and the logarithm of what each stands for.
-    listing: (usize, f64),
+    /// The logarithm of the greatest count on which it could end in reasonable time.
+    reach: f64,
 }
 
 pub(crate) fn start(setup: &Setup<'_>, _: &mut Budget) -> Option<Started> {
@@ -43,7 +43,12 @@ pub(crate) fn start(setup: &Setup<'_>, _: &mut Budget) -> Option<Started> {
     let is_long = problem.formula.projection().len() > tuning::LONG_SUPPORT;
     let trial_work = tuning::TRIAL_WORK * if is_long { 3 } else { 10 };
     let is_two_sided = !problem.overcounts;
-    let listing = (hashing.threshold(), problem.formula.multiplier().log2().unwrap_or(0.0));
+    let reach = match hashing.threshold() {
+        calls if is_two_sided && calls > tuning::MOST_HASHING_CALLS => {
+            (calls as f64).log2() + problem.formula.multiplier().log2().unwrap_or(0.0)
+        }
+        _ => f64::INFINITY,
+    };
     let method = OverSupport {
         hashing,
         cells,
@@ -52,7 +57,7 @@ pub(crate) fn start(setup: &Setup<'_>, _: &mut Budget) -> Option<Started> {
         work: 0,
         last_bounds: None,
         is_two_sided,
-        listing,
+        reach,
     };
     Some((Box::new(method), problem.support))
 }
@@ -102,10 +107,7 @@ impl Resumable for OverSupport {
         let left = self.hashing.estimated_work().filter(|_| self.is_two_sided).map(|left| left / 2);
         let has_had_its_chance = left.is_none() && spent > self.trial_work;
         let claim = if has_had_its_chance { claim::UNLIKELY } else { self.claim };
-        let (calls, multiplier) = self.listing;
-        let is_too_tight = self.is_two_sided && calls > tuning::MOST_HASHING_CALLS;
-        let most = if is_too_tight { (calls as f64).log2() + multiplier } else { f64::INFINITY };
-        Forecast { left, reach: [0.0, most], ..Forecast::blind(claim) }
+        Forecast { left, reach: [0.0, self.reach], ..Forecast::blind(claim) }
     }
 
     fn rounds(&self) -> Option<(usize, usize)> {

@@ -3,6 +3,8 @@
 //!
 //! Compiling cannot pause, so it starts afresh with ever more work.
 
+use std::sync::Arc;
+
 use ubcount_circuit::diagram::{Diagram, Order, Selection};
 use ubcount_exact::{ExactMethod, count_paths};
 use ubcount_formula::{Algebra, Budget, Formula, Leaves, Models, Var, VarSet};
@@ -23,8 +25,9 @@ impl Starter for Compiling {
         let weighs_inputs = job.formula.whole_weights().all(|(var, _)| inputs.contains(var));
         (weighs_inputs && !circuit.has_guesses()).then_some(())?;
         let support = SupportSummary::of(SupportChoice::Is, &inputs);
+        let circuit = Arc::new(circuit.clone());
         let way = |order| -> Box<Way> {
-            let (circuit, inputs) = (circuit.clone(), inputs.clone());
+            let (circuit, inputs) = (Arc::clone(&circuit), inputs.clone());
             Box::new(move |_, bytes, budget| {
                 Selection::new(&circuit, |var| !inputs.contains(var), budget)
                     .compile(order, bytes, budget)
