@@ -1,5 +1,5 @@
 //! The diagram of a formula's projection, by quantifying one hidden variable after another (bucket
-//! elimination with diagrams: Pan and Vardi, CP 2004).
+//! elimination with diagrams: see Mengel, SAT 2023).
 //!
 //! It needs no gates, so it suits an encoding that leaves real choices, such as the carries of a modulo
 //! totalizer. Invariant: the conjunction of all buckets has the formula's projected models.
@@ -15,8 +15,9 @@ use super::nodes::TRUE;
 
 impl Diagram {
     /// The projected models of `formula`. `hidden` has each of its other variables, in the order in which they
-    /// go, with the place of the first later one that it is then joined to. `None` if that is not so, or if the
-    /// budget or `bytes` of memory do not suffice.
+    /// go, with the place of the first later one that it is then joined to. Those links must come from an
+    /// elimination of the formula's graph, which is not fully checked. `None` if the budget or `bytes` of
+    /// memory do not suffice.
     pub fn of_projection(
         formula: &Formula,
         hidden: &[(Var, Option<usize>)],
