@@ -5,6 +5,7 @@
 mod ablate;
 mod bench;
 mod claim;
+mod cluster;
 mod cross_check;
 mod fuzz;
 mod generate;
@@ -45,6 +46,8 @@ enum Task {
     CrossCheck(cross_check::Options),
     /// Leave out each method in turn on the files that it wins, and tell what that costs
     Ablate(ablate::Options),
+    /// Tell how long counts would take on a cluster, from their pieces on one core
+    Cluster(cluster::Options),
     /// Run one program under limits, on behalf of `bench`
     #[command(hide = true)]
     Supervise(supervise::Job),
@@ -61,6 +64,7 @@ fn main() -> ExitCode {
         Task::Fuzz(options) => fuzz::run(&options),
         Task::CrossCheck(options) => cross_check::run(&options),
         Task::Ablate(options) => ablate::run(&options),
+        Task::Cluster(options) => cluster::run(&options),
         Task::Supervise(job) => job.supervise(),
     };
     match result {

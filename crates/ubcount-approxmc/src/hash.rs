@@ -39,6 +39,14 @@ impl Hash {
         &self.rows[index]
     }
 
+    /// Flips the parities of the rows below `level`, from the last one down, by the bits of `flips`. No
+    /// [`system`](Self::system) may have been made yet.
+    pub(crate) fn flip_below(&mut self, level: usize, flips: usize) {
+        self.row(level);
+        let rows = self.rows[..level].iter_mut().rev().zip(0..usize::BITS);
+        rows.for_each(|((_, parity), bit)| *parity ^= flips >> bit & 1 == 1);
+    }
+
     /// The highest level whose cell holds `model`.
     pub(crate) fn depth(&mut self, model: &Bits) -> usize {
         let mut depth = 0;

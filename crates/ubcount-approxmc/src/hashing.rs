@@ -1,5 +1,7 @@
 //! The counter: enumerate up to the threshold, then run the rounds side by side.
 
+pub(crate) mod subcells;
+
 use std::f64::consts::LN_2;
 
 use rand::SeedableRng;
@@ -221,38 +223,6 @@ impl Hashing {
         Interval::new((lower / factor).floor(), (upper * factor).round())
     }
 
-    /// The rounds that are not finished, ascending.
-    pub fn open_rounds(&self) -> impl Iterator<Item = usize> {
-        (0..self.task.parameters.rounds)
-            .filter(|round| *round >= self.workers[round % MOST_WORKERS].next_round)
-    }
-
-    /// What runs one round by itself, anywhere, and gives its level and the size of its cell unless the budget
-    /// ends. The count must not be exact.
-    pub fn lone_rounds(
-        &self,
-    ) -> impl Fn(usize, &mut Budget) -> Option<(usize, usize)> + Send + Sync + use<> {
-        let task = self.task.clone();
-        move |round, budget| {
-            let mut lone = Self { task: task.clone(), ..Self::new(&Formula::default()) };
-            lone.list(task.parameters.threshold, budget);
-            let known = lone.first_models.get(..task.parameters.threshold)?;
-            let mut worker = Worker { next_round: round, ..lone.workers.swap_remove(0) };
-            while worker.results.is_empty() && !budget.is_exhausted() {
-                worker.advance(&task, known, budget);
-            }
-            worker.results.pop()
-        }
-    }
-
-    /// Takes the result of the first of the [`open_rounds`](Self::open_rounds).
-    pub fn finish_round(&mut self, result: (usize, usize)) {
-        let Some(round) = self.open_rounds().next() else { return };
-        let worker = &mut self.workers[round % MOST_WORKERS];
-        (worker.round, worker.solver, worker.next_round) = (None, None, round + MOST_WORKERS);
-        worker.results.push(result);
-    }
-
     /// About the SAT calls of the whole count.
     pub(crate) fn calls(&self) -> usize {
         (1 + self.rounds().0) * self.task.parameters.threshold
@@ -287,6 +257,15 @@ impl Hashing {
         let spent = slices.iter().map(Budget::spent).sum();
         self.round_work += spent;
         budget.spend(spent);
+    }
+}
+
+impl Task {
+    /// What draws the hash of a round.
+    fn rng_of(&self, round: usize) -> Pcg64 {
+        let mut seeds = Pcg64::seed_from_u64(self.seed);
+        seeds.advance(4 * round as u128);
+        Pcg64::from_rng(&mut seeds)
     }
 }
 
@@ -325,9 +304,7 @@ impl Worker {
     fn advance(&mut self, task: &Task, known: &[Bits], budget: &mut Budget) {
         let solver = self.solver.get_or_insert_with(|| task.backend.solver(&task.formula));
         let round = self.round.get_or_insert_with(|| {
-            let mut seeds = Pcg64::seed_from_u64(task.seed);
-            seeds.advance(4 * self.next_round as u128);
-            let rng = Pcg64::from_rng(&mut seeds);
+            let rng = task.rng_of(self.next_round);
             Round::new(task.support.len(), rng, known, self.results.last().map(|result| result.0))
         });
         let result = round.advance(solver.as_mut(), &task.support, budget);

@@ -72,6 +72,11 @@ impl Levels {
         (self.by_depth.len().saturating_sub(1), self.empty)
     }
 
+    /// The lowest level whose cell is known in full, and the size of that.
+    pub(crate) fn whole(&self) -> Option<(usize, usize)> {
+        self.complete.map(|level| (level, self.known_at(level)))
+    }
+
     /// The first small level and the size of its cell, once they are known.
     pub(crate) fn result(&self) -> Option<(usize, usize)> {
         let mut level = self.complete?;

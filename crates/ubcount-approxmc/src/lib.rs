@@ -25,4 +25,5 @@ mod round;
 mod samples;
 
 pub use hashing::Hashing;
+pub use hashing::subcells::{Subcell, Subcells};
 pub use samples::Cells;

@@ -30,6 +30,30 @@ proptest! {
     }
 }
 
+/// Formulas with XORs have cells that are empty or huge, and a count that is cut early misjudges its level.
+#[test]
+fn subcells_give_the_count_of_whole_rounds() {
+    let mut cut_by_knowledge = [0; 2];
+    for seed in 0..600 {
+        let formula = random::formula(seed, 16);
+        let start = || Hashing::new(&formula).seed(seed);
+        let (mut hashing, (count, whole)) = (start(), in_slices(start(), u64::MAX));
+        hashing.enumerate(whole.threshold(), &mut Budget::unlimited());
+        if whole.is_exact() || hashing.advance(&mut Budget::new(seed % 7 * 4000)).is_some() {
+            continue;
+        }
+        cut_by_knowledge[usize::from(hashing.knows_its_level())] += 1;
+        let mut subcells = hashing.into_subcells(seed as usize % 12);
+        let list = subcells.lister();
+        let cut = (0..10_000).find_map(|_| {
+            let next = subcells.upcoming().next().unwrap();
+            subcells.add(list(next, &mut Budget::unlimited()).unwrap())
+        });
+        assert_eq!(cut, Some(count), "case {seed}");
+    }
+    assert!(cut_by_knowledge.iter().all(|&cases| cases > 20), "{cut_by_knowledge:?}");
+}
+
 /// The share of seeded runs whose estimate times `factor`, or whose bounds, miss the truth.
 fn miss_rate(cases: &[(Formula, Count)], tolerance: Tolerance, factor: u64, seeds: u64) -> f64 {
     let runs = cases.iter().flat_map(|case| (0..seeds).map(move |seed| (case, seed)));

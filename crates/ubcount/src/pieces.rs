@@ -72,8 +72,8 @@ pub(crate) trait Ledger: Send {
     /// About the work of the next piece.
     fn price(&self) -> u64;
 
-    /// About the work that is left after `spent`, if it can tell.
-    fn left(&self, spent: u64) -> Option<f64>;
+    /// About the work that is left after `spent`.
+    fn left(&self, spent: u64) -> f64;
 }
 
 pub(crate) type Division = (Cutter, Box<dyn Ledger>);

@@ -201,27 +201,40 @@ pub(crate) const HOLD_WORK: u64 = 20_000_000;
 pub(crate) mod pieces {
     /// An attempt is cut if this much is left: where only threads gain, and where pieces are kept or sent away.
     /// It must have had this fraction of that.
-    pub(crate) const LEAST_LEFT: [u64; 2] = [8_000_000_000, 400_000_000];
+    pub(crate) const LEAST_LEFT: [u64; 2] = [8_000_000_000, 200_000_000];
     pub(crate) const TRIAL_DIVISOR: u64 = 10;
     /// It is not cut while it foresees more than this many times its own work so far.
     pub(crate) const FARTHEST: u64 = 4096;
     /// A piece should take about this, or less if there would be too few.
     pub(crate) const WORK: u64 = 100_000_000;
     pub(crate) const FEWEST: u64 = 128;
-    /// The nearest end is favoured if it is within this many times the work so far. With pieces it gets this
-    /// many times the work of all others.
+    /// Pieces are favoured if their end is the nearest, and within this many times the work so far. They then
+    /// get this many times the work of all others.
     pub(crate) const HORIZON: u64 = 256;
     pub(crate) const DIVIDED_FACTOR: f64 = 31.0;
-    /// A cube should take at least this, or simplifying it would cost more than counting it.
-    pub(crate) const LEAST_CUBE_WORK: u64 = WORK / 10;
-    /// A cube that takes more is cut again, by so many variables. The first cuts go no deeper than the last.
-    pub(crate) const MOST_CUBE_WORK: u64 = 6 * WORK;
-    pub(crate) const CUT_LEVELS: usize = 2;
-    pub(crate) const DEEPEST: u32 = 12;
+    /// The *limit* of a cube is this fraction of the whole, within these bounds. Most take a quarter to half of it.
+    pub(crate) const LIMITS_IN_ALL: u64 = 32;
+    pub(crate) const CUBE_WORK: [u64; 2] = [3 * WORK / 2, 6 * WORK];
+    /// With a lower limit, simplifying a cube would cost more than counting it.
+    pub(crate) const CUBE_OVERHEAD: super::Work = super::work(20_000, 100);
+    /// The first cuts take the whole for between so many limits, but for at most so many times its forecast.
+    pub(crate) const FIRST_LIMITS: [u64; 2] = [20, 2048];
+    pub(crate) const HOPE_FACTOR: u64 = 12;
+    /// A cube that was not counted is taken for so many limits.
+    pub(crate) const FAILED_CUBE_FACTOR: f64 = 3.0;
+    /// One piece cuts its cube into at most so many.
+    pub(crate) const MOST_PARTS: f64 = 12.0;
+    /// The logarithm of a cube's work is taken to fall by this much as all its variables get values.
+    pub(crate) const CUBE_BITS: usize = 48;
+    /// A count looks so often at its forecast, and gives up if that is so many times the limit.
+    pub(crate) const CUBE_LOOKS: u64 = 6;
+    pub(crate) const HOPELESS_CUBE_FACTOR: u64 = 3;
+    /// The first forecast weighs as much as the limits of so many cubes.
+    pub(crate) const PRIOR_CUBES: u64 = 2;
     /// After this much work, cubes give way to the uncut search if they seem so many times as dear, or their end
     /// has moved away by that factor.
     pub(crate) const TRIAL: u64 = 3 * WORK;
-    pub(crate) const MOST_OVERHEAD: f64 = 4.0;
+    pub(crate) const MOST_OVERHEAD: f64 = 8.0;
     pub(crate) const MOST_SLIPPAGE: f64 = 16.0;
 }
 

@@ -118,7 +118,7 @@ fn samplers_are_cut_into_runs() {
 }
 
 #[test]
-fn hashing_is_cut_into_rounds() {
+fn hashing_is_cut_into_subcells() {
     conform("hashing", (0..150).map(|seed| tangles::tangle(seed, false)));
 }
 

@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use ubcount_approxmc::{Cells, Hashing};
+use ubcount_approxmc::{Cells, Hashing, Subcell, Subcells};
 use ubcount_formula::{Budget, Count, Draws, Interval};
 
 use super::{Forecast, Known, Resumable, Started, Step};
@@ -84,18 +84,21 @@ impl Resumable for OverSupport {
     }
 
     fn is_ready_for_pieces(&self) -> bool {
-        self.hashing.estimated_work().is_some()
+        self.hashing.estimated_work().is_some() && self.hashing.knows_its_level()
     }
 
     fn divide(self: Box<Self>, _: &mut Budget) -> Option<Division> {
-        let (lone, left) =
-            (self.hashing.lone_rounds(), self.hashing.estimated_work().unwrap_or(0) / 2);
+        let (done, all) = self.hashing.rounds();
+        let left = self.hashing.estimated_work().unwrap_or(0) / 2;
+        let parts = left / (all - done).max(1) as u64 / tuning::pieces::WORK;
+        let subcells = self.hashing.into_subcells(parts as usize);
+        let list = subcells.lister();
         let cutter = move |piece: &[i64], budget: &mut Budget| {
-            let (level, size) = lone(*piece.first()? as usize, budget)?;
-            Some(Yield { numbers: vec![level as i64, size as i64], ..Yield::default() })
+            let subcell: Subcell = <[i64; 3]>::try_from(piece).ok()?.map(|one| one as usize);
+            Some(Yield { numbers: vec![list(subcell, budget)? as i64], ..Yield::default() })
         };
-        let price = left / self.hashing.open_rounds().count().max(1) as u64;
-        Some((Arc::new(cutter), Box::new(InRounds { hashing: self.hashing, price })))
+        let price = left / subcells.upcoming().count().max(1) as u64;
+        Some((Arc::new(cutter), Box::new(InSubcells { subcells, price, done: 0 })))
     }
 
     fn bounds(&self) -> Known {
@@ -115,36 +118,35 @@ impl Resumable for OverSupport {
     }
 }
 
-/// A piece is the number of a round. It gives its level and the size of its cell, as it would in place.
-struct InRounds {
-    hashing: Hashing,
+/// A piece is a subcell, and gives its size.
+struct InSubcells {
+    subcells: Subcells,
     price: u64,
+    done: u64,
 }
 
-impl Ledger for InRounds {
+impl Ledger for InSubcells {
     fn upcoming(&self, most: usize) -> Vec<Piece> {
-        self.hashing.open_rounds().take(most).map(|round| vec![round as i64]).collect()
+        let piece = |subcell: Subcell| subcell.map(|one| one as i64).into();
+        self.subcells.upcoming().take(most).map(piece).collect()
     }
 
     fn merge(&mut self, result: Yield) -> Step {
-        let [level, size] = result.numbers[..] else { return Step::GaveUp };
-        self.hashing.finish_round((level as usize, size as usize));
-        Step::of(
-            self.hashing.advance(&mut Budget::new(0)),
-            Guarantee::Approximate,
-            Technique::Hashing,
-        )
+        let [size] = result.numbers[..] else { return Step::GaveUp };
+        self.done += 1;
+        Step::of(self.subcells.add(size as usize), Guarantee::Approximate, Technique::Hashing)
     }
 
     fn known(&self) -> Known {
-        self.hashing.bounds().into()
+        self.subcells.bounds().into()
     }
 
     fn price(&self) -> u64 {
         self.price
     }
 
-    fn left(&self, _: u64) -> Option<f64> {
-        Some(self.price as f64 * self.hashing.open_rounds().count() as f64)
+    fn left(&self, spent: u64) -> f64 {
+        let each = (spent + self.price) as f64 / (self.done + 1) as f64;
+        each * self.subcells.upcoming().count() as f64
     }
 }

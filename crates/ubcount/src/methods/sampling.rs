@@ -173,10 +173,7 @@ impl Ledger for InRuns {
         self.price
     }
 
-    fn left(&self, spent: u64) -> Option<f64> {
-        Some(
-            (spent + self.price) as f64 / (self.done + 1) as f64
-                * self.runs.left(self.size[0]) as f64,
-        )
+    fn left(&self, spent: u64) -> f64 {
+        (spent + self.price) as f64 / (self.done + 1) as f64 * self.runs.left(self.size[0]) as f64
     }
 }

@@ -1,44 +1,43 @@
 //! Pieces of an exact count: the count under each of some *cubes*, which are sets of projected literals.
 //!
 //! Invariant: the count is the total so far, plus the counts of the cubes that wait. A piece either counts its
-//! cube, or cuts it into smaller ones that share out its projected models.
+//! cube, or cuts it into smaller ones that share out its projected models. Two halves of a cube can differ in
+//! work by orders of magnitude, so each cube has a guess of its work, and the dearest is cut next.
+
+mod cutting;
 
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use ubcount_formula::{
-    Budget, Count, Formula, Interval, Lit, ROUNDING_FACTOR, Real, Subformula, Var,
-};
-use ubcount_simplify::normalize;
-use ubcount_support::Gates;
-use ubcount_tables::MinFill;
+use ubcount_formula::{Count, Interval, ROUNDING_FACTOR, Real};
 
+use self::cutting::Cutting;
 use super::{Division, Ledger, Piece, Yield};
-use crate::methods::exact::searches::Learning;
-use crate::methods::{Known, Start, Step, exact};
-use crate::problem::{Problem, Setup, Wiring};
+use crate::methods::{Known, Start, Step};
+use crate::problem::Problem;
 use crate::settings::Settings;
 use crate::tuning::pieces as tuning;
 use crate::{Guarantee, Technique};
 
-/// A piece is one of these, and then its cube.
-const CUT: i64 = 0;
-const COUNT: i64 = 1;
-/// Its numbers are one of these, and after the last its smaller cubes, each ended by 0.
+/// A piece is the most work that it may take, and a [`Cube`]. Its numbers are one of these, and after the last its
+/// smaller cubes, each ended by 0.
 const EXACT: i64 = 0;
 const ROUNDED: i64 = 1;
 const SMALLER: i64 = 2;
 
+/// A guess of the work, which is above 0, and then the literals.
+type Cube = Vec<i64>;
+
 struct Cubes {
     technique: Technique,
-    /// Cubes of fewer literals are cut without a try.
-    depth: usize,
-    /// What one of those is expected to take.
-    price: u64,
-    waiting: VecDeque<Vec<i64>>,
+    /// The work that the whole was expected to take, and the most that one cube may.
+    expected: u64,
+    limit: u64,
+    /// Each with its share of the whole, going by the guesses.
+    waiting: VecDeque<(Cube, f64)>,
     total: Count,
     is_rounded: bool,
-    /// The share of all assignments that lies in the cubes that were counted.
+    /// The share of those that were counted.
     done: f64,
 }
 
@@ -49,186 +48,59 @@ pub(crate) fn division(
     settings: &Settings,
     left: u64,
 ) -> Option<Division> {
-    let candidates = match technique {
-        Technique::Sweep => problem.projected_inputs().filter(|_| problem.gates().is_some())?,
-        Technique::Structure
-        | Technique::Tables
-        | Technique::DenseSearch
-        | Technique::ChoiceSearch => problem.formula.projection().into_owned(),
-        _ => return None,
-    };
-    let follows_order = matches!(technique, Technique::Structure | Technique::Tables);
-    let ranks = if follows_order { elimination_times(&problem.formula) } else { Vec::new() };
-    let candidates = candidates.to_mask(problem.formula.var_count());
-    let cutter = Cutting {
-        problem: Arc::clone(problem),
-        start,
-        settings: settings.clone(),
-        candidates,
-        ranks,
-    };
-    let wanted =
-        (left / tuning::WORK).max((left / tuning::LEAST_CUBE_WORK).min(tuning::FEWEST / 4));
-    let depth = wanted.max(1).ilog2().min(tuning::DEEPEST) as usize + 1;
-    let ledger = Cubes {
-        technique,
-        depth,
-        price: left >> (depth + 1),
-        waiting: [Vec::new()].into(),
-        total: Count::ZERO,
-        is_rounded: false,
-        done: 0.0,
-    };
+    let cutter = Cutting::new(problem, (technique, start), settings)?;
+    let [least, most] = tuning::CUBE_WORK;
+    let limit = (left / tuning::LIMITS_IN_ALL)
+        .clamp(settings.least_division().min(least), most)
+        .max(tuning::CUBE_OVERHEAD.of(&problem.formula));
+    // A search that has only begun is far more often too hopeful than not.
+    let [fewest, most] = tuning::FIRST_LIMITS.map(|limits| limits * limit);
+    let guess = left.saturating_mul(tuning::HOPE_FACTOR).min(fewest).max(left).clamp(limit, most);
+    let ledger = Cubes::new(technique, [left.max(1), guess, limit]);
     Some((Arc::new(move |piece, budget| cutter.perform(piece, budget)), Box::new(ledger)))
 }
 
-/// When the min-fill rule eliminates each variable. The last ones are the root of its tree decomposition.
-fn elimination_times(formula: &Formula) -> Vec<usize> {
-    let scopes = formula.clauses().map(|lits| lits.iter().map(|lit| lit.var()).collect::<Vec<_>>());
-    let scopes = scopes.chain(formula.xors().iter().map(|xor| xor.vars().to_vec()));
-    let chained = |vars: Vec<Var>| {
-        Vec::from_iter(
-            vars.windows(vars.len().clamp(1, 4)).map(|some| some.iter().copied().collect()),
-        )
-    };
-    let elimination = MinFill::new(formula.var_count(), scopes.flat_map(chained).collect())
-        .advance(&mut Budget::unlimited());
-    let mut times = vec![usize::MAX; formula.var_count()];
-    elimination
-        .iter()
-        .flat_map(|one| &one.order)
-        .enumerate()
-        .for_each(|(time, &var)| times[var as usize] = time);
-    times
-}
-
-struct Cutting {
-    problem: Arc<Problem>,
-    start: Start,
-    settings: Settings,
-    /// By variable: whether cubes may have it, and if they follow an order, its rank there.
-    candidates: Vec<bool>,
-    ranks: Vec<usize>,
-}
-
-impl Cutting {
-    fn perform(&self, piece: &[i64], budget: &mut Budget) -> Option<Yield> {
-        let (&kind, cube) = piece.split_first()?;
-        let rest = self.under(cube, budget)?;
-        let can_cut = self.choose(&rest).is_some();
-        if kind == COUNT || !can_cut {
-            let limit = if can_cut { tuning::MOST_CUBE_WORK } else { u64::MAX };
-            if let Some(counted) = budget.limited(limit, |budget| self.count(rest.formula, budget))
-            {
-                return Some(counted);
-            }
-        }
-        let (mut cubes, mut numbers) = (vec![cube.to_vec()], vec![SMALLER]);
-        for _ in 0..tuning::CUT_LEVELS {
-            for cube in std::mem::take(&mut cubes) {
-                match self.choose(&self.under(&cube, budget)?).map(|var| i64::from(var.to_dimacs()))
-                {
-                    Some(var) => cubes.extend([var, -var].map(|lit| [&cube[..], &[lit]].concat())),
-                    None => cubes.push(cube),
-                }
-            }
-        }
-        numbers.extend(cubes.into_iter().flat_map(|cube| cube.into_iter().chain([0])));
-        Some(Yield { count: Count::ZERO, numbers })
-    }
-
-    fn under(&self, cube: &[i64], budget: &mut Budget) -> Option<Subformula> {
-        let mut formula = self.problem.formula.clone();
-        for &number in cube {
-            formula
-                .add_clause([Lit::from_dimacs(number)
-                    .filter(|lit| lit.var().index() < self.candidates.len())?]);
-        }
-        Some(normalize(&formula, budget))
-    }
-
-    /// The highest variable of the order, or else the one that shortens the most clauses with either value.
-    fn choose(&self, rest: &Subformula) -> Option<Var> {
-        let mut scores = vec![[1e-3f64; 2]; rest.formula.var_count()];
-        for clause in rest.formula.clauses() {
-            let share = 0.25f64.powi(clause.len().min(20) as i32 - 2);
-            clause
-                .iter()
-                .for_each(|lit| scores[lit.var().index()][usize::from(lit.is_positive())] += share);
-        }
-        let merit = |(var, [low, high]): &(Var, [f64; 2])| {
-            (self.ranks.get(var.index()), (low * high).to_bits())
-        };
-        let allowed =
-            rest.origin.iter().copied().zip(scores).filter(|(var, _)| self.candidates[var.index()]);
-        allowed.max_by_key(merit).map(|(var, _)| var)
-    }
-
-    fn count(&self, formula: Formula, budget: &mut Budget) -> Option<Yield> {
-        let gates = Box::new(Gates::new(&formula, budget));
-        let problem = &Problem::new(formula, Wiring::Recovered(gates));
-        let setup = &Setup {
-            rounds: self.problem.needs_rounding(&self.settings),
-            ..Setup::certain(problem, &self.settings)
-        };
-        for start in [self.start, exact::start::<Learning>] {
-            let Some((mut method, _)) = start(setup, budget) else { continue };
-            while !budget.is_exhausted() {
-                match budget.limited(tuning::WORK / 8, |budget| method.advance(budget)) {
-                    Step::Unfinished => {}
-                    Step::Counted(count, guarantee, _) => {
-                        return Some(Yield {
-                            count,
-                            numbers: vec![if guarantee == Guarantee::Exact {
-                                EXACT
-                            } else {
-                                ROUNDED
-                            }],
-                        });
-                    }
-                    _ => break,
-                }
-            }
-        }
-        None
-    }
-}
-
 impl Cubes {
-    /// Whether the first cuts are over.
-    fn is_cut(&self) -> bool {
-        self.waiting.front().is_some_and(|cube| cube.len() >= self.depth)
+    fn new(technique: Technique, [expected, guess, limit]: [u64; 3]) -> Self {
+        let waiting = [(vec![guess as i64], 1.0)].into();
+        Self {
+            technique,
+            expected,
+            limit,
+            waiting,
+            total: Count::ZERO,
+            is_rounded: false,
+            done: 0.0,
+        }
     }
 }
 
 impl Ledger for Cubes {
     fn upcoming(&self, most: usize) -> Vec<Piece> {
-        let piece = |cube: &Vec<i64>| {
-            [&[if cube.len() < self.depth { CUT } else { COUNT }], &cube[..]].concat()
-        };
+        let piece = |(cube, _): &(Cube, f64)| [&[self.limit as i64], &cube[..]].concat();
         self.waiting.iter().take(most).map(piece).collect()
     }
 
     fn merge(&mut self, Yield { count, numbers }: Yield) -> Step {
-        let Some(cube) = self.waiting.pop_front() else { return Step::GaveUp };
+        let Some(&(_, share)) = self.waiting.front() else { return Step::GaveUp };
         match &numbers[..] {
             [kind @ (EXACT | ROUNDED)] => {
                 self.total += &count;
                 self.is_rounded |= *kind == ROUNDED;
-                self.done += 0.5f64.powi(cube.len() as i32);
+                self.done += share;
             }
-            // A cube that can be neither counted nor cut comes back as it was.
-            [SMALLER, cubes @ .., 0] if *cubes != cube[..] => {
-                self.waiting.extend(cubes.split(|&lit| lit == 0).map(Vec::from))
+            // A cube that can be neither counted nor cut comes back alone.
+            [SMALLER, cubes @ .., 0] if cubes.contains(&0) => {
+                let cubes = cubes.split(|&number| number == 0);
+                let guess = |cube: &[i64]| cube.first().map_or(0.0, |&guess| guess as f64);
+                let all: f64 = cubes.clone().map(guess).sum();
+                self.waiting.extend(cubes.map(|cube| (cube.into(), share * guess(cube) / all)));
             }
             _ => return Step::GaveUp,
         }
+        self.waiting.pop_front();
         let guarantee = if self.is_rounded { Guarantee::Approximate } else { Guarantee::Exact };
-        if self.waiting.is_empty() {
-            Step::Counted(self.total.clone(), guarantee, self.technique)
-        } else {
-            Step::Unfinished
-        }
+        Step::of(self.waiting.is_empty().then(|| self.total.clone()), guarantee, self.technique)
     }
 
     fn known(&self) -> Known {
@@ -238,19 +110,68 @@ impl Ledger for Cubes {
         } else {
             exact
         });
-        Known {
-            upper: known.upper.filter(|_| self.waiting.is_empty() && self.done >= 1.0),
-            ..known
-        }
+        Known { upper: known.upper.filter(|_| self.waiting.is_empty()), ..known }
     }
 
     fn price(&self) -> u64 {
-        if self.is_cut() { self.price } else { 0 }
+        self.limit / 2
     }
 
-    /// The cubes that wait are taken to be like those that were counted after the first cuts.
-    fn left(&self, spent: u64) -> Option<f64> {
-        (self.is_cut() && self.done > 0.0)
-            .then(|| spent as f64 * (1.0 - self.done).max(0.0) / self.done)
+    /// The cubes that wait are taken to be like those that were counted, and at first as was expected.
+    fn left(&self, spent: u64) -> f64 {
+        let prior = (tuning::PRIOR_CUBES * self.limit).min(self.expected) as f64;
+        let whole = (spent as f64 + prior) / (self.done + prior / self.expected as f64);
+        whole * (1.0 - self.done).max(0.0)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use ubcount_formula::{Budget, Formula, Lit, Var};
+    use ubcount_tests::tangles::tangle;
+
+    use super::*;
+    use crate::methods::exact;
+    use crate::methods::exact::searches::LookAhead;
+    use crate::problem::Wiring;
+
+    fn cutting(formula: Formula) -> Cutting {
+        let problem = Arc::new(Problem::new(formula, Wiring::Unknown));
+        let method = (Technique::DenseSearch, exact::start::<LookAhead<false>> as Start);
+        Cutting::new(&problem, method, &Settings::default()).unwrap()
+    }
+
+    #[test]
+    fn cubes_that_run_over_their_limit_are_cut_again_and_add_up() {
+        let mut overruns = 0;
+        for seed in 0..12 {
+            let (formula, truth) = tangle(seed, false);
+            let cutting = cutting(formula);
+            let mut cubes = Cubes::new(Technique::DenseSearch, [1, 1, 3000]);
+            while let [piece] = &cubes.upcoming(1)[..] {
+                let result = cutting.perform(piece, &mut Budget::unlimited()).unwrap();
+                overruns += usize::from(result.numbers[0] == SMALLER && 2 * piece[1] <= piece[0]);
+                assert!(cubes.known().upper.is_none());
+                assert!(!matches!(cubes.merge(result), Step::GaveUp));
+            }
+            assert_eq!(cubes.total, truth, "case {seed}");
+            assert!((cubes.done - 1.0).abs() < 1e-9);
+        }
+        assert!(overruns > 12);
+    }
+
+    /// In the independent sets of a dense graph, a true variable settles many others and a false one none.
+    #[test]
+    fn the_dear_half_is_cut_deeper() {
+        let mut formula = Formula::new(120);
+        let lits: Vec<Lit> = formula.vars().map(Var::negative).collect();
+        for (a, b) in (0..120).flat_map(|a| (0..a).map(move |b| (a, b))) {
+            if (a * a + b * b * b + a * b) % 7 < 3 {
+                formula.add_clause([lits[a], lits[b]]);
+            }
+        }
+        let result = cutting(formula).perform(&[1000, 1 << 40], &mut Budget::unlimited()).unwrap();
+        let dearest = result.numbers[2..].split(|&number| number == 0).next().unwrap();
+        assert!(dearest.len() > 8 && dearest.iter().all(|&lit| lit < 0), "{dearest:?}");
     }
 }

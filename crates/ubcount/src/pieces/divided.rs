@@ -27,6 +27,7 @@ pub(crate) struct Divided {
     /// The work of the pieces so far, and what has been granted beyond that.
     spent: u64,
     credit: i64,
+    merged: usize,
     /// The least total work that it has foreseen since its trial.
     promised: f64,
     /// The uncut search, and its work.
@@ -48,14 +49,15 @@ impl Divided {
             ahead: HashMap::new(),
             spent: 0,
             credit: 0,
+            merged: 0,
             promised: f64::INFINITY,
             whole,
         }
     }
 
-    /// The work that is left, unless that is unknown or the end keeps moving away.
+    /// The work that is left, unless the end keeps moving away.
     fn left(&self) -> Option<f64> {
-        let left = self.ledger.left(self.spent)?;
+        let left = self.ledger.left(self.spent);
         (self.spent as f64 + left <= tuning::MOST_SLIPPAGE * self.promised).then_some(left)
     }
 
@@ -72,7 +74,12 @@ impl Divided {
         let threads = rayon::current_num_threads();
         loop {
             let workers = self.store.workers();
-            let lanes = if workers > 0 { 2 * workers } else { 2 * threads - 1 };
+            // It looks further ahead once it has shown that the race wants its pieces.
+            let lanes = if workers > 0 {
+                (2 * workers + self.merged).min(8 * workers)
+            } else {
+                2 * threads - 1
+            };
             let named = |piece: Piece| (name(&self.label, &piece), piece);
             let mut upcoming: Vec<_> = self.ledger.upcoming(lanes).into_iter().map(named).collect();
             let known =
@@ -125,13 +132,13 @@ impl Resumable for Divided {
         while self.credit >= self.ledger.price() as i64 {
             let Some((work, result)) = self.next_result(budget) else { break };
             (self.spent, self.credit) = (self.spent + work, self.credit - work as i64);
+            self.merged += 1;
             match self.ledger.merge(result) {
                 Step::Unfinished => {}
                 end => return end,
             }
-            if let Some(left) = self.ledger.left(self.spent).filter(|_| self.spent >= tuning::TRIAL)
-            {
-                self.promised = self.promised.min(self.spent as f64 + left);
+            if self.spent >= tuning::TRIAL {
+                self.promised = self.promised.min(self.spent as f64 + self.ledger.left(self.spent));
             }
         }
         Step::Unfinished

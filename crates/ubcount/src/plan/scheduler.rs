@@ -12,7 +12,7 @@ use crate::tuning::{self, claim, pieces};
 /// Gives each attempt its credit for the next turn, and puts the most promising first. Derivations
 /// come last: they cannot end the race, so the turn that ends it need not wait for them. The part,
 /// whose formula this is, has had `spent` so far, and its count lies within `bounds`. In a count,
-/// the nearest end is favoured after half the work of an `opening`.
+/// pieces with the nearest end are favoured after half the work of an `opening`.
 pub(super) fn grant_turn(
     attempts: &mut Vec<Attempt>,
     formula: &Formula,
@@ -45,12 +45,12 @@ pub(super) fn grant_turn(
     let mut weighed: Vec<(f64, Attempt)> = weighed.collect();
     let nearest = (0..forecasts.len()).filter_map(|at| Some((forecasts[at].left?, at))).min();
     if let Some((left, at)) = nearest.filter(|_| opening.is_some_and(|work| spent >= work / 2))
+        && forecasts[at].is_divided
         && left / pieces::HORIZON <= spent
     {
         // What the others do is lost at a kill, and no worker can help with it.
         let others: f64 = weighed.iter().map(|(weight, _)| weight).sum::<f64>() - weighed[at].0;
-        let factor = if forecasts[at].is_divided { pieces::DIVIDED_FACTOR } else { 1.0 };
-        weighed[at].0 = weighed[at].0.max(factor * others);
+        weighed[at].0 = weighed[at].0.max(pieces::DIVIDED_FACTOR * others);
     }
     weighed.sort_by(|a, b| a.1.row.derives().cmp(&b.1.row.derives()).then(b.0.total_cmp(&a.0)));
     let total: f64 = weighed.iter().map(|(weight, _)| weight).sum();

@@ -19,7 +19,7 @@ impl Runner {
         let State::Counting(method) = &self.state else { return };
         let is_far = |&left: &u64| {
             left >= self.settings.least_division()
-                && left >= 2 * self.spent
+                && left >= self.spent
                 && left / tuning::FARTHEST <= self.spent.max(tuning::WORK / 16)
         };
         let is_tried = self.spent >= self.settings.least_division() / tuning::TRIAL_DIVISOR;
