@@ -211,7 +211,9 @@ pub(crate) mod pieces {
     /// Pieces are favoured if their end is the nearest, and within this many times the work so far. They then
     /// get this many times the work of all others.
     pub(crate) const HORIZON: u64 = 256;
-    pub(crate) const DIVIDED_FACTOR: f64 = 31.0;
+    pub(crate) const DIVIDED_FACTOR: u64 = 31;
+    /// The others get their share first, up to this much. Many end soon without having foreseen it.
+    pub(crate) const MOST_ADVANCE: u64 = 20 * WORK;
     /// The *limit* of a cube is this fraction of the whole, within these bounds. Most take a quarter to half of it.
     pub(crate) const LIMITS_IN_ALL: u64 = 32;
     pub(crate) const CUBE_WORK: [u64; 2] = [3 * WORK / 2, 6 * WORK];
@@ -222,6 +224,9 @@ pub(crate) mod pieces {
     pub(crate) const HOPE_FACTOR: u64 = 12;
     /// A cube that was not counted is taken for so many limits.
     pub(crate) const FAILED_CUBE_FACTOR: f64 = 3.0;
+    /// After three overruns in a row, or a few more among counted cubes, the guesses rise by this factor.
+    pub(crate) const MOST_DOUBT: u32 = 6;
+    pub(crate) const DOUBT_FACTOR: i64 = 4;
     /// One piece cuts its cube into at most so many.
     pub(crate) const MOST_PARTS: f64 = 12.0;
     /// The logarithm of a cube's work is taken to fall by this much as all its variables get values.

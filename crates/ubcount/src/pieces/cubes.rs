@@ -39,6 +39,8 @@ struct Cubes {
     is_rounded: bool,
     /// The share of those that were counted.
     done: f64,
+    /// It rises with each cube that runs over its limit, and falls with each that is counted.
+    doubt: u32,
 }
 
 /// For the method that `start` starts, which expects `left` work on the whole. `None` if cubes are of no use to it.
@@ -71,8 +73,24 @@ impl Cubes {
             total: Count::ZERO,
             is_rounded: false,
             done: 0.0,
+            doubt: 0,
         }
     }
+
+    /// Where most cubes run over their limit, the guesses are too low. Raising them saves the other cubes' tries.
+    fn note_overrun(&mut self) {
+        self.doubt += 2;
+        if self.doubt >= tuning::MOST_DOUBT {
+            self.doubt = 0;
+            let guesses = self.waiting.iter_mut().filter_map(|(cube, _)| cube.first_mut());
+            guesses.for_each(|guess| *guess = guess.saturating_mul(tuning::DOUBT_FACTOR));
+        }
+    }
+}
+
+/// Whether a cube with this guess is tried before it is cut.
+fn is_tried(guess: i64, limit: u64) -> bool {
+    guess.unsigned_abs() <= limit / 2
 }
 
 impl Ledger for Cubes {
@@ -82,15 +100,20 @@ impl Ledger for Cubes {
     }
 
     fn merge(&mut self, Yield { count, numbers }: Yield) -> Step {
-        let Some(&(_, share)) = self.waiting.front() else { return Step::GaveUp };
+        let Some(&(ref cube, share)) = self.waiting.front() else { return Step::GaveUp };
+        let was_tried = cube.first().is_some_and(|&guess| is_tried(guess, self.limit));
         match &numbers[..] {
             [kind @ (EXACT | ROUNDED)] => {
                 self.total += &count;
                 self.is_rounded |= *kind == ROUNDED;
                 self.done += share;
+                self.doubt = self.doubt.saturating_sub(1);
             }
             // A cube that can be neither counted nor cut comes back alone.
             [SMALLER, cubes @ .., 0] if cubes.contains(&0) => {
+                if was_tried {
+                    self.note_overrun();
+                }
                 let cubes = cubes.split(|&number| number == 0);
                 let guess = |cube: &[i64]| cube.first().map_or(0.0, |&guess| guess as f64);
                 let all: f64 = cubes.clone().map(guess).sum();
@@ -150,7 +173,7 @@ mod tests {
             let mut cubes = Cubes::new(Technique::DenseSearch, [1, 1, 3000]);
             while let [piece] = &cubes.upcoming(1)[..] {
                 let result = cutting.perform(piece, &mut Budget::unlimited()).unwrap();
-                overruns += usize::from(result.numbers[0] == SMALLER && 2 * piece[1] <= piece[0]);
+                overruns += usize::from(result.numbers[0] == SMALLER && is_tried(piece[1], 3000));
                 assert!(cubes.known().upper.is_none());
                 assert!(!matches!(cubes.merge(result), Step::GaveUp));
             }
@@ -158,6 +181,24 @@ mod tests {
             assert!((cubes.done - 1.0).abs() < 1e-9);
         }
         assert!(overruns > 12);
+    }
+
+    #[test]
+    fn a_run_of_overruns_has_the_other_cubes_cut_without_a_try() {
+        let smaller = |cubes: i64| Yield {
+            numbers: [SMALLER]
+                .into_iter()
+                .chain((1..=cubes).flat_map(|lit| [300, lit, 0]))
+                .collect(),
+            ..Yield::default()
+        };
+        let mut cubes = Cubes::new(Technique::DenseSearch, [3000, 3000, 1000]);
+        cubes.merge(smaller(10));
+        for _ in 0..tuning::MOST_DOUBT / 2 {
+            assert!(is_tried(cubes.upcoming(1)[0][1], 1000));
+            cubes.merge(smaller(2));
+        }
+        assert!(!is_tried(cubes.upcoming(1)[0][1], 1000));
     }
 
     /// In the independent sets of a dense graph, a true variable settles many others and a false one none.

@@ -47,10 +47,11 @@ pub(super) fn grant_turn(
     if let Some((left, at)) = nearest.filter(|_| opening.is_some_and(|work| spent >= work / 2))
         && forecasts[at].is_divided
         && left / pieces::HORIZON <= spent
+        && (left / pieces::DIVIDED_FACTOR).min(pieces::MOST_ADVANCE) + weighed[at].1.spent <= spent
     {
         // What the others do is lost at a kill, and no worker can help with it.
         let others: f64 = weighed.iter().map(|(weight, _)| weight).sum::<f64>() - weighed[at].0;
-        weighed[at].0 = weighed[at].0.max(pieces::DIVIDED_FACTOR * others);
+        weighed[at].0 = weighed[at].0.max(pieces::DIVIDED_FACTOR as f64 * others);
     }
     weighed.sort_by(|a, b| a.1.row.derives().cmp(&b.1.row.derives()).then(b.0.total_cmp(&a.0)));
     let total: f64 = weighed.iter().map(|(weight, _)| weight).sum();

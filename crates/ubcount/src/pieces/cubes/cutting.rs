@@ -9,7 +9,7 @@ use ubcount_simplify::normalize;
 use ubcount_support::Gates;
 use ubcount_tables::MinFill;
 
-use super::{EXACT, ROUNDED, SMALLER};
+use super::{EXACT, ROUNDED, SMALLER, is_tried};
 use crate::methods::exact::searches::Learning;
 use crate::methods::{Start, Step, exact};
 use crate::pieces::Yield;
@@ -64,7 +64,7 @@ impl Cutting {
         let &[limit, guess, ref lits @ ..] = piece else { return None };
         let (limit, rest) = (u64::try_from(limit).ok()?, self.under(lits, budget)?);
         let mut whole = self.leaf(lits.into(), &rest, guess as f64);
-        if whole.next.is_none() || 2.0 * whole.work <= limit as f64 {
+        if whole.next.is_none() || is_tried(guess, limit) {
             let allowed = if whole.next.is_some() { limit } else { u64::MAX };
             let counted = budget.limited(allowed, |budget| self.count(rest.formula, limit, budget));
             if counted.is_some() {
