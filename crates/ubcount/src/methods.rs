@@ -44,6 +44,10 @@ pub(crate) trait Resumable: Send {
         None
     }
 
+    /// Says whether it has the largest share of the race. That depends on when it is asked, so it may only
+    /// bear on what is done ahead.
+    fn set_leading(&mut self, _: bool) {}
+
     /// For hashing: the rounds that are finished, and all of them.
     fn rounds(&self) -> Option<(usize, usize)> {
         None

@@ -208,6 +208,8 @@ pub(crate) mod pieces {
     /// A piece should take about this, or less if there would be too few.
     pub(crate) const WORK: u64 = 100_000_000;
     pub(crate) const FEWEST: u64 = 128;
+    /// So many are asked for ahead, to keep the workers busy while a long one is awaited.
+    pub(crate) const PIECES_PER_WORKER: usize = 4;
     /// Pieces are favoured if their end is the nearest, and within this many times the work so far. They then
     /// get this many times the work of all others.
     pub(crate) const HORIZON: u64 = 256;

@@ -27,7 +27,7 @@ pub(crate) struct Divided {
     /// The work of the pieces so far, and what has been granted beyond that.
     spent: u64,
     credit: i64,
-    merged: usize,
+    is_leading: bool,
     /// The least total work that it has foreseen since its trial.
     promised: f64,
     /// The uncut search, and its work.
@@ -49,7 +49,7 @@ impl Divided {
             ahead: HashMap::new(),
             spent: 0,
             credit: 0,
-            merged: 0,
+            is_leading: false,
             promised: f64::INFINITY,
             whole,
         }
@@ -74,11 +74,11 @@ impl Divided {
         let threads = rayon::current_num_threads();
         loop {
             let workers = self.store.workers();
-            // It looks further ahead once it has shown that the race wants its pieces.
-            let lanes = if workers > 0 {
-                (2 * workers + self.merged).min(8 * workers)
-            } else {
-                2 * threads - 1
+            // Pieces ahead of their turn would keep those of the likely winner waiting.
+            let lanes = match (self.is_leading, workers) {
+                (false, _) => 1,
+                (true, 0) => 2 * threads - 1,
+                (true, _) => tuning::PIECES_PER_WORKER * workers,
             };
             let named = |piece: Piece| (name(&self.label, &piece), piece);
             let mut upcoming: Vec<_> = self.ledger.upcoming(lanes).into_iter().map(named).collect();
@@ -132,7 +132,6 @@ impl Resumable for Divided {
         while self.credit >= self.ledger.price() as i64 {
             let Some((work, result)) = self.next_result(budget) else { break };
             (self.spent, self.credit) = (self.spent + work, self.credit - work as i64);
-            self.merged += 1;
             match self.ledger.merge(result) {
                 Step::Unfinished => {}
                 end => return end,
@@ -142,6 +141,10 @@ impl Resumable for Divided {
             }
         }
         Step::Unfinished
+    }
+
+    fn set_leading(&mut self, is_leading: bool) {
+        self.is_leading = is_leading;
     }
 
     fn bounds(&self) -> Known {

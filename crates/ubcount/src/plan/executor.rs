@@ -29,7 +29,7 @@ pub(super) struct Job {
     pub(super) target: u64,
     /// Whether the turn waits for it.
     pub(super) is_due: bool,
-    /// Its part, and its place in the order in which that reads its reports.
+    /// Its part, and its place in the order in which that reads its reports, which is that of their shares.
     pub(super) rank: (usize, usize),
 }
 
@@ -147,7 +147,7 @@ impl Executor {
             }
         }
         match shared.first_free() {
-            Some(job) => (self.run_slice(job.lane, shared, scope), true),
+            Some(job) => (self.run_slice(job, shared, scope), true),
             None => (shared, false),
         }
     }
@@ -155,7 +155,7 @@ impl Executor {
     /// Calls a further helper if a job is left for it.
     fn run_slice<'a>(
         &'a self,
-        Lane(lane): Lane,
+        Job { lane: Lane(lane), rank: (_, order), .. }: Job,
         mut shared: MutexGuard<'a, Shared>,
         scope: &Scope<'a>,
     ) -> MutexGuard<'a, Shared> {
@@ -167,7 +167,7 @@ impl Executor {
             scope.spawn(|scope| self.help(scope));
         }
         drop(shared);
-        let report = panic::catch_unwind(AssertUnwindSafe(|| runner.advance(&limits)));
+        let report = panic::catch_unwind(AssertUnwindSafe(|| runner.advance(&limits, order == 0)));
         let mut shared = self.lock();
         match report {
             Ok(report) => shared.slots[lane].record(report, runner),

@@ -96,7 +96,7 @@ impl Runner {
     }
 
     /// Runs the next slice. `limits` gives the cancel flags.
-    pub(super) fn advance(&mut self, limits: &Budget) -> Report {
+    pub(super) fn advance(&mut self, limits: &Budget, is_leading: bool) -> Report {
         let budget = &mut limits.overdraft();
         let (mut outcome, mut form) = (Outcome::Over, None);
         if let State::Waiting = self.state {
@@ -112,6 +112,7 @@ impl Runner {
                 None => outcome = Outcome::Unfinished,
             },
             State::Counting(method) => {
+                method.set_leading(is_leading);
                 let step = budget.limited(rest, |rest| method.advance(rest));
                 let bounds = self.goal.is_count().then(|| method.bounds());
                 rounds = method.rounds();
