@@ -19,7 +19,7 @@ use crate::settings::Settings;
 use crate::tuning::pieces as tuning;
 use crate::{Guarantee, Technique};
 
-/// A piece is the most work that it may take, and a [`Cube`]. Its numbers are one of these, and after the last its
+/// A piece is the most work that it may take, and a [`Cube`]. Its result has one of these, and after the last its
 /// smaller cubes, each ended by 0.
 const EXACT: i64 = 0;
 const ROUNDED: i64 = 1;
