@@ -1,6 +1,14 @@
 //! The limits that the system puts on memory, and what happens at them.
 
 pub(crate) mod address_space;
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+pub(crate) mod heap;
+#[cfg(not(all(target_os = "linux", target_env = "gnu")))]
+pub(crate) mod heap {
+    pub(super) fn set_up() {}
+    pub(crate) fn use_one() {}
+    pub(super) fn advise(_: *mut u8, _: usize) {}
+}
 pub(crate) mod machine;
 pub(crate) mod out_of_memory;
 
@@ -11,7 +19,7 @@ pub(crate) use self::out_of_memory::owns_process;
 ///
 /// With [`Allocator`](crate::Allocator), `give_up` is called if not even a report can be allocated.
 pub fn take_over_process(give_up: fn() -> !) {
-    address_space::share_heaps();
+    heap::set_up();
     out_of_memory::take_over_process(give_up);
 }
 

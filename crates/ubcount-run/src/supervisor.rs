@@ -3,6 +3,7 @@
 //! A stop first raises the cancel flag. Work that has not returned a moment later is abandoned,
 //! wherever it is stuck, and the report is made of what the [`Tracker`] knows.
 
+use std::num::NonZeroUsize;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::sync::{Arc, Mutex};
 use std::thread::{self, ThreadId};
@@ -12,7 +13,7 @@ use ubcount::Counter;
 
 use crate::desk::{Delivery, Desk};
 use crate::input::Input;
-use crate::memory::{self, address_space, machine};
+use crate::memory::{self, address_space, heap, machine};
 use crate::tracker::Tracker;
 use crate::watch::Watch;
 use crate::{Failure, Names, Options, Origin, Seconds, Stage, State, Stop};
@@ -70,6 +71,9 @@ pub struct Run<'a> {
 impl<'a> Run<'a> {
     /// A run that has not been asked anything yet.
     pub fn new(options: &'a Options, host: &'a mut dyn Host) -> Self {
+        if options.threads == Some(NonZeroUsize::MIN) {
+            heap::use_one();
+        }
         let (warnings, sent_warnings) = mpsc::channel();
         let (tracker, watch) = (Tracker::new(), Arc::new(Watch::new(options)));
         let desk = Desk::new(options, warnings.clone());

@@ -135,6 +135,8 @@ pub(crate) mod claim {
     pub(crate) const UNLIKELY: f64 = 0.4;
     pub(crate) const PLAIN: f64 = 1.5;
     pub(crate) const LIKELY: f64 = 3.0;
+    /// For a method that is slow to start, until it has.
+    pub(crate) const STARTING: f64 = 3.0;
     /// For a sampler whose proposal is still shrinking, and for tables with weights until they have an order.
     pub(crate) const CLOSING_IN: f64 = 8.0;
     /// Many rows wait for a support search.

@@ -12,7 +12,7 @@ use super::out_of_memory::{self, Untouched};
 const BYTES_PER_THREAD: usize = 64 << 20;
 
 /// More threads than any machine has cores only slow the start.
-const MOST_THREADS: usize = 1024;
+pub(super) const MOST_THREADS: usize = 1024;
 
 /// The cap in bytes, if there is one.
 pub(crate) fn cap() -> Option<usize> {
@@ -45,17 +45,4 @@ pub(crate) fn has_room_for(bytes: usize) -> bool {
 /// cannot fail: it must get on to where it heeds its cancel flag. Dropping this lets it.
 pub(crate) fn ballast() -> Option<Untouched> {
     Untouched::new(room().filter(|_| !out_of_memory::owns_process())? / 3)
-}
-
-/// Makes threads share heaps under a cap. Call it before the first thread starts.
-#[allow(unsafe_code)]
-pub(crate) fn share_heaps() {
-    #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    if let Some(cap) = cap() {
-        /// A heap reserves 64 MB, so heaps take an eighth of the cap at most.
-        const BYTES_PER_HEAP: usize = 512 << 20;
-        let heaps = (cap / BYTES_PER_HEAP).clamp(1, MOST_THREADS) as libc::c_int;
-        // SAFETY: `mallopt` takes two integers, and no other thread is allocating yet.
-        unsafe { libc::mallopt(libc::M_ARENA_MAX, heaps) };
-    }
 }

@@ -125,11 +125,12 @@ fn is_worth_another_try(is_first_refusal: bool) -> bool {
 }
 
 #[inline]
-fn insist(mut allocate: impl FnMut() -> *mut u8) -> *mut u8 {
+fn insist(bytes: usize, mut allocate: impl FnMut() -> *mut u8) -> *mut u8 {
     let mut is_first_refusal = true;
     loop {
         let block = allocate();
         if !block.is_null() || !is_worth_another_try(std::mem::take(&mut is_first_refusal)) {
+            super::heap::advise(block, bytes);
             return block;
         }
     }
@@ -143,17 +144,17 @@ pub struct Allocator;
 unsafe impl GlobalAlloc for Allocator {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         // SAFETY: the caller keeps the same contract.
-        insist(|| unsafe { System.alloc(layout) })
+        insist(layout.size(), || unsafe { System.alloc(layout) })
     }
 
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
         // SAFETY: the caller keeps the same contract.
-        insist(|| unsafe { System.alloc_zeroed(layout) })
+        insist(layout.size(), || unsafe { System.alloc_zeroed(layout) })
     }
 
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
         // SAFETY: the caller keeps the same contract, and a failed try leaves `block` as it was.
-        insist(|| unsafe { System.realloc(block, layout, size) })
+        insist(size, || unsafe { System.realloc(block, layout, size) })
     }
 
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {

@@ -35,6 +35,8 @@ pub(super) struct Row {
     pub(super) is_on_request: bool,
     /// Whether it goes on as it is when a smaller support comes, which would gain it little.
     pub(super) is_once: bool,
+    /// Whether its action may take long, and so runs in slices. It then must not use `rayon`.
+    pub(super) is_slow_to_start: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -76,6 +78,7 @@ const fn count(
         risk,
         is_on_request: false,
         is_once: false,
+        is_slow_to_start: false,
         with_weights: None,
     }
 }
@@ -97,6 +100,7 @@ const fn derive(
         risk: Risk::Certain,
         is_on_request: false,
         is_once: false,
+        is_slow_to_start: true,
         with_weights: None,
     }
 }
@@ -107,6 +111,10 @@ const fn on_request(row: Row) -> Row {
 
 const fn weighty(delay: Work, claim: f64, row: Row) -> Row {
     Row { with_weights: Some((delay, claim)), ..row }
+}
+
+const fn slow(row: Row) -> Row {
+    Row { is_slow_to_start: true, ..row }
 }
 
 const fn once(row: Row) -> Row {
@@ -126,15 +134,15 @@ pub(super) const ROSTER: &[Row] = {
     use tuning::claim::{CLOSING_IN, LIKELY};
     use delay::{BOUNDS, BUCKETS, DOMINANCE, NONE, SECOND, SHORT, SUPPORT, THIRD, UBS};
     &[
-        count("exhaustive",           Given,      (Sweep, exact::<AllInputs>),                    NONE,   (&[Exact], &[Ubs]),          Certain),
+        slow(count("exhaustive",     Given,      (Sweep, exact::<AllInputs>),                    NONE,   (&[Exact], &[Ubs]),          Certain)),
         count("simulation",           Given,      (Draws, sampling::by_simulation),               NONE,   (&[Sampling], &[Is]),        Share(3)),
-        count("preimages",            Given,      (Draws, preimages::start),                      SHORT,  (&[Sampling], &[Ubs]),       Share(3)),
+        slow(count("preimages",      Given,      (Draws, preimages::start),                      SHORT,  (&[Sampling], &[Ubs]),       Share(3))),
         count("decomposition",        Given,      (Structure, exact::<Learning>),                 NONE,   (&[Exact], UNRESTRICTED),    Certain),
         count("dense",                Given,      (DenseSearch, exact::<LookAhead<false>>),       SHORT,  (&[Exact], UNRESTRICTED),    Certain),
         count("stratified",           Given,      (StratifiedSampling, stratified::start),        SECOND, (&[Sampling], &[Projection]),Share(2)),
         count("breadth first",        Given,      (FrontierSearch, exact::<Merging>),             SHORT,  (&[Exact], UNRESTRICTED),    Certain),
-        count("guided dense",         Given,      (DenseSearch, exact::<LookAhead<true>>),        THIRD,  (&[Exact], UNRESTRICTED),    Certain),
-        count("quantified diagram",   Given,      (Diagram, exact::<Quantifying>),                THIRD,  (&[Exact], UNRESTRICTED),    Certain),
+        slow(count("guided dense",   Given,      (DenseSearch, exact::<LookAhead<true>>),        THIRD,  (&[Exact], UNRESTRICTED),    Certain)),
+        slow(count("quantified diagram", Given,      (Diagram, exact::<Quantifying>),                THIRD,  (&[Exact], UNRESTRICTED),    Certain)),
         count("flips",                Given,      (BestBound, population::by_simulation),         BOUNDS, (&[Sampling], ANY),          Markov),
         count("dives",                Given,      (BestBound, population::by_dives),              BOUNDS, (&[Sampling], ANY),          Markov),
         weighty(NONE, CLOSING_IN, count("tables", Given, (Tables, tables::start), SECOND, (&[Exact], UNRESTRICTED), Certain)),
@@ -148,9 +156,9 @@ pub(super) const ROSTER: &[Row] = {
         derive("smaller support", (Restricted, Restricted), forms::smaller,    BOUNDS),
         derive("smaller ubs",     (OverUbs, OverUbs),       forms::smaller,    BOUNDS),
 
-        count("diagram",              Completed,  (Diagram, exact::<Compiling>),                  NONE,   (&[Exact], &[Is]),           Certain),
-        count("completed exhaustive", Completed,  (Sweep, exact::<AllInputs>),                    NONE,   (&[Exact], &[]),             Certain),
-        count("completed simulation", Completed,  (Draws, sampling::by_simulation),               NONE,   (&[Sampling], &[Is]),        Share(3)),
+        slow(count("diagram",        Completed,  (Diagram, exact::<Compiling>),                  NONE,   (&[Exact], &[Is]),           Certain)),
+        slow(count("completed exhaustive", Completed,  (Sweep, exact::<AllInputs>),                    NONE,   (&[Exact], &[]),             Certain)),
+        slow(count("completed simulation", Completed,  (Draws, sampling::by_simulation),               NONE,   (&[Sampling], &[Is]),        Share(3))),
 
         count("choice search",        Chosen,     (ChoiceSearch, exact::<OverChoices>),           NONE,   (&[Exact], UNRESTRICTED),    Certain),
         count("stratified choices",   Chosen,     (StratifiedSampling, stratified::over_choices), SHORT,  (&[Sampling], &[Projection]),Share(1)),

@@ -16,7 +16,7 @@ use super::finding::Finding;
 use super::roster::{Action, Row};
 use super::sampling::price;
 use crate::forms::Form;
-use crate::methods::{Forecast, Known, Product, Resumable, Step};
+use crate::methods::{Forecast, Known, Product, Resumable, Started, Step};
 use crate::problem::{Problem, Setup};
 use crate::settings::{Goal, Settings};
 use crate::tuning::{self, claim};
@@ -25,8 +25,14 @@ use crate::{Guarantee, SupportSummary, Technique};
 enum State {
     Waiting,
     Over,
-    Deriving(Form, Box<Pausable<Option<Problem>>>),
+    Preparing(Box<Pausable<Option<Prepared>>>),
     Counting(Box<dyn Resumable>),
+}
+
+/// What the action of a row gives.
+enum Prepared {
+    Form(Form, Box<Problem>),
+    Method(Started),
 }
 
 pub(super) struct Runner {
@@ -99,18 +105,17 @@ impl Runner {
     pub(super) fn advance(&mut self, limits: &Budget, is_leading: bool) -> Report {
         let budget = &mut limits.overdraft();
         let (mut outcome, mut form) = (Outcome::Over, None);
-        if let State::Waiting = self.state {
-            self.start(Arc::clone(&self.problem), budget);
+        match self.prepare(budget) {
+            Some(Prepared::Form(derived, problem)) => form = Some((derived, *problem)),
+            Some(Prepared::Method(started)) => self.take_on(started),
+            None => {}
         }
         self.divide_if_due(budget);
         let rest = slice_after(self.spent).saturating_sub(budget.spent());
         let (mut known, mut rounds) = (None, None);
         match &mut self.state {
             State::Waiting | State::Over => {}
-            State::Deriving(derived, derivation) => match derivation.advance(budget) {
-                Some(problem) => form = problem.map(|problem| (*derived, problem)),
-                None => outcome = Outcome::Unfinished,
-            },
+            State::Preparing(_) => outcome = Outcome::Unfinished,
             State::Counting(method) => {
                 method.set_leading(is_leading);
                 let step = budget.limited(rest, |rest| method.advance(rest));
@@ -126,28 +131,39 @@ impl Runner {
         Report { work, outcome, known, form, forecast: self.forecast(), rounds }
     }
 
-    /// Leaves the waiting state if there is anything to go on with.
-    fn start(&mut self, problem: Arc<Problem>, budget: &mut Budget) {
-        let (goal, settings) = (self.goal, self.settings.clone());
-        let (tolerance, seed) = self.row.randomness(goal, &settings, problem.search.generation);
-        let rounds = problem.needs_rounding(&settings);
-        match self.row.action {
-            Action::Derive(form, derive) => {
-                let derive = move |budget: &mut Budget| {
-                    let (problem, settings) = (&*problem, &settings);
-                    derive(&Setup { problem, goal, settings, tolerance, seed, rounds }, budget)
-                };
-                self.state =
-                    State::Deriving(form, Box::new(Pausable::start(derive, slice_after, budget)));
+    /// Starts the row's action, or runs the next slice of one that pauses.
+    fn prepare(&mut self, budget: &mut Budget) -> Option<Prepared> {
+        if let State::Waiting = self.state {
+            if !self.row.is_slow_to_start {
+                self.state = State::Over;
+                return self.action()(budget);
             }
-            Action::Count(_, start) => {
-                let setup =
-                    Setup { problem: &problem, goal, settings: &settings, tolerance, seed, rounds };
-                if let Some((method, support)) = start(&setup, budget) {
-                    (self.state, self.support) = (State::Counting(method), support);
-                }
-            }
+            let action = Pausable::start(self.action(), slice_after, budget);
+            self.state = State::Preparing(Box::new(action));
         }
+        let State::Preparing(action) = &mut self.state else { return None };
+        let prepared = action.advance(budget)?;
+        self.state = State::Over;
+        prepared
+    }
+
+    fn action(&self) -> impl FnOnce(&mut Budget) -> Option<Prepared> + Clone + Send + use<> {
+        let (row, goal) = (self.row, self.goal);
+        let (problem, settings) = (Arc::clone(&self.problem), self.settings.clone());
+        move |budget| {
+            let (problem, settings) = (&*problem, &settings);
+            let (tolerance, seed) = row.randomness(goal, settings, problem.search.generation);
+            let rounds = problem.needs_rounding(settings);
+            let setup = &Setup { problem, goal, settings, tolerance, seed, rounds };
+            Some(match row.action {
+                Action::Derive(form, derive) => Prepared::Form(form, derive(setup, budget)?.into()),
+                Action::Count(_, start) => Prepared::Method(start(setup, budget)?),
+            })
+        }
+    }
+
+    fn take_on(&mut self, (method, support): Started) {
+        (self.state, self.support) = (State::Counting(method), support);
     }
 
     fn outcome_of(&mut self, step: Step) -> Outcome {
@@ -212,7 +228,8 @@ impl Runner {
             State::Counting(method) => method.forecast(self.spent),
             _ if self.row.searches_support() => Forecast::blind(claim::SUPPORT),
             _ if self.row.renews() => Forecast::fading(claim::LIKELY, self.spent / 2),
-            _ => Forecast::blind(claim::LIKELY),
+            _ if self.row.derives() => Forecast::blind(claim::LIKELY),
+            _ => Forecast::fading(claim::STARTING, 2 * self.spent),
         }
     }
 }

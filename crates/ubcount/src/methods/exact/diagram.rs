@@ -1,9 +1,7 @@
 //! Counting the paths of a decision diagram of all constraints. That suits cardinality and
 //! pseudo-Boolean constraints, once their encodings are completed or quantified.
 //!
-//! Compiling cannot pause, so it starts afresh with ever more work.
-
-use std::sync::Arc;
+//! Compiling is the start of these methods. Its ways take turns, each afresh and with ever more work.
 
 use ubcount_circuit::diagram::{Diagram, Order, Selection};
 use ubcount_exact::{ExactMethod, count_paths};
@@ -13,28 +11,25 @@ use ubcount_tables::{Clique, MinFill};
 use super::{Job, Starter};
 use crate::methods::{Forecast, Resumable, Started};
 use crate::problem::Setup;
-use crate::tuning::{self, claim};
-use crate::{SupportChoice, SupportSummary, Technique};
+use crate::{SupportChoice, SupportSummary, Technique, tuning};
 
 /// Gate by gate, in two orders by turns.
 pub(crate) struct Compiling;
 
 impl Starter for Compiling {
-    fn start<N: Algebra>(setup: &Setup<'_>, job: Job<'_, N>, _: &mut Budget) -> Option<Started> {
+    fn start<N: Algebra>(
+        setup: &Setup<'_>,
+        job: Job<'_, N>,
+        budget: &mut Budget,
+    ) -> Option<Started> {
         let (circuit, inputs) = (setup.problem.circuit()?, setup.problem.projected_inputs()?);
         let weighs_inputs = job.formula.whole_weights().all(|(var, _)| inputs.contains(var));
         (weighs_inputs && !circuit.has_guesses()).then_some(())?;
         let support = SupportSummary::of(SupportChoice::Is, &inputs);
-        let circuit = Arc::new(circuit.clone());
-        let way = |order| -> Box<Way> {
-            let (circuit, inputs) = (Arc::clone(&circuit), inputs.clone());
-            Box::new(move |_, bytes, budget| {
-                Selection::new(&circuit, |var| !inputs.contains(var), budget)
-                    .compile(order, bytes, budget)
-            })
-        };
-        let ways = vec![way(Order::Backward), way(Order::ByDepth)];
-        Some((racing(setup, job, inputs, ways), support))
+        let selection = Selection::new(circuit, |var| !inputs.contains(var), budget);
+        let compile = |order, budget: &mut _| selection.compile(order, setup.cache_bytes(), budget);
+        let diagram = by_turns(job.formula, &[Order::Backward, Order::ByDepth], compile, budget)?;
+        Some((counting_paths(job, diagram, inputs), support))
     }
 }
 
@@ -50,10 +45,12 @@ impl Starter for Quantifying {
         let formula = job.formula;
         let hidden =
             budget.limited(tuning::HIDDEN_ORDER.of(formula), |b| hidden_tree(formula, b))?;
-        let way: Box<Way> =
-            Box::new(move |formula, bytes, b| Diagram::of_projection(formula, &hidden, bytes, b));
+        let compile = |(), budget: &mut _| {
+            Diagram::of_projection(formula, &hidden, setup.cache_bytes(), budget)
+        };
+        let diagram = by_turns(formula, &[()], compile, budget)?;
         Some((
-            racing(setup, job, formula.projection().into_owned(), vec![way]),
+            counting_paths(job, diagram, formula.projection().into_owned()),
             setup.problem.support,
         ))
     }
@@ -92,53 +89,49 @@ fn hidden_tree(formula: &Formula, budget: &mut Budget) -> Option<Vec<(Var, Optio
     Some(elimination.order.iter().map(with_next).collect())
 }
 
-/// A way to compile a formula within some bytes.
-type Way = dyn Fn(&Formula, usize, &mut Budget) -> Option<Diagram> + Send;
+fn by_turns<Way: Copy>(
+    formula: &Formula,
+    ways: &[Way],
+    compile: impl Fn(Way, &mut Budget) -> Option<Diagram>,
+    budget: &mut Budget,
+) -> Option<Diagram> {
+    let mut work = tuning::FIRST_DIAGRAM.of(formula);
+    loop {
+        let mut lacked_work = false;
+        for &way in ways {
+            let slice = &mut budget.slice(work);
+            let diagram = compile(way, slice);
+            budget.spend(slice.spent());
+            if diagram.is_some() {
+                return diagram;
+            }
+            lacked_work |= slice.remaining() == 0;
+        }
+        (lacked_work && work <= tuning::LAST_DIAGRAM && !budget.is_exhausted()).then_some(())?;
+        work *= 4;
+    }
+}
 
-struct Tries<N> {
+struct Paths<N> {
+    diagram: Diagram,
     leaves: Leaves<N>,
     formula: Formula,
     /// The variables that it counts over.
     vars: VarSet,
-    ways: Vec<Box<Way>>,
-    bytes: usize,
-    tries: usize,
-    has_given_up: bool,
 }
 
-fn racing<N: Algebra>(
-    setup: &Setup<'_>,
+fn counting_paths<N: Algebra>(
     job: Job<'_, N>,
+    diagram: Diagram,
     vars: VarSet,
-    ways: Vec<Box<Way>>,
 ) -> Box<dyn Resumable> {
-    let (leaves, formula, bytes) = (job.leaves.clone(), job.formula.clone(), setup.cache_bytes());
-    let method = Tries { leaves, formula, vars, ways, bytes, tries: 0, has_given_up: false };
-    let judge = |&Tries { tries, ref ways, .. }: &Tries<N>, _: &_| {
-        Some(Forecast::blind(if tries < 2 * ways.len() { claim::LIKELY } else { claim::UNLIKELY }))
-    };
-    job.racing(method, Technique::Diagram, judge)
+    let (leaves, formula) = (job.leaves.clone(), job.formula.without_constraints());
+    let judge = |_: &_, _: &_| Some(Forecast::by_work(None));
+    job.racing(Paths { diagram, leaves, formula, vars }, Technique::Diagram, judge)
 }
 
-impl<N: Algebra> ExactMethod<N> for Tries<N> {
+impl<N: Algebra> ExactMethod<N> for Paths<N> {
     fn run(&mut self, budget: &mut Budget) -> Option<Models<N>> {
-        while !budget.is_exhausted() && !self.has_given_up {
-            let (round, way) = (self.tries / self.ways.len(), self.tries % self.ways.len());
-            let work = tuning::FIRST_DIAGRAM.of(&self.formula) << (2 * round);
-            let slice = &mut budget.overdraft().slice(work);
-            let diagram = self.ways[way](&self.formula, self.bytes, slice);
-            budget.spend(slice.spent());
-            self.tries += 1;
-            if let Some(diagram) = diagram {
-                return count_paths(&diagram, &self.formula, &self.leaves, &self.vars, budget);
-            }
-            self.has_given_up = way + 1 == self.ways.len()
-                && (!slice.is_exhausted() || work > tuning::LAST_DIAGRAM);
-        }
-        None
-    }
-
-    fn has_given_up(&self) -> bool {
-        self.has_given_up
+        count_paths(&self.diagram, &self.formula, &self.leaves, &self.vars, budget)
     }
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rustc_hash::FxHasher;
 use ubcount_formula::Budget;
 
-use super::{Runner, State};
+use super::{Prepared, Runner, State};
 use crate::pieces::divided::Divided;
 use crate::pieces::{Cutter, Division, Unkept, cubes};
 use crate::plan::roster::{Action, Risk};
@@ -57,8 +57,10 @@ impl Runner {
         budget: &mut Budget,
     ) -> Option<Cutter> {
         (self.label() == label).then_some(())?;
-        if self.row.risk != Risk::Certain {
-            self.start(Arc::clone(&self.problem), budget);
+        if self.row.risk != Risk::Certain
+            && let Some(Prepared::Method(started)) = self.action()(budget)
+        {
+            self.take_on(started);
         }
         Some(self.division(0, budget)?.0)
     }
