@@ -12,6 +12,7 @@ mod conformance;
 mod evidence;
 mod executor;
 mod finding;
+mod leaning;
 mod listing;
 mod marginals;
 mod part;

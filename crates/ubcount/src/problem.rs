@@ -94,15 +94,22 @@ impl Problem {
         if let Wiring::Recovered(gates) = &self.wiring { Some(gates) } else { None }
     }
 
-    /// The formula, projected also on all that the gates define from its projection.
+    /// The projection, and all that the gates define from it.
+    pub(crate) fn determined(&self) -> VarSet {
+        let projection = self.formula.projection();
+        match self.gates().filter(|_| projection.len() < self.formula.var_count()) {
+            Some(gates) => gates.determined(&projection),
+            None => projection.into_owned(),
+        }
+    }
+
+    /// The formula, projected on those.
     pub(crate) fn widened(&self) -> Formula {
         let (projection, mut widened) = (self.formula.projection(), self.formula.clone());
-        if let Some(gates) = self.gates().filter(|_| projection.len() < self.formula.var_count()) {
-            widened.set_projection(gates.determined(&projection));
-            // Weights outside the projection must stay without effect.
-            let idle = self.formula.weighted_vars().filter(|&var| !projection.contains(var));
-            idle.for_each(|var| widened.set_whole_weights(var, [Count::ONE; 2]));
-        }
+        widened.set_projection(self.determined());
+        // Weights outside the projection must stay without effect.
+        let idle = self.formula.weighted_vars().filter(|&var| !projection.contains(var));
+        idle.for_each(|var| widened.set_whole_weights(var, [Count::ONE; 2]));
         widened
     }
 

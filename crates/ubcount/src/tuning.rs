@@ -99,13 +99,15 @@ pub(crate) const PREIMAGE_PATIENCE: u64 = 1_000_000;
 
 /// The first turn of a part. Each later one is a fraction of all before, so that the attempts that
 /// lose overrun the winner by little, up to a size that keeps progress reports frequent.
-pub(crate) const FIRST_TURN: Work = work(100_000, 2);
+pub(crate) const FIRST_TURN: Work = work(40_000, 1);
 pub(crate) const TURN_DIVISOR: u64 = 8;
 pub(crate) const LONGEST_TURN: u64 = 30_000_000;
 /// The same for the slices of one attempt, of which a turn should hold several.
 pub(crate) const FIRST_SLICE: u64 = 15_000;
 pub(crate) const SLICE_DIVISOR: u64 = 8;
 pub(crate) const LONGEST_SLICE: u64 = 15_000_000;
+/// A race is young up to this much work.
+pub(crate) const YOUTH: Work = work(100_000_000, 100);
 /// A spare thread runs an attempt ahead by up to this many turns.
 pub(crate) const TURNS_AHEAD: i64 = 8;
 

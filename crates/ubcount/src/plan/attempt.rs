@@ -6,6 +6,7 @@ use ubcount_formula::Real;
 
 use super::evidence::Source;
 use super::executor::{Executor, Lane};
+use super::leaning::{Kind, Leaning};
 use super::roster::{ROSTER, Risk, Row};
 use super::runner::{Report, Runner};
 use crate::forms::Form;
@@ -18,6 +19,7 @@ use crate::{Method, SupportSummary};
 pub(super) struct Attempt {
     pub(super) row: &'static Row,
     pub(super) lane: Lane,
+    pub(super) leaning: Leaning,
     /// The work granted and not yet used; negative after an overdraft or before a delayed start.
     pub(super) credit: i64,
     /// What the last turn added to it.
@@ -33,7 +35,7 @@ impl Attempt {
     pub(super) fn all(
         (form, problem): (Form, &Arc<Problem>),
         is_useful: impl Fn(&Row) -> bool,
-        goal: Goal,
+        (goal, kind): (Goal, Option<Kind>),
         settings: &Settings,
         executor: &Executor,
     ) -> Vec<Self> {
@@ -44,10 +46,12 @@ impl Attempt {
             // Tables nearly always win on signed weights.
             let delay = if matches!(goal, Goal::Sum(_)) { delay::BUCKETS } else { row.delay };
             let (delay, claim) = favoured.unwrap_or((delay, claim::PLAIN));
+            let leaning = Leaning::of(row, kind);
             Self {
                 row,
+                leaning,
                 lane: executor.take_on(Runner::new(row, problem, goal, settings)),
-                credit: -(delay.of(&problem.formula) as i64),
+                credit: -(delay.of(&problem.formula) as f64 * leaning.delay) as i64,
                 grant: 0,
                 spent: 0,
                 forecast: Forecast::blind(claim),

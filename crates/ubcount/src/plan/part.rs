@@ -16,6 +16,7 @@ use super::attempt::Attempt;
 use super::auction::Offer;
 use super::evidence::{Conflict, Evidence, Source};
 use super::executor::{Executor, Job};
+use super::leaning::Kind;
 use super::roster::{ROSTER, Risk, Row};
 use super::runner::{Outcome, Report};
 use super::scheduler;
@@ -29,6 +30,7 @@ const SUPPORT_ROW: &str = "support";
 pub(super) struct Part {
     given: Arc<Problem>,
     goal: Goal,
+    kind: Option<Kind>,
     settings: Settings,
     attempts: Vec<Attempt>,
     /// The forms that random rows read.
@@ -88,6 +90,7 @@ impl Part {
             evidence: Evidence::new(most, given.support, epsilon, settings.method),
             smallest_support: given.support,
             offer: None,
+            kind: Kind::of(&given, goal),
             given: Arc::clone(&given),
             goal,
             settings,
@@ -254,7 +257,13 @@ impl Part {
         rows: impl Fn(&Row) -> bool,
         executor: &Executor,
     ) {
-        self.attempts.extend(Attempt::all(form, rows, self.goal, &self.settings, executor));
+        self.attempts.extend(Attempt::all(
+            form,
+            rows,
+            (self.goal, self.kind),
+            &self.settings,
+            executor,
+        ));
     }
 
     /// Replaces all that is random, unless `conflict` shows a fault.

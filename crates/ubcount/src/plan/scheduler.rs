@@ -22,8 +22,11 @@ pub(super) fn grant_turn(
 ) {
     let first = tuning::FIRST_TURN.of(formula);
     let turn = (spent / tuning::TURN_DIVISOR).min(tuning::LONGEST_TURN).max(first) as f64;
-    let forecasts: Vec<Forecast> =
-        attempts.iter().map(|attempt| attempt.forecast.given(bounds)).collect();
+    let forecast = |&Attempt { mut forecast, leaning, .. }: &Attempt| {
+        forecast.claim *= if spent < tuning::YOUTH.of(formula) { leaning.claim } else { 1.0 };
+        forecast.given(bounds)
+    };
+    let forecasts: Vec<Forecast> = attempts.iter().map(forecast).collect();
     let nearest_search = (0..forecasts.len())
         .filter(|&at| forecasts[at].is_search)
         .min_by_key(|&at| forecasts[at].left.unwrap_or(u64::MAX));
