@@ -12,6 +12,7 @@ use anyhow::Result;
 use nix::sys::resource::{UsageWho, getrusage};
 use nix::sys::time::TimeValLike;
 use ubcount::{Cancel, Counter, Guarantee, Method, PieceWorker, Pieces, Tolerance};
+use ubcount_run::Named;
 
 use crate::bench::corpus::Selection;
 use crate::claim::WORK_PER_SECOND;
@@ -34,8 +35,8 @@ pub(crate) struct Options {
     #[arg(long, short, default_value_t = Tolerance::default().epsilon())]
     epsilon: f64,
     /// The only kind of method that may run
-    #[arg(long, value_parser = ["exact", "hashing", "sampling"])]
-    method: Option<String>,
+    #[arg(long, value_parser = <Method as Named>::parse, default_value = "auto")]
+    method: Method,
 }
 
 #[derive(Debug, Default)]
@@ -154,12 +155,7 @@ fn processor_seconds() -> f64 {
 pub(crate) fn run(options: &Options) -> Result<()> {
     let counter = Counter::new()
         .tolerance(Tolerance::new(options.epsilon, Tolerance::default().delta())?)
-        .method(match options.method.as_deref() {
-            Some("exact") => Method::Exact,
-            Some("hashing") => Method::Hashing,
-            Some("sampling") => Method::Sampling,
-            _ => Method::Auto,
-        })
+        .method(options.method)
         .work_limit((options.seconds * WORK_PER_SECOND) as u64)
         .threads(NonZeroUsize::MIN);
     println!(

@@ -7,6 +7,24 @@ use ubcount_formula::Var;
 use crate::Definitions;
 use crate::gate::Function;
 
+/// What chaining needs of a candidate.
+#[derive(Clone, Copy, Debug)]
+struct Tally {
+    /// The number of its unknown variables, and the XOR of their indices.
+    unknown: u32,
+    sum: u32,
+    /// The index of its output, unless that can be any variable.
+    output: Option<u32>,
+}
+
+impl Tally {
+    /// Its last unknown variable, if it can give that.
+    fn gives(self) -> Option<Var> {
+        let can = self.unknown == 1 && self.output.is_none_or(|output| output == self.sum);
+        can.then(|| Var::from_index(self.sum as usize))
+    }
+}
+
 /// The variables that the added ones determine through a chain of definitions.
 #[derive(Clone, Debug)]
 pub struct Closure<'a> {
@@ -16,8 +34,8 @@ pub struct Closure<'a> {
     trail: Vec<(Var, Option<u32>)>,
     /// How much of the trail the counters reflect.
     chained: usize,
-    /// For each candidate, the number of its unknown variables and the XOR of their indices.
-    unknown: Vec<(u32, u32)>,
+    /// For each candidate.
+    tallies: Vec<Tally>,
     /// Partial candidates that are ready. They wait until no total one is.
     waiting: Vec<usize>,
     steps: usize,
@@ -25,23 +43,21 @@ pub struct Closure<'a> {
 
 impl<'a> Closure<'a> {
     pub(crate) fn new(definitions: &'a Definitions) -> Self {
-        let unknown = definitions.candidates.iter().map(|gate| {
-            (gate.vars.len() as u32, gate.vars.iter().fold(0, |sum, var| sum ^ var.index() as u32))
+        let tallies = definitions.candidates.iter().map(|gate| Tally {
+            unknown: gate.vars.len() as u32,
+            sum: gate.vars.iter().fold(0, |sum, var| sum ^ var.index() as u32),
+            output: (gate.function != Function::Xor).then(|| gate.output().index() as u32),
         });
         let mut closure = Self {
             definitions,
             known: vec![false; definitions.var_count()],
             trail: Vec::new(),
             chained: 0,
-            unknown: unknown.collect(),
+            tallies: tallies.collect(),
             waiting: Vec::new(),
             steps: 0,
         };
-        for candidate in 0..closure.unknown.len() {
-            if closure.unknown[candidate].0 == 1 {
-                closure.fire(candidate);
-            }
-        }
+        (0..closure.tallies.len()).for_each(|candidate| closure.fire(candidate));
         closure.chain();
         closure
     }
@@ -79,9 +95,9 @@ impl<'a> Closure<'a> {
         for (var, _) in self.trail.drain(length..) {
             self.known[var.index()] = false;
             for candidate in self.definitions.mentions.of(var.index()) {
-                let (count, sum) = &mut self.unknown[candidate];
-                *count += 1;
-                *sum ^= var.index() as u32;
+                let tally = &mut self.tallies[candidate];
+                tally.unknown += 1;
+                tally.sum ^= var.index() as u32;
             }
         }
         self.chained = length;
@@ -95,11 +111,8 @@ impl<'a> Closure<'a> {
 
     /// Derives the last unknown variable of a candidate, if it has one and can.
     fn fire(&mut self, candidate: usize) {
-        let (count, last) = self.unknown[candidate];
-        let gate = self.definitions.candidates.get(candidate);
-        if count == 1 && (gate.function == Function::Xor || gate.output().index() == last as usize)
-        {
-            self.learn(Var::from_index(last as usize), Some(candidate as u32));
+        if let Some(var) = self.tallies[candidate].gives() {
+            self.learn(var, Some(candidate as u32));
         }
     }
 
@@ -110,13 +123,15 @@ impl<'a> Closure<'a> {
                 self.chained += 1;
                 self.steps += 1 + definitions.mentions[var.index()].len();
                 for candidate in definitions.mentions.of(var.index()) {
-                    let (count, sum) = &mut self.unknown[candidate];
-                    *count -= 1;
-                    *sum ^= var.index() as u32;
-                    if *count == 1 && definitions.candidates.get(candidate).is_total() {
-                        self.fire(candidate);
-                    } else if *count == 1 {
-                        self.waiting.push(candidate);
+                    let tally = &mut self.tallies[candidate];
+                    tally.unknown -= 1;
+                    tally.sum ^= var.index() as u32;
+                    match tally.gives().filter(|last| !self.known[last.index()]) {
+                        Some(last) if definitions.candidates.get(candidate).is_total() => {
+                            self.learn(last, Some(candidate as u32));
+                        }
+                        Some(_) => self.waiting.push(candidate),
+                        None => {}
                     }
                 }
             }

@@ -46,8 +46,10 @@ impl Definitions {
         }
         let in_parity = xor::find(rest, &occurrences, &mut candidates, budget);
         let mut conjunctions = scanner::GateScanner::new(rest.var_count());
-        let mut tables =
-            irregular::Finder::new(residues::Residues::new(rest, &occurrences, &in_parity));
+        let mut tables = irregular::Finder::new(
+            residues::Residues::new(rest, &occurrences, &in_parity),
+            rest.var_count(),
+        );
         for var in rest.vars() {
             if budget.is_exhausted() {
                 break;

@@ -1,7 +1,7 @@
 //! XORs in place of the clauses that spell them out, joined where an encoder cut them.
 
 use ubcount_circuit::recovery::parities;
-use ubcount_formula::{Budget, Formula, Var};
+use ubcount_formula::{Budget, Formula};
 
 use crate::elimination::xor_chains::join_chains;
 
@@ -19,11 +19,9 @@ pub fn recover_xors(formula: &Formula, budget: &mut Budget) -> Formula {
     }
     budget.spend(formula.size() as u64);
     if formula.has_projection() && !xors.is_empty() && !budget.is_exhausted() {
-        let mut in_clauses: Vec<Var> = result.occurrences().collect();
-        in_clauses.sort_unstable();
-        let projection = formula.projection();
-        let is_private = |var| !projection.contains(var) && in_clauses.binary_search(&var).is_err();
-        xors = join_chains(&xors, is_private);
+        let mut is_shared = formula.projection().to_mask(formula.var_count());
+        result.occurrences().for_each(|var| is_shared[var.index()] = true);
+        xors = join_chains(&xors, |var| !is_shared[var.index()]);
         budget.spend(2 * formula.size() as u64);
     }
     xors.into_iter().for_each(|xor| result.add_xor(xor));

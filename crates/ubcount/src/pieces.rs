@@ -76,6 +76,19 @@ pub(crate) trait Ledger: Send {
     fn left(&self, spent: u64) -> f64;
 }
 
+/// The price of pieces that are all alike.
+pub(crate) struct EvenPrice {
+    pub(crate) foreseen: u64,
+    pub(crate) done: u64,
+}
+
+impl EvenPrice {
+    /// The work of so many `pieces`, after `spent` on those that are done. What was foreseen counts as one more.
+    pub(crate) fn of(&self, pieces: u64, spent: u64) -> f64 {
+        (spent + self.foreseen) as f64 / (self.done + 1) as f64 * pieces as f64
+    }
+}
+
 pub(crate) type Division = (Cutter, Box<dyn Ledger>);
 
 fn joined(numbers: &[i64]) -> String {

@@ -81,7 +81,7 @@ pub(crate) const ORDER_TRIAL: u64 = 1_000_000;
 /// Finding choices and their symmetries.
 pub(crate) const CHOICES: Work = work(4_000_000, 400);
 /// The first try at a diagram of all constraints. Each further one gets four times as much, and the
-/// last one is the first above the limit, which keeps an overdraft to seconds.
+/// last one is the first above the limit.
 pub(crate) const FIRST_DIAGRAM: Work = work(2_000_000, 100);
 pub(crate) const LAST_DIAGRAM: u64 = 130_000_000;
 /// Finding an order for the hidden variables, and the most that one of them may be joined to.
@@ -137,7 +137,7 @@ pub(crate) mod claim {
     pub(crate) const UNLIKELY: f64 = 0.4;
     pub(crate) const PLAIN: f64 = 1.5;
     pub(crate) const LIKELY: f64 = 3.0;
-    /// For a method that is slow to start, until it has.
+    /// For a method that is slow to start, until it has. It fades like the claim of a row that seldom wins.
     pub(crate) const STARTING: f64 = 3.0;
     /// For a sampler whose proposal is still shrinking, and for tables with weights until they have an order.
     pub(crate) const CLOSING_IN: f64 = 8.0;

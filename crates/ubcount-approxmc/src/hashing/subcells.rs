@@ -4,8 +4,6 @@
 //! the parities of the last ones flipped by the bits of i. So the first 2^j subcells make up the cell of a level
 //! that is j lower. Read in order, they show the round's first small level, as its own search would.
 
-use std::sync::Arc;
-
 use ubcount_formula::{Budget, Count, Interval};
 
 use super::{Hashing, MOST_WORKERS, Task};
@@ -61,7 +59,7 @@ impl Hashing {
 impl Subcells {
     /// What gives the size of a subcell, up to the threshold, unless the budget ends.
     pub fn lister(&self) -> impl Fn(Subcell, &mut Budget) -> Option<usize> + Send + Sync + use<> {
-        let task = Arc::new(self.hashing.task.clone());
+        let task = self.hashing.task.clone();
         move |subcell, budget| task.size_of(subcell, budget)
     }
 

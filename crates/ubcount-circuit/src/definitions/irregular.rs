@@ -8,7 +8,7 @@ use ubcount_formula::Var;
 
 use super::residues::Residues;
 use crate::gate::{Function, Gates};
-use crate::truth_table::{self, ALL_ROWS, MAX_INPUTS};
+use crate::truth_table::{ALL_ROWS, COLUMNS, MAX_INPUTS};
 
 /// How many residues are looked at for each input of a core. It keeps the search linear where two
 /// variables share many clauses, and is what a full table over five inputs needs.
@@ -17,6 +17,20 @@ const MAX_RESIDUES_PER_INPUT: usize = 32;
 /// A variable with a huge fan-out gets only this many seeds from each end of its clauses, where
 /// encoders put its own gate.
 const SEEDS_PER_END: usize = 64;
+
+/// The places of a variable that is no input, and of the output.
+const OUTSIDE: u8 = MAX_INPUTS as u8;
+const OUTPUT: u8 = OUTSIDE + 1;
+
+/// By place, the rows on which a negative and a positive literal can be false.
+const FALSIFYING: [[u64; 2]; MAX_INPUTS + 2] = {
+    let (mut rows, mut place) = ([[ALL_ROWS; 2]; MAX_INPUTS + 2], 0);
+    while place < MAX_INPUTS {
+        rows[place] = [COLUMNS[place], !COLUMNS[place]];
+        place += 1;
+    }
+    rows
+};
 
 /// A residue over the current inputs.
 #[derive(Clone, Copy)]
@@ -31,18 +45,22 @@ struct Member {
 pub(super) struct Finder<'a> {
     residues: Residues<'a>,
     inputs: Vec<Var>,
+    /// For each variable, its place in `inputs`, or [`OUTSIDE`] or [`OUTPUT`].
+    places: Vec<u8>,
     members: Vec<Member>,
     steps: u64,
 }
 
 impl<'a> Finder<'a> {
-    pub(super) fn new(residues: Residues<'a>) -> Self {
-        Self { residues, inputs: Vec::new(), members: Vec::new(), steps: 0 }
+    pub(super) fn new(residues: Residues<'a>, var_count: usize) -> Self {
+        let places = vec![OUTSIDE; var_count];
+        Self { residues, inputs: Vec::new(), places, members: Vec::new(), steps: 0 }
     }
 
     /// Adds definitions of `output`, whose others start at `first` in `found`. Returns the work.
     pub(super) fn find(&mut self, output: Var, first: usize, found: &mut Gates) -> u64 {
         self.steps = self.residues.collect(output);
+        self.places[output.index()] = OUTPUT;
         let is_conjunction =
             found.len() == first + 1 && found.get(first).vars.len() == self.residues.list.len();
         if !is_conjunction && !self.try_all_at_once(output, first, found) {
@@ -57,26 +75,32 @@ impl<'a> Finder<'a> {
             }
             self.residues.unlink();
         }
+        self.clear();
+        self.places[output.index()] = OUTSIDE;
         self.steps / 2
+    }
+
+    fn clear(&mut self) {
+        self.inputs.drain(..).for_each(|var| self.places[var.index()] = OUTSIDE);
+        self.members.clear();
     }
 
     /// The usual case: the residues fit one table, and have no core or one over all their
     /// variables. Returns whether that was so.
     fn try_all_at_once(&mut self, output: Var, first: usize, found: &mut Gates) -> bool {
-        self.inputs.clear();
         for var in self.residues.list.iter().flat_map(|residue| residue.clause).map(|lit| lit.var())
         {
-            if var != output && !self.inputs.contains(&var) {
+            if self.places[var.index()] == OUTSIDE {
                 if self.inputs.len() == MAX_INPUTS {
                     return false;
                 }
+                self.places[var.index()] = self.inputs.len() as u8;
                 self.inputs.push(var);
             }
         }
-        self.members.clear();
         self.steps += 2 * self.residues.list.len() as u64;
         for residue in 0..self.residues.list.len() {
-            self.members.push(self.restrict(output, residue).0);
+            self.members.push(self.restrict(residue).0);
         }
         if self.covered_without(0) != ALL_ROWS {
             return true;
@@ -92,11 +116,11 @@ impl<'a> Finder<'a> {
     /// of a full adder also follows from two operands and the sum.
     fn search_from(&mut self, output: Var, seed: usize, first: usize, found: &mut Gates) {
         let vars = self.residues.list[seed].clause.iter().map(|lit| lit.var());
-        if self.grow(output, vars, None) && self.record(output, first, found) {
+        if self.grow(vars, None) && self.record(output, first, found) {
             let core = self.inputs.clone();
             for &banned in &core {
                 let others = core.iter().copied().filter(|&var| var != banned);
-                if self.grow(output, others, Some(banned)) {
+                if self.grow(others, Some(banned)) {
                     self.record(output, first, found);
                 }
             }
@@ -115,43 +139,38 @@ impl<'a> Finder<'a> {
 
     /// The part of a residue that is over the current inputs, and the number of its other literals.
     #[inline]
-    fn restrict(&self, output: Var, residue: usize) -> (Member, usize) {
+    fn restrict(&self, residue: usize) -> (Member, usize) {
         let (mut member, mut outside) = (Member { residue, rows: ALL_ROWS, inputs: 0 }, 0);
-        for lit in self.residues.list[residue].clause.iter().filter(|lit| lit.var() != output) {
-            match self.inputs.iter().position(|&input| input == lit.var()) {
-                Some(place) => {
-                    member.rows &= truth_table::rows(place, !lit.is_positive());
-                    member.inputs |= 1 << place;
-                }
-                None => outside += 1,
-            }
+        for lit in self.residues.list[residue].clause {
+            let place = self.places[lit.var().index()];
+            member.rows &= FALSIFYING[usize::from(place)][usize::from(lit.is_positive())];
+            member.inputs |= 1 << place;
+            outside += usize::from(place == OUTSIDE);
         }
+        member.inputs &= (1 << MAX_INPUTS) - 1;
         (member, outside)
     }
 
     /// Adds inputs to `start` until the residues over them cover every row.
-    fn grow(&mut self, output: Var, start: impl Iterator<Item = Var>, banned: Option<Var>) -> bool {
-        self.inputs.clear();
-        self.members.clear();
-        start.for_each(|var| self.add_input(output, var));
+    fn grow(&mut self, start: impl Iterator<Item = Var>, banned: Option<Var>) -> bool {
+        self.clear();
+        start.for_each(|var| self.add_input(var));
         while self.covered_without(0) != ALL_ROWS {
-            let Some(residue) = self.extension(output, banned) else { return false };
-            self.residues.list[residue]
-                .clause
-                .iter()
-                .for_each(|lit| self.add_input(output, lit.var()));
+            let Some(residue) = self.extension(banned) else { return false };
+            self.residues.list[residue].clause.iter().for_each(|lit| self.add_input(lit.var()));
         }
         true
     }
 
-    fn add_input(&mut self, output: Var, var: Var) {
-        if var == output || self.inputs.contains(&var) {
+    fn add_input(&mut self, var: Var) {
+        if self.places[var.index()] != OUTSIDE {
             return;
         }
+        self.places[var.index()] = self.inputs.len() as u8;
         self.inputs.push(var);
         let mut members = std::mem::take(&mut self.members);
         let (old, mut steps) = (members.len(), 0);
-        for (member, outside) in self.residues_of(var).map(|index| self.restrict(output, index)) {
+        for (member, outside) in self.residues_of(var).map(|index| self.restrict(index)) {
             steps += 2;
             if outside == 0 {
                 members.push(member);
@@ -163,7 +182,7 @@ impl<'a> Finder<'a> {
     }
 
     /// The residue that can cover the first open row with the fewest new inputs and most old ones.
-    fn extension(&mut self, output: Var, banned: Option<Var>) -> Option<usize> {
+    fn extension(&mut self, banned: Option<Var>) -> Option<usize> {
         let is_allowed = |member: &Member| {
             self.residues.list[member.residue].clause.iter().all(|lit| Some(lit.var()) != banned)
         };
@@ -171,7 +190,7 @@ impl<'a> Finder<'a> {
         let mut steps = 0;
         let best = (self.inputs.iter().flat_map(|&input| self.residues_of(input)))
             .inspect(|_| steps += 2)
-            .map(|residue| self.restrict(output, residue))
+            .map(|residue| self.restrict(residue))
             .filter(|(member, outside)| member.rows >> row & 1 == 1 && (1..=room).contains(outside))
             .filter(|(member, _)| is_allowed(member))
             .min_by_key(|(member, outside)| (*outside, member.inputs.count_zeros()));
@@ -185,9 +204,10 @@ impl<'a> Finder<'a> {
         for place in (0..self.inputs.len()).rev() {
             if self.covered_without(1 << place) == ALL_ROWS {
                 self.members.retain(|member| member.inputs >> place & 1 == 0);
-                self.inputs.remove(place);
+                self.places[self.inputs.remove(place).index()] = OUTSIDE;
+                self.inputs[place..].iter().for_each(|var| self.places[var.index()] -= 1);
                 for index in 0..self.members.len() {
-                    self.members[index] = self.restrict(output, self.members[index].residue).0;
+                    self.members[index] = self.restrict(self.members[index].residue).0;
                 }
             }
         }

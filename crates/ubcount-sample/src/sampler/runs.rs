@@ -76,12 +76,11 @@ impl Runs {
         [hits, rough]: [u64; 2],
         [draws, passes, rough_draws]: [u64; 3],
     ) -> Option<Count> {
-        let Tally { hits: all_hits, passes: all_passes, draws: all_draws, rough: [a, b] } =
-            &mut self.tally;
-        let sums = [all_hits, all_passes, all_draws, a, b];
-        sums.into_iter()
-            .zip([hits, passes, draws, rough, rough_draws])
-            .for_each(|(sum, more)| *sum += more);
+        self.tally.hits += hits;
+        self.tally.passes += passes;
+        self.tally.draws += draws;
+        self.tally.rough[0] += rough;
+        self.tally.rough[1] += rough_draws;
         Some(&self.tally.count(&self.task, self.tolerance)? * self.task.formula.multiplier())
     }
 

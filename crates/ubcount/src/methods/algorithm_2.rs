@@ -7,7 +7,7 @@ use ubcount_approxmc::{Cells, Hashing, Subcell, Subcells};
 use ubcount_formula::{Budget, Count, Draws, Interval};
 
 use super::{Forecast, Known, Resumable, Started, Step};
-use crate::pieces::{Division, Ledger, Piece, Yield};
+use crate::pieces::{Division, EvenPrice, Ledger, Piece, Yield};
 use crate::problem::Setup;
 use crate::tuning::{self, claim};
 use crate::{Guarantee, Technique};
@@ -62,6 +62,13 @@ pub(crate) fn start(setup: &Setup<'_>, _: &mut Budget) -> Option<Started> {
     Some((Box::new(method), problem.support))
 }
 
+impl OverSupport {
+    /// Hashing's own estimate is too high, because it counts the search for the level too.
+    fn work_left(&self) -> Option<u64> {
+        self.hashing.estimated_work().map(|left| left / 2)
+    }
+}
+
 impl Resumable for OverSupport {
     fn advance(&mut self, budget: &mut Budget) -> Step {
         let before = budget.spent();
@@ -89,7 +96,7 @@ impl Resumable for OverSupport {
 
     fn divide(self: Box<Self>, _: &mut Budget) -> Option<Division> {
         let (done, all) = self.hashing.rounds();
-        let left = self.hashing.estimated_work().unwrap_or(0) / 2;
+        let left = self.work_left().unwrap_or(0);
         let parts = left / (all - done).max(1) as u64 / tuning::pieces::WORK;
         let subcells = self.hashing.into_subcells(parts as usize);
         let list = subcells.lister();
@@ -97,8 +104,9 @@ impl Resumable for OverSupport {
             let subcell: Subcell = <[i64; 3]>::try_from(piece).ok()?.map(|one| one as usize);
             Some(Yield { numbers: vec![list(subcell, budget)? as i64], ..Yield::default() })
         };
-        let price = left / subcells.upcoming().count().max(1) as u64;
-        Some((Arc::new(cutter), Box::new(InSubcells { subcells, price, done: 0 })))
+        let price =
+            EvenPrice { foreseen: left / subcells.upcoming().count().max(1) as u64, done: 0 };
+        Some((Arc::new(cutter), Box::new(InSubcells { subcells, price })))
     }
 
     fn bounds(&self) -> Known {
@@ -106,8 +114,7 @@ impl Resumable for OverSupport {
     }
 
     fn forecast(&self, spent: u64) -> Forecast {
-        // The estimate is too high, because it counts the search for the level too.
-        let left = self.hashing.estimated_work().filter(|_| self.is_two_sided).map(|left| left / 2);
+        let left = self.work_left().filter(|_| self.is_two_sided);
         let has_had_its_chance = left.is_none() && spent > self.trial_work;
         let claim = if has_had_its_chance { claim::UNLIKELY } else { self.claim };
         Forecast { left, reach: [0.0, self.reach], ..Forecast::blind(claim) }
@@ -121,8 +128,7 @@ impl Resumable for OverSupport {
 /// A piece is a subcell, and gives its size.
 struct InSubcells {
     subcells: Subcells,
-    price: u64,
-    done: u64,
+    price: EvenPrice,
 }
 
 impl Ledger for InSubcells {
@@ -133,7 +139,7 @@ impl Ledger for InSubcells {
 
     fn merge(&mut self, result: Yield) -> Step {
         let [size] = result.numbers[..] else { return Step::GaveUp };
-        self.done += 1;
+        self.price.done += 1;
         Step::of(self.subcells.add(size as usize), Guarantee::Approximate, Technique::Hashing)
     }
 
@@ -142,11 +148,10 @@ impl Ledger for InSubcells {
     }
 
     fn price(&self) -> u64 {
-        self.price
+        self.price.foreseen
     }
 
     fn left(&self, spent: u64) -> f64 {
-        let each = (spent + self.price) as f64 / (self.done + 1) as f64;
-        each * self.subcells.upcoming().count() as f64
+        self.price.of(self.subcells.upcoming().count() as u64, spent)
     }
 }

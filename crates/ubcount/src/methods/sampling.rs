@@ -7,7 +7,7 @@ use ubcount_formula::{Budget, Count, Draws, VarSet};
 use ubcount_sample::{Runs, Sampler};
 
 use super::{Forecast, Known, Resumable, Started, Step};
-use crate::pieces::{Division, Ledger, Piece, Yield};
+use crate::pieces::{Division, EvenPrice, Ledger, Piece, Yield};
 use crate::problem::{Problem, Setup, Wiring};
 use crate::{Guarantee, SupportChoice, SupportSummary, Technique, tuning};
 
@@ -95,8 +95,7 @@ impl Resumable for Sampling {
             runs: runs.clone(),
             technique: self.1,
             size: [hits, hits * rough],
-            done: 0,
-            price: hits * work,
+            price: EvenPrice { foreseen: hits * work, done: 0 },
         };
         let cutter = move |piece: &[i64], budget: &mut Budget| {
             let &[proposal, hits, rough, number] = piece else { return None };
@@ -141,8 +140,7 @@ struct InRuns {
     technique: Technique,
     /// The hits and the rough passes.
     size: [u64; 2],
-    done: u64,
-    price: u64,
+    price: EvenPrice,
 }
 
 impl Ledger for InRuns {
@@ -152,12 +150,15 @@ impl Ledger for InRuns {
                 .map(|one| one as i64)
                 .into()
         };
-        (self.done..self.done + self.runs.left(self.size[0])).take(most).map(piece).collect()
+        (self.price.done..self.price.done + self.runs.left(self.size[0]))
+            .take(most)
+            .map(piece)
+            .collect()
     }
 
     fn merge(&mut self, result: Yield) -> Step {
         let Ok(sums) = <[i64; 3]>::try_from(result.numbers) else { return Step::GaveUp };
-        self.done += 1;
+        self.price.done += 1;
         Step::of(
             self.runs.add(self.size, sums.map(|sum| sum as u64)),
             Guarantee::Approximate,
@@ -170,10 +171,10 @@ impl Ledger for InRuns {
     }
 
     fn price(&self) -> u64 {
-        self.price
+        self.price.foreseen
     }
 
     fn left(&self, spent: u64) -> f64 {
-        (spent + self.price) as f64 / (self.done + 1) as f64 * self.runs.left(self.size[0]) as f64
+        self.price.of(self.runs.left(self.size[0]), spent)
     }
 }

@@ -35,7 +35,7 @@ pub(super) struct Row {
     pub(super) is_on_request: bool,
     /// Whether it goes on as it is when a smaller support comes, which would gain it little.
     pub(super) is_once: bool,
-    /// Whether its action may take long, and so runs in slices. It then must not use `rayon`.
+    /// Whether its action may take long, and so runs in slices. It then must not use `rayon`, nor keep its budget.
     pub(super) is_slow_to_start: bool,
 }
 
