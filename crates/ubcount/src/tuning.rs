@@ -119,11 +119,14 @@ pub(crate) mod delay {
     pub(crate) const SHORT: Work = work(50_000, 1);
     /// The cheap attempts go before a support search.
     pub(crate) const SUPPORT: Work = work(100_000, 10);
+    pub(crate) const LATE_SUPPORT: Work = work(300_000, 30);
     /// For a second way of doing what another row does.
     pub(crate) const SECOND: Work = work(2_000_000, 30);
     /// For a way that seldom wins at once.
     pub(crate) const THIRD: Work = work(6_000_000, 60);
-    pub(crate) const BUCKETS: Work = work(400_000, 200);
+    pub(crate) const BUCKETS: Work = work(120_000, 60);
+    /// For all but the tables, on signed weights.
+    pub(crate) const SIGNED: Work = work(400_000, 200);
     pub(crate) const UBS: Work = work(3_000_000, 300);
     /// Learning dominance clauses takes about a second.
     pub(crate) const DOMINANCE: Work = work(10_000_000, 120);

@@ -54,7 +54,7 @@ fn a_seeded_slice_passes_and_reaches_the_random_methods() {
         "Marginals, Approximate",
         "Circuit",
         "In pieces, by sampling",
-        "In pieces, by dense-search",
+        "In pieces, by structure",
     ] {
         assert!(tally.contains(kind), "no {kind} in\n{tally}");
     }

@@ -44,14 +44,14 @@ impl Attempt {
         let attempt = |row: &'static Row| {
             let favoured = row.with_weights.filter(|_| problem.formula.is_weighted());
             // Tables nearly always win on signed weights.
-            let delay = if matches!(goal, Goal::Sum(_)) { delay::BUCKETS } else { row.delay };
+            let delay = if matches!(goal, Goal::Sum(_)) { delay::SIGNED } else { row.delay };
             let (delay, claim) = favoured.unwrap_or((delay, claim::PLAIN));
             let leaning = Leaning::of(row, kind);
             Self {
                 row,
                 leaning,
                 lane: executor.take_on(Runner::new(row, problem, goal, settings)),
-                credit: -(delay.of(&problem.formula) as f64 * leaning.delay) as i64,
+                credit: -(leaning.delay.unwrap_or(delay).of(&problem.formula) as i64),
                 grant: 0,
                 spent: 0,
                 forecast: Forecast::blind(claim),

@@ -5,6 +5,7 @@
 use super::roster::Row;
 use crate::problem::Problem;
 use crate::settings::Goal;
+use crate::tuning::{Work, delay};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Kind {
@@ -16,24 +17,24 @@ pub(super) enum Kind {
     Plain,
 }
 
-/// The factors on a row's delay and on its claim.
+/// A delay in place of a row's own, and a factor on its claim.
 #[derive(Clone, Copy)]
 pub(super) struct Leaning {
-    pub(super) delay: f64,
+    pub(super) delay: Option<Work>,
     pub(super) claim: f64,
 }
 
 #[rustfmt::skip]
-const LEANINGS: &[(Kind, &str, Leaning)] = &[
-    (Kind::Hidden,   "support",       Leaning { delay: 0.0, claim: 1.0 }),
-    (Kind::Hidden,   "sampling",      Leaning { delay: 1.0, claim: 2.5 }),
-    (Kind::Hidden,   "dense",         Leaning { delay: 1.0, claim: 0.3 }),
-    (Kind::Weighted, "simulation",    Leaning { delay: 1.0, claim: 3.0 }),
-    (Kind::Weighted, "mini-buckets",  Leaning { delay: 0.3, claim: 1.0 }),
-    (Kind::Weighted, "decomposition", Leaning { delay: 1.0, claim: 0.3 }),
-    (Kind::Weighted, "dense",         Leaning { delay: 1.0, claim: 0.3 }),
-    (Kind::Plain,    "support",       Leaning { delay: 3.0, claim: 1.0 }),
-    (Kind::Plain,    "dense",         Leaning { delay: 1.0, claim: 1.5 }),
+const LEANINGS: &[(Kind, &str, Option<Work>, f64)] = &[
+    // Without any delay, small formulas would get estimates in place of exact counts.
+    (Kind::Hidden,   "support",       Some(delay::SHORT),        1.0),
+    (Kind::Hidden,   "sampling",      None,                      2.5),
+    (Kind::Hidden,   "dense",         None,                      0.3),
+    (Kind::Weighted, "simulation",    None,                      3.0),
+    (Kind::Weighted, "decomposition", None,                      0.3),
+    (Kind::Weighted, "dense",         None,                      0.3),
+    (Kind::Plain,    "support",       Some(delay::LATE_SUPPORT), 1.0),
+    (Kind::Plain,    "dense",         None,                      1.5),
 ];
 
 impl Kind {
@@ -53,7 +54,8 @@ impl Kind {
 impl Leaning {
     pub(super) fn of(row: &Row, kind: Option<Kind>) -> Self {
         let entry = LEANINGS.iter().find(|entry| Some(entry.0) == kind && entry.1 == row.name);
-        entry.map_or(Self { delay: 1.0, claim: 1.0 }, |entry| entry.2)
+        entry
+            .map_or(Self { delay: None, claim: 1.0 }, |&(_, _, delay, claim)| Self { delay, claim })
     }
 }
 
@@ -63,6 +65,6 @@ mod tests {
 
     #[test]
     fn every_leaning_names_a_row() {
-        LEANINGS.iter().for_each(|(_, name, _)| assert!(Row::named(name).is_some(), "{name}"));
+        LEANINGS.iter().for_each(|(_, name, ..)| assert!(Row::named(name).is_some(), "{name}"));
     }
 }

@@ -105,20 +105,22 @@ const fn derive(
     }
 }
 
-const fn on_request(row: Row) -> Row {
-    Row { is_on_request: true, ..row }
-}
+impl Row {
+    const fn on_request(self) -> Self {
+        Self { is_on_request: true, ..self }
+    }
 
-const fn weighty(delay: Work, claim: f64, row: Row) -> Row {
-    Row { with_weights: Some((delay, claim)), ..row }
-}
+    const fn weighty(self, delay: Work, claim: f64) -> Self {
+        Self { with_weights: Some((delay, claim)), ..self }
+    }
 
-const fn slow(row: Row) -> Row {
-    Row { is_slow_to_start: true, ..row }
-}
+    const fn slow(self) -> Self {
+        Self { is_slow_to_start: true, ..self }
+    }
 
-const fn once(row: Row) -> Row {
-    Row { is_once: true, ..row }
+    const fn once(self) -> Self {
+        Self { is_once: true, ..self }
+    }
 }
 
 const TWO_SIDED: &[SupportChoice] = &[Is, Gis, Projection];
@@ -134,19 +136,19 @@ pub(super) const ROSTER: &[Row] = {
     use tuning::claim::{CLOSING_IN, LIKELY};
     use delay::{BOUNDS, BUCKETS, DOMINANCE, NONE, SECOND, SHORT, SUPPORT, THIRD, UBS};
     &[
-        slow(count("exhaustive",     Given,      (Sweep, exact::<AllInputs>),                    NONE,   (&[Exact], &[Ubs]),          Certain)),
-        count("simulation",           Given,      (Draws, sampling::by_simulation),               NONE,   (&[Sampling], &[Is]),        Share(3)),
-        slow(count("preimages",      Given,      (Draws, preimages::start),                      SHORT,  (&[Sampling], &[Ubs]),       Share(3))),
-        count("decomposition",        Given,      (Structure, exact::<Learning>),                 NONE,   (&[Exact], UNRESTRICTED),    Certain),
-        count("dense",                Given,      (DenseSearch, exact::<LookAhead<false>>),       SHORT,  (&[Exact], UNRESTRICTED),    Certain),
-        count("stratified",           Given,      (StratifiedSampling, stratified::start),        SECOND, (&[Sampling], &[Projection]),Share(2)),
-        count("breadth first",        Given,      (FrontierSearch, exact::<Merging>),             SHORT,  (&[Exact], UNRESTRICTED),    Certain),
-        slow(count("guided dense",   Given,      (DenseSearch, exact::<LookAhead<true>>),        THIRD,  (&[Exact], UNRESTRICTED),    Certain)),
-        slow(count("quantified diagram", Given,      (Diagram, exact::<Quantifying>),                THIRD,  (&[Exact], UNRESTRICTED),    Certain)),
-        count("flips",                Given,      (BestBound, population::by_simulation),         BOUNDS, (&[Sampling], ANY),          Markov),
-        count("dives",                Given,      (BestBound, population::by_dives),              BOUNDS, (&[Sampling], ANY),          Markov),
-        weighty(NONE, CLOSING_IN, count("tables", Given, (Tables, tables::start), SECOND, (&[Exact], UNRESTRICTED), Certain)),
-        weighty(BUCKETS, LIKELY, count("mini-buckets", Given, (Draws, sampling::by_clauses), BOUNDS, (&[Sampling], &[Projection]), Share(2))),
+        count("exhaustive",               Given,      (Sweep, exact::<AllInputs>),                    NONE,    (&[Exact], &[Ubs]),            Certain).slow(),
+        count("simulation",               Given,      (Draws, sampling::by_simulation),               NONE,    (&[Sampling], &[Is]),          Share(3)),
+        count("preimages",                Given,      (Draws, preimages::start),                      SHORT,   (&[Sampling], &[Ubs]),         Share(3)).slow(),
+        count("decomposition",            Given,      (Structure, exact::<Learning>),                 NONE,    (&[Exact], UNRESTRICTED),      Certain),
+        count("dense",                    Given,      (DenseSearch, exact::<LookAhead<false>>),       SHORT,   (&[Exact], UNRESTRICTED),      Certain),
+        count("stratified",               Given,      (StratifiedSampling, stratified::start),        SECOND,  (&[Sampling], &[Projection]),  Share(2)),
+        count("breadth first",            Given,      (FrontierSearch, exact::<Merging>),             SHORT,   (&[Exact], UNRESTRICTED),      Certain),
+        count("guided dense",             Given,      (DenseSearch, exact::<LookAhead<true>>),        THIRD,   (&[Exact], UNRESTRICTED),      Certain).slow(),
+        count("quantified diagram",       Given,      (Diagram, exact::<Quantifying>),                THIRD,   (&[Exact], UNRESTRICTED),      Certain).slow(),
+        count("flips",                    Given,      (BestBound, population::by_simulation),         BOUNDS,  (&[Sampling], ANY),            Markov),
+        count("dives",                    Given,      (BestBound, population::by_dives),              BOUNDS,  (&[Sampling], ANY),            Markov),
+        count("tables",                   Given,      (Tables, tables::start),                        SECOND,  (&[Exact], UNRESTRICTED),      Certain).weighty(NONE, CLOSING_IN),
+        count("mini-buckets",             Given,      (Draws, sampling::by_clauses),                  BOUNDS,  (&[Sampling], &[Projection]),  Share(2)).weighty(BUCKETS, LIKELY),
 
         derive("support",         (Given, Restricted),      forms::restricted, SUPPORT),
         derive("ubs",             (Given, OverUbs),         forms::over_ubs,   UBS),
@@ -156,22 +158,22 @@ pub(super) const ROSTER: &[Row] = {
         derive("smaller support", (Restricted, Restricted), forms::smaller,    BOUNDS),
         derive("smaller ubs",     (OverUbs, OverUbs),       forms::smaller,    BOUNDS),
 
-        slow(count("diagram",        Completed,  (Diagram, exact::<Compiling>),                  NONE,   (&[Exact], &[Is]),           Certain)),
-        slow(count("completed exhaustive", Completed,  (Sweep, exact::<AllInputs>),                    NONE,   (&[Exact], &[]),             Certain)),
-        slow(count("completed simulation", Completed,  (Draws, sampling::by_simulation),               NONE,   (&[Sampling], &[Is]),        Share(3))),
+        count("diagram",                  Completed,  (Diagram, exact::<Compiling>),                  NONE,    (&[Exact], &[Is]),             Certain).slow(),
+        count("completed exhaustive",     Completed,  (Sweep, exact::<AllInputs>),                    NONE,    (&[Exact], &[]),               Certain).slow(),
+        count("completed simulation",     Completed,  (Draws, sampling::by_simulation),               NONE,    (&[Sampling], &[Is]),          Share(3)).slow(),
 
-        count("choice search",        Chosen,     (ChoiceSearch, exact::<OverChoices>),           NONE,   (&[Exact], UNRESTRICTED),    Certain),
-        count("stratified choices",   Chosen,     (StratifiedSampling, stratified::over_choices), SHORT,  (&[Sampling], &[Projection]),Share(1)),
+        count("choice search",            Chosen,     (ChoiceSearch, exact::<OverChoices>),           NONE,    (&[Exact], UNRESTRICTED),      Certain),
+        count("stratified choices",       Chosen,     (StratifiedSampling, stratified::over_choices), SHORT,   (&[Sampling], &[Projection]),  Share(1)),
 
-        count("sampling",             Restricted, (Draws, sampling::by_solving),                  NONE,   (&[Sampling], TWO_SIDED),    Share(4)),
-        count("hashing",              Restricted, (Xors, algorithm_2::start),                     NONE,   (&[Hashing], TWO_SIDED),     Reserved),
-        count("population",           Restricted, (BestBound, population::by_solving),            BOUNDS, (&[Sampling], ANY),          Markov),
-        count("cover",                Restricted, (BestBound, cover::start),                      BOUNDS, (&[Exact], ANY),             Certain),
-        once(count("enumeration", Restricted, (Enumeration, exact::<Listing>), SUPPORT, (&[Exact, Sampling], ANY), Certain)),
-        on_request(count("restricted decomposition", Restricted, (Structure, exact::<Learning>), NONE, (&[Exact], &[Is, Gis]), Certain)),
+        count("sampling",                 Restricted, (Draws, sampling::by_solving),                  NONE,    (&[Sampling], TWO_SIDED),      Share(4)),
+        count("hashing",                  Restricted, (Xors, algorithm_2::start),                     NONE,    (&[Hashing], TWO_SIDED),       Reserved),
+        count("population",               Restricted, (BestBound, population::by_solving),            BOUNDS,  (&[Sampling], ANY),            Markov),
+        count("cover",                    Restricted, (BestBound, cover::start),                      BOUNDS,  (&[Exact], ANY),               Certain),
+        count("enumeration",              Restricted, (Enumeration, exact::<Listing>),                SUPPORT, (&[Exact, Sampling], ANY),     Certain).once(),
+        count("restricted decomposition", Restricted, (Structure, exact::<Learning>),                 NONE,    (&[Exact], &[Is, Gis]),        Certain).on_request(),
 
-        count("dominated preimages",  Dominated,  (Draws, preimages::within_dominance),           NONE,   (&[Sampling], &[Ubs]),       Share(3)),
-        count("ubs hashing",          OverUbs,    (Xors, algorithm_2::start),                     NONE,   (&[Hashing], &[Ubs]),        Share(10)),
+        count("dominated preimages",      Dominated,  (Draws, preimages::within_dominance),           NONE,    (&[Sampling], &[Ubs]),         Share(3)),
+        count("ubs hashing",              OverUbs,    (Xors, algorithm_2::start),                     NONE,    (&[Hashing], &[Ubs]),          Share(10)),
     ]
 };
 
