@@ -238,3 +238,36 @@ impl Runner {
 fn slice_after(spent: u64) -> u64 {
     (spent / tuning::SLICE_DIVISOR).clamp(tuning::FIRST_SLICE, tuning::LONGEST_SLICE)
 }
+
+#[cfg(test)]
+mod tests {
+    use rand::SeedableRng;
+    use rand_pcg::Pcg64;
+    use ubcount_formula::{Formula, Var};
+    use ubcount_support::Gates;
+    use ubcount_tests::random;
+
+    use super::*;
+    use crate::problem::Wiring;
+
+    #[test]
+    fn a_slow_start_keeps_to_its_slices() {
+        // No diagram of these clauses is small, so the plan of a sweep uses up its work.
+        let (mut formula, rng) = (Formula::new(150), &mut Pcg64::seed_from_u64(1));
+        let (vars, limits): (Vec<Var>, _) = (formula.vars().collect(), &Budget::unlimited());
+        (0..500).for_each(|_| formula.add_clause(random::lits(&vars, 3, rng)));
+        let gates = Gates::new(&formula, &mut limits.clone());
+        let problem = Arc::new(Problem::new(formula, Wiring::Recovered(Box::new(gates))));
+        let row = Row::named("exhaustive").unwrap();
+        let mut runner = Runner::new(row, &problem, Goal::Count, &Settings::default());
+        loop {
+            let slice = slice_after(runner.spent);
+            let report = runner.advance(limits, true);
+            assert!(report.work < 2 * slice, "{} for {slice}", report.work);
+            if !matches!(report.outcome, Outcome::Unfinished) {
+                break;
+            }
+        }
+        assert!(runner.spent > 10 * tuning::FIRST_SLICE, "{}", runner.spent);
+    }
+}
