@@ -41,7 +41,10 @@ fn tampered(case: &Case, tamper: fn(&mut Reply)) -> Result<Reply> {
 
 #[test]
 fn a_seeded_slice_passes_and_reaches_the_random_methods() {
-    let tally = fuzz(&options(1200, &TempDir::new().unwrap()), library::ask).unwrap().to_string();
+    let tally =
+        fuzz(&Options { seed: 77, ..options(1200, &TempDir::new().unwrap()) }, library::ask)
+            .unwrap()
+            .to_string();
     for kind in [
         "Approximate by hashing",
         "Approximate by sampling",
@@ -54,6 +57,7 @@ fn a_seeded_slice_passes_and_reaches_the_random_methods() {
         "Marginals, Approximate",
         "Circuit",
         "In pieces, by sampling",
+        "In pieces, by dense-search",
         "In pieces, by structure",
     ] {
         assert!(tally.contains(kind), "no {kind} in\n{tally}");
