@@ -127,8 +127,18 @@ pub(super) fn draw(weighted: f64, rng: &mut Pcg64) -> (Vec<Case>, Vec<u32>) {
         .clone();
     let mut case = with_settings(&formula, question, rng);
     case.support = if case.method == Method::Hashing { SupportChoice::Auto } else { case.support };
-    cases.extend([alone(&case, rows, rng), case]);
+    cases.extend([alone(&case, rows, rng), case].map(with_quick_cells));
     (cases, models)
+}
+
+/// Marginals by hashing take thousands of cells, and weights make each a system of dozens of long XORs. CaDiCaL
+/// has those as clauses and needs minutes, so it is left to meet such cells in samples and counts.
+fn with_quick_cells(case: Case) -> Case {
+    let is_hashed = case.method == Method::Hashing || case.row == Some("hashing");
+    if is_hashed && case.formula.is_weighted() && matches!(case.question, Question::Marginals) {
+        return Case { backend: Backend::Native, ..case };
+    }
+    case
 }
 
 /// Like [`draw`], with negative or complex weights.
