@@ -92,6 +92,8 @@ pub(crate) mod sampler {
     pub(crate) const TIGHT_HITS: u64 = 1500;
     /// The least and the most by which the hits grow from one look to the next.
     pub(crate) const LOOK_GROWTH: [f64; 2] = [1.04, 3.0];
+    /// The draws of a block from a proposal cannot pause, so together they have at most this many values.
+    pub(crate) const BLOCK_VALUES: usize = 1 << 21;
     /// A SAT call on a draw pauses after this much.
     pub(crate) const STEP_WORK: u64 = 30_000;
 }

@@ -1,6 +1,7 @@
 //! The samplers against brute force and closed forms.
 
 use proptest::prelude::*;
+use ubcount_circuit::diagram::{Diagram, FALSE, Node, TRUE};
 use ubcount_circuit::{Circuit, Definitions};
 use ubcount_formula::{Budget, Count, Formula, Lit, Tolerance, VarSet};
 use ubcount_sample::Sampler;
@@ -217,4 +218,23 @@ fn a_proposal_too_wide_for_whole_tables_keeps_the_promise() {
         let count = finish(&mut sampler, 1 << 20, &truth);
         assert!(is_within(&count, &truth, tolerance), "{count}");
     }
+}
+
+#[test]
+fn draws_of_many_variables_from_a_proposal_come_in_short_turns() {
+    // Ten of the variables are true, and the diagram says so.
+    let mut formula = Formula::new(50_000);
+    let order: Vec<_> = formula.vars().take(10).collect();
+    order.iter().for_each(|var| formula.add_clause([var.positive()]));
+    let constants = [FALSE, TRUE].map(|id| Node { level: 10, children: [id; 2] });
+    let tests = (0..10).map(|below| Node { level: 9 - below, children: [FALSE, TRUE + below] });
+    let diagram = Diagram { order, nodes: constants.into_iter().chain(tests).collect(), root: 11 };
+
+    let mut sampler = Sampler::new(&formula).circuit(&circuit_of(&formula)).within(&diagram);
+    let mut turn = Budget::new(1);
+    assert_eq!(sampler.advance(&mut turn), None);
+    // Whole blocks would take 50 million.
+    assert!((1_000_000..10_000_000).contains(&turn.spent()), "{}", turn.spent());
+    let truth = Count::power_of_two(49_990);
+    assert!(is_within(&finish(&mut sampler, 1_000_000, &truth), &truth, Tolerance::default()));
 }

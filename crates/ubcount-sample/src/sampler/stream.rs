@@ -18,7 +18,7 @@ use crate::coin::{BlockCoin, toss};
 use crate::lanes::having;
 use crate::odds::Odds;
 use crate::proposal::Proposal;
-use crate::tuning::sampler::STEP_WORK;
+use crate::tuning::sampler::{BLOCK_VALUES, STEP_WORK};
 
 /// What every stream of one sampler shares.
 pub(crate) struct Task {
@@ -186,6 +186,7 @@ impl Stream {
     /// Draws from the proposal. Such draws are dear, so only a simulation gets a whole block.
     fn draw_from(&mut self, proposal: &Proposal, budget: &mut Budget) -> u64 {
         let lanes = if self.simulation.is_some() { LANES } else { 64 };
+        let lanes = (BLOCK_VALUES / self.drawn.len().max(1)).clamp(1, lanes);
         let mut values = vec![false; self.drawn.len()];
         self.drawn.fill([0; 8]);
         for lane in 0..lanes {
