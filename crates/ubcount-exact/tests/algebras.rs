@@ -3,7 +3,7 @@
 use ubcount_circuit::{Circuit, Definitions};
 use ubcount_exact::{BreadthFirst, Choices, Dense, ExactMethod, Structure, Sweep};
 use ubcount_formula::{Algebra, Budget, Count, Formula, Leaves, Models, Real, Subformula};
-use ubcount_tests::{puzzles, random, tangles};
+use ubcount_tests::{near_misses, puzzles, random, tangles};
 
 /// Whole numbers modulo 3, in which a third of all counts and weights are 0.
 #[derive(Clone, Debug, PartialEq)]
@@ -53,18 +53,24 @@ fn methods<N: Algebra>(formula: &Formula, bytes: usize) -> [Option<Box<dyn Exact
 }
 
 fn conform<N: Algebra>(is_right: impl Fn(&Models<N>, &Count) -> bool) {
+    let with_count = |formula| {
+        let count = ubcount_tests::brute_force::count(&formula);
+        (formula, count)
+    };
     let small = (0..200).map(|seed| {
         let mut formula = random::formula(seed, 12);
         if seed % 2 == 0 {
             random::add_weights(&mut formula, false, &mut rand::SeedableRng::seed_from_u64(seed));
         }
-        let count = ubcount_tests::brute_force::count(&formula);
-        (formula, count)
+        with_count(formula)
     });
     let tangles = (0..60).map(|seed| tangles::tangle(seed, seed % 3 == 0));
     let puzzles = (0..40).map(|seed| puzzles::puzzle(seed, seed % 2 == 0));
+    let near_misses = near_misses::all().into_iter().map(|(_, formula)| with_count(formula));
     let (mut counted, mut stopped) = ([0; 7], 0);
-    for (case, (formula, truth)) in small.chain(tangles).chain(puzzles).enumerate() {
+    for (case, (formula, truth)) in
+        small.chain(tangles).chain(puzzles).chain(near_misses).enumerate()
+    {
         let formula = Subformula::compact(&formula).formula;
         for (place, method) in methods::<N>(&formula, 1 << (12 + case % 12)).into_iter().enumerate()
         {
@@ -103,4 +109,15 @@ fn rounded_numbers_are_within_their_factor() {
 #[test]
 fn a_sum_of_zero_is_not_taken_for_no_model() {
     conform::<Residue>(|models, truth| models.0.iter().all(|sum| *sum == Residue::leaf(truth)));
+}
+
+/// `conform` lets a method give up, which would leave a near miss unjudged.
+#[test]
+fn with_enough_memory_no_method_gives_up_on_a_near_miss() {
+    for (name, formula) in near_misses::all() {
+        let truth = ubcount_tests::brute_force::count(&formula);
+        for mut method in methods::<Count>(&formula, 1 << 24).into_iter().flatten() {
+            assert_eq!(method.run(&mut Budget::unlimited()).expect(name).count(), truth, "{name}");
+        }
+    }
 }
