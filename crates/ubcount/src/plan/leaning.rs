@@ -30,6 +30,8 @@ const LEANINGS: &[(Kind, &str, Option<Work>, f64)] = &[
     (Kind::Hidden,   "support",       Some(delay::SHORT),        1.0),
     (Kind::Hidden,   "sampling",      None,                      2.5),
     (Kind::Hidden,   "dense",         None,                      0.3),
+    (Kind::Hidden,   "tables",        None,                      0.3),
+    (Kind::Hidden,   "diagram",       None,                      2.0),
     (Kind::Weighted, "simulation",    None,                      3.0),
     (Kind::Weighted, "decomposition", None,                      0.3),
     (Kind::Weighted, "dense",         None,                      0.3),
