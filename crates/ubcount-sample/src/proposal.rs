@@ -25,16 +25,17 @@ impl Proposal {
         }
     }
 
-    /// Fills `assignment`, by place in the support. Returns false if the draw failed.
+    /// Draws into `lanes` of `words`, by place in the support. Returns the lanes whose draw did not fail.
     pub(crate) fn draw(
         &self,
-        assignment: &mut [bool],
+        words: &mut [u64],
+        lanes: u64,
         rng: &mut impl Rng,
         budget: &mut Budget,
-    ) -> bool {
+    ) -> u64 {
         match self {
-            Self::Buckets(buckets) => buckets.draw(assignment, rng, budget),
-            Self::Paths(paths) => paths.draw(assignment, rng, budget),
+            Self::Buckets(buckets) => buckets.draw(words, lanes, rng, budget),
+            Self::Paths(paths) => paths.draw(words, lanes, rng, budget),
         }
     }
 }
@@ -49,11 +50,12 @@ mod tests {
     use ubcount_tests::{brute_force, random};
 
     use super::*;
+    use crate::lanes::each;
     use crate::odds::Odds;
 
     #[test]
     fn each_model_is_drawn_in_proportion_to_its_weight() {
-        const DRAWS: usize = 20_000;
+        const DRAWS: usize = 20_480;
         let (rng, budget) = (&mut Pcg64::seed_from_u64(1), &mut Budget::unlimited());
         for round in 0..30 {
             let mut formula = ubcount_formula::Formula::new(6);
@@ -82,14 +84,13 @@ mod tests {
                 ),
             ];
             for proposal in proposals {
-                let (mut seen, mut values) = ([0.0; 64], [false; 6]);
-                for _ in 0..DRAWS {
-                    let is_kept = proposal.draw(&mut values, rng, budget);
-                    seen[values
-                        .iter()
-                        .rev()
-                        .fold(0, |row, &value| row << 1 | usize::from(value))] +=
-                        f64::from(is_kept);
+                let (mut seen, mut words) = ([0.0; 64], [0; 6]);
+                // A lane in each group, and the others.
+                for lanes in [0x8000_0100_0010_0001, !0x8000_0100_0010_0001].repeat(DRAWS / 64) {
+                    for lane in each(proposal.draw(&mut words, lanes, rng, budget)) {
+                        seen[words.iter().rev().fold(0, |row, word| row << 1 | word >> lane & 1)
+                            as usize] += 1.0;
+                    }
                 }
                 for model in brute_force::models(&formula) {
                     let chance: Real =

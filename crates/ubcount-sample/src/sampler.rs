@@ -4,16 +4,19 @@
 //! streams are one, so they can run in any order on any number of threads. At a tight tolerance a *trial* comes
 //! first, which only tells whether rough draws pay.
 
+mod batches;
 pub(crate) mod confidence;
 mod hits;
 mod nogoods;
 mod own_clauses;
 mod pilot;
+mod propagation;
 pub(crate) mod runs;
 mod search;
 mod simulation;
 mod stopping;
 mod stream;
+mod task;
 
 use rand::SeedableRng;
 use rand_pcg::{Pcg64, Pcg64Mcg};
@@ -23,15 +26,17 @@ use ubcount_circuit::diagram::Diagram;
 use ubcount_formula::{Budget, Count, Formula, Interval, Real, Tolerance, Var, VarSet};
 use ubcount_solver::Backend;
 
-use self::confidence::{STREAMS, density_bounds};
+use self::confidence::STREAMS;
 use self::own_clauses::OwnClauses;
 use self::pilot::{Knowledge, Pilot};
+use self::propagation::Clauses;
 use self::search::Search;
 use self::simulation::Simulation;
 use self::stopping::{Plan, Tally};
-use self::stream::{Stream, Task};
+use self::stream::Stream;
+use self::task::Task;
 use crate::coin::BlockCoin;
-use crate::odds::{FAIR, Odds, PROPOSAL_SLACK, every_model_weighs};
+use crate::odds::{FAIR, Odds};
 use crate::proposal::Proposal;
 use crate::proposal::paths::Paths;
 use crate::tuning::sampler::{
@@ -104,6 +109,7 @@ impl Sampler {
             stays,
             preimages_of,
             simulation: None,
+            clauses: None,
             known: Knowledge::default(),
             backend: Backend::default(),
             patience: u64::MAX,
@@ -287,6 +293,9 @@ impl Sampler {
                 .proposal
                 .take_if(|proposal| proposal.fraction() > Real::new(LARGEST_USEFUL_FRACTION));
         }
+        if self.task.simulation.is_none() {
+            self.task.clauses = Clauses::new(&self.task.formula, budget);
+        }
         let mut search =
             self.pilot.take().map(|pilot| Search::new(pilot.learner.solver, self.task.ordered()));
         let stream = |_| Stream::new(&self.task, Pcg64Mcg::from_rng(&mut self.rng), search.take());
@@ -332,6 +341,7 @@ impl Sampler {
         let dear: u64 = self.streams.iter().map(|stream| stream.dear_work).sum();
         let blocks = self.streams.iter().map(|stream| stream.drawn_so_far()).sum::<u64>();
         let cheap = (self.stream_work - dear) as f64 * tally.draws as f64 / blocks as f64;
+        let dear: u64 = self.streams.iter().map(Stream::lasting_dear_work).sum();
         let plan @ Plan { rough_per_hit: ratio, .. } = tally.plan([cheap, dear as f64], tolerance);
         self.task.known.has_model = true;
         // The runs take their seeds from `rng` too, and must get the same ones where there was no trial.
@@ -358,29 +368,5 @@ impl Sampler {
             self.task.known.has_model || self.streams.iter().any(|stream| stream.has_model);
         // Half is for the trial.
         self.task.bounds([fewest, most], draws, self.tolerance.share(BOUNDS_SHARE / 2.0), has_model)
-    }
-}
-
-impl Task {
-    /// The weight that makes up `share` of the set drawn from.
-    fn share_of_draws(&self, share: f64) -> Real {
-        self.total * (Real::new(share) * self.known.fraction()).min(Real::ONE)
-    }
-
-    /// Bounds with the δ of `risk`, after `draws` of which between two numbers were hits.
-    fn bounds(
-        &self,
-        [fewest, most]: [u64; 2],
-        draws: u64,
-        risk: Tolerance,
-        has_model: bool,
-    ) -> Interval {
-        // The count is whole, so rounding a bound to the nearest whole number keeps it a bound.
-        let [lower, upper] = density_bounds(fewest, most, draws, risk.ln_delta());
-        let lower = self.share_of_draws(lower * (1.0 - PROPOSAL_SLACK)).round();
-        let upper = (self.share_of_draws(upper) * Real::new(1.0 + PROPOSAL_SLACK)).round();
-        let known = Count::from(u64::from(has_model && every_model_weighs(&self.formula)));
-        let bounds = Interval::new(lower.max(known), upper.max(Count::ONE));
-        bounds.times(&Interval::exactly(self.formula.multiplier().clone()))
     }
 }

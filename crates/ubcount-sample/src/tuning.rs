@@ -25,6 +25,13 @@ pub(crate) mod proposal_buckets {
     pub(crate) const LEAST_GAIN: f64 = 0.1;
 }
 
+pub(crate) mod proposal_buckets_draws {
+    /// A step takes about a nanosecond. These are for a bucket, and for each coin, apart from the tables.
+    pub(crate) const STEPS_PER_WORK: usize = 10;
+    pub(crate) const BUCKET_STEPS: usize = 8;
+    pub(crate) const LANE_STEPS: usize = 5;
+}
+
 pub(crate) mod proposal_buckets_passes {
     /// The least weight of a table, and the most that one pass moves odds by, in bits.
     pub(crate) const LEAST_WEIGHT: f32 = 0.01;
@@ -92,10 +99,20 @@ pub(crate) mod sampler {
     pub(crate) const TIGHT_HITS: u64 = 1500;
     /// The least and the most by which the hits grow from one look to the next.
     pub(crate) const LOOK_GROWTH: [f64; 2] = [1.04, 3.0];
-    /// The draws of a block from a proposal cannot pause, so together they have at most this many values.
-    pub(crate) const BLOCK_VALUES: usize = 1 << 21;
+    /// A block from a proposal takes this fraction of the draws before it. It takes at least so many, without a
+    /// simulation and with one, unless those would have more values than the last number.
+    pub(crate) const BLOCK_DIVISOR: u64 = 4;
+    pub(crate) const FIRST_BLOCK: [u64; 2] = [64, 512];
+    pub(crate) const BLOCK_VALUES: u64 = 1 << 21;
     /// A SAT call on a draw pauses after this much.
     pub(crate) const STEP_WORK: u64 = 30_000;
+}
+
+pub(crate) mod sampler_batches {
+    /// The draws in a stream's first batch.
+    pub(crate) const FIRST_BATCH: u64 = 8;
+    /// A batch is given up after this fraction of the work of its SAT calls.
+    pub(crate) const PRICE_DIVISOR: u64 = 2;
 }
 
 pub(crate) mod sampler_stopping {
@@ -158,6 +175,14 @@ pub(crate) mod sampler_pilot {
     /// halved it this many times.
     pub(crate) const WORK_PER_BIT: u64 = 2_000_000;
     pub(crate) const PROMISING_GAIN: u64 = 16;
+}
+
+pub(crate) mod sampler_propagation {
+    /// Each variable takes 128 bytes in each stream.
+    pub(crate) const MOST_VARS: usize = 1 << 16;
+    /// A step is a look at one literal. A clause takes this many more.
+    pub(crate) const STEPS_PER_WORK: u64 = 6;
+    pub(crate) const CLAUSE_STEPS: u64 = 3;
 }
 
 pub(crate) mod sampler_simulation {

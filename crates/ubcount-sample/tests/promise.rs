@@ -1,9 +1,11 @@
 //! The samplers against brute force and closed forms.
 
 use proptest::prelude::*;
+use rand::SeedableRng;
+use rand_pcg::Pcg64;
 use ubcount_circuit::diagram::{Diagram, FALSE, Node, TRUE};
 use ubcount_circuit::{Circuit, Definitions};
-use ubcount_formula::{Budget, Count, Formula, Lit, Tolerance, VarSet};
+use ubcount_formula::{Budget, Count, Formula, Lit, Tolerance, VarSet, Xor};
 use ubcount_sample::Sampler;
 use ubcount_solver::Backend;
 use ubcount_tests::closed_forms::{self, is_within};
@@ -133,6 +135,28 @@ fn small_counts_end_at_a_tight_tolerance() {
             assert!(is_within(&count, &truth, tolerance), "{count} for {truth}");
         }
     }
+}
+
+#[test]
+fn propagation_spares_work_and_changes_no_verdict() {
+    // Two thirds of the variables are hidden. An XOR of two further ones changes no count, but leaves
+    // every draw to the solver.
+    let (rng, tolerance) = (&mut Pcg64::seed_from_u64(1), Tolerance::new(0.15, 0.1).unwrap());
+    let mut formula = Formula::new(120);
+    let vars: Vec<_> = formula.vars().collect();
+    (0..200).for_each(|_| formula.add_clause(random::lits(&vars, 3, rng)));
+    formula.set_projection(vars[..40].iter().copied().collect());
+    let mut with_xor = formula.clone();
+    let pair = [(); 2].map(|()| with_xor.new_var());
+    with_xor.add_xor(Xor::new(pair, true));
+    let [(count, work), (by_solver, solver_work)] = [formula, with_xor].map(|formula| {
+        // This proposal needs no solver, so both make the same draws.
+        let mut sampler = Sampler::new(&formula).by_clauses().tolerance(tolerance);
+        let budget = &mut Budget::unlimited();
+        (sampler.advance(budget).unwrap(), budget.spent())
+    });
+    assert_eq!(count, by_solver);
+    assert!(2 * work < solver_work, "{work} against {solver_work}");
 }
 
 #[test]

@@ -6,17 +6,16 @@
 //! draw fails. They telescope, so every assignment that avoids all the nogoods is drawn with the same
 //! chance for its weight: that of a plain draw over `fraction`.
 
+mod draws;
 mod layout;
 mod logs;
 mod passes;
 
-use rand::{Rng, RngExt};
 use ubcount_formula::{Budget, Lit, Real};
 
 use self::layout::Layout;
 use self::logs::{BIT, CURVES, Log};
 use self::passes::Passes;
-use crate::coin::toss;
 pub(crate) use crate::tuning::proposal_buckets::WIDEST_TABLE;
 use crate::tuning::proposal_buckets::{LEAST_GAIN, NARROWEST_TABLE};
 
@@ -25,8 +24,6 @@ pub(crate) type Nogood = Vec<Lit>;
 
 /// A chance below 2^−this enters the tables as that, and is corrected in the draw.
 const RAREST_PRIOR: f64 = 256.0;
-/// A chance of at least 2^−this is compared with one random word, to a relative 2^−48.
-const RAREST_COIN: i64 = 16;
 
 /// How one place is drawn, once the places of the later buckets have been.
 struct Bucket {
@@ -37,7 +34,6 @@ struct Bucket {
     corrections: Option<[Real; 2]>,
     /// Nogoods outside the tables that it completes. They end a draw early that would miss anyway.
     screens: Vec<Nogood>,
-    work: u64,
 }
 
 pub(crate) struct Buckets {
@@ -118,14 +114,11 @@ impl Buckets {
             let tables: Vec<(Vec<u32>, _)> = range.clone().map(table).collect();
             let corrections =
                 [0, 1].map(|at| chances[place][at] / CURVES.real(priors[place][at].into()));
-            // Large tables miss the cache.
-            let work = tables.iter().map(|(others, _)| 2 + others.len().pow(2) as u64 / 16).sum();
             Bucket {
                 place,
                 tables,
                 corrections: Some(corrections).filter(|pair| *pair != [Real::ONE; 2]),
                 screens: Vec::new(),
-                work,
             }
         };
         let buckets = layout.buckets.iter().rev().map(bucket).collect();
@@ -147,84 +140,6 @@ impl Buckets {
             self.buckets[last].screens.push(nogood.clone());
         }
     }
-
-    /// Fills `assignment`. Returns false if the draw failed, which makes it a miss.
-    pub(crate) fn draw(
-        &self,
-        assignment: &mut [bool],
-        rng: &mut impl Rng,
-        budget: &mut Budget,
-    ) -> bool {
-        let mut work = 0;
-        let survived = self.buckets.iter().all(|bucket| {
-            work += 1 + bucket.work + bucket.screens.len() as u64;
-            let value = choose(bucket.logs(assignment), rng);
-            value.is_some_and(|value| {
-                assignment[bucket.place] = value;
-                let holds = |lit: &Lit| assignment[lit.var().index()] == lit.is_positive();
-                !bucket
-                    .screens
-                    .iter()
-                    .any(|nogood| nogood.iter().fold(true, |all, lit| all & holds(lit)))
-                    && bucket.corrections.is_none_or(|pair| toss(pair[usize::from(value)], rng))
-            })
-        });
-        budget.spend(work / 4);
-        survived
-    }
-
-    /// Fills `assignment` roughly as a draw that does not fail would. No proof rests on this.
-    pub(crate) fn guess(&self, assignment: &mut [bool], rng: &mut impl Rng, budget: &mut Budget) {
-        let (curves, mut work) = (&*CURVES, 0);
-        for bucket in &self.buckets {
-            let [low, high] = bucket.logs(assignment);
-            let (factor, exponent) = curves.split(-(low - high).abs());
-            let odds = factor / (1u64 << (-exponent).min(63)) as f64;
-            assignment[bucket.place] = (rng.random::<f64>() * (1.0 + odds) < odds) == (high < low);
-            work += 2 + bucket.work;
-        }
-        budget.spend(work / 4);
-    }
-}
-
-impl Bucket {
-    /// The logarithms of the chances of its two values.
-    #[inline]
-    fn logs(&self, assignment: &[bool]) -> [i64; 2] {
-        self.tables.iter().fold([0; 2], |[low, high], (others, entries)| {
-            let bits = others.iter().map(|&place| usize::from(assignment[place as usize]));
-            let index = 2 * bits.fold(0, |index, bit| index << 1 | bit);
-            [low + i64::from(entries[index]), high + i64::from(entries[index + 1])]
-        })
-    }
-}
-
-/// A value by the logarithms of its chance, or `None` with the chance that is left.
-#[inline]
-fn choose(logs: [i64; 2], rng: &mut impl Rng) -> Option<bool> {
-    let (curves, likelier) = (&*CURVES, logs[1] > logs[0]);
-    let [common, rare] = [likelier, !likelier].map(|value| logs[usize::from(value)]);
-    let words = |log: i64| {
-        let (factor, exponent) = curves.split(log);
-        let share = (factor * (1u64 << 62) as f64) as i64 as u64;
-        u32::try_from(-1 - exponent).map_or(u64::MAX, |shift| (share << 1).unbounded_shr(shift))
-    };
-    let is_coarse = |log: i64| log < -RAREST_COIN * i64::from(BIT);
-    let word = rng.next_u64();
-    if !is_coarse(common) && word < words(common) {
-        return Some(likelier);
-    } else if !is_coarse(rare) {
-        return (word - words(common) < words(rare)).then_some(!likelier);
-    }
-    let left = if is_coarse(common) {
-        if toss(curves.real(common), rng) {
-            return Some(likelier);
-        }
-        1.0 - curves.real(common).to_f64()
-    } else {
-        (u64::MAX - words(common)).max(1) as f64 / 2f64.powi(64)
-    };
-    toss(curves.real(rare) / Real::new(left), rng).then_some(!likelier)
 }
 
 /// About the widest layout within the allowance, and its width.
@@ -265,30 +180,14 @@ mod tests {
 
     /// The chance that a draw gives `assignment` and survives.
     fn chance(proposal: &Buckets, assignment: &[bool]) -> f64 {
+        let words = &Vec::from_iter(assignment.iter().map(|&value| u64::from(value)));
         let of_bucket = |bucket: &Bucket| {
-            let chances = bucket.logs(assignment).map(|log| CURVES.real(log).to_f64());
+            let chances = bucket.logs(words, 0, 1)[0].map(|log| CURVES.real(log).to_f64());
             assert!(chances[0] + chances[1] <= 1.0, "{chances:?}");
             let value = usize::from(assignment[bucket.place]);
             chances[value] * bucket.corrections.map_or(1.0, |pair| pair[value].to_f64())
         };
         proposal.buckets.iter().map(of_bucket).product()
-    }
-
-    #[test]
-    fn values_are_chosen_with_their_chances() {
-        const DRAWS: usize = 1 << 20;
-        let rng = &mut Pcg64::seed_from_u64(1);
-        for bits in
-            [[-1.0, -1.0], [-0.5, -3.0], [-30.0, -0.1], [-12.0, -9.0], [-40.0, -50.0], [0.0, -99.0]]
-        {
-            let logs = bits.map(|bits: f64| (bits * f64::from(BIT)) as i64);
-            let mut seen = [0.0; 2];
-            (0..DRAWS).filter_map(|_| choose(logs, rng)).for_each(|v| seen[usize::from(v)] += 1.0);
-            for (seen, bits) in seen.into_iter().zip(bits) {
-                let mean = bits.exp2() * DRAWS as f64;
-                assert!((seen - mean).abs() <= 4.0 * mean.sqrt(), "{seen} for {mean}");
-            }
-        }
     }
 
     #[test]

@@ -8,6 +8,7 @@ use ubcount_circuit::diagram::{Diagram, FALSE, NodeId};
 use ubcount_formula::{Budget, Real, Var};
 
 use crate::coin::pick;
+use crate::lanes::each;
 use crate::odds::Odds;
 
 pub(crate) struct Paths {
@@ -39,22 +40,31 @@ impl Paths {
 
     pub(crate) fn draw(
         &self,
-        assignment: &mut [bool],
+        words: &mut [u64],
+        mut lanes: u64,
         rng: &mut impl Rng,
         budget: &mut Budget,
-    ) -> bool {
-        let mut bits = 0;
-        for (place, (value, &chances)) in assignment.iter_mut().zip(&self.chances).enumerate() {
-            bits = if place % 64 == 0 { rng.next_u64() } else { bits >> 1 };
-            *value = if chances[0] == chances[1] { bits & 1 == 1 } else { pick(chances, rng) };
+    ) -> u64 {
+        let mut steps = words.len() as u64;
+        for (word, &chances) in words.iter_mut().zip(&self.chances) {
+            *word = if chances[0] == chances[1] {
+                rng.next_u64()
+            } else {
+                steps += u64::from(lanes.count_ones());
+                each(lanes).map(|lane| u64::from(pick(chances, rng)) << lane).sum()
+            };
         }
-        let (mut id, mut steps) = (self.root, 0);
-        while id >= 2 {
-            let (place, children, shares) = self.nodes[id as usize];
-            assignment[place] = pick(shares, rng);
-            (id, steps) = (children[usize::from(assignment[place])], steps + 1);
+        for lane in each(lanes) {
+            let mut id = self.root;
+            while id >= 2 {
+                let (place, children, shares) = self.nodes[id as usize];
+                let value = pick(shares, rng);
+                words[place] = words[place] & !(1 << lane) | u64::from(value) << lane;
+                (id, steps) = (children[usize::from(value)], steps + 1);
+            }
+            lanes ^= u64::from(id == FALSE) << lane;
         }
-        budget.spend(steps + assignment.len() as u64 / 4);
-        id != FALSE
+        budget.spend(steps);
+        lanes
     }
 }

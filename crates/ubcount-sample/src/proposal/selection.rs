@@ -70,12 +70,10 @@ fn broken_shares(
     rng: &mut impl Rng,
     budget: &mut Budget,
 ) -> Vec<f32> {
-    let (mut drawn, mut values) = (vec![[0u64; WORDS]; place_count], vec![false; place_count]);
-    for lane in 0..64 * WORDS {
-        proposal.guess(&mut values, rng, budget);
-        for (words, &value) in drawn.iter_mut().zip(&values) {
-            words[lane / 64] |= u64::from(value) << (lane % 64);
-        }
+    let (mut drawn, mut words) = (vec![[0u64; WORDS]; place_count], vec![0; place_count]);
+    for at in 0..WORDS {
+        proposal.guess(&mut words, u64::MAX, rng, budget);
+        drawn.iter_mut().zip(&words).for_each(|(all, &word)| all[at] = word);
     }
     budget.spend(4 * nogoods.len() as u64);
     let share = |nogood: &Nogood| {

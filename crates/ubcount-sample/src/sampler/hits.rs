@@ -12,7 +12,8 @@ use ubcount_formula::{Assignment, Budget, Draws};
 
 use super::Sampler;
 use super::search::Search;
-use super::stream::{Stream, Task};
+use super::stream::Stream;
+use super::task::Task;
 use crate::tuning::sampler_hits::{FEWEST_TRIAL_HITS, MOST_TRIAL_HITS, TRIAL_WORK};
 
 struct Hits {

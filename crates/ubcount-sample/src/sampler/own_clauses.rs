@@ -7,6 +7,7 @@
 use rand::Rng;
 use ubcount_formula::{Budget, Formula, Lit, Var};
 
+use crate::lanes::population;
 use crate::odds::Odds;
 use crate::proposal::Proposal;
 use crate::proposal::buckets::{Allowance, Buckets, Nogood};
@@ -54,8 +55,10 @@ impl OwnClauses {
     ) -> Option<()> {
         while !budget.is_exhausted() {
             let buckets = Buckets::new(&odds.chances, &self.nogoods, self.allowance, budget)?;
-            let values = &mut vec![false; odds.chances.len()];
-            let survivors = (0..TRIALS).filter(|_| buckets.draw(values, rng, budget)).count();
+            let words = &mut vec![0; odds.chances.len()];
+            let survivors = population(std::array::from_fn::<_, { TRIALS / 64 }, _>(|_| {
+                buckets.draw(words, u64::MAX, rng, budget)
+            })) as usize;
             let Allowance { entries, .. } = self.allowance;
             tracing::debug!(entries, survivors, log2 = buckets.fraction.log2(), "mini-buckets");
             let is_over =

@@ -176,7 +176,7 @@ impl Pilot {
 
     /// Makes one trial draw. Returns false if the formula turns out to have no model.
     fn try_draw(&mut self, known: &Knowledge, budget: &mut Budget) -> bool {
-        let mut values = vec![false; self.chances.len()];
+        let mut values = vec![0; self.chances.len()];
         budget.spend(4 + values.len() as u64 / 32);
         // Where nogoods gain little, more of the work goes into finding out how rare hits are.
         let share = if self.fruitless_work(known) == 0 && self.poor_rounds == 0 {
@@ -188,11 +188,13 @@ impl Pilot {
             self.round.learning_work as f64 <= share * (self.work - self.round.first_work) as f64;
         let mut is_whole = true;
         match &known.proposal {
-            None => values = self.chances.iter().map(|&odds| pick(odds, &mut self.rng)).collect(),
-            Some(proposal) if proposal.draw(&mut values, &mut self.rng, budget) => {}
+            None => {
+                values = self.chances.iter().map(|&odds| pick(odds, &mut self.rng).into()).collect()
+            }
+            Some(proposal) if proposal.draw(&mut values, 1, &mut self.rng, budget) != 0 => {}
             Some(Proposal::Buckets(buckets)) if may_learn => {
                 self.round.miss_work += budget.spent();
-                buckets.guess(&mut values, &mut self.rng, budget);
+                buckets.guess(&mut values, 1, &mut self.rng, budget);
                 is_whole = false;
             }
             Some(_) => {
@@ -202,7 +204,7 @@ impl Pilot {
         }
         let draw_work = budget.spent();
         // Leaving out a place of each known nogood that the draw has makes the solver find new ones.
-        let mut values: Vec<Option<bool>> = values.into_iter().map(Some).collect();
+        let mut values: Vec<Option<bool>> = values.iter().map(|word| Some(word & 1 == 1)).collect();
         for nogood in &known.nogoods {
             budget.spend(1);
             if nogood.iter().all(|lit| values[lit.var().index()] == Some(lit.is_positive())) {

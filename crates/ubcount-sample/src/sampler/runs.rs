@@ -11,7 +11,8 @@ use ubcount_formula::{Budget, Count, Interval, Real, Tolerance};
 
 use super::Sampler;
 use super::stopping::Tally;
-use super::stream::{Stream, Task};
+use super::stream::Stream;
+use super::task::Task;
 use crate::tuning::sampler::{FEWEST_HITS, FEWEST_HITS_FOR_RUNS, RUNS_SHARE};
 
 /// The runs of one sampler, and those that have been added so far. Clones share the proposal.

@@ -10,7 +10,7 @@
 
 use ubcount_formula::{Count, Real, Tolerance};
 
-use super::stream::Task;
+use super::task::Task;
 use crate::odds::PROPOSAL_SLACK;
 use crate::tuning::sampler::FEWEST_HITS;
 use crate::tuning::sampler_stopping::{LARGER_BETS, LARGEST_BET, OTHERS_SHARE};

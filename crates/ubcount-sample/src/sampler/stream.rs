@@ -8,46 +8,17 @@ use std::ops::Range;
 use rand::RngExt;
 use rand_pcg::Pcg64Mcg;
 use ubcount_circuit::{Block, LANES};
-use ubcount_formula::{Assignment, Budget, Formula, Lit, Real, Var, assignment};
-use ubcount_solver::{Backend, Outcome};
+use ubcount_formula::{Assignment, Budget, Lit, Var, assignment};
+use ubcount_solver::Outcome;
 
-use super::pilot::Knowledge;
+use super::batches::Batches;
 use super::search::Search;
 use super::simulation::{Simulation, and, not};
-use crate::coin::{BlockCoin, toss};
-use crate::lanes::having;
-use crate::odds::Odds;
+use super::task::Task;
+use crate::coin::toss;
+use crate::lanes::{each, having, population};
 use crate::proposal::Proposal;
-use crate::tuning::sampler::{BLOCK_VALUES, STEP_WORK};
-
-/// What every stream of one sampler shares.
-pub(crate) struct Task {
-    pub(crate) formula: Formula,
-    pub(crate) support: Vec<Var>,
-    pub(crate) odds: Odds,
-    /// By place, unless that is fair.
-    pub(crate) coins: Vec<Option<BlockCoin>>,
-    /// The count if every plain draw were a hit.
-    pub(crate) total: Real,
-    /// The variables that have weights and are not drawn, and for each value the chance that a draw
-    /// stays: its weight over the greater.
-    pub(crate) weighed: Vec<Var>,
-    pub(crate) stays: Vec<[Real; 2]>,
-    /// The projection, if a hit must be the least preimage of its projection.
-    pub(crate) preimages_of: Option<Vec<Var>>,
-    pub(crate) simulation: Option<Simulation>,
-    pub(crate) known: Knowledge,
-    pub(crate) backend: Backend,
-    /// The work after which a draw not shown to have a lesser preimage counts as a hit.
-    pub(crate) patience: u64,
-}
-
-impl Task {
-    /// The variables by which preimages are compared; none if they are not.
-    pub(crate) fn ordered(&self) -> &[Var] {
-        if self.preimages_of.is_some() { &self.support } else { &[] }
-    }
-}
+use crate::tuning::sampler::{BLOCK_DIVISOR, BLOCK_VALUES, FIRST_BLOCK, STEP_WORK};
 
 pub(crate) struct Stream {
     rng: Pcg64Mcg,
@@ -55,11 +26,15 @@ pub(crate) struct Stream {
     drawn: Vec<Block>,
     /// The draws before this block, and with it.
     block_range: Range<u64>,
+    /// For a block from a proposal: the draws up to each lane, and those that it is still to get.
+    numbers: Vec<u64>,
+    owed: u64,
     /// The lanes of the block that are not known to be misses, and not yet counted as hits.
     pending: Block,
     /// The projection of the first pending lane once it is known to extend, and the work on it.
     projection: Option<(Vec<Lit>, u64)>,
     simulation: Option<Simulation>,
+    batches: Batches,
     pub(crate) search: Option<Search>,
     /// The hits themselves, if they are wanted.
     pub(crate) kept: Option<Vec<Assignment>>,
@@ -81,9 +56,12 @@ impl Stream {
             rng,
             drawn: vec![[0; 8]; task.support.len()],
             block_range: 0..0,
+            numbers: Vec::new(),
+            owed: 0,
             pending: [0; 8],
             projection: None,
             simulation: task.simulation.clone(),
+            batches: Batches::default(),
             search,
             kept: None,
             is_rough: false,
@@ -117,7 +95,12 @@ impl Stream {
     }
 
     fn draws_through(&self, lane: usize) -> u64 {
-        self.block_range.start + lane as u64 + 1
+        self.numbers.get(lane).copied().unwrap_or(self.block_range.start + lane as u64 + 1)
+    }
+
+    /// About what `dear_work` would be at the price of later blocks.
+    pub(crate) fn lasting_dear_work(&self) -> u64 {
+        self.dear_work - self.batches.work + self.batches.work_per_lane * self.passes
     }
 
     fn first_pending(&self) -> Option<usize> {
@@ -128,12 +111,15 @@ impl Stream {
     /// Draws until the stream has `quota` hits or the budget ends.
     pub(crate) fn advance(&mut self, task: &Task, quota: u64, budget: &mut Budget) {
         while self.hits < quota && !budget.is_exhausted() {
-            if let Some(lanes) = self.flip(task, budget) {
+            if let Some(proposal) = task.known.proposal.as_ref().filter(|_| self.owed > 0) {
+                self.draw_from(proposal, task, budget);
+                continue;
+            } else if let Some(lanes) = self.flip(task, budget) {
                 self.pending = lanes;
                 continue;
             }
             let Some(lane) = self.first_pending() else {
-                self.draw_block(task, budget);
+                self.start_block(task, budget);
                 continue;
             };
             if self.take_all(task, quota) {
@@ -168,8 +154,7 @@ impl Stream {
             self.kept.is_none() && task.weighed.is_empty() && task.preimages_of.is_none();
         let is_decided = self.is_rough
             || is_plain && self.simulation.as_ref().is_some_and(|one| one.doubtful == [0; 8]);
-        let hits =
-            self.hits + self.pending.iter().map(|word| u64::from(word.count_ones())).sum::<u64>();
+        let hits = self.hits + population(self.pending);
         if is_decided && hits < quota {
             self.passes += hits - self.hits;
             (self.hits, self.pending) = (hits, [0; 8]);
@@ -183,40 +168,56 @@ impl Stream {
         self.simulation.as_mut()?.flip(self.pending, vars, &self.drawn, budget)
     }
 
-    /// Draws from the proposal. Such draws are dear, so only a simulation gets a whole block.
-    fn draw_from(&mut self, proposal: &Proposal, budget: &mut Budget) -> u64 {
-        let lanes = if self.simulation.is_some() { LANES } else { 64 };
-        let lanes = (BLOCK_VALUES / self.drawn.len().max(1)).clamp(1, lanes);
-        let mut values = vec![false; self.drawn.len()];
-        self.drawn.fill([0; 8]);
-        for lane in 0..lanes {
-            if proposal.draw(&mut values, &mut self.rng, budget) {
-                self.pending[lane / 64] |= 1 << (lane % 64);
-                self.drawn.iter_mut().zip(&values).for_each(|(block, &value)| {
-                    block[lane / 64] |= u64::from(value) << (lane % 64)
-                });
+    fn start_block(&mut self, task: &Task, budget: &mut Budget) {
+        (self.block_range.start, self.batches.current) = (self.block_range.end, [0; 8]);
+        if task.known.proposal.is_some() {
+            let first = FIRST_BLOCK[usize::from(self.simulation.is_some())];
+            let first = (BLOCK_VALUES / self.drawn.len().max(1) as u64).clamp(1, first);
+            self.owed = first.max(self.block_range.end / BLOCK_DIVISOR);
+            self.drawn.fill([0; 8]);
+            return self.numbers.clear();
+        }
+        for (block, coin) in self.drawn.iter_mut().zip(&task.coins) {
+            if let Some(coin) = coin {
+                *block = coin.toss(&mut self.rng);
+                budget.spend(10);
+            } else {
+                block.fill_with(|| self.rng.random());
             }
         }
-        lanes as u64
+        self.pending = [u64::MAX; 8];
+        self.block_range.end += LANES as u64;
+        self.test_block(task, budget);
     }
 
-    fn draw_block(&mut self, task: &Task, budget: &mut Budget) {
-        let draws = if let Some(proposal) = &task.known.proposal {
-            self.draw_from(proposal, budget)
-        } else {
-            for (block, coin) in self.drawn.iter_mut().zip(&task.coins) {
-                if let Some(coin) = coin {
-                    *block = coin.toss(&mut self.rng);
-                    budget.spend(10);
-                } else {
-                    block.fill_with(|| self.rng.random());
-                }
+    /// Goes on with a block from `proposal`. Only a draw that does not fail gets a lane.
+    fn draw_from(&mut self, proposal: &Proposal, task: &Task, budget: &mut Budget) {
+        let mut words = vec![0; self.drawn.len()];
+        while self.owed > 0 && self.numbers.len() + 64 <= LANES {
+            if budget.is_exhausted() {
+                return;
             }
-            self.pending = [u64::MAX; 8];
-            LANES as u64
-        };
+            let draws = self.owed.min(64).min(BLOCK_VALUES / words.len().max(1) as u64).max(1);
+            for from in
+                each(proposal.draw(&mut words, u64::MAX >> (64 - draws), &mut self.rng, budget))
+            {
+                let lane = self.numbers.len();
+                self.numbers.push(self.block_range.end + from as u64 + 1);
+                self.pending[lane / 64] |= 1 << (lane % 64);
+                for (block, word) in self.drawn.iter_mut().zip(&words) {
+                    block[lane / 64] |= (word >> from & 1) << (lane % 64);
+                }
+                budget.spend(words.len() as u64 / 12);
+            }
+            (self.owed, self.block_range.end) = (self.owed - draws, self.block_range.end + draws);
+            budget.spend(1);
+        }
+        self.owed = 0;
+        self.test_block(task, budget);
+    }
+
+    fn test_block(&mut self, task: &Task, budget: &mut Budget) {
         budget.spend(4 + self.drawn.len() as u64);
-        self.block_range = self.block_range.end..self.block_range.end + draws;
         for nogood in &task.known.nogoods {
             if self.pending == [0; 8] {
                 break;
@@ -243,16 +244,29 @@ impl Stream {
         let lits = |(var, block): (&Var, &Block)| var.lit(bit(block));
         let draw = task.support.iter().zip(&self.drawn).map(lits);
         let new_search = || Search::new(task.backend.solver(&task.formula), task.ordered());
-        if self.projection.is_none() {
+        if task.clauses.is_some() && !bit(&self.batches.current) {
+            self.batches.start_next(task, (&self.drawn, self.pending), self.passes, budget);
+            return None;
+        } else if self.projection.is_none() {
             let projected = task.preimages_of.as_deref().unwrap_or_default();
+            let propagation = &self.batches.propagation;
             let [weighed, projection] = match &self.simulation {
                 Some(simulation) if !bit(&simulation.doubtful) => [
                     task.weighed.iter().zip(&simulation.weighed).map(lits).collect(),
                     projected.iter().zip(&simulation.projections).map(lits).collect(),
                 ],
+                _ if bit(&propagation.refuted) => return Some(false),
+                _ if bit(&propagation.satisfied) => {
+                    self.has_model = true;
+                    let value = |var: &Var| var.lit(bit(propagation.values(*var)));
+                    [&task.weighed, projected].map(|vars| vars.iter().map(value).collect())
+                }
                 _ => {
                     let search = self.search.get_or_insert_with(new_search);
-                    match search.extends(draw.clone(), budget) {
+                    let outcome = search.extends(draw.clone(), budget);
+                    self.batches.solved += u64::from(outcome != Outcome::Unknown);
+                    self.batches.solving_work += budget.spent();
+                    match outcome {
                         Outcome::Unknown => return None,
                         Outcome::Unsat => return Some(false),
                         Outcome::Sat => self.has_model = true,

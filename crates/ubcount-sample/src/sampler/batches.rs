@@ -1,0 +1,56 @@
+//! Which draws are propagated before their SAT calls, going by what both have cost.
+//!
+//! Each batch has as many draws as were decided before it, so that little is spent on draws that are never needed.
+
+use ubcount_circuit::{Block, LANES};
+use ubcount_formula::Budget;
+
+use super::propagation::Propagation;
+use super::task::Task;
+use crate::lanes::{first, population};
+use crate::tuning::sampler_batches::{FIRST_BATCH, PRICE_DIVISOR};
+
+#[derive(Default)]
+pub(crate) struct Batches {
+    pub(crate) propagation: Propagation,
+    /// The lanes of the current block that `propagation` speaks of, if only to leave them in doubt.
+    pub(crate) current: Block,
+    /// The draws that the solver has decided, and its work.
+    pub(crate) solved: u64,
+    pub(crate) solving_work: u64,
+    /// The work of all batches, and about that of a lane once they have their full size.
+    pub(crate) work: u64,
+    pub(crate) work_per_lane: u64,
+    /// The batches that are still to be skipped, and how many were after the last poor one.
+    skipped: [u64; 2],
+}
+
+impl Batches {
+    /// Makes a batch of the first `pending` lanes of `drawn`, after so many `decided` draws.
+    pub(crate) fn start_next(
+        &mut self,
+        task: &Task,
+        (drawn, pending): (&[Block], Block),
+        decided: u64,
+        budget: &mut Budget,
+    ) {
+        let Self { propagation, skipped, .. } = self;
+        self.current = first(pending, decided.max(FIRST_BATCH));
+        (propagation.satisfied, propagation.refuted) = ([0; 8], [0; 8]);
+        let lanes = population(self.current);
+        let Some(clauses) = task.clauses.as_ref().filter(|_| lanes > 1) else { return };
+        if skipped[0] > 0 {
+            return skipped[0] -= 1;
+        }
+        let price = (self.solving_work + task.formula.size() as u64) / (self.solved + 1);
+        let step = &mut budget.overdraft().slice(price * lanes / PRICE_DIVISOR);
+        propagation.run(clauses, (&task.support, drawn), self.current, step);
+        budget.spend(step.spent());
+        // Blocks from a proposal grow, and the work of a batch grows about as the root of its lanes.
+        let later = if task.known.proposal.is_some() { LANES as u64 } else { population(pending) };
+        self.work_per_lane = step.spent() / (later * lanes).isqrt();
+        self.work += step.spent();
+        let saved = price * (population(propagation.satisfied) + population(propagation.refuted));
+        *skipped = [if saved < step.spent() { 2 * skipped[1] + 1 } else { 0 }; 2];
+    }
+}

@@ -1,0 +1,309 @@
+//! Unit propagation on a block of draws at once, which spares most of them a SAT call.
+//!
+//! Each lane propagates its draw, and then guesses a literal of each clause that is still open. A guess that
+//! leads to a conflict is replaced by its negation, and nothing earlier is taken back. So a lane ends with every
+//! clause satisfied, or with a conflict that refutes the draw if no guess stands, or in doubt.
+
+use std::collections::VecDeque;
+use std::ops::{BitAnd, BitOr, Not};
+
+use pulp::{Arch, Simd, WithSimd};
+use ubcount_circuit::Block;
+use ubcount_formula::{Budget, Formula, Lit, Var};
+
+use crate::tuning::sampler_propagation::{CLAUSE_STEPS, MOST_VARS, STEPS_PER_WORK};
+
+#[derive(Clone, Copy, Default)]
+#[repr(align(64))]
+struct Lanes(Block);
+
+impl Lanes {
+    #[inline(always)]
+    fn any(self) -> bool {
+        self.0.iter().fold(0, |any, word| any | word) != 0
+    }
+}
+
+impl BitAnd for Lanes {
+    type Output = Self;
+    #[inline(always)]
+    fn bitand(mut self, other: Self) -> Self {
+        (0..8).for_each(|word| self.0[word] &= other.0[word]);
+        self
+    }
+}
+
+impl BitOr for Lanes {
+    type Output = Self;
+    #[inline(always)]
+    fn bitor(mut self, other: Self) -> Self {
+        (0..8).for_each(|word| self.0[word] |= other.0[word]);
+        self
+    }
+}
+
+impl Not for Lanes {
+    type Output = Self;
+    #[inline(always)]
+    fn not(mut self) -> Self {
+        (0..8).for_each(|word| self.0[word] = !self.0[word]);
+        self
+    }
+}
+
+/// A formula's clauses, in the order of the guesses: the longest first, since those are choices.
+pub(crate) struct Clauses {
+    lits: Vec<Lit>,
+    starts: Vec<u32>,
+    /// By literal: the clauses that have its negation.
+    weakened: Vec<Vec<u32>>,
+}
+
+impl Clauses {
+    /// `None` if the formula has XORs, or too many variables.
+    pub(crate) fn new(formula: &Formula, budget: &mut Budget) -> Option<Self> {
+        (formula.xors().is_empty() && formula.var_count() <= MOST_VARS).then_some(())?;
+        u32::try_from(formula.size()).ok()?;
+        budget.spend(2 * formula.size() as u64);
+        let mut sorted: Vec<&[Lit]> = formula.clauses().collect();
+        sorted.sort_by_key(|clause| std::cmp::Reverse(clause.len()));
+        let (mut lits, mut starts) = (Vec::new(), vec![0]);
+        let mut weakened = vec![Vec::new(); 2 * formula.var_count()];
+        for (clause, number) in sorted.into_iter().zip(0..) {
+            clause.iter().for_each(|&lit| weakened[(!lit).code()].push(number));
+            lits.extend(clause);
+            starts.push(lits.len() as u32);
+        }
+        Some(Self { lits, starts, weakened })
+    }
+
+    fn count(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    #[inline(always)]
+    fn get(&self, clause: usize) -> &[Lit] {
+        &self.lits[self.starts[clause] as usize..self.starts[clause + 1] as usize]
+    }
+}
+
+/// The values of each lane, and what they show.
+#[derive(Default)]
+pub(crate) struct Propagation {
+    /// By literal: the lanes in which it is true.
+    truths: Vec<Lanes>,
+    /// What was set since the last guess.
+    trail: Vec<(Lit, Lanes)>,
+    queue: VecDeque<u32>,
+    is_queued: Vec<bool>,
+    steps: u64,
+    /// The lanes whose values satisfy every clause, and those whose draw has no model.
+    pub(crate) satisfied: Block,
+    pub(crate) refuted: Block,
+}
+
+impl Propagation {
+    /// Decides what it can of the `lanes` of `drawn`, which has the values of `support`.
+    pub(crate) fn run(
+        &mut self,
+        clauses: &Clauses,
+        (support, drawn): (&[Var], &[Block]),
+        lanes: Block,
+        budget: &mut Budget,
+    ) {
+        self.truths.clear();
+        self.truths.resize(clauses.weakened.len(), Lanes::default());
+        for (var, &block) in support.iter().zip(drawn) {
+            self.truths[var.positive().code()] = Lanes(block);
+            self.truths[var.negative().code()] = !Lanes(block);
+        }
+        self.queue = (0..clauses.count() as u32).collect();
+        self.is_queued = vec![true; clauses.count()];
+        self.steps = self.truths.len() as u64;
+        let most_steps = budget.remaining().saturating_mul(STEPS_PER_WORK);
+        Arch::new().dispatch(Run { state: self, clauses, lanes: Lanes(lanes), most_steps });
+        budget.spend(self.steps / STEPS_PER_WORK);
+    }
+
+    /// In the satisfied lanes these are the values of a model.
+    pub(crate) fn values(&self, var: Var) -> &Block {
+        &self.truths[var.positive().code()].0
+    }
+
+    #[inline(always)]
+    fn open(&self, lit: Lit) -> Lanes {
+        !(self.truths[lit.code()] | self.truths[(!lit).code()])
+    }
+
+    #[inline(always)]
+    fn set(&mut self, clauses: &Clauses, lit: Lit, lanes: Lanes) {
+        self.truths[lit.code()] = self.truths[lit.code()] | lanes;
+        self.trail.push((lit, lanes));
+        let weakened = &clauses.weakened[lit.code()];
+        self.steps += CLAUSE_STEPS + weakened.len() as u64 / 2;
+        for &clause in weakened {
+            if !std::mem::replace(&mut self.is_queued[clause as usize], true) {
+                self.queue.push_back(clause);
+            }
+        }
+    }
+
+    /// Returns those of `lanes` that meet no conflict.
+    #[inline(always)]
+    fn propagate(&mut self, clauses: &Clauses, mut lanes: Lanes) -> Lanes {
+        while let Some(clause) = self.queue.pop_front() {
+            let lits = clauses.get(clause as usize);
+            // The lanes with a true literal, and with at least one and two that are not false.
+            let [mut holds, mut one, mut two] = [Lanes::default(); 3];
+            for &lit in lits {
+                let possible = !self.truths[(!lit).code()];
+                (holds, two) = (holds | self.truths[lit.code()], two | one & possible);
+                one = one | possible;
+            }
+            self.steps += CLAUSE_STEPS + lits.len() as u64;
+            lanes = lanes & one;
+            let units = lanes & !(holds | two);
+            if units.any() {
+                for &lit in lits {
+                    let forced = units & self.open(lit);
+                    if forced.any() {
+                        self.set(clauses, lit, forced);
+                    }
+                }
+            }
+            self.is_queued[clause as usize] = false;
+        }
+        lanes
+    }
+
+    /// Makes `lit` true in `lanes`, or else false. Returns where the first stands, and where both fail.
+    #[inline(always)]
+    fn guess(&mut self, clauses: &Clauses, lit: Lit, lanes: Lanes) -> [Lanes; 2] {
+        self.trail.clear();
+        self.set(clauses, lit, lanes);
+        let standing = self.propagate(clauses, lanes);
+        let failed = lanes & !standing;
+        if !failed.any() {
+            return [standing, failed];
+        }
+        for &(lit, added) in &self.trail {
+            self.truths[lit.code()] = self.truths[lit.code()] & !(added & failed);
+        }
+        self.set(clauses, !lit, failed);
+        [standing, failed & !self.propagate(clauses, failed)]
+    }
+}
+
+struct Run<'a> {
+    state: &'a mut Propagation,
+    clauses: &'a Clauses,
+    lanes: Lanes,
+    most_steps: u64,
+}
+
+impl WithSimd for Run<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, _: S) {
+        let Self { state, clauses, lanes, most_steps } = self;
+        state.trail.clear();
+        let mut alive = state.propagate(clauses, lanes);
+        let (mut refuted, mut guessed) = (lanes & !alive, Lanes::default());
+        for clause in 0..clauses.count() {
+            let (lits, mut unsatisfied) = (clauses.get(clause), alive);
+            for &lit in lits {
+                unsatisfied = unsatisfied & !state.truths[lit.code()];
+            }
+            state.steps += 1 + lits.len() as u64;
+            for &lit in lits {
+                if !unsatisfied.any() {
+                    break;
+                }
+                let open = unsatisfied & state.open(lit);
+                if open.any() {
+                    let [standing, lost] = state.guess(clauses, lit, open);
+                    (refuted, guessed) = (refuted | lost & !guessed, guessed | standing);
+                    alive = alive & !lost;
+                }
+                unsatisfied = unsatisfied & alive & !state.truths[lit.code()];
+            }
+            debug_assert!(!unsatisfied.any(), "a clause is false without a conflict");
+            if state.steps > most_steps || !alive.any() {
+                alive = Lanes::default();
+                break;
+            }
+        }
+        (state.satisfied, state.refuted) = (alive.0, refuted.0);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::{RngExt, SeedableRng};
+    use rand_pcg::Pcg64;
+    use ubcount_formula::VarSet;
+    use ubcount_tests::{brute_force, cnf, random};
+
+    use super::*;
+
+    fn bit(block: &Block, lane: usize) -> bool {
+        block[lane / 64] >> (lane % 64) & 1 == 1
+    }
+
+    /// The numbers of lanes in doubt, satisfied and refuted, after each verdict is checked.
+    fn verdicts(formula: &Formula, shown: usize, work: u64, rng: &mut Pcg64) -> [usize; 3] {
+        let support: Vec<Var> = formula.vars().take(shown).collect();
+        let models = brute_force::projections(&brute_force::models(formula), &VarSet::first(shown));
+        let clauses = Clauses::new(formula, &mut Budget::unlimited()).unwrap();
+        let (mut state, mut seen) = (Propagation::default(), [0; 3]);
+        for _ in 0..2 {
+            let drawn: Vec<Block> = support.iter().map(|_| rng.random()).collect();
+            let lanes: Block = rng.random();
+            state.run(&clauses, (&support, &drawn), lanes, &mut Budget::new(work));
+            for lane in 0..512 {
+                let row =
+                    drawn.iter().rev().fold(0, |row, one| row << 1 | u64::from(bit(one, lane)));
+                let holds = |lit: &Lit| bit(state.values(lit.var()), lane) == lit.is_positive();
+                let [is_satisfied, is_refuted] =
+                    [state.satisfied, state.refuted].map(|block| bit(&block, lane));
+                assert!(!is_satisfied || formula.clauses().all(|one| one.iter().any(holds)));
+                assert!(!is_satisfied || models.contains(&(row as _)));
+                assert!(!is_refuted || !models.contains(&(row as _)));
+                assert!(bit(&lanes, lane) || !is_satisfied && !is_refuted);
+                seen[usize::from(is_satisfied) + 2 * usize::from(is_refuted)] +=
+                    usize::from(bit(&lanes, lane));
+            }
+        }
+        seen
+    }
+
+    #[test]
+    fn every_verdict_is_right_and_few_lanes_stay_in_doubt() {
+        let (rng, mut seen) = (&mut Pcg64::seed_from_u64(1), [0; 3]);
+        for round in 0..200 {
+            let mut formula = Formula::new(12);
+            let vars: Vec<Var> = formula.vars().collect();
+            for _ in 0..10 + round % 50 {
+                let length = [1, 2, 4, 3][rng.random_range(0..40usize).min(3)];
+                let mut lits = random::lits(&vars, length, rng);
+                // A literal twice, or beside its negation.
+                lits.extend(rng.random_bool(0.1).then(|| lits[0].var().lit(rng.random())));
+                formula.add_clause(lits);
+            }
+            let work = if round % 10 == 0 { 200 } else { u64::MAX };
+            let more = verdicts(&formula, round % 5, work, rng);
+            (0..3).for_each(|at| seen[at] += more[at]);
+        }
+        assert!(seen[0] > 0 && seen[1] > 2 * seen[0] && seen[2] > 2 * seen[0], "{seen:?}");
+    }
+
+    #[test]
+    fn a_conflict_after_a_guess_refutes_nothing() {
+        // The guess 2 propagates nothing, and leaves 3 and 4 without a model. There is one where 2 is false.
+        let spoilt: [&[i64]; 4] = [&[-2, 3, 4], &[-2, 3, -4], &[-2, -3, 4], &[-2, -3, -4]];
+        let formula = cnf(7, &[&[&[2, 5, 6, 7][..]], &spoilt[..]].concat());
+        let seen = verdicts(&formula, 1, u64::MAX, &mut Pcg64::seed_from_u64(1));
+        assert_eq!(seen[1..], [0, 0]);
+    }
+}

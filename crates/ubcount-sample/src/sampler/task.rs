@@ -1,0 +1,63 @@
+//! What every stream of one sampler shares, and what a share of hits says of the count.
+
+use ubcount_formula::{Count, Formula, Interval, Real, Tolerance, Var};
+use ubcount_solver::Backend;
+
+use super::confidence::density_bounds;
+use super::pilot::Knowledge;
+use super::propagation::Clauses;
+use super::simulation::Simulation;
+use crate::coin::BlockCoin;
+use crate::odds::{Odds, PROPOSAL_SLACK, every_model_weighs};
+
+pub(crate) struct Task {
+    pub(crate) formula: Formula,
+    pub(crate) support: Vec<Var>,
+    pub(crate) odds: Odds,
+    /// By place, unless that is fair.
+    pub(crate) coins: Vec<Option<BlockCoin>>,
+    /// The count if every plain draw were a hit.
+    pub(crate) total: Real,
+    /// The variables that have weights and are not drawn, and for each value the chance that a draw
+    /// stays: its weight over the greater.
+    pub(crate) weighed: Vec<Var>,
+    pub(crate) stays: Vec<[Real; 2]>,
+    /// The projection, if a hit must be the least preimage of its projection.
+    pub(crate) preimages_of: Option<Vec<Var>>,
+    pub(crate) simulation: Option<Simulation>,
+    /// For propagation, where there is no simulation.
+    pub(crate) clauses: Option<Clauses>,
+    pub(crate) known: Knowledge,
+    pub(crate) backend: Backend,
+    /// The work after which a draw not shown to have a lesser preimage counts as a hit.
+    pub(crate) patience: u64,
+}
+
+impl Task {
+    /// The variables by which preimages are compared; none if they are not.
+    pub(crate) fn ordered(&self) -> &[Var] {
+        if self.preimages_of.is_some() { &self.support } else { &[] }
+    }
+
+    /// The weight that makes up `share` of the set drawn from.
+    pub(super) fn share_of_draws(&self, share: f64) -> Real {
+        self.total * (Real::new(share) * self.known.fraction()).min(Real::ONE)
+    }
+
+    /// Bounds with the δ of `risk`, after `draws` of which between two numbers were hits.
+    pub(super) fn bounds(
+        &self,
+        [fewest, most]: [u64; 2],
+        draws: u64,
+        risk: Tolerance,
+        has_model: bool,
+    ) -> Interval {
+        // The count is whole, so rounding a bound to the nearest whole number keeps it a bound.
+        let [lower, upper] = density_bounds(fewest, most, draws, risk.ln_delta());
+        let lower = self.share_of_draws(lower * (1.0 - PROPOSAL_SLACK)).round();
+        let upper = (self.share_of_draws(upper) * Real::new(1.0 + PROPOSAL_SLACK)).round();
+        let known = Count::from(u64::from(has_model && every_model_weighs(&self.formula)));
+        let bounds = Interval::new(lower.max(known), upper.max(Count::ONE));
+        bounds.times(&Interval::exactly(self.formula.multiplier().clone()))
+    }
+}
