@@ -64,7 +64,7 @@ def test_the_example_runs():
 
 def test_one_formula_on_a_cluster_also_when_a_worker_is_killed(tmp_path):
     chain = [[var, -(var + 1), var + 2] for var in range(1, 39)]
-    long = functools.partial(ubcount.count, chain, method="sampling", epsilon=8e-5, threads=1)
+    long = functools.partial(ubcount.count, chain, method="sampling", epsilon=4e-5, threads=1)
     alone = long(checkpoint=tmp_path / "alone")
     journal = tmp_path / "shared" / "ubcount-journal"
 

@@ -11,7 +11,7 @@ use serde_json::Value;
 use crate::process::{command, feed, finish, run, short_of_disk, start};
 
 /// A tolerance that leaves the sampler just enough work to be cut into pieces.
-const LONG: &str = "- --method sampling -e 0.00008 -j 1 --format json";
+const LONG: &str = "- --method sampling -e 0.00004 -j 1 --format json";
 
 fn formula() -> String {
     let clauses = (1..=38).map(|var| format!("{var} -{} {} 0\n", var + 1, var + 2));
