@@ -180,6 +180,9 @@ pub(crate) mod sampler_pilot {
 pub(crate) mod sampler_propagation {
     /// Each variable takes 128 bytes in each stream.
     pub(crate) const MOST_VARS: usize = 1 << 16;
+    /// A run cannot pause, so it is given up after this many steps, or once a guess has set so many blocks of lanes.
+    pub(crate) const MOST_STEPS: u64 = 60_000_000;
+    pub(crate) const LONGEST_TRAIL: usize = 1 << 17;
     /// A step is a look at one literal. A clause takes this many more.
     pub(crate) const STEPS_PER_WORK: u64 = 6;
     pub(crate) const CLAUSE_STEPS: u64 = 3;

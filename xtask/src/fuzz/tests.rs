@@ -41,10 +41,9 @@ fn tampered(case: &Case, tamper: fn(&mut Reply)) -> Result<Reply> {
 
 #[test]
 fn a_seeded_slice_passes_and_reaches_the_random_methods() {
-    let tally =
-        fuzz(&Options { seed: 2, ..options(1200, &TempDir::new().unwrap()) }, library::ask)
-            .unwrap()
-            .to_string();
+    let tally = fuzz(&Options { seed: 2, ..options(1200, &TempDir::new().unwrap()) }, library::ask)
+        .unwrap()
+        .to_string();
     for kind in [
         "Approximate by hashing",
         "Approximate by sampling",

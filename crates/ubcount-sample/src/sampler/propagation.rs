@@ -11,7 +11,9 @@ use pulp::{Arch, Simd, WithSimd};
 use ubcount_circuit::Block;
 use ubcount_formula::{Budget, Formula, Lit, Var};
 
-use crate::tuning::sampler_propagation::{CLAUSE_STEPS, MOST_VARS, STEPS_PER_WORK};
+use crate::tuning::sampler_propagation::{
+    CLAUSE_STEPS, LONGEST_TRAIL, MOST_STEPS, MOST_VARS, STEPS_PER_WORK,
+};
 
 #[derive(Clone, Copy, Default)]
 #[repr(align(64))]
@@ -92,8 +94,9 @@ impl Clauses {
 pub(crate) struct Propagation {
     /// By literal: the lanes in which it is true.
     truths: Vec<Lanes>,
-    /// What was set since the last guess.
+    /// What was set since the last guess, if there was one.
     trail: Vec<(Lit, Lanes)>,
+    has_guessed: bool,
     queue: VecDeque<u32>,
     is_queued: Vec<bool>,
     steps: u64,
@@ -138,7 +141,9 @@ impl Propagation {
     #[inline(always)]
     fn set(&mut self, clauses: &Clauses, lit: Lit, lanes: Lanes) {
         self.truths[lit.code()] = self.truths[lit.code()] | lanes;
-        self.trail.push((lit, lanes));
+        if self.has_guessed {
+            self.trail.push((lit, lanes));
+        }
         let weakened = &clauses.weakened[lit.code()];
         self.steps += CLAUSE_STEPS + weakened.len() as u64 / 2;
         for &clause in weakened {
@@ -148,10 +153,18 @@ impl Propagation {
         }
     }
 
+    /// Then nothing more is propagated, and no lane may be taken for satisfied.
+    #[inline(always)]
+    fn is_overtaxed(&self) -> bool {
+        self.steps > MOST_STEPS || self.trail.len() > LONGEST_TRAIL
+    }
+
     /// Returns those of `lanes` that meet no conflict.
     #[inline(always)]
     fn propagate(&mut self, clauses: &Clauses, mut lanes: Lanes) -> Lanes {
-        while let Some(clause) = self.queue.pop_front() {
+        while !self.is_overtaxed()
+            && let Some(clause) = self.queue.pop_front()
+        {
             let lits = clauses.get(clause as usize);
             // The lanes with a true literal, and with at least one and two that are not false.
             let [mut holds, mut one, mut two] = [Lanes::default(); 3];
@@ -180,6 +193,7 @@ impl Propagation {
     #[inline(always)]
     fn guess(&mut self, clauses: &Clauses, lit: Lit, lanes: Lanes) -> [Lanes; 2] {
         self.trail.clear();
+        self.has_guessed = true;
         self.set(clauses, lit, lanes);
         let standing = self.propagate(clauses, lanes);
         let failed = lanes & !standing;
@@ -208,6 +222,7 @@ impl WithSimd for Run<'_> {
     fn with_simd<S: Simd>(self, _: S) {
         let Self { state, clauses, lanes, most_steps } = self;
         state.trail.clear();
+        state.has_guessed = false;
         let mut alive = state.propagate(clauses, lanes);
         let (mut refuted, mut guessed) = (lanes & !alive, Lanes::default());
         for clause in 0..clauses.count() {
@@ -217,7 +232,7 @@ impl WithSimd for Run<'_> {
             }
             state.steps += 1 + lits.len() as u64;
             for &lit in lits {
-                if !unsatisfied.any() {
+                if !unsatisfied.any() || state.is_overtaxed() {
                     break;
                 }
                 let open = unsatisfied & state.open(lit);
@@ -228,11 +243,11 @@ impl WithSimd for Run<'_> {
                 }
                 unsatisfied = unsatisfied & alive & !state.truths[lit.code()];
             }
-            debug_assert!(!unsatisfied.any(), "a clause is false without a conflict");
-            if state.steps > most_steps || !alive.any() {
+            if state.steps > most_steps || state.is_overtaxed() || !alive.any() {
                 alive = Lanes::default();
                 break;
             }
+            debug_assert!(!unsatisfied.any(), "a clause is false without a conflict");
         }
         (state.satisfied, state.refuted) = (alive.0, refuted.0);
     }
@@ -296,6 +311,23 @@ mod tests {
             (0..3).for_each(|at| seen[at] += more[at]);
         }
         assert!(seen[0] > 0 && seen[1] > 2 * seen[0] && seen[2] > 2 * seen[0], "{seen:?}");
+    }
+
+    #[test]
+    fn a_run_that_would_take_quadratic_work_is_given_up() {
+        // The first variable falsifies the others one by one, and each wakes the clause of all. That
+        // fails only at the end.
+        let mut formula = Formula::new(40_000);
+        let vars: Vec<Var> = formula.vars().collect();
+        formula.add_clause(vars.iter().map(|var| var.positive()));
+        for pair in vars.windows(2).rev() {
+            formula.add_clause([pair[0].positive(), pair[1].negative()]);
+        }
+        let (mut state, budget) = (Propagation::default(), &mut Budget::unlimited());
+        let clauses = Clauses::new(&formula, budget).unwrap();
+        state.run(&clauses, (&vars[..1], &[[0; 8]]), [u64::MAX; 8], budget);
+        assert_eq!([state.satisfied, state.refuted], [[0; 8]; 2]);
+        assert!(budget.spent() < 2 * MOST_STEPS / STEPS_PER_WORK, "{}", budget.spent());
     }
 
     #[test]
