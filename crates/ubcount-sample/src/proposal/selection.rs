@@ -9,7 +9,7 @@ use rustc_hash::FxHashSet;
 use ubcount_formula::{Budget, Real};
 
 use super::buckets::{Allowance, Buckets, Nogood};
-use crate::lanes::having;
+use crate::lanes::{having, population};
 use crate::tuning::proposal_selection::{
     FINAL_PASSES, FIRST_BATCH, GROWTH, LEAST_GROWTH, SCREENS_PER_PLACE, TRIAL_DIVISOR,
     TRIAL_PASSES, WORDS,
@@ -78,7 +78,7 @@ fn broken_shares(
     budget.spend(4 * nogoods.len() as u64);
     let share = |nogood: &Nogood| {
         let lanes = having([u64::MAX; WORDS], nogood, |place| &drawn[place]);
-        lanes.map(u64::count_ones).iter().sum::<u32>() as f32 / (64 * WORDS) as f32
+        population(lanes) as f32 / (64 * WORDS) as f32
     };
     nogoods.iter().map(share).collect()
 }

@@ -331,6 +331,33 @@ mod tests {
     }
 
     #[test]
+    fn a_guess_that_would_leave_a_long_trail_is_given_up() {
+        // After the guess, each word of lanes enters a chain at a place of its own, and sets all that follows.
+        let satisfied = |length: usize| {
+            let mut formula = Formula::new(12 + length);
+            let vars: Vec<Var> = formula.vars().collect();
+            let (support, choices, chain) = (&vars[..8], &vars[8..12], &vars[12..]);
+            formula.add_clause(choices.iter().map(|var| var.positive()));
+            for (var, entry) in support.iter().zip(chain.iter().step_by(10)) {
+                formula.add_clause([choices[0].negative(), var.negative(), entry.positive()]);
+            }
+            for pair in chain.windows(2) {
+                formula.add_clause([pair[0].negative(), pair[1].positive()]);
+            }
+            let only = |word| std::array::from_fn(|at| if at == word { u64::MAX } else { 0 });
+            let drawn: Vec<Block> = (0..8).map(only).collect();
+            let (mut state, budget) = (Propagation::default(), &mut Budget::unlimited());
+            let clauses = Clauses::new(&formula, budget).unwrap();
+            state.run(&clauses, (support, &drawn), [u64::MAX; 8], budget);
+            assert!(state.trail.len() <= LONGEST_TRAIL + 2 && state.steps < MOST_STEPS);
+            assert_eq!(state.refuted, [0; 8]);
+            state.satisfied
+        };
+        assert_eq!(satisfied(1000), [u64::MAX; 8]);
+        assert_eq!(satisfied(40_000), [0; 8]);
+    }
+
+    #[test]
     fn a_conflict_after_a_guess_refutes_nothing() {
         // The guess 2 propagates nothing, and leaves 3 and 4 without a model. There is one where 2 is false.
         let spoilt: [&[i64]; 4] = [&[-2, 3, 4], &[-2, 3, -4], &[-2, -3, 4], &[-2, -3, -4]];
