@@ -25,6 +25,8 @@ def test_the_time_limit_gives_bounds_and_progress():
 
 def test_another_thread_runs_and_its_ctrl_c_ends_the_count():
     formula, answers = ubcount.Formula(hopeless()), []
+    # A shell starts its background jobs with SIGINT ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     threading.Timer(0.3, signal.raise_signal, [signal.SIGINT]).start()
     with pytest.raises(KeyboardInterrupt):
         answers.append(ubcount.count(formula, timeout=HANG_GUARD))
