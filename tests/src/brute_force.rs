@@ -2,7 +2,8 @@
 
 use std::collections::HashMap;
 
-use ubcount_formula::{Count, Formula, Fraction, Var, VarSet};
+use ubcount_formula::{Formula, Var, VarSet};
+use ubcount_numbers::{Count, Fraction};
 
 /// The bit mask of some variables.
 pub fn mask(vars: impl IntoIterator<Item = Var>) -> u32 {

@@ -4,7 +4,8 @@ use std::collections::HashSet;
 
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
-use ubcount_formula::{Count, Formula, Lit, Var, Xor};
+use ubcount_formula::{Formula, Lit, Var, Xor};
+use ubcount_numbers::Count;
 
 use crate::random;
 

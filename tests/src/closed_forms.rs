@@ -1,6 +1,7 @@
 //! Formulas too large for brute force, whose counts have closed forms.
 
-use ubcount_formula::{Count, Formula, Tolerance, Var};
+use ubcount_formula::{Formula, Tolerance, Var};
+use ubcount_numbers::Count;
 
 /// Strings of `length` bits with no two adjacent ones: a Fibonacci number.
 pub fn no_adjacent_ones(length: usize) -> (Formula, Count) {

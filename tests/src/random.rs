@@ -4,7 +4,8 @@ use proptest::prelude::{Strategy, any};
 use rand::seq::SliceRandom;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
-use ubcount_formula::{Count, Formula, Fraction, Lit, Var, Xor};
+use ubcount_formula::{Formula, Lit, Var, Xor};
+use ubcount_numbers::{Count, Fraction};
 
 /// A proptest strategy over [`formula`].
 pub fn formulas(max_vars: usize) -> impl Strategy<Value = Formula> {

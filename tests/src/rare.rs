@@ -3,7 +3,8 @@
 
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
-use ubcount_formula::{Count, Formula, Lit, Var, Xor};
+use ubcount_formula::{Formula, Lit, Var, Xor};
+use ubcount_numbers::Count;
 
 use crate::random;
 

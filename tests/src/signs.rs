@@ -3,7 +3,8 @@
 use rand::RngExt;
 use rand::seq::IteratorRandom;
 use rand_pcg::Pcg64;
-use ubcount_formula::{Complex, Count, Formula, Fraction, Signed, Var};
+use ubcount_formula::{Formula, Var};
+use ubcount_numbers::{Complex, Count, Fraction, Signed};
 
 use crate::brute_force::projections;
 

@@ -2,7 +2,7 @@
 
 use ubcount::Counter;
 use ubcount_dimacs::read_path;
-use ubcount_formula::Count;
+use ubcount_numbers::Count;
 use ubcount_tests::{brute_force, vars};
 
 /// Release 0.1.0 wrote it with `support --kind is -o`, from `xor-lines.cnf` and a factor of 3·2^70.

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use serde::Deserialize;
-use ubcount_formula::Count;
+use ubcount_numbers::Count;
 
 use crate::results::{Answer, Guarantee};
 use crate::whole_file;

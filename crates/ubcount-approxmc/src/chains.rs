@@ -4,7 +4,8 @@
 //! a where it is false and below b where it is true. Weights are first rounded, to keep those numbers
 //! short (Dudek, Fried and Meel, NeurIPS 2020), and the rounding is charged to ε.
 
-use ubcount_formula::{Count, Formula, Lit, Real, Var};
+use ubcount_formula::{Formula, Lit, Var};
+use ubcount_numbers::{Count, Real};
 
 /// A formula without weights whose count, times `scale`, is within `factor` of a weighted one's.
 pub(crate) struct Chained {

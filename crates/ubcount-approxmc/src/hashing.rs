@@ -7,8 +7,9 @@ use std::f64::consts::LN_2;
 use rand::SeedableRng;
 use rand_pcg::Pcg64;
 use rayon::ScopeFifo;
-use ubcount_formula::{Budget, Count, Formula, Interval, Real, Tolerance, Var};
+use ubcount_formula::{Budget, Formula, Tolerance, Var};
 use ubcount_gf2::{Echelon, Kernel};
+use ubcount_numbers::{Count, Interval, Real};
 use ubcount_solver::{Backend, Solver};
 
 use crate::cell::{Cell, Next};

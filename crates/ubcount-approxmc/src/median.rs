@@ -1,6 +1,6 @@
 //! The median of the rounds.
 
-use ubcount_formula::Count;
+use ubcount_numbers::Count;
 
 /// The median of an odd number of `rounds`, as soon as the `finished` ones settle it: that is,
 /// when it is the same whatever the others give.

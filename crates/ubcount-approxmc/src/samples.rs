@@ -10,9 +10,8 @@ use std::sync::Arc;
 
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
-use ubcount_formula::{
-    Assignment, Budget, Count, Draws, Formula, Real, Tolerance, Var, assignment,
-};
+use ubcount_formula::{Assignment, Budget, Draws, Formula, Tolerance, Var, assignment};
+use ubcount_numbers::{Count, Real};
 use ubcount_solver::{Backend, Solver};
 
 use crate::Hashing;

@@ -2,7 +2,8 @@
 
 use proptest::prelude::*;
 use ubcount_approxmc::Hashing;
-use ubcount_formula::{Budget, Count, Formula, Tolerance};
+use ubcount_formula::{Budget, Formula, Tolerance};
+use ubcount_numbers::Count;
 use ubcount_solver::Backend;
 use ubcount_tests::closed_forms::{self, is_within};
 use ubcount_tests::{brute_force, random, seeded};

@@ -2,7 +2,8 @@
 
 use proptest::prelude::*;
 use ubcount_circuit::{Block, Circuit, Definitions, LANES, Simulator};
-use ubcount_formula::{Budget, Count, Formula, Var, VarSet};
+use ubcount_formula::{Budget, Formula, Var, VarSet};
+use ubcount_numbers::Count;
 use ubcount_tests::{brute_force, random, seeded};
 
 fn circuit(formula: &Formula, work: u64) -> Circuit {

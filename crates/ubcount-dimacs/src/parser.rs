@@ -10,7 +10,8 @@ mod weight_lines;
 
 use std::collections::BTreeMap;
 
-use ubcount_formula::{Complex, Count, Var};
+use ubcount_formula::Var;
+use ubcount_numbers::{Complex, Count};
 
 use self::body::Body;
 use self::comment::{Comment, Spelling};

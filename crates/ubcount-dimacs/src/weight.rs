@@ -1,6 +1,6 @@
 //! One weight as text. It is read and written exactly, never by way of a double.
 
-use ubcount_formula::{Complex, Count, Fraction, Signed};
+use ubcount_numbers::{Complex, Count, Fraction, Signed};
 
 use crate::error::quote;
 use crate::scanner::natural;

@@ -2,7 +2,8 @@
 
 use std::io::{self, BufWriter, Write};
 
-use ubcount_formula::{Count, Formula, Fraction, Lit, Var, Xor};
+use ubcount_formula::{Formula, Lit, Var, Xor};
+use ubcount_numbers::{Count, Fraction};
 
 use crate::weight;
 

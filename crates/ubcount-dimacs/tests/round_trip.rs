@@ -2,7 +2,8 @@
 
 use proptest::prelude::*;
 use ubcount_dimacs::{Reader, Writer};
-use ubcount_formula::{Count, Formula, Fraction, Lit};
+use ubcount_formula::{Formula, Lit};
+use ubcount_numbers::{Count, Fraction};
 use ubcount_tests::{brute_force, lit, random, seeded};
 
 fn through_text(writer: &Writer, formula: &Formula) -> Formula {

@@ -3,7 +3,8 @@
 use std::io::{self, Read};
 
 use ubcount_dimacs::{ErrorKind, Parsed, Reader, read};
-use ubcount_formula::{Count, Formula, Xor};
+use ubcount_formula::{Formula, Xor};
+use ubcount_numbers::Count;
 use ubcount_tests::{cnf, lit, vars};
 
 const HEADER: &str = "p cnf 4 2\n";

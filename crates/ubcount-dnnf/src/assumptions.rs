@@ -1,6 +1,7 @@
 //! Many counts under different assumptions. Each computes only the nodes above the literals that it rules out.
 
-use ubcount_formula::{Algebra, Leaves, Lit};
+use ubcount_formula::{Leaves, Lit};
+use ubcount_numbers::Algebra;
 
 use crate::circuit::Id;
 use crate::queries::{combined, zero};

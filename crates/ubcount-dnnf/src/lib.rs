@@ -5,7 +5,8 @@
 //!
 //! ```
 //! use ubcount_dnnf::Recorder;
-//! use ubcount_formula::{Algebra, Count, Leaves, Models, Var};
+//! use ubcount_formula::{Leaves, Var};
+//! use ubcount_numbers::{Algebra, Count, Models};
 //!
 //! // a ∨ b, as a·(b + ¬b) + ¬a·b.
 //! let [a, b] = [0, 1].map(Var::from_index);

@@ -1,7 +1,8 @@
 //! Counts, marginals and samples (Darwiche, "A differential approach to inference in Bayesian networks",
 //! JACM 2003).
 
-use ubcount_formula::{Algebra, Count, Leaves, Lit, Real};
+use ubcount_formula::{Leaves, Lit};
+use ubcount_numbers::{Algebra, Count, Real};
 
 use crate::Dnnf;
 use crate::circuit::Id;

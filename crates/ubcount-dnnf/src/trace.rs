@@ -7,7 +7,8 @@
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use ubcount_formula::{Algebra, Count, Leaves, Models, Var};
+use ubcount_formula::{Leaves, Var};
+use ubcount_numbers::{Algebra, Count, Models};
 
 use crate::Dnnf;
 use crate::circuit::Id;

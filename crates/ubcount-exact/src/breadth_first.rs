@@ -9,7 +9,8 @@
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 use ubcount_dpll::{BitFormula, Position, ones};
-use ubcount_formula::{Algebra, Budget, Formula, Leaves, Models, Var};
+use ubcount_formula::{Budget, Formula, Leaves, Var};
+use ubcount_numbers::{Algebra, Models};
 
 use crate::ExactMethod;
 use crate::tuning::breadth_first::{MERGING_SHARE, RESIDUAL_BYTES, STORING_WORK};

@@ -6,7 +6,7 @@
 use std::hash::Hasher;
 
 use rustc_hash::FxHasher;
-use ubcount_formula::{Algebra, Models};
+use ubcount_numbers::{Algebra, Models};
 
 const NONE: u32 = u32::MAX;
 

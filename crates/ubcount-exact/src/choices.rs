@@ -7,7 +7,8 @@ mod patterns;
 mod sums;
 
 use ubcount_dpll::{BitFormula, Layout, Walk};
-use ubcount_formula::{Algebra, Budget, Count, Formula, Leaves, Models};
+use ubcount_formula::{Budget, Formula, Leaves};
+use ubcount_numbers::{Algebra, Count, Models};
 
 use self::patterns::Patterns;
 use self::sums::Sums;

@@ -7,7 +7,8 @@
 
 use std::ops::Range;
 
-use ubcount_formula::{Algebra, Budget, Lit, Models};
+use ubcount_formula::{Budget, Lit};
+use ubcount_numbers::{Algebra, Models};
 
 use crate::cache::{self, Cache};
 use crate::tuning::PROGRESS_EXPONENT;

@@ -9,7 +9,8 @@ mod search;
 mod stack;
 
 use ubcount_dpll::BitFormula;
-use ubcount_formula::{Algebra, Budget, Count, Formula, Leaves, Models};
+use ubcount_formula::{Budget, Formula, Leaves};
+use ubcount_numbers::{Algebra, Count, Models};
 
 use self::search::Search;
 use crate::ExactMethod;

@@ -16,7 +16,8 @@ use std::sync::Mutex;
 
 use rayon::prelude::*;
 use ubcount_circuit::{Circuit, Simulator};
-use ubcount_formula::{Algebra, Budget, Count, Formula, Leaves, Models, Var};
+use ubcount_formula::{Budget, Formula, Leaves, Var};
+use ubcount_numbers::{Algebra, Count, Models};
 
 use self::batches::Batches;
 use self::layers::{Layers, MAX_FREE_INPUTS};
@@ -32,7 +33,8 @@ use crate::tuning::exhaustive::{COMPILING_RUNS, ROUND_WORK};
 /// ```
 /// use ubcount_circuit::{Circuit, Definitions};
 /// use ubcount_exact::Sweep;
-/// use ubcount_formula::{Budget, Count, Formula, Var};
+/// use ubcount_formula::{Budget, Formula, Var};
+/// use ubcount_numbers::Count;
 ///
 /// let mut formula = Formula::new(3);
 /// formula.add_clause([0, 1].map(|index| Var::from_index(index).positive()));

@@ -12,7 +12,8 @@ mod search;
 mod sum;
 mod truth_table;
 
-use ubcount_formula::{Algebra, Budget, Count, Formula, Interval, Leaves, Models};
+use ubcount_formula::{Budget, Formula, Leaves};
+use ubcount_numbers::{Algebra, Count, Interval, Models};
 
 use self::prepare::lower::lower;
 use self::sum::Sum;
@@ -32,7 +33,8 @@ enum Stage<N> {
 ///
 /// ```
 /// use ubcount_exact::Structure;
-/// use ubcount_formula::{Budget, Count, Formula};
+/// use ubcount_formula::{Budget, Formula};
+/// use ubcount_numbers::Count;
 ///
 /// // Each of 80 variables implies the next.
 /// let mut formula = Formula::new(80);

@@ -4,11 +4,12 @@
 //! models. [`Sweep`] simulates a circuit on every allowed input, and suits formulas with few of
 //! those. [`Dense`], [`BreadthFirst`] and [`Choices`] search small formulas on bit sets. Each is an
 //! [`ExactMethod`]: it runs in slices of work, so that it can take turns with others, and in any
-//! [`Algebra`](ubcount_formula::Algebra). Their weights are [`Leaves`](ubcount_formula::Leaves) in that algebra.
+//! [`Algebra`](ubcount_numbers::Algebra). Their weights are [`Leaves`](ubcount_formula::Leaves) in that algebra.
 //!
 //! ```
 //! use ubcount_exact::Structure;
-//! use ubcount_formula::{Budget, Count, Formula, Var, VarSet};
+//! use ubcount_formula::{Budget, Formula, Var, VarSet};
+//! use ubcount_numbers::Count;
 //!
 //! // (a ∨ c) ∧ (b ∨ ¬c), counted over a and b.
 //! let [a, b, c] = [0, 1, 2].map(Var::from_index);

@@ -1,7 +1,8 @@
 //! The exact count of a decision diagram's paths.
 
 use ubcount_circuit::diagram::{Diagram, Node, NodeId};
-use ubcount_formula::{Algebra, Budget, Formula, Leaves, Models, Var, VarSet};
+use ubcount_formula::{Budget, Formula, Leaves, Var, VarSet};
+use ubcount_numbers::{Algebra, Models};
 
 /// The assignments to `vars` that `diagram` allows, times the multiplier of `formula`. The diagram's
 /// variables are among `vars`, and so are those with weights. `None` if `budget` is cancelled.

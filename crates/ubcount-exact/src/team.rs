@@ -3,7 +3,8 @@
 //! When and where the tree is split depends on counted work alone, and not on the threads.
 
 use rayon::prelude::*;
-use ubcount_formula::{Algebra, Budget, Count, Models};
+use ubcount_formula::Budget;
+use ubcount_numbers::{Algebra, Count, Models};
 
 pub(crate) use crate::tuning::team::MOST_MEMBERS;
 use crate::tuning::team::WORK_PER_MEMBER;

@@ -1,7 +1,8 @@
 //! The weights that a position on bit sets has settled.
 
 use ubcount_dpll::{Position, lits_of};
-use ubcount_formula::{Algebra, Budget, Leaves};
+use ubcount_formula::{Budget, Leaves};
+use ubcount_numbers::Algebra;
 
 /// Multiplies `product` by the leaves of `vars`, the word at `place` of the variables that are
 /// settled in `position`: those with a value, and open ones, which must be free. Returns the number

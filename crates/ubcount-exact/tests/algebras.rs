@@ -2,7 +2,8 @@
 
 use ubcount_circuit::{Circuit, Definitions};
 use ubcount_exact::{BreadthFirst, Choices, Dense, ExactMethod, Structure, Sweep};
-use ubcount_formula::{Algebra, Budget, Count, Formula, Leaves, Models, Real, Subformula};
+use ubcount_formula::{Budget, Formula, Leaves, Subformula};
+use ubcount_numbers::{Algebra, Count, Models, Real};
 use ubcount_tests::{near_misses, puzzles, random, tangles};
 
 /// Whole numbers modulo 3, in which a third of all counts and weights are 0.

@@ -6,7 +6,8 @@ use proptest::prelude::*;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 use ubcount_exact::Structure;
-use ubcount_formula::{Budget, Cancel, Count, Formula, Interval, Lit, Var, VarSet, Xor};
+use ubcount_formula::{Budget, Cancel, Formula, Lit, Var, VarSet, Xor};
+use ubcount_numbers::{Count, Interval};
 use ubcount_tests::{brute_force, random, seeded};
 
 /// Counts in slices, and checks the bounds after the first few and then ever more rarely.

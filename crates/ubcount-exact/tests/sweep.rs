@@ -8,7 +8,8 @@ use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 use ubcount_circuit::{Circuit, Definitions};
 use ubcount_exact::Sweep;
-use ubcount_formula::{Budget, Cancel, Count, Formula, Lit, Var, VarSet, Xor};
+use ubcount_formula::{Budget, Cancel, Formula, Lit, Var, VarSet, Xor};
+use ubcount_numbers::Count;
 use ubcount_tests::{brute_force, random, seeded};
 
 fn sweep(formula: &Formula) -> Option<Sweep> {

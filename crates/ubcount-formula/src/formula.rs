@@ -4,7 +4,9 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use crate::weights::Weights;
-use crate::{Count, Lit, Var, VarSet, Xor};
+use ubcount_numbers::Count;
+
+use crate::{Lit, Var, VarSet, Xor};
 
 /// Clauses and XORs over the first [`var_count`](Self::var_count) variables, with a projection.
 ///

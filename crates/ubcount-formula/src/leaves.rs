@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use crate::{Algebra, Formula, Lit, Var};
+use ubcount_numbers::Algebra;
+
+use crate::{Formula, Lit, Var};
 
 /// What an exact method multiplies for each literal. A variable without leaves has 1 and 1.
 ///

@@ -11,14 +11,12 @@
 //! assert!(formula.is_satisfied_by(|var| var != c));
 //! ```
 
-mod algebra;
 mod budget;
 mod draws;
 mod formula;
 mod leaves;
 mod lit;
 mod method;
-mod numbers;
 mod partition;
 mod reconstruction;
 mod signs;
@@ -28,20 +26,12 @@ mod var_set;
 mod weights;
 mod xor;
 
-pub use algebra::{Algebra, Models, ROUNDING_FACTOR};
 pub use budget::{Budget, Cancel, Pacer};
 pub use draws::{Draws, assignment};
 pub use formula::Formula;
 pub use leaves::Leaves;
 pub use lit::{Lit, Var};
 pub use method::ExactMethod;
-pub use numbers::ball::{Ball, ShortBall};
-pub use numbers::complex::{Complex, Signed};
-pub use numbers::count::{Count, ParseCountError};
-pub use numbers::decimal::{Decimal, Rounding};
-pub use numbers::fraction::Fraction;
-pub use numbers::interval::Interval;
-pub use numbers::real::Real;
 pub use partition::Partition;
 pub use reconstruction::{Assignment, Chooser, Fate, Reconstruction, Step};
 pub use subformula::Subformula;

@@ -1,6 +1,8 @@
 //! What all exact methods have in common.
 
-use crate::{Algebra, Budget, Count, Models};
+use ubcount_numbers::{Algebra, Count, Models};
+
+use crate::Budget;
 
 /// An exact count in the algebra `N`, multiplier included, which can be run in slices. Neither its
 /// result nor its work depends on the threads.

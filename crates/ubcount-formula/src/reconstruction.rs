@@ -4,7 +4,9 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use crate::{Count, Lit, Var, VarSet};
+use ubcount_numbers::Count;
+
+use crate::{Lit, Var, VarSet};
 
 /// For each variable its value, if that is known.
 pub type Assignment = Vec<Option<bool>>;

@@ -5,7 +5,9 @@
 
 use std::collections::BTreeMap;
 
-use crate::{Complex, Formula, Lit, Var};
+use ubcount_numbers::Complex;
+
+use crate::{Formula, Lit, Var};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Signs {

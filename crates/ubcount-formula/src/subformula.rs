@@ -2,7 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use crate::{Count, Formula, Lit, Reconstruction, Step, Var, VarSet};
+use ubcount_numbers::Count;
+
+use crate::{Formula, Lit, Reconstruction, Step, Var, VarSet};
 
 /// A formula derived from a parent, in which every variable occurs in some constraint.
 ///

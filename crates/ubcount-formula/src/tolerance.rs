@@ -1,6 +1,6 @@
 //! How far off, and how often, an approximate count may be.
 
-use crate::Real;
+use ubcount_numbers::Real;
 
 /// The promise Pr[N/(1+ε) ≤ c ≤ (1+ε)N] ≥ 1−δ for an estimate c of N.
 ///

@@ -7,10 +7,10 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use dashu_int::ops::Gcd;
-
 use crate::signs::Signs;
-use crate::{Count, Formula, Fraction, Lit, Var, VarSet};
+use ubcount_numbers::{Count, Fraction};
+
+use crate::{Formula, Lit, Var, VarSet};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Weights {
@@ -42,7 +42,7 @@ impl Formula {
     pub fn set_weights(&mut self, var: Var, if_true: &Fraction, if_false: &Fraction) {
         let denominator = if_false.denominator().lcm(&if_true.denominator());
         let whole = [if_false, if_true]
-            .map(|weight| Count(weight.numerator().0 * (&denominator.0 / weight.denominator().0)));
+            .map(|weight| &weight.numerator() * &denominator.divided_by(&weight.denominator()));
         self.set_pair(var, Pair { whole, denominator });
     }
 
@@ -124,8 +124,7 @@ impl Formula {
     /// `whole` over the [`denominator`](Self::denominator). With many weights this is far quicker
     /// than [`Fraction::new`].
     pub fn over_denominator(&self, whole: Count) -> Fraction {
-        let factors = self.denominators().map(|factor| factor.0.clone()).collect();
-        Fraction::over_product(whole.0, self.denominator().0, factors)
+        Fraction::over_product(whole, self.denominators().cloned().collect())
     }
 
     /// For a formula that is derived from `parent` and has whole weights: takes over its
@@ -180,11 +179,11 @@ impl Formula {
                 factors.push(&low + &high);
                 continue;
             }
-            let common = (&low.0).gcd(&high.0);
+            let common = low.gcd(&high);
             if low != high {
-                self.set_whole_weights(var, [low, high].map(|weight| Count(weight.0 / &common)));
+                self.set_whole_weights(var, [low, high].map(|weight| weight.divided_by(&common)));
             }
-            factors.push(Count(common));
+            factors.push(common);
         }
         self.set_multiplier(Count::product(factors));
     }

@@ -4,7 +4,7 @@
 
 use rand::{Rng, RngExt};
 use ubcount_circuit::Block;
-use ubcount_formula::Real;
+use ubcount_numbers::Real;
 
 /// A word has this many more digits than a chance.
 const SPARE_DIGITS: i64 = 11;

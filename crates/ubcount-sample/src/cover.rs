@@ -9,7 +9,8 @@
 use std::collections::BTreeMap;
 
 use ubcount_cdcl::Engine;
-use ubcount_formula::{Budget, Count, Formula, Lit, Real, Var};
+use ubcount_formula::{Budget, Formula, Lit, Var};
+use ubcount_numbers::{Count, Real};
 
 use crate::odds::{Odds, PROPOSAL_SLACK};
 use crate::orders;

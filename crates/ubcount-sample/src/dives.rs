@@ -9,7 +9,8 @@ mod repair;
 
 use rand::SeedableRng;
 use rand_pcg::Pcg64Mcg;
-use ubcount_formula::{Budget, Count, Formula, Lit, Real, Tolerance, Var};
+use ubcount_formula::{Budget, Formula, Lit, Tolerance, Var};
+use ubcount_numbers::{Count, Real};
 
 use self::repair::Walker;
 use crate::coin::toss;

@@ -4,7 +4,8 @@
 //! 1 − λ + λX/L. At L = N it is a supermartingale, so by Ville's inequality it ever reaches 1/δ with
 //! chance at most δ. It falls as L rises, so every L at which it has reached 1/δ is below N.
 
-use ubcount_formula::{Count, Real, Tolerance};
+use ubcount_formula::Tolerance;
+use ubcount_numbers::{Count, Real};
 
 use crate::odds::PROPOSAL_SLACK;
 use crate::tuning::martingale::{EVERY_RUN, STAKES};

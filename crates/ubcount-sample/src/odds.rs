@@ -1,7 +1,8 @@
 //! Weights as chances: a count is the total weight of all assignments, times the chance that one
 //! drawn by the weights extends to a model.
 
-use ubcount_formula::{Count, Formula, Real, Var};
+use ubcount_formula::{Formula, Var};
+use ubcount_numbers::{Count, Real};
 
 /// More than the relative error of the chance of any one draw, and of the size of the set drawn from:
 /// a few roundings for each of at most 2^30 variables.

@@ -18,7 +18,8 @@ mod solving;
 use rand::SeedableRng;
 use rand_pcg::Pcg64Mcg;
 use ubcount_circuit::Circuit;
-use ubcount_formula::{Budget, Count, Formula, Real, Tolerance, Var};
+use ubcount_formula::{Budget, Formula, Tolerance, Var};
+use ubcount_numbers::{Count, Real};
 
 use self::flips::Flips;
 use self::oracle::{Model, Oracle};

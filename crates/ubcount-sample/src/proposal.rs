@@ -6,7 +6,8 @@ pub(crate) mod paths;
 pub(crate) mod selection;
 
 use rand::Rng;
-use ubcount_formula::{Budget, Real};
+use ubcount_formula::Budget;
+use ubcount_numbers::Real;
 
 use self::buckets::Buckets;
 use self::paths::Paths;
@@ -46,7 +47,8 @@ mod tests {
     use rand_pcg::Pcg64;
     use ubcount_circuit::diagram::{Order, Selection};
     use ubcount_circuit::{Circuit, Definitions};
-    use ubcount_formula::{Count, Var};
+    use ubcount_formula::Var;
+    use ubcount_numbers::Count;
     use ubcount_tests::{brute_force, random};
 
     use super::*;

@@ -23,7 +23,8 @@ use rand_pcg::{Pcg64, Pcg64Mcg};
 use rayon::prelude::*;
 use ubcount_circuit::Circuit;
 use ubcount_circuit::diagram::Diagram;
-use ubcount_formula::{Budget, Count, Formula, Interval, Real, Tolerance, Var, VarSet};
+use ubcount_formula::{Budget, Formula, Tolerance, Var, VarSet};
+use ubcount_numbers::{Count, Interval, Real};
 use ubcount_solver::Backend;
 
 use self::confidence::STREAMS;

@@ -19,7 +19,8 @@ mod stages;
 use rand::SeedableRng;
 use rand_pcg::Pcg64Mcg;
 use ubcount_dpll::{BitFormula, Layout};
-use ubcount_formula::{Assignment, Budget, Count, Formula, Interval, Real, Tolerance};
+use ubcount_formula::{Assignment, Budget, Formula, Tolerance};
+use ubcount_numbers::{Count, Interval, Real};
 
 use self::choices::ChoiceTree;
 use self::clauses::ClauseTree;

@@ -1,6 +1,7 @@
 //! Stochastic enumeration against closed forms.
 
-use ubcount_formula::{Budget, Count, Formula, Tolerance};
+use ubcount_formula::{Budget, Formula, Tolerance};
+use ubcount_numbers::Count;
 use ubcount_sample::Population;
 use ubcount_tests::closed_forms::{disjoint_clauses, lopsided, needle, no_adjacent_ones};
 

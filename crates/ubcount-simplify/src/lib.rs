@@ -7,7 +7,8 @@
 //! first.
 //!
 //! ```
-//! use ubcount_formula::{Budget, Count, Formula, Var, VarSet};
+//! use ubcount_formula::{Budget, Formula, Var, VarSet};
+//! use ubcount_numbers::Count;
 //!
 //! // c = a ∧ b, counted over a and b.
 //! let [a, b, c] = [0, 1, 2].map(Var::from_index);

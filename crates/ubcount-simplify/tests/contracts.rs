@@ -1,7 +1,8 @@
 //! The promises of the public functions, against brute force.
 
 use proptest::prelude::*;
-use ubcount_formula::{Budget, Count, Formula, Subformula, Var, VarSet};
+use ubcount_formula::{Budget, Formula, Subformula, Var, VarSet};
+use ubcount_numbers::Count;
 use ubcount_simplify::{normalize, reduce, split, strengthen};
 use ubcount_tests::brute_force::{count, determines, models};
 use ubcount_tests::random::formulas;

@@ -1,6 +1,7 @@
 //! Shapes on which a careless simplifier is quadratic or recurses deeply. Work is counted, not timed.
 
-use ubcount_formula::{Budget, Count, Formula, Subformula, Var, VarSet, Xor};
+use ubcount_formula::{Budget, Formula, Subformula, Var, VarSet, Xor};
+use ubcount_numbers::Count;
 use ubcount_simplify::{normalize, recover_xors, reduce, split, strengthen};
 use ubcount_tests::{cnf, lit, vars};
 

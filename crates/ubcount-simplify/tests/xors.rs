@@ -3,7 +3,8 @@
 use std::collections::BTreeSet;
 
 use proptest::prelude::*;
-use ubcount_formula::{Budget, Count, Formula, Lit, Xor};
+use ubcount_formula::{Budget, Formula, Lit, Xor};
+use ubcount_numbers::Count;
 use ubcount_simplify::recover_xors;
 use ubcount_tests::brute_force::{mask, models};
 use ubcount_tests::random::formulas;

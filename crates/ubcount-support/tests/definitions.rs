@@ -87,7 +87,8 @@ proptest! {
 
 #[test]
 fn a_variable_with_weights_does_not_hide_its_equivalent_from_a_support() {
-    use ubcount_formula::{Count, Var};
+    use ubcount_formula::Var;
+    use ubcount_numbers::Count;
     let mut formula = Formula::new(5);
     let clauses: [&[i32]; 7] =
         [&[-4, 1], &[-2, -5], &[1, 2], &[-1, -5], &[4, -3], &[-4, 5, 3], &[-5, -3]];

@@ -3,7 +3,8 @@
 use std::hint::black_box;
 use std::time::Instant;
 
-use ubcount_formula::{Budget, ExactMethod, Formula, Real, Var};
+use ubcount_formula::{Budget, ExactMethod, Formula, Var};
+use ubcount_numbers::Real;
 use ubcount_tables::Tables;
 
 /// The independent sets of a lattice that is long enough for most tables to have the full width.

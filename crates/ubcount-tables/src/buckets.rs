@@ -4,7 +4,8 @@
 //! their buckets. A constraint or table waits in the bucket of the first of its variables to go. A table
 //! has them in the order in which they go, so none is ever rearranged.
 
-use ubcount_formula::{Budget, Leaves, Models, Var};
+use ubcount_formula::{Budget, Leaves, Var};
+use ubcount_numbers::Models;
 
 use crate::entry::{Entry, Scale};
 use crate::kernel::{Reduction, Table, block_of, contract};

@@ -1,6 +1,6 @@
 //! What tables hold: values of any algebra, or plain doubles with one power of two for each table.
 
-use ubcount_formula::{Algebra, Models, Real};
+use ubcount_numbers::{Algebra, Models, Real};
 
 /// A table of doubles stands for its entries times 2^`shift`. Invariant: each is 0 or lies in
 /// [2^−`span`, 1], but for rounding. So while the spans of a product sum to less than the range of a

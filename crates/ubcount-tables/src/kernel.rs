@@ -6,7 +6,8 @@
 
 use pulp::{Arch, Simd, WithSimd};
 use rayon::prelude::*;
-use ubcount_formula::{Algebra, Var};
+use ubcount_formula::Var;
+use ubcount_numbers::Algebra;
 
 use crate::entry::{Entry, Scale};
 use crate::tuning::{BLOCK_BITS, PIECE_BITS, PIECES_PER_TASK};

@@ -5,7 +5,8 @@
 //! That suits lattices, Bayesian networks and other narrow formulas, with any weights.
 //!
 //! ```
-//! use ubcount_formula::{Budget, Count, ExactMethod, Formula, Leaves};
+//! use ubcount_formula::{Budget, ExactMethod, Formula, Leaves};
+//! use ubcount_numbers::Count;
 //! use ubcount_tables::Tables;
 //!
 //! // No two neighbours on a path of 30 variables are both true.
@@ -18,7 +19,7 @@
 //! assert_eq!(models.count(), Count::from(2_178_309));
 //! ```
 //!
-//! In the algebra [`Real`](ubcount_formula::Real) the tables hold plain doubles, and the kernels use the
+//! In the algebra [`Real`](ubcount_numbers::Real) the tables hold plain doubles, and the kernels use the
 //! vector instructions that the processor has.
 
 mod buckets;

@@ -2,7 +2,8 @@
 
 use std::any::Any;
 
-use ubcount_formula::{Algebra, Budget, Count, ExactMethod, Formula, Leaves, Models, Real};
+use ubcount_formula::{Budget, ExactMethod, Formula, Leaves};
+use ubcount_numbers::{Algebra, Count, Models, Real};
 
 use crate::buckets::{Buckets, OutOfRange};
 use crate::network::Network;

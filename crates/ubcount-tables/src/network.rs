@@ -3,7 +3,8 @@
 //! A long clause or XOR becomes a chain of gates. Each new variable is a function of earlier ones, so
 //! the count stays. It is hidden if it depends on a hidden one, and is otherwise summed.
 
-use ubcount_formula::{Count, Formula, Lit, Var, Xor};
+use ubcount_formula::{Formula, Lit, Var, Xor};
+use ubcount_numbers::Count;
 
 use crate::Clique;
 use crate::tuning::LONGEST_CONSTRAINT;

@@ -2,7 +2,8 @@
 
 use rand::SeedableRng;
 use rand_pcg::Pcg64;
-use ubcount_formula::{Algebra, Budget, Count, ExactMethod, Formula, Leaves, Models, Real, Var};
+use ubcount_formula::{Budget, ExactMethod, Formula, Leaves, Var};
+use ubcount_numbers::{Algebra, Count, Models, Real};
 use ubcount_tables::Tables;
 use ubcount_tests::{brute_force, random};
 

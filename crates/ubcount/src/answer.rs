@@ -2,7 +2,8 @@
 
 use std::fmt;
 
-use ubcount_formula::{Complex, Count, Fraction, VarSet};
+use ubcount_formula::VarSet;
+use ubcount_numbers::{Complex, Count, Fraction};
 
 use crate::{Method, SupportChoice};
 

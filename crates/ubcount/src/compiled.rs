@@ -8,9 +8,8 @@ use std::sync::{Arc, OnceLock};
 use rand::SeedableRng;
 use rand_pcg::Pcg64Mcg;
 use ubcount_dnnf::{Baseline, Dnnf, Values};
-use ubcount_formula::{
-    Algebra, Count, Decimal, Formula, Interval, Leaves, Lit, Models, Real, Rounding, Var,
-};
+use ubcount_formula::{Formula, Leaves, Lit, Var};
+use ubcount_numbers::{Algebra, Count, Decimal, Interval, Models, Real, Rounding};
 
 use crate::plan::{Scale, WholeWeights, refined};
 use crate::{Answer, Error, Guarantee, Marginal, Marginals, Method, Sampled, Technique, tuning};

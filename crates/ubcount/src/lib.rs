@@ -43,9 +43,7 @@ pub use plan::PieceWorker;
 pub use progress::{Phase, Progress};
 pub use settings::{Method, SupportChoice};
 pub use shares::{Marginal, Marginals, Sampled};
-pub use ubcount_formula::{
-    Cancel, Complex, Count, Decimal, Formula, Fraction, Lit, ParseCountError, Rounding, Signed,
-    Tolerance, ToleranceError, Var, VarSet, Xor,
-};
+pub use ubcount_formula::{Cancel, Formula, Lit, Tolerance, ToleranceError, Var, VarSet, Xor};
+pub use ubcount_numbers::{Complex, Count, Decimal, Fraction, ParseCountError, Rounding, Signed};
 pub use ubcount_solver::Backend;
 pub use ubcount_support::{Support, SupportKind, Verdict};

@@ -9,7 +9,8 @@ pub(crate) mod sampling;
 pub(crate) mod stratified;
 
 use ubcount_dnnf::Dnnf;
-use ubcount_formula::{Ball, Budget, Count, Draws, Interval, Real};
+use ubcount_formula::{Budget, Draws};
+use ubcount_numbers::{Ball, Count, Interval, Real};
 
 use crate::pieces::Division;
 use crate::problem::Setup;

@@ -11,7 +11,8 @@ use std::fmt::Debug;
 use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
 
-use ubcount_formula::{Budget, Count};
+use ubcount_formula::Budget;
+use ubcount_numbers::Count;
 
 use crate::methods::{Known, Step};
 

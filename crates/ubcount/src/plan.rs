@@ -28,7 +28,8 @@ mod way_back;
 mod worker;
 
 use rayon::Scope;
-use ubcount_formula::{Budget, Count, Formula, Fraction, Interval, Real, VarSet};
+use ubcount_formula::{Budget, Formula, VarSet};
+use ubcount_numbers::{Count, Fraction, Interval, Real};
 
 use self::evidence::Conflict;
 use self::executor::Executor;

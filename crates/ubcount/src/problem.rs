@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use ubcount_circuit::Circuit;
-use ubcount_formula::{Budget, Count, Formula, Reconstruction, Tolerance, VarSet};
+use ubcount_formula::{Budget, Formula, Reconstruction, Tolerance, VarSet};
+use ubcount_numbers::Count;
 use ubcount_support::{Finder, Gates, SupportKind};
 
 use crate::settings::{Goal, Settings};

@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
-use ubcount_formula::{Ball, Cancel, Leaves, Tolerance};
+use ubcount_formula::{Cancel, Leaves, Tolerance};
+use ubcount_numbers::Ball;
 use ubcount_solver::Backend;
 
 use crate::{Pieces, tuning};
@@ -114,7 +115,7 @@ impl Settings {
     /// Whether an exact method may count in floating point.
     pub(crate) fn allows_rounding(&self) -> bool {
         self.method != Method::Exact
-            && self.tolerance.epsilon() > 4.0 * (ubcount_formula::ROUNDING_FACTOR - 1.0)
+            && self.tolerance.epsilon() > 4.0 * (ubcount_numbers::ROUNDING_FACTOR - 1.0)
     }
 
     /// These settings, for a goal that needs every projected variable as it is.

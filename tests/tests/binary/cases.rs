@@ -4,7 +4,7 @@
 
 use std::fs;
 
-use ubcount_formula::Count;
+use ubcount_numbers::Count;
 
 use crate::process::{capped, case, command, feed, run};
 

@@ -4,7 +4,7 @@ use std::fs;
 use std::os::unix::fs::symlink;
 
 use regex_lite::Regex;
-use ubcount_formula::Count;
+use ubcount_numbers::Count;
 
 use crate::limits::hard;
 use crate::process::{BINARY, Outcome, case, command, feed, linked, run};

@@ -7,7 +7,7 @@ use serde::Deserialize;
 use serde_json::Value;
 use serde_json::value::RawValue;
 use ubcount_dimacs::parse_weight;
-use ubcount_formula::Count;
+use ubcount_numbers::Count;
 
 use crate::results::{Answer, Guarantee};
 

@@ -1,6 +1,7 @@
 //! Shrinks a failing case greedily: takes any smaller one that still fails, until none does.
 
-use ubcount_formula::{Complex, Count, Formula, Lit, Var, VarSet, Xor};
+use ubcount_formula::{Formula, Lit, Var, VarSet, Xor};
+use ubcount_numbers::{Complex, Count};
 
 use super::case::{Case, Question};
 

@@ -75,7 +75,7 @@ impl Circuit {
 mod tests {
     use std::collections::BTreeSet;
 
-    use ubcount_formula::Count;
+    use ubcount_numbers::Count;
 
     use super::*;
 

@@ -4,7 +4,8 @@ use std::collections::HashSet;
 
 use rand::RngExt;
 use rand_pcg::Pcg64;
-use ubcount_formula::{Count, Formula, Lit, Var, VarSet, Xor};
+use ubcount_formula::{Formula, Lit, Var, VarSet, Xor};
+use ubcount_numbers::Count;
 
 /// The most inputs whose assignments are all simulated, which takes under a second.
 const MOST_SIMULATED_INPUTS: usize = 18;

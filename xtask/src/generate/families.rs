@@ -4,7 +4,8 @@ use std::ops::RangeInclusive;
 
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
-use ubcount_formula::{Count, Formula, Lit, VarSet};
+use ubcount_formula::{Formula, Lit, VarSet};
+use ubcount_numbers::Count;
 use ubcount_tests::theorems;
 
 use super::circuit::Circuit;

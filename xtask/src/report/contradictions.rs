@@ -75,7 +75,7 @@ fn interval(answer: &Answer) -> (f64, f64) {
 
 #[cfg(test)]
 mod tests {
-    use ubcount_formula::Count;
+    use ubcount_numbers::Count;
 
     use super::*;
     use Guarantee::*;

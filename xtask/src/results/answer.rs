@@ -4,7 +4,8 @@ use std::fmt;
 
 use anyhow::{Result, ensure};
 use serde::{Deserialize, Serialize};
-use ubcount_formula::{Count, Fraction, Tolerance};
+use ubcount_formula::Tolerance;
+use ubcount_numbers::{Count, Fraction};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]

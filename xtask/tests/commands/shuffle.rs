@@ -3,7 +3,8 @@
 use std::collections::BTreeSet;
 
 use ubcount_dimacs::Reader;
-use ubcount_formula::{Formula, Fraction};
+use ubcount_formula::Formula;
+use ubcount_numbers::Fraction;
 use ubcount_tests::brute_force;
 
 use crate::sandbox::Sandbox;

@@ -4,7 +4,8 @@
 //! the parities of the last ones flipped by the bits of i. So the first 2^j subcells make up the cell of a level
 //! that is j lower. Read in order, they show the round's first small level, as its own search would.
 
-use ubcount_formula::{Budget, Count, Interval};
+use ubcount_formula::Budget;
+use ubcount_numbers::{Count, Interval};
 
 use super::{Hashing, MOST_WORKERS, Task};
 use crate::cell::{Cell, Next};

@@ -1,6 +1,6 @@
 //! The factor on a `c MUST MULTIPLY BY` line, which preprocessors write.
 
-use ubcount_formula::{Complex, Count, Fraction};
+use ubcount_numbers::{Complex, Count, Fraction};
 
 use super::number;
 use crate::scanner::{Scanner, natural};

@@ -1,6 +1,6 @@
 //! A weight that may have a sign or an imaginary part, and may spread over several words.
 
-use ubcount_formula::{Complex, Signed};
+use ubcount_numbers::{Complex, Signed};
 
 use crate::error::quote;
 use crate::scanner::Scanner;

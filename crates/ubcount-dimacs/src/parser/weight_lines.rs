@@ -5,7 +5,8 @@
 
 use std::collections::BTreeMap;
 
-use ubcount_formula::{Complex, Count, Formula, Fraction, Lit, Var, VarSet};
+use ubcount_formula::{Formula, Lit, Var, VarSet};
+use ubcount_numbers::{Complex, Count, Fraction};
 
 use super::number;
 use crate::scanner::Scanner;

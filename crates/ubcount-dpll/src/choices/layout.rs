@@ -9,7 +9,8 @@
 
 use std::ops::Range;
 
-use ubcount_formula::{Algebra, Leaves, Lit, Var};
+use ubcount_formula::{Leaves, Lit, Var};
+use ubcount_numbers::Algebra;
 
 use crate::bit_formula::BitFormula;
 

@@ -8,7 +8,8 @@
 use std::sync::{Arc, PoisonError, RwLock};
 
 use ubcount_dpll::Walk;
-use ubcount_formula::{Algebra, Budget, Formula, Leaves, Models};
+use ubcount_formula::{Budget, Formula, Leaves};
+use ubcount_numbers::{Algebra, Models};
 
 use super::{Tally, Worker};
 use crate::key_set::KeySet;

@@ -3,7 +3,8 @@
 
 use pulp::bytemuck::cast_slice;
 use ubcount_dpll::{Domain, Walk};
-use ubcount_formula::{Algebra, Budget, Models};
+use ubcount_formula::Budget;
+use ubcount_numbers::{Algebra, Models};
 
 use super::{Tally, Worker};
 use crate::cache::{self, Cache};

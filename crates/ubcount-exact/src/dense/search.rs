@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use ubcount_dpll::{BitFormula, Brancher, Position, Satisfier, both_lits};
-use ubcount_formula::{Algebra, Budget, Leaves, Lit, Models};
+use ubcount_formula::{Budget, Leaves, Lit};
+use ubcount_numbers::{Algebra, Models};
 
 use super::guide::Guide;
 use super::stack::Components;

@@ -1,6 +1,6 @@
 //! The total weight of a set of keys. Keys with a common start share its product.
 
-use ubcount_formula::{Algebra, Models};
+use ubcount_numbers::{Algebra, Models};
 
 /// The sum over `keys` of the product over their bits of `weights[bit][value]`.
 pub(super) fn total<'a, N: Algebra>(

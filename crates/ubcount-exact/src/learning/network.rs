@@ -11,7 +11,8 @@ mod rewrite;
 use std::collections::VecDeque;
 
 use rustc_hash::FxHashMap;
-use ubcount_formula::{Algebra, Count, Leaves, Lit, Var};
+use ubcount_formula::{Leaves, Lit, Var};
+use ubcount_numbers::{Algebra, Count};
 
 use crate::learning::problem::{Problem, Role};
 use crate::learning::truth_table::{ARITY, COLUMNS, Operator, Scope, Table, constant, parts};

@@ -1,6 +1,7 @@
 //! The count of one network: prepare it, order its variables, and search.
 
-use ubcount_formula::{Algebra, Budget, Leaves, Models};
+use ubcount_formula::{Budget, Leaves};
+use ubcount_numbers::{Algebra, Models};
 
 use crate::learning::network::Network;
 use crate::learning::prepare::regroup::Regrouping;

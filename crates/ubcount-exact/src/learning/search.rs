@@ -18,7 +18,8 @@ mod learnt;
 mod propagate;
 mod residual;
 
-use ubcount_formula::{Algebra, Budget, Leaves, Lit, Models};
+use ubcount_formula::{Budget, Leaves, Lit};
+use ubcount_numbers::{Algebra, Models};
 
 use crate::components::{Engine, Frame, Key, Path};
 use crate::learning::problem::{Problem, Role};
@@ -212,7 +213,7 @@ impl<N: Algebra> Learning<N> {
 
 #[cfg(test)]
 mod tests {
-    use ubcount_formula::Count;
+    use ubcount_numbers::Count;
     use ubcount_tests::{brute_force, cnf, lit};
 
     use super::*;

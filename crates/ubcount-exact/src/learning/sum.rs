@@ -1,6 +1,7 @@
 //! The count of a network as a signed sum of the counts of simpler ones.
 
-use ubcount_formula::{Algebra, Budget, Count, Interval, Leaves, Models};
+use ubcount_formula::{Budget, Leaves};
+use ubcount_numbers::{Algebra, Count, Interval, Models};
 
 use super::network::Network;
 use super::pipeline::Pipeline;

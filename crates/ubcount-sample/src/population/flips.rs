@@ -6,7 +6,8 @@
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 use ubcount_circuit::{Block, Circuit, LANES, Simulator};
-use ubcount_formula::{Budget, Formula, Real, Var};
+use ubcount_formula::{Budget, Formula, Var};
+use ubcount_numbers::Real;
 
 use super::oracle::{Model, Oracle};
 use crate::tuning::population_flips::{FEWEST_TRIES, MOST_TRIES};

@@ -1,6 +1,7 @@
 //! What stochastic enumeration needs to know of a formula.
 
-use ubcount_formula::{Budget, Real, Var};
+use ubcount_formula::{Budget, Var};
+use ubcount_numbers::Real;
 
 /// A value for each variable of the formula, or for those that the oracle needs.
 pub(super) type Model = Vec<bool>;

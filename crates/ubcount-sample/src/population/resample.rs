@@ -1,7 +1,7 @@
 //! Thins a population without bias (Fearnhead and Clifford, 2003).
 
 use rand::{Rng, RngExt};
-use ubcount_formula::Real;
+use ubcount_numbers::Real;
 
 /// For each member, a factor for its weight: 0 if it is dropped, and 1 on average. At most `size`
 /// stay, with chances in proportion to their `promises` as far as that is possible.

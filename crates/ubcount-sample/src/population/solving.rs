@@ -1,7 +1,8 @@
 //! The oracle that asks the SAT engine, and looks ahead by unit propagation.
 
 use ubcount_cdcl::{Engine, Outcome};
-use ubcount_formula::{Budget, Formula, Lit, Real, Var};
+use ubcount_formula::{Budget, Formula, Lit, Var};
+use ubcount_numbers::Real;
 
 use super::oracle::{Model, Oracle};
 use crate::odds::Odds;

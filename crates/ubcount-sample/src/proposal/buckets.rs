@@ -11,7 +11,8 @@ mod layout;
 mod logs;
 mod passes;
 
-use ubcount_formula::{Budget, Lit, Real};
+use ubcount_formula::{Budget, Lit};
+use ubcount_numbers::Real;
 
 use self::layout::Layout;
 use self::logs::{BIT, CURVES, Log};

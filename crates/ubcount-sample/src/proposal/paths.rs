@@ -5,7 +5,8 @@
 
 use rand::Rng;
 use ubcount_circuit::diagram::{Diagram, FALSE, NodeId};
-use ubcount_formula::{Budget, Real, Var};
+use ubcount_formula::{Budget, Var};
+use ubcount_numbers::Real;
 
 use crate::coin::pick;
 use crate::lanes::each;

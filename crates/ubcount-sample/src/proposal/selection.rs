@@ -6,7 +6,8 @@
 
 use rand::Rng;
 use rustc_hash::FxHashSet;
-use ubcount_formula::{Budget, Real};
+use ubcount_formula::Budget;
+use ubcount_numbers::Real;
 
 use super::buckets::{Allowance, Buckets, Nogood};
 use crate::lanes::{having, population};

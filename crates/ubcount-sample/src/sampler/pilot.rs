@@ -5,7 +5,8 @@
 
 use rand::RngExt;
 use rand_pcg::Pcg64Mcg;
-use ubcount_formula::{Budget, Formula, Real, Var};
+use ubcount_formula::{Budget, Formula, Var};
+use ubcount_numbers::Real;
 use ubcount_solver::{Backend, Outcome};
 
 use super::nogoods::Learner;

@@ -7,7 +7,8 @@ use std::sync::Arc;
 
 use rand::SeedableRng;
 use rand_pcg::{Pcg64, Pcg64Mcg};
-use ubcount_formula::{Budget, Count, Interval, Real, Tolerance};
+use ubcount_formula::{Budget, Tolerance};
+use ubcount_numbers::{Count, Interval, Real};
 
 use super::Sampler;
 use super::stopping::Tally;

@@ -8,7 +8,8 @@
 //! best found as a product: that of passing, from many *rough* draws that get no SAT call, and that of a hit
 //! after passing, from few.
 
-use ubcount_formula::{Count, Real, Tolerance};
+use ubcount_formula::Tolerance;
+use ubcount_numbers::{Count, Real};
 
 use super::task::Task;
 use crate::odds::PROPOSAL_SLACK;

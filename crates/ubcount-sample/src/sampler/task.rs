@@ -1,6 +1,7 @@
 //! What every stream of one sampler shares, and what a share of hits says of the count.
 
-use ubcount_formula::{Count, Formula, Interval, Real, Tolerance, Var};
+use ubcount_formula::{Formula, Tolerance, Var};
+use ubcount_numbers::{Count, Interval, Real};
 use ubcount_solver::Backend;
 
 use super::confidence::density_bounds;

@@ -3,7 +3,8 @@
 
 use rand::Rng;
 use ubcount_dpll::{BitFormula, Position, both_lits, lits_of, vars_of};
-use ubcount_formula::{Budget, Formula, Lit, Real, Var};
+use ubcount_formula::{Budget, Formula, Lit, Var};
+use ubcount_numbers::Real;
 
 use crate::coin::pick;
 use crate::odds::Odds;

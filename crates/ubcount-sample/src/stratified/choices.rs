@@ -3,7 +3,8 @@
 use rand::RngExt;
 use rand_pcg::Pcg64Mcg;
 use ubcount_dpll::{Domain, Layout, Walk};
-use ubcount_formula::{Assignment, Budget, Formula, Leaves, Lit, Real};
+use ubcount_formula::{Assignment, Budget, Formula, Leaves, Lit};
+use ubcount_numbers::Real;
 
 use super::Tree;
 use crate::coin::pick;

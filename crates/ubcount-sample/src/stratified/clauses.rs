@@ -2,7 +2,8 @@
 
 use rand_pcg::Pcg64Mcg;
 use ubcount_dpll::{BitFormula, Brancher, Position, Satisfier, both_lits, lits_of};
-use ubcount_formula::{Assignment, Budget, Formula, Lit, Real, assignment};
+use ubcount_formula::{Assignment, Budget, Formula, Lit, assignment};
+use ubcount_numbers::Real;
 
 use super::Tree;
 use super::blocks::Blocks;

@@ -5,7 +5,8 @@
 
 use std::collections::BinaryHeap;
 
-use ubcount_formula::{Assignment, Count, Real, Tolerance};
+use ubcount_formula::{Assignment, Tolerance};
+use ubcount_numbers::{Count, Real};
 
 use super::stages::Stages;
 use crate::tuning::stratified_rings::{BOUNDS_SHARE, OVERSHOOT, WORK_GROWTH};

@@ -7,7 +7,8 @@ use std::sync::Arc;
 
 use rand::SeedableRng;
 use rand_pcg::Pcg64Mcg;
-use ubcount_formula::{Assignment, Budget, Draws, Real};
+use ubcount_formula::{Assignment, Budget, Draws};
+use ubcount_numbers::Real;
 
 use super::rings::Rings;
 use super::{Stratified, Task, Tree};

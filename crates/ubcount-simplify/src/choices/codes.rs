@@ -4,7 +4,8 @@
 //! badly. Each such *code* gets a new variable for each of its allowed values, of which exactly one is
 //! true. Values and allowed assignments to the bits correspond one to one, so the count stays.
 
-use ubcount_formula::{Budget, Count, Formula, Lit, Partition, Step, Var};
+use ubcount_formula::{Budget, Formula, Lit, Partition, Step, Var};
+use ubcount_numbers::Count;
 
 use crate::tuning::{MOST_CODE_BITS, MOST_CODED_VARS, MOST_DECODED_GROWTH};
 

@@ -7,7 +7,8 @@ use std::hash::BuildHasher;
 
 use rustc_hash::{FxBuildHasher, FxHashSet};
 use ubcount_dpll::BitFormula;
-use ubcount_formula::{Budget, Count, Formula, Lit};
+use ubcount_formula::{Budget, Formula, Lit};
+use ubcount_numbers::Count;
 
 /// By literal: a number that no symmetry changes, if it keeps the literals that were singled out.
 pub(super) type Colours = Vec<u64>;

@@ -5,7 +5,8 @@
 //! count. So that one is made true, and the count multiplied by k. A variable is a choice of two.
 
 use ubcount_dpll::BitFormula;
-use ubcount_formula::{Budget, Count, Formula, Lit, Step};
+use ubcount_formula::{Budget, Formula, Lit, Step};
+use ubcount_numbers::Count;
 
 use super::refinement::{Colours, Graph};
 use crate::tuning::SYMMETRY_CANDIDATES;

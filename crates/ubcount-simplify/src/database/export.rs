@@ -2,7 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use ubcount_formula::{Budget, Count, Formula, Lit, Reconstruction, Step, Subformula, Var, Xor};
+use ubcount_formula::{Budget, Formula, Lit, Reconstruction, Step, Subformula, Var, Xor};
+use ubcount_numbers::Count;
 
 use crate::database::Database;
 use crate::database::store::{Id, Kind};

@@ -4,7 +4,8 @@
 use std::sync::Arc;
 
 use ubcount_approxmc::{Cells, Hashing, Subcell, Subcells};
-use ubcount_formula::{Budget, Count, Draws, Interval};
+use ubcount_formula::{Budget, Draws};
+use ubcount_numbers::{Count, Interval};
 
 use super::{Forecast, Known, Resumable, Started, Step};
 use crate::pieces::{Division, EvenPrice, Ledger, Piece, Yield};

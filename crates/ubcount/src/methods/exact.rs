@@ -9,7 +9,8 @@ mod track_record;
 
 use ubcount_dnnf::Recorder;
 use ubcount_exact::ExactMethod;
-use ubcount_formula::{Algebra, Ball, Budget, Count, Formula, Leaves, Models, Real, ShortBall};
+use ubcount_formula::{Budget, Formula, Leaves};
+use ubcount_numbers::{Algebra, Ball, Count, Models, Real, ShortBall};
 
 use self::track_record::TrackRecord;
 use super::{Forecast, Known, Product, Resumable, Started, Step};

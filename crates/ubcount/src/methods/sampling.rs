@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use ubcount_circuit::diagram::{Diagram, Order, Selection};
-use ubcount_formula::{Budget, Count, Draws, VarSet};
+use ubcount_formula::{Budget, Draws, VarSet};
+use ubcount_numbers::Count;
 use ubcount_sample::{Runs, Sampler};
 
 use super::{Forecast, Known, Resumable, Started, Step};

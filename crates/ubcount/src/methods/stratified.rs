@@ -1,6 +1,7 @@
 //! Draws at the frontier of a backtracking search.
 
-use ubcount_formula::{Budget, Count, Draws};
+use ubcount_formula::{Budget, Draws};
+use ubcount_numbers::Count;
 use ubcount_sample::Stratified;
 
 use super::{Forecast, Known, Resumable, Started, Step};

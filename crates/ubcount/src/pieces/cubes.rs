@@ -9,7 +9,7 @@ mod cutting;
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use ubcount_formula::{Count, Interval, ROUNDING_FACTOR, Real};
+use ubcount_numbers::{Count, Interval, ROUNDING_FACTOR, Real};
 
 use self::cutting::Cutting;
 use super::{Division, Ledger, Piece, Yield};

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use ubcount_formula::Real;
+use ubcount_numbers::Real;
 
 use super::evidence::Source;
 use super::executor::{Executor, Lane};

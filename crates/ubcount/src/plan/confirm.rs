@@ -128,7 +128,8 @@ fn disagreement(first: &Answer, second: &Answer) -> Error {
 
 #[cfg(test)]
 mod tests {
-    use ubcount_formula::{Budget, Count, Formula};
+    use ubcount_formula::{Budget, Formula};
+    use ubcount_numbers::Count;
     use ubcount_tests::tangles::tangle;
 
     use super::*;

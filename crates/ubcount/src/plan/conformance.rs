@@ -4,7 +4,8 @@
 
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
-use ubcount_formula::{Budget, Count, Formula, Subformula, Tolerance};
+use ubcount_formula::{Budget, Formula, Subformula, Tolerance};
+use ubcount_numbers::Count;
 use ubcount_support::Gates;
 use ubcount_tests::closed_forms::is_within;
 use ubcount_tests::{brute_force, encodings, puzzles, random};

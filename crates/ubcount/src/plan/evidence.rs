@@ -3,7 +3,7 @@
 //! Invariant: every claim that is kept agrees with every other. One that does not is never bent to
 //! fit: it is refused with a [`Conflict`].
 
-use ubcount_formula::{Count, Interval, Real};
+use ubcount_numbers::{Count, Interval, Real};
 
 use super::finding::Finding;
 use crate::{Guarantee, Method, SupportSummary, Technique, tuning};

@@ -1,6 +1,6 @@
 //! A count of one factor of the answer, and where it came from.
 
-use ubcount_formula::Count;
+use ubcount_numbers::Count;
 
 use crate::{Guarantee, Method, SupportSummary, Technique, tuning};
 

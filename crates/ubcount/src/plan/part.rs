@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
-use ubcount_formula::{Count, Real};
+use ubcount_numbers::{Count, Real};
 
 use super::attempt::Attempt;
 use super::auction::Offer;

@@ -8,7 +8,8 @@ mod pausable;
 
 use std::sync::Arc;
 
-use ubcount_formula::{Budget, Count};
+use ubcount_formula::Budget;
+use ubcount_numbers::Count;
 
 use self::pausable::Pausable;
 use super::auction::Offer;

@@ -12,9 +12,9 @@ use rand_pcg::{Pcg64, Pcg64Mcg};
 use rayon::prelude::*;
 use ubcount_dnnf::{Dnnf, Values};
 use ubcount_formula::{
-    Assignment, Budget, Chooser, Count, Draws, Formula, Leaves, Lit, Real, Reconstruction,
-    assignment,
+    Assignment, Budget, Chooser, Draws, Formula, Leaves, Lit, Reconstruction, assignment,
 };
+use ubcount_numbers::{Count, Real};
 use ubcount_sample::pick;
 
 use super::Observers;

@@ -1,6 +1,7 @@
 //! From the whole numbers in which the plan counts to the figures of an answer.
 
-use ubcount_formula::{Count, Formula, Fraction, Interval, Real};
+use ubcount_formula::Formula;
+use ubcount_numbers::{Count, Fraction, Interval, Real};
 
 use crate::{Bounds, tuning};
 

@@ -3,7 +3,8 @@
 //! Work comes in turns, each a fraction of all before. An attempt's share is its claim, or more if it
 //! expects to end soon. So the methods that lose cost the winner a bounded factor, and none starves.
 
-use ubcount_formula::{Formula, Interval};
+use ubcount_formula::Formula;
+use ubcount_numbers::Interval;
 
 use super::attempt::Attempt;
 use crate::methods::Forecast;

@@ -6,9 +6,8 @@
 
 use std::sync::Arc;
 
-use ubcount_formula::{
-    Algebra, Ball, Budget, Count, Formula, Fraction, Leaves, Lit, ShortBall, Var, VarSet,
-};
+use ubcount_formula::{Budget, Formula, Leaves, Lit, Var, VarSet};
+use ubcount_numbers::{Algebra, Ball, Count, Fraction, ShortBall};
 
 use super::auction::{Failed, Parts, best_offer};
 use super::{Observers, once};
@@ -95,7 +94,7 @@ pub(super) fn count(
     }
     // The ordinary weights of a signed formula are at least the magnitudes.
     let most = super::Scale::of(input)
-        .bounds(&ubcount_formula::Interval::new(Count::ZERO, input.unconstrained_count()));
+        .bounds(&ubcount_numbers::Interval::new(Count::ZERO, input.unconstrained_count()));
     let progress = |now: &Progress| (observers.progress)(&Progress { bounds: most, ..*now });
     let (weights, observers) =
         (WholeWeights::of(input), Observers { progress: &progress, provisional: None });

@@ -4,7 +4,8 @@
 
 use rayon::prelude::*;
 use ubcount_exact::Structure;
-use ubcount_formula::{Budget, Count, Formula, Reconstruction, Subformula, Var};
+use ubcount_formula::{Budget, Formula, Reconstruction, Subformula, Var};
+use ubcount_numbers::Count;
 use ubcount_simplify::normalize;
 use ubcount_support::Gates;
 

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use ubcount_formula::{Assignment, Budget, Chooser, Count, Formula, Lit, Reconstruction, Var};
+use ubcount_formula::{Assignment, Budget, Chooser, Formula, Lit, Reconstruction, Var};
+use ubcount_numbers::Count;
 use ubcount_solver::{Backend, Outcome, Solver};
 
 use crate::problem::Problem;

@@ -3,7 +3,7 @@
 //! Given the counted inputs, the pinned gates on a connected set of hidden variables take no more
 //! values than they have, and no more than the hidden inputs of the set have.
 
-use ubcount_formula::Count;
+use ubcount_numbers::Count;
 
 use super::Network;
 

@@ -5,7 +5,8 @@
 
 use pulp::{Arch, Simd, WithSimd};
 use rand::{Rng, RngExt};
-use ubcount_formula::{Budget, Real};
+use ubcount_formula::Budget;
+use ubcount_numbers::Real;
 
 use super::logs::{BIT, CURVES, Curves};
 use super::{Bucket, Buckets};

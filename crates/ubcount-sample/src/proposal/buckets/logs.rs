@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use ubcount_formula::Real;
+use ubcount_numbers::Real;
 
 /// A logarithm to base 2, in units of 1/[`BIT`].
 pub(super) type Log = i32;

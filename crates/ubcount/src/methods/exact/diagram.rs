@@ -5,7 +5,8 @@
 
 use ubcount_circuit::diagram::{Diagram, Order, Selection};
 use ubcount_exact::{ExactMethod, count_paths};
-use ubcount_formula::{Algebra, Budget, Formula, Leaves, Models, Var, VarSet};
+use ubcount_formula::{Budget, Formula, Leaves, Var, VarSet};
+use ubcount_numbers::{Algebra, Models};
 use ubcount_tables::{Clique, MinFill};
 
 use super::{Job, Starter};

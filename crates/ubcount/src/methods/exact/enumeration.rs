@@ -1,6 +1,7 @@
 //! Listing the projected models with a SAT solver, which blocks each one that it finds.
 
-use ubcount_formula::{Algebra, Budget, Count, ExactMethod, Leaves, Lit, Models, Var};
+use ubcount_formula::{Budget, ExactMethod, Leaves, Lit, Var};
+use ubcount_numbers::{Algebra, Count, Models};
 use ubcount_solver::{Outcome, Solver};
 
 use super::{Job, Starter, TrackRecord};

@@ -1,7 +1,8 @@
 //! The methods of `ubcount-exact`, each with its claim on a turn.
 
 use ubcount_exact::{BreadthFirst, Choices, Dense, Structure, Sweep};
-use ubcount_formula::{Algebra, Budget};
+use ubcount_formula::Budget;
+use ubcount_numbers::Algebra;
 
 use super::{Job, Starter, TrackRecord};
 use crate::methods::{Forecast, Started};

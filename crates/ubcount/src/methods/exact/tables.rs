@@ -1,7 +1,8 @@
 //! Variable elimination over dense tables. Doubles go first, since they cost a small fraction of whole
 //! numbers, and whole numbers follow where they are cheap.
 
-use ubcount_formula::{Algebra, Budget, Count, ExactMethod, Leaves, Models, Real};
+use ubcount_formula::{Budget, ExactMethod, Leaves};
+use ubcount_numbers::{Algebra, Count, Models, Real};
 use ubcount_tables::Tables;
 
 use super::{Job, Starter, counted, start_on};

@@ -4,7 +4,8 @@
 
 use std::sync::Arc;
 
-use ubcount_formula::{Budget, Count, Formula, Lit, Subformula, Var};
+use ubcount_formula::{Budget, Formula, Lit, Subformula, Var};
+use ubcount_numbers::Count;
 use ubcount_simplify::normalize;
 use ubcount_support::Gates;
 use ubcount_tables::MinFill;

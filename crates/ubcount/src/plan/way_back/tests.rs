@@ -6,7 +6,8 @@ use std::sync::Arc;
 
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
-use ubcount_formula::{Fraction, Tolerance, VarSet};
+use ubcount_formula::{Tolerance, VarSet};
+use ubcount_numbers::Fraction;
 use ubcount_tests::puzzles::{Spelling, colouring};
 use ubcount_tests::{brute_force, encodings, random};
 

@@ -81,8 +81,8 @@ impl Ball {
         let part = |part: &IBig| {
             let (top, bottom) = scaled(Count(part.unsigned_abs()), long.exponent);
             let magnitude = if long.radius.is_zero() {
-                let factors = denominators.iter().map(|factor| factor.0.clone()).collect();
-                Fraction::over_product(top.0, bottom.0, factors)
+                let twos = Count::power_of_two((-long.exponent).max(0) as usize);
+                Fraction::over_product(top, [denominators, &[twos]].concat())
             } else {
                 Decimal::quotient(&top, &bottom, Rounding::Nearest).to_fraction()
             };

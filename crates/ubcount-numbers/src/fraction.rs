@@ -27,7 +27,7 @@ impl Fraction {
         (!denominator.is_zero()).then(|| Self::reduced(numerator.0, denominator.0))
     }
 
-    pub(super) fn reduced(top: UBig, bottom: UBig) -> Self {
+    pub(crate) fn reduced(top: UBig, bottom: UBig) -> Self {
         let Some((own, others)) = top.trailing_zeros().zip(bottom.trailing_zeros()) else {
             return Self::ZERO;
         };
@@ -36,10 +36,12 @@ impl Fraction {
         Self { top: top / &common, bottom: bottom / common }
     }
 
-    /// `top` over `bottom`, which is the product of `factors`. Euclid's algorithm would take time
+    /// `top` over the product of `factors`, none of which is 0. Euclid's algorithm would take time
     /// quadratic in their length. This looks for common primes in the short factors, and then divides
     /// by repeated squares.
-    pub(crate) fn over_product(mut top: UBig, mut bottom: UBig, mut factors: Vec<UBig>) -> Self {
+    pub fn over_product(top: Count, factors: Vec<Count>) -> Self {
+        let (mut top, mut bottom) = (top.0, Count::product(factors.iter().cloned()).0);
+        let mut factors: Vec<UBig> = factors.into_iter().map(|factor| factor.0).collect();
         let Some(twos) = top.trailing_zeros().min(bottom.trailing_zeros()) else {
             return Self::ZERO;
         };
@@ -184,7 +186,10 @@ mod tests {
         for (top, length) in (0..3000u64).flat_map(|top| [0, 1, 3, 9].map(|n| (top, n))) {
             let (top, factors) = (UBig::from(top).pow(1 + top as usize % 7), &factors[..length]);
             let bottom: UBig = factors.iter().product();
-            let fast = Fraction::over_product(top.clone(), bottom.clone(), factors.to_vec());
+            let fast = Fraction::over_product(
+                Count(top.clone()),
+                factors.iter().cloned().map(Count).collect(),
+            );
             assert_eq!(fast, Fraction::reduced(top, bottom));
         }
     }

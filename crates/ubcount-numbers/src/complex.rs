@@ -36,7 +36,7 @@ impl Signed {
     }
 
     /// This times `denominator`, which is a multiple of its own.
-    pub(super) fn whole(&self, denominator: &UBig) -> IBig {
+    pub(crate) fn whole(&self, denominator: &UBig) -> IBig {
         let whole = self.magnitude.numerator().0 * (denominator / self.magnitude.denominator().0);
         if self.is_negative { -IBig::from(whole) } else { whole.into() }
     }
@@ -123,19 +123,19 @@ impl Complex {
     }
 
     /// |re| + |im|, which is at least its magnitude.
-    pub(crate) fn size(&self) -> Fraction {
+    pub fn size(&self) -> Fraction {
         &self.re.magnitude + &self.im.magnitude
     }
 
     /// What its size must be multiplied by to give this.
-    pub(crate) fn direction(&self) -> Self {
+    pub fn direction(&self) -> Self {
         let size = self.size();
         let inverse = Fraction::new(size.denominator(), size.numerator());
         inverse.map_or(Self::ONE, |inverse| self * &Self::from(inverse))
     }
 
     /// A common denominator of the parts of `numbers`.
-    pub(super) fn denominator(numbers: &[Self]) -> Count {
+    pub(crate) fn denominator(numbers: &[Self]) -> Count {
         let parts = numbers.iter().flat_map(|number| [&number.re, &number.im]);
         parts.fold(Count::ONE, |all, part| all.lcm(&part.magnitude.denominator()))
     }

@@ -43,8 +43,18 @@ impl Count {
     }
 
     /// The least common multiple of two counts that are not 0.
-    pub(crate) fn lcm(&self, other: &Self) -> Self {
+    pub fn lcm(&self, other: &Self) -> Self {
         Self(&self.0 / (&self.0).gcd(&other.0) * &other.0)
+    }
+
+    /// The greatest common divisor of two counts that are not both 0.
+    pub fn gcd(&self, other: &Self) -> Self {
+        Self((&self.0).gcd(&other.0))
+    }
+
+    /// This count over a `divisor` that is not 0, rounded down.
+    pub fn divided_by(&self, divisor: &Self) -> Self {
+        Self(&self.0 / &divisor.0)
     }
 
     /// This count less `other`, or 0 if that is larger.
