@@ -3,8 +3,9 @@
 //! Each compares a uniform number with the chance, and draws that number's digits only as needed.
 
 use rand::{Rng, RngExt};
-use ubcount_circuit::Block;
 use ubcount_numbers::Real;
+
+use crate::lanes::Lanes;
 
 /// A word has this many more digits than a chance.
 const SPARE_DIGITS: i64 = 11;
@@ -60,7 +61,7 @@ impl BlockCoin {
     }
 
     /// The few lanes that tie on the first digits get a toss each.
-    pub(crate) fn toss(&self, rng: &mut impl Rng) -> Block {
+    pub(crate) fn toss(&self, rng: &mut impl Rng) -> Lanes {
         let (mut rarer, mut tied) = ([0; 8], [u64::MAX; 8]);
         for digit in self.digits {
             for (rarer, tied) in rarer.iter_mut().zip(&mut tied) {
@@ -77,7 +78,7 @@ impl BlockCoin {
             rarer[word] |= lane & u64::from(toss(self.rest, rng)).wrapping_neg();
             words &= !(u8::from(tied[word] == 0) << word);
         }
-        rarer.map(|word| word ^ self.flip)
+        Lanes(rarer.map(|word| word ^ self.flip))
     }
 }
 
@@ -100,7 +101,7 @@ mod tests {
             let odds = [1.0 - chance, chance].map(|share| Real::new(share).shifted(-2000));
             let singly = (0..1 << 21).filter(|_| pick(odds, rng)).count() as u32;
             let together = (0..1 << 12)
-                .flat_map(|_| BlockCoin::new(odds).toss(rng))
+                .flat_map(|_| BlockCoin::new(odds).toss(rng).0)
                 .map(u64::count_ones)
                 .sum();
             let mean = chance * f64::from(1 << 21);

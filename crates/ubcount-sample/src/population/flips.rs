@@ -5,11 +5,12 @@
 
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
-use ubcount_circuit::{Block, Circuit, LANES, Simulator};
+use ubcount_circuit::{Circuit, LANES, Simulator};
 use ubcount_formula::{Budget, Formula, Var};
 use ubcount_numbers::Real;
 
 use super::oracle::{Model, Oracle};
+use crate::lanes::Lanes;
 use crate::tuning::population_flips::{FEWEST_TRIES, MOST_TRIES};
 
 pub(super) struct Flips {
@@ -22,18 +23,10 @@ pub(super) struct Flips {
 }
 
 /// The lanes of a block that extend to a model, that keep the prefix, and that flip the variable.
-struct Lanes {
-    valid: Block,
-    keeping: Block,
-    flipping: Block,
-}
-
-fn all(value: bool) -> Block {
-    [u64::from(value).wrapping_neg(); 8]
-}
-
-fn has(block: Block, lane: usize) -> bool {
-    block[lane / 64] >> (lane % 64) & 1 == 1
+struct Simulated {
+    valid: Lanes,
+    keeping: Lanes,
+    flipping: Lanes,
 }
 
 impl Flips {
@@ -54,7 +47,7 @@ impl Flips {
     fn model_in(&self, lane: usize, budget: &mut Budget) -> Model {
         let mut model = vec![false; self.var_count];
         for &var in self.inputs.iter().chain(&self.projection) {
-            model[var.index()] = has(self.simulator.get(var), lane);
+            model[var.index()] = Lanes(self.simulator.get(var)).has(lane);
         }
         budget.spend((self.inputs.len() + self.projection.len() + self.var_count / 64) as u64);
         model
@@ -65,46 +58,39 @@ impl Flips {
     fn simulate(
         &mut self,
         (model, prefix, var): (&Model, &[Var], Var),
-        flips: &[(Var, Block)],
+        flips: &[(Var, Lanes)],
         budget: &mut Budget,
-    ) -> Lanes {
-        self.inputs.iter().for_each(|&input| self.simulator.set(input, all(model[input.index()])));
+    ) -> Simulated {
+        let kept = |var: Var| Lanes::splat(model[var.index()]);
+        self.inputs.iter().for_each(|&input| self.simulator.set(input, kept(input).0));
         for &(input, lanes) in flips {
-            self.simulator.set(input, lanes.map(|word| word ^ all(model[input.index()])[0]));
+            self.simulator.set(input, (lanes ^ kept(input)).0);
         }
-        let valid = self.simulator.run(budget);
+        let valid = Lanes(self.simulator.run(budget));
         budget.spend((self.inputs.len() + prefix.len()) as u64);
-        let changed = |var: Var| self.simulator.get(var).map(|w| w ^ all(model[var.index()])[0]);
-        let mut keeping = all(true);
-        for changed in prefix.iter().map(|&var| changed(var)) {
-            keeping.iter_mut().zip(changed).for_each(|(keeping, changed)| *keeping &= !changed);
-        }
-        Lanes { valid, keeping, flipping: changed(var) }
+        let changed = |var: Var| Lanes(self.simulator.get(var)) ^ kept(var);
+        let keeping = prefix.iter().fold(Lanes::ALL, |keeping, &var| keeping & !changed(var));
+        Simulated { valid, keeping, flipping: changed(var) }
     }
 
-    fn sibling_in(&self, lanes: &Lanes, budget: &mut Budget) -> Option<Model> {
-        let good: Block = std::array::from_fn(|word| {
-            lanes.valid[word] & lanes.keeping[word] & lanes.flipping[word]
-        });
-        (0..LANES).find(|&lane| has(good, lane)).map(|lane| self.model_in(lane, budget))
+    fn sibling_in(&self, lanes: &Simulated, budget: &mut Budget) -> Option<Model> {
+        let good = lanes.valid & lanes.keeping & lanes.flipping;
+        good.iter().next().map(|lane| self.model_in(lane, budget))
     }
 
     fn sibling(&mut self, question: (&Model, &[Var], Var), budget: &mut Budget) -> Option<Model> {
         let (mut harmless, mut is_in_reach) = (Vec::new(), false);
         for chunk in self.inputs.clone().chunks(LANES - 1) {
-            let only =
-                |lane: usize| std::array::from_fn(|w| u64::from(w == lane / 64) << (lane % 64));
-            let flips: Vec<(Var, Block)> =
-                chunk.iter().zip(0..).map(|(&v, at)| (v, only(at))).collect();
+            let flips: Vec<(Var, Lanes)> =
+                chunk.iter().zip(0..).map(|(&v, at)| (v, Lanes::only(at))).collect();
             let lanes = self.simulate(question, &flips, budget);
             if let Some(sibling) = self.sibling_in(&lanes, budget) {
                 return Some(sibling);
             }
-            for (&input, lane) in
-                chunk.iter().zip(0..).filter(|&(_, lane)| has(lanes.keeping, lane))
+            for (&input, lane) in chunk.iter().zip(0..).filter(|&(_, lane)| lanes.keeping.has(lane))
             {
-                harmless.push((input, all(false)));
-                is_in_reach |= has(lanes.flipping, lane);
+                harmless.push((input, Lanes::NONE));
+                is_in_reach |= lanes.flipping.has(lane);
             }
         }
         (0..if is_in_reach { self.tries } else { 1 }).find_map(|_| {
@@ -112,8 +98,8 @@ impl Flips {
                 // The words flip half, a quarter, an eighth and a sixteenth of the inputs.
                 let word =
                     |at: usize| (0..=at / 2).fold(u64::MAX, |w, _| w & self.rng.random::<u64>());
-                *lanes = std::array::from_fn(word);
-                lanes[7] &= u64::MAX >> 1;
+                *lanes = Lanes(std::array::from_fn(word));
+                lanes.set(LANES - 1, false);
             }
             budget.spend(4 * harmless.len() as u64);
             let lanes = self.simulate(question, &harmless, budget);
@@ -126,8 +112,8 @@ impl Oracle for Flips {
     fn first(&mut self, budget: &mut Budget) -> Option<Model> {
         self.inputs.iter().for_each(|&input| self.simulator.set(input, self.rng.random()));
         budget.spend(2 * self.inputs.len() as u64);
-        let valid = self.simulator.run(budget);
-        (0..LANES).find(|&lane| has(valid, lane)).map(|lane| self.model_in(lane, budget))
+        let valid = Lanes(self.simulator.run(budget));
+        valid.iter().next().map(|lane| self.model_in(lane, budget))
     }
 
     fn children(

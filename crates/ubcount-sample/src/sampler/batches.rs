@@ -2,19 +2,19 @@
 //!
 //! Each batch has as many draws as were decided before it, so that little is spent on draws that are never needed.
 
-use ubcount_circuit::{Block, LANES};
+use ubcount_circuit::LANES;
 use ubcount_formula::Budget;
 
 use super::propagation::Propagation;
 use super::task::Task;
-use crate::lanes::{first, population};
+use crate::lanes::Lanes;
 use crate::tuning::sampler_batches::{FIRST_BATCH, PRICE_DIVISOR};
 
 #[derive(Default)]
 pub(crate) struct Batches {
     pub(crate) propagation: Propagation,
     /// The lanes of the current block that `propagation` speaks of, if only to leave them in doubt.
-    pub(crate) current: Block,
+    pub(crate) current: Lanes,
     /// The draws that the solver has decided, and its work.
     pub(crate) solved: u64,
     pub(crate) solving_work: u64,
@@ -30,14 +30,14 @@ impl Batches {
     pub(crate) fn start_next(
         &mut self,
         task: &Task,
-        (drawn, pending): (&[Block], Block),
+        (drawn, pending): (&[Lanes], Lanes),
         decided: u64,
         budget: &mut Budget,
     ) {
         let Self { propagation, skipped, .. } = self;
-        self.current = first(pending, decided.max(FIRST_BATCH));
-        (propagation.satisfied, propagation.refuted) = ([0; 8], [0; 8]);
-        let lanes = population(self.current);
+        self.current = pending.first(decided.max(FIRST_BATCH));
+        (propagation.satisfied, propagation.refuted) = (Lanes::NONE, Lanes::NONE);
+        let lanes = self.current.count();
         let Some(clauses) = task.clauses.as_ref().filter(|_| lanes > 1) else { return };
         if skipped[0] > 0 {
             return skipped[0] -= 1;
@@ -47,10 +47,10 @@ impl Batches {
         propagation.run(clauses, (&task.support, drawn), self.current, step);
         budget.spend(step.spent());
         // Blocks from a proposal grow, and the work of a batch grows about as the root of its lanes.
-        let later = if task.known.proposal.is_some() { LANES as u64 } else { population(pending) };
+        let later = if task.known.proposal.is_some() { LANES as u64 } else { pending.count() };
         self.work_per_lane = step.spent() / (later * lanes).isqrt();
         self.work += step.spent();
-        let saved = price * (population(propagation.satisfied) + population(propagation.refuted));
+        let saved = price * (propagation.satisfied.count() + propagation.refuted.count());
         *skipped = [if saved < step.spent() { 2 * skipped[1] + 1 } else { 0 }; 2];
     }
 }

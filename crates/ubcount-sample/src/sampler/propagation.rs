@@ -5,53 +5,14 @@
 //! clause satisfied, or with a conflict that refutes the draw if no guess stands, or in doubt.
 
 use std::collections::VecDeque;
-use std::ops::{BitAnd, BitOr, Not};
 
 use pulp::{Arch, Simd, WithSimd};
-use ubcount_circuit::Block;
 use ubcount_formula::{Budget, Formula, Lit, Var};
 
+use crate::lanes::Lanes;
 use crate::tuning::sampler_propagation::{
     CLAUSE_STEPS, LONGEST_TRAIL, MOST_STEPS, MOST_VARS, STEPS_PER_WORK,
 };
-
-#[derive(Clone, Copy, Default)]
-#[repr(align(64))]
-struct Lanes(Block);
-
-impl Lanes {
-    #[inline(always)]
-    fn any(self) -> bool {
-        self.0.iter().fold(0, |any, word| any | word) != 0
-    }
-}
-
-impl BitAnd for Lanes {
-    type Output = Self;
-    #[inline(always)]
-    fn bitand(mut self, other: Self) -> Self {
-        (0..8).for_each(|word| self.0[word] &= other.0[word]);
-        self
-    }
-}
-
-impl BitOr for Lanes {
-    type Output = Self;
-    #[inline(always)]
-    fn bitor(mut self, other: Self) -> Self {
-        (0..8).for_each(|word| self.0[word] |= other.0[word]);
-        self
-    }
-}
-
-impl Not for Lanes {
-    type Output = Self;
-    #[inline(always)]
-    fn not(mut self) -> Self {
-        (0..8).for_each(|word| self.0[word] = !self.0[word]);
-        self
-    }
-}
 
 /// A formula's clauses, in the order of the guesses: the longest first, since those are choices.
 pub(crate) struct Clauses {
@@ -101,8 +62,8 @@ pub(crate) struct Propagation {
     is_queued: Vec<bool>,
     steps: u64,
     /// The lanes whose values satisfy every clause, and those whose draw has no model.
-    pub(crate) satisfied: Block,
-    pub(crate) refuted: Block,
+    pub(crate) satisfied: Lanes,
+    pub(crate) refuted: Lanes,
 }
 
 impl Propagation {
@@ -110,27 +71,27 @@ impl Propagation {
     pub(crate) fn run(
         &mut self,
         clauses: &Clauses,
-        (support, drawn): (&[Var], &[Block]),
-        lanes: Block,
+        (support, drawn): (&[Var], &[Lanes]),
+        lanes: Lanes,
         budget: &mut Budget,
     ) {
         self.truths.clear();
-        self.truths.resize(clauses.weakened.len(), Lanes::default());
+        self.truths.resize(clauses.weakened.len(), Lanes::NONE);
         for (var, &block) in support.iter().zip(drawn) {
-            self.truths[var.positive().code()] = Lanes(block);
-            self.truths[var.negative().code()] = !Lanes(block);
+            self.truths[var.positive().code()] = block;
+            self.truths[var.negative().code()] = !block;
         }
         self.queue = (0..clauses.count() as u32).collect();
         self.is_queued = vec![true; clauses.count()];
         self.steps = self.truths.len() as u64;
         let most_steps = budget.remaining().saturating_mul(STEPS_PER_WORK);
-        Arch::new().dispatch(Run { state: self, clauses, lanes: Lanes(lanes), most_steps });
+        Arch::new().dispatch(Run { state: self, clauses, lanes, most_steps });
         budget.spend(self.steps / STEPS_PER_WORK);
     }
 
     /// In the satisfied lanes these are the values of a model.
-    pub(crate) fn values(&self, var: Var) -> &Block {
-        &self.truths[var.positive().code()].0
+    pub(crate) fn values(&self, var: Var) -> &Lanes {
+        &self.truths[var.positive().code()]
     }
 
     #[inline(always)]
@@ -140,7 +101,7 @@ impl Propagation {
 
     #[inline(always)]
     fn set(&mut self, clauses: &Clauses, lit: Lit, lanes: Lanes) {
-        self.truths[lit.code()] = self.truths[lit.code()] | lanes;
+        self.truths[lit.code()] |= lanes;
         if self.has_guessed {
             self.trail.push((lit, lanes));
         }
@@ -167,14 +128,14 @@ impl Propagation {
         {
             let lits = clauses.get(clause as usize);
             // The lanes with a true literal, and with at least one and two that are not false.
-            let [mut holds, mut one, mut two] = [Lanes::default(); 3];
+            let [mut holds, mut one, mut two] = [Lanes::NONE; 3];
             for &lit in lits {
                 let possible = !self.truths[(!lit).code()];
                 (holds, two) = (holds | self.truths[lit.code()], two | one & possible);
-                one = one | possible;
+                one |= possible;
             }
             self.steps += CLAUSE_STEPS + lits.len() as u64;
-            lanes = lanes & one;
+            lanes &= one;
             let units = lanes & !(holds | two);
             if units.any() {
                 for &lit in lits {
@@ -201,7 +162,7 @@ impl Propagation {
             return [standing, failed];
         }
         for &(lit, added) in &self.trail {
-            self.truths[lit.code()] = self.truths[lit.code()] & !(added & failed);
+            self.truths[lit.code()] &= !(added & failed);
         }
         self.set(clauses, !lit, failed);
         [standing, failed & !self.propagate(clauses, failed)]
@@ -224,11 +185,11 @@ impl WithSimd for Run<'_> {
         state.trail.clear();
         state.has_guessed = false;
         let mut alive = state.propagate(clauses, lanes);
-        let (mut refuted, mut guessed) = (lanes & !alive, Lanes::default());
+        let (mut refuted, mut guessed) = (lanes & !alive, Lanes::NONE);
         for clause in 0..clauses.count() {
             let (lits, mut unsatisfied) = (clauses.get(clause), alive);
             for &lit in lits {
-                unsatisfied = unsatisfied & !state.truths[lit.code()];
+                unsatisfied &= !state.truths[lit.code()];
             }
             state.steps += 1 + lits.len() as u64;
             for &lit in lits {
@@ -239,17 +200,17 @@ impl WithSimd for Run<'_> {
                 if open.any() {
                     let [standing, lost] = state.guess(clauses, lit, open);
                     (refuted, guessed) = (refuted | lost & !guessed, guessed | standing);
-                    alive = alive & !lost;
+                    alive &= !lost;
                 }
-                unsatisfied = unsatisfied & alive & !state.truths[lit.code()];
+                unsatisfied &= alive & !state.truths[lit.code()];
             }
             if state.steps > most_steps || state.is_overtaxed() || !alive.any() {
-                alive = Lanes::default();
+                alive = Lanes::NONE;
                 break;
             }
             debug_assert!(!unsatisfied.any(), "a clause is false without a conflict");
         }
-        (state.satisfied, state.refuted) = (alive.0, refuted.0);
+        (state.satisfied, state.refuted) = (alive, refuted);
     }
 }
 
@@ -262,10 +223,6 @@ mod tests {
 
     use super::*;
 
-    fn bit(block: &Block, lane: usize) -> bool {
-        block[lane / 64] >> (lane % 64) & 1 == 1
-    }
-
     /// The numbers of lanes in doubt, satisfied and refuted, after each verdict is checked.
     fn verdicts(formula: &Formula, shown: usize, work: u64, rng: &mut Pcg64) -> [usize; 3] {
         let support: Vec<Var> = formula.vars().take(shown).collect();
@@ -273,21 +230,21 @@ mod tests {
         let clauses = Clauses::new(formula, &mut Budget::unlimited()).unwrap();
         let (mut state, mut seen) = (Propagation::default(), [0; 3]);
         for _ in 0..2 {
-            let drawn: Vec<Block> = support.iter().map(|_| rng.random()).collect();
-            let lanes: Block = rng.random();
+            let drawn: Vec<Lanes> = support.iter().map(|_| Lanes(rng.random())).collect();
+            let lanes = Lanes(rng.random());
             state.run(&clauses, (&support, &drawn), lanes, &mut Budget::new(work));
             for lane in 0..512 {
                 let row =
-                    drawn.iter().rev().fold(0, |row, one| row << 1 | u64::from(bit(one, lane)));
-                let holds = |lit: &Lit| bit(state.values(lit.var()), lane) == lit.is_positive();
+                    drawn.iter().rev().fold(0, |row, one| row << 1 | u64::from(one.has(lane)));
+                let holds = |lit: &Lit| state.values(lit.var()).has(lane) == lit.is_positive();
                 let [is_satisfied, is_refuted] =
-                    [state.satisfied, state.refuted].map(|block| bit(&block, lane));
+                    [state.satisfied, state.refuted].map(|block| block.has(lane));
                 assert!(!is_satisfied || formula.clauses().all(|one| one.iter().any(holds)));
                 assert!(!is_satisfied || models.contains(&(row as _)));
                 assert!(!is_refuted || !models.contains(&(row as _)));
-                assert!(bit(&lanes, lane) || !is_satisfied && !is_refuted);
+                assert!(lanes.has(lane) || !is_satisfied && !is_refuted);
                 seen[usize::from(is_satisfied) + 2 * usize::from(is_refuted)] +=
-                    usize::from(bit(&lanes, lane));
+                    usize::from(lanes.has(lane));
             }
         }
         seen
@@ -325,8 +282,8 @@ mod tests {
         }
         let (mut state, budget) = (Propagation::default(), &mut Budget::unlimited());
         let clauses = Clauses::new(&formula, budget).unwrap();
-        state.run(&clauses, (&vars[..1], &[[0; 8]]), [u64::MAX; 8], budget);
-        assert_eq!([state.satisfied, state.refuted], [[0; 8]; 2]);
+        state.run(&clauses, (&vars[..1], &[Lanes::NONE]), Lanes::ALL, budget);
+        assert_eq!([state.satisfied, state.refuted], [Lanes::NONE; 2]);
         assert!(budget.spent() < 2 * MOST_STEPS / STEPS_PER_WORK, "{}", budget.spent());
     }
 
@@ -344,17 +301,18 @@ mod tests {
             for pair in chain.windows(2) {
                 formula.add_clause([pair[0].negative(), pair[1].positive()]);
             }
-            let only = |word| std::array::from_fn(|at| if at == word { u64::MAX } else { 0 });
-            let drawn: Vec<Block> = (0..8).map(only).collect();
+            let only =
+                |word| Lanes(std::array::from_fn(|at| if at == word { u64::MAX } else { 0 }));
+            let drawn: Vec<Lanes> = (0..8).map(only).collect();
             let (mut state, budget) = (Propagation::default(), &mut Budget::unlimited());
             let clauses = Clauses::new(&formula, budget).unwrap();
-            state.run(&clauses, (support, &drawn), [u64::MAX; 8], budget);
+            state.run(&clauses, (support, &drawn), Lanes::ALL, budget);
             assert!(state.trail.len() <= LONGEST_TRAIL + 2 && state.steps < MOST_STEPS);
-            assert_eq!(state.refuted, [0; 8]);
+            assert_eq!(state.refuted, Lanes::NONE);
             state.satisfied
         };
-        assert_eq!(satisfied(1000), [u64::MAX; 8]);
-        assert_eq!(satisfied(40_000), [0; 8]);
+        assert_eq!(satisfied(1000), Lanes::ALL);
+        assert_eq!(satisfied(40_000), Lanes::NONE);
     }
 
     #[test]

@@ -1,8 +1,9 @@
 //! Testing 512 draws at once, where the support holds every input that matters.
 
-use ubcount_circuit::{Block, Circuit, Simulator};
+use ubcount_circuit::{Circuit, Simulator};
 use ubcount_formula::{Budget, Formula, Var};
 
+use crate::lanes::Lanes;
 use crate::tuning::sampler_simulation::FRUITLESS_FLIPS;
 
 #[derive(Clone)]
@@ -13,11 +14,11 @@ pub(crate) struct Simulation {
     /// The places of the gates, whose drawn values must match the simulated ones.
     gates: Vec<usize>,
     /// The values of the projection under the last block, if preimages are wanted.
-    pub(crate) projections: Vec<Block>,
+    pub(crate) projections: Vec<Lanes>,
     /// Those of the variables that have weights and are not drawn.
-    pub(crate) weighed: Vec<Block>,
+    pub(crate) weighed: Vec<Lanes>,
     /// The lanes of the last block on which the circuit says nothing.
-    pub(crate) doubtful: Block,
+    pub(crate) doubtful: Lanes,
     flips: Option<Flips>,
     /// Otherwise the tries end early, and which are made depends on the other draws.
     pub(crate) tries_every_flip: bool,
@@ -49,7 +50,7 @@ impl Simulation {
             gates,
             projections: Vec::new(),
             weighed: Vec::new(),
-            doubtful: [0; 8],
+            doubtful: Lanes::NONE,
             flips: None,
             tries_every_flip: false,
         })
@@ -59,23 +60,22 @@ impl Simulation {
     pub(crate) fn extending(
         &mut self,
         (support, weighed): (&[Var], &[Var]),
-        drawn: &[Block],
+        drawn: &[Lanes],
         budget: &mut Budget,
-    ) -> Block {
-        self.inputs.iter().for_each(|&place| self.simulator.set(support[place], drawn[place]));
-        let valid = self.simulator.run(budget);
-        self.doubtful = self.simulator.doubtful();
+    ) -> Lanes {
+        self.inputs.iter().for_each(|&place| self.simulator.set(support[place], drawn[place].0));
+        let valid = Lanes(self.simulator.run(budget));
+        self.doubtful = Lanes(self.simulator.doubtful());
         self.weighed.clear();
-        self.weighed.extend(weighed.iter().map(|&var| self.simulator.get(var)));
+        self.weighed.extend(weighed.iter().map(|&var| Lanes(self.simulator.get(var))));
         let gates = self.gates.iter().map(|&place| (support[place], drawn[place]));
-        let agreeing = self.agreeing(valid, gates);
-        std::array::from_fn(|word| agreeing[word] | self.doubtful[word])
+        self.agreeing(valid, gates) | self.doubtful
     }
 
     /// After [`Self::extending`]: notes the projections, and makes [`Self::flip`] due.
     pub(crate) fn start_flips(&mut self, projection: &[Var]) {
         self.projections.clear();
-        self.projections.extend(projection.iter().map(|&var| self.simulator.get(var)));
+        self.projections.extend(projection.iter().map(|&var| Lanes(self.simulator.get(var))));
         self.flips = Some(Flips::default());
     }
 
@@ -83,25 +83,25 @@ impl Simulation {
     /// are not its least preimage. `None` if no flip is due.
     pub(crate) fn flip(
         &mut self,
-        lanes: Block,
+        lanes: Lanes,
         (support, projection): (&[Var], &[Var]),
-        drawn: &[Block],
+        drawn: &[Lanes],
         budget: &mut Budget,
-    ) -> Option<Block> {
+    ) -> Option<Lanes> {
         let Flips { rank, fruitless } = self.flips.take()?;
-        let open = and(lanes, not(self.doubtful));
-        let is_set = |&rank: &usize| and(open, drawn[self.inputs[rank]]) != [0; 8];
+        let open = lanes & !self.doubtful;
+        let is_set = |&rank: &usize| (open & drawn[self.inputs[rank]]).any();
         let rank = (rank..self.inputs.len()).find(is_set)?;
         let place = self.inputs[rank];
         self.simulator.set(support[place], [0; 8]);
-        let valid = and(self.simulator.run(budget), and(open, drawn[place]));
-        let valid = and(valid, not(self.simulator.doubtful()));
+        let valid = Lanes(self.simulator.run(budget)) & open & drawn[place];
+        let valid = valid & !Lanes(self.simulator.doubtful());
         let gates = self.gates.iter().map(|&gate| (support[gate], drawn[gate]));
         let outputs = projection.iter().copied().zip(self.projections.iter().copied());
         let rejected = self.agreeing(valid, gates.chain(outputs));
-        self.simulator.set(support[place], drawn[place]);
+        self.simulator.set(support[place], drawn[place].0);
         budget.spend(4 + projection.len() as u64 / 4);
-        let fruitless = if rejected == [0; 8] {
+        let fruitless = if !rejected.any() {
             fruitless + 1
         } else {
             self.inputs.swap(rank, rank.saturating_sub(fruitless));
@@ -110,26 +110,17 @@ impl Simulation {
         let goes_on =
             self.tries_every_flip || fruitless <= FRUITLESS_FLIPS.max(self.inputs.len() / 2);
         self.flips = goes_on.then_some(Flips { rank: rank + 1, fruitless });
-        Some(and(lanes, not(rejected)))
+        Some(lanes & !rejected)
     }
 
     /// Those of `lanes` in which each variable has its expected value.
-    fn agreeing(&self, mut lanes: Block, expected: impl Iterator<Item = (Var, Block)>) -> Block {
+    fn agreeing(&self, mut lanes: Lanes, expected: impl Iterator<Item = (Var, Lanes)>) -> Lanes {
         for (var, expected) in expected {
-            if lanes == [0; 8] {
+            if !lanes.any() {
                 break;
             }
-            let actual = self.simulator.get(var);
-            lanes = and(lanes, std::array::from_fn(|word| !(actual[word] ^ expected[word])));
+            lanes &= !(Lanes(self.simulator.get(var)) ^ expected);
         }
         lanes
     }
-}
-
-pub(crate) fn and(a: Block, b: Block) -> Block {
-    std::array::from_fn(|word| a[word] & b[word])
-}
-
-pub(crate) fn not(block: Block) -> Block {
-    block.map(|word| !word)
 }

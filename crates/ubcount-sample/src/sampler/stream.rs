@@ -7,30 +7,30 @@ use std::ops::Range;
 
 use rand::RngExt;
 use rand_pcg::Pcg64Mcg;
-use ubcount_circuit::{Block, LANES};
+use ubcount_circuit::LANES;
 use ubcount_formula::{Assignment, Budget, Lit, Var, assignment};
 use ubcount_solver::Outcome;
 
 use super::batches::Batches;
 use super::search::Search;
-use super::simulation::{Simulation, and, not};
+use super::simulation::Simulation;
 use super::task::Task;
 use crate::coin::toss;
-use crate::lanes::{each, having, population};
+use crate::lanes::{Lanes, each, having};
 use crate::proposal::Proposal;
 use crate::tuning::sampler::{BLOCK_DIVISOR, BLOCK_VALUES, FIRST_BLOCK, STEP_WORK};
 
 pub(crate) struct Stream {
     rng: Pcg64Mcg,
     /// The current block of draws, by place in the support.
-    drawn: Vec<Block>,
+    drawn: Vec<Lanes>,
     /// The draws before this block, and with it.
     block_range: Range<u64>,
     /// For a block from a proposal: the draws up to each lane, and those that it is still to get.
     numbers: Vec<u64>,
     owed: u64,
     /// The lanes of the block that are not known to be misses, and not yet counted as hits.
-    pending: Block,
+    pending: Lanes,
     /// The projection of the first pending lane once it is known to extend, and the work on it.
     projection: Option<(Vec<Lit>, u64)>,
     simulation: Option<Simulation>,
@@ -54,11 +54,11 @@ impl Stream {
     pub(crate) fn new(task: &Task, rng: Pcg64Mcg, search: Option<Search>) -> Self {
         Self {
             rng,
-            drawn: vec![[0; 8]; task.support.len()],
+            drawn: vec![Lanes::NONE; task.support.len()],
             block_range: 0..0,
             numbers: Vec::new(),
             owed: 0,
-            pending: [0; 8],
+            pending: Lanes::NONE,
             projection: None,
             simulation: task.simulation.clone(),
             batches: Batches::default(),
@@ -104,8 +104,7 @@ impl Stream {
     }
 
     fn first_pending(&self) -> Option<usize> {
-        let word = self.pending.iter().position(|&word| word != 0)?;
-        Some(64 * word + self.pending[word].trailing_zeros() as usize)
+        self.pending.iter().next()
     }
 
     /// Draws until the stream has `quota` hits or the budget ends.
@@ -132,13 +131,11 @@ impl Stream {
             budget.spend(step.spent());
             let Some(is_hit) = verdict else { continue };
             self.passes += 1;
-            self.pending[lane / 64] ^= 1 << (lane % 64);
+            self.pending.set(lane, false);
             let (projection, _) = self.projection.take().unwrap_or_default();
             if is_hit {
                 if let Some(kept) = &mut self.kept {
-                    let lit = |(var, block): (&Var, &Block)| {
-                        var.lit(block[lane / 64] >> (lane % 64) & 1 == 1)
-                    };
+                    let lit = |(var, block): (&Var, &Lanes)| var.lit(block.has(lane));
                     let drawn = task.support.iter().zip(&self.drawn).map(lit);
                     kept.push(assignment(task.formula.var_count(), drawn.chain(projection)));
                 }
@@ -153,28 +150,28 @@ impl Stream {
         let is_plain =
             self.kept.is_none() && task.weighed.is_empty() && task.preimages_of.is_none();
         let is_decided = self.is_rough
-            || is_plain && self.simulation.as_ref().is_some_and(|one| one.doubtful == [0; 8]);
-        let hits = self.hits + population(self.pending);
+            || is_plain && self.simulation.as_ref().is_some_and(|one| !one.doubtful.any());
+        let hits = self.hits + self.pending.count();
         if is_decided && hits < quota {
             self.passes += hits - self.hits;
-            (self.hits, self.pending) = (hits, [0; 8]);
+            (self.hits, self.pending) = (hits, Lanes::NONE);
         }
-        self.pending == [0; 8]
+        !self.pending.any()
     }
 
     /// The pending lanes after one more try to reject some by simulation, if one is due.
-    fn flip(&mut self, task: &Task, budget: &mut Budget) -> Option<Block> {
+    fn flip(&mut self, task: &Task, budget: &mut Budget) -> Option<Lanes> {
         let vars = (&task.support[..], task.preimages_of.as_deref()?);
         self.simulation.as_mut()?.flip(self.pending, vars, &self.drawn, budget)
     }
 
     fn start_block(&mut self, task: &Task, budget: &mut Budget) {
-        (self.block_range.start, self.batches.current) = (self.block_range.end, [0; 8]);
+        (self.block_range.start, self.batches.current) = (self.block_range.end, Lanes::NONE);
         if task.known.proposal.is_some() {
             let first = FIRST_BLOCK[usize::from(self.simulation.is_some())];
             let first = (BLOCK_VALUES / self.drawn.len().max(1) as u64).clamp(1, first);
             self.owed = first.max(self.block_range.end / BLOCK_DIVISOR);
-            self.drawn.fill([0; 8]);
+            self.drawn.fill(Lanes::NONE);
             return self.numbers.clear();
         }
         for (block, coin) in self.drawn.iter_mut().zip(&task.coins) {
@@ -182,10 +179,10 @@ impl Stream {
                 *block = coin.toss(&mut self.rng);
                 budget.spend(10);
             } else {
-                block.fill_with(|| self.rng.random());
+                block.0.fill_with(|| self.rng.random());
             }
         }
-        self.pending = [u64::MAX; 8];
+        self.pending = Lanes::ALL;
         self.block_range.end += LANES as u64;
         self.test_block(task, budget);
     }
@@ -203,9 +200,9 @@ impl Stream {
             {
                 let lane = self.numbers.len();
                 self.numbers.push(self.block_range.end + from as u64 + 1);
-                self.pending[lane / 64] |= 1 << (lane % 64);
+                self.pending.set(lane, true);
                 for (block, word) in self.drawn.iter_mut().zip(&words) {
-                    block[lane / 64] |= (word >> from & 1) << (lane % 64);
+                    block.set(lane, word >> from & 1 == 1);
                 }
                 budget.spend(words.len() as u64 / 12);
             }
@@ -219,19 +216,17 @@ impl Stream {
     fn test_block(&mut self, task: &Task, budget: &mut Budget) {
         budget.spend(4 + self.drawn.len() as u64);
         for nogood in &task.known.nogoods {
-            if self.pending == [0; 8] {
+            if !self.pending.any() {
                 break;
             }
-            let has_it = having(self.pending, nogood, |place| &self.drawn[place]);
-            self.pending.iter_mut().zip(has_it).for_each(|(pending, word)| *pending ^= word);
+            self.pending &= !Lanes(having(self.pending.0, nogood, |place| &self.drawn[place].0));
             budget.spend(1);
         }
         if let Some(simulation) = &mut self.simulation {
             let vars = (&task.support[..], &task.weighed[..]);
-            self.pending = and(self.pending, simulation.extending(vars, &self.drawn, budget));
-            self.has_model |= and(self.pending, not(simulation.doubtful)) != [0; 8];
-            if let Some(projection) = task.preimages_of.as_ref().filter(|_| self.pending != [0; 8])
-            {
+            self.pending &= simulation.extending(vars, &self.drawn, budget);
+            self.has_model |= (self.pending & !simulation.doubtful).any();
+            if let Some(projection) = task.preimages_of.as_ref().filter(|_| self.pending.any()) {
                 simulation.start_flips(projection);
             }
         }
@@ -240,25 +235,24 @@ impl Stream {
     /// Whether the draw in `lane` is a hit, or `None` if that is still open.
     fn decide(&mut self, task: &Task, lane: usize, budget: &mut Budget) -> Option<bool> {
         budget.spend(1);
-        let bit = |block: &Block| block[lane / 64] >> (lane % 64) & 1 == 1;
-        let lits = |(var, block): (&Var, &Block)| var.lit(bit(block));
+        let lits = |(var, block): (&Var, &Lanes)| var.lit(block.has(lane));
         let draw = task.support.iter().zip(&self.drawn).map(lits);
         let new_search = || Search::new(task.backend.solver(&task.formula), task.ordered());
-        if task.clauses.is_some() && !bit(&self.batches.current) {
+        if task.clauses.is_some() && !self.batches.current.has(lane) {
             self.batches.start_next(task, (&self.drawn, self.pending), self.passes, budget);
             return None;
         } else if self.projection.is_none() {
             let projected = task.preimages_of.as_deref().unwrap_or_default();
             let propagation = &self.batches.propagation;
             let [weighed, projection] = match &self.simulation {
-                Some(simulation) if !bit(&simulation.doubtful) => [
+                Some(simulation) if !simulation.doubtful.has(lane) => [
                     task.weighed.iter().zip(&simulation.weighed).map(lits).collect(),
                     projected.iter().zip(&simulation.projections).map(lits).collect(),
                 ],
-                _ if bit(&propagation.refuted) => return Some(false),
-                _ if bit(&propagation.satisfied) => {
+                _ if propagation.refuted.has(lane) => return Some(false),
+                _ if propagation.satisfied.has(lane) => {
                     self.has_model = true;
-                    let value = |var: &Var| var.lit(bit(propagation.values(*var)));
+                    let value = |var: &Var| var.lit(propagation.values(*var).has(lane));
                     [&task.weighed, projected].map(|vars| vars.iter().map(value).collect())
                 }
                 _ => {
