@@ -51,8 +51,8 @@ impl BlockCoin {
         let shifted = (low.min(high) / (low + high)).shifted(SHARED_DIGITS as i64);
         let whole = shifted.to_f64() as u64;
         Self {
-            digits: std::array::from_fn(|place| {
-                (whole >> (SHARED_DIGITS - 1 - place) & 1).wrapping_neg()
+            digits: std::array::from_fn(|digit| {
+                (whole >> (SHARED_DIGITS - 1 - digit) & 1).wrapping_neg()
             }),
             // The difference is exact.
             rest: if whole == 0 { shifted } else { Real::new(shifted.to_f64() - whole as f64) },

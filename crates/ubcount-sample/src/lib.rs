@@ -1,9 +1,17 @@
-//! Approximate projected model counting by sampling, for supports in which models are not rare.
+//! Approximate projected model counting by Monte Carlo sampling.
 //!
-//! [`Sampler::new`] draws uniform assignments to the projection until enough of them extend to
-//! models. Where those are rare, it first learns from its misses to draw from a smaller set.
-//! [`Sampler::through`] draws assignments to an upper bound support instead, and accepts one for
-//! each projection: the least. Neither needs an XOR.
+//! A *draw* is a random assignment to a support, and a *hit* is one that extends to a model. The count is the
+//! weight of all assignments times the chance of a hit, and enough hits give that within a factor 1+ε.
+//! Where models are rare, draws come from a smaller set of known weight that holds them all. That is importance
+//! sampling, and the set is its *proposal*.
+//!
+//! | type | method |
+//! |---|---|
+//! | [`Sampler::new`] | Draws assignments to the projection, and learns a proposal from its misses. |
+//! | [`Sampler::through`] | Draws assignments to an upper bound support, and accepts one for each projection: the least. |
+//! | [`Stratified`] | Searches the top of the tree of assignments, and draws below its frontier. |
+//! | [`Population`], [`Dives`] | Lower bounds by random walks down that tree. |
+//! | [`Cover`] | An upper bound from overlapping blocks of variables. |
 //!
 //! ```
 //! use ubcount_formula::{Budget, Formula};

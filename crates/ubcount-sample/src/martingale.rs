@@ -1,8 +1,8 @@
-//! A lower bound from estimates whose means are at most N, however large their variance.
+//! A lower bound on the count N from estimates whose means are at most N, however large their variance.
 //!
-//! For a candidate L, bet a share λ of a fortune on each estimate X: the fortune is multiplied by
-//! 1 − λ + λX/L. At L = N it is a supermartingale, so by Ville's inequality it ever reaches 1/δ with
-//! chance at most δ. It falls as L rises, so every L at which it has reached 1/δ is below N.
+//! This is testing by betting. To refute a candidate L, start with a capital of 1, and bet a share λ of it on each
+//! estimate X, which multiplies it by 1 − λ + λX/L. At L = N the capital is a supermartingale, so by Ville's inequality
+//! it ever reaches 1/δ with chance at most δ. It falls as L rises, so every L at which it has reached 1/δ is below N.
 
 use ubcount_formula::Tolerance;
 use ubcount_numbers::{Count, Real};
@@ -39,7 +39,7 @@ impl Martingale {
         let mut unbeaten = highest.log2();
         for _ in 0..if highest.is_zero() { 0 } else { 32 } {
             let middle = beaten.midpoint(unbeaten);
-            if self.fortune(Real::exp2(middle)) >= self.goal {
+            if self.capital(Real::exp2(middle)) >= self.goal {
                 (beaten, self.lower_bound) = (middle, self.lower_bound.max(Real::exp2(middle)));
             } else {
                 unbeaten = middle;
@@ -47,7 +47,7 @@ impl Martingale {
         }
     }
 
-    fn fortune(&self, candidate: Real) -> Real {
+    fn capital(&self, candidate: Real) -> Real {
         let with = |stake: f64| -> Real {
             let factor = |&one: &Real| Real::new(1.0 - stake) + Real::new(stake) * one / candidate;
             self.estimates.iter().map(factor).product()

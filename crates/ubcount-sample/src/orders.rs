@@ -1,5 +1,7 @@
-//! Orders of the projected variables. A good one decides early what rules much, and keeps related
-//! variables together, so that a choice shows its worth while its rivals are still in the population.
+//! Orders in which stochastic enumeration, dives and the cover assign the projected variables.
+//!
+//! A good one takes influential variables early and keeps related ones together. A poor partial assignment then
+//! shows that it is poor while better ones are still in the population.
 
 use std::cmp::Reverse;
 
@@ -40,8 +42,8 @@ pub(crate) fn by_clauses(formula: &Formula) -> Vec<Vec<Var>> {
 pub(crate) fn by_cones(formula: &Formula, circuit: &Circuit) -> Vec<Vec<Var>> {
     // Inputs share the bits of a sketch, which only blurs the larger cones.
     let mut cones = vec![([0u128; 2], 0); formula.var_count()];
-    for (place, input) in circuit.inputs().iter().enumerate() {
-        cones[input.index()].0[place / 128 % 2] = 1 << (place % 128);
+    for (index, input) in circuit.inputs().iter().enumerate() {
+        cones[input.index()].0[index / 128 % 2] = 1 << (index % 128);
     }
     for gate in circuit.gates() {
         let inputs = gate.inputs().iter().map(|input| cones[input.index()]);

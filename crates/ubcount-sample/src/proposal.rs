@@ -1,5 +1,9 @@
-//! A *proposal* is a superset of the models from which draws are easy. Each of its assignments is
-//! drawn with a chance in proportion to its weight; a draw may also fail, and is then a miss.
+//! Proposals for importance sampling.
+//!
+//! Plain draws seldom meet a model where models are rare. A *proposal* is a distribution that favours them. Those
+//! here give each model its chance in a plain draw, divided by one known number: the proposal's `fraction`. So all
+//! importance weights are equal, hits are counted as among plain draws, and their rate is multiplied by `fraction`.
+//! The chance that is left goes to assignments that are no models, and to draws that *fail*. Both are misses.
 
 pub(crate) mod buckets;
 pub(crate) mod paths;
@@ -26,7 +30,7 @@ impl Proposal {
         }
     }
 
-    /// Draws into `lanes` of `words`, by place in the support. Returns the lanes whose draw did not fail.
+    /// Draws into `lanes` of `words`, by index in the support. Returns the lanes whose draw did not fail.
     pub(crate) fn draw(
         &self,
         words: &mut [u64],

@@ -1,18 +1,21 @@
-//! Sampling at the frontier of a backtracking search.
+//! Stratified sampling, with the nodes at the frontier of a backtracking search for strata.
 //!
-//! Let each projected model ring at the times of a Poisson process whose rate is its weight. The
-//! k-th ring of all, at time R, has N·R ~ Gamma(k, 1), so k/R is an estimate of known law. The search
-//! finds those rings without meeting most models. A node has a proposal, and with it a rate of
-//! rings that may be real. If few of those fall before the k-th ring known so far, each is drawn and
-//! tested; otherwise the node is split. (Compare A* sampling: Maddison, Tarlow and Minka, NIPS 2014.)
+//! Give each projected model its own Poisson process, whose rate is its weight. Together they are a Poisson process
+//! of rate N, the count. If its k-th *arrival* comes at time R, then N·R has the law Gamma(k, 1), so k/R is an
+//! estimate of known error.
 //!
-//! Time is covered in windows, one pass each. Rings in disjoint windows or subtrees are independent,
-//! so it does not matter how the windows and the frontier are chosen from what came before.
+//! The search finds the first k arrivals without meeting most models. Each node has a proposal: a superset of the
+//! models below it, of known weight. The arrivals of that superset are easy to generate, and one is *real* if its
+//! assignment is a model. If few are expected before the k-th real arrival known so far, each is drawn and tested.
+//! Otherwise the node is split. (Compare A* sampling: Maddison, Tarlow and Minka, NIPS 2014.)
+//!
+//! Time is covered in windows, with one pass of the search for each. Arrivals in disjoint windows or subtrees are
+//! independent, so the windows and the frontier may depend on all that came before.
 
+mod arrivals;
 mod blocks;
-mod choices;
 mod clauses;
-mod rings;
+mod domains;
 mod samples;
 mod stages;
 
@@ -22,9 +25,9 @@ use ubcount_dpll::{BitFormula, Layout};
 use ubcount_formula::{Assignment, Budget, Formula, Tolerance};
 use ubcount_numbers::{Count, Interval, Real};
 
-use self::choices::ChoiceTree;
+use self::arrivals::Arrivals;
 use self::clauses::ClauseTree;
-use self::rings::Rings;
+use self::domains::DomainTree;
 use crate::coin::wait;
 use crate::odds::PROPOSAL_SLACK;
 
@@ -58,9 +61,9 @@ trait Tree: Send + Sync {
 enum Task {
     Enter,
     Split,
-    /// Waits for the node's next ring after a time.
+    /// Waits for the node's next arrival after a time.
     Wait(Real),
-    /// Asks whether the ring at a time is real.
+    /// Asks whether the arrival at a time is real.
     Draw(Real),
     Leave,
 }
@@ -69,7 +72,7 @@ enum Task {
 pub struct Stratified {
     /// `None` if the formula has no model.
     tree: Option<Box<dyn Tree>>,
-    rings: Rings,
+    arrivals: Arrivals,
     rng: Pcg64Mcg,
     multiplier: Count,
     task: Task,
@@ -95,7 +98,7 @@ impl Stratified {
         Some(Self::on(tree, formula, tolerance, seed, budget))
     }
 
-    /// Branches on choices. `None` if the formula is too large for that, or has hidden variables.
+    /// Branches on exactly-one constraints. `None` if the formula is too large for that, or has existential variables.
     pub fn over_choices(
         formula: &Formula,
         tolerance: Tolerance,
@@ -104,7 +107,7 @@ impl Stratified {
     ) -> Option<Self> {
         (formula.projection().len() == formula.var_count()).then_some(())?;
         budget.spend(8 * formula.size() as u64);
-        let tree = ChoiceTree::new(formula, Layout::new(&BitFormula::new(formula)?)?);
+        let tree = DomainTree::new(formula, Layout::new(&BitFormula::new(formula)?)?);
         Some(Self::on(tree, formula, tolerance, seed, budget))
     }
 
@@ -118,7 +121,7 @@ impl Stratified {
         let most = tree.as_mut().map_or(Real::ZERO, |tree| tree.proposal(budget));
         Self {
             tree: tree.map(|tree| Box::new(tree) as Box<dyn Tree>),
-            rings: Rings::new(tolerance, most.max(Real::ONE)),
+            arrivals: Arrivals::new(tolerance, most.max(Real::ONE)),
             rng: Pcg64Mcg::seed_from_u64(seed),
             multiplier: formula.multiplier().clone(),
             task: Task::Enter,
@@ -133,7 +136,7 @@ impl Stratified {
     /// if that is certain.
     pub fn advance(&mut self, budget: &mut Budget) -> Option<Count> {
         while !self.most.is_zero() {
-            if let Some(count) = self.rings.count() {
+            if let Some(count) = self.arrivals.count() {
                 return Some(&count * &self.multiplier);
             } else if budget.is_exhausted() {
                 return None;
@@ -144,37 +147,37 @@ impl Stratified {
             if is_pass_over {
                 self.most = self.most.min(std::mem::replace(&mut self.frontier, Real::ZERO));
                 tracing::debug!(work = self.pass_work, most = self.most.log2(), "pass");
-                self.rings.next_window(self.most, std::mem::take(&mut self.pass_work));
+                self.arrivals.next_window(self.most, std::mem::take(&mut self.pass_work));
                 self.task = Task::Enter;
             }
         }
         Some(Count::ZERO)
     }
 
-    /// Bounds from the rings so far. The chance that they are ever wrong, or that the count is outside
+    /// Bounds from the arrivals so far. The chance that they are ever wrong, or that the count is outside
     /// the tolerance, is at most δ.
     pub fn bounds(&self) -> Interval {
-        let (lower, upper) = self.rings.bounds();
+        let (lower, upper) = self.arrivals.bounds();
         let upper = upper.map_or(self.most, |upper| upper.min(self.most));
         let slack = Real::new(1.0 + PROPOSAL_SLACK);
         let bounds = Interval::new((lower / slack).round(), (upper * slack).round());
         bounds.times(&Interval::exactly(self.multiplier.clone()))
     }
 
-    /// The count that the rings so far suggest, with no guarantee.
+    /// The count that the arrivals so far suggest, with no guarantee.
     pub fn estimate(&self) -> Option<Real> {
-        Some(self.rings.estimate()? * Real::from(&self.multiplier))
+        Some(self.arrivals.estimate()? * Real::from(&self.multiplier))
     }
 
-    /// About how much work is left, once some rings are real.
+    /// About how much work is left, once some arrivals are real.
     pub fn estimated_work(&self) -> Option<u64> {
-        self.rings.estimated_work(self.pass_work)
+        self.arrivals.estimated_work(self.pass_work)
     }
 
     /// Returns whether the pass is over.
     fn step(&mut self, budget: &mut Budget) -> bool {
         let Some(tree) = &mut self.tree else { return true };
-        let [start, end] = self.rings.window();
+        let [start, end] = self.arrivals.window();
         self.task = match self.task {
             Task::Enter => {
                 self.rate = tree.proposal(budget);
@@ -195,7 +198,7 @@ impl Stratified {
                 None => Task::Draw(time),
                 Some(is_real) => {
                     if is_real {
-                        self.rings.record(time, || tree.model());
+                        self.arrivals.record(time, || tree.model());
                     }
                     Task::Wait(time)
                 }
@@ -209,6 +212,6 @@ impl Stratified {
     /// Puts the node on the frontier.
     fn stay(&mut self) -> Task {
         self.frontier += self.rate;
-        Task::Wait(self.rings.window()[0])
+        Task::Wait(self.arrivals.window()[0])
     }
 }

@@ -18,7 +18,7 @@ pub(crate) mod dives {
 }
 
 pub(crate) mod proposal_buckets {
-    /// The widths of tables that are tried. Each place more doubles time and memory.
+    /// The widths of tables that are tried. Each variable more doubles time and memory.
     pub(crate) const WIDEST_TABLE: usize = 22;
     pub(crate) const NARROWEST_TABLE: usize = 6;
     /// The gain in bits below which another pass over the tables does not pay.
@@ -51,8 +51,8 @@ pub(crate) mod proposal_selection {
     pub(crate) const TRIAL_DIVISOR: usize = 8;
     pub(crate) const TRIAL_PASSES: usize = 3;
     pub(crate) const FINAL_PASSES: usize = 12;
-    /// Of the other nogoods, the strongest are checked during a draw, up to this many for each place.
-    pub(crate) const SCREENS_PER_PLACE: usize = 4;
+    /// Of the other nogoods, the strongest are checked during a draw, up to this many for each variable.
+    pub(crate) const SCREENS_PER_VAR: usize = 4;
 }
 
 pub(crate) mod population {
@@ -75,7 +75,7 @@ pub(crate) mod population_solving {
 }
 
 pub(crate) mod martingale {
-    /// The fortune is split among these shares. The small one loses little on the early, poor runs.
+    /// The capital is split among these bets. The small one loses little on the early, poor runs.
     pub(crate) const STAKES: [f64; 2] = [0.125, 0.625];
     /// After this many estimates the bound moves little, and is found ever more rarely.
     pub(crate) const EVERY_RUN: usize = 64;
@@ -136,17 +136,17 @@ pub(crate) mod sampler_nogoods {
     pub(crate) const CONFLICTS: u64 = 100;
     /// A nogood that needs more values than this excludes too little to be worth shrinking.
     pub(crate) const LONGEST_SHRUNK: usize = 16;
-    /// The words that hold one place's values in the stock. The oldest model makes room.
+    /// The words that hold one variable's values in the stock. The oldest model makes room.
     pub(crate) const STOCK_WORDS: usize = 32;
 }
 
 pub(crate) mod sampler_own_clauses {
-    /// The most pairs of nogoods that share a place.
+    /// The most pairs of nogoods that share a variable.
     pub(crate) const MOST_PAIRS: usize = 10_000_000;
     /// A longer XOR has too many clauses.
     pub(crate) const LONGEST_XOR: usize = 5;
     /// The first tables, how they grow, and the passes over them.
-    pub(crate) const ENTRIES_PER_PLACE: usize = 64;
+    pub(crate) const ENTRIES_PER_VAR: usize = 64;
     pub(crate) const GROWTH: usize = 8;
     pub(crate) const PASSES: usize = 12;
     /// The tables are large enough once so many of these trial draws survive.
@@ -198,16 +198,16 @@ pub(crate) mod stratified_blocks {
     pub(crate) const LONGEST_CLAUSE: u8 = 4;
 }
 
-pub(crate) mod stratified_rings {
+pub(crate) mod stratified_arrivals {
     /// The share of δ for the bounds, and the rest for the estimate.
     pub(crate) const BOUNDS_SHARE: f64 = 0.5;
     /// The first stage gives up this share of the lower margin to rounding.
     pub(crate) const ROUNDING_SHARE: f64 = 1.0 / 16.0;
     /// Each pass should take about this many times the work of the last.
     pub(crate) const WORK_GROWTH: f64 = 3.0;
-    /// A window that aims at the needed rings is this much longer than it seems to have to be. It
+    /// A window that aims at the needed arrivals is this much longer than it seems to have to be. It
     /// shrinks once they are found, so that costs less than a further pass.
     pub(crate) const OVERSHOOT: f64 = 2.0;
-    /// The work of a pass grows about as this power of its rings.
+    /// The work of a pass grows about as this power of its arrivals.
     pub(crate) const WORK_EXPONENT: f64 = 0.7;
 }

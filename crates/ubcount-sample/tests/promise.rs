@@ -140,7 +140,7 @@ fn small_counts_end_at_a_tight_tolerance() {
 
 #[test]
 fn propagation_spares_work_and_changes_no_verdict() {
-    // Two thirds of the variables are hidden. An XOR of two further ones changes no count, but leaves
+    // Two thirds of the variables are existential. An XOR of two further ones changes no count, but leaves
     // every draw to the solver.
     let (rng, tolerance) = (&mut Pcg64::seed_from_u64(1), Tolerance::new(0.15, 0.1).unwrap());
     let mut formula = Formula::new(120);

@@ -6,7 +6,7 @@ use ubcount_numbers::Real;
 /// For each member, a factor for its weight: 0 if it is dropped, and 1 on average. At most `size`
 /// stay, with chances in proportion to their `promises` as far as that is possible.
 ///
-/// Those that do not stay for certain share the remaining places, one for each stratum of
+/// Those that do not stay for certain share the remaining slots, one for each stratum of
 /// neighbours. Each stratum has its own random number: with one for all, every prefix would take the
 /// same branch.
 pub(super) fn resample(promises: &[Real], size: usize, rng: &mut impl Rng) -> Vec<Real> {

@@ -13,10 +13,10 @@ use crate::lanes::each;
 use crate::odds::Odds;
 
 pub(crate) struct Paths {
-    /// For each node: its place in the support, its children, and the odds of going to them.
+    /// For each node: its index in the support, its children, and the odds of going to them.
     nodes: Vec<(usize, [NodeId; 2], [Real; 2])>,
     root: NodeId,
-    /// By place, for the variables that a path skips.
+    /// By index, for the variables that a path skips.
     chances: Vec<[Real; 2]>,
     pub(crate) fraction: Real,
 }
@@ -24,16 +24,16 @@ pub(crate) struct Paths {
 impl Paths {
     /// `None` unless the diagram's variables are among those of `support`, which is ascending.
     pub(crate) fn new(diagram: &Diagram, support: &[Var], odds: &Odds) -> Option<Self> {
-        let places = diagram.order.iter().map(|var| support.binary_search(var).ok());
-        let places: Vec<usize> = places.collect::<Option<_>>()?;
+        let indices = diagram.order.iter().map(|var| support.binary_search(var).ok());
+        let indices: Vec<usize> = indices.collect::<Option<_>>()?;
         let (mut below, mut nodes) =
             (vec![Real::ZERO, Real::ONE], vec![(0, [0; 2], [Real::ZERO; 2]); 2]);
         for node in &diagram.nodes[2..] {
-            let place = places[node.level as usize];
+            let index = indices[node.level as usize];
             let shares =
-                [0, 1].map(|at| odds.chances[place][at] * below[node.children[at] as usize]);
+                [0, 1].map(|at| odds.chances[index][at] * below[node.children[at] as usize]);
             below.push(shares[0] + shares[1]);
-            nodes.push((place, node.children, shares));
+            nodes.push((index, node.children, shares));
         }
         let fraction = below[diagram.root as usize];
         Some(Self { nodes, root: diagram.root, chances: odds.chances.clone(), fraction })
@@ -58,9 +58,9 @@ impl Paths {
         for lane in each(lanes) {
             let mut id = self.root;
             while id >= 2 {
-                let (place, children, shares) = self.nodes[id as usize];
+                let (index, children, shares) = self.nodes[id as usize];
                 let value = pick(shares, rng);
-                words[place] = words[place] & !(1 << lane) | u64::from(value) << lane;
+                words[index] = words[index] & !(1 << lane) | u64::from(value) << lane;
                 (id, steps) = (children[usize::from(value)], steps + 1);
             }
             lanes ^= u64::from(id == FALSE) << lane;

@@ -1,8 +1,8 @@
 //! Chooses the nogoods that shape a proposal's tables.
 //!
-//! Each one that is chosen ties its places together, and most are implied by others or nearly so. So
+//! Each one that is chosen ties its variables together, and most are implied by others or nearly so. So
 //! they are chosen in batches: those that draws from the proposal so far break most often, for each
-//! pair of places that they newly join. It ends when even a small batch costs more than it gains.
+//! pair of variables that they newly join. It ends when even a small batch costs more than it gains.
 
 use rand::Rng;
 use rustc_hash::FxHashSet;
@@ -12,8 +12,8 @@ use ubcount_numbers::Real;
 use super::buckets::{Allowance, Buckets, Nogood};
 use crate::lanes::{having, population};
 use crate::tuning::proposal_selection::{
-    FINAL_PASSES, FIRST_BATCH, GROWTH, LEAST_GROWTH, SCREENS_PER_PLACE, TRIAL_DIVISOR,
-    TRIAL_PASSES, WORDS,
+    FINAL_PASSES, FIRST_BATCH, GROWTH, LEAST_GROWTH, SCREENS_PER_VAR, TRIAL_DIVISOR, TRIAL_PASSES,
+    WORDS,
 };
 
 /// The best proposal of `nogoods` with about so many `entries`. Batches within the first `trusted` are
@@ -59,7 +59,7 @@ pub(crate) fn best_proposal(
     let wide = Buckets::new(chances, nogoods, allowance, budget)?;
     let mut best = if wide.fraction < best.fraction { wide } else { best };
     let broken = rank(&best, nogoods, &FxHashSet::default(), chances.len(), rng, budget);
-    best.screen(&nogoods[..broken.min(SCREENS_PER_PLACE * chances.len())]);
+    best.screen(&nogoods[..broken.min(SCREENS_PER_VAR * chances.len())]);
     Some(best)
 }
 
@@ -67,18 +67,18 @@ pub(crate) fn best_proposal(
 fn broken_shares(
     proposal: &Buckets,
     nogoods: &[Nogood],
-    place_count: usize,
+    var_count: usize,
     rng: &mut impl Rng,
     budget: &mut Budget,
 ) -> Vec<f32> {
-    let (mut drawn, mut words) = (vec![[0u64; WORDS]; place_count], vec![0; place_count]);
+    let (mut drawn, mut words) = (vec![[0u64; WORDS]; var_count], vec![0; var_count]);
     for at in 0..WORDS {
         proposal.guess(&mut words, u64::MAX, rng, budget);
         drawn.iter_mut().zip(&words).for_each(|(all, &word)| all[at] = word);
     }
     budget.spend(4 * nogoods.len() as u64);
     let share = |nogood: &Nogood| {
-        let lanes = having([u64::MAX; WORDS], nogood, |place| &drawn[place]);
+        let lanes = having([u64::MAX; WORDS], nogood, |index| &drawn[index]);
         population(lanes) as f32 / (64 * WORDS) as f32
     };
     nogoods.iter().map(share).collect()
@@ -89,11 +89,11 @@ fn rank(
     proposal: &Buckets,
     nogoods: &mut [Nogood],
     pairs: &FxHashSet<[usize; 2]>,
-    place_count: usize,
+    var_count: usize,
     rng: &mut impl Rng,
     budget: &mut Budget,
 ) -> usize {
-    let rates = broken_shares(proposal, nogoods, place_count, rng, budget);
+    let rates = broken_shares(proposal, nogoods, var_count, rng, budget);
     let mut rated: Vec<(f32, Nogood)> = Vec::new();
     for (nogood, rate) in nogoods.iter_mut().zip(rates) {
         let is_new = |pair: &[usize; 2]| !pairs.contains(pair);
@@ -103,11 +103,11 @@ fn rank(
     }
     rated.sort_by(|a, b| b.0.total_cmp(&a.0));
     let broken = rated.partition_point(|(score, _)| *score > 0.0);
-    nogoods.iter_mut().zip(rated).for_each(|(place, (_, nogood))| *place = nogood);
+    nogoods.iter_mut().zip(rated).for_each(|(slot, (_, nogood))| *slot = nogood);
     broken
 }
 
 fn pairs_of(nogood: &Nogood) -> impl Iterator<Item = [usize; 2]> {
-    let places = || nogood.iter().map(|lit| lit.var().index());
-    places().flat_map(move |a| places().filter(move |&b| a < b).map(move |b| [a, b]))
+    let vars = || nogood.iter().map(|lit| lit.var().index());
+    vars().flat_map(move |a| vars().filter(move |&b| a < b).map(move |b| [a, b]))
 }

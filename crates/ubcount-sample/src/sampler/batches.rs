@@ -1,6 +1,7 @@
-//! Which draws are propagated before their SAT calls, going by what both have cost.
+//! Decides which draws get unit propagation before their SAT calls, going by what both have cost.
 //!
-//! Each batch has as many draws as were decided before it, so that little is spent on draws that are never needed.
+//! Draws are propagated in *batches*. Each has as many as were decided before it, so that little is spent on draws
+//! that are never needed. After a batch that saved less than it cost, ever more are skipped.
 
 use ubcount_circuit::LANES;
 use ubcount_formula::Budget;

@@ -1,8 +1,8 @@
-//! Turns an assignment without a model into minimal nogoods.
+//! Turns an assignment without a model into minimal nogoods: sets of values that no model has together.
 //!
-//! One pass assumes the assignment in a random order, and leaves out each value that fails, so it
-//! meets many conflicts on one trail. Their cores are then shrunk by trying to drop each value. Most
-//! such tries have a model, which would be dear to find: a stock of earlier models answers them.
+//! One pass assumes the assignment in a random order, and leaves out each value that fails, so it meets many
+//! conflicts on one trail. Their cores are then shrunk by trying to drop each value. Most such tries have a model,
+//! which would be dear to find, so a stock of earlier models answers them.
 
 use rand::Rng;
 use rand::seq::SliceRandom;
@@ -16,9 +16,9 @@ use crate::tuning::sampler_nogoods::{CONFLICTS, LONGEST_SHRUNK, STOCK_WORDS};
 pub(crate) struct Learner {
     pub(crate) solver: Box<dyn Solver>,
     support: Vec<Var>,
-    /// By variable, its place in the support.
-    places: Vec<u32>,
-    /// By place, its value in each model of the stock.
+    /// By variable, its index in the support.
+    indices: Vec<u32>,
+    /// By index, its value in each model of the stock.
     stock: Vec<[u64; STOCK_WORDS]>,
     models: usize,
     /// The cores of the last pass that are still to be shrunk, the shortest last.
@@ -29,10 +29,10 @@ impl Learner {
     pub(crate) fn new(formula: &Formula, support: &[Var], backend: Backend) -> Self {
         let mut solver = backend.solver(formula);
         solver.set_conflict_limit(Some(CONFLICTS));
-        let mut places = vec![0; formula.var_count()];
-        support.iter().zip(0..).for_each(|(var, place)| places[var.index()] = place);
+        let mut indices = vec![0; formula.var_count()];
+        support.iter().zip(0..).for_each(|(var, index)| indices[var.index()] = index);
         let stock = vec![[0; STOCK_WORDS]; support.len()];
-        Self { solver, support: support.to_vec(), places, stock, models: 0, cores: Vec::new() }
+        Self { solver, support: support.to_vec(), indices, stock, models: 0, cores: Vec::new() }
     }
 
     pub(crate) fn has_model(&self) -> bool {
@@ -43,7 +43,7 @@ impl Learner {
         !self.cores.is_empty()
     }
 
-    /// The values that are given, by place, in a random order.
+    /// The values that are given, by index, in a random order.
     pub(crate) fn shuffled(&self, values: &[Option<bool>], rng: &mut impl Rng) -> Vec<Lit> {
         let lits = self.support.iter().zip(values).filter_map(|(var, &v)| Some(var.lit(v?)));
         let mut lits: Vec<Lit> = lits.collect();
@@ -98,17 +98,17 @@ impl Learner {
         }
         self.solver.add_clause(&core.iter().map(|&lit| !lit).collect::<Vec<_>>());
         self.cores.retain(|other| !core.iter().all(|lit| other.contains(lit)));
-        let by_place = |lit: &Lit| {
-            Var::from_index(self.places[lit.var().index()] as usize).lit(lit.is_positive())
+        let by_index = |lit: &Lit| {
+            Var::from_index(self.indices[lit.var().index()] as usize).lit(lit.is_positive())
         };
-        Some(core.iter().map(by_place).collect())
+        Some(core.iter().map(by_index).collect())
     }
 
     fn is_stocked(&self, lits: &[Lit], budget: &mut Budget) -> bool {
         let filled: [u64; STOCK_WORDS] = std::array::from_fn(|word| {
             u64::MAX.unbounded_shr((64 * word + 64).saturating_sub(self.models) as u32)
         });
-        let matching = having(filled, lits, |var| &self.stock[self.places[var] as usize]);
+        let matching = having(filled, lits, |var| &self.stock[self.indices[var] as usize]);
         budget.spend(4 + 2 * lits.len() as u64);
         matching != [0; STOCK_WORDS]
     }

@@ -12,7 +12,7 @@ use crate::odds::Odds;
 use crate::proposal::Proposal;
 use crate::proposal::buckets::{Allowance, Buckets, Nogood};
 use crate::tuning::sampler_own_clauses::{
-    ENOUGH_SURVIVORS, ENTRIES_PER_PLACE, GROWTH, LONGEST_XOR, MOST_PAIRS, PASSES, TRIALS,
+    ENOUGH_SURVIVORS, ENTRIES_PER_VAR, GROWTH, LONGEST_XOR, MOST_PAIRS, PASSES, TRIALS,
 };
 use crate::tuning::sampler_pilot::MOST_ENTRIES;
 
@@ -38,7 +38,7 @@ impl OwnClauses {
             nogoods.extend(xor.clauses().filter_map(|clause| nogood(&Vec::from_iter(clause))));
         }
         thin(&mut nogoods, support.len());
-        let entries = MOST_ENTRIES.min(ENTRIES_PER_PLACE * (1 + support.len()));
+        let entries = MOST_ENTRIES.min(ENTRIES_PER_VAR * (1 + support.len()));
         Self {
             allowance: Allowance { shaping: nogoods.len(), entries, width: 8, passes: PASSES },
             nogoods,
@@ -76,10 +76,10 @@ impl OwnClauses {
     }
 }
 
-/// Drops the longest nogoods of the busiest places. A layout takes work for each pair that shares a place.
-fn thin(nogoods: &mut Vec<Nogood>, place_count: usize) {
+/// Drops the longest nogoods of the busiest variables. A layout takes work for each pair that shares a variable.
+fn thin(nogoods: &mut Vec<Nogood>, var_count: usize) {
     nogoods.sort_by_key(Vec::len);
-    let mut loads = vec![0usize; place_count];
+    let mut loads = vec![0usize; var_count];
     nogoods.iter().flatten().for_each(|lit| loads[lit.var().index()] += 1);
     let pairs = |most: usize| loads.iter().map(|&load| load.min(most).pow(2)).sum::<usize>();
     let most =

@@ -1,7 +1,8 @@
-//! Trial draws before the real ones, which turn misses into nogoods and nogoods into a proposal.
+//! A pilot run: trial draws before the real ones, from which a proposal is learnt.
 //!
-//! It goes on in rounds, until hits are common enough that more learning would not repay its work.
-//! The real draws use other random numbers, so to them the proposal is a fixed set.
+//! The SAT solver's core for a miss is a *nogood*: some values that no model has together. Mini-buckets over the
+//! nogoods give a proposal that avoids them. This goes on in rounds, until hits are so common that more learning
+//! would not repay its work. The real draws use other random numbers, so to them the proposal is fixed.
 
 use rand::RngExt;
 use rand_pcg::Pcg64Mcg;
@@ -204,7 +205,7 @@ impl Pilot {
             }
         }
         let draw_work = budget.spent();
-        // Leaving out a place of each known nogood that the draw has makes the solver find new ones.
+        // Leaving out a variable of each known nogood that the draw has makes the solver find new ones.
         let mut values: Vec<Option<bool>> = values.iter().map(|word| Some(word & 1 == 1)).collect();
         for nogood in &known.nogoods {
             budget.spend(1);

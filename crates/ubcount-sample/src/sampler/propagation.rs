@@ -14,7 +14,7 @@ use crate::tuning::sampler_propagation::{
     CLAUSE_STEPS, LONGEST_TRAIL, MOST_STEPS, MOST_VARS, STEPS_PER_WORK,
 };
 
-/// A formula's clauses, in the order of the guesses: the longest first, since those are choices.
+/// A formula's clauses, in the order of the guesses: the longest first, since those often pick a value of a finite domain.
 pub(crate) struct Clauses {
     lits: Vec<Lit>,
     starts: Vec<u32>,
@@ -289,14 +289,14 @@ mod tests {
 
     #[test]
     fn a_guess_that_would_leave_a_long_trail_is_given_up() {
-        // After the guess, each word of lanes enters a chain at a place of its own, and sets all that follows.
+        // After the guess, each word of lanes enters a chain at a link of its own, and sets all that follows.
         let satisfied = |length: usize| {
             let mut formula = Formula::new(12 + length);
             let vars: Vec<Var> = formula.vars().collect();
-            let (support, choices, chain) = (&vars[..8], &vars[8..12], &vars[12..]);
-            formula.add_clause(choices.iter().map(|var| var.positive()));
+            let (support, guessed, chain) = (&vars[..8], &vars[8..12], &vars[12..]);
+            formula.add_clause(guessed.iter().map(|var| var.positive()));
             for (var, entry) in support.iter().zip(chain.iter().step_by(10)) {
-                formula.add_clause([choices[0].negative(), var.negative(), entry.positive()]);
+                formula.add_clause([guessed[0].negative(), var.negative(), entry.positive()]);
             }
             for pair in chain.windows(2) {
                 formula.add_clause([pair[0].negative(), pair[1].positive()]);

@@ -16,7 +16,7 @@ impl Search {
     /// `ordered` is the support if preimages are to be compared, and otherwise empty.
     pub(crate) fn new(mut solver: Box<dyn Solver>, ordered: &[Var]) -> Self {
         solver.set_conflict_limit(None);
-        // Built from the last place: `is_less` says that the places from here on are less.
+        // Built from the last variable: `is_less` says that the values from here on are less.
         let mut is_less = solver.new_var().positive();
         solver.add_clause(&[!is_less]);
         let mut bound: Vec<Var> = Vec::new();

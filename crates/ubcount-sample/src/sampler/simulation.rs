@@ -9,9 +9,9 @@ use crate::tuning::sampler_simulation::FRUITLESS_FLIPS;
 #[derive(Clone)]
 pub(crate) struct Simulation {
     simulator: Simulator,
-    /// The places in the support of the inputs, those whose flip last rejected a draw first.
+    /// The indices in the support of the inputs, those whose flip last rejected a draw first.
     inputs: Vec<usize>,
-    /// The places of the gates, whose drawn values must match the simulated ones.
+    /// The indices of the gates, whose drawn values must match the simulated ones.
     gates: Vec<usize>,
     /// The values of the projection under the last block, if preimages are wanted.
     pub(crate) projections: Vec<Lanes>,
@@ -41,7 +41,7 @@ impl Simulation {
         (projection, weighed): (&[Var], &[Var]),
     ) -> Option<Self> {
         let simulator = Simulator::new(formula, circuit, &[support, projection, weighed].concat());
-        let is_input = |&place: &usize| simulator.inputs().binary_search(&support[place]).is_ok();
+        let is_input = |&index: &usize| simulator.inputs().binary_search(&support[index]).is_ok();
         let (inputs, gates): (Vec<_>, Vec<_>) = (0..support.len()).partition(is_input);
         let covered = inputs.len() == simulator.inputs().len();
         covered.then_some(Self {
@@ -63,12 +63,12 @@ impl Simulation {
         drawn: &[Lanes],
         budget: &mut Budget,
     ) -> Lanes {
-        self.inputs.iter().for_each(|&place| self.simulator.set(support[place], drawn[place].0));
+        self.inputs.iter().for_each(|&index| self.simulator.set(support[index], drawn[index].0));
         let valid = Lanes(self.simulator.run(budget));
         self.doubtful = Lanes(self.simulator.doubtful());
         self.weighed.clear();
         self.weighed.extend(weighed.iter().map(|&var| Lanes(self.simulator.get(var))));
-        let gates = self.gates.iter().map(|&place| (support[place], drawn[place]));
+        let gates = self.gates.iter().map(|&index| (support[index], drawn[index]));
         self.agreeing(valid, gates) | self.doubtful
     }
 
@@ -92,14 +92,14 @@ impl Simulation {
         let open = lanes & !self.doubtful;
         let is_set = |&rank: &usize| (open & drawn[self.inputs[rank]]).any();
         let rank = (rank..self.inputs.len()).find(is_set)?;
-        let place = self.inputs[rank];
-        self.simulator.set(support[place], [0; 8]);
-        let valid = Lanes(self.simulator.run(budget)) & open & drawn[place];
+        let index = self.inputs[rank];
+        self.simulator.set(support[index], [0; 8]);
+        let valid = Lanes(self.simulator.run(budget)) & open & drawn[index];
         let valid = valid & !Lanes(self.simulator.doubtful());
         let gates = self.gates.iter().map(|&gate| (support[gate], drawn[gate]));
         let outputs = projection.iter().copied().zip(self.projections.iter().copied());
         let rejected = self.agreeing(valid, gates.chain(outputs));
-        self.simulator.set(support[place], drawn[place].0);
+        self.simulator.set(support[index], drawn[index].0);
         budget.spend(4 + projection.len() as u64 / 4);
         let fruitless = if !rejected.any() {
             fruitless + 1

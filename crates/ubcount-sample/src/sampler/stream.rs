@@ -22,7 +22,7 @@ use crate::tuning::sampler::{BLOCK_DIVISOR, BLOCK_VALUES, FIRST_BLOCK, STEP_WORK
 
 pub(crate) struct Stream {
     rng: Pcg64Mcg,
-    /// The current block of draws, by place in the support.
+    /// The current block of draws, by index in the support.
     drawn: Vec<Lanes>,
     /// The draws before this block, and with it.
     block_range: Range<u64>,
@@ -219,7 +219,7 @@ impl Stream {
             if !self.pending.any() {
                 break;
             }
-            self.pending &= !Lanes(having(self.pending.0, nogood, |place| &self.drawn[place].0));
+            self.pending &= !Lanes(having(self.pending.0, nogood, |index| &self.drawn[index].0));
             budget.spend(1);
         }
         if let Some(simulation) = &mut self.simulation {

@@ -15,7 +15,7 @@ pub(crate) struct Task {
     pub(crate) formula: Formula,
     pub(crate) support: Vec<Var>,
     pub(crate) odds: Odds,
-    /// By place, unless that is fair.
+    /// By index, unless that is fair.
     pub(crate) coins: Vec<Option<BlockCoin>>,
     /// The count if every plain draw were a hit.
     pub(crate) total: Real,

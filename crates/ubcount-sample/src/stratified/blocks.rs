@@ -1,5 +1,5 @@
-//! The proposal of a position: its open projected variables in disjoint blocks, each with one
-//! constraint that the formula implies there. The blocks are independent, so weights multiply.
+//! The proposal at a node of the search. The unassigned projected variables are put into disjoint blocks, each with
+//! one constraint that the formula implies there. The blocks are independent, so their weights multiply.
 
 use rand::Rng;
 use ubcount_dpll::{BitFormula, Position, both_lits, lits_of, vars_of};
@@ -26,7 +26,7 @@ pub(super) struct Blocks {
     /// The weight of all assignments.
     total: Real,
     /// The long clauses of projected literals that exclude each other.
-    choices: Vec<usize>,
+    exactly_ones: Vec<usize>,
     /// The literals of all blocks, and each block's kind and end.
     lits: Vec<Lit>,
     blocks: Vec<(Kind, usize)>,
@@ -44,7 +44,7 @@ impl Blocks {
             chances,
             is_weighted: odds.is_weighted,
             total: odds.total,
-            choices: (0..bitsets.clause_count()).filter(|&at| bitsets.is_choice(at)).collect(),
+            exactly_ones: (0..bitsets.clause_count()).filter(|&at| bitsets.is_choice(at)).collect(),
             lits: Vec::new(),
             blocks: Vec::new(),
             spare: vec![0; bitsets.projected.len()],
@@ -59,26 +59,26 @@ impl Blocks {
         position: &Position,
         budget: &mut Budget,
     ) -> Real {
-        let (mut weight, mut work) = (self.total, 4 + self.choices.len() / 4);
+        let (mut weight, mut work) = (self.total, 4 + self.exactly_ones.len() / 4);
         self.lits.clear();
         self.blocks.clear();
-        for (place, &projected) in bitsets.projected.iter().enumerate() {
-            self.spare[place] = both_lits(projected & position.open(place));
-            let holding = position.alive[place] & both_lits(projected) & !self.spare[place];
+        for (index, &projected) in bitsets.projected.iter().enumerate() {
+            self.spare[index] = both_lits(projected & position.open(index));
+            let holding = position.alive[index] & both_lits(projected) & !self.spare[index];
             if self.is_weighted {
-                weight *= lits_of(place, holding).map(|lit| self.chances[lit.code()]).product();
+                weight *= lits_of(index, holding).map(|lit| self.chances[lit.code()]).product();
             } else {
                 weight = weight.shifted(-i64::from(holding.count_ones()));
             }
         }
-        for choice in 0..self.choices.len() {
-            let clause = self.choices[choice];
+        for index in 0..self.exactly_ones.len() {
+            let clause = self.exactly_ones[index];
             if position.active[clause / 64] >> (clause % 64) & 1 == 1 {
                 self.try_clause(bitsets, position, clause, Kind::Exactly);
             }
         }
-        for place in 0..self.spare.len() {
-            for lit in lits_of(place, self.spare[place]) {
+        for index in 0..self.spare.len() {
+            for lit in lits_of(index, self.spare[index]) {
                 work += self.try_clique(bitsets, lit);
             }
         }
@@ -103,10 +103,10 @@ impl Blocks {
     fn try_clause(&mut self, bitsets: &BitFormula, position: &Position, clause: usize, kind: Kind) {
         let words =
             bitsets.lits.of(clause).iter().map(|&(at, lits)| (at, lits & position.alive[at]));
-        if words.clone().all(|(place, lits)| lits & !self.spare[place] == 0) {
-            for (place, lits) in words {
-                self.spare[place] &= !both_lits(vars_of(lits));
-                self.lits.extend(lits_of(place, lits));
+        if words.clone().all(|(index, lits)| lits & !self.spare[index] == 0) {
+            for (index, lits) in words {
+                self.spare[index] &= !both_lits(vars_of(lits));
+                self.lits.extend(lits_of(index, lits));
             }
             self.blocks.push((kind, self.lits.len()));
         }
@@ -120,18 +120,18 @@ impl Blocks {
             return 0;
         }
         self.rivals.clear();
-        let rivals = row.iter().map(|&(place, lits)| (place, lits & self.spare[place]));
+        let rivals = row.iter().map(|&(index, lits)| (index, lits & self.spare[index]));
         self.rivals.extend(rivals.filter(|&(_, lits)| lits != 0));
         let (mut next, mut work) = ((!self.rivals.is_empty()).then_some(first), row.len());
         while let Some(lit) = next {
             self.spare[lit.code() / 64] &= !(3 << (lit.var().positive().code() % 64));
             self.lits.push(lit);
             work += self.rivals.len() + bitsets.excluded.of(lit.code()).len() / 2;
-            self.rivals.retain_mut(|(place, lits)| {
-                *lits &= bitsets.excluded.word(lit.code(), *place) & self.spare[*place];
+            self.rivals.retain_mut(|(index, lits)| {
+                *lits &= bitsets.excluded.word(lit.code(), *index) & self.spare[*index];
                 *lits != 0
             });
-            next = self.rivals.first().and_then(|&(place, lits)| lits_of(place, lits).next());
+            next = self.rivals.first().and_then(|&(index, lits)| lits_of(index, lits).next());
             self.blocks.extend(next.is_none().then_some((Kind::AtMost, self.lits.len())));
         }
         work / 3
@@ -163,11 +163,11 @@ impl Blocks {
         let mut start = 0;
         for &(kind, end) in &self.blocks {
             let mut has_one = false;
-            for place in start..end {
-                let (lit, [low, high]) = (self.lits[place], odds(self.lits[place]));
+            for index in start..end {
+                let (lit, [low, high]) = (self.lits[index], odds(self.lits[index]));
                 let value = if !has_one {
-                    let [none_yet, after_one] = self.rests(kind, &self.lits[place + 1..end]);
-                    budget.spend((end - place) as u64);
+                    let [none_yet, after_one] = self.rests(kind, &self.lits[index + 1..end]);
+                    budget.spend((end - index) as u64);
                     pick([low * none_yet, high * after_one], rng)
                 } else {
                     kind == Kind::AtLeast && pick([low, high], rng)

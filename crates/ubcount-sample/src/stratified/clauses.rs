@@ -20,7 +20,7 @@ pub(super) struct ClauseTree {
     positions: Vec<Position>,
     /// For each decision, the literals that are still to be tried, the next one last.
     untried: Vec<[Option<Lit>; 2]>,
-    /// Where variables are hidden: the true literals of a model of the node, if `has_model`.
+    /// Where variables are existential: the true literals of a model of the node, if `has_model`.
     model: Vec<u64>,
     has_model: bool,
     scratch: Position,
@@ -62,7 +62,7 @@ impl Tree for ClauseTree {
     fn model(&self) -> Assignment {
         let words = self.scratch.alive.iter().zip(&self.bitsets.projected).enumerate();
         let lits =
-            words.flat_map(|(place, (alive, &vars))| lits_of(place, alive & both_lits(vars)));
+            words.flat_map(|(index, (alive, &vars))| lits_of(index, alive & both_lits(vars)));
         assignment(self.bitsets.var_count, lits)
     }
 

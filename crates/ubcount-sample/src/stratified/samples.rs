@@ -1,6 +1,6 @@
-//! The earliest rings as samples.
+//! The earliest arrivals as samples.
 //!
-//! Each model rings at the rate of its weight, so the models of the rings, in the order of time, are
+//! Each model's arrivals come at the rate of its weight. So the models of the arrivals, in the order of time, are
 //! independent and in proportion to their weights. The order in which the search meets them plays no part.
 
 use std::sync::Arc;
@@ -10,23 +10,23 @@ use rand_pcg::Pcg64Mcg;
 use ubcount_formula::{Assignment, Budget, Draws};
 use ubcount_numbers::Real;
 
-use super::rings::Rings;
+use super::arrivals::Arrivals;
 use super::{Stratified, Task, Tree};
-use crate::tuning::stratified_rings::WORK_EXPONENT;
+use crate::tuning::stratified_arrivals::WORK_EXPONENT;
 
 #[derive(Clone)]
 struct Samples {
     /// At its root.
     tree: Arc<dyn Tree>,
     estimate: Real,
-    /// The work of a pass that found so many rings.
+    /// The work of a pass that found so many arrivals.
     pass: (u64, usize),
 }
 
 impl Stratified {
     /// After a count above 0: the source of samples that runs further passes.
     pub fn into_draws(self) -> Option<Box<dyn Draws>> {
-        let (estimate, pass) = (self.rings.estimate()?, self.rings.last_pass());
+        let (estimate, pass) = (self.arrivals.estimate()?, self.arrivals.last_pass());
         Some(Box::new(Samples { tree: self.tree?.into(), estimate, pass }))
     }
 }
@@ -37,7 +37,7 @@ impl Draws for Samples {
         let mut search = Stratified {
             most: tree.proposal(budget),
             tree: Some(tree),
-            rings: Rings::keeping(count, self.estimate),
+            arrivals: Arrivals::keeping(count, self.estimate),
             rng: Pcg64Mcg::seed_from_u64(seed),
             multiplier: 1.into(),
             task: Task::Enter,
@@ -46,7 +46,7 @@ impl Draws for Samples {
             pass_work: 0,
         };
         search.advance(budget)?;
-        search.rings.into_models()
+        search.arrivals.into_models()
     }
 
     fn fork(&self) -> Box<dyn Draws> {

@@ -1,7 +1,7 @@
-//! The rings that stratified sampling needs (after Huber, "A Bernoulli mean estimate with known relative
+//! The arrivals that stratified sampling needs (after Huber, "A Bernoulli mean estimate with known relative
 //! error distribution", Random Structures & Algorithms 2017).
 //!
-//! If the k-th ring comes at time R, then N·R has the law Gamma(k, 1) whatever N is. So k follows from ε and δ.
+//! If the k-th arrival comes at time R, then N·R has the law Gamma(k, 1) whatever N is. So k follows from ε and δ.
 //!
 //! The estimate of a count N must then be rounded, by up to 1/2. The first stage leaves room for
 //! that if N is large, and stands only if its estimate shows so. The second leaves room for any N.
@@ -11,7 +11,7 @@ use ubcount_formula::Tolerance;
 
 use crate::odds::PROPOSAL_SLACK;
 use crate::tuning::sampler::FEWEST_HITS;
-use crate::tuning::stratified_rings::ROUNDING_SHARE;
+use crate::tuning::stratified_arrivals::ROUNDING_SHARE;
 
 /// More hits than any run can reach, for an ε too small to compute with.
 const MOST_HITS: u64 = 1 << 60;

@@ -1,6 +1,6 @@
-//! The earliest real rings, the window of time that a pass covers, and what they say of the count.
+//! The earliest real arrivals, the window of time that a pass covers, and what they say of the count.
 //!
-//! Invariant: `times` holds every real ring before the window, and those found in it, but no more
+//! Invariant: `times` holds every real arrival before the window, and those found in it, but no more
 //! than are needed. The window then ends at the last of them.
 
 use std::collections::BinaryHeap;
@@ -9,24 +9,24 @@ use ubcount_formula::{Assignment, Tolerance};
 use ubcount_numbers::{Count, Real};
 
 use super::stages::Stages;
-use crate::tuning::stratified_rings::{BOUNDS_SHARE, OVERSHOOT, WORK_GROWTH};
+use crate::tuning::stratified_arrivals::{BOUNDS_SHARE, OVERSHOOT, WORK_GROWTH};
 
-pub(super) struct Rings {
+pub(super) struct Arrivals {
     stages: Stages,
     needed: usize,
     ln_delta: f64,
-    /// Each with the place of its model, if those are wanted.
+    /// Each with the index of its model, if those are wanted.
     times: BinaryHeap<(Real, usize)>,
     models: Option<Vec<Assignment>>,
     window: [Real; 2],
-    /// The rings before the window.
+    /// The arrivals before the window.
     settled: usize,
     /// By how many bits the last window grew, and the work of the last pass.
     stride: f64,
     last_work: u64,
 }
 
-impl Rings {
+impl Arrivals {
     /// For a count of at most `most`.
     pub(super) fn new(tolerance: Tolerance, most: Real) -> Self {
         let stages = Stages::new(tolerance.share(1.0 - BOUNDS_SHARE));
@@ -43,7 +43,7 @@ impl Rings {
         }
     }
 
-    /// For the models of the first `needed` rings, where the count is about `estimate`.
+    /// For the models of the first `needed` arrivals, where the count is about `estimate`.
     pub(super) fn keeping(needed: usize, estimate: Real) -> Self {
         let window = [Real::ZERO, Real::new(1.3 * needed as f64 + 3.0) / estimate];
         let stages = Stages { hits: [needed as u64; 2], large_count: 0.0 };
@@ -56,7 +56,7 @@ impl Rings {
         }
     }
 
-    /// The work of the last pass, and the rings after it.
+    /// The work of the last pass, and the arrivals after it.
     pub(super) fn last_pass(&self) -> (u64, usize) {
         (self.last_work, self.settled)
     }
@@ -78,11 +78,11 @@ impl Rings {
         }
     }
 
-    /// The models of the rings, in the order of time.
+    /// The models of the arrivals, in the order of time.
     pub(super) fn into_models(self) -> Option<Vec<Assignment>> {
         let mut models = self.models?;
-        let rings = self.times.into_sorted_vec().into_iter();
-        Some(rings.map(|(_, place)| std::mem::take(&mut models[place])).collect())
+        let arrivals = self.times.into_sorted_vec().into_iter();
+        Some(arrivals.map(|(_, index)| std::mem::take(&mut models[index])).collect())
     }
 
     /// After a pass that took `work`, for a count of at most `most`.
@@ -102,12 +102,12 @@ impl Rings {
         let wanted = Real::new(OVERSHOOT * self.needed as f64);
         let next = match self.settled {
             0 => (end * Real::exp2(self.stride)).max(wanted / most),
-            rings => end * wanted / Real::new(rings as f64),
+            arrivals => end * wanted / Real::new(arrivals as f64),
         };
         self.window = [end, next];
     }
 
-    /// The count, once the needed rings are known to be the earliest.
+    /// The count, once the needed arrivals are known to be the earliest.
     pub(super) fn count(&self) -> Option<Count> {
         let estimate = self.estimate().filter(|_| self.settled == self.needed)?;
         let is_last_stage = self.needed as u64 >= self.stages.hits[1];
@@ -125,7 +125,7 @@ impl Rings {
             .then(|| (expected as u64).saturating_sub(spent_on_pass).max(spent_on_pass))
     }
 
-    /// The h-th ring of all comes no later than the h-th found, and the ring after the settled ones
+    /// The h-th arrival of all comes no later than the h-th found, and the arrival after the settled ones
     /// no sooner than the window. Each of those times a count is a Gamma value.
     pub(super) fn bounds(&self) -> (Real, Option<Real>) {
         let lower =

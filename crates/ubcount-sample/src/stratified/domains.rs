@@ -1,4 +1,5 @@
-//! The tree that branches on choices. Its proposal is any literal from each domain.
+//! The search tree that branches on finite-domain variables, each of which is an exactly-one constraint. The
+//! proposal of a node takes any literal that is left in each domain.
 
 use rand::RngExt;
 use rand_pcg::Pcg64Mcg;
@@ -10,7 +11,7 @@ use super::Tree;
 use crate::coin::pick;
 
 #[derive(Clone)]
-pub(super) struct ChoiceTree {
+pub(super) struct DomainTree {
     walk: Walk,
     /// By literal. Empty without weights.
     weights: Vec<Real>,
@@ -21,7 +22,7 @@ pub(super) struct ChoiceTree {
     ends: Vec<usize>,
 }
 
-impl ChoiceTree {
+impl DomainTree {
     /// `None` if propagation refutes the formula.
     pub(super) fn new(formula: &Formula, layout: Layout) -> Option<Self> {
         let weights = layout.weights(&Leaves::of(formula));
@@ -54,7 +55,7 @@ fn total(weights: &[Real], lits: impl Iterator<Item = Lit>) -> Real {
     lits.map(|lit| weights[lit.code()]).sum()
 }
 
-impl Tree for ChoiceTree {
+impl Tree for DomainTree {
     fn boxed(&self) -> Box<dyn Tree> {
         Box::new(self.clone())
     }
@@ -99,7 +100,7 @@ impl Tree for ChoiceTree {
     fn draw(&mut self, rng: &mut Pcg64Mcg, budget: &mut Budget) -> Option<bool> {
         let (weights, mut work) = (&self.weights, 0);
         self.lits.truncate(self.ends[self.walk.depth()]);
-        let mut place = |domain: Domain<'_>| {
+        let mut choose = |domain: Domain<'_>| {
             if weights.is_empty() {
                 return rng.random_range(0..domain.size()) as usize;
             }
@@ -110,9 +111,9 @@ impl Tree for ChoiceTree {
             domain.lits().enumerate().position(is_picked).unwrap_or(0)
         };
         let record = |domain: Domain<'_>| {
-            let place = place(domain);
-            self.lits.extend(domain.lits().nth(place));
-            place
+            let index = choose(domain);
+            self.lits.extend(domain.lits().nth(index));
+            index
         };
         let holds = self.walk.tries(record, budget);
         budget.spend(work);
