@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use ubcount_formula::{Formula, Var, VarSet};
+use ubcount_formula::{Constraint, Domain, Formula, Lit, Operator, Table, Var, VarSet};
 use ubcount_numbers::{Count, Fraction};
 
 /// The bit mask of some variables.
@@ -14,16 +14,54 @@ pub fn mask(vars: impl IntoIterator<Item = Var>) -> u32 {
 pub fn models(formula: &Formula) -> Vec<u32> {
     assert!(formula.var_count() <= 24, "too many variables for brute force");
     let mut models: Vec<u32> = (0..1 << formula.var_count()).collect();
-    for clause in formula.clauses() {
-        let side = |sign| mask(clause.iter().filter(|l| l.is_positive() == sign).map(|l| l.var()));
-        let (positive, negative) = (side(true), side(false));
-        models.retain(|bits| bits & positive != 0 || !bits & negative != 0);
-    }
-    for xor in formula.xors() {
-        let vars = mask(xor.vars().iter().copied());
-        models.retain(|bits| ((bits & vars).count_ones() % 2 == 1) == xor.parity());
-    }
+    formula.constraints().for_each(|constraint| retain(&mut models, constraint));
     models
+}
+
+/// Keeps the `models` of `constraint`, by a reading of it that shares no code with the library's.
+fn retain(models: &mut Vec<u32>, constraint: Constraint<'_>) {
+    let trues = |lits: &[Lit], bits| lits.iter().filter(|&&lit| holds(lit, bits)).count();
+    match constraint {
+        Constraint::Clause(lits) => {
+            let side =
+                |sign| mask(lits.iter().filter(|l| l.is_positive() == sign).map(|l| l.var()));
+            let (positive, negative) = (side(true), side(false));
+            models.retain(|bits| bits & positive != 0 || !bits & negative != 0);
+        }
+        Constraint::Xor(xor) => {
+            let vars = mask(xor.vars().iter().copied());
+            models.retain(|bits| ((bits & vars).count_ones() % 2 == 1) == xor.parity());
+        }
+        Constraint::Gate(gate) => models.retain(|&bits| {
+            let inputs = gate.inputs;
+            let value = match gate.operator {
+                Operator::And => trues(inputs, bits) == inputs.len(),
+                Operator::Xor => trues(inputs, bits) % 2 == 1,
+                Operator::Ite => holds(inputs[2 - trues(&inputs[..1], bits)], bits),
+                Operator::Majority => trues(inputs, bits) > 1,
+            };
+            value == holds(gate.output, bits)
+        }),
+        Constraint::Linear(linear) => models.retain(|&bits| {
+            let sum: u128 = linear.terms().iter().map(|t| t.0 * u128::from(holds(t.1, bits))).sum();
+            linear.at_least() <= sum && sum <= linear.at_most()
+        }),
+        Constraint::ExactlyOne(domain) => models.retain(|&bits| trues(domain.lits(), bits) == 1),
+        Constraint::Table(table) => {
+            models.retain(|&bits| table.entries()[entry(table, bits)] > 0.0)
+        }
+    }
+}
+
+fn holds(lit: Lit, bits: u32) -> bool {
+    (bits >> lit.var().index() & 1 == 1) == lit.is_positive()
+}
+
+/// The index that `bits` select, which satisfy the table's axes.
+fn entry(table: &Table, bits: u32) -> usize {
+    table.axes().iter().map(Domain::lits).fold(0, |index, lits| {
+        index * lits.len() + lits.iter().take_while(|&&lit| !holds(lit, bits)).count()
+    })
 }
 
 /// The distinct restrictions of `models` to `vars`, ascending.
@@ -49,7 +87,8 @@ pub fn count(formula: &Formula) -> Count {
 /// The weighted count of a formula with these models, in exact fractions.
 pub fn weight(formula: &Formula, models: &[u32]) -> Fraction {
     let projection = formula.projection();
-    let distinct = projections(models, &projection);
+    let summed = formula.tables().iter().map(Constraint::Table).flat_map(Constraint::vars);
+    let distinct = projections(models, &projection.union(&summed.collect()));
     let weighted: Vec<Var> =
         formula.weighted_vars().filter(|&var| projection.contains(var)).collect();
     &sum(formula, &distinct, &weighted) * &formula.factor()
@@ -57,7 +96,12 @@ pub fn weight(formula: &Formula, models: &[u32]) -> Fraction {
 
 fn sum(formula: &Formula, assignments: &[u32], vars: &[Var]) -> Fraction {
     let Some((var, rest)) = vars.split_first().filter(|_| !assignments.is_empty()) else {
-        return Count::from(assignments.len() as u64).into();
+        if formula.tables().is_empty() {
+            return Count::from(assignments.len() as u64).into();
+        }
+        let entries = |bits| formula.tables().iter().map(move |one| one.weight(entry(one, bits)));
+        let product = |&bits| entries(bits).fold(Fraction::ONE, |all, one| &all * &one);
+        return assignments.iter().map(product).fold(Fraction::ZERO, |all, one| &all + &one);
     };
     let (high, low): (Vec<u32>, Vec<u32>) =
         assignments.iter().partition(|&bits| bits >> var.index() & 1 == 1);

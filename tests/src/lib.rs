@@ -10,6 +10,7 @@ pub mod puzzles;
 pub mod random;
 pub mod rare;
 pub mod signs;
+pub mod stated;
 pub mod tangles;
 pub mod theorems;
 

@@ -77,6 +77,7 @@ struct Worker {
 impl Hashing {
     /// A count of `formula` over its projection, at the default tolerance with seed 1.
     pub fn new(formula: &Formula) -> Self {
+        let formula = &*formula.lowered();
         let task = Task {
             support: formula.projection().iter().collect(),
             formula: formula.clone(),

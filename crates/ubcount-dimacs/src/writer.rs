@@ -37,8 +37,9 @@ impl Writer {
         Self { xors_as_clauses, ..self }
     }
 
-    /// Writes `formula`. `output` needs no buffering.
+    /// Writes `formula`, [lowered](Formula::lowered) to clauses. `output` needs no buffering.
     pub fn write(&self, formula: &Formula, output: impl Write) -> io::Result<()> {
+        let formula = &*formula.lowered();
         let mut extra = Formula::new(formula.var_count());
         for xor in formula.xors() {
             match self.xors_as_clauses {

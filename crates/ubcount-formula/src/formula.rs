@@ -1,20 +1,26 @@
-//! A CNF+XOR formula and what to count of it.
+//! A formula and what to count of it.
 
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use crate::weights::Weights;
 use ubcount_numbers::Count;
 
-use crate::{Lit, Var, VarSet, Xor};
+use crate::constraint::Structure;
+use crate::names::Names;
+use crate::weights::Weights;
+use crate::{Constraint, Lit, Var, VarSet, Xor};
 
-/// Clauses and XORs over the first [`var_count`](Self::var_count) variables, with a projection.
+/// [Constraints](Constraint) over the first [`var_count`](Self::var_count) variables, with a projection.
 ///
 /// Its *count* is the number of assignments to the projection that extend to a model, times the
 /// [`multiplier`](Self::multiplier). Clauses are kept as given, repeats and tautologies included.
 ///
 /// With [weights](Self::set_weights), each assignment counts as the product of the weights of its
 /// literals. The weights of a variable outside the projection have no effect.
+///
+/// Gates, linear constraints, exactly-one constraints and tables are kept as they were stated. Code
+/// that reads only [`clauses`](Self::clauses) and [`xors`](Self::xors) takes the
+/// [`lowered`](Self::lowered) formula, and cannot get at them otherwise.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Formula {
     var_count: usize,
@@ -22,6 +28,10 @@ pub struct Formula {
     /// Clause `i` is `lits[bounds[i]..bounds[i + 1]]`.
     bounds: Vec<usize>,
     xors: Vec<Xor>,
+    pub(crate) structure: Option<Box<Structure>>,
+    /// The outputs of the gates that the formula made itself.
+    pub(crate) auxiliary: VarSet,
+    pub(crate) names: Option<Arc<Names>>,
     projection: Option<VarSet>,
     multiplier: Count,
     /// `None` unless the formula is weighted.
@@ -36,6 +46,9 @@ impl Formula {
             lits: Vec::new(),
             bounds: vec![0],
             xors: Vec::new(),
+            structure: None,
+            auxiliary: VarSet::new(),
+            names: None,
             projection: None,
             multiplier: Count::ONE,
             weights: None,
@@ -56,6 +69,13 @@ impl Formula {
     pub fn new_var(&mut self) -> Var {
         self.var_count += 1;
         Var::from_index(self.var_count - 1)
+    }
+
+    /// Adds a variable that the default projection leaves out.
+    pub(crate) fn new_auxiliary(&mut self) -> Var {
+        let var = self.new_var();
+        self.auxiliary.push(var);
+        var
     }
 
     /// Makes sure that `var` and all variables before it exist.
@@ -84,11 +104,26 @@ impl Formula {
     }
 
     /// The clauses, in the order of addition.
+    ///
+    /// # Panics
+    /// Unless the formula [is clausal](Self::is_clausal), so that no other constraint can be overlooked.
     pub fn clauses(&self) -> impl DoubleEndedIterator<Item = &[Lit]> + ExactSizeIterator + Clone {
-        self.bounds.windows(2).map(|bounds| &self.lits[bounds[0]..bounds[1]])
+        self.assert_clausal();
+        self.clausal_part().0
     }
 
-    /// The clause at a place in [`clauses`](Self::clauses).
+    pub(crate) fn clausal_part(
+        &self,
+    ) -> (impl DoubleEndedIterator<Item = &[Lit]> + ExactSizeIterator + Clone, &[Xor]) {
+        (self.bounds.windows(2).map(|bounds| &self.lits[bounds[0]..bounds[1]]), &self.xors)
+    }
+
+    #[inline]
+    fn assert_clausal(&self) {
+        assert!(self.structure.is_none() || self.is_clausal(), "the formula must be lowered first");
+    }
+
+    /// The clause at an index in [`clauses`](Self::clauses).
     ///
     /// # Panics
     /// If there is no such clause.
@@ -98,26 +133,33 @@ impl Formula {
     }
 
     /// The parity constraints, in the order of addition.
+    ///
+    /// # Panics
+    /// As [`clauses`](Self::clauses) does.
     pub fn xors(&self) -> &[Xor] {
+        self.assert_clausal();
         &self.xors
     }
 
-    /// The number of variable occurrences in clauses and XORs: the measure of a formula's size.
+    /// The number of variable occurrences and table entries: the measure of a formula's size.
     pub fn size(&self) -> usize {
-        self.lits.len() + self.xors.iter().map(|xor| xor.vars().len()).sum::<usize>()
+        let in_xors: usize = self.xors.iter().map(|xor| xor.vars().len()).sum();
+        self.lits.len() + in_xors + self.structure().size()
     }
 
-    /// Each occurrence of a variable in a clause or XOR.
+    /// Each occurrence of a variable in a constraint.
     pub fn occurrences(&self) -> impl Iterator<Item = Var> + '_ {
         let in_xors = self.xors.iter().flat_map(|xor| xor.vars().iter().copied());
-        self.lits.iter().map(|lit| lit.var()).chain(in_xors)
+        let in_others = self.structure().constraints().flat_map(Constraint::vars);
+        self.lits.iter().map(|lit| lit.var()).chain(in_xors).chain(in_others)
     }
 
-    /// The variables to count over: all of them unless a projection was set.
+    /// The variables to count over. Unless a projection was set, those are all but the outputs of the
+    /// gates that the formula made itself.
     pub fn projection(&self) -> Cow<'_, VarSet> {
         match &self.projection {
             Some(projection) => Cow::Borrowed(projection),
-            None => Cow::Owned(VarSet::first(self.var_count)),
+            None => Cow::Owned(VarSet::first(self.var_count).difference(&self.auxiliary)),
         }
     }
 
@@ -134,7 +176,7 @@ impl Formula {
         self.projection = Some(projection);
     }
 
-    /// Counts over all variables from now on.
+    /// Counts over the default [`projection`](Self::projection) from now on.
     pub fn clear_projection(&mut self) {
         self.projection = None;
     }
@@ -144,7 +186,7 @@ impl Formula {
         let mut copy = self.clone();
         copy.set_projection(projection);
         copy.multiplier = Count::ONE;
-        copy.weights = None;
+        copy.clear_weights();
         copy
     }
 
@@ -158,11 +200,9 @@ impl Formula {
         self.multiplier = multiplier;
     }
 
-    /// Whether an assignment satisfies every clause and XOR.
+    /// Whether an assignment satisfies every constraint.
     pub fn is_satisfied_by(&self, value: impl Fn(Var) -> bool) -> bool {
-        let holds = |lit: &Lit| value(lit.var()) == lit.is_positive();
-        self.clauses().all(|clause| clause.iter().any(holds))
-            && self.xors.iter().all(|xor| xor.is_satisfied_by(&value))
+        self.constraints().all(|constraint| constraint.is_satisfied_by(&value))
     }
 }
 

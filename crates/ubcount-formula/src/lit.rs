@@ -99,6 +99,12 @@ impl Lit {
     pub const fn is_positive(self) -> bool {
         self.0 & 1 == 0
     }
+
+    /// Whether the literal holds under an assignment.
+    #[inline]
+    pub fn holds(self, value: impl FnOnce(Var) -> bool) -> bool {
+        value(self.var()) == self.is_positive()
+    }
 }
 
 impl Not for Lit {

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use ubcount_numbers::Count;
 
-use crate::{Formula, Lit, Reconstruction, Step, Var, VarSet};
+use crate::{Formula, Reconstruction, Step, Var, VarSet};
 
 /// A formula derived from a parent, in which every variable occurs in some constraint.
 ///
@@ -43,14 +43,8 @@ impl Subformula {
     pub fn compact(parent: &Formula) -> Self {
         let occurring = RankedBits::new(parent);
         let origin = occurring.vars();
-        let rename = |lit: &Lit| occurring.rank(lit.var()).lit(lit.is_positive());
         let mut formula = Formula::new(origin.len());
-        for clause in parent.clauses() {
-            formula.add_clause(clause.iter().map(rename));
-        }
-        for xor in parent.xors() {
-            formula.add_xor(xor.renamed(|var| occurring.rank(var)));
-        }
+        parent.constraints().for_each(|one| formula.add_renamed(one, |var| occurring.rank(var)));
         let projection = parent.projection();
         let projected = formula.vars().filter(|var| projection.contains(origin[var.index()]));
         formula.set_projection(projected.collect());

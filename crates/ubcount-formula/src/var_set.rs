@@ -45,6 +45,11 @@ impl VarSet {
         Self { runs }
     }
 
+    /// Adds `var`, which is larger than all in the set.
+    pub(crate) fn push(&mut self, var: Var) {
+        push(&mut self.runs, var);
+    }
+
     /// The number of variables.
     pub fn len(&self) -> usize {
         self.runs.iter().map(ExactSizeIterator::len).sum()
@@ -105,13 +110,16 @@ impl VarSet {
 impl FromIterator<Var> for VarSet {
     fn from_iter<I: IntoIterator<Item = Var>>(vars: I) -> Self {
         let mut runs: Vec<Range<u32>> = Vec::new();
-        for index in vars.into_iter().map(|var| var.index() as u32) {
-            match runs.last_mut() {
-                Some(run) if run.end == index => run.end += 1,
-                _ => runs.push(index..index + 1),
-            }
-        }
+        vars.into_iter().for_each(|var| push(&mut runs, var));
         Self::from_runs(runs)
+    }
+}
+
+fn push(runs: &mut Vec<Range<u32>>, var: Var) {
+    let index = var.index() as u32;
+    match runs.last_mut() {
+        Some(run) if run.end == index => run.end += 1,
+        _ => runs.push(index..index + 1),
     }
 }
 

@@ -7,10 +7,10 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use crate::signs::Signs;
 use ubcount_numbers::{Count, Fraction};
 
-use crate::{Formula, Lit, Var, VarSet};
+use crate::signs::Signs;
+use crate::{Constraint, Formula, Lit, Table, Var, VarSet};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Weights {
@@ -33,7 +33,7 @@ struct Pair {
 }
 
 impl Formula {
-    /// Whether weights or a divisor were set. The count is then a [`Fraction`].
+    /// Whether weights, a table or a divisor were set. The count is then a [`Fraction`].
     pub fn is_weighted(&self) -> bool {
         self.weights.is_some()
     }
@@ -90,9 +90,31 @@ impl Formula {
         self.weights_mut().divisor = factor.denominator();
     }
 
-    /// Makes the formula unweighted. The multiplier stays.
+    /// Makes the formula unweighted. The multiplier stays, and of each table a clause for each 0.
     pub fn clear_weights(&mut self) {
         self.weights = None;
+        let tables = self.structure.as_mut().map(|structure| std::mem::take(&mut structure.tables));
+        tables.iter().flatten().for_each(|table| self.forbid_zeros(table));
+    }
+
+    /// Adds the variables of the tables to the projection, without the weights that had no effect.
+    /// They are summed over in any case, so the count stays the same.
+    pub fn project_tables(&mut self) {
+        let (projection, added) =
+            (self.projection().into_owned(), self.summed_outside_projection());
+        if !added.is_empty() {
+            self.set_projection(projection.union(&added));
+            let weights = self.weights_mut();
+            weights.by_var.retain(|&var, _| !added.contains(var));
+            for signs in &mut weights.signs.iter_mut() {
+                signs.by_var.retain(|&var, _| !added.contains(var));
+            }
+        }
+    }
+
+    fn summed_outside_projection(&self) -> VarSet {
+        let summed = self.tables().iter().map(Constraint::Table).flat_map(Constraint::vars);
+        summed.collect::<VarSet>().difference(&self.projection())
     }
 
     fn projected_pairs(&self) -> impl Iterator<Item = (Var, &Pair)> {
@@ -118,7 +140,8 @@ impl Formula {
 
     fn denominators(&self) -> impl Iterator<Item = &Count> {
         let own = self.projected_pairs().map(|(_, pair)| &pair.denominator);
-        own.chain(self.weights.iter().map(|weights| &weights.divisor))
+        let of_tables = self.tables().iter().map(Table::denominator);
+        own.chain(of_tables).chain(self.weights.iter().map(|weights| &weights.divisor))
     }
 
     /// `whole` over the [`denominator`](Self::denominator). With many weights this is far quicker
@@ -135,15 +158,16 @@ impl Formula {
         }
     }
 
-    /// A formula with the variables, projection, multiplier and weights of this one, and no
-    /// constraint.
+    /// A formula with the variables, projection, multiplier, weights and names of this one, and
+    /// no constraint.
     pub fn without_constraints(&self) -> Self {
         let mut empty = Self::new(self.var_count());
         if self.has_projection() {
             empty.set_projection(self.projection().into_owned());
         }
         empty.set_multiplier(self.multiplier().clone());
-        empty.weights = self.weights.clone();
+        (empty.weights, empty.names) = (self.weights.clone(), self.names.clone());
+        empty.auxiliary = self.auxiliary.clone();
         empty
     }
 
@@ -167,12 +191,17 @@ impl Formula {
 
     /// Divides each pair of whole weights by its greatest common divisor, and replaces weights of 0
     /// by unit clauses. Pairs that become 1 and 1 go, and so do those outside the projection.
+    /// Tables get whole entries, and their variables [are projected](Self::project_tables).
     /// The count stays the same, but a formula that weighs 0 may lose its models.
     pub fn lower_weights(&mut self) {
+        self.project_tables();
         let pairs: Vec<(Var, [Count; 2])> =
             self.whole_weights().map(|(var, whole)| (var, whole.clone())).collect();
         let mut factors = vec![self.multiplier().clone()];
         self.weights = Some(Weights::over(self.denominator()));
+        for table in self.structure.iter_mut().flat_map(|structure| &mut structure.tables) {
+            *table = table.over(table.axes().to_vec());
+        }
         for (var, [low, high]) in pairs {
             if low.is_zero() || high.is_zero() {
                 self.add_clause([var.lit(low.is_zero())]);
@@ -189,11 +218,12 @@ impl Formula {
     }
 
     /// The count that the formula would have without constraints, with the whole weights and the
-    /// multiplier.
+    /// multiplier. Each table counts as its largest entry.
     pub fn unconstrained_count(&self) -> Count {
         let sums: Vec<Count> = self.whole_weights().map(|(_, [low, high])| low + high).collect();
-        let plain = self.projection().len() - sums.len();
-        (&Count::product(sums) * self.multiplier()) << plain
+        let plain = self.projection().len() + self.summed_outside_projection().len() - sums.len();
+        let factors = sums.into_iter().chain(self.tables().iter().map(Table::upper_bound));
+        (&Count::product(factors) * self.multiplier()) << plain
     }
 }
 

@@ -38,8 +38,10 @@ pub enum Backend {
 }
 
 impl Backend {
-    /// A solver with the variables, clauses and XORs of `formula`.
+    /// A solver with the variables and constraints of `formula`, once that is
+    /// [lowered](Formula::lowered).
     pub fn solver(self, formula: &Formula) -> Box<dyn Solver> {
+        let formula = &*formula.lowered();
         match self {
             Self::Auto => Box::new(auto::Auto::new(formula, auto::PATIENCE)),
             Self::Impatient => Box::new(auto::Auto::new(formula, 1)),

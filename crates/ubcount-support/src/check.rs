@@ -55,9 +55,11 @@ fn determines(
     budget: &mut Budget,
 ) -> Verdict {
     let targets = targets.difference(known);
-    let mut widened = formula.clone();
+    let mut widened = formula.projected_on(VarSet::new()).lowered().into_owned();
+    let auxiliary =
+        VarSet::first(widened.var_count()).difference(&VarSet::first(formula.var_count()));
     // Renumbering drops the variables in no constraint. One such target stands for all of them.
-    if let Some(unused) = targets.difference(&formula.occurrences().collect()).iter().next() {
+    if let Some(unused) = targets.difference(&widened.occurrences().collect()).iter().next() {
         widened.add_clause([unused.positive(), unused.negative()]);
     }
     let compact = Subformula::compact(&widened);
@@ -66,7 +68,9 @@ fn determines(
     let queries = Queries { backend, conflicts: u64::MAX, patience: u64::MAX };
     let result = defined(&compact.formula, &gates, sets, true, queries, budget);
     match result.witnesses {
-        Some(models) => Verdict::Refuted(models.map(|model| compact.origins(&model))),
+        Some(models) => {
+            Verdict::Refuted(models.map(|model| compact.origins(&model).difference(&auxiliary)))
+        }
         None if result.undecided => Verdict::Undecided,
         None => Verdict::Holds,
     }

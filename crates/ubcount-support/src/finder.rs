@@ -61,6 +61,9 @@ impl Finder {
             plain.clear_weights();
             return self.find(&plain, budget);
         }
+        if !formula.is_clausal() {
+            return self.find_without_auxiliaries(formula, budget);
+        }
         let found = if self.kind == SupportKind::Lbs {
             self.lower_bound(formula, budget)
         } else {
@@ -83,6 +86,19 @@ impl Finder {
             self.settle_unsatisfiable(&normal.formula, lifted, VarSet::new(), budget)
         };
         Support { kind: self.kind, variables: found.vars, minimal: found.decided }
+    }
+
+    /// The variables that lowering adds mean nothing to the caller, so no support may have them.
+    fn find_without_auxiliaries(&self, formula: &Formula, budget: &mut Budget) -> Support {
+        let lowered = &formula.lowered();
+        let found = self.find(lowered, budget);
+        let auxiliary = found.variables.difference(&VarSet::first(formula.var_count()));
+        if auxiliary.is_empty() || self.kind == SupportKind::Lbs {
+            return Support { variables: found.variables.difference(&auxiliary), ..found };
+        }
+        // A minimal independent support is also a minimal one of the wider kinds.
+        let independent = Self { kind: SupportKind::Is, ..*self }.find(lowered, budget);
+        Support { kind: self.kind, ..independent }
     }
 
     /// For counting: a formula projected on a support of `formula`, whose gates are `gates`, with
