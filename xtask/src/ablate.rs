@@ -1,4 +1,4 @@
-//! `ablate`: leaves out each row and form in turn, on the files that it wins, and tells what that costs.
+//! `ablate`: leaves out each strategy and form in turn, on the files that it wins, and tells what that costs.
 
 use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
@@ -7,7 +7,7 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
-use ubcount::{Cancel, Counter, Formula, Guarantee};
+use ubcount::{Cancel, Counter, Formula, Guarantee, Strategy};
 
 use crate::bench::corpus::Selection;
 use crate::workers::Workers;
@@ -22,7 +22,7 @@ pub(crate) struct Options {
     /// The wall time of a run
     #[arg(long, value_name = "S", default_value_t = 20)]
     timeout: u64,
-    /// Try no further files for a row once it has lost this many
+    /// Try no further files for a strategy once it has lost this many
     #[arg(long, value_name = "N", default_value_t = 1)]
     losses: usize,
     /// Runs at a time
@@ -35,25 +35,25 @@ pub(crate) fn run(options: &Options) -> Result<()> {
     let time = |place: usize, counter: Counter| {
         timed(&entries[place].formula().ok()?, counter, Duration::from_secs(options.timeout))
     };
-    let rows = [Counter::rows(), Counter::derivations()].concat();
-    let mut wins: BTreeMap<&str, Vec<(usize, f64)>> = BTreeMap::new();
+    let strategies = Strategy::ALL;
+    let mut wins: BTreeMap<Strategy, Vec<(usize, f64)>> = BTreeMap::new();
     let runs = workers.map(0..entries.len() as u64, |place| time(place as usize, Counter::new()));
     for (place, run) in runs.into_iter().enumerate() {
         let Some((seconds, winners)) = run else { continue };
-        let won = rows.iter().filter(|row| winners.contains(row));
-        won.for_each(|row| wins.entry(row).or_default().push((place, seconds)));
+        let won = strategies.iter().filter(|strategy| winners.contains(strategy));
+        won.for_each(|strategy| wins.entry(*strategy).or_default().push((place, seconds)));
     }
     println!(
-        "| row | files won | tried without it | lost | time, as a multiple |\n|---|---|---|---|---|"
+        "| strategy | files won | tried without it | lost | time, as a multiple |\n|---|---|---|---|---|"
     );
     let ablate = |number: u64| {
-        let row = rows[number as usize];
-        let mut won = wins.get(row).cloned().unwrap_or_default();
+        let strategy = strategies[number as usize];
+        let mut won = wins.get(&strategy).cloned().unwrap_or_default();
         // The slowest are the likeliest to be lost.
         won.sort_by(|a, b| b.1.total_cmp(&a.1));
         let (mut lost, mut logarithms) = (Vec::new(), Vec::new());
         for &(place, with) in &won {
-            match time(place, Counter::new().without_row(row)) {
+            match time(place, Counter::new().without(strategy)) {
                 Some((without, _)) => {
                     logarithms.push(((without + START_SECONDS) / (with + START_SECONDS)).ln())
                 }
@@ -66,14 +66,14 @@ pub(crate) fn run(options: &Options) -> Result<()> {
         let mean = (logarithms.iter().sum::<f64>() / logarithms.len() as f64).exp();
         let multiple = if logarithms.is_empty() { "–".into() } else { format!("{mean:.2}") };
         let (tried, lost) = (lost.len() + logarithms.len(), lost.join(", "));
-        println!("| {row} | {} | {tried} | {lost} | {multiple} |", won.len());
+        println!("| {strategy} | {} | {tried} | {lost} | {multiple} |", won.len());
     };
-    workers.map(0..rows.len() as u64, ablate);
+    workers.map(0..strategies.len() as u64, ablate);
     Ok(())
 }
 
-/// If `formula` is counted in time: the seconds, and the rows that the count rests on.
-fn timed(formula: &Formula, counter: Counter, limit: Duration) -> Option<(f64, Vec<&'static str>)> {
+/// If `formula` is counted in time: the seconds, and the strategies that the count rests on.
+fn timed(formula: &Formula, counter: Counter, limit: Duration) -> Option<(f64, Vec<Strategy>)> {
     let (cancel, (finished, wait)) = (Cancel::new(), mpsc::channel::<()>());
     let (counter, start) =
         (counter.threads(NonZeroUsize::MIN).cancel(cancel.clone()), Instant::now());
@@ -82,5 +82,5 @@ fn timed(formula: &Formula, counter: Counter, limit: Duration) -> Option<(f64, V
     });
     let answer = counter.count(formula).ok().filter(|answer| answer.guarantee != Guarantee::Bounds);
     drop(finished);
-    answer.map(|answer| (start.elapsed().as_secs_f64(), answer.rows))
+    answer.map(|answer| (start.elapsed().as_secs_f64(), answer.strategies))
 }

@@ -11,7 +11,7 @@ use std::sync::{Arc, Mutex};
 use anyhow::Result;
 use nix::sys::resource::{UsageWho, getrusage};
 use nix::sys::time::TimeValLike;
-use ubcount::{Cancel, Counter, Guarantee, Method, PieceWorker, Pieces, Tolerance};
+use ubcount::{Cancel, Counter, Guarantee, Method, SubtaskStore, SubtaskWorker, Tolerance};
 use ubcount_run::Named;
 
 use crate::bench::corpus::Selection;
@@ -81,7 +81,7 @@ fn attempt_of(piece: &str) -> &str {
 
 #[derive(Debug)]
 struct Simulation {
-    worker: PieceWorker,
+    worker: SubtaskWorker,
     state: Mutex<State>,
 }
 
@@ -107,7 +107,7 @@ impl State {
     }
 }
 
-impl Pieces for Simulation {
+impl SubtaskStore for Simulation {
     /// The client makes its requests after a first question, so only the second one waits.
     fn result(&self, name: &str) -> Option<String> {
         let state = &mut *self.state.lock().unwrap();
@@ -159,24 +159,24 @@ pub(crate) fn run(options: &Options) -> Result<()> {
         .work_limit((options.seconds * WORK_PER_SECOND) as u64)
         .threads(NonZeroUsize::MIN);
     println!(
-        "| file | row | one core | client | pieces | longest | cluster | gain | processor time |"
+        "| file | strategy | one core | client | pieces | longest | cluster | gain | processor time |"
     );
     println!("|---|---|---|---|---|---|---|---|---|");
     for entry in options.selection.entries()? {
         let formula = entry.formula()?;
         let cluster = Cluster::of(options.workers.get());
         let state = Mutex::new(State { cluster, resumed: processor_seconds(), ..State::default() });
-        let simulation = Arc::new(Simulation { worker: counter.piece_worker(&formula), state });
-        let answer = counter.clone().pieces(simulation.clone()).count(&formula)?;
+        let simulation = Arc::new(Simulation { worker: counter.subtask_worker(&formula), state });
+        let answer = counter.clone().subtask_store(simulation.clone()).count(&formula)?;
         let state = &mut *simulation.state.lock().unwrap();
         state.catch_up();
         let State { cluster: Cluster { now, busy, .. }, client, used, .. } = state;
-        let row = answer.rows.last().filter(|_| answer.guarantee != Guarantee::Bounds);
+        let strategy = answer.strategies.last().filter(|_| answer.guarantee != Guarantee::Bounds);
         let alone = *client + used.iter().sum::<f64>();
         println!(
             "| {} | {} | {alone:.1} | {client:.1} | {} | {:.1} | {now:.1} | {:.1} | {:.2} |",
             printable(&entry.name),
-            row.unwrap_or(&"not counted"),
+            strategy.map_or("not counted", |one| one.name()),
             used.len(),
             used.iter().copied().fold(0.0, f64::max),
             alone / *now,

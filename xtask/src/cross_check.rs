@@ -1,4 +1,4 @@
-//! `cross-check`: runs every row of the roster alone on each formula and on a shuffled copy, and
+//! `cross-check`: runs every strategy alone on each formula and on a shuffled copy, and
 //! reports any two answers or bounds that cannot both hold.
 //!
 //! A random answer may miss. So a pair that disagrees is run again with a tiny δ, and is reported only
@@ -10,11 +10,11 @@ use std::sync::Arc;
 use anyhow::{Result, ensure};
 use rand::SeedableRng;
 use rand_pcg::Pcg64;
-use ubcount::{Answer, Counter, Formula, Guarantee, Technique, Tolerance};
+use ubcount::{Answer, Counter, Formula, Guarantee, Strategy, Technique, Tolerance};
 
 use crate::bench::corpus::{Entry, Selection};
 use crate::claim::{Claim, WORK_PER_SECOND};
-use crate::piece_store::PieceStore;
+use crate::memory_store::MemoryStore;
 use crate::printable;
 use crate::shuffle::shuffled;
 use crate::workers::Workers;
@@ -28,7 +28,7 @@ const CRAMPED_BYTES: usize = 1 << 18;
 pub(crate) struct Options {
     #[command(flatten)]
     selection: Selection,
-    /// The work of each row on each copy, in seconds of a usual core
+    /// The work of each strategy on each copy, in seconds of a usual core
     #[arg(long, value_name = "S", default_value_t = 1.0)]
     seconds: f64,
     /// The seed of the shuffles and of the random methods
@@ -43,7 +43,7 @@ pub(crate) struct Options {
 }
 
 /// What is checked: the library, or in a test the library with a fault.
-type Subject = fn(&Counter, &'static str, &Formula) -> Result<Answer, ubcount::Error>;
+type Subject = fn(&Counter, Strategy, &Formula) -> Result<Answer, ubcount::Error>;
 
 #[derive(Default)]
 struct Findings {
@@ -62,13 +62,13 @@ pub(crate) fn run(options: &Options) -> Result<()> {
         let name = printable(&entry.name);
         let formula = entry.formula().inspect_err(|_| println!("{name}: cannot be read")).ok()?;
         let subject: Subject = match options.pieces {
-            false => |counter, row, formula| counter.clone().row(row).count(formula),
-            true => |counter, row, formula| {
+            false => |counter, strategy, formula| counter.clone().only(strategy).count(formula),
+            true => |counter, strategy, formula| {
                 counter
                     .clone()
-                    .row(row)
-                    .pieces(Arc::new(PieceStore::default()))
-                    .least_division(1)
+                    .only(strategy)
+                    .subtask_store(Arc::new(MemoryStore::default()))
+                    .least_split_work(1)
                     .count(formula)
             },
         };
@@ -105,32 +105,34 @@ fn check(formula: &Formula, seconds: f64, seed: u64, subject: Subject) -> Findin
     let (mut findings, mut runs) = (Findings::default(), Vec::new());
     let first = counter(Tolerance::default().delta(), 1.0);
     for (copy, formula) in copies {
-        // This is what is known without any row, and it stands for all those that add nothing.
+        // This is what is known without any strategy, and it stands for all those that add nothing.
         let plain = first.clone().work_limit(0).count(formula).ok();
-        let needs_rows =
+        let needs_strategies =
             plain.as_ref().is_none_or(|plain| plain.technique != Some(Technique::Simplification));
         let mut has_plain = false;
-        for row in Counter::rows().into_iter().take(if needs_rows { usize::MAX } else { 1 }) {
-            let is_cramped = row == "tables" && copy == "shuffled";
+        for strategy in Strategy::counting().take(if needs_strategies { usize::MAX } else { 1 }) {
+            let is_cramped = strategy == Strategy::Tables && copy == "shuffled";
             let cramped = is_cramped.then(|| first.clone().memory_hint(CRAMPED_BYTES));
-            match subject(cramped.as_ref().unwrap_or(&first), row, formula) {
+            match subject(cramped.as_ref().unwrap_or(&first), strategy, formula) {
                 Ok(answer)
                     if plain.as_ref() == Some(&answer)
                         && std::mem::replace(&mut has_plain, true) => {}
-                Ok(answer) => runs.push((format!("'{row}' {copy}"), (row, formula), answer)),
-                // Only some rows take signed weights.
+                Ok(answer) => {
+                    runs.push((format!("'{strategy}' {copy}"), (strategy, formula), answer))
+                }
+                // Only some strategies take signed weights.
                 Err(ubcount::Error::OutOfReach) => {}
-                Err(error) => findings.disagreements.push(format!("'{row}' {copy}: {error}")),
+                Err(error) => findings.disagreements.push(format!("'{strategy}' {copy}: {error}")),
             }
         }
     }
     let mut repeats: Vec<Option<Claim>> = vec![None; runs.len()];
     let mut repeated = |place: usize| {
-        let (_, (row, formula), answer) = &runs[place];
+        let (_, (strategy, formula), answer) = &runs[place];
         let repeat = || match answer.guarantee {
             Guarantee::Exact => Claim::of(answer),
             _ => Claim::of(
-                subject(&counter(RETRY.0, RETRY.1), row, formula).as_ref().unwrap_or(answer),
+                subject(&counter(RETRY.0, RETRY.1), *strategy, formula).as_ref().unwrap_or(answer),
             ),
         };
         repeats[place].get_or_insert_with(repeat).clone()
@@ -160,16 +162,16 @@ mod tests {
     use super::*;
 
     #[test]
-    fn sound_rows_agree_and_a_faulty_one_is_named() {
+    fn sound_strategies_agree_and_a_faulty_one_is_named() {
         let formula = tangle(2, false).0;
-        let sound = check(&formula, 0.01, 1, |counter, row, formula| {
-            counter.clone().row(row).count(formula)
+        let sound = check(&formula, 0.01, 1, |counter, strategy, formula| {
+            counter.clone().only(strategy).count(formula)
         });
         assert!(sound.disagreements.is_empty() && sound.counted_pairs > 20);
-        let faulty = check(&formula, 0.01, 1, |counter, row, formula| {
+        let faulty = check(&formula, 0.01, 1, |counter, strategy, formula| {
             let mut formula = formula.clone();
-            formula.set_multiplier(if row == "stratified" { 5 } else { 1 }.into());
-            counter.clone().row(row).count(&formula)
+            formula.set_multiplier(if strategy == Strategy::Stratified { 5 } else { 1 }.into());
+            counter.clone().only(strategy).count(&formula)
         });
         assert!(!faulty.disagreements.is_empty());
         assert!(faulty.disagreements.iter().all(|line| line.contains("'stratified'")));

@@ -9,7 +9,7 @@ mod cluster;
 mod cross_check;
 mod fuzz;
 mod generate;
-mod piece_store;
+mod memory_store;
 mod reference;
 mod report;
 mod reproduce;

@@ -4,13 +4,13 @@ use std::sync::Arc;
 
 use pyo3::exceptions::PyMemoryError;
 use pyo3::prelude::*;
-use ubcount::PieceWorker;
+use ubcount::SubtaskWorker;
 use ubcount_run::Reserve;
 
 use crate::serve;
 
 #[pyclass(frozen, module = "ubcount._native")]
-pub(crate) struct Worker(Arc<PieceWorker>);
+pub(crate) struct Worker(Arc<SubtaskWorker>);
 
 #[pymethods]
 impl Worker {

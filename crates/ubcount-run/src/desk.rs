@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::sync::mpsc::Sender;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use ubcount::{Bounds, Formula, Pieces};
+use ubcount::{Bounds, Formula, SubtaskStore};
 
 use crate::checkpoint::{Checkpoint, sha256};
 use crate::{Failure, Host, Named, Options};
@@ -136,7 +136,7 @@ impl Desk {
     }
 }
 
-impl Pieces for Desk {
+impl SubtaskStore for Desk {
     fn result(&self, name: &str) -> Option<String> {
         self.lock().results.get(name).cloned()
     }

@@ -5,7 +5,7 @@ use std::fmt;
 use ubcount_formula::VarSet;
 use ubcount_numbers::{Complex, Count, Fraction};
 
-use crate::{Method, SupportChoice};
+use crate::{Method, Strategy, SupportChoice};
 
 /// What an answer promises, with N the true count and c the given one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -137,8 +137,8 @@ pub struct Answer {
     pub method: Option<Method>,
     /// The algorithm within that method.
     pub technique: Option<Technique>,
-    /// The [rows](crate::Counter::rows) that the count rests on.
-    pub rows: Vec<&'static str>,
+    /// The strategies that the count rests on.
+    pub strategies: Vec<Strategy>,
     /// With [`Counter::confirm`](crate::Counter::confirm): the second algorithm that agrees, unless
     /// the run was stopped first.
     pub confirmed_by: Option<Technique>,
@@ -159,7 +159,7 @@ impl Answer {
             support: None,
             method: None,
             technique: None,
-            rows: Vec::new(),
+            strategies: Vec::new(),
             confirmed_by: None,
         }
     }

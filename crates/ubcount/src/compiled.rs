@@ -11,7 +11,8 @@ use ubcount_dnnf::{Baseline, Dnnf, Values};
 use ubcount_formula::{Formula, Leaves, Lit, Var};
 use ubcount_numbers::{Algebra, Count, Decimal, Interval, Models, Real, Rounding};
 
-use crate::plan::{Scale, WholeWeights, refined};
+use crate::scale::Scale;
+use crate::signed_weights::{WholeWeights, refined};
 use crate::{Answer, Error, Guarantee, Marginal, Marginals, Method, Sampled, Technique, tuning};
 
 /// The projected models of a formula as a decision-DNNF, with weights and assumptions. Clones share the circuit.
@@ -209,11 +210,11 @@ impl Compiled {
             factor: 1.0,
             has_model: Some(has_model),
             technique: Some(Technique::Circuit),
-            rows: Vec::new(),
+            strategies: Vec::new(),
         })
     }
 
-    /// Writes the circuit in the text format of d4. That has no place for weights, a factor or assumptions.
+    /// Writes the circuit in the text format of d4. That has no index for weights, a factor or assumptions.
     pub fn write(&self, output: impl Write) -> io::Result<()> {
         self.circuit.write(output)
     }

@@ -9,11 +9,12 @@ use ubcount_formula::{Budget, Cancel, Formula, Lit, Tolerance, VarSet};
 use ubcount_solver::Backend;
 use ubcount_support::{Finder, Support, SupportKind, Verdict};
 
-use crate::plan::{AnswerObserver, Observers};
-use crate::settings::{Goal, Settings};
+use crate::progress::{AnswerObserver, Observers};
+use crate::questions::{confirm, count, listing, marginals, sampling, signed};
+use crate::settings::{Question, Settings};
 use crate::{
-    Answer, Compiled, Error, Marginals, Method, PieceWorker, Pieces, Progress, Sampled,
-    SupportChoice, plan, threads, tuning,
+    Answer, Compiled, Error, Marginals, Method, Progress, Sampled, Strategy, SubtaskStore,
+    SubtaskWorker, SupportChoice, threads, tuning,
 };
 
 type Observer = dyn Fn(&Progress) + Send + Sync;
@@ -28,7 +29,7 @@ pub struct Counter {
 
 impl Counter {
     /// The default of [`margin`](Self::margin).
-    pub const MARGIN: f64 = 0.02;
+    pub const MARGIN: f64 = tuning::DEFAULT_MARGIN;
 
     /// ε = 0.8, δ = 0.2, seed 1, every choice automatic, and no limit.
     pub fn new() -> Self {
@@ -79,30 +80,19 @@ impl Counter {
         self
     }
 
-    /// The names of the *rows* that race: each is one method on one form of the formula. They serve to
-    /// test and to measure, and the list changes between releases.
-    pub fn rows() -> Vec<&'static str> {
-        plan::row_names(false)
-    }
-
-    /// The names of the rows that derive those forms.
-    pub fn derivations() -> Vec<&'static str> {
-        plan::row_names(true)
-    }
-
-    /// Runs one of the [`rows`](Self::rows) alone. It may never end.
-    pub fn row(mut self, name: &'static str) -> Self {
-        self.settings.row = Some(name);
+    /// Counts by one `strategy` alone, and those that derive its form. It may never end.
+    pub fn only(mut self, strategy: Strategy) -> Self {
+        self.settings.only = Some(strategy);
         self
     }
 
-    /// Leaves out one of the [`rows`](Self::rows) or [`derivations`](Self::derivations).
-    pub fn without_row(mut self, name: &'static str) -> Self {
-        self.settings.excluded.push(name);
+    /// Leaves `strategy` out of the portfolio.
+    pub fn without(mut self, strategy: Strategy) -> Self {
+        self.settings.excluded.push(strategy);
         self
     }
 
-    /// Stops the race, with what is known, after this much work: some 10^8 units a second. Unlike a
+    /// Stops the portfolio, with what is known, after this much work: some 10^8 units a second. Unlike a
     /// time limit, it gives the same answer on every machine.
     pub fn work_limit(mut self, work: u64) -> Self {
         self.settings.work_limit = work;
@@ -135,23 +125,23 @@ impl Counter {
         self
     }
 
-    /// Gives the pieces of a long [`count`](Self::count) to `pieces`, which keep them or have others do them. The
-    /// count is then cut sooner, so an estimate may differ from that without. It does not depend on
+    /// Gives the subtasks of a long [`count`](Self::count) to `store`, which keeps their results or has others find them. The
+    /// count is then split sooner, so an estimate may differ from that without. It does not depend on
     /// which results they know, or on who finds the others.
-    pub fn pieces(mut self, pieces: Arc<dyn Pieces>) -> Self {
-        self.settings.pieces = Some(pieces);
+    pub fn subtask_store(mut self, store: Arc<dyn SubtaskStore>) -> Self {
+        self.settings.subtasks = Some(store);
         self
     }
 
-    /// Sets how much work must be left for it to be cut into pieces. That serves to test them.
-    pub fn least_division(mut self, work: u64) -> Self {
-        self.settings.least_division = Some(work);
+    /// Sets how much work must be left for it to be split into subtasks. That serves to test them.
+    pub fn least_split_work(mut self, work: u64) -> Self {
+        self.settings.least_split_work = Some(work);
         self
     }
 
-    /// What does the pieces of the count of `formula` under these settings, for another process.
-    pub fn piece_worker(&self, formula: &Formula) -> PieceWorker {
-        PieceWorker::new(formula, &self.settings)
+    /// What does the subtasks of the count of `formula` under these settings, for another process.
+    pub fn subtask_worker(&self, formula: &Formula) -> SubtaskWorker {
+        SubtaskWorker::new(formula, &self.settings)
     }
 
     /// Ends the run soon after `cancel` is raised, with what is known by then.
@@ -193,12 +183,12 @@ impl Counter {
     /// The projected count, exact or approximate; or bounds, if the run is cancelled.
     pub fn count(&self, formula: &Formula) -> Result<Answer, Error> {
         self.validate_count()?;
-        self.run(formula, Goal::Count)
+        self.run(formula, Question::Count)
     }
 
     /// Like [`count`](Self::count), but settles for an upper bound after a modest amount of work.
     pub fn bound(&self, formula: &Formula) -> Result<Answer, Error> {
-        self.run(formula, Goal::Bound)
+        self.run(formula, Question::Bound)
     }
 
     /// Gives `visit` each projected model once, as a literal of each projected variable, ascending.
@@ -208,7 +198,7 @@ impl Counter {
         formula: &Formula,
         mut visit: impl FnMut(&[Lit]) -> ControlFlow<()>,
     ) -> bool {
-        plan::models(formula, &self.settings, &mut visit, &mut self.budget())
+        listing::models(formula, &self.settings, &mut visit, &mut self.budget())
     }
 
     /// Gives `visit` `count` independent projected models, each drawn in proportion to its weight, as a literal
@@ -223,7 +213,7 @@ impl Counter {
         self.validate_count()?;
         Error::refuse_signs(formula, "sample")?;
         self.work(|observers, budget| {
-            plan::sample(formula, (count, &mut visit), &self.settings, observers, budget)
+            sampling::sample(formula, (count, &mut visit), &self.settings, observers, budget)
         })
     }
 
@@ -234,12 +224,16 @@ impl Counter {
         (0.0 < self.settings.margin && self.settings.margin < 1.0)
             .then_some(())
             .ok_or(Error::Margin)?;
-        self.work(|observers, budget| plan::marginals(formula, &self.settings, observers, budget))
+        self.work(|observers, budget| {
+            marginals::marginals(formula, &self.settings, observers, budget)
+        })
     }
 
     /// The projected models as a circuit, unless the run is cancelled.
     pub fn compile(&self, formula: &Formula) -> Result<Option<Compiled>, Error> {
-        self.work(|observers, budget| plan::compile(formula, &self.settings, observers, budget))
+        self.work(|observers, budget| {
+            marginals::compile(formula, &self.settings, observers, budget)
+        })
     }
 
     /// A support of the projection. If the search is cancelled, the valid support that it has.
@@ -276,8 +270,18 @@ impl Counter {
         Budget::unlimited().with_cancel(&self.settings.cancel)
     }
 
-    fn run(&self, formula: &Formula, goal: Goal) -> Result<Answer, Error> {
-        self.work(|observers, budget| plan::run(formula, goal, &self.settings, observers, budget))
+    fn run(&self, formula: &Formula, question: Question) -> Result<Answer, Error> {
+        self.work(|observers, budget| {
+            let mut once = |settings: &Settings, observers: Observers<'_>| match formula.is_signed()
+            {
+                true => signed::count(formula, settings, observers, budget),
+                false => count::count(formula, question, settings, observers, budget),
+            };
+            match question == Question::Count && self.settings.confirms {
+                true => confirm::count(&self.settings, observers, once),
+                false => once(&self.settings, observers),
+            }
+        })
     }
 
     fn work<T: Send>(

@@ -1,6 +1,6 @@
 //! What a run reports while it works.
 
-use crate::{Bounds, SupportSummary};
+use crate::{Answer, Bounds, SupportSummary};
 
 /// What a run is mainly doing. Support searches and counts may alternate.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,4 +32,34 @@ pub struct Progress {
     pub estimate_log2: Option<f64>,
     /// Where a method foresees its end: about how many times the work so far is still to come.
     pub left: Option<f64>,
+}
+
+impl Progress {
+    /// Nothing but `bounds`.
+    pub(crate) fn within(bounds: Bounds, phase: Phase) -> Self {
+        let (rounds_done, rounds_total) = (0, 0);
+        Self {
+            phase,
+            support: None,
+            rounds_done,
+            rounds_total,
+            bounds,
+            estimate_log2: None,
+            left: None,
+        }
+    }
+}
+
+pub(crate) type AnswerObserver = dyn Fn(Option<&Answer>) + Send + Sync;
+
+/// Who is told of a run while it works.
+#[derive(Clone, Copy)]
+pub(crate) struct Observers<'a> {
+    pub(crate) progress: &'a (dyn Fn(&Progress) + Sync),
+    /// Gets a count that a stop would give, and `None` if that is withdrawn.
+    pub(crate) provisional: Option<&'a AnswerObserver>,
+}
+
+impl Observers<'_> {
+    pub(crate) const NONE: Self = Self { progress: &|_| {}, provisional: None };
 }

@@ -5,52 +5,20 @@ use std::sync::Arc;
 
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
-use ubcount_formula::{Cancel, Leaves, Tolerance};
+use ubcount_formula::{Cancel, Formula, Leaves, Tolerance};
 use ubcount_numbers::Ball;
 use ubcount_solver::Backend;
 
-use crate::{Pieces, tuning};
+use crate::{Method, Strategy, SubtaskStore, SupportChoice, tuning};
 
-/// The variables to count over.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum SupportChoice {
-    /// Whichever support gives an answer first.
-    #[default]
-    Auto,
-    /// An independent support.
-    Is,
-    /// A generalized independent support.
-    Gis,
-    /// An upper bound support.
-    Ubs,
-    /// The projection itself.
-    Projection,
-}
-
-/// How to count.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Method {
-    /// Whichever method gives an answer first.
-    #[default]
-    Auto,
-    /// Random XORs, as in ApproxMC.
-    Hashing,
-    /// Uniform draws from a support.
-    Sampling,
-    /// Only methods that make no error.
-    Exact,
-    /// In an answer: bounds that are within the tolerance of each other, such as those of an exact
-    /// method that is unfinished or that rounds weights. As a setting it means [`Auto`](Self::Auto).
-    Bounds,
-}
-
-/// What the caller will settle for.
+/// What the portfolio is asked about a part.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Goal {
+pub(crate) enum Question {
     Count,
+    /// A count, or else an upper bound.
     Bound,
+    /// The count under one cube of a long exact count, by this strategy alone.
+    Cube(Strategy),
     /// The sum of [`Settings::signed`], with so many bits of precision.
     Sum(usize),
     /// So many samples.
@@ -61,19 +29,17 @@ pub(crate) enum Goal {
     Compile,
 }
 
-impl Goal {
+impl Question {
     pub(crate) fn is_count(self) -> bool {
+        matches!(self, Self::Count | Self::Bound | Self::Cube(_))
+    }
+
+    pub(crate) fn allows_estimates(self) -> bool {
         matches!(self, Self::Count | Self::Bound)
     }
 
     pub(crate) fn samples(self) -> Option<u64> {
         if let Self::Samples(count) | Self::Marginals(count) = self { Some(count) } else { None }
-    }
-}
-
-impl Method {
-    pub(crate) fn allows(self, method: Self) -> bool {
-        self == Self::Auto || self == method
     }
 }
 
@@ -83,16 +49,16 @@ pub(crate) struct Settings {
     pub(crate) seed: u64,
     pub(crate) support: SupportChoice,
     pub(crate) method: Method,
-    /// The only row of the roster that may count.
-    pub(crate) row: Option<&'static str>,
-    /// The rows that may not run.
-    pub(crate) excluded: Vec<&'static str>,
+    /// The only strategy that may count.
+    pub(crate) only: Option<Strategy>,
+    /// The strategies that may not run.
+    pub(crate) excluded: Vec<Strategy>,
     pub(crate) confirms: bool,
     /// Whether to skip simplification.
     pub(crate) is_as_written: bool,
     /// Whether every estimate waits a while for an exact count.
     pub(crate) prefers_exact: bool,
-    /// The work of the race after which it stops.
+    /// The work of the run after which it stops.
     pub(crate) work_limit: u64,
     pub(crate) backend: Backend,
     pub(crate) conflicts: Option<u64>,
@@ -102,11 +68,12 @@ pub(crate) struct Settings {
     pub(crate) support_cancel: Cancel,
     pub(crate) all_variables: bool,
     pub(crate) margin: f64,
-    /// Where the pieces of a long count go, and the work that must be left for it to be cut.
-    pub(crate) pieces: Option<Arc<dyn Pieces>>,
-    pub(crate) least_division: Option<u64>,
-    /// The number of the part, and of the conflicts that it has had.
-    pub(crate) place: (usize, u32),
+    /// Where the subtasks of a long count go, and the work that must be left for it to be split.
+    pub(crate) subtasks: Option<Arc<dyn SubtaskStore>>,
+    pub(crate) least_split_work: Option<u64>,
+    /// The index of the part, and how often its random bounds have contradicted others.
+    pub(crate) part: usize,
+    pub(crate) conflicts_so_far: u32,
     /// The weights of the part that is being summed.
     pub(crate) signed: Leaves<Ball>,
 }
@@ -118,21 +85,40 @@ impl Settings {
             && self.tolerance.epsilon() > 4.0 * (ubcount_numbers::ROUNDING_FACTOR - 1.0)
     }
 
-    /// These settings, for a goal that needs every projected variable as it is.
+    /// These settings, for a question that needs every projected variable as it is.
     pub(crate) fn without_derived_projections(&self) -> Self {
-        let excluded = [&self.excluded[..], &["support", "smaller support", "choices"]].concat();
+        let others = [Strategy::Support, Strategy::SmallerSupport, Strategy::Choices];
+        let excluded = [&self.excluded[..], &others].concat();
         Self { excluded, ..self.clone() }
     }
 
-    /// The work that must be left for an attempt to be cut into pieces.
-    pub(crate) fn least_division(&self) -> u64 {
-        self.least_division
-            .unwrap_or(tuning::pieces::LEAST_LEFT[usize::from(self.pieces.is_some())])
+    /// The settings of each of these `parts`, which share the tolerance and the memory.
+    pub(crate) fn shared_among<'a>(&self, parts: impl Iterator<Item = &'a Formula>) -> Vec<Self> {
+        let are_projected: Vec<bool> = parts.map(|part| !part.projection().is_empty()).collect();
+        let estimated = are_projected.iter().filter(|&&is_projected| is_projected).count();
+        let mut seeds = Pcg64::seed_from_u64(self.seed);
+        let share = |(part, &is_projected): (usize, &bool)| Self {
+            part,
+            tolerance: self.tolerance.per_factor(estimated),
+            seed: seeds.random(),
+            // A part that only asks for satisfiability has no share of the tolerance.
+            method: if is_projected { self.method } else { Method::Exact },
+            only: self.only.filter(|_| is_projected),
+            memory: self.memory / are_projected.len(),
+            ..self.clone()
+        };
+        are_projected.iter().enumerate().map(share).collect()
+    }
+
+    /// The work that must be left for an attempt to be split into subtasks.
+    pub(crate) fn least_split_work(&self) -> u64 {
+        self.least_split_work
+            .unwrap_or(tuning::subtasks::LEAST_LEFT[usize::from(self.subtasks.is_some())])
     }
 
     /// After a conflict: fresh seeds, and a share of δ.
     pub(crate) fn draw_afresh(&mut self) {
-        self.place.1 += 1;
+        self.conflicts_so_far += 1;
         (self.seed, self.tolerance) =
             (self.seed_for("conflict"), self.tolerance.share(tuning::RETRY_SHARE));
     }
@@ -151,7 +137,7 @@ impl Default for Settings {
             seed: 1,
             support: SupportChoice::default(),
             method: Method::default(),
-            row: None,
+            only: None,
             excluded: Vec::new(),
             confirms: false,
             is_as_written: false,
@@ -164,11 +150,12 @@ impl Default for Settings {
             cancel: Cancel::new(),
             support_cancel: Cancel::new(),
             all_variables: false,
-            margin: crate::Counter::MARGIN,
+            margin: tuning::DEFAULT_MARGIN,
             signed: Leaves::default(),
-            pieces: None,
-            least_division: None,
-            place: (0, 0),
+            subtasks: None,
+            least_split_work: None,
+            part: 0,
+            conflicts_so_far: 0,
         }
     }
 }

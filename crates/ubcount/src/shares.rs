@@ -2,7 +2,7 @@
 
 use ubcount_formula::{Lit, Var};
 
-use crate::{Guarantee, Technique};
+use crate::{Guarantee, Strategy, Technique};
 
 /// What is known of the samples that a run has given.
 #[derive(Clone, Debug, PartialEq)]
@@ -17,8 +17,8 @@ pub struct Sampled {
     pub has_model: Option<bool>,
     /// The algorithm that drew the largest part.
     pub technique: Option<Technique>,
-    /// The [rows](crate::Counter::rows) that drew them.
-    pub rows: Vec<&'static str>,
+    /// The strategies that drew them.
+    pub strategies: Vec<Strategy>,
 }
 
 /// The share of the count in which a variable is true.
@@ -67,8 +67,8 @@ pub struct Marginals {
     pub samples: u64,
     /// The algorithm behind the least certain shares.
     pub technique: Option<Technique>,
-    /// The [rows](crate::Counter::rows) that the shares rest on.
-    pub rows: Vec<&'static str>,
+    /// The strategies that the shares rest on.
+    pub strategies: Vec<Strategy>,
 }
 
 impl Marginals {
@@ -80,7 +80,7 @@ impl Marginals {
             has_model,
             samples: 0,
             technique: None,
-            rows: Vec::new(),
+            strategies: Vec::new(),
         }
     }
 

@@ -1,4 +1,4 @@
-//! Every tuning value of the plan. Work is in the units of `Budget`, about 10^8 a second.
+//! Every tuning value of the portfolio. Work is in the units of `Budget`, about 10^8 a second.
 
 use ubcount_formula::Formula;
 
@@ -19,6 +19,8 @@ const fn work(base: u64, per_literal: u64) -> Work {
     Work { base, per_literal }
 }
 
+/// How near to its estimate the interval of a marginal must be.
+pub(crate) const DEFAULT_MARGIN: f64 = 0.02;
 /// The paper's memory limit. Each cache gets a fraction of it.
 pub(crate) const DEFAULT_MEMORY: usize = u32::MAX as usize;
 /// Each cache gets this fraction of the memory. Few of them ever fill.
@@ -32,7 +34,7 @@ pub(crate) const EXACT_TABLES: [f64; 2] = [1e8, 1e7];
 /// A shorter XOR is more likely a gate than a part of a linear system.
 pub(crate) const LONG_XOR: usize = 8;
 
-/// The share of δ for the rows of a generation. They sum to 1.
+/// The share of δ for the strategies of a generation. They sum to 1.
 pub(crate) fn generation_share(generation: u32) -> f64 {
     if generation == 0 { 0.84 } else { 0.48 / 4f64.powi(generation as i32) }
 }
@@ -44,8 +46,8 @@ pub(crate) fn hashing_share(epsilon: f64) -> f64 {
 /// A bound by Markov's inequality is wrong almost as often as its risk allows, and then by far. So all
 /// such bounds get δ/1000: this much here, and at most as much within hashing.
 pub(crate) const MARKOV_SHARE: f64 = 1.0 / 2000.0;
-/// After each conflict among random claims, the fresh attempts get this share of the last ones' δ.
-/// So many conflicts in a row have a chance below 10^-18, and are taken for a fault.
+/// After each conflict among random priorities, the fresh attempts get this share of the last ones' δ.
+/// So many conflicts in a strategy have a chance below 10^-18, and are taken for a fault.
 pub(crate) const RETRY_SHARE: f64 = 1.0 / 16.0;
 pub(crate) const MOST_CONFLICTS: u32 = 6;
 /// A second method gets this much work on the input as written, before it may simplify.
@@ -84,7 +86,7 @@ pub(crate) const CHOICES: Work = work(4_000_000, 400);
 /// last one is the first above the limit.
 pub(crate) const FIRST_DIAGRAM: Work = work(2_000_000, 100);
 pub(crate) const LAST_DIAGRAM: u64 = 130_000_000;
-/// Finding an order for the hidden variables, and the most that one of them may be joined to.
+/// Finding an order for the existential variables, and the most that one of them may be joined to.
 pub(crate) const HIDDEN_ORDER: Work = work(1_000_000, 60);
 pub(crate) const WIDEST_HIDDEN: u32 = 48;
 /// Each try at a diagram to draw from.
@@ -106,12 +108,12 @@ pub(crate) const LONGEST_TURN: u64 = 30_000_000;
 pub(crate) const FIRST_SLICE: u64 = 15_000;
 pub(crate) const SLICE_DIVISOR: u64 = 8;
 pub(crate) const LONGEST_SLICE: u64 = 15_000_000;
-/// A race is young up to this much work.
+/// A run is young up to this much work.
 pub(crate) const YOUTH: Work = work(100_000_000, 100);
 /// A spare thread runs an attempt ahead by up to this many turns.
 pub(crate) const TURNS_AHEAD: i64 = 8;
 
-/// The work that a row of the roster is granted before it starts, so that easy formulas skip it.
+/// The work that a strategy is granted before it starts, so that easy formulas skip it.
 pub(crate) mod delay {
     use super::{Work, work};
 
@@ -120,7 +122,7 @@ pub(crate) mod delay {
     /// The cheap attempts go before a support search.
     pub(crate) const SUPPORT: Work = work(100_000, 10);
     pub(crate) const LATE_SUPPORT: Work = work(300_000, 30);
-    /// For a second way of doing what another row does.
+    /// For a second way of doing what another strategy does.
     pub(crate) const SECOND: Work = work(2_000_000, 30);
     /// For a way that seldom wins at once.
     pub(crate) const THIRD: Work = work(6_000_000, 60);
@@ -130,21 +132,21 @@ pub(crate) mod delay {
     pub(crate) const UBS: Work = work(3_000_000, 300);
     /// Learning dominance clauses takes about a second.
     pub(crate) const DOMINANCE: Work = work(10_000_000, 120);
-    /// For the rows that only give bounds: about a second into a race.
+    /// For the strategies that only give bounds: about a second into a run.
     pub(crate) const BOUNDS: Work = work(10_000_000, 10);
 }
 
-/// The attempts' claims on a turn.
-pub(crate) mod claim {
+/// The priorities by which attempts share a turn.
+pub(crate) mod priority {
     pub(crate) const LEAST: f64 = 0.08;
     pub(crate) const UNLIKELY: f64 = 0.4;
     pub(crate) const PLAIN: f64 = 1.5;
     pub(crate) const LIKELY: f64 = 3.0;
-    /// For a method that is slow to start, until it has. It fades like the claim of a row that seldom wins.
+    /// For a method that is slow to start, until it has. It fades like the priority of a strategy that seldom wins.
     pub(crate) const STARTING: f64 = 3.0;
     /// For a sampler whose proposal is still shrinking, and for tables with weights until they have an order.
     pub(crate) const CLOSING_IN: f64 = 8.0;
-    /// Many rows wait for a support search.
+    /// Many strategies wait for a support search.
     pub(crate) const SUPPORT: f64 = 10.0;
     pub(crate) const MOST: f64 = 80.0;
     /// For an attempt that expects to need as much again as the part has had, and in proportion
@@ -175,9 +177,9 @@ pub(crate) mod claim {
     }
 }
 
-/// A method that cannot foresee its end keeps a good claim for this much work, since many end sooner.
+/// A method that cannot foresee its end keeps a good priority for this much work, since many end sooner.
 pub(crate) const TRIAL_WORK: u64 = 15_000_000;
-/// After a sign of progress it keeps that claim until it has had this many times its work so far.
+/// After a sign of progress it keeps that priority until it has had this many times its work so far.
 pub(crate) const PROGRESS_FACTOR: u64 = 3;
 /// Hashing over more variables than this seldom ends unless it does so at once.
 pub(crate) const LONG_SUPPORT: usize = 250;
@@ -189,7 +191,7 @@ pub(crate) const RAREST_HIT_BITS: f64 = 30.0;
 pub(crate) const MOST_PATTERN_BITS: f64 = 23.0;
 /// Stochastic enumeration ends few runs on a longer support than this, and dives take over.
 pub(crate) const DIVING_SUPPORT: usize = 400;
-/// A row that seldom ends a race gets less once it has had this much; stochastic enumeration, three times as much.
+/// A strategy that seldom ends a run gets less once it has had this much; stochastic enumeration, three times as much.
 pub(crate) const FADING_WORK: u64 = 27_000_000;
 /// Models are listed up to this many. Beyond it, the blocking clauses slow every call.
 pub(crate) const MOST_ENUMERATED: usize = 10_000;
@@ -204,23 +206,23 @@ pub(crate) const SMALL_COUNT: u64 = 200;
 pub(crate) const LONGEST_HOLD: u64 = 200_000_000;
 pub(crate) const HOLD_WORK: u64 = 20_000_000;
 
-/// The work of a long count in pieces.
-pub(crate) mod pieces {
-    /// An attempt is cut if this much is left: where only threads gain, and where pieces are kept or sent away.
+/// The work of a long count in subtasks.
+pub(crate) mod subtasks {
+    /// An attempt is split if this much is left: where only threads gain, and where subtasks are kept or sent away.
     /// It must have had this fraction of that.
     pub(crate) const LEAST_LEFT: [u64; 2] = [8_000_000_000, 200_000_000];
     pub(crate) const TRIAL_DIVISOR: u64 = 10;
-    /// It is not cut while it foresees more than this many times its own work so far.
+    /// It is not split while it foresees more than this many times its own work so far.
     pub(crate) const FARTHEST: u64 = 4096;
-    /// A piece should take about this, or less if there would be too few.
+    /// A subtask should take about this, or less if there would be too few.
     pub(crate) const WORK: u64 = 100_000_000;
     pub(crate) const FEWEST: u64 = 128;
     /// So many are asked for ahead, to keep the workers busy while a long one is awaited.
-    pub(crate) const PIECES_PER_WORKER: usize = 4;
-    /// Pieces are favoured if their end is the nearest, and within this many times the work so far. They then
+    pub(crate) const SUBTASKS_PER_WORKER: usize = 4;
+    /// SubtaskStore are favoured if their end is the nearest, and within this many times the work so far. They then
     /// get this many times the work of all others.
     pub(crate) const HORIZON: u64 = 256;
-    pub(crate) const DIVIDED_FACTOR: u64 = 31;
+    pub(crate) const SPLIT_FACTOR: u64 = 31;
     /// The others get their share first, up to this much. Many end soon without having foreseen it.
     pub(crate) const MOST_ADVANCE: u64 = 20 * WORK;
     /// The *limit* of a cube is this fraction of the whole, within these bounds. Most take a quarter to half of it.
@@ -233,19 +235,19 @@ pub(crate) mod pieces {
     pub(crate) const HOPE_FACTOR: u64 = 12;
     /// A cube that was not counted is taken for so many limits.
     pub(crate) const FAILED_CUBE_FACTOR: f64 = 3.0;
-    /// After three overruns in a row, or a few more among counted cubes, the guesses rise by this factor.
+    /// After three overruns in a strategy, or a few more among counted cubes, the guesses rise by this factor.
     pub(crate) const MOST_DOUBT: u32 = 6;
     pub(crate) const DOUBT_FACTOR: i64 = 4;
-    /// One piece cuts its cube into at most so many.
+    /// One subtask cuts its cube into at most so many.
     pub(crate) const MOST_PARTS: f64 = 12.0;
     /// The logarithm of a cube's work is taken to fall by this much as all its variables get values.
     pub(crate) const CUBE_BITS: usize = 48;
-    /// A count looks so often at its forecast, and gives up if that is so many times the limit.
-    pub(crate) const CUBE_LOOKS: u64 = 6;
+    /// After this fraction of its limit, the count of a cube gives up if it foresees so many times the limit.
+    pub(crate) const CUBE_TRIAL_DIVISOR: u64 = 6;
     pub(crate) const HOPELESS_CUBE_FACTOR: u64 = 3;
     /// The first forecast weighs as much as the limits of so many cubes.
     pub(crate) const PRIOR_CUBES: u64 = 2;
-    /// After this much work, cubes give way to the uncut search if they seem so many times as dear, or their end
+    /// After this much work, cubes give way to the unsplit search if they seem so many times as dear, or their end
     /// has moved away by that factor.
     pub(crate) const TRIAL: u64 = 3 * WORK;
     pub(crate) const MOST_OVERHEAD: f64 = 8.0;
@@ -261,7 +263,7 @@ pub(crate) const SIGNED_EXACT_BITS: usize = 1024;
 pub(crate) const TRACE_FACTOR: usize = 3;
 pub(crate) const TRACE_WORK: u64 = 2;
 /// The longest wait for a cheaper source of samples, beyond a multiple of the time to the first.
-pub(crate) const LONGEST_AUCTION: u64 = 300_000_000;
+pub(crate) const LONGEST_WAIT: u64 = 300_000_000;
 /// The least and the most work that goes into exact marginals once samples could give them.
 pub(crate) const EXACT_MARGINALS: [u64; 2] = [100_000_000, 500_000_000];
 /// Marginals are computed in whole numbers up to this many arcs times words of 128 bits.

@@ -2,7 +2,7 @@
 
 use rand::SeedableRng;
 use rand_pcg::Pcg64;
-use ubcount::{Count, Counter, Formula, Lit, Technique, Tolerance};
+use ubcount::{Count, Counter, Formula, Lit, Strategy, Technique, Tolerance};
 use ubcount_exact::ExactMethod;
 use ubcount_formula::{Budget, Subformula};
 use ubcount_numbers::Models;
@@ -14,7 +14,7 @@ use ubcount_tests::random::scrambled;
 
 fn search(formula: &Formula) -> Option<Count> {
     let formula = scrambled(formula, &mut Pcg64::seed_from_u64(1));
-    Counter::new().row("choice search").count(&formula).unwrap().count
+    Counter::new().only(Strategy::ChoiceSearch).count(&formula).unwrap().count
 }
 
 /// A wheel with `rim` outer vertices, and the number of its colourings.
@@ -94,7 +94,7 @@ fn permutations_are_choices_however_at_most_one_is_said() {
 fn sampling_over_choices_keeps_a_tight_tolerance() {
     let (formula, truth) = wheel(24, 6, Spelling::Bits);
     let tolerance = Tolerance::new(0.05, 1e-4).unwrap();
-    let counter = Counter::new().row("stratified choices").tolerance(tolerance);
+    let counter = Counter::new().only(Strategy::StratifiedChoices).tolerance(tolerance);
     let answer = counter.count(&formula).unwrap();
     assert_eq!(answer.technique, Some(Technique::StratifiedSampling));
     assert!(is_within(answer.count.as_ref().unwrap(), &truth, tolerance), "{answer:?}");

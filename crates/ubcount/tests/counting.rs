@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex};
 use proptest::prelude::*;
 use proptest::sample::select;
 use ubcount::{
-    Answer, Backend, Bounds, Cancel, Count, Counter, Error, Formula, Guarantee, Method,
+    Answer, Backend, Bounds, Cancel, Count, Counter, Error, Formula, Guarantee, Method, Strategy,
     SupportChoice, SupportKind, Tolerance, VarSet,
 };
 use ubcount_tests::closed_forms::{self, is_within};
@@ -195,14 +195,14 @@ fn theorem_2_sometimes_only_the_projection_will_do() {
 fn one_odd_input_in_a_million_is_counted() {
     for seed in 0..60 {
         let (formula, truth) = ubcount_tests::rare::rare(seed);
-        for row in ["exhaustive", "completed exhaustive"] {
-            let answer = Counter::new().row(row).count(&formula).unwrap();
+        for strategy in [Strategy::Exhaustive, Strategy::CompletedExhaustive] {
+            let answer = Counter::new().only(strategy).count(&formula).unwrap();
             // A sweep that gives up at the odd input leaves bounds, which may be close enough to count.
             let is_right = |count: &Count| match answer.guarantee {
                 Guarantee::Exact => *count == truth,
                 _ => is_within(count, &truth, Tolerance::default()),
             };
-            assert!(answer.count.as_ref().is_none_or(is_right), "seed {seed}, {row}");
+            assert!(answer.count.as_ref().is_none_or(is_right), "seed {seed}, {strategy}");
         }
         let exact = Counter::new().method(Method::Exact).count(&formula).unwrap();
         assert_eq!(exact.count, Some(truth), "seed {seed}");
@@ -228,7 +228,7 @@ fn tables_stay_exact_where_doubles_run_out_of_digits() {
         for (left, right) in formula.vars().zip(formula.vars().skip(1)) {
             formula.add_clause([left.negative(), right.negative()]);
         }
-        let answer = Counter::new().row("tables").count(&formula).unwrap();
+        let answer = Counter::new().only(Strategy::Tables).count(&formula).unwrap();
         assert_eq!((answer.guarantee, answer.count), (Guarantee::Exact, Some(counts[1].into())));
     }
 }

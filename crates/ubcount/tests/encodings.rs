@@ -2,7 +2,9 @@
 
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
-use ubcount::{Count, Counter, Formula, Guarantee, Method, Technique, Tolerance, Var, Xor};
+use ubcount::{
+    Count, Counter, Formula, Guarantee, Method, Strategy, Technique, Tolerance, Var, Xor,
+};
 use ubcount_tests::closed_forms::is_within;
 use ubcount_tests::encodings::{self, ENCODINGS, Encoding};
 use ubcount_tests::random::scrambled;
@@ -14,7 +16,8 @@ fn cardinality_constraints_are_counted_by_their_diagrams() {
         ENCODINGS.into_iter().flat_map(|e| [(e, (50, 0, 9)), (e, (48, 12, 12))])
     {
         let (formula, truth) = encodings::cardinality(encoding, inputs, fewest, most);
-        let answer = Counter::new().row("diagram").count(&scrambled(&formula, rng)).unwrap();
+        let answer =
+            Counter::new().only(Strategy::Diagram).count(&scrambled(&formula, rng)).unwrap();
         assert_eq!(
             (answer.count, answer.technique),
             (Some(truth), Some(Technique::Diagram)),
@@ -28,7 +31,8 @@ fn modulo_totalizers_are_counted_by_quantifying_their_carries() {
     let rng = &mut Pcg64::seed_from_u64(1);
     for (inputs, most) in [(7, 0), (12, 4), (30, 8), (50, 9)] {
         let (formula, truth) = encodings::cardinality(Encoding::Modulo, inputs, 0, most);
-        let answer = Counter::new().row("quantified diagram").count(&scrambled(&formula, rng));
+        let answer =
+            Counter::new().only(Strategy::QuantifiedDiagram).count(&scrambled(&formula, rng));
         assert_eq!(answer.unwrap().count, Some(truth), "{most} of {inputs}");
     }
 }
@@ -57,7 +61,8 @@ fn a_cardinality_constraint_is_counted_as_one_part_of_a_formula() {
 fn networks_are_swept_through_their_guesses() {
     let swept = (0..30).filter(|&seed| {
         let (formula, truth) = encodings::network(seed, 12);
-        let count = Counter::new().row("completed exhaustive").count(&formula).unwrap().count;
+        let count =
+            Counter::new().only(Strategy::CompletedExhaustive).count(&formula).unwrap().count;
         assert!(count.as_ref().is_none_or(|count| *count == truth), "seed {seed}");
         count.is_some()
     });
@@ -68,15 +73,15 @@ fn networks_are_swept_through_their_guesses() {
 #[test]
 fn parities_cut_into_clauses_are_solved() {
     let rng = &mut Pcg64::seed_from_u64(1);
-    for (piece, is_projected) in [(2, true), (4, true), (3, false)] {
+    for (subtask, is_projected) in [(2, true), (4, true), (3, false)] {
         // Row i has variable i and later ones, so the rows are independent.
         let mut formula = Formula::new(90);
         for row in 0..40 {
             let mut vars: Vec<Var> =
                 (row..90).filter(|&at| at == row || rng.random()).map(Var::from_index).collect();
-            while vars.len() > piece + 1 {
+            while vars.len() > subtask + 1 {
                 let link = formula.new_var();
-                let cut = Xor::new(vars.drain(..piece).chain([link]), false);
+                let cut = Xor::new(vars.drain(..subtask).chain([link]), false);
                 cut.clauses().for_each(|clause| formula.add_clause(clause));
                 vars.push(link);
             }

@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 use rayon::prelude::*;
-use ubcount::{Counter, Formula, Guarantee, Lit, Method, Tolerance, Var};
+use ubcount::{Counter, Formula, Guarantee, Lit, Method, Strategy, Tolerance, Var};
 use ubcount_tests::puzzles::{Spelling, colouring};
 use ubcount_tests::{brute_force, encodings, random};
 
@@ -111,37 +111,48 @@ fn draw(counter: &Counter, formula: &Formula) -> Option<(Vec<u32>, ubcount::Samp
 #[test]
 fn every_method_draws_independently_and_by_weight() {
     let cases: Vec<_> = (0..120).map(input).map(|formula| (law(&formula), formula)).collect();
-    let only_bound = ["flips", "dives", "population", "cover", "ubs hashing"];
-    Counter::rows().into_par_iter().filter(|row| !only_bound.contains(row)).for_each(|row| {
-        let mut tested = 0;
-        // The true bias of hashing is far below its bound, and below what the test can see.
-        let counter = Counter::new().row(row).tolerance(Tolerance::new(0.3, 0.01).unwrap());
-        let support = if row == "restricted decomposition" {
-            ubcount::SupportChoice::Is
-        } else {
-            Default::default()
-        };
-        let most = if row == "hashing" { 6 } else { 40 };
-        for (seed, (law, formula)) in (0..).zip(&cases).filter(|(_, (law, _))| law.len() > 4) {
-            let counter = counter.clone().support(support).seed(seed).work_limit(3_000_000);
-            let drawn = (tested < most).then(|| draw(&counter, formula)).flatten();
-            let Some((samples, sampled)) = drawn.filter(|(_, sampled)| sampled.rows.contains(&row))
-            else {
-                continue;
+    let only_bound = [
+        Strategy::Flips,
+        Strategy::Dives,
+        Strategy::Population,
+        Strategy::Cover,
+        Strategy::UbsHashing,
+    ];
+    Vec::from_iter(Strategy::counting())
+        .into_par_iter()
+        .filter(|strategy| !only_bound.contains(strategy))
+        .for_each(|strategy| {
+            let mut tested = 0;
+            // The true bias of hashing is far below its bound, and below what the test can see.
+            let counter =
+                Counter::new().only(strategy).tolerance(Tolerance::new(0.3, 0.01).unwrap());
+            let support = if strategy == Strategy::RestrictedDecomposition {
+                ubcount::SupportChoice::Is
+            } else {
+                Default::default()
             };
-            assert!(
-                sampled.samples == SAMPLES
-                    && sampled.factor <= if row == "hashing" { 1.3 } else { 1.0 }
-            );
-            let deviations = deviations(law, &samples);
-            assert!(
-                deviations.iter().all(|&one| one < MOST_DEVIATIONS),
-                "{row}, seed {seed}: {deviations:?}"
-            );
-            tested += 1;
-        }
-        assert!(tested >= 3, "{row} drew for only {tested} formulas");
-    });
+            let most = if strategy == Strategy::Hashing { 6 } else { 40 };
+            for (seed, (law, formula)) in (0..).zip(&cases).filter(|(_, (law, _))| law.len() > 4) {
+                let counter = counter.clone().support(support).seed(seed).work_limit(3_000_000);
+                let drawn = (tested < most).then(|| draw(&counter, formula)).flatten();
+                let Some((samples, sampled)) =
+                    drawn.filter(|(_, sampled)| sampled.strategies.contains(&strategy))
+                else {
+                    continue;
+                };
+                assert!(
+                    sampled.samples == SAMPLES
+                        && sampled.factor <= if strategy == Strategy::Hashing { 1.3 } else { 1.0 }
+                );
+                let deviations = deviations(law, &samples);
+                assert!(
+                    deviations.iter().all(|&one| one < MOST_DEVIATIONS),
+                    "{strategy}, seed {seed}: {deviations:?}"
+                );
+                tested += 1;
+            }
+            assert!(tested >= 3, "{strategy} drew for only {tested} formulas");
+        });
 }
 
 #[test]

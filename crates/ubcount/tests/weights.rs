@@ -2,7 +2,7 @@
 
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
-use ubcount::{Count, Counter, Formula, Fraction, Guarantee, Method, Tolerance, Var};
+use ubcount::{Count, Counter, Formula, Fraction, Guarantee, Method, Strategy, Tolerance, Var};
 use ubcount_tests::{brute_force, closed_forms, cnf, random, vars};
 
 fn fraction(top: u64, bottom: u64) -> Fraction {
@@ -51,26 +51,30 @@ fn each_random_method_keeps_its_promise_and_a_doubled_estimate_would_not() {
         formula.set_weights(var, &fraction(rng.random_range(300..999), 1000), &fraction(2, 3));
     }
     let outputs = formula.clone();
-    for (row, hidden) in [
-        ("simulation", 0),
-        ("sampling", 0),
-        ("stratified", 0),
-        ("stratified", 10),
-        ("hashing", 10),
-        ("preimages", 6),
+    for (strategy, hidden) in [
+        (Strategy::Simulation, 0),
+        (Strategy::Sampling, 0),
+        (Strategy::Stratified, 0),
+        (Strategy::Stratified, 10),
+        (Strategy::Hashing, 10),
+        (Strategy::Preimages, 6),
     ] {
         formula.set_projection(vars((1..=10).filter(|&var| var != hidden)));
         let truth = brute_force::weight(&formula, &brute_force::models(&outputs)).log2().unwrap();
         let error = |seed| {
-            let answer =
-                Counter::new().row(row).tolerance(tolerance).seed(seed).count(&formula).unwrap();
-            assert_eq!(answer.guarantee, Guarantee::Approximate, "{row}");
+            let answer = Counter::new()
+                .only(strategy)
+                .tolerance(tolerance)
+                .seed(seed)
+                .count(&formula)
+                .unwrap();
+            assert_eq!(answer.guarantee, Guarantee::Approximate, "{strategy}");
             answer.weighted_count.unwrap().log2().unwrap() - truth
         };
         let errors: Vec<f64> = (0..SEEDS).map(error).collect();
         let misses =
             |bias: f64| errors.iter().filter(|&error| (error + bias).abs() > 1.4f64.log2()).count();
-        assert!(misses(0.0) <= 4 && misses(1.0) > 30, "{row}: {errors:?}");
+        assert!(misses(0.0) <= 4 && misses(1.0) > 30, "{strategy}: {errors:?}");
     }
 }
 
@@ -80,7 +84,7 @@ fn long_weights_are_rounded_unless_exactness_is_asked_for() {
     let tiny = Fraction::new(Count::from(3), Count::from(10u64.pow(18))).unwrap();
     (0..200).for_each(|at| formula.set_weights(Var::from_index(at), &fraction(1, 7), &tiny));
     let exact = Counter::new().method(Method::Exact).count(&formula).unwrap();
-    let rounded = Counter::new().row("decomposition").count(&formula).unwrap();
+    let rounded = Counter::new().only(Strategy::Decomposition).count(&formula).unwrap();
     assert_eq!((exact.guarantee, rounded.guarantee), (Guarantee::Exact, Guarantee::Approximate));
     assert_eq!(rounded.method, Some(Method::Bounds));
     let [truth, given] =

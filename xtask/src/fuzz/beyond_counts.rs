@@ -3,6 +3,7 @@
 use anyhow::{Context, Result, anyhow, ensure};
 use ubcount::{
     Answer, Compiled, Formula, Fraction, Guarantee, Lit, Marginals, Method, Sampled, Signed,
+    Strategy,
 };
 use ubcount_tests::brute_force::{mask, projections, weight};
 use ubcount_tests::nnf::Nnf;
@@ -11,16 +12,19 @@ use ubcount_tests::signs;
 use super::case::{Case, SAMPLES};
 use super::oracle::Outcome;
 
-fn outcome(case: &Case, what: &str, rows: &[&str], missed: Option<bool>) -> Outcome {
-    let row = case.row.filter(|row| rows.contains(row)).map(|row| format!(" by row {row}"));
-    Outcome { kind: format!("{what}{}", row.unwrap_or_default()), missed }
+fn outcome(case: &Case, what: &str, strategies: &[Strategy], missed: Option<bool>) -> Outcome {
+    let strategy = case
+        .strategy
+        .filter(|strategy| strategies.contains(strategy))
+        .map(|strategy| format!(" by strategy {strategy}"));
+    Outcome { kind: format!("{what}{}", strategy.unwrap_or_default()), missed }
 }
 
 pub(super) fn signed(case: &Case, models: &[u32], answer: &Answer) -> Result<Outcome> {
     let kind = signed_count(&case.formula, models, answer)?;
     ensure!(answer.guarantee != Guarantee::Bounds || case.cancel_after.is_some(), "no count");
     ensure!(answer.error.is_none() || case.method != Method::Exact, "rounded, though exact");
-    Ok(outcome(case, kind, &answer.rows, None))
+    Ok(outcome(case, kind, &answer.strategies, None))
 }
 
 fn signed_count(formula: &Formula, models: &[u32], answer: &Answer) -> Result<&'static str> {
@@ -70,13 +74,13 @@ pub(super) fn samples(
         );
         ensure!(!weight(formula, &having(models, sample)).is_zero(), "{sample:?} is no model");
     }
-    Ok(outcome(case, "Samples", &sampled.rows, None))
+    Ok(outcome(case, "Samples", &sampled.strategies, None))
 }
 
 pub(super) fn marginals(case: &Case, models: &[u32], found: &Marginals) -> Result<Outcome> {
     ensure!(found.guarantee != Guarantee::Bounds || case.cancel_after.is_some(), "no marginals");
     let missed = misses(&case.formula, models, found)?;
-    Ok(outcome(case, &format!("Marginals, {:?}", found.guarantee), &found.rows, Some(missed)))
+    Ok(outcome(case, &format!("Marginals, {:?}", found.guarantee), &found.strategies, Some(missed)))
 }
 
 /// Whether an interval that may miss does so.
@@ -153,5 +157,5 @@ pub(super) fn circuit(case: &Case, models: &[u32], compiled: Option<&Compiled>) 
         ensure!(answer.is_satisfiable == Some(!models.is_empty()), "wrong about satisfiability");
         misses(formula, models, &compiled.marginals()?)?;
     }
-    Ok(outcome(case, "Circuit", case.row.as_slice(), None))
+    Ok(outcome(case, "Circuit", case.strategy.as_slice(), None))
 }

@@ -6,7 +6,7 @@ use rand::RngExt;
 use rand::seq::IndexedRandom;
 use rand_pcg::Pcg64;
 use ubcount::{
-    Backend, Count, Counter, Formula, Method, SupportChoice, SupportKind, Tolerance, VarSet,
+    Backend, Count, Formula, Method, Strategy, SupportChoice, SupportKind, Tolerance, VarSet,
 };
 use ubcount_tests::{brute_force, circuits, encodings, puzzles, random, rare, signs, tangles};
 
@@ -28,7 +28,7 @@ const PUZZLE_SHARE: f64 = 0.06;
 const TANGLE_SHARE: f64 = 0.05;
 /// The share of circuits with one odd input in a million.
 const RARE_SHARE: f64 = 0.02;
-/// A row that runs alone may never end, so it is stopped after this many turns.
+/// A strategy that runs alone may never end, so it is stopped after this many turns.
 const TURNS_ALONE: usize = 12;
 /// Hashing or sampling alone can take minutes on a larger formula, and is stopped after this many.
 const TURNS_FORCED: usize = 36;
@@ -56,10 +56,10 @@ const BACKENDS: [Backend; 4] =
 /// The samples that are asked for, and the margin of marginals.
 pub(super) const SAMPLES: u64 = 6;
 pub(super) const MARGIN: f64 = 0.15;
-/// Words in the names of the rows that sum in any algebra, and of those that compile.
-const EXACT_ROWS: &[&str] =
+/// Words in the names of the strategies that sum in any algebra, and of those that compile.
+const EXACT_STRATEGIES: &[&str] =
     &["exhaustive", "decomposition", "dense", "breadth", "tables", "diagram", "enumeration"];
-const COMPILING_ROWS: &[&str] = &["decomposition", "dense", "diagram"];
+const COMPILING_STRATEGIES: &[&str] = &["decomposition", "dense", "diagram"];
 
 #[derive(Clone, Debug)]
 pub(super) enum Question {
@@ -78,8 +78,8 @@ pub(super) struct Case {
     /// The count in whole weights, where it is known without brute force.
     pub(super) count: Option<Count>,
     pub(super) question: Question,
-    /// The row of the roster that runs alone.
-    pub(super) row: Option<&'static str>,
+    /// The strategy that runs alone.
+    pub(super) strategy: Option<Strategy>,
     pub(super) method: Method,
     pub(super) support: SupportChoice,
     pub(super) backend: Backend,
@@ -119,22 +119,22 @@ pub(super) fn draw(weighted: f64, rng: &mut Pcg64) -> (Vec<Case>, Vec<u32>) {
     let mut cases = Vec::from(cases(&formula, rng));
     cases.extend([alone(&cases[0], &[], rng), alone(&cases[0], &[], rng)]);
     let question = pick(&[0, 1, 1, 2], rng);
-    let (question, rows) = [
+    let (question, strategies) = [
         (Question::Sample, &[][..]),
         (Question::Marginals, &[]),
-        (Question::Compile, COMPILING_ROWS),
+        (Question::Compile, COMPILING_STRATEGIES),
     ][question]
         .clone();
     let mut case = with_settings(&formula, question, rng);
     case.support = if case.method == Method::Hashing { SupportChoice::Auto } else { case.support };
-    cases.extend([alone(&case, rows, rng), case].map(with_quick_cells));
+    cases.extend([alone(&case, strategies, rng), case].map(with_quick_cells));
     (cases, models)
 }
 
 /// Marginals by hashing take thousands of cells, and weights make each a system of dozens of long XORs. CaDiCaL
 /// has those as clauses and needs minutes, so it is left to meet such cells in samples and counts.
 fn with_quick_cells(case: Case) -> Case {
-    let is_hashed = case.method == Method::Hashing || case.row == Some("hashing");
+    let is_hashed = case.method == Method::Hashing || case.strategy == Some(Strategy::Hashing);
     if is_hashed && case.formula.is_weighted() && matches!(case.question, Question::Marginals) {
         return Case { backend: Backend::Native, ..case };
     }
@@ -155,13 +155,16 @@ pub(super) fn draw_signed(rng: &mut Pcg64) -> (Vec<Case>, Vec<u32>) {
     let method = pick(&[Method::Auto, Method::Auto, Method::Exact], rng);
     let case = Case { method, question, ..with_settings(&formula, Question::Sample, rng) };
     (
-        vec![alone(&Case { question: Question::Count, ..case.clone() }, EXACT_ROWS, rng), case],
+        vec![
+            alone(&Case { question: Question::Count, ..case.clone() }, EXACT_STRATEGIES, rng),
+            case,
+        ],
         models,
     )
 }
 
 /// Sometimes, a formula that is too large for brute force, with its count and words in the names of
-/// the rows that suit it.
+/// the strategies that suit it.
 fn larger_formula(
     is_weighted: bool,
     rng: &mut Pcg64,
@@ -181,13 +184,15 @@ fn larger_formula(
     })
 }
 
-/// `case`, put to one of the roster's rows that have one of `words` in their names, or to any.
+/// `case`, put to one of the strategies that have one of `words` in their names, or to any.
 fn alone(case: &Case, words: &[&str], rng: &mut Pcg64) -> Case {
-    let is_suited = |row: &&str| words.is_empty() || words.iter().any(|word| row.contains(word));
-    let rows: Vec<&str> = Counter::rows().into_iter().filter(is_suited).collect();
-    let row = Some(pick(&rows, rng));
+    let is_suited = |strategy: &Strategy| {
+        words.is_empty() || words.iter().any(|word| strategy.name().contains(word))
+    };
+    let strategies: Vec<Strategy> = Strategy::counting().filter(is_suited).collect();
+    let strategy = Some(pick(&strategies, rng));
     Case {
-        row,
+        strategy,
         method: Method::Auto,
         support: SupportChoice::Auto,
         cancel_after: Some(TURNS_ALONE),
@@ -275,7 +280,7 @@ fn with_settings(formula: &Formula, mut question: Question, rng: &mut Pcg64) -> 
         formula: formula.clone(),
         count: None,
         question,
-        row: None,
+        strategy: None,
         method,
         support,
         backend: pick(&BACKENDS, rng),
@@ -324,7 +329,7 @@ impl fmt::Display for Case {
             Backend::Impatient => write!(f, " (CaDiCaL takes over at the second conflict)")?,
             backend => write!(f, " --solver {}", name(&backend))?,
         }
-        self.row.map_or(Ok(()), |row| write!(f, " (only the row '{row}')"))?;
+        self.strategy.map_or(Ok(()), |strategy| write!(f, " (only the strategy '{strategy}')"))?;
         self.is_in_pieces.then(|| write!(f, " (in pieces)")).transpose()?;
         self.memory.map_or(Ok(()), |bytes| write!(f, " (memory hint of {bytes} bytes)"))?;
         self.cancel_after

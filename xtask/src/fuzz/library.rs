@@ -12,7 +12,7 @@ use ubcount::{
 };
 
 use super::case::{Case, MARGIN, Question, SAMPLES};
-use crate::piece_store::PieceStore;
+use crate::memory_store::MemoryStore;
 
 /// Thousands of times what a case takes, so that only a run that never ends is cut off.
 const PATIENCE: Duration = Duration::from_secs(30);
@@ -25,7 +25,7 @@ pub(super) enum Reply {
     Drawn(Sampled, Vec<Vec<Lit>>),
     Shares(Marginals),
     Circuit(Option<Compiled>),
-    /// Every row that was allowed has given up.
+    /// Every strategy that was allowed has given up.
     OutOfReach,
 }
 
@@ -47,9 +47,9 @@ pub(super) fn ask(case: &Case) -> Result<Reply> {
     }
     let (cancel, reported) = (Cancel::new(), Arc::default());
     let (mut counter, results) =
-        (counter(case, &cancel, &reported), Arc::new(PieceStore::default()));
+        (counter(case, &cancel, &reported), Arc::new(MemoryStore::default()));
     if case.is_in_pieces {
-        counter = counter.pieces(results.clone()).least_division(1);
+        counter = counter.subtask_store(results.clone()).least_split_work(1);
     }
 
     let (finished, wait) = mpsc::channel::<()>();
@@ -109,7 +109,7 @@ fn counter(case: &Case, cancel: &Cancel, reported: &Arc<Mutex<Vec<Bounds>>>) -> 
                 cancel.cancel();
             }
         });
-    let counter = case.row.into_iter().fold(counter, Counter::row);
+    let counter = case.strategy.into_iter().fold(counter, Counter::only);
     match case.conflicts {
         Some(conflicts) => counter.conflicts(conflicts),
         None => counter,

@@ -24,7 +24,7 @@ pub(super) struct Outcome {
 pub(super) fn judge(case: &Case, models: &[u32], reply: &Reply) -> Result<Outcome> {
     let certain = |kind: &str| Outcome { kind: kind.into(), missed: None };
     match (reply, &case.question) {
-        (Reply::OutOfReach, _) if case.row.is_some() || case.memory.is_some() => {
+        (Reply::OutOfReach, _) if case.strategy.is_some() || case.memory.is_some() => {
             Ok(certain("Given up"))
         }
         (Reply::OutOfReach, _) => bail!("every method has given up"),
@@ -101,13 +101,13 @@ fn count(case: &Case, models: &[u32], answer: &Answer, reported: &[Bounds]) -> R
     let missed = !(count_holds && reported.iter().chain([&answer.bounds]).all(bounds_hold));
     let technique = answer.technique.map_or(String::new(), |technique| format!(" by {technique}"));
     let weights = if formula.is_weighted() { ", weighted" } else { "" };
-    // A row has run if it answers, or if only it can have raised the lower bound.
+    // A strategy has run if it answers, or if only it can have raised the lower bound.
     let has_run = answer.technique.map_or(!formula.is_weighted() && lower > Some(1.0), |one| {
         one != Technique::Simplification
     });
     Ok(Outcome {
-        kind: match case.row.filter(|_| has_run) {
-            Some(row) => format!("Row {row}"),
+        kind: match case.strategy.filter(|_| has_run) {
+            Some(strategy) => format!("Strategy {strategy}"),
             None => format!("{:?}{technique}{weights}", answer.guarantee),
         },
         // Even on the way to an exact count, a random method may have reported bounds.

@@ -53,17 +53,17 @@ impl Chances {
 
 impl Tally {
     pub(super) fn add(&mut self, Outcome { kind, missed }: Outcome, delta: f64) {
-        let row = self.0.entry(kind).or_default();
-        row.replies += 1;
+        let strategy = self.0.entry(kind).or_default();
+        strategy.replies += 1;
         if let Some(missed) = missed {
-            row.chances.add(missed, delta);
+            strategy.chances.add(missed, delta);
         }
     }
 
     pub(super) fn check(&self) -> Result<()> {
-        self.0
-            .iter()
-            .try_for_each(|(kind, row)| row.chances.check().map_err(|e| e.context(kind.clone())))
+        self.0.iter().try_for_each(|(kind, strategy)| {
+            strategy.chances.check().map_err(|e| e.context(kind.clone()))
+        })
     }
 }
 

@@ -61,8 +61,8 @@ fn a_seeded_slice_passes_and_reaches_the_random_methods() {
     ] {
         assert!(tally.contains(kind), "no {kind} in\n{tally}");
     }
-    for row in ubcount::Counter::rows() {
-        assert!(tally.contains(&format!("Row {row} ")), "no {row} in\n{tally}");
+    for strategy in ubcount::Strategy::counting() {
+        assert!(tally.contains(&format!("Strategy {strategy} ")), "no {strategy} in\n{tally}");
     }
 }
 

@@ -95,7 +95,8 @@ impl Run<'_> {
             let cause = "a support timeout makes a count depend on the clock, so it goes with no checkpoint or cluster";
             return Err(Failure::Usage(cause.into()));
         }
-        let counter = desk.iter().fold(counter, |counter, desk| counter.pieces(desk.clone()));
+        let counter =
+            desk.iter().fold(counter, |counter, desk| counter.subtask_store(desk.clone()));
         let answer = self.supervise(move || {
             let formula = &*input.read(Stage::Simplify)?;
             desk.iter().try_for_each(|desk| desk.open(formula, &options))?;

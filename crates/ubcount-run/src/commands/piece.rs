@@ -2,21 +2,21 @@
 
 use std::sync::Arc;
 
-use ubcount::PieceWorker;
+use ubcount::SubtaskWorker;
 
 use crate::{Failure, Origin, Run, Stage};
 
 impl Run<'_> {
     /// What does the pieces of the count of a formula under these options; `None` if the reading was stopped.
-    pub fn piece_worker(&mut self, origin: Origin) -> Result<Option<Arc<PieceWorker>>, Failure> {
+    pub fn piece_worker(&mut self, origin: Origin) -> Result<Option<Arc<SubtaskWorker>>, Failure> {
         let (counter, input) = (self.plain_counter(), self.input(origin));
-        self.supervise(move || Ok(Arc::new(counter.piece_worker(&*input.read(Stage::Count)?))))
+        self.supervise(move || Ok(Arc::new(counter.subtask_worker(&*input.read(Stage::Count)?))))
     }
 
     /// The result of the piece with this `name`, on one thread; `None` if the run was stopped.
     pub fn piece(
         &mut self,
-        worker: Arc<PieceWorker>,
+        worker: Arc<SubtaskWorker>,
         name: String,
     ) -> Result<Option<String>, Failure> {
         let cancel = self.watch.cancel.clone();

@@ -7,60 +7,61 @@ use ubcount_approxmc::{Cells, Hashing, Subcell, Subcells};
 use ubcount_formula::{Budget, Draws};
 use ubcount_numbers::{Count, Interval};
 
-use super::{Forecast, Known, Resumable, Started, Step};
-use crate::pieces::{Division, EvenPrice, Ledger, Piece, Yield};
-use crate::problem::Setup;
-use crate::tuning::{self, claim};
+use super::step::{Forecast, Known, Step};
+use super::{Resumable, Started};
+use crate::form::Setup;
+use crate::subtasks::{EvenPrice, Merger, Subtask, SubtaskResult, Subtasks};
+use crate::tuning::{self, priority};
 use crate::{Guarantee, Technique};
 
 struct OverSupport {
     hashing: Hashing,
-    /// Where samples are the goal.
+    /// Where samples are the question.
     cells: Option<Cells>,
-    claim: f64,
-    /// The work after which only progress keeps up its claim.
+    priority: f64,
+    /// The work after which only progress keeps up its priority.
     trial_work: u64,
     work: u64,
     last_bounds: Option<Interval>,
-    /// Whether its end would be the end of the race.
+    /// Whether its end would be the end of the run.
     is_two_sided: bool,
     /// The logarithm of the greatest count on which it could end in reasonable time.
     reach: f64,
 }
 
 pub(crate) fn start(setup: &Setup<'_>, _: &mut Budget) -> Option<Started> {
-    let Setup { problem, settings, tolerance, seed, .. } = *setup;
-    let (cells, hashing) = match setup.goal.samples() {
+    let Setup { form, settings, tolerance, seed, .. } = *setup;
+    let (cells, hashing) = match setup.question.samples() {
         Some(_) => {
-            let (cells, rough) = Cells::new(&problem.formula, tolerance);
+            let (cells, rough) = Cells::new(&form.formula, tolerance);
             (Some(cells), rough)
         }
-        None => (None, Hashing::new(&problem.formula).tolerance(tolerance)),
+        None => (None, Hashing::new(&form.formula).tolerance(tolerance)),
     };
     let hashing = hashing.seed(seed).backend(settings.backend);
     // Weights become further variables, which make every XOR longer.
-    let is_likely = !problem.overcounts && problem.formula.whole_weights().next().is_none();
-    let claim = if is_likely { claim::LIKELY } else { claim::UNLIKELY };
-    let is_long = problem.formula.projection().len() > tuning::LONG_SUPPORT;
+    let is_likely = !form.overcounts && form.formula.whole_weights().next().is_none();
+    let priority = if is_likely { priority::LIKELY } else { priority::UNLIKELY };
+    let is_long = form.formula.projection().len() > tuning::LONG_SUPPORT;
     let trial_work = tuning::TRIAL_WORK * if is_long { 3 } else { 10 };
-    let is_two_sided = !problem.overcounts;
+    let is_two_sided = !form.overcounts;
     let reach = match hashing.threshold() {
         calls if is_two_sided && calls > tuning::MOST_HASHING_CALLS => {
-            (calls as f64).log2() + problem.formula.multiplier().log2().unwrap_or(0.0)
+            (calls as f64).log2() + form.formula.multiplier().log2().unwrap_or(0.0)
         }
         _ => f64::INFINITY,
     };
     let method = OverSupport {
         hashing,
         cells,
-        claim,
+        priority,
         trial_work,
         work: 0,
         last_bounds: None,
         is_two_sided,
         reach,
     };
-    Some((Box::new(method), problem.support))
+    Some((Box::new(method), form.support))
 }
 
 impl OverSupport {
@@ -91,23 +92,26 @@ impl Resumable for OverSupport {
         self.cells?.into_draws(self.hashing, count, self.work)
     }
 
-    fn is_ready_for_pieces(&self) -> bool {
+    fn is_ready_for_subtasks(&self) -> bool {
         self.hashing.estimated_work().is_some() && self.hashing.knows_its_level()
     }
 
-    fn divide(self: Box<Self>, _: &mut Budget) -> Option<Division> {
+    fn into_subtasks(self: Box<Self>, _: &mut Budget) -> Option<Subtasks> {
         let (done, all) = self.hashing.rounds();
         let left = self.work_left().unwrap_or(0);
-        let parts = left / (all - done).max(1) as u64 / tuning::pieces::WORK;
+        let parts = left / (all - done).max(1) as u64 / tuning::subtasks::WORK;
         let subcells = self.hashing.into_subcells(parts as usize);
         let list = subcells.lister();
-        let cutter = move |piece: &[i64], budget: &mut Budget| {
-            let subcell: Subcell = <[i64; 3]>::try_from(piece).ok()?.map(|one| one as usize);
-            Some(Yield { numbers: vec![list(subcell, budget)? as i64], ..Yield::default() })
+        let solver = move |subtask: &[i64], budget: &mut Budget| {
+            let subcell: Subcell = <[i64; 3]>::try_from(subtask).ok()?.map(|one| one as usize);
+            Some(SubtaskResult {
+                numbers: vec![list(subcell, budget)? as i64],
+                ..SubtaskResult::default()
+            })
         };
         let price =
             EvenPrice { foreseen: left / subcells.upcoming().count().max(1) as u64, done: 0 };
-        Some((Arc::new(cutter), Box::new(InSubcells { subcells, price })))
+        Some((Arc::new(solver), Box::new(InSubcells { subcells, price })))
     }
 
     fn bounds(&self) -> Known {
@@ -117,8 +121,8 @@ impl Resumable for OverSupport {
     fn forecast(&self, spent: u64) -> Forecast {
         let left = self.work_left().filter(|_| self.is_two_sided);
         let has_had_its_chance = left.is_none() && spent > self.trial_work;
-        let claim = if has_had_its_chance { claim::UNLIKELY } else { self.claim };
-        Forecast { left, reach: [0.0, self.reach], ..Forecast::blind(claim) }
+        let priority = if has_had_its_chance { priority::UNLIKELY } else { self.priority };
+        Forecast { left, reach: [0.0, self.reach], ..Forecast::unknown(priority) }
     }
 
     fn rounds(&self) -> Option<(usize, usize)> {
@@ -126,19 +130,19 @@ impl Resumable for OverSupport {
     }
 }
 
-/// A piece is a subcell, and gives its size.
+/// A subtask is a subcell, and gives its size.
 struct InSubcells {
     subcells: Subcells,
     price: EvenPrice,
 }
 
-impl Ledger for InSubcells {
-    fn upcoming(&self, most: usize) -> Vec<Piece> {
-        let piece = |subcell: Subcell| subcell.map(|one| one as i64).into();
-        self.subcells.upcoming().take(most).map(piece).collect()
+impl Merger for InSubcells {
+    fn upcoming(&self, most: usize) -> Vec<Subtask> {
+        let subtask = |subcell: Subcell| subcell.map(|one| one as i64).into();
+        self.subcells.upcoming().take(most).map(subtask).collect()
     }
 
-    fn merge(&mut self, result: Yield) -> Step {
+    fn merge(&mut self, result: SubtaskResult) -> Step {
         let [size] = result.numbers[..] else { return Step::GaveUp };
         self.price.done += 1;
         Step::of(self.subcells.add(size as usize), Guarantee::Approximate, Technique::Hashing)

@@ -3,13 +3,14 @@
 use ubcount_formula::Budget;
 use ubcount_sample::Cover;
 
-use super::{Forecast, Known, Resumable, Started, Step};
-use crate::problem::Setup;
-use crate::tuning::claim;
+use super::step::{Forecast, Known, Step};
+use super::{Resumable, Started};
+use crate::form::Setup;
+use crate::tuning::priority;
 
 pub(crate) fn start(setup: &Setup<'_>, budget: &mut Budget) -> Option<Started> {
-    budget.spend(10 * setup.problem.formula.size() as u64);
-    Some((Box::new(Cover::new(&setup.problem.formula)), setup.problem.support))
+    budget.spend(10 * setup.form.formula.size() as u64);
+    Some((Box::new(Cover::new(&setup.form.formula)), setup.form.support))
 }
 
 impl Resumable for Cover {
@@ -23,6 +24,6 @@ impl Resumable for Cover {
     }
 
     fn forecast(&self, _: u64) -> Forecast {
-        Forecast::blind(claim::UNLIKELY)
+        Forecast::unknown(priority::UNLIKELY)
     }
 }

@@ -13,9 +13,10 @@ use ubcount_formula::{Budget, Formula, Leaves};
 use ubcount_numbers::{Algebra, Ball, Count, Models, Real, ShortBall};
 
 use self::track_record::TrackRecord;
-use super::{Forecast, Known, Product, Resumable, Started, Step};
-use crate::problem::Setup;
-use crate::settings::Goal;
+use super::step::{Forecast, Known, Product, Step};
+use super::{Resumable, Started};
+use crate::form::Setup;
+use crate::settings::Question;
 use crate::{Guarantee, Technique, tuning};
 
 /// A way to start an exact method in any algebra.
@@ -38,30 +39,32 @@ pub(crate) struct Job<'a, N> {
 type Finish<N> = dyn Fn(&Models<N>, Technique) -> Step + Send;
 
 pub(crate) fn start<S: Starter>(setup: &Setup<'_>, budget: &mut Budget) -> Option<Started> {
-    start_on::<S>(setup, &setup.problem.formula, budget)
+    start_on::<S>(setup, &setup.form.formula, budget)
 }
 
-/// The one place where the algebra is chosen. `formula` has the projected models of the problem.
+/// The one place where the algebra is chosen. `formula` has the projected models of the form.
 fn start_on<S: Starter>(
     setup: &Setup<'_>,
     formula: &Formula,
     budget: &mut Budget,
 ) -> Option<Started> {
     let signed = &setup.settings.signed;
-    match setup.goal {
-        Goal::Count | Goal::Bound if setup.rounds => {
+    match setup.question {
+        Question::Count | Question::Bound | Question::Cube(_) if setup.rounds => {
             S::start(setup, counting::<Real>(formula), budget)
         }
-        Goal::Count | Goal::Bound => S::start(setup, counting::<Count>(formula), budget),
-        Goal::Sum(Ball::SHORT) => {
+        Question::Count | Question::Bound | Question::Cube(_) => {
+            S::start(setup, counting::<Count>(formula), budget)
+        }
+        Question::Sum(Ball::SHORT) => {
             S::start(setup, summing(formula, signed.map(|leaf| ShortBall::from(leaf))), budget)
         }
-        Goal::Sum(precision) => {
+        Question::Sum(precision) => {
             S::start(setup, summing(formula, signed.map(|leaf| leaf.rounded(precision))), budget)
         }
-        Goal::Samples(_) | Goal::Marginals(_) | Goal::Compile => {
-            let is_whole = !matches!(setup.goal, Goal::Samples(_));
-            let vars = setup.problem.traced(is_whole);
+        Question::Samples(_) | Question::Marginals(_) | Question::Compile => {
+            let is_whole = !matches!(setup.question, Question::Samples(_));
+            let vars = setup.form.traced(is_whole);
             let formula = &mut formula.clone();
             vars.iter().for_each(|var| formula.set_whole_weights(var, [Count::ONE; 2]));
             let recorder =
@@ -94,8 +97,8 @@ fn counted<N: Algebra>(models: &Models<N>, technique: Technique) -> Step {
     models.to_count().map_or(Step::GaveUp, |count| Step::Counted(count, guarantee, technique))
 }
 
-/// An exact method in the race.
-struct Racing<N, M, F> {
+/// An exact method in the portfolio.
+struct ExactRun<N, M, F> {
     method: M,
     technique: Technique,
     /// Its forecast after some work, or `None` if it is not worth going on with.
@@ -107,17 +110,17 @@ struct Racing<N, M, F> {
 }
 
 impl<N: Algebra> Job<'_, N> {
-    fn racing<M, F>(self, method: M, technique: Technique, judge: F) -> Box<dyn Resumable>
+    fn into_method<M, F>(self, method: M, technique: Technique, judge: F) -> Box<dyn Resumable>
     where
         M: ExactMethod<N> + 'static,
         F: Fn(&M, &TrackRecord) -> Option<Forecast> + Send + 'static,
     {
         let (Self { recorder, finish, .. }, record) = (self, TrackRecord::default());
-        Box::new(Racing { method, technique, judge, record, recorder, finish, result: None })
+        Box::new(ExactRun { method, technique, judge, record, recorder, finish, result: None })
     }
 }
 
-impl<N, M, F> Resumable for Racing<N, M, F>
+impl<N, M, F> Resumable for ExactRun<N, M, F>
 where
     N: Algebra,
     M: ExactMethod<N>,

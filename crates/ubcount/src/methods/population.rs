@@ -3,30 +3,31 @@
 use ubcount_formula::Budget;
 use ubcount_sample::{Dives, Population};
 
-use super::{Forecast, Known, Resumable, Started, Step};
-use crate::problem::Setup;
-use crate::tuning::{self, claim};
+use super::step::{Forecast, Known, Step};
+use super::{Resumable, Started};
+use crate::form::Setup;
+use crate::tuning::{self, priority};
 
 struct Enumerating {
     population: Population,
-    claim: f64,
+    priority: f64,
 }
 
 pub(crate) fn by_solving(setup: &Setup<'_>, budget: &mut Budget) -> Option<Started> {
-    budget.spend(10 * setup.problem.formula.size() as u64);
-    let population = Population::solving(&setup.problem.formula, setup.tolerance, setup.seed);
-    Some((Box::new(Enumerating { population, claim: claim::PLAIN }), setup.problem.support))
+    budget.spend(10 * setup.form.formula.size() as u64);
+    let population = Population::solving(&setup.form.formula, setup.tolerance, setup.seed);
+    Some((Box::new(Enumerating { population, priority: priority::PLAIN }), setup.form.support))
 }
 
-/// Needs a circuit with hidden inputs: where they are projected, SAT calls are easy.
+/// Needs a circuit with existential inputs: where they are projected, SAT calls are easy.
 pub(crate) fn by_simulation(setup: &Setup<'_>, budget: &mut Budget) -> Option<Started> {
-    let (formula, gates) = (&setup.problem.formula, setup.problem.gates()?);
-    setup.problem.projected_inputs().is_none().then_some(())?;
+    let (formula, gates) = (&setup.form.formula, setup.form.gates()?);
+    setup.form.projected_inputs().is_none().then_some(())?;
     budget.spend(10 * formula.size() as u64);
     let narrowed = formula.narrowed_to(&gates.independent_support(&formula.projection()));
     let population =
         Population::simulating(&narrowed, gates.circuit(), setup.tolerance, setup.seed);
-    Some((Box::new(Enumerating { population, claim: claim::UNLIKELY }), setup.problem.support))
+    Some((Box::new(Enumerating { population, priority: priority::UNLIKELY }), setup.form.support))
 }
 
 impl Resumable for Enumerating {
@@ -44,22 +45,22 @@ impl Resumable for Enumerating {
     }
 
     fn forecast(&self, spent: u64) -> Forecast {
-        Forecast::fading(self.claim, spent / 3)
+        Forecast::fading(self.priority, spent / 3)
     }
 }
 
-/// With its claim.
+/// With its priority.
 struct Diving(Dives, f64);
 
 pub(crate) fn by_dives(setup: &Setup<'_>, budget: &mut Budget) -> Option<Started> {
-    let (formula, gates) = (&setup.problem.formula, setup.problem.gates()?);
+    let (formula, gates) = (&setup.form.formula, setup.form.gates()?);
     budget.spend(12 * formula.size() as u64);
     let formula = &formula.narrowed_to(&gates.independent_support(&formula.projection()));
     let is_long = formula.projection().len() > tuning::DIVING_SUPPORT;
     let dives = Dives::new(formula, setup.tolerance, setup.seed)?;
     Some((
-        Box::new(Diving(dives, if is_long { claim::PLAIN } else { claim::LEAST })),
-        setup.problem.support,
+        Box::new(Diving(dives, if is_long { priority::PLAIN } else { priority::LEAST })),
+        setup.form.support,
     ))
 }
 

@@ -6,14 +6,14 @@ use ubcount_support::SupportKind;
 
 use super::Started;
 use super::sampling::Sampling;
-use crate::problem::{Problem, Setup};
-use crate::settings::Goal;
+use crate::form::{Form, Setup};
+use crate::settings::Question;
 use crate::{SupportChoice, SupportSummary, Technique, tuning};
 
 /// Over the inputs of the circuit.
 pub(crate) fn start(setup: &Setup<'_>, budget: &mut Budget) -> Option<Started> {
-    let (formula, gates) = (&setup.problem.formula, setup.problem.gates()?);
-    if setup.settings.support == SupportChoice::Auto && setup.problem.projected_inputs().is_some() {
+    let (formula, gates) = (&setup.form.formula, setup.form.gates()?);
+    if setup.settings.support == SupportChoice::Auto && setup.form.projected_inputs().is_some() {
         return None;
     }
     let (finder, mut search) = setup.finder(SupportKind::Ubs, tuning::INPUT_SEARCH, budget);
@@ -33,12 +33,12 @@ pub(crate) fn start(setup: &Setup<'_>, budget: &mut Budget) -> Option<Started> {
 
 /// From a proposal of the formula with dominance clauses.
 pub(crate) fn within_dominance(setup: &Setup<'_>, _: &mut Budget) -> Option<Started> {
-    let Problem { formula, ordered, support, .. } = setup.problem;
+    let Form { formula, ordered, support, .. } = setup.form;
     let sampler = Sampler::through(formula, ordered.as_ref()?);
-    let sampler = sampler.circuit(setup.problem.circuit()?).patience(patience(setup)).learning();
+    let sampler = sampler.circuit(setup.form.circuit()?).patience(patience(setup)).learning();
     Some((Sampling::boxed(sampler, Technique::CanonicalPreimages, setup), *support))
 }
 
 fn patience(setup: &Setup<'_>) -> u64 {
-    if setup.goal == Goal::Bound { tuning::PREIMAGE_PATIENCE } else { u64::MAX }
+    if setup.question == Question::Bound { tuning::PREIMAGE_PATIENCE } else { u64::MAX }
 }

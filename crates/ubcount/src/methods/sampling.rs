@@ -7,9 +7,10 @@ use ubcount_formula::{Budget, Draws, VarSet};
 use ubcount_numbers::Count;
 use ubcount_sample::{Runs, Sampler};
 
-use super::{Forecast, Known, Resumable, Started, Step};
-use crate::pieces::{Division, EvenPrice, Ledger, Piece, Yield};
-use crate::problem::{Problem, Setup, Wiring};
+use super::step::{Forecast, Known, Step};
+use super::{Resumable, Started};
+use crate::form::{Form, Setup, Wiring};
+use crate::subtasks::{EvenPrice, Merger, Subtask, SubtaskResult, Subtasks};
 use crate::{Guarantee, SupportChoice, SupportSummary, Technique, tuning};
 
 /// A sampler, and the samples that it is to give in place of a count.
@@ -18,18 +19,18 @@ pub(super) struct Sampling(Sampler, Technique, Option<u64>);
 impl Sampling {
     pub(super) fn boxed(sampler: Sampler, technique: Technique, setup: &Setup<'_>) -> Box<Self> {
         let sampler = sampler.tolerance(setup.tolerance).seed(setup.seed);
-        Box::new(Self(sampler.backend(setup.settings.backend), technique, setup.goal.samples()))
+        Box::new(Self(sampler.backend(setup.settings.backend), technique, setup.question.samples()))
     }
 }
 
 /// Needs a circuit whose inputs are projected.
 pub(crate) fn by_simulation(setup: &Setup<'_>, budget: &mut Budget) -> Option<Started> {
-    let problem = setup.problem;
-    budget.spend(problem.formula.size() as u64);
-    let support = problem.projected_inputs()?;
-    let mut sampler = Sampler::on(&problem.formula, &support).circuit(problem.circuit()?);
+    let form = setup.form;
+    budget.spend(form.formula.size() as u64);
+    let support = form.projected_inputs()?;
+    let mut sampler = Sampler::on(&form.formula, &support).circuit(form.circuit()?);
     sampler.simulates().then_some(())?;
-    if let Some(diagram) = ball(problem, &support, budget) {
+    if let Some(diagram) = ball(form, &support, budget) {
         sampler = sampler.within(&diagram);
     }
     let support = SupportSummary::of(SupportChoice::Is, &support);
@@ -37,27 +38,27 @@ pub(crate) fn by_simulation(setup: &Setup<'_>, budget: &mut Budget) -> Option<St
 }
 
 pub(crate) fn by_solving(setup: &Setup<'_>, _: &mut Budget) -> Option<Started> {
-    let sampler = Sampler::new(&setup.problem.formula);
-    Some((Sampling::boxed(sampler, Technique::Sampling, setup), setup.problem.support))
+    let sampler = Sampler::new(&setup.form.formula);
+    Some((Sampling::boxed(sampler, Technique::Sampling, setup), setup.form.support))
 }
 
 /// Draws from mini-buckets over the clauses. Weights often sit on defined variables, so those are drawn too.
 pub(crate) fn by_clauses(setup: &Setup<'_>, budget: &mut Budget) -> Option<Started> {
-    let formula = &setup.problem.widened();
+    let formula = &setup.form.widened();
     budget.spend(3 * formula.size() as u64);
     (formula.projection().len() == formula.var_count()).then_some(())?;
     let sampling = Sampling::boxed(Sampler::new(formula).by_clauses(), Technique::Sampling, setup);
-    Some((sampling, setup.problem.support))
+    Some((sampling, setup.form.support))
 }
 
 /// For a completed formula: a diagram over `support` of the constraints that have a small one, such
 /// as a bound on the distance from some input.
-pub(super) fn ball(problem: &Problem, support: &VarSet, budget: &mut Budget) -> Option<Diagram> {
-    let Wiring::Completed(circuit) = &problem.wiring else { return None };
+pub(super) fn ball(form: &Form, support: &VarSet, budget: &mut Budget) -> Option<Diagram> {
+    let Wiring::Completed(circuit) = &form.wiring else { return None };
     let mut selection = Selection::new(circuit, |var| !support.contains(var), budget);
     (!selection.drop_idle_groups(budget)).then_some(())?;
     loop {
-        let work = tuning::BALL_DIAGRAM.of(&problem.formula);
+        let work = tuning::BALL_DIAGRAM.of(&form.formula);
         let compile =
             |order| budget.limited(work, |budget| selection.compile(order, usize::MAX, budget));
         if let Some(diagram) = [Order::Backward, Order::ByDepth].into_iter().find_map(compile) {
@@ -83,28 +84,31 @@ impl Resumable for Sampling {
         Some(self.0.into_draws())
     }
 
-    fn is_ready_for_pieces(&self) -> bool {
+    fn is_ready_for_subtasks(&self) -> bool {
         self.0.per_hit().is_some()
     }
 
-    fn divide(self: Box<Self>, budget: &mut Budget) -> Option<Division> {
+    fn into_subtasks(self: Box<Self>, budget: &mut Budget) -> Option<Subtasks> {
         let [work, rough] = self.0.per_hit().unwrap_or_default();
-        let size = (self.0.estimated_work().unwrap_or(0) / tuning::pieces::FEWEST)
-            .min(tuning::pieces::WORK);
+        let size = (self.0.estimated_work().unwrap_or(0) / tuning::subtasks::FEWEST)
+            .min(tuning::subtasks::WORK);
         let (runs, hits) = (self.0.into_runs(budget)?, (size / work.max(1)).max(1));
-        let ledger = InRuns {
+        let merger = InRuns {
             runs: runs.clone(),
             technique: self.1,
             size: [hits, hits * rough],
             price: EvenPrice { foreseen: hits * work, done: 0 },
         };
-        let cutter = move |piece: &[i64], budget: &mut Budget| {
-            let &[proposal, hits, rough, number] = piece else { return None };
+        let solver = move |subtask: &[i64], budget: &mut Budget| {
+            let &[proposal, hits, rough, number] = subtask else { return None };
             (proposal == runs.drawn_from().digits().0 as i64).then_some(())?;
             let sums = runs.run(number as u64, [hits as u64, rough as u64], budget)?;
-            Some(Yield { numbers: sums.map(|sum| sum as i64).into(), ..Yield::default() })
+            Some(SubtaskResult {
+                numbers: sums.map(|sum| sum as i64).into(),
+                ..SubtaskResult::default()
+            })
         };
-        Some((Arc::new(cutter), Box::new(ledger)))
+        Some((Arc::new(solver), Box::new(merger)))
     }
 
     fn bounds(&self) -> Known {
@@ -116,10 +120,10 @@ impl Resumable for Sampling {
 
     fn forecast(&self, spent: u64) -> Forecast {
         let (left, is_closing_in) = (self.0.estimated_work(), self.0.is_closing_in());
-        let claim = match left {
-            _ if is_closing_in => tuning::claim::CLOSING_IN,
-            Some(_) => tuning::claim::LEAST,
-            None => Forecast::fading(tuning::claim::PLAIN, spent).claim,
+        let priority = match left {
+            _ if is_closing_in => tuning::priority::CLOSING_IN,
+            Some(_) => tuning::priority::LEAST,
+            None => Forecast::fading(tuning::priority::PLAIN, spent).priority,
         };
         let drawn = self.0.drawn_from().log2();
         let proposal = Some((drawn, is_closing_in));
@@ -130,12 +134,12 @@ impl Resumable for Sampling {
             proposal,
             is_sure,
             reach: [least, f64::INFINITY],
-            ..Forecast::blind(claim)
+            ..Forecast::unknown(priority)
         }
     }
 }
 
-/// A piece is a run: a mark of the proposal, its size, and its number. It gives its draws and passes.
+/// A subtask is a run: a mark of the proposal, its size, and its number. It gives its draws and passes.
 struct InRuns {
     runs: Runs,
     technique: Technique,
@@ -144,20 +148,20 @@ struct InRuns {
     price: EvenPrice,
 }
 
-impl Ledger for InRuns {
-    fn upcoming(&self, most: usize) -> Vec<Piece> {
-        let piece = |number| {
+impl Merger for InRuns {
+    fn upcoming(&self, most: usize) -> Vec<Subtask> {
+        let subtask = |number| {
             [self.runs.drawn_from().digits().0, self.size[0], self.size[1], number]
                 .map(|one| one as i64)
                 .into()
         };
         (self.price.done..self.price.done + self.runs.left(self.size[0]))
             .take(most)
-            .map(piece)
+            .map(subtask)
             .collect()
     }
 
-    fn merge(&mut self, result: Yield) -> Step {
+    fn merge(&mut self, result: SubtaskResult) -> Step {
         let Ok(sums) = <[i64; 3]>::try_from(result.numbers) else { return Step::GaveUp };
         self.price.done += 1;
         Step::of(

@@ -4,20 +4,21 @@ use ubcount_formula::{Budget, Draws};
 use ubcount_numbers::Count;
 use ubcount_sample::Stratified;
 
-use super::{Forecast, Known, Resumable, Started, Step};
-use crate::problem::Setup;
-use crate::tuning::{self, claim};
+use super::step::{Forecast, Known, Step};
+use super::{Resumable, Started};
+use crate::form::Setup;
+use crate::tuning::{self, priority};
 use crate::{Guarantee, Technique};
 
 pub(crate) fn start(setup: &Setup<'_>, budget: &mut Budget) -> Option<Started> {
-    let stratified = Stratified::new(&setup.problem.formula, setup.tolerance, setup.seed, budget)?;
-    Some((Box::new(stratified), setup.problem.support))
+    let stratified = Stratified::new(&setup.form.formula, setup.tolerance, setup.seed, budget)?;
+    Some((Box::new(stratified), setup.form.support))
 }
 
 pub(crate) fn over_choices(setup: &Setup<'_>, budget: &mut Budget) -> Option<Started> {
-    let Setup { problem, tolerance, seed, .. } = *setup;
-    let stratified = Stratified::over_choices(&problem.formula, tolerance, seed, budget)?;
-    Some((Box::new(stratified), problem.support))
+    let Setup { form, tolerance, seed, .. } = *setup;
+    let stratified = Stratified::over_choices(&form.formula, tolerance, seed, budget)?;
+    Some((Box::new(stratified), form.support))
 }
 
 impl Resumable for Stratified {
@@ -37,7 +38,8 @@ impl Resumable for Stratified {
     }
 
     fn forecast(&self, spent: u64) -> Forecast {
-        let claim = if spent < tuning::TRIAL_WORK { claim::PLAIN } else { claim::UNLIKELY };
-        Forecast { left: self.estimated_work(), ..Forecast::blind(claim) }
+        let priority =
+            if spent < tuning::TRIAL_WORK { priority::PLAIN } else { priority::UNLIKELY };
+        Forecast { left: self.estimated_work(), ..Forecast::unknown(priority) }
     }
 }

@@ -10,8 +10,9 @@ use ubcount_numbers::{Algebra, Models};
 use ubcount_tables::{Clique, MinFill};
 
 use super::{Job, Starter};
-use crate::methods::{Forecast, Resumable, Started};
-use crate::problem::Setup;
+use crate::form::Setup;
+use crate::methods::step::Forecast;
+use crate::methods::{Resumable, Started};
 use crate::{SupportChoice, SupportSummary, Technique, tuning};
 
 /// Gate by gate, in two orders by turns.
@@ -23,7 +24,7 @@ impl Starter for Compiling {
         job: Job<'_, N>,
         budget: &mut Budget,
     ) -> Option<Started> {
-        let (circuit, inputs) = (setup.problem.circuit()?, setup.problem.projected_inputs()?);
+        let (circuit, inputs) = (setup.form.circuit()?, setup.form.projected_inputs()?);
         let weighs_inputs = job.formula.whole_weights().all(|(var, _)| inputs.contains(var));
         (weighs_inputs && !circuit.has_guesses()).then_some(())?;
         let support = SupportSummary::of(SupportChoice::Is, &inputs);
@@ -34,7 +35,7 @@ impl Starter for Compiling {
     }
 }
 
-/// By quantifying the hidden variables, if they form a narrow graph.
+/// By quantifying the existential variables, if they form a narrow graph.
 pub(crate) struct Quantifying;
 
 impl Starter for Quantifying {
@@ -50,14 +51,11 @@ impl Starter for Quantifying {
             Diagram::of_projection(formula, &hidden, setup.cache_bytes(), budget)
         };
         let diagram = by_turns(formula, &[()], compile, budget)?;
-        Some((
-            counting_paths(job, diagram, formula.projection().into_owned()),
-            setup.problem.support,
-        ))
+        Some((counting_paths(job, diagram, formula.projection().into_owned()), setup.form.support))
     }
 }
 
-/// The hidden variables by the min-fill rule, each with the place of the first of its later neighbours.
+/// The existential variables by the min-fill rule, each with the place of the first of its later neighbours.
 fn hidden_tree(formula: &Formula, budget: &mut Budget) -> Option<Vec<(Var, Option<usize>)>> {
     let is_shown = formula.projection().to_mask(formula.var_count());
     is_shown.contains(&false).then_some(())?;
@@ -128,7 +126,7 @@ fn counting_paths<N: Algebra>(
 ) -> Box<dyn Resumable> {
     let (leaves, formula) = (job.leaves.clone(), job.formula.without_constraints());
     let judge = |_: &_, _: &_| Some(Forecast::by_work(None));
-    job.racing(Paths { diagram, leaves, formula, vars }, Technique::Diagram, judge)
+    job.into_method(Paths { diagram, leaves, formula, vars }, Technique::Diagram, judge)
 }
 
 impl<N: Algebra> ExactMethod<N> for Paths<N> {

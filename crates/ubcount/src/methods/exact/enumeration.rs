@@ -5,9 +5,10 @@ use ubcount_numbers::{Algebra, Count, Models};
 use ubcount_solver::{Outcome, Solver};
 
 use super::{Job, Starter, TrackRecord};
-use crate::methods::{Forecast, Started};
-use crate::problem::Setup;
-use crate::tuning::{self, claim};
+use crate::form::Setup;
+use crate::methods::Started;
+use crate::methods::step::Forecast;
+use crate::tuning::{self, priority};
 use crate::{Backend, Method, Technique};
 
 struct Enumeration<N> {
@@ -42,10 +43,11 @@ impl Starter for Listing {
         // Models that come slowly are probably few.
         let judge = |&Enumeration { models, .. }: &Enumeration<N>, record: &TrackRecord| {
             let is_slow = record.work > tuning::SLOW_MODEL * (models as u64 + 1);
-            let claim = if models < tuning::FEW_MODELS { claim::LIKELY } else { claim::UNLIKELY };
-            Some(Forecast::blind(if is_slow { claim } else { claim::LEAST }))
+            let priority =
+                if models < tuning::FEW_MODELS { priority::LIKELY } else { priority::UNLIKELY };
+            Some(Forecast::unknown(if is_slow { priority } else { priority::LEAST }))
         };
-        Some((job.racing(enumeration, Technique::Enumeration, judge), setup.problem.support))
+        Some((job.into_method(enumeration, Technique::Enumeration, judge), setup.form.support))
     }
 }
 

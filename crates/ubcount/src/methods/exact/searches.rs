@@ -1,14 +1,15 @@
-//! The methods of `ubcount-exact`, each with its claim on a turn.
+//! The methods of `ubcount-exact`, each with its priority.
 
 use ubcount_exact::{BreadthFirst, Choices, Dense, Structure, Sweep};
 use ubcount_formula::Budget;
 use ubcount_numbers::Algebra;
 
 use super::{Job, Starter, TrackRecord};
-use crate::methods::{Forecast, Started};
-use crate::problem::Setup;
-use crate::settings::Goal;
-use crate::tuning::{self, claim};
+use crate::form::Setup;
+use crate::methods::Started;
+use crate::methods::step::Forecast;
+use crate::settings::Question;
+use crate::tuning::{self, priority};
 use crate::{SupportChoice, SupportSummary, Technique};
 
 /// Simulating every allowed input of a circuit.
@@ -20,15 +21,15 @@ impl Starter for AllInputs {
         job: Job<'_, N>,
         budget: &mut Budget,
     ) -> Option<Started> {
-        let (formula, circuit) = (job.formula, setup.problem.circuit()?);
+        let (formula, circuit) = (job.formula, setup.form.circuit()?);
         let plan = |budget: &mut Budget| Sweep::<N>::plan(formula, &job.leaves, circuit, budget);
         let sweep = budget.limited(tuning::EXHAUSTIVE_PLAN.of(formula), plan)?;
-        let inputs = SupportSummary::of(SupportChoice::Ubs, &setup.problem.inputs()?);
+        let inputs = SupportSummary::of(SupportChoice::Ubs, &setup.form.inputs()?);
         // Behind a guess, the inputs of the completed formula need not be a support.
-        let support = if circuit.has_guesses() { setup.problem.support } else { inputs };
+        let support = if circuit.has_guesses() { setup.form.support } else { inputs };
         let judge = |sweep: &Sweep<N>, _: &_| Some(Forecast::by_work(Some(sweep.estimated_work())));
         Some((
-            job.racing(sweep.memory_limit(setup.cache_bytes()), Technique::Sweep, judge),
+            job.into_method(sweep.memory_limit(setup.cache_bytes()), Technique::Sweep, judge),
             support,
         ))
     }
@@ -40,15 +41,15 @@ pub(crate) struct Learning;
 impl Starter for Learning {
     fn start<N: Algebra>(setup: &Setup<'_>, job: Job<'_, N>, _: &mut Budget) -> Option<Started> {
         let search = Structure::<N>::in_algebra(job.formula, &job.leaves)
-            .deciding_leaves(setup.goal == Goal::Compile);
+            .deciding_leaves(setup.question == Question::Compile);
         let judge = |search: &Structure<N>, record: &TrackRecord| {
-            let claim = search.width().map_or(claim::LIKELY, claim::by_width);
+            let priority = search.width().map_or(priority::LIKELY, priority::by_width);
             // Its branches are less even than it takes them for.
             let left = record.left.map(|left| left.saturating_mul(2));
-            Some(Forecast { left, is_search: true, ..Forecast::blind(claim) })
+            Some(Forecast { left, is_search: true, ..Forecast::unknown(priority) })
         };
         let search = search.memory_limit(setup.cache_bytes());
-        Some((job.racing(search, Technique::Structure, judge), setup.problem.support))
+        Some((job.into_method(search, Technique::Structure, judge), setup.form.support))
     }
 }
 
@@ -72,21 +73,22 @@ impl<const BY_ORDER: bool> Starter for LookAhead<BY_ORDER> {
         let needs_repeats = BY_ORDER && width.is_none();
         let judge = move |search: &Dense<N>, record: &TrackRecord| {
             let is_young = record.work < tuning::TRIAL_WORK;
-            let claim = match width.map(|width| claim::by_width(width / 2).min(claim::LIKELY)) {
-                Some(claim) if is_young => claim,
-                Some(claim) => claim / claim::RIVAL_DIVISOR,
-                None if is_young || needs_repeats => claim::LIKELY,
-                None => claim::LEAST,
-            };
+            let priority =
+                match width.map(|width| priority::by_width(width / 2).min(priority::LIKELY)) {
+                    Some(priority) if is_young => priority,
+                    Some(priority) => priority / priority::RIVAL_DIVISOR,
+                    None if is_young || needs_repeats => priority::LIKELY,
+                    None => priority::LEAST,
+                };
             let has_failed =
                 needs_repeats && record.work > tuning::ORDER_TRIAL && !search.is_repetitive();
             (!has_failed).then_some(Forecast {
                 left: record.left,
                 is_search: true,
-                ..Forecast::blind(claim)
+                ..Forecast::unknown(priority)
             })
         };
-        Some((job.racing(search, Technique::DenseSearch, judge), setup.problem.support))
+        Some((job.into_method(search, Technique::DenseSearch, judge), setup.form.support))
     }
 }
 
@@ -100,13 +102,13 @@ impl Starter for Merging {
     ) -> Option<Started> {
         let search = BreadthFirst::<N>::new(job.formula, &job.leaves, setup.cache_bytes(), budget)?;
         let judge = |search: &BreadthFirst<N>, record: &TrackRecord| {
-            Some(Forecast::blind(match search.is_merging() {
-                true if record.work < tuning::TRIAL_WORK => claim::LIKELY,
-                false if record.work > tuning::ORDER_TRIAL => claim::LEAST,
-                _ => claim::UNLIKELY,
+            Some(Forecast::unknown(match search.is_merging() {
+                true if record.work < tuning::TRIAL_WORK => priority::LIKELY,
+                false if record.work > tuning::ORDER_TRIAL => priority::LEAST,
+                _ => priority::UNLIKELY,
             }))
         };
-        Some((job.racing(search, Technique::FrontierSearch, judge), setup.problem.support))
+        Some((job.into_method(search, Technique::FrontierSearch, judge), setup.form.support))
     }
 }
 
@@ -128,9 +130,9 @@ impl Starter for OverChoices {
                 left: record.left,
                 is_search: true,
                 reach,
-                ..Forecast::blind(claim::LIKELY)
+                ..Forecast::unknown(priority::LIKELY)
             })
         };
-        Some((job.racing(search, Technique::ChoiceSearch, judge), setup.problem.support))
+        Some((job.into_method(search, Technique::ChoiceSearch, judge), setup.form.support))
     }
 }

@@ -6,9 +6,10 @@ use ubcount_numbers::{Algebra, Count, Models, Real};
 use ubcount_tables::Tables;
 
 use super::{Job, Starter, counted, start_on};
-use crate::methods::{Forecast, Known, Resumable, Started, Step};
-use crate::problem::Setup;
-use crate::tuning::{self, claim};
+use crate::form::Setup;
+use crate::methods::step::{Forecast, Known, Step};
+use crate::methods::{Resumable, Started};
+use crate::tuning::{self, priority};
 use crate::{Guarantee, Technique};
 
 /// Below this, doubles are exact: every entry that bears on the count is a whole number up to the
@@ -23,15 +24,15 @@ struct Eliminating {
     /// The most work that whole numbers are worth.
     exact_work: f64,
     /// While it has no order.
-    first_claim: f64,
+    first_priority: f64,
     /// A rounded count that is the answer.
     result: Option<Models<Real>>,
 }
 
 pub(crate) fn start(setup: &Setup<'_>, budget: &mut Budget) -> Option<Started> {
-    let (formula, bytes) = (&setup.problem.widened(), setup.cache_bytes());
+    let (formula, bytes) = (&setup.form.widened(), setup.cache_bytes());
     budget.spend(2 * formula.size() as u64);
-    if !setup.goal.is_count() {
+    if !setup.question.is_count() {
         return start_on::<InAnyAlgebra>(setup, formula, budget);
     }
     let (rounds, is_weighted) = (setup.settings.allows_rounding(), formula.is_weighted());
@@ -40,10 +41,10 @@ pub(crate) fn start(setup: &Setup<'_>, budget: &mut Budget) -> Option<Started> {
         exact: (!rounds).then(|| Tables::new(formula, &Leaves::of(formula), bytes)),
         whole_weights: Leaves::of(formula),
         exact_work: if setup.rounds { 0.0 } else { tuning::EXACT_TABLES[usize::from(is_weighted)] },
-        first_claim: first_claim(setup),
+        first_priority: first_priority(setup),
         result: None,
     };
-    Some((Box::new(method), setup.problem.support))
+    Some((Box::new(method), setup.form.support))
 }
 
 impl Resumable for Eliminating {
@@ -75,17 +76,20 @@ impl Resumable for Eliminating {
 
     fn forecast(&self, _: u64) -> Forecast {
         let rounded = self.rounded.as_ref().and_then(ExactMethod::work_left);
-        forecast(rounded.or(self.exact.as_ref().and_then(ExactMethod::work_left)), self.first_claim)
+        forecast(
+            rounded.or(self.exact.as_ref().and_then(ExactMethod::work_left)),
+            self.first_priority,
+        )
     }
 }
 
-fn first_claim(setup: &Setup<'_>) -> f64 {
-    if setup.problem.formula.is_weighted() { claim::CLOSING_IN } else { claim::PLAIN }
+fn first_priority(setup: &Setup<'_>) -> f64 {
+    if setup.form.formula.is_weighted() { priority::CLOSING_IN } else { priority::PLAIN }
 }
 
-fn forecast(left: Option<f64>, first_claim: f64) -> Forecast {
+fn forecast(left: Option<f64>, first_priority: f64) -> Forecast {
     let sure = |left| Forecast { is_sure: true, ..Forecast::by_work(Some(left as u64)) };
-    left.map_or(Forecast::blind(first_claim), sure)
+    left.map_or(Forecast::unknown(first_priority), sure)
 }
 
 struct InAnyAlgebra;
@@ -93,9 +97,9 @@ struct InAnyAlgebra;
 impl Starter for InAnyAlgebra {
     fn start<N: Algebra>(setup: &Setup<'_>, job: Job<'_, N>, _: &mut Budget) -> Option<Started> {
         let tables = Tables::new(job.formula, &job.leaves, setup.cache_bytes());
-        let claim = first_claim(setup);
-        let judge = move |tables: &Tables<N>, _: &_| Some(forecast(tables.work_left(), claim));
-        Some((job.racing(tables, Technique::Tables, judge), setup.problem.support))
+        let priority = first_priority(setup);
+        let judge = move |tables: &Tables<N>, _: &_| Some(forecast(tables.work_left(), priority));
+        Some((job.into_method(tables, Technique::Tables, judge), setup.form.support))
     }
 }
 

@@ -1,0 +1,189 @@
+//! One suite that every strategy must pass, on its own and outside the portfolio: its bounds
+//! always hold, its answer keeps its guarantee, and slicing its work changes nothing. An exact method must
+//! pass it with whole numbers and with rounded ones. Every form must lead back to the input's models.
+
+use rand::{RngExt, SeedableRng};
+use rand_pcg::Pcg64;
+use ubcount_formula::{Budget, Formula, Subformula, Tolerance};
+use ubcount_numbers::Count;
+use ubcount_support::Gates;
+use ubcount_tests::closed_forms::is_within;
+use ubcount_tests::{brute_force, encodings, puzzles, random};
+
+use super::strategies::{Action, Entry, PORTFOLIO, Risk};
+use crate::form::FormKind;
+use crate::form::{Form, Setup, Wiring};
+use crate::methods::Started;
+use crate::methods::step::{Known, Step};
+use crate::settings::{Question, Settings};
+use crate::{Guarantee, Method, SupportChoice, Technique, tuning};
+
+/// A method that has not ended by then is judged by its bounds alone.
+const PATIENCE: u64 = 400_000;
+
+/// Formulas of every kind, with their counts in whole weights.
+fn cases() -> impl Iterator<Item = (Formula, Count)> {
+    let small = (0..240).map(|seed| {
+        let rng = &mut Pcg64::seed_from_u64(seed);
+        let mut formula =
+            if seed % 2 == 0 { random::formula(seed, 13) } else { encodings::one_sided(seed, 14) };
+        if rng.random_bool(0.4) {
+            random::add_weights(&mut formula, true, rng);
+            formula.lower_weights();
+        }
+        let count = brute_force::count(&formula);
+        (formula, count)
+    });
+    let networks = (0..12).map(|seed| encodings::network(seed, 8));
+    small.chain(networks).chain((0..40).map(|seed| puzzles::puzzle(seed, seed % 3 == 0)))
+}
+
+fn setup<'a>(form: &'a Form, settings: &'a Settings) -> Setup<'a> {
+    // So small a δ that no seeded run should miss.
+    let tolerance = Tolerance::new(0.8, 1e-5).unwrap();
+    Setup {
+        form,
+        question: Question::Count,
+        settings,
+        tolerance,
+        seed: settings.seed,
+        rounds: false,
+    }
+}
+
+/// The form that `strategy` reads, unless it is the given one.
+fn derived(entry: &Entry, given: &Form, settings: &Settings) -> Option<Form> {
+    let derive = PORTFOLIO.iter().find_map(|other| match other.action {
+        Action::Derive(kind, derive) if kind == entry.reads => Some(derive),
+        _ => None,
+    })?;
+    derive(&setup(given, settings), &mut Budget::unlimited())
+}
+
+/// Runs a method in slices, and returns its last step and whether its bounds say something.
+fn run((mut method, _): Started, slice: u64, truth: &Count, overcounts: bool) -> (Step, bool) {
+    let mut spent = 0;
+    loop {
+        let budget = &mut Budget::new(slice);
+        let step = method.advance(budget);
+        let Known { lower, upper, .. } = method.bounds();
+        assert!(overcounts || lower <= *truth, "{lower} is above {truth}");
+        assert!(upper.as_ref().is_none_or(|upper| upper >= truth), "{upper:?} is below {truth}");
+        assert!(method.forecast(spent).priority > 0.0);
+        let is_over = !matches!(step, Step::Unfinished);
+        assert!(is_over || budget.is_exhausted(), "work was left unused");
+        spent += budget.spent();
+        if is_over || spent > PATIENCE {
+            return (step, lower > Count::ONE || upper.is_some_and(|upper| upper == *truth));
+        }
+    }
+}
+
+fn conform(entry: &Entry, rounds: bool) {
+    let Action::Count(_, start) = entry.action else { return };
+    let mut useful_runs = 0;
+    for (seed, (formula, truth)) in (0..).zip(cases()) {
+        let formula = Subformula::compact(&formula).formula;
+        let gates = Box::new(Gates::new(&formula, &mut Budget::unlimited()));
+        let given = Form::new(formula, Wiring::Recovered(gates));
+        let is_exact = !rounds && seed % 3 == 0 && entry.risk == Risk::Certain;
+        let settings = &Settings {
+            seed,
+            method: if is_exact { Method::Exact } else { Method::Auto },
+            memory: [1 << 12, 1 << 30][seed as usize % 2],
+            ..Settings::default()
+        };
+        let derived = derived(entry, &given, settings);
+        let Some(form) = derived.as_ref().or((entry.reads == FormKind::Given).then_some(&given))
+        else {
+            continue;
+        };
+        let setup = &Setup { rounds, ..setup(form, settings) };
+        let overcounts = form.overcounts;
+        let [fine, coarse] = [7_000, PATIENCE + 1].map(|slice| {
+            let started = start(setup, &mut Budget::unlimited())?;
+            Some(run(started, slice, &truth, overcounts))
+        });
+        let (Some((fine, is_informed)), Some((coarse, _))) = (fine, coarse) else { continue };
+        useful_runs += usize::from(is_informed || matches!(fine, Step::Counted(..)));
+        if let (Step::Counted(count, guarantee, _), Step::Counted(other, same, _)) =
+            (&fine, &coarse)
+        {
+            assert_eq!((count, guarantee), (other, same), "{}, case {seed}", entry.strategy);
+            let factor = if entry.risk == Risk::Certain { 2e-5 } else { setup.tolerance.epsilon() };
+            let tolerance = Tolerance::new(factor, 0.2).unwrap();
+            // Tables know when their doubles are exact.
+            let is_rounded = *guarantee == Guarantee::Approximate
+                || entry.technique() == Some(Technique::Tables);
+            assert!(!rounds || is_rounded, "{} does not round", entry.strategy);
+            let is_kept = *count == truth
+                || *guarantee != Guarantee::Exact && is_within(count, &truth, tolerance)
+                || overcounts && *count > truth;
+            assert!(is_kept, "{}, case {seed}: {count} for {truth}", entry.strategy);
+        }
+    }
+    assert!(useful_runs >= 10, "{} did something on only {useful_runs} cases", entry.strategy);
+}
+
+#[test]
+fn each_strategy_has_one_entry() {
+    let mut listed: Vec<_> = PORTFOLIO.iter().map(|entry| entry.strategy).collect();
+    listed.sort();
+    assert_eq!(listed, crate::Strategy::ALL);
+}
+
+#[test]
+fn every_method_conforms() {
+    use rayon::prelude::*;
+    PORTFOLIO.par_iter().for_each(|entry| conform(entry, false));
+    let is_exact = |entry: &&Entry| {
+        entry.risk == Risk::Certain && entry.technique() != Some(Technique::BestBound)
+    };
+    PORTFOLIO.par_iter().filter(is_exact).for_each(|entry| conform(entry, true));
+}
+
+#[test]
+fn the_shares_of_delta_sum_to_at_most_one_and_the_seeds_differ() {
+    use SupportChoice::{Auto, Gis, Is, Projection, Ubs};
+    for method in [Method::Auto, Method::Hashing, Method::Sampling] {
+        for (support, question) in [Auto, Is, Gis, Ubs, Projection]
+            .into_iter()
+            .flat_map(|s| [(s, Question::Count), (s, Question::Bound)])
+        {
+            let settings = &Settings { method, support, ..Settings::default() };
+            let wanted = PORTFOLIO.iter().filter(|entry| entry.is_wanted(question, settings));
+            let is_renewed = |entry: &Entry| {
+                wanted.clone().any(|other| other.renews() && other.reads == entry.reads)
+            };
+            let generations = |entry| {
+                (0..if is_renewed(entry) { 30 } else { 1 }).map(move |number| (entry, number))
+            };
+            let wanted = wanted.clone().flat_map(generations);
+            let (shares, mut seeds): (Vec<Tolerance>, Vec<u64>) = wanted
+                .clone()
+                .map(|(entry, number)| entry.randomness(question, settings, number))
+                .unzip();
+            let total: f64 = shares.iter().map(|share| share.delta()).sum();
+            assert!(total <= 0.2 + 1e-12, "{total}");
+            let by_markov =
+                wanted.zip(&shares).filter(|((entry, _), _)| entry.risk == Risk::Markov);
+            assert!(by_markov.map(|(_, share)| share.delta()).sum::<f64>() <= 0.2 / 1999.0);
+            seeds.sort_unstable();
+            seeds.dedup();
+            assert_eq!(seeds.len(), shares.len());
+        }
+    }
+}
+
+#[test]
+fn hashing_keeps_three_rounds_however_many_rows_draw() {
+    let mut risks: Vec<Risk> = PORTFOLIO.iter().map(|entry| entry.risk).collect();
+    for _ in 0..3 {
+        let tolerance = Tolerance::default().share(
+            tuning::generation_share(0) * Risk::Reserved.share(&risks, Tolerance::default()),
+        );
+        let hashing = ubcount_approxmc::Hashing::new(&Formula::new(9)).tolerance(tolerance);
+        assert_eq!(hashing.rounds(), (0, 3));
+        risks.extend([Risk::Share(50), Risk::Markov]);
+    }
+}

@@ -1,0 +1,84 @@
+//! The one rule by which work is shared among the attempts on a part.
+//!
+//! Work comes in turns, each a fraction of all before. An attempt's share is its priority, or more if it
+//! expects to end soon. So the methods that lose cost the winner a bounded factor, and none starves.
+
+use ubcount_formula::Formula;
+use ubcount_numbers::Interval;
+
+use super::attempt::Attempt;
+use crate::methods::step::Forecast;
+use crate::tuning::{self, priority, subtasks};
+
+/// Gives each attempt its credit for the next turn, and puts the most promising first. Derivations
+/// come last: they cannot end the run, so the turn that ends it need not wait for them. The part,
+/// whose formula this is, has had `spent` so far, and its count lies within `bounds`. In a count,
+/// subtasks with the nearest end are favoured after half the work of an `opening`.
+pub(super) fn grant_turn(
+    attempts: &mut Vec<Attempt>,
+    formula: &Formula,
+    spent: u64,
+    bounds: &Interval,
+    opening: Option<u64>,
+) {
+    let first = tuning::FIRST_TURN.of(formula);
+    let turn = (spent / tuning::TURN_DIVISOR).min(tuning::LONGEST_TURN).max(first) as f64;
+    let forecast = |&Attempt { mut forecast, prior, .. }: &Attempt| {
+        forecast.priority *= if spent < tuning::YOUTH.of(formula) { prior } else { 1.0 };
+        forecast.given(bounds)
+    };
+    let forecasts: Vec<Forecast> = attempts.iter().map(forecast).collect();
+    let nearest_search = (0..forecasts.len())
+        .filter(|&at| forecasts[at].is_search)
+        .min_by_key(|&at| forecasts[at].left.unwrap_or(u64::MAX));
+    let weight = |index: usize| {
+        let Forecast { left, priority, is_search, is_sure, .. } = forecasts[index];
+        let priority = priority / rivalry(&forecasts[index], &forecasts);
+        match left {
+            Some(left) => {
+                let trust = if is_sure { priority::SURE_FACTOR } else { 1.0 };
+                let nearness = spent.max(first) as f64 / left.max(1) as f64;
+                let is_second = is_search && nearest_search != Some(index);
+                let divisor = if is_second { priority::SECOND_SEARCH_DIVISOR } else { 1.0 };
+                ((priority::FORESEEN * nearness).min(priority::MOST) * trust / divisor)
+                    .max(priority)
+            }
+            None => priority,
+        }
+    };
+    let weighed = attempts.drain(..).enumerate().map(|(index, one)| (weight(index), one));
+    let mut weighed: Vec<(f64, Attempt)> = weighed.collect();
+    let nearest = (0..forecasts.len()).filter_map(|at| Some((forecasts[at].left?, at))).min();
+    if let Some((left, at)) = nearest.filter(|_| opening.is_some_and(|work| spent >= work / 2))
+        && forecasts[at].is_split
+        && left / subtasks::HORIZON <= spent
+        && (left / subtasks::SPLIT_FACTOR).min(subtasks::MOST_ADVANCE) + weighed[at].1.spent
+            <= spent
+    {
+        // What the others do is lost at a kill, and no worker can help with it.
+        let others: f64 = weighed.iter().map(|(weight, _)| weight).sum::<f64>() - weighed[at].0;
+        weighed[at].0 = weighed[at].0.max(subtasks::SPLIT_FACTOR as f64 * others);
+    }
+    let derives = |attempt: &Attempt| attempt.entry.technique().is_none();
+    weighed.sort_by(|a, b| derives(&a.1).cmp(&derives(&b.1)).then(b.0.total_cmp(&a.0)));
+    let total: f64 = weighed.iter().map(|(weight, _)| weight).sum();
+    for (weight, mut attempt) in weighed {
+        attempt.grant = (turn * weight / total).ceil() as i64;
+        attempt.credit = attempt.credit.min(0) + attempt.grant;
+        attempts.push(attempt);
+    }
+    // Delays and debts only order the attempts. If all have some, the least of them is forgiven.
+    let best = attempts.iter().map(|attempt| attempt.credit).max().unwrap_or(1);
+    if best < 1 {
+        attempts.iter_mut().for_each(|attempt| attempt.credit += 1 - best);
+    }
+}
+
+/// What the priority of a sampler is divided by, because another one is closing in from a smaller set.
+fn rivalry(own: &Forecast, all: &[Forecast]) -> f64 {
+    let Some((bits, is_closing_in)) = own.proposal else { return 1.0 };
+    let rivals = all.iter().filter_map(|rival| rival.proposal).filter(|rival| rival.1);
+    rivals
+        .map(|rival| priority::proposal_divisor(bits - rival.0, is_closing_in))
+        .fold(1.0, f64::max)
+}

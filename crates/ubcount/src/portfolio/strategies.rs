@@ -1,0 +1,365 @@
+//! The table of strategies: what each runs, on which form, with what share of δ, and how it is favoured at first.
+//!
+//! A strategy starts once the form that it reads exists and its delay has passed. From then on its own
+//! forecasts set its priority. A form on a support comes again with each clearly smaller support, as a new
+//! *generation* with its own share of δ. Of the strategies that finish in one turn with equal priorities, the
+//! earlier in the table wins.
+
+use ubcount_formula::{Budget, Formula, Tolerance};
+
+use crate::Method::{Auto, Exact, Hashing, Sampling};
+use crate::SupportChoice::{self, Gis, Is, Projection, Ubs};
+use crate::form::{Form, FormKind, Setup};
+use crate::methods::exact::diagram::{Compiling, Quantifying};
+use crate::methods::exact::enumeration::Listing;
+use crate::methods::exact::searches::{AllInputs, Learning, LookAhead, Merging, OverChoices};
+use crate::methods::exact::{start as exact, tables};
+use crate::methods::step::Forecast;
+use crate::methods::{Start, algorithm_2, cover, population, preimages, sampling, stratified};
+use crate::settings::{Question, Settings};
+use crate::tuning::{self, Work, delay, priority};
+use crate::{Method, Strategy, Technique, derivations};
+
+#[rustfmt::skip]
+pub(crate) const PORTFOLIO: &[Entry] = {
+    use FormKind::{Chosen, Completed, Dominated, Given, OverUbs, Restricted};
+    use Risk::{Certain, Markov, Reserved, Share};
+    use Shape::{Existential, Plain, Weighted};
+    use Strategy as S;
+    use Technique::{BestBound, ChoiceSearch, DenseSearch, Diagram, Enumeration, FrontierSearch, StratifiedSampling, Structure, Sweep, Tables};
+    use Technique::{Hashing as Xors, Sampling as Draws};
+    use delay::{BOUNDS, BUCKETS, DOMINANCE, LATE_SUPPORT, NONE, SECOND, SHORT, SUPPORT, THIRD, UBS};
+    use priority::{CLOSING_IN, LIKELY};
+    &[
+        //    strategy                    reads       technique and start                             delay    --method, --support            share of δ
+        count(S::Exhaustive,              Given,      (Sweep, exact::<AllInputs>),                    NONE,    (&[Exact], &[Ubs]),            Certain).slow(),
+        count(S::Simulation,              Given,      (Draws, sampling::by_simulation),               NONE,    (&[Sampling], &[Is]),          Share(3)).priors(&[(Weighted, 3.0)]),
+        count(S::Preimages,               Given,      (Draws, preimages::start),                      SHORT,   (&[Sampling], &[Ubs]),         Share(3)).slow(),
+        count(S::Decomposition,           Given,      (Structure, exact::<Learning>),                 NONE,    (&[Exact], UNRESTRICTED),      Certain).priors(&[(Weighted, 0.3)]),
+        count(S::Dense,                   Given,      (DenseSearch, exact::<LookAhead<false>>),       SHORT,   (&[Exact], UNRESTRICTED),      Certain).priors(&[(Existential, 0.3), (Weighted, 0.3), (Plain, 1.5)]),
+        count(S::Stratified,              Given,      (StratifiedSampling, stratified::start),        SECOND,  (&[Sampling], &[Projection]),  Share(2)),
+        count(S::BreadthFirst,            Given,      (FrontierSearch, exact::<Merging>),             SHORT,   (&[Exact], UNRESTRICTED),      Certain),
+        count(S::GuidedDense,             Given,      (DenseSearch, exact::<LookAhead<true>>),        THIRD,   (&[Exact], UNRESTRICTED),      Certain).slow(),
+        count(S::QuantifiedDiagram,       Given,      (Diagram, exact::<Quantifying>),                THIRD,   (&[Exact], UNRESTRICTED),      Certain).slow(),
+        count(S::Flips,                   Given,      (BestBound, population::by_simulation),         BOUNDS,  (&[Sampling], ANY),            Markov),
+        count(S::Dives,                   Given,      (BestBound, population::by_dives),              BOUNDS,  (&[Sampling], ANY),            Markov),
+        count(S::Tables,                  Given,      (Tables, tables::start),                        SECOND,  (&[Exact], UNRESTRICTED),      Certain).with_weights(NONE, CLOSING_IN).priors(&[(Existential, 0.3)]),
+        count(S::MiniBuckets,             Given,      (Draws, sampling::by_clauses),                  BOUNDS,  (&[Sampling], &[Projection]),  Share(2)).with_weights(BUCKETS, LIKELY),
+
+        // Without any delay of the support search, small formulas would get estimates in place of exact counts.
+        derive(S::Support,        (Given, Restricted),      derivations::restricted, SUPPORT).delays(&[(Existential, SHORT), (Plain, LATE_SUPPORT)]),
+        derive(S::Ubs,            (Given, OverUbs),         derivations::over_ubs,   UBS),
+        derive(S::Completion,     (Given, Completed),       derivations::completed,  SHORT),
+        derive(S::Choices,        (Given, Chosen),          derivations::chosen,     SUPPORT),
+        derive(S::Dominance,      (Given, Dominated),       derivations::dominated,  DOMINANCE),
+        derive(S::SmallerSupport, (Restricted, Restricted), derivations::smaller,    BOUNDS),
+        derive(S::SmallerUbs,     (OverUbs, OverUbs),       derivations::smaller,    BOUNDS),
+
+        count(S::Diagram,                 Completed,  (Diagram, exact::<Compiling>),                  NONE,    (&[Exact], &[Is]),             Certain).slow().priors(&[(Existential, 2.0)]),
+        count(S::CompletedExhaustive,     Completed,  (Sweep, exact::<AllInputs>),                    NONE,    (&[Exact], &[]),               Certain).slow(),
+        count(S::CompletedSimulation,     Completed,  (Draws, sampling::by_simulation),               NONE,    (&[Sampling], &[Is]),          Share(3)).slow(),
+
+        count(S::ChoiceSearch,            Chosen,     (ChoiceSearch, exact::<OverChoices>),           NONE,    (&[Exact], UNRESTRICTED),      Certain),
+        count(S::StratifiedChoices,       Chosen,     (StratifiedSampling, stratified::over_choices), SHORT,   (&[Sampling], &[Projection]),  Share(1)),
+
+        count(S::Sampling,                Restricted, (Draws, sampling::by_solving),                  NONE,    (&[Sampling], TWO_SIDED),      Share(4)).priors(&[(Existential, 2.5)]),
+        count(S::Hashing,                 Restricted, (Xors, algorithm_2::start),                     NONE,    (&[Hashing], TWO_SIDED),       Reserved),
+        count(S::Population,              Restricted, (BestBound, population::by_solving),            BOUNDS,  (&[Sampling], ANY),            Markov),
+        count(S::Cover,                   Restricted, (BestBound, cover::start),                      BOUNDS,  (&[Exact], ANY),               Certain),
+        count(S::Enumeration,             Restricted, (Enumeration, exact::<Listing>),                SUPPORT, (&[Exact, Sampling], ANY),     Certain).once(),
+        count(S::RestrictedDecomposition, Restricted, (Structure, exact::<Learning>),                 NONE,    (&[Exact], &[Is, Gis]),        Certain).on_request(),
+
+        count(S::DominatedPreimages,      Dominated,  (Draws, preimages::within_dominance),           NONE,    (&[Sampling], &[Ubs]),         Share(3)),
+        count(S::UbsHashing,              OverUbs,    (Xors, algorithm_2::start),                     NONE,    (&[Hashing], &[Ubs]),          Share(10)),
+    ]
+};
+
+const TWO_SIDED: &[SupportChoice] = &[Is, Gis, Projection];
+const UNRESTRICTED: &[SupportChoice] = &[Ubs, Projection];
+const ANY: &[SupportChoice] = &[Is, Gis, Ubs, Projection];
+
+pub(crate) struct Entry {
+    pub(crate) strategy: Strategy,
+    pub(crate) reads: FormKind,
+    pub(crate) action: Action,
+    /// The settings under which it runs, besides the automatic ones.
+    pub(super) methods: &'static [Method],
+    supports: &'static [SupportChoice],
+    pub(super) risk: Risk,
+    /// The work that it must have been granted before it starts, so that easy formulas skip it.
+    delay: Work,
+    /// Other delays, for parts of some shapes.
+    delays: &'static [(Shape, Work)],
+    /// For a strategy that suits weights: its delay and its first priority where there are some.
+    with_weights: Option<(Work, f64)>,
+    /// For parts of some shapes: a factor on its priority while the run is young. Most runs end within a
+    /// second, before the attempts have shown what they can do.
+    priors: &'static [(Shape, f64)],
+    /// Whether it runs only when its kind of support is asked for.
+    is_on_request: bool,
+    /// Whether it goes on as it is when a smaller support comes, which would gain it little.
+    pub(super) is_once: bool,
+    /// Whether its action may take long, and so runs in slices. `runner/pausable.rs` has the rules for that.
+    pub(super) is_slow_to_start: bool,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Action {
+    /// Starts a method. Strategies of one technique run the same code, so none can confirm another.
+    Count(Technique, Start),
+    /// Derives a form, if some strategy wants to read that.
+    Derive(FormKind, Derive),
+}
+
+type Derive = fn(&Setup<'_>, &mut Budget) -> Option<Form>;
+
+/// What a strategy needs of δ.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Risk {
+    /// Its count and its bounds hold for every seed.
+    Certain,
+    /// It only gives bounds by Markov's inequality. Such strategies divide [`tuning::MARKOV_SHARE`].
+    Markov,
+    /// It gets [`tuning::hashing_share`], however many other strategies there are.
+    Reserved,
+    /// Such strategies divide the rest in proportion to this.
+    Share(u32),
+}
+
+/// What a part looks like, as far as that tells which strategies are likely to win.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Shape {
+    /// Some variable is neither projected nor defined by those that are. Samplers over a support win most of these.
+    Existential,
+    /// Tables and simulation win nearly all of these.
+    Weighted,
+    /// Exact searches win most of these.
+    Plain,
+}
+
+impl Shape {
+    /// `None` for a question that only exact methods serve well.
+    pub(super) fn of(given: &Form, question: Question) -> Option<Self> {
+        matches!(question, Question::Count | Question::Bound | Question::Samples(_))
+            .then_some(())?;
+        Some(if given.determined().len() < given.formula.var_count() {
+            Self::Existential
+        } else if given.formula.is_weighted() {
+            Self::Weighted
+        } else {
+            Self::Plain
+        })
+    }
+
+    /// The value that `table` has for `shape`.
+    fn look_up<T: Copy>(shape: Option<Self>, table: &[(Self, T)]) -> Option<T> {
+        table.iter().find(|pair| Some(pair.0) == shape).map(|pair| pair.1)
+    }
+}
+
+const fn count(
+    strategy: Strategy,
+    reads: FormKind,
+    (technique, start): (Technique, Start),
+    delay: Work,
+    (methods, supports): (&'static [Method], &'static [SupportChoice]),
+    risk: Risk,
+) -> Entry {
+    let action = Action::Count(technique, start);
+    Entry { methods, supports, risk, ..Entry::new(strategy, reads, action, delay) }
+}
+
+const fn derive(
+    strategy: Strategy,
+    (reads, gives): (FormKind, FormKind),
+    derive: Derive,
+    delay: Work,
+) -> Entry {
+    Entry::new(strategy, reads, Action::Derive(gives, derive), delay).slow()
+}
+
+impl Entry {
+    const fn new(strategy: Strategy, reads: FormKind, action: Action, delay: Work) -> Self {
+        Self {
+            strategy,
+            reads,
+            action,
+            methods: &[],
+            supports: &[],
+            risk: Risk::Certain,
+            delay,
+            delays: &[],
+            with_weights: None,
+            priors: &[],
+            is_on_request: false,
+            is_once: false,
+            is_slow_to_start: false,
+        }
+    }
+
+    const fn delays(self, delays: &'static [(Shape, Work)]) -> Self {
+        Self { delays, ..self }
+    }
+
+    const fn with_weights(self, delay: Work, priority: f64) -> Self {
+        Self { with_weights: Some((delay, priority)), ..self }
+    }
+
+    const fn priors(self, priors: &'static [(Shape, f64)]) -> Self {
+        Self { priors, ..self }
+    }
+
+    const fn on_request(self) -> Self {
+        Self { is_on_request: true, ..self }
+    }
+
+    const fn once(self) -> Self {
+        Self { is_once: true, ..self }
+    }
+
+    const fn slow(self) -> Self {
+        Self { is_slow_to_start: true, ..self }
+    }
+
+    pub(crate) fn of(strategy: Strategy) -> &'static Self {
+        let entry = PORTFOLIO.iter().find(|entry| entry.strategy == strategy);
+        entry.expect("every strategy has an entry")
+    }
+
+    /// The form that it derives, if it is a derivation and that succeeds.
+    pub(crate) fn derive(&self, setup: &Setup<'_>, budget: &mut Budget) -> Option<Form> {
+        let Action::Derive(kind, derive) = self.action else { return None };
+        let derived_by = [&setup.form.derived_by[..], &[self.strategy]].concat();
+        Some(Form { kind, derived_by, ..derive(setup, budget)? })
+    }
+
+    /// Its delay on `formula`, and its priority until it has run.
+    pub(super) fn opening(
+        &self,
+        question: Question,
+        formula: &Formula,
+        shape: Option<Shape>,
+    ) -> (u64, f64) {
+        let plain = match question {
+            // Tables nearly always win on signed weights.
+            Question::Sum(_) => delay::SIGNED,
+            _ => self.delay,
+        };
+        let with_weights = self.with_weights.filter(|_| formula.is_weighted());
+        let (delay, priority) = with_weights.unwrap_or((plain, priority::PLAIN));
+        (Shape::look_up(shape, self.delays).unwrap_or(delay).of(formula), priority)
+    }
+
+    pub(super) fn prior(&self, shape: Option<Shape>) -> f64 {
+        Shape::look_up(shape, self.priors).unwrap_or(1.0)
+    }
+
+    /// Its priority while its action is under way, after `spent` work.
+    pub(super) fn forecast_while_starting(&self, spent: u64) -> Forecast {
+        match self.action {
+            _ if self.searches_support() => Forecast::unknown(priority::SUPPORT),
+            _ if self.renews() => Forecast::fading(priority::LIKELY, spent / 2),
+            Action::Derive(..) => Forecast::unknown(priority::LIKELY),
+            Action::Count(..) => Forecast::fading(priority::STARTING, 2 * spent),
+        }
+    }
+
+    pub(super) fn searches_support(&self) -> bool {
+        matches!(self.action, Action::Derive(FormKind::Restricted | FormKind::OverUbs, _))
+            && !self.renews()
+    }
+
+    /// Whether it derives the next generation of the form that it reads.
+    pub(crate) fn renews(&self) -> bool {
+        matches!(self.action, Action::Derive(kind, _) if kind == self.reads)
+    }
+
+    /// `None` for a derivation.
+    pub(crate) fn technique(&self) -> Option<Technique> {
+        if let Action::Count(technique, _) = self.action { Some(technique) } else { None }
+    }
+
+    pub(super) fn is_wanted(&self, question: Question, settings: &Settings) -> bool {
+        let Settings { method, support, .. } = settings;
+        match (self.action, question) {
+            (_, Question::Cube(strategy)) => strategy == self.strategy,
+            _ if settings.excluded.contains(&self.strategy) => false,
+            (Action::Derive(kind, _), _) => {
+                let is_automatic = *method == Auto && *support == SupportChoice::Auto;
+                let reads_it = |entry: &Entry| {
+                    entry.reads == kind && !entry.renews() && entry.is_wanted(question, settings)
+                };
+                (is_automatic || !self.renews()) && PORTFOLIO.iter().any(reads_it)
+            }
+            (Action::Count(technique, _), _) => {
+                let serves = match question {
+                    Question::Count | Question::Bound => true,
+                    Question::Compile => matches!(
+                        technique,
+                        Technique::Structure | Technique::DenseSearch | Technique::Diagram
+                    ),
+                    Question::Sum(_) if self.risk != Risk::Certain => false,
+                    _ => technique != Technique::BestBound,
+                };
+                serves
+                    && settings.only.is_none_or(|only| only == self.strategy)
+                    && (*method == Auto || self.methods.contains(method))
+                    && (*support == SupportChoice::Auto && !self.is_on_request
+                        || self.supports.contains(support))
+                    && (self.reads != FormKind::OverUbs || question == Question::Bound)
+            }
+        }
+    }
+
+    /// Its tolerance and its seed, from those of its part. The seed follows from its name, so that
+    /// adding or moving another strategy changes none of its draws.
+    pub(super) fn randomness(
+        &self,
+        question: Question,
+        settings: &Settings,
+        generation: u32,
+    ) -> (Tolerance, u64) {
+        let wanted = || PORTFOLIO.iter().filter(|entry| entry.is_wanted(question, settings));
+        let renewed: Vec<FormKind> =
+            wanted().filter(|one| one.renews()).map(|one| one.reads).collect();
+        let rivals = wanted().filter(|entry| generation == 0 || renewed.contains(&entry.reads));
+        let risks: Vec<Risk> = rivals.map(|entry| entry.risk).collect();
+        let whole = if renewed.is_empty() { 1.0 } else { tuning::generation_share(generation) };
+        let name = self.strategy.name().to_owned() + &"'".repeat(generation as usize);
+        (
+            settings.tolerance.share(whole * self.risk.share(&risks, settings.tolerance)),
+            settings.seed_for(&name),
+        )
+    }
+}
+
+impl Risk {
+    /// Its share of δ, where the strategies that run have `all` these risks.
+    pub(super) fn share(self, all: &[Self], tolerance: Tolerance) -> f64 {
+        let number_of = |risk| all.iter().filter(|&&other| other == risk).count() as f64;
+        let weight = |risk: &Self| if let Self::Share(weight) = risk { *weight } else { 0 };
+        let (weights, rest) = (all.iter().map(weight).sum::<u32>(), 1.0 - tuning::MARKOV_SHARE);
+        let reserved = if weights == 0 { rest } else { tuning::hashing_share(tolerance.epsilon()) };
+        match self {
+            Self::Certain => 0.0,
+            Self::Markov => tuning::MARKOV_SHARE / number_of(self),
+            Self::Reserved => reserved / number_of(self),
+            Self::Share(own) => {
+                let left = rest - reserved * number_of(Self::Reserved).min(1.0);
+                left * f64::from(own) / f64::from(weights)
+            }
+        }
+    }
+}
+
+impl Strategy {
+    /// Whether it derives a form for other strategies to read, and counts nothing itself.
+    pub fn is_derivation(self) -> bool {
+        Entry::of(self).technique().is_none()
+    }
+
+    /// The strategies that are no derivations.
+    pub fn counting() -> impl Iterator<Item = Self> + Clone {
+        Self::ALL.iter().copied().filter(|strategy| !strategy.is_derivation())
+    }
+}

@@ -1,0 +1,209 @@
+//! Samples of the input: one of each part, taken back together.
+//!
+//! A part's samples come in *batches*. Each has a seed of its own, and a size that follows from counted work.
+//! Batches are used whole and in order, so neither the threads nor the clock choose among them.
+
+use std::collections::VecDeque;
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+use rand::{RngExt, SeedableRng};
+use rand_pcg::{Pcg64, Pcg64Mcg};
+use rayon::prelude::*;
+use ubcount_dnnf::{Dnnf, Values};
+use ubcount_formula::{
+    Assignment, Budget, Chooser, Draws, Formula, Leaves, Lit, Reconstruction, assignment,
+};
+use ubcount_numbers::{Count, Real};
+use ubcount_sample::pick;
+
+use super::products::{Failed, Parts};
+use crate::form::Form;
+use crate::methods::step::Product;
+use crate::parts::reconstruction::{Filler, Reconstructor};
+use crate::parts::split::without_zero_weights;
+use crate::portfolio::candidate::{Candidate, batch_size};
+use crate::progress::Observers;
+use crate::settings::{Question, Settings};
+use crate::{Error, Sampled};
+
+pub(crate) type Visitor<'a> = dyn FnMut(&[Lit]) -> ControlFlow<()> + Send + 'a;
+
+pub(crate) fn sample(
+    input: &Formula,
+    (count, visit): (u64, &mut Visitor<'_>),
+    settings: &Settings,
+    observers: Observers<'_>,
+    budget: &mut Budget,
+) -> Result<Sampled, Error> {
+    let mut sampled = Sampled {
+        samples: 0,
+        factor: 1.0,
+        has_model: None,
+        technique: None,
+        strategies: Vec::new(),
+    };
+    match draw(
+        &without_zero_weights(input),
+        (count, visit),
+        &mut sampled,
+        settings,
+        observers,
+        budget,
+    ) {
+        Ok(()) | Err(Failed::Stopped) => Ok(sampled),
+        Err(Failed::NoModel) => Ok(Sampled { has_model: Some(false), ..sampled }),
+        Err(Failed::Error(error)) => Err(error),
+    }
+}
+
+fn draw(
+    input: &Formula,
+    (count, visit): (u64, &mut Visitor<'_>),
+    sampled: &mut Sampled,
+    settings: &Settings,
+    observers: Observers<'_>,
+    budget: &mut Budget,
+) -> Result<(), Failed> {
+    let parts = Parts::of(input, settings, observers, budget)?;
+    let candidates = parts.candidates(Question::Samples(count), settings, observers, budget)?;
+    sampled.has_model = Some(true);
+    sampled.technique = Some(
+        candidates.last().map_or(crate::Technique::Simplification, |candidate| candidate.technique),
+    );
+    sampled.strategies =
+        candidates.iter().flat_map(|candidate| candidate.strategies.clone()).collect();
+    let seeds = &mut Pcg64::seed_from_u64(settings.seed_for("samples"));
+    let stream =
+        |(candidate, part)| Stream::new(candidate, part, (count, seeds.random()), settings);
+    let mut streams: Vec<Stream> = candidates.into_iter().zip(&parts.forms).map(stream).collect();
+    sampled.factor = streams.iter().map(|stream| stream.factor).product();
+    let mut reconstructor =
+        Reconstructor::new(input, &parts.origins, settings.backend).whole(settings.all_variables);
+    let (chooser, undone) = (&mut ByWeight(Pcg64Mcg::from_rng(seeds)), &Reconstruction::default());
+    while sampled.samples < count && !budget.is_cancelled() {
+        let models = streams.iter_mut().map(|stream| Some((undone, stream.next(budget)?)));
+        let models: Vec<_> = models.collect::<Option<_>>().ok_or(Failed::Stopped)?;
+        let model = reconstructor
+            .reconstruct(models.into_iter(), chooser, budget)
+            .ok_or(Failed::Stopped)?;
+        sampled.samples += 1;
+        visit(&model).continue_value().ok_or(Failed::Stopped)?;
+    }
+    Ok(())
+}
+
+type Worker = (Box<dyn Draws>, Filler);
+
+/// The samples of one part, with a value for each of its projected variables.
+pub(super) struct Stream {
+    form: Arc<Form>,
+    /// One for each thread.
+    workers: Vec<Worker>,
+    seeds: Pcg64,
+    batch: u64,
+    /// The samples that no batch has been asked for yet.
+    left: u64,
+    ready: VecDeque<Assignment>,
+    pub(super) factor: f64,
+}
+
+impl Stream {
+    pub(super) fn new(
+        candidate: Candidate,
+        part: &Arc<Form>,
+        (count, seed): (u64, u64),
+        settings: &Settings,
+    ) -> Self {
+        let draws = match candidate.product {
+            Product::Draws(draws) => draws,
+            Product::Circuit(circuit) => {
+                let values = circuit.evaluate(&Leaves::of(&candidate.form.formula));
+                Box::new(Descents(Arc::new((circuit, values)), candidate.form.formula.var_count()))
+            }
+            Product::Sum(_) => unreachable!("the question is samples"),
+        };
+        let (batch, factor) = (batch_size(&*draws, &part.formula) as u64, draws.factor());
+        let others =
+            count.div_ceil(batch).min(rayon::current_num_threads() as u64).saturating_sub(1);
+        let others: Vec<_> = (0..others).map(|_| draws.fork()).collect();
+        let with_filler = |draws| (draws, Filler::new(Arc::clone(part), settings.backend));
+        let workers = [draws].into_iter().chain(others).map(with_filler).collect();
+        let seeds = Pcg64::seed_from_u64(seed);
+        Self {
+            form: candidate.form,
+            workers,
+            seeds,
+            batch,
+            left: count,
+            ready: VecDeque::new(),
+            factor,
+        }
+    }
+
+    /// `None` if `budget` is cancelled, or after the last.
+    pub(super) fn next(&mut self, budget: &Budget) -> Option<Assignment> {
+        if self.ready.is_empty() {
+            let order = |_| {
+                let size = self.batch.min(self.left);
+                self.left -= size;
+                (size > 0).then(|| (size as usize, self.seeds.random::<[u64; 2]>()))
+            };
+            let orders: Vec<_> = (0..self.workers.len()).map_while(order).collect();
+            let run =
+                |((draws, filler), (size, [seed, other])): (&mut Worker, (usize, [u64; 2]))| {
+                    let (budget, chooser) =
+                        (&mut budget.overdraft(), &mut ByWeight(Pcg64Mcg::seed_from_u64(other)));
+                    let models = draws.draw(seed, size, budget)?.into_iter();
+                    models
+                        .map(|model| filler.fill(self.form.back.undo(model, chooser), budget))
+                        .collect()
+                };
+            let batches: Vec<Option<Vec<_>>> =
+                self.workers.par_iter_mut().zip(orders).map(run).collect();
+            self.left *= u64::from(batches.iter().all(Option::is_some));
+            self.ready.extend(batches.into_iter().map_while(|batch| batch).flatten());
+        }
+        self.ready.pop_front()
+    }
+}
+
+/// Samples from a circuit, over so many variables.
+#[derive(Clone)]
+struct Descents(Arc<(Dnnf, Values<Real>)>, usize);
+
+impl Draws for Descents {
+    fn draw(&mut self, seed: u64, count: usize, _: &mut Budget) -> Option<Vec<Assignment>> {
+        let ((circuit, values), rng) = (&*self.0, &mut Pcg64Mcg::seed_from_u64(seed));
+        let one = |_| {
+            let mut model = assignment(self.1, []);
+            circuit.descend(
+                values,
+                |odds| pick(odds, rng),
+                |lit| model[lit.var().index()] = Some(lit.is_positive()),
+            );
+            model
+        };
+        Some((0..count).map(one).collect())
+    }
+
+    fn fork(&self) -> Box<dyn Draws> {
+        Box::new(self.clone())
+    }
+
+    fn work(&self, count: usize) -> f64 {
+        (count * self.1) as f64
+    }
+}
+
+struct ByWeight(Pcg64Mcg);
+
+impl Chooser for ByWeight {
+    fn choose(&mut self, options: usize, weights: Option<&[Count]>) -> usize {
+        let Some(weights) = weights else { return self.0.random_range(..options) };
+        let rest = |from: usize| weights[from..].iter().map(Real::from).sum();
+        (1..options)
+            .take_while(|&next| pick([(&weights[next - 1]).into(), rest(next)], &mut self.0))
+            .count()
+    }
+}

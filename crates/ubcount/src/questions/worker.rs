@@ -1,0 +1,81 @@
+//! Does subtasks of a count that runs elsewhere.
+//!
+//! A subtask's name says which part, which derivations and which strategy it belongs to. None of those steps depends
+//! on the clock, so repeating them gives the same form. A fingerprint in the name checks that.
+
+use std::collections::HashMap;
+use std::num::NonZeroUsize;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use ubcount_formula::{Budget, Cancel, Formula};
+
+use super::confirm;
+use crate::form::Setup;
+use crate::parts::split::{split, without_zero_weights};
+use crate::portfolio::runner::Runner;
+use crate::portfolio::strategies::Entry;
+use crate::settings::{Question, Settings};
+use crate::subtasks::{SubtaskSolver, parse_name, perform};
+use crate::{Strategy, portfolio};
+
+/// Does the [subtasks](crate::SubtaskStore) of one count, several at a time if it is called so. It keeps what they share.
+pub struct SubtaskWorker {
+    formula: Formula,
+    settings: Settings,
+    solvers: Mutex<HashMap<String, SubtaskSolver>>,
+}
+
+impl SubtaskWorker {
+    pub(crate) fn new(formula: &Formula, settings: &Settings) -> Self {
+        let settings =
+            if settings.confirms { confirm::first_settings(settings) } else { settings.clone() };
+        Self { formula: without_zero_weights(formula), settings, solvers: Mutex::default() }
+    }
+
+    /// The result of a subtask, unless `cancel` is raised. It is empty if the name is not of this count.
+    pub fn perform(&self, name: &str, cancel: &Cancel) -> Option<String> {
+        let budget = &Budget::unlimited().with_cancel(cancel);
+        let result = parse_name(name).and_then(|(label, subtask)| {
+            let mut solvers = self.solvers.lock().unwrap_or_else(PoisonError::into_inner);
+            let solver = solvers
+                .get(label)
+                .cloned()
+                .or_else(|| self.solver(label, budget).filter(|_| !cancel.is_cancelled()))?;
+            solvers.insert(label.into(), Arc::clone(&solver));
+            drop(solvers);
+            let threads = self.settings.threads.unwrap_or(NonZeroUsize::MIN);
+            crate::threads::on_at_most(threads, || perform(&solver, &subtask, budget)).ok()?
+        });
+        (!cancel.is_cancelled()).then(|| result.unwrap_or_default())
+    }
+
+    fn solver(&self, label: &str, limits: &Budget) -> Option<SubtaskSolver> {
+        let [_, index, conflicts, ref derivations @ .., last] =
+            label.split('/').collect::<Vec<_>>()[..]
+        else {
+            return None;
+        };
+        let entry = |name| Strategy::named(name).map(Entry::of);
+        let index: usize = index.parse().ok()?;
+        let mut parts = split(&self.formula, &self.settings, &mut limits.overdraft()).open;
+        let shares = self.settings.shared_among(parts.iter().map(|part| &part.formula));
+        let mut settings = shares.into_iter().nth(index)?;
+        (0..conflicts.parse::<u8>().ok()?).for_each(|_| settings.draw_afresh());
+        let given = Arc::new(parts.swap_remove(index));
+        let mut form = Arc::clone(&given);
+        for name in derivations {
+            let setup = &Setup::certain(&form, &settings);
+            let mut derived = entry(name)?.derive(setup, &mut limits.overdraft())?;
+            derived.search.given = Some(Arc::clone(&given));
+            form = Arc::new(derived);
+        }
+        Runner::new(entry(last)?, &form, &portfolio::context(Question::Count, settings))
+            .into_subtask_solver(label, &mut limits.overdraft())
+    }
+}
+
+impl std::fmt::Debug for SubtaskWorker {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("SubtaskWorker").finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,190 @@
+//! What a subtask does with its cube: count it within a limit, or else cut it.
+//!
+//! This is cube and conquer (Heule, Kullmann and Marek, IJCAI 2017), with counting for solving.
+
+use std::sync::Arc;
+
+use ubcount_formula::{Budget, Formula, Lit, Subformula, Var};
+use ubcount_numbers::Count;
+use ubcount_simplify::normalize;
+use ubcount_support::Gates;
+use ubcount_tables::MinFill;
+
+use crate::form::{Form, Wiring};
+use crate::settings::Settings;
+use crate::subtasks::SubtaskResult;
+use crate::tuning::subtasks as tuning;
+use crate::{Strategy, Technique};
+
+/// A subtask is the most work that it may take, and a cube. Its result has one of these, and after the last its
+/// smaller cubes, each ended by 0.
+pub(super) const EXACT: i64 = 0;
+pub(super) const ROUNDED: i64 = 1;
+pub(super) const SMALLER: i64 = 2;
+
+/// Whether a cube with this guess is tried before it is cut.
+pub(super) fn is_tried(guess: i64, limit: u64) -> bool {
+    guess.unsigned_abs() <= limit / 2
+}
+
+/// Counts the formula under a cube by one strategy, within a budget and a limit on the work of one cube.
+/// The portfolio hands this down, since it both creates the cubes and counts them.
+pub(crate) type CubeCounter =
+    fn(Form, (Strategy, &Settings), u64, &mut Budget) -> Option<CubeCount>;
+
+pub(crate) struct CubeCount {
+    pub(crate) count: Count,
+    pub(crate) is_rounded: bool,
+}
+
+pub(crate) struct CubeSolver {
+    pub(super) form: Arc<Form>,
+    strategy: Strategy,
+    pub(super) technique: Technique,
+    count_cube: CubeCounter,
+    pub(super) settings: Settings,
+    /// By variable: whether cubes may have it, and if they follow an order, its rank there.
+    candidates: Vec<bool>,
+    ranks: Vec<usize>,
+}
+
+/// A cube that may be cut further.
+struct Leaf {
+    lits: Vec<i64>,
+    work: f64,
+    open_vars: usize,
+    next: Option<Var>,
+}
+
+impl CubeSolver {
+    /// `None` if cubes are of no use to the method.
+    pub(crate) fn new(
+        form: &Arc<Form>,
+        (strategy, technique, count_cube): (Strategy, Technique, CubeCounter),
+        settings: &Settings,
+    ) -> Option<Self> {
+        let candidates = match technique {
+            Technique::Sweep => form.projected_inputs().filter(|_| form.gates().is_some())?,
+            Technique::Structure
+            | Technique::Tables
+            | Technique::DenseSearch
+            | Technique::ChoiceSearch => form.formula.projection().into_owned(),
+            _ => return None,
+        };
+        let follows_order = matches!(technique, Technique::Structure | Technique::Tables);
+        Some(Self {
+            form: Arc::clone(form),
+            strategy,
+            technique,
+            count_cube,
+            settings: settings.clone(),
+            candidates: candidates.to_mask(form.formula.var_count()),
+            ranks: if follows_order { elimination_times(&form.formula) } else { Vec::new() },
+        })
+    }
+
+    pub(super) fn perform(&self, subtask: &[i64], budget: &mut Budget) -> Option<SubtaskResult> {
+        let &[limit, guess, ref lits @ ..] = subtask else { return None };
+        let (limit, rest) = (u64::try_from(limit).ok()?, self.under(lits, budget)?);
+        let mut whole = self.leaf(lits.into(), &rest, guess as f64);
+        if whole.next.is_none() || is_tried(guess, limit) {
+            let allowed = if whole.next.is_some() { limit } else { u64::MAX };
+            let counted = budget.limited(allowed, |budget| self.count(rest.formula, limit, budget));
+            if counted.is_some() {
+                return counted;
+            }
+            whole.work = tuning::FAILED_CUBE_FACTOR * limit as f64;
+        }
+        let parts = (4.0 * whole.work / limit as f64).clamp(2.0, tuning::MOST_PARTS);
+        let mut leaves = vec![whole];
+        while leaves.len() < parts as usize {
+            let open = (0..leaves.len()).filter(|&at| leaves[at].next.is_some());
+            let dearest = open.max_by(|&a, &b| leaves[a].work.total_cmp(&leaves[b].work));
+            let Some(dearest) = dearest else { break };
+            let halves = self.halves(leaves.remove(dearest), budget)?;
+            leaves.extend(halves);
+        }
+        // Long subtasks should start first.
+        leaves.sort_by(|a, b| b.work.total_cmp(&a.work));
+        let cube = |leaf: &Leaf| [&[(leaf.work as i64).max(1)], &leaf.lits[..], &[0]].concat();
+        let numbers = [SMALLER].into_iter().chain(leaves.iter().flat_map(cube)).collect();
+        Some(SubtaskResult { count: Count::ZERO, numbers })
+    }
+
+    fn leaf(&self, lits: Vec<i64>, rest: &Subformula, work: f64) -> Leaf {
+        Leaf { lits, work, open_vars: rest.formula.var_count(), next: self.choose(rest) }
+    }
+
+    /// They share the work as if it grew exponentially with the open variables.
+    fn halves(&self, whole: Leaf, budget: &mut Budget) -> Option<[Leaf; 2]> {
+        let var = i64::from(whole.next?.to_dimacs());
+        let [high, low] = [var, -var].map(|lit| {
+            let lits = [&whole.lits[..], &[lit]].concat();
+            let rest = self.under(&lits, budget)?;
+            Some(self.leaf(lits, &rest, 0.0))
+        });
+        let (high, low) = (high?, low?);
+        // Whole numbers make the guess the same on every machine.
+        let lead =
+            tuning::CUBE_BITS * high.open_vars.abs_diff(low.open_vars) / whole.open_vars.max(1);
+        let lesser = whole.work / (1.0 + (1u64 << lead.min(60)) as f64);
+        let [first, second] =
+            if high.open_vars < low.open_vars { [high, low] } else { [low, high] };
+        Some([Leaf { work: lesser, ..first }, Leaf { work: whole.work - lesser, ..second }])
+    }
+
+    fn under(&self, cube: &[i64], budget: &mut Budget) -> Option<Subformula> {
+        let mut formula = self.form.formula.clone();
+        for &number in cube {
+            formula
+                .add_clause([Lit::from_dimacs(number)
+                    .filter(|lit| lit.var().index() < self.candidates.len())?]);
+        }
+        Some(normalize(&formula, budget))
+    }
+
+    /// The highest variable of the order, or else the one that shortens the most clauses with either value.
+    fn choose(&self, rest: &Subformula) -> Option<Var> {
+        let mut scores = vec![[1e-3f64; 2]; rest.formula.var_count()];
+        for clause in rest.formula.clauses() {
+            let share = 0.25f64.powi(clause.len().min(20) as i32 - 2);
+            clause
+                .iter()
+                .for_each(|lit| scores[lit.var().index()][usize::from(lit.is_positive())] += share);
+        }
+        let merit = |(var, [low, high]): &(Var, [f64; 2])| {
+            (self.ranks.get(var.index()), (low * high).to_bits())
+        };
+        let allowed =
+            rest.origin.iter().copied().zip(scores).filter(|(var, _)| self.candidates[var.index()]);
+        allowed.max_by_key(merit).map(|(var, _)| var)
+    }
+
+    fn count(&self, formula: Formula, limit: u64, budget: &mut Budget) -> Option<SubtaskResult> {
+        let gates = Box::new(Gates::new(&formula, budget));
+        let cube = Form::new(formula, Wiring::Recovered(gates));
+        let CubeCount { count, is_rounded } =
+            (self.count_cube)(cube, (self.strategy, &self.settings), limit, budget)?;
+        Some(SubtaskResult { count, numbers: vec![if is_rounded { ROUNDED } else { EXACT }] })
+    }
+}
+
+/// When the min-fill rule eliminates each variable. The last ones are the root of its tree decomposition.
+fn elimination_times(formula: &Formula) -> Vec<usize> {
+    let scopes = formula.clauses().map(|lits| lits.iter().map(|lit| lit.var()).collect::<Vec<_>>());
+    let scopes = scopes.chain(formula.xors().iter().map(|xor| xor.vars().to_vec()));
+    let chained = |vars: Vec<Var>| {
+        Vec::from_iter(
+            vars.windows(vars.len().clamp(1, 4)).map(|some| some.iter().copied().collect()),
+        )
+    };
+    let elimination = MinFill::new(formula.var_count(), scopes.flat_map(chained).collect())
+        .advance(&mut Budget::unlimited());
+    let mut times = vec![usize::MAX; formula.var_count()];
+    elimination
+        .iter()
+        .flat_map(|one| &one.order)
+        .enumerate()
+        .for_each(|(time, &var)| times[var as usize] = time);
+    times
+}

@@ -1,0 +1,172 @@
+//! A method that has been split into subtasks, which the portfolio runs like any other.
+//!
+//! A subtask cannot pause, so it starts only once the work that it is expected to take has been granted. Cubes do
+//! not share a component cache, so a search with many cache hits gets much slower when it is split. The unsplit
+//! search is therefore kept, and goes on in place of the cubes while its end seems much nearer.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+use std::time::Duration;
+
+use rayon::prelude::*;
+use ubcount_formula::Budget;
+
+use super::store::SubtaskStore;
+use super::{Merger, Subtask, SubtaskResult, SubtaskSolver, Subtasks, name, parse_result, perform};
+use crate::methods::Resumable;
+use crate::methods::step::{Forecast, Known, Step};
+use crate::tuning::{priority, subtasks as tuning};
+
+/// How often it looks for the result of a worker.
+const POLL: Duration = Duration::from_millis(2);
+
+pub(crate) struct SplitMethod {
+    label: String,
+    store: Arc<dyn SubtaskStore>,
+    solver: SubtaskSolver,
+    merger: Box<dyn Merger>,
+    /// Results that were found here ahead of their turn.
+    ahead: HashMap<String, String>,
+    /// The work of the subtasks so far, and what has been granted beyond that.
+    spent: u64,
+    credit: i64,
+    is_leading: bool,
+    /// The least total work that it has foreseen since its trial.
+    promised: f64,
+    /// The unsplit search, and its work.
+    whole: Option<(Box<dyn Resumable>, u64)>,
+}
+
+impl SplitMethod {
+    pub(crate) fn new(
+        label: String,
+        store: Arc<dyn SubtaskStore>,
+        (solver, merger): Subtasks,
+        whole: Option<(Box<dyn Resumable>, u64)>,
+    ) -> Self {
+        Self {
+            label,
+            store,
+            solver,
+            merger,
+            ahead: HashMap::new(),
+            spent: 0,
+            credit: 0,
+            is_leading: false,
+            promised: f64::INFINITY,
+            whole,
+        }
+    }
+
+    /// The work that is left, unless the end keeps moving away.
+    fn left(&self) -> Option<f64> {
+        let left = self.merger.left(self.spent);
+        (self.spent as f64 + left <= tuning::MOST_SLIPPAGE * self.promised).then_some(left)
+    }
+
+    fn prefers_subtasks(&self) -> bool {
+        let Some((whole, work)) = &self.whole else { return true };
+        let is_near = |left: f64| {
+            whole.forecast(*work).left.is_none_or(|own| left <= tuning::MOST_OVERHEAD * own as f64)
+        };
+        self.spent < tuning::TRIAL || self.left().is_some_and(is_near)
+    }
+
+    /// The work and the result of the next subtask. `None` if the budget is cancelled.
+    fn next_result(&mut self, budget: &Budget) -> Option<(u64, SubtaskResult)> {
+        let threads = rayon::current_num_threads();
+        loop {
+            let workers = self.store.workers();
+            // SubtaskStore ahead of their turn would keep those of the likely winner waiting.
+            let lanes = match (self.is_leading, workers) {
+                (false, _) => 1,
+                (true, 0) => 2 * threads - 1,
+                (true, _) => tuning::SUBTASKS_PER_WORKER * workers,
+            };
+            let named = |subtask: Subtask| (name(&self.label, &subtask), subtask);
+            let mut upcoming: Vec<_> = self.merger.upcoming(lanes).into_iter().map(named).collect();
+            let known =
+                self.ahead.remove(&upcoming[0].0).or_else(|| self.store.result(&upcoming[0].0));
+            if workers > 0 {
+                upcoming
+                    .iter()
+                    .skip(usize::from(known.is_some()))
+                    .for_each(|(name, _)| self.store.request(name));
+            }
+            match known.map(|text| parse_result(&text)) {
+                Some(Some(result)) => return Some(result),
+                _ if budget.is_cancelled() => return None,
+                None if workers > 0 => {
+                    std::thread::sleep(POLL);
+                    continue;
+                }
+                // A worker could not tell what was meant.
+                Some(None) => upcoming.truncate(1),
+                None => upcoming.retain(|(name, _)| {
+                    !self.ahead.contains_key(name) && self.store.result(name).is_none()
+                }),
+            }
+            let (solver, store) = (&self.solver, &self.store);
+            let run = |(name, subtask): (String, Subtask)| {
+                let result = perform(solver, &subtask, budget)?;
+                store.keep(&name, &result);
+                Some((name, result))
+            };
+            self.ahead.extend(
+                upcoming.into_par_iter().with_max_len(1).filter_map(run).collect::<Vec<_>>(),
+            );
+        }
+    }
+}
+
+impl Resumable for SplitMethod {
+    fn advance(&mut self, budget: &mut Budget) -> Step {
+        if !self.prefers_subtasks()
+            && let Some((whole, work)) = &mut self.whole
+        {
+            let before = budget.spent();
+            let step = whole.advance(budget);
+            *work += budget.spent() - before;
+            self.whole.take_if(|_| matches!(step, Step::GaveUp));
+            return if self.whole.is_some() { step } else { Step::Unfinished };
+        }
+        self.credit = self.credit.saturating_add_unsigned(budget.remaining());
+        budget.spend(budget.remaining());
+        while self.credit >= self.merger.price() as i64 {
+            let Some((work, result)) = self.next_result(budget) else { break };
+            (self.spent, self.credit) = (self.spent + work, self.credit - work as i64);
+            match self.merger.merge(result) {
+                Step::Unfinished => {}
+                end => return end,
+            }
+            if self.spent >= tuning::TRIAL {
+                self.promised = self.promised.min(self.spent as f64 + self.merger.left(self.spent));
+            }
+        }
+        Step::Unfinished
+    }
+
+    fn set_leading(&mut self, is_leading: bool) {
+        self.is_leading = is_leading;
+    }
+
+    fn bounds(&self) -> Known {
+        self.whole
+            .as_ref()
+            .filter(|_| !self.prefers_subtasks())
+            .map_or_else(|| self.merger.known(), |whole| whole.0.bounds())
+    }
+
+    fn forecast(&self, _: u64) -> Forecast {
+        match (&self.whole, self.left()) {
+            (Some((whole, work)), left) if left.is_none() || !self.prefers_subtasks() => {
+                whole.forecast(*work)
+            }
+            (_, left) => Forecast {
+                left: left.map(|left| left as u64),
+                is_split: true,
+                ..Forecast::unknown(priority::LEAST)
+            },
+        }
+    }
+}
