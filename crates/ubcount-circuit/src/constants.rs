@@ -2,8 +2,6 @@
 
 use ubcount_formula::{Formula, Lit, Var, Xor};
 
-use crate::packed_lists::PackedLists;
-
 /// A formula as constants and the constraints that they leave. The models are the same.
 #[derive(Debug)]
 pub(crate) struct Propagated {
@@ -82,7 +80,7 @@ impl Values {
 
     fn propagate(&mut self, formula: &Formula) {
         let xors = formula.xors().iter().map(Xor::vars);
-        let lengths = formula.clauses().map(<[Lit]>::len).chain(xors.clone().map(<[Var]>::len));
+        let lengths = formula.clauses().map(<[Lit]>::len).chain(xors.map(<[Var]>::len));
         for (constraint, _) in lengths.clone().enumerate().filter(|&(_, length)| length == 1) {
             self.settle(formula, constraint);
         }
@@ -90,11 +88,7 @@ impl Values {
             return;
         }
         let mut open: Vec<u32> = lengths.map(|length| length as u32).collect();
-        let in_clauses = (formula.clauses().enumerate())
-            .flat_map(|(index, lits)| lits.iter().map(move |lit| (lit.var().index(), index)));
-        let in_xors = (xors.zip(formula.clauses().len()..))
-            .flat_map(|(vars, index)| vars.iter().map(move |var| (var.index(), index)));
-        let occurrences = PackedLists::new(formula.var_count(), in_clauses.chain(in_xors));
+        let occurrences = formula.constraints_by_variable();
         let mut next = 0;
         while let Some(&lit) = self.trail.get(next) {
             next += 1;
@@ -106,11 +100,4 @@ impl Values {
             }
         }
     }
-}
-
-/// For each literal's code, the clauses that have it.
-pub(crate) fn clauses_by_literal(formula: &Formula) -> PackedLists {
-    let pairs = (formula.clauses().enumerate())
-        .flat_map(|(index, lits)| lits.iter().map(move |lit| (lit.code(), index)));
-    PackedLists::new(2 * formula.var_count(), pairs)
 }

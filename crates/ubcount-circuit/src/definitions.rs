@@ -12,12 +12,11 @@ pub(crate) mod xor;
 
 use std::sync::Arc;
 
-use ubcount_formula::{Budget, Formula};
+use ubcount_formula::{Budget, Formula, PackedLists};
 
 use crate::Closure;
-use crate::constants::{Propagated, clauses_by_literal};
+use crate::constants::Propagated;
 use crate::gate::{Function, Gates};
-use crate::packed_lists::PackedLists;
 
 /// The ways in which a few constraints determine a variable from others: constants, equivalences,
 /// conjunctions and parities of any width, and any function of up to six inputs.
@@ -37,7 +36,7 @@ impl Definitions {
     pub fn find(formula: &Formula, budget: &mut Budget) -> Self {
         let propagated = Propagated::new(formula);
         let rest = &propagated.rest;
-        let occurrences = clauses_by_literal(rest);
+        let occurrences = rest.clauses_by_literal();
         budget.spend((formula.size() + formula.var_count()) as u64);
 
         let mut candidates = Gates::default();

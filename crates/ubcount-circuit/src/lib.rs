@@ -32,7 +32,6 @@ mod constants;
 mod definitions;
 pub mod diagram;
 mod gate;
-mod packed_lists;
 mod simulator;
 pub mod truth_table;
 

@@ -6,12 +6,11 @@
 //! propagated, and judged by what that shortens.
 
 use pulp::{Arch, Simd, WithSimd};
-use ubcount_formula::{Budget, Lit};
+use ubcount_formula::{Budget, Lit, ones_at};
 
 use crate::bit_formula::BitFormula;
 use crate::effort::Effort;
 use crate::position::{OPERATIONS_PER_WORK, Position, both_lits, vars_of};
-use crate::rows::ones;
 
 /// Where a candidate is in a clause this short, only those in the shortest clauses are weighed.
 const SHORT: u8 = 3;
@@ -119,7 +118,7 @@ impl WithSimd for Choice<'_> {
             if *looks_ahead { MOST_LOOKS.min((nodes / NODES_PER_LOOK) as usize) } else { 0 };
         let (mut shortest, mut operations) = (SHORT + 1, 8 + gains.len() / 16);
         for (word, &clauses) in position.active.iter().enumerate() {
-            for clause in ones(word, clauses) {
+            for clause in ones_at(word, clauses) {
                 let length = position.lengths[clause];
                 operations += 1;
                 if length > shortest + 1 && shortest <= SHORT {
@@ -135,7 +134,8 @@ impl WithSimd for Choice<'_> {
                 for &(place, lits) in bitsets.lits.of(clause) {
                     let lits = lits & both_lits(candidates[place]);
                     operations += 1 + lits.count_ones() as usize;
-                    ones(place, lits).for_each(|code| gains[code] += worths[usize::from(length)]);
+                    ones_at(place, lits)
+                        .for_each(|code| gains[code] += worths[usize::from(length)]);
                     if lits != 0 && length < shortest {
                         shortest = length;
                         shortlist.fill(0);
@@ -151,7 +151,7 @@ impl WithSimd for Choice<'_> {
             } else {
                 candidates[place]
             };
-            for positive in ones(place, vars) {
+            for positive in ones_at(place, vars) {
                 let mut if_true = [0.0; 2];
                 for (gain, code) in if_true.iter_mut().zip([positive, positive + 1]) {
                     let mut excluded = 0;

@@ -27,5 +27,5 @@ pub use bit_formula::BitFormula;
 pub use branch::Brancher;
 pub use choices::{Domain, Layout, Walk};
 pub use position::{Position, both_lits, lits_of, vars_of};
-pub use rows::{Rows, ones};
+pub use rows::Rows;
 pub use satisfier::{Satisfier, is_satisfiable};

@@ -3,10 +3,9 @@
 //! Invariant after a successful assignment: each active clause has two or more open literals and no
 //! true one, and no binary clause has one false literal and one open.
 
-use ubcount_formula::{Budget, Lit};
+use ubcount_formula::{Budget, Lit, ones_at};
 
 use crate::bit_formula::BitFormula;
-use crate::rows::ones;
 
 /// The bits of the positive literals in a word.
 pub(crate) const POSITIVE: u64 = u64::MAX / 3;
@@ -40,7 +39,7 @@ pub fn both_lits(vars: u64) -> u64 {
 /// The literals of a word, as such.
 #[inline(always)]
 pub fn lits_of(place: usize, word: u64) -> impl Iterator<Item = Lit> {
-    ones(place, word).map(Lit::from_code)
+    ones_at(place, word).map(Lit::from_code)
 }
 
 /// The state of a search at one node.
@@ -109,7 +108,7 @@ impl Position {
         clauses.clone_into(&mut self.active);
         self.lengths.resize(bitsets.clause_count(), 0);
         let mut operations = vars.len() + clauses.len();
-        for clause in clauses.iter().enumerate().flat_map(|(place, &word)| ones(place, word)) {
+        for clause in clauses.iter().enumerate().flat_map(|(place, &word)| ones_at(place, word)) {
             let words = bitsets.lits.of(clause);
             let alive = words.iter().map(|&(at, lits)| (lits & self.alive[at]).count_ones() as u8);
             self.lengths[clause] = alive.sum();
@@ -138,7 +137,7 @@ impl Position {
     /// The long clauses that are not satisfied.
     #[inline(always)]
     pub fn active_clauses(&self) -> impl Iterator<Item = usize> {
-        self.active.iter().enumerate().flat_map(|(place, &word)| ones(place, word))
+        self.active.iter().enumerate().flat_map(|(place, &word)| ones_at(place, word))
     }
 
     /// Makes `lit` true and propagates. After `false`, which means a conflict, the position is void.
@@ -171,7 +170,7 @@ impl Position {
         while let Some(&(place, fresh)) = self.pending.get(next) {
             next += 1;
             self.tightening += WORTHS[8];
-            for dead in ones(place, fresh) {
+            for dead in ones_at(place, fresh) {
                 let (excluded, satisfied) =
                     (bitsets.excluded.of(dead ^ 1), bitsets.clauses_with.of(dead ^ 1));
                 let shortened = bitsets.clauses_with.of(dead);
@@ -181,7 +180,7 @@ impl Position {
                 }
                 satisfied.iter().for_each(|&(place, clauses)| self.active[place] &= !clauses);
                 for &(place, clauses) in shortened {
-                    for clause in ones(place, clauses & self.active[place]) {
+                    for clause in ones_at(place, clauses & self.active[place]) {
                         self.tightening += WORTHS[usize::from(self.lengths[clause])];
                         self.lengths[clause] -= 1;
                         if self.lengths[clause] == 1 && !self.enforce(bitsets, clause) {

@@ -34,13 +34,3 @@ impl Rows {
         words.binary_search_by_key(&place, |word| word.0).map_or(0, |at| words[at].1)
     }
 }
-
-/// The members of a set that are in the word at `place`, ascending.
-#[inline(always)]
-pub fn ones(place: usize, mut word: u64) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let lowest = (word != 0).then(|| 64 * place + word.trailing_zeros() as usize);
-        word &= word.wrapping_sub(1);
-        lowest
-    })
-}

@@ -8,8 +8,8 @@
 
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
-use ubcount_dpll::{BitFormula, Position, ones};
-use ubcount_formula::{Budget, Formula, Leaves, Var};
+use ubcount_dpll::{BitFormula, Position};
+use ubcount_formula::{Budget, Formula, Leaves, Var, ones_at};
 use ubcount_numbers::{Algebra, Models};
 
 use crate::ExactMethod;
@@ -95,7 +95,7 @@ impl<N: Algebra> BreadthFirst<N> {
         self.key.clear();
         for (place, &before) in vars.iter().enumerate() {
             let open = child.open(place);
-            let freed = ones(place, open).filter(|&code| child.is_free(&self.bitsets, code));
+            let freed = ones_at(place, open).filter(|&code| child.is_free(&self.bitsets, code));
             let freed = freed.fold(0u64, |all, code| all | 1 << (code % 64));
             self.key.push(open ^ freed);
             left += open.count_ones();
@@ -148,7 +148,7 @@ impl<N: Algebra> ExactMethod<N> for BreadthFirst<N> {
 
 fn each_var(vars: &[u64], mut visit: impl FnMut(usize)) {
     for (place, &word) in vars.iter().enumerate() {
-        ones(place, word).for_each(|code| visit(code / 2));
+        ones_at(place, word).for_each(|code| visit(code / 2));
     }
 }
 

@@ -30,7 +30,6 @@ mod dense;
 mod exhaustive;
 mod key_set;
 mod learning;
-mod ordering;
 mod paths;
 mod team;
 mod tuning;

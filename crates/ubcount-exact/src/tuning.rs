@@ -63,13 +63,6 @@ pub(crate) mod key_set {
     pub(crate) const MIN_SLOTS: usize = 4;
 }
 
-pub(crate) mod ordering_decomposition {
-    /// Each step of a walk down the tree costs a pass over all that is below. A jump to the centre of a
-    /// subtree halves that, but may multiply the components by the assignments to the centre's bag. It
-    /// is made if the subtree has this many variables for each such assignment.
-    pub(crate) const LONGEST_WALK: usize = 8;
-}
-
 pub(crate) mod learning {
     /// The work of turning a formula into a network, for each variable and each occurrence of one.
     pub(crate) const LOWERING_WORK: u64 = 20;

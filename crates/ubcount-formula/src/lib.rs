@@ -20,6 +20,7 @@
 //! # Ok::<(), ubcount_formula::BuildError>(())
 //! ```
 
+mod bits;
 mod budget;
 mod constraint;
 mod domain;
@@ -33,6 +34,7 @@ mod lit;
 mod lowering;
 mod method;
 mod names;
+mod packed_lists;
 mod partition;
 mod reconstruction;
 mod signs;
@@ -44,6 +46,7 @@ mod var_set;
 mod weights;
 mod xor;
 
+pub use bits::{ones, ones_at};
 pub use budget::{Budget, Cancel, Pacer};
 pub use constraint::Constraint;
 pub use domain::Domain;
@@ -56,6 +59,7 @@ pub use linear::Linear;
 pub use lit::{Lit, Var};
 pub use method::ExactMethod;
 pub use names::Named;
+pub use packed_lists::PackedLists;
 pub use partition::Partition;
 pub use reconstruction::{Assignment, Chooser, Fate, Reconstruction, Step};
 pub use subformula::Subformula;

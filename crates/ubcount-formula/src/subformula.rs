@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use ubcount_numbers::Count;
 
-use crate::{Formula, Reconstruction, Step, Var, VarSet};
+use crate::{Formula, Reconstruction, Step, Var, VarSet, ones_at};
 
 /// A formula derived from a parent, in which every variable occurs in some constraint.
 ///
@@ -115,14 +115,8 @@ impl RankedBits {
     }
 
     fn vars(&self) -> Vec<Var> {
-        let mut vars = Vec::new();
-        for (place, mut word) in self.words.iter().copied().enumerate() {
-            while word != 0 {
-                vars.push(Var::from_index(place * 64 + word.trailing_zeros() as usize));
-                word &= word - 1;
-            }
-        }
-        vars
+        let members = self.words.iter().enumerate().flat_map(|(index, &word)| ones_at(index, word));
+        members.map(Var::from_index).collect()
     }
 
     fn rank(&self, var: Var) -> Var {

@@ -3,11 +3,7 @@
 /// The places of the set bits in `words`, ascending.
 #[inline]
 pub fn ones(words: &[u64]) -> impl Iterator<Item = usize> + '_ {
-    words.iter().enumerate().flat_map(|(place, &word)| {
-        let first = (word != 0).then_some(word);
-        std::iter::successors(first, |&rest| Some(rest & (rest - 1)).filter(|&rest| rest != 0))
-            .map(move |rest| place * 64 + rest.trailing_zeros() as usize)
-    })
+    words.iter().enumerate().flat_map(|(index, &word)| ubcount_formula::ones_at(index, word))
 }
 
 #[inline(always)]

@@ -6,7 +6,7 @@
 use std::ops::{BitAnd, BitAndAssign, BitOr, BitOrAssign, BitXor, Not};
 
 use ubcount_circuit::Block;
-use ubcount_formula::Lit;
+use ubcount_formula::{Lit, ones};
 
 /// A set of the 512 lanes of a block. It is aligned for vector instructions.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -53,13 +53,13 @@ impl Lanes {
     /// Ascending.
     #[inline(always)]
     pub(crate) fn iter(self) -> impl Iterator<Item = usize> {
-        (0..8).flat_map(move |word| each(self.0[word]).map(move |lane| 64 * word + lane))
+        (0..8).flat_map(move |word| ones(self.0[word]).map(move |lane| 64 * word + lane))
     }
 
     /// The lowest so many of them.
     pub(crate) fn first(self, mut most: u64) -> Self {
         Self(self.0.map(|word| {
-            let later = each(word).nth(most.min(64) as usize);
+            let later = ones(word).nth(most.min(64) as usize);
             most = most.saturating_sub(word.count_ones().into());
             later.map_or(word, |lane| word & ((1 << lane) - 1))
         }))
@@ -136,16 +136,6 @@ pub(crate) fn having<'a, const WORDS: usize>(
 /// The number of lanes.
 pub(crate) fn population<const WORDS: usize>(lanes: [u64; WORDS]) -> u64 {
     lanes.iter().map(|word| u64::from(word.count_ones())).sum()
-}
-
-/// The lanes of one word, ascending.
-#[inline(always)]
-pub(crate) fn each(mut lanes: u64) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let lane = (lanes != 0).then_some(lanes.trailing_zeros() as usize);
-        lanes &= lanes.wrapping_sub(1);
-        lane
-    })
 }
 
 #[cfg(test)]

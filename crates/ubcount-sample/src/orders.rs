@@ -10,22 +10,21 @@ use ubcount_formula::{Formula, Var};
 
 /// As numbered; the most frequent first; and breadth first from the most frequent.
 pub(crate) fn by_clauses(formula: &Formula) -> Vec<Vec<Var>> {
-    let mut clauses_of = vec![Vec::new(); formula.var_count()];
-    for (index, clause) in formula.clauses().enumerate() {
-        clause.iter().for_each(|lit| clauses_of[lit.var().index()].push(index));
-    }
+    let constraints_of = formula.constraints_by_variable();
+    let clause_count = formula.clauses().len();
+    let clauses_of = |var: Var| constraints_of.of(var.index()).filter(|&at| at < clause_count);
     let numbered: Vec<Var> = formula.projection().iter().collect();
     let mut frequent = numbered.clone();
-    frequent.sort_by_key(|var| Reverse(clauses_of[var.index()].len()));
+    frequent.sort_by_cached_key(|&var| Reverse(clauses_of(var).count()));
 
     let mut is_seen = vec![false; formula.var_count()];
-    let mut is_visited = vec![false; formula.clauses().len()];
+    let mut is_visited = vec![false; clause_count];
     let (mut reached, mut next) = (Vec::new(), 0);
     for &start in &frequent {
         reached.extend((!std::mem::replace(&mut is_seen[start.index()], true)).then_some(start));
         while let Some(&var) = reached.get(next) {
             next += 1;
-            for &index in &clauses_of[var.index()] {
+            for index in clauses_of(var) {
                 if !std::mem::replace(&mut is_visited[index], true) {
                     let vars = formula.clause(index).iter().map(|lit| lit.var());
                     reached

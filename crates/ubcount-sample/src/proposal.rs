@@ -56,7 +56,6 @@ mod tests {
     use ubcount_tests::{brute_force, random};
 
     use super::*;
-    use crate::lanes::each;
     use crate::odds::Odds;
 
     #[test]
@@ -93,7 +92,8 @@ mod tests {
                 let (mut seen, mut words) = ([0.0; 64], [0; 6]);
                 // A lane in each group, and the others.
                 for lanes in [0x8000_0100_0010_0001, !0x8000_0100_0010_0001].repeat(DRAWS / 64) {
-                    for lane in each(proposal.draw(&mut words, lanes, rng, budget)) {
+                    for lane in ubcount_formula::ones(proposal.draw(&mut words, lanes, rng, budget))
+                    {
                         seen[words.iter().rev().fold(0, |row, word| row << 1 | word >> lane & 1)
                             as usize] += 1.0;
                     }

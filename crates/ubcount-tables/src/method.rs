@@ -3,12 +3,13 @@
 use std::any::Any;
 
 use ubcount_formula::{Budget, ExactMethod, Formula, Leaves};
+use ubcount_graph::OrderSearch;
 use ubcount_numbers::{Algebra, Count, Models, Real};
 
 use crate::buckets::{Buckets, OutOfRange};
 use crate::network::Network;
-use crate::order::{Order, Planner, Prices};
-use crate::tuning::{BITS_PER_WORK, DOUBLE_WORK, GENERIC_WORK, LIVE_TABLES};
+use crate::order::{Order, Prices};
+use crate::tuning::{BITS_PER_WORK, DOUBLE_WORK, GENERIC_WORK, LIVE_TABLES, WIDEST};
 
 /// An exact count by variable elimination. Once it has an order, [`work_left`](Self::work_left) is close
 /// to the truth. It gives up if it finds no order of a width up to 40.
@@ -25,7 +26,7 @@ pub struct Tables<N: Algebra> {
 }
 
 enum Stage<N: Algebra> {
-    Planning(Box<Planner>),
+    Planning(Box<OrderSearch<Order>>, Prices),
     Doubles(Order, Buckets<f64>),
     Generic(Order, Buckets<Models<N>>),
     TooWide,
@@ -71,7 +72,7 @@ impl<N: Algebra> Tables<N> {
 
     fn order(&self) -> Option<&Order> {
         match &self.stage {
-            Stage::Planning(planner) => planner.best.as_ref(),
+            Stage::Planning(search, _) => search.best(),
             Stage::Doubles(order, _) | Stage::Generic(order, _) => Some(order),
             Stage::TooWide => None,
         }
@@ -91,7 +92,9 @@ impl<N: Algebra> Tables<N> {
     }
 
     fn plan(&mut self) {
-        self.stage = Stage::Planning(Box::new(Planner::new(self.prices())));
+        let is_summed = self.network.is_hidden.iter().map(|is_hidden| !is_hidden).collect();
+        let search = OrderSearch::new(self.network.hypergraph(), is_summed, WIDEST);
+        self.stage = Stage::Planning(Box::new(search), self.prices());
     }
 
     fn so_far(&self) -> Models<N> {
@@ -139,8 +142,12 @@ impl<N: Algebra> ExactMethod<N> for Tables<N> {
         loop {
             let network = &self.network;
             let is_over = match &mut self.stage {
-                Stage::Planning(planner) => {
-                    planner.advance(network, budget).then_some(())?;
+                Stage::Planning(search, prices) => {
+                    let price = |elimination, budget: &mut _| {
+                        Order::new(network, &elimination, *prices, budget)
+                            .map(|order| (order.work, order))
+                    };
+                    search.advance(price, budget).then_some(())?;
                     let start = |order: Order| {
                         let (width, sliced, work) = (order.width, order.sliced.len(), order.work);
                         tracing::debug!(width, sliced, work, "tables start");
@@ -153,7 +160,7 @@ impl<N: Algebra> ExactMethod<N> for Tables<N> {
                             Stage::Generic(order, buckets)
                         }
                     };
-                    self.stage = planner.best.take().map_or(Stage::TooWide, start);
+                    self.stage = search.take_best().map_or(Stage::TooWide, start);
                     continue;
                 }
                 Stage::Doubles(order, buckets) => buckets.advance(network, order, budget),

@@ -3,15 +3,16 @@
 //! A long clause or XOR becomes a chain of gates. Each new variable is a function of earlier ones, so
 //! the count stays. It is hidden if it depends on a hidden one, and is otherwise summed.
 
+use arrayvec::ArrayVec;
 use ubcount_formula::{Formula, Lit, Var, Xor};
+use ubcount_graph::Hypergraph;
 use ubcount_numbers::Count;
 
-use crate::Clique;
 use crate::tuning::LONGEST_CONSTRAINT;
 
 /// A table of truth values. Bit `i` of an index is the value of variable `i` of the scope.
 pub(crate) struct Constraint {
-    pub(crate) scope: Clique,
+    pub(crate) scope: ArrayVec<Var, LONGEST_CONSTRAINT>,
     pub(crate) allowed: u64,
 }
 
@@ -43,7 +44,8 @@ impl Network {
             }
         }
         // A chain that follows the short constraints widens them by one variable at most.
-        let places = if long.is_empty() { Vec::new() } else { network.breadth_first(0) };
+        let places =
+            if long.is_empty() { Vec::new() } else { network.hypergraph().breadth_first(0) };
         for (mut lits, is_parity) in long {
             lits.sort_by_key(|lit| {
                 (network.is_hidden[lit.var().index()], places[lit.var().index()])
@@ -75,15 +77,14 @@ impl Network {
 
     /// `allows` gets the literals that hold, as bits.
     fn add(&mut self, lits: &[Lit], allows: impl Fn(u32) -> bool) {
-        let mut scope = Clique::new();
+        let mut scope = ArrayVec::new();
         let place = |lit: &Lit| {
             scope.iter().position(|&var| var == lit.var()).unwrap_or_else(|| {
                 scope.push(lit.var());
                 scope.len() - 1
             })
         };
-        let places: arrayvec::ArrayVec<usize, LONGEST_CONSTRAINT> =
-            lits.iter().map(place).collect();
+        let places: ArrayVec<usize, LONGEST_CONSTRAINT> = lits.iter().map(place).collect();
         let holding = |row: u32| {
             let holds = |(lit, place): (&Lit, &usize)| (row >> place & 1 == 1) == lit.is_positive();
             lits.iter().zip(&places).rev().fold(0, |bits, pair| bits << 1 | u32::from(holds(pair)))
@@ -97,41 +98,9 @@ impl Network {
         }
     }
 
-    /// For each variable, when it is reached from one at the rim of its component. That is where a
-    /// search from another ends, and `start` varies the other.
-    pub(crate) fn breadth_first(&self, start: usize) -> Vec<u32> {
-        let count = self.is_hidden.len();
-        let mut constraints_of = vec![Vec::new(); count];
-        for constraint in &self.constraints {
-            constraint.scope.iter().for_each(|var| constraints_of[var.index()].push(constraint));
-        }
-        let mut seen_in = vec![0; count];
-        let mut search = |from: usize, round: u8| {
-            let (mut reached, mut next) = (vec![from], 0);
-            seen_in[from] = round;
-            while let Some(&var) = reached.get(next) {
-                next += 1;
-                let near =
-                    constraints_of[var].iter().flat_map(|one| &one.scope).map(|var| var.index());
-                reached.extend(
-                    near.filter(|&var| std::mem::replace(&mut seen_in[var], round) != round),
-                );
-            }
-            reached
-        };
-        let (mut places, mut reached) = (vec![0; count], 0);
-        for first in (0..count).map(|offset| (start + offset) % count) {
-            if places[first] == 0 {
-                let rim = [1, 2]
-                    .into_iter()
-                    .fold(first, |from, round| search(from, round).pop().unwrap_or(from));
-                for var in search(rim, 3) {
-                    reached += 1;
-                    places[var] = reached;
-                }
-            }
-        }
-        places
+    pub(crate) fn hypergraph(&self) -> Hypergraph {
+        let scopes = self.constraints.iter().map(|constraint| constraint.scope.iter().copied());
+        Hypergraph::of_scopes(self.is_hidden.len(), scopes)
     }
 }
 

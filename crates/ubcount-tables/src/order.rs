@@ -1,13 +1,12 @@
-//! The order in which variables are eliminated, and what it costs.
+//! What an elimination order costs, and which variables are sliced so that its tables fit in memory.
 //!
-//! Hidden variables go first, since "some value" and "the sum" do not commute. Orders come by turns from
-//! the min-fill rule, and from a front that moves across the graph, which is far better on lattices.
+//! Hidden variables go first, since "some value" and "the sum" do not commute.
 
 use ubcount_formula::{Budget, Var};
+use ubcount_graph::Elimination;
 
 use crate::network::Network;
-use crate::tuning::{BLOCK_BITS, BUCKET_WORK, FIRST_ORDERS, MOST_ORDERS, PLANNING_DIVISOR, WIDEST};
-use crate::{Elimination, MinFill};
+use crate::tuning::{BLOCK_BITS, BUCKET_WORK, WIDEST};
 
 /// How a network is counted: for each assignment to the `sliced` variables, the others are eliminated.
 pub(crate) struct Order {
@@ -34,7 +33,7 @@ pub(crate) struct Prices {
 impl Order {
     /// Slices the summed variables that the widest tables have most, until all fit. `None` if the
     /// elimination is not whole, or no slicing helps.
-    fn new(
+    pub(crate) fn new(
         network: &Network,
         elimination: &Elimination,
         prices: Prices,
@@ -45,8 +44,7 @@ impl Order {
         (order.len() == neighbours.len() && order.iter().map(is_summed).is_sorted())
             .then_some(())?;
         let mut is_sliced = vec![false; order.len()];
-        let (mut sliced, mut times) = (Vec::new(), vec![0; order.len()]);
-        order.iter().enumerate().for_each(|(time, &var)| times[var as usize] = time);
+        let (mut sliced, times) = (Vec::new(), elimination.times());
         loop {
             let table =
                 |var: u32| neighbours[var as usize].iter().filter(|&&at| !is_sliced[at as usize]);
@@ -87,51 +85,4 @@ impl Order {
             sliced.push(Var::from_index(heaviest));
         }
     }
-}
-
-/// Tries orders, with effort in proportion to the work that the best of them foresees.
-pub(crate) struct Planner {
-    prices: Prices,
-    current: Option<MinFill>,
-    tried: u32,
-    work: u64,
-    pub(crate) best: Option<Order>,
-}
-
-impl Planner {
-    pub(crate) fn new(prices: Prices) -> Self {
-        Self { prices, current: None, tried: 0, work: 0, best: None }
-    }
-
-    /// Goes on until the budget ends, or until it is time to count, which it returns.
-    pub(crate) fn advance(&mut self, network: &Network, budget: &mut Budget) -> bool {
-        while !self.is_over() && !budget.is_exhausted() {
-            let before = budget.spent();
-            let graph = self.current.get_or_insert_with(|| heuristic(network, self.tried, budget));
-            if let Some(elimination) = graph.advance(budget) {
-                let order = Order::new(network, &elimination, self.prices, budget);
-                let orders = self.best.take().into_iter().chain(order);
-                self.best = orders.min_by(|a, b| a.work.total_cmp(&b.work));
-                (self.current, self.tried) = (None, self.tried + 1);
-            }
-            self.work += budget.spent() - before;
-        }
-        self.is_over()
-    }
-
-    fn is_over(&self) -> bool {
-        let is_enough = |best: &Order| self.work as f64 * PLANNING_DIVISOR >= best.work;
-        let has_had_enough = self.best.as_ref().map_or(self.tried >= FIRST_ORDERS, is_enough);
-        self.current.is_none() && has_had_enough || self.tried == MOST_ORDERS
-    }
-}
-
-fn heuristic(network: &Network, number: u32, budget: &mut Budget) -> MinFill {
-    let count = network.is_hidden.len();
-    let start = (number / 2).wrapping_mul(0x9E37_79B9) as usize;
-    let places = if number % 2 == 1 { network.breadth_first(start) } else { vec![0; count] };
-    let ranks = network.is_hidden.iter().map(|is_hidden| !is_hidden).zip(places).collect();
-    let cliques = network.constraints.iter().map(|constraint| constraint.scope.clone()).collect();
-    budget.spend(8 * (count + network.constraints.len()) as u64);
-    MinFill::new(count, cliques).up_to(WIDEST).seeded(number / 2).ranked(ranks)
 }

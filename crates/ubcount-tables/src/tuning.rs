@@ -1,17 +1,9 @@
 //! Every tuning value of the crate. Work is in the units of `Budget`.
 
-/// A bag of more variables says nothing about where to branch, and costs much to find.
-pub(crate) const MOST_NEIGHBOURS: u32 = 64;
 /// An order with a wider product would take days.
 pub(crate) const WIDEST: u32 = 40;
-/// A longer clause or XOR becomes a chain. This is the size of a `Clique`.
+/// A longer clause or XOR becomes a chain. The table of a shorter one fits in a word.
 pub(crate) const LONGEST_CONSTRAINT: usize = 6;
-
-/// Further orders are tried until they have taken this fraction of the best one's work, or this many.
-pub(crate) const PLANNING_DIVISOR: f64 = 4.0;
-pub(crate) const MOST_ORDERS: u32 = 64;
-/// If none of this many is narrow enough, none will be.
-pub(crate) const FIRST_ORDERS: u32 = 2;
 
 /// The work of a bucket apart from its entries.
 pub(crate) const BUCKET_WORK: f64 = 150.0;

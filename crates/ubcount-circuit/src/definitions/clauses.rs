@@ -1,9 +1,7 @@
 //! What recovery needs of a set of clauses, so that it serves both a formula and a simplifier whose
 //! clauses keep changing.
 
-use ubcount_formula::{Formula, Lit};
-
-use crate::packed_lists::PackedLists;
+use ubcount_formula::{Formula, Lit, PackedLists};
 
 /// The number of a clause.
 pub type ClauseId = u32;

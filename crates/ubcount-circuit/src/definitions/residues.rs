@@ -3,9 +3,8 @@
 //! A clause without the variable is its *residue*. Gates are unsatisfiable sets of residues, and a
 //! minimal one has no pure literal. Dropping those leaves, as a rule, only the variable's own gate.
 
-use ubcount_formula::{Formula, Lit, Var};
+use ubcount_formula::{Formula, Lit, PackedLists, Var};
 
-use crate::packed_lists::PackedLists;
 use crate::truth_table::MAX_INPUTS;
 
 /// Up to this many residues, their literals seldom share a bit of the sketch.

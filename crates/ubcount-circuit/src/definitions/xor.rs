@@ -1,10 +1,8 @@
 //! Parities, equivalences included: given as such, or as all 2ⁿ⁻¹ clauses over n variables.
 
-use ubcount_formula::{Budget, Formula, Lit, Var, Xor};
+use ubcount_formula::{Budget, Formula, Lit, PackedLists, Var, Xor};
 
-use crate::constants::clauses_by_literal;
 use crate::gate::{Function, Gates};
-use crate::packed_lists::PackedLists;
 
 /// The parities of three or more variables that the clauses of `formula` spell out, and for each
 /// clause whether it is part of one.
@@ -19,7 +17,7 @@ pub fn parities(formula: &Formula, budget: &mut Budget) -> (Vec<Xor>, Vec<bool>)
     }
     budget.spend(formula.size() as u64);
     let mut found = Gates::default();
-    let in_parity = find(&sorted, &clauses_by_literal(&sorted), &mut found, budget);
+    let in_parity = find(&sorted, &sorted.clauses_by_literal(), &mut found, budget);
     (found.iter().map(|gate| gate.parity()).collect(), in_parity)
 }
 

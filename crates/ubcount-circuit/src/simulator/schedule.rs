@@ -4,11 +4,10 @@
 //! at the first stage whose input changed. Within a stage, shallow constraints come first, each
 //! right after its cone, so that a run without a surviving lane ends early.
 
-use ubcount_formula::{Lit, Var};
+use ubcount_formula::{Lit, PackedLists, Var};
 
 use super::netlist::{Netlist, Signal};
 use crate::Circuit;
-use crate::packed_lists::PackedLists;
 
 /// The fewest operations between two tests for surviving lanes; a test costs about as much as four.
 const SEGMENT_OPERATIONS: usize = 64;

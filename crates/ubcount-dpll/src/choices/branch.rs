@@ -6,11 +6,12 @@ use std::hint::select_unpredictable;
 
 use pulp::{Simd, WithSimd};
 
+use ubcount_formula::ones_at;
+
 use super::Walk;
 use super::layout::Field;
 use super::propagate::descend;
 use crate::effort::Effort;
-use crate::rows::ones;
 
 /// One candidate is propagated for this many nodes that the subtree is expected to have.
 const NODES_PER_LOOK: f32 = 30.0;
@@ -45,7 +46,7 @@ impl WithSimd for Choose<'_> {
         let (mut best, mut scanned) = ((0, 1, 0), 0);
         brancher.ranking.clear();
         'scan: for (place, (&fields, &choices)) in open.iter().zip(&layout.choices).enumerate() {
-            for field in ones(place, fields & choices) {
+            for field in ones_at(place, fields & choices) {
                 let Field { word, mask } = layout.fields[field];
                 let square = (state[word] & mask).count_ones().pow(2);
                 let row = &layout.neighbours[field * open.len()..][..open.len()];
@@ -83,7 +84,7 @@ fn look_ahead<S: Simd>(simd: S, walk: &mut Walk, nodes: f32) -> Field {
     let mut best = (f32::INFINITY, walk.layout.fields[walk.brancher.ranking[0].1]);
     for rank in 0..walk.brancher.ranking.len() {
         let (field, mut cost) = (walk.layout.fields[walk.brancher.ranking[rank].1], 0.0);
-        for bit in ones(field.word, walk.states[depth * words + field.word] & field.mask) {
+        for bit in ones_at(field.word, walk.states[depth * words + field.word] & field.mask) {
             if cost < best.0 && descend(simd, walk, depth, bit) {
                 cost += half_to(slope * (own - slack(walk, depth + 1)));
                 walk.operations += 16 + words;

@@ -2,10 +2,9 @@
 
 use pulp::bytemuck::cast_slice;
 use pulp::{Simd, WithSimd};
-use ubcount_formula::Lit;
+use ubcount_formula::{Lit, ones_at};
 
 use super::{Layout, Walk};
-use crate::rows::ones;
 
 /// Makes true the literal at `bit`, without drawing consequences.
 #[inline(always)]
@@ -50,7 +49,7 @@ impl WithSimd for Settle<'_> {
                 return true;
             }
             for place in layout.choices.len()..layout.pattern_words.start {
-                for guard in ones(0, units[place]) {
+                for guard in ones_at(0, units[place]) {
                     // An earlier unit may have closed the field, or emptied it.
                     if state[place] >> guard & 1 == 0 {
                         continue;

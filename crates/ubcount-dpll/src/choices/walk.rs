@@ -7,13 +7,12 @@
 use std::sync::Arc;
 
 use pulp::{Arch, Simd, WithSimd};
-use ubcount_formula::{Assignment, Budget, Lit, assignment};
+use ubcount_formula::{Assignment, Budget, Lit, assignment, ones_at};
 
 use super::branch::{Brancher, Choose};
 use super::layout::{Field, Layout};
 use super::propagate::{Settle, apply, descend};
 use crate::position::POSITIVE;
-use crate::rows::ones;
 
 /// Operations on words that take about one unit of work.
 const OPERATIONS_PER_WORK: usize = 10;
@@ -128,7 +127,7 @@ impl Walk {
             let mask = &layout.masks[layout.options[bit].1 as usize..];
             layout.pattern_words.clone().any(|word| state[word] & !mask[word] != 0)
         };
-        let domain = self.domains().find(|domain| ones(domain.word, domain.bits).any(settles));
+        let domain = self.domains().find(|domain| ones_at(domain.word, domain.bits).any(settles));
         if let Some(Domain { word, bits, .. }) = domain {
             self.fork_on(Field { word, mask: bits });
         }
@@ -161,7 +160,7 @@ impl Walk {
         let depth = self.forks.iter().position(|fork| fork.untried != 0)?;
         let mut other = self.clone();
         let untried = self.forks[depth].untried;
-        let kept = ones(0, untried).take(untried.count_ones() as usize / 2);
+        let kept = ones_at(0, untried).take(untried.count_ones() as usize / 2);
         self.forks[depth].untried = kept.fold(0, |all, bit| all | 1 << bit);
         other.forks.truncate(depth + 1);
         other.forks[depth].untried ^= self.forks[depth].untried;
@@ -208,13 +207,13 @@ impl Domain<'_> {
     /// The literals.
     #[inline(always)]
     pub fn lits(self) -> impl Iterator<Item = Lit> {
-        ones(self.word, self.bits).map(move |bit| self.layout.options[bit].0)
+        ones_at(self.word, self.bits).map(move |bit| self.layout.options[bit].0)
     }
 }
 
 #[inline(always)]
 fn domains<'a>(layout: &'a Layout, state: &'a [u64]) -> impl Iterator<Item = Domain<'a>> {
-    let open = (0..layout.choices.len()).flat_map(|place| ones(place, state[place]));
+    let open = (0..layout.choices.len()).flat_map(|place| ones_at(place, state[place]));
     open.take_while(|&field| field < layout.primary_count).map(move |field| {
         let Field { word, mask } = layout.fields[field];
         Domain { layout, word, bits: state[word] & mask }
@@ -269,7 +268,7 @@ impl<P: FnMut(Domain<'_>) -> usize> WithSimd for Try<'_, P> {
         trial.copy_from_slice(node);
         for domain in domains(&walk.layout, node) {
             walk.operations += 24 + words / 2;
-            let bit = ones(domain.word, domain.bits).nth(pick(domain));
+            let bit = ones_at(domain.word, domain.bits).nth(pick(domain));
             match bit.filter(|bit| trial[bit / 64] >> (bit % 64) & 1 == 1) {
                 Some(bit) => apply(simd, &walk.layout, trial, bit),
                 None => return false,

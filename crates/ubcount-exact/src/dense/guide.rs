@@ -3,10 +3,9 @@
 
 use ubcount_dpll::{BitFormula, lits_of};
 use ubcount_formula::{Budget, Lit, Var};
+use ubcount_graph::{Hypergraph, MinFill, TreeDecomposition};
 
-use crate::ordering::decomposition::Decomposition;
 use crate::tuning::dense_guide::MOST_NEIGHBOURS;
-use ubcount_tables::MinFill;
 
 pub(super) struct Guide {
     /// By variable.
@@ -32,27 +31,15 @@ impl Guide {
         bitsets: &BitFormula,
         budget: &mut Budget,
     ) -> Option<(Self, usize)> {
-        let mut edges = Vec::new();
-        for code in 0..2 * bitsets.var_count {
-            let own = Var::from_index(code / 2);
-            let later =
-                bitsets.rivals(Lit::from_code(code)).map(Lit::var).filter(|&other| other > own);
-            edges.extend(later.map(|other| [own, other].into_iter().collect()));
-        }
-        for clause in 0..bitsets.clause_count() {
-            let clause: Vec<Var> = bitsets.clause(clause).map(Lit::var).collect();
-            for (place, &own) in clause.iter().enumerate() {
-                edges.extend(
-                    clause[..place].iter().map(|&other| [own, other].into_iter().collect()),
-                );
-            }
-            if edges.len() as u64 > budget.remaining() / 16 {
-                return None;
-            }
-        }
-        let elimination =
-            MinFill::new(bitsets.var_count, edges).up_to(MOST_NEIGHBOURS).advance(budget)?;
-        let Decomposition { width, order, depths: by_place } = Decomposition::new(elimination);
+        let binary = (0..2 * bitsets.var_count).map(Lit::from_code).flat_map(|own| {
+            let later = bitsets.rivals(own).filter(move |other| other.var() > own.var());
+            later.map(move |other| vec![own.var(), other.var()])
+        });
+        let long = (0..bitsets.clause_count()).map(|at| bitsets.clause(at).map(Lit::var).collect());
+        let graph = Hypergraph::of_scopes(bitsets.var_count, binary.chain(long));
+        let elimination = MinFill::new(graph).up_to(MOST_NEIGHBOURS).advance(budget)?;
+        let TreeDecomposition { width, order, depths: by_place } =
+            TreeDecomposition::new(elimination);
         let mut depths = vec![0; bitsets.var_count];
         order.iter().zip(by_place).for_each(|(&var, depth)| depths[var as usize] = depth);
         Some((Self { depths }, width))

@@ -3,8 +3,8 @@
 //! A component is its variables and its long clauses. Those fix what is left of the formula there:
 //! a binary clause counts exactly if both of its variables are in it.
 
-use ubcount_dpll::{BitFormula, Position, ones, vars_of};
-use ubcount_formula::Budget;
+use ubcount_dpll::{BitFormula, Position, vars_of};
+use ubcount_formula::{Budget, ones_at};
 
 use crate::tuning::dense_stack::{FRUITLESS_SPLITS, OPERATIONS_PER_WORK, SAMPLED_SPLITS};
 
@@ -145,14 +145,14 @@ impl Components {
         let (mut left, mut next, mut operations) = (visit(seed, queue), 0, 0);
         while let Some(&(place, fresh)) = queue.get(next) {
             next += 1;
-            for code in ones(place, fresh | fresh << 1) {
+            for code in ones_at(place, fresh | fresh << 1) {
                 let (excluded, long) = (bitsets.excluded.of(code), bitsets.clauses_with.of(code));
                 operations += 1 + excluded.len() + long.len();
                 excluded.iter().for_each(|&word| left = visit(word, queue));
                 for &(at, word) in long {
                     let fresh = word & clauses[at];
                     clauses[at] ^= fresh;
-                    for &word in ones(at, fresh).flat_map(|clause| bitsets.lits.of(clause)) {
+                    for &word in ones_at(at, fresh).flat_map(|clause| bitsets.lits.of(clause)) {
                         left = visit(word, queue);
                         operations += 2;
                     }

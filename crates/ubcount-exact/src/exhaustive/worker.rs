@@ -2,7 +2,7 @@
 
 use pulp::{Arch, Simd, WithSimd};
 use ubcount_circuit::{Block, LANES, Simulator};
-use ubcount_formula::{Budget, Var};
+use ubcount_formula::{Budget, Var, ones};
 
 use super::batches::{Batches, Chunk};
 use super::seen::Seen;
@@ -157,10 +157,7 @@ fn store(lanes: Block, tiles: &[Tile], seen: &Seen, pending: &mut Pending) -> u6
 
 #[inline(always)]
 fn for_each_lane(lanes: Block, mut visit: impl FnMut(usize, usize)) {
-    for (word, mut bits) in lanes.into_iter().enumerate() {
-        while bits != 0 {
-            visit(bits.trailing_zeros() as usize % 64, word);
-            bits &= bits - 1;
-        }
+    for (word, bits) in lanes.into_iter().enumerate() {
+        ones(bits).for_each(|bit| visit(bit % 64, word));
     }
 }

@@ -1,6 +1,7 @@
 //! The count of one network: prepare it, order its variables, and search.
 
 use ubcount_formula::{Budget, Leaves};
+use ubcount_graph::{Elimination, Hypergraph, MinFill, TreeDecomposition};
 use ubcount_numbers::{Algebra, Models};
 
 use crate::learning::network::Network;
@@ -9,9 +10,7 @@ use crate::learning::prepare::unhide::{Unhiding, hidden_graph};
 use crate::learning::problem::Problem;
 use crate::learning::search::Search;
 use crate::learning::search::branch::Brancher;
-use crate::ordering::decomposition::Decomposition;
 use crate::tuning::learning_pipeline::{DEPTH_WEIGHT, FAN_OUT, HIDDEN_ROWS, LEAST_MEMORY};
-use ubcount_tables::{Elimination, MinFill};
 
 enum Stage<N> {
     Inlining(Network),
@@ -125,8 +124,8 @@ impl<N: Algebra> Pipeline<N> {
             (Stage::Regrouped(network), _) if is_over => {
                 let (problem, free) = network.into_problem(&self.leaves);
                 self.free = free;
-                let cliques = problem.tables.iter().map(|table| table.scope.clone()).collect();
-                let graph = MinFill::new(problem.roles.len(), cliques);
+                let scopes = problem.tables.iter().map(|table| table.scope.iter().copied());
+                let graph = MinFill::new(Hypergraph::of_scopes(problem.roles.len(), scopes));
                 Stage::Ordering(problem, graph)
             }
             (Stage::Ordering(problem, _), Some(elimination)) => {
@@ -143,7 +142,7 @@ impl<N: Algebra> Pipeline<N> {
         budget: &mut Budget,
     ) -> Stage<N> {
         budget.spend(60 * problem.tables.len() as u64);
-        let decomposition = Decomposition::new(order);
+        let decomposition = TreeDecomposition::new(order);
         if decomposition.width > self.widest {
             return Stage::TooWide;
         }

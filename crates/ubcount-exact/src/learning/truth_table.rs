@@ -5,7 +5,7 @@
 
 use arrayvec::ArrayVec;
 pub(crate) use ubcount_circuit::truth_table::{COLUMNS, MAX_INPUTS as ARITY, rows};
-use ubcount_formula::{Lit, Var};
+use ubcount_formula::{Lit, Var, ones};
 
 /// The distinct variables of a table, by place.
 pub(crate) type Scope = ArrayVec<Var, ARITY>;
@@ -170,14 +170,4 @@ pub(crate) fn parts(function: Table, operator: Operator) -> ArrayVec<Table, ARIT
     }
     parts.push(Table::new(scope, word));
     parts
-}
-
-/// The positions of the ones of `mask`, ascending.
-#[inline]
-pub(crate) fn ones(mut mask: u32) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let lowest = (mask != 0).then(|| mask.trailing_zeros() as usize);
-        mask &= mask.wrapping_sub(1);
-        lowest
-    })
 }

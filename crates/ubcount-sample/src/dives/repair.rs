@@ -5,14 +5,14 @@
 
 use rand::{Rng, RngExt};
 use ubcount_cdcl::{Engine, Outcome};
-use ubcount_formula::{Budget, Formula, Lit, Var};
+use ubcount_formula::{Budget, Formula, Lit, PackedLists, Var};
 
 use crate::tuning::dives::CONFLICTS;
 
 pub(super) struct Walker {
     formula: Formula,
     /// By literal.
-    clauses_of: Vec<Vec<u32>>,
+    clauses_of: PackedLists,
     engine: Engine,
     model: Option<Vec<bool>>,
     /// The decisions, and during a repair its guesses.
@@ -30,15 +30,11 @@ const SETTLED: u64 = u64::MAX;
 
 impl Walker {
     pub(super) fn new(formula: &Formula) -> Self {
-        let mut clauses_of = vec![Vec::new(); 2 * formula.var_count()];
-        for (index, clause) in (0..).zip(formula.clauses()) {
-            clause.iter().for_each(|lit| clauses_of[lit.code()].push(index));
-        }
         let mut engine = Engine::from_formula(formula);
         engine.set_conflict_limit(Some(CONFLICTS));
         Self {
             formula: formula.clone(),
-            clauses_of,
+            clauses_of: formula.clauses_by_literal(),
             engine,
             model: None,
             assumptions: Vec::new(),

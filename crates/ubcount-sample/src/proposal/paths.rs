@@ -5,11 +5,10 @@
 
 use rand::Rng;
 use ubcount_circuit::diagram::{Diagram, FALSE, NodeId};
-use ubcount_formula::{Budget, Var};
+use ubcount_formula::{Budget, Var, ones};
 use ubcount_numbers::Real;
 
 use crate::coin::pick;
-use crate::lanes::each;
 use crate::odds::Odds;
 
 pub(crate) struct Paths {
@@ -52,10 +51,10 @@ impl Paths {
                 rng.next_u64()
             } else {
                 steps += u64::from(lanes.count_ones());
-                each(lanes).map(|lane| u64::from(pick(chances, rng)) << lane).sum()
+                ones(lanes).map(|lane| u64::from(pick(chances, rng)) << lane).sum()
             };
         }
-        for lane in each(lanes) {
+        for lane in ones(lanes) {
             let mut id = self.root;
             while id >= 2 {
                 let (index, children, shares) = self.nodes[id as usize];

@@ -7,7 +7,7 @@
 use std::collections::VecDeque;
 
 use pulp::{Arch, Simd, WithSimd};
-use ubcount_formula::{Budget, Formula, Lit, Var};
+use ubcount_formula::{Budget, Formula, Lit, PackedLists, Var};
 
 use crate::lanes::Lanes;
 use crate::tuning::sampler_propagation::{
@@ -19,7 +19,7 @@ pub(crate) struct Clauses {
     lits: Vec<Lit>,
     starts: Vec<u32>,
     /// By literal: the clauses that have its negation.
-    weakened: Vec<Vec<u32>>,
+    weakened: PackedLists,
 }
 
 impl Clauses {
@@ -31,9 +31,9 @@ impl Clauses {
         let mut sorted: Vec<&[Lit]> = formula.clauses().collect();
         sorted.sort_by_key(|clause| std::cmp::Reverse(clause.len()));
         let (mut lits, mut starts) = (Vec::new(), vec![0]);
-        let mut weakened = vec![Vec::new(); 2 * formula.var_count()];
-        for (clause, number) in sorted.into_iter().zip(0..) {
-            clause.iter().for_each(|&lit| weakened[(!lit).code()].push(number));
+        let negations = sorted.iter().map(|clause| clause.iter().map(|&lit| (!lit).code()));
+        let weakened = PackedLists::from_iter(negations).transposed(2 * formula.var_count());
+        for clause in sorted {
             lits.extend(clause);
             starts.push(lits.len() as u32);
         }

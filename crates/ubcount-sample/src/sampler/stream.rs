@@ -8,7 +8,7 @@ use std::ops::Range;
 use rand::RngExt;
 use rand_pcg::Pcg64Mcg;
 use ubcount_circuit::LANES;
-use ubcount_formula::{Assignment, Budget, Lit, Var, assignment};
+use ubcount_formula::{Assignment, Budget, Lit, Var, assignment, ones};
 use ubcount_solver::Outcome;
 
 use super::batches::Batches;
@@ -16,7 +16,7 @@ use super::search::Search;
 use super::simulation::Simulation;
 use super::task::Task;
 use crate::coin::toss;
-use crate::lanes::{Lanes, each, having};
+use crate::lanes::{Lanes, having};
 use crate::proposal::Proposal;
 use crate::tuning::sampler::{BLOCK_DIVISOR, BLOCK_VALUES, FIRST_BLOCK, STEP_WORK};
 
@@ -196,7 +196,7 @@ impl Stream {
             }
             let draws = self.owed.min(64).min(BLOCK_VALUES / words.len().max(1) as u64).max(1);
             for from in
-                each(proposal.draw(&mut words, u64::MAX >> (64 - draws), &mut self.rng, budget))
+                ones(proposal.draw(&mut words, u64::MAX >> (64 - draws), &mut self.rng, budget))
             {
                 let lane = self.numbers.len();
                 self.numbers.push(self.block_range.end + from as u64 + 1);

@@ -4,8 +4,8 @@
 //! of theirs in k holes. They need k true literals, and the holes have room for no more. So each clause
 //! and each hole has exactly one, and it is common to both. With more clauses there is no model.
 
-use ubcount_dpll::{BitFormula, ones};
-use ubcount_formula::{Budget, Formula, Lit};
+use ubcount_dpll::BitFormula;
+use ubcount_formula::{Budget, Formula, Lit, ones_at};
 
 /// `formula` with such clauses, if there are any. It has the same models. The pigeons are the clauses that are
 /// not choices yet, or else choices, as in a permutation whose encoder did not say that each value is used.
@@ -52,7 +52,7 @@ fn with_pigeons(
         room.clone().for_each(|lit| is_spare[lit.code()] = true);
         let near = room.clone().flat_map(|lit| bitsets.clauses_with.of(lit.code()));
         let mut taken = Vec::new();
-        for clause in [first].into_iter().chain(near.flat_map(|&(at, word)| ones(at, word))) {
+        for clause in [first].into_iter().chain(near.flat_map(|&(at, word)| ones_at(at, word))) {
             budget.spend(1);
             if bitsets.clause(clause).all(|lit| is_spare[lit.code()]) {
                 bitsets.clause(clause).for_each(|lit| is_spare[lit.code()] = false);

@@ -7,28 +7,20 @@
 //! XOR, take all. In any model with those literals and x, giving M the lesser's values makes a lesser
 //! model with the same projection. So no least preimage has them all.
 
-use ubcount_formula::{Budget, Formula, Lit, Var};
+use ubcount_formula::{Budget, Formula, Lit, PackedLists, Var};
 
 pub(super) struct Witnesses<'a> {
     formula: &'a Formula,
     /// For each variable, its clauses, and its XORs, which are numbered after them.
-    constraints_of: Vec<Vec<u32>>,
+    constraints_of: PackedLists,
     /// Whether a variable is in M or in the clause; all false between calls.
     is_taken: Vec<bool>,
 }
 
 impl<'a> Witnesses<'a> {
     pub(super) fn new(formula: &'a Formula) -> Self {
-        let mut witnesses = Self {
-            formula,
-            constraints_of: vec![Vec::new(); formula.var_count()],
-            is_taken: vec![false; formula.var_count()],
-        };
-        for index in 0..(formula.clauses().len() + formula.xors().len()) as u32 {
-            vars_of(formula, index)
-                .for_each(|var| witnesses.constraints_of[var.index()].push(index));
-        }
-        witnesses
+        let is_taken = vec![false; formula.var_count()];
+        Self { formula, constraints_of: formula.constraints_by_variable(), is_taken }
     }
 
     /// The clause that `model` violates, given a `lesser` one that first differs at `first`.
@@ -48,7 +40,7 @@ impl<'a> Witnesses<'a> {
             touched.extend_from_slice(&self.constraints_of[var.index()]);
             for other in self.constraints_of[var.index()]
                 .iter()
-                .flat_map(|&index| vars_of(self.formula, index))
+                .flat_map(|&index| self.formula.scope(index as usize))
             {
                 if differs(other) && !std::mem::replace(&mut self.is_taken[other.index()], true) {
                     flipped.push(other);
@@ -62,7 +54,10 @@ impl<'a> Witnesses<'a> {
         for &index in &touched {
             if index as usize >= self.formula.clauses().len() {
                 choices.extend(
-                    vars_of(self.formula, index).filter(|&var| !differs(var)).map(|var| vec![var]),
+                    self.formula
+                        .scope(index as usize)
+                        .filter(|&var| !differs(var))
+                        .map(|var| vec![var]),
                 );
                 continue;
             }
@@ -92,12 +87,4 @@ impl<'a> Witnesses<'a> {
             .for_each(|var| self.is_taken[var.index()] = false);
         clause
     }
-}
-
-fn vars_of(formula: &Formula, constraint: u32) -> impl Iterator<Item = Var> {
-    let (lits, vars) = match (constraint as usize).checked_sub(formula.clauses().len()) {
-        None => (formula.clause(constraint as usize), &[][..]),
-        Some(xor) => (&[][..], formula.xors()[xor].vars()),
-    };
-    lits.iter().map(|lit| lit.var()).chain(vars.iter().copied())
 }

@@ -12,14 +12,13 @@
 
 use std::sync::Arc;
 
-use ubcount_formula::{Formula, Lit, Var};
+use ubcount_formula::{Formula, Lit, PackedLists, Var};
 
 use super::direction::Direction;
 use super::signatures::Signatures;
 use crate::circuit::{Circuit, Guesses};
-use crate::constants::{Propagated, clauses_by_literal};
+use crate::constants::Propagated;
 use crate::gate::{Function, Gates};
-use crate::packed_lists::PackedLists;
 
 pub(super) struct Chain<'a> {
     circuit: &'a Circuit,
@@ -76,7 +75,7 @@ impl<'a> Chain<'a> {
             gate.inputs().iter().map(move |input| (input.index(), gate.output().index()))
         });
         let input_count = |var| circuit.gate(var).map_or(0, |gate| gate.inputs().len() as u32);
-        let clauses = clauses_by_literal(rest);
+        let clauses = rest.clauses_by_literal();
         let (absent_lits, ready_lits) = (0..obstacles.len())
             .filter(|&code| obstacles[code] == 0)
             .map(Lit::from_code)

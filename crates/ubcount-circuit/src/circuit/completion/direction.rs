@@ -5,9 +5,7 @@
 //! the other is a premise. So one choice tells which literal to define of all connected variables.
 //! Of the two ways, the one that leaves fewer clauses as constraints starts from the inputs.
 
-use ubcount_formula::{Formula, Lit, Var};
-
-use crate::packed_lists::PackedLists;
+use ubcount_formula::{Formula, Lit, PackedLists, Var};
 
 pub(super) struct Direction {
     is_auxiliary: Vec<bool>,

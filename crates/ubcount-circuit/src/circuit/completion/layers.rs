@@ -8,9 +8,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use ubcount_formula::{Formula, Partition, Var};
-
-use crate::packed_lists::PackedLists;
+use ubcount_formula::{Formula, PackedLists, Partition, Var};
 
 /// Of `base`, the variables that are not auxiliary: the likely inputs, and the others from the first
 /// layer on.

@@ -6,11 +6,11 @@
 //! partial result then crosses each edge of that tree.
 
 use ubcount_formula::Var;
+use ubcount_graph::{Elimination, Hypergraph, MinFill};
 
 use crate::learning::network::{Network, Node};
 use crate::learning::prepare::flatten::Flat;
 use crate::learning::truth_table::{Scope, Table};
-use ubcount_tables::{Elimination, MinFill};
 
 /// The flattened trees of a network, which lacks them until [`rebuild`](Self::rebuild).
 pub(crate) struct Regrouping {
@@ -38,7 +38,7 @@ impl Regrouping {
             return None;
         }
         cliques.extend(network.nodes.iter().flatten().map(Node::scope));
-        Some((Self { flats }, MinFill::new(vertex_count, cliques)))
+        Some((Self { flats }, MinFill::new(Hypergraph::of_scopes(vertex_count, cliques))))
     }
 
     /// Puts the trees back, shaped by an elimination of the graph.

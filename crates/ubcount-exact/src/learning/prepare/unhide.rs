@@ -6,11 +6,11 @@
 
 use rustc_hash::FxHashMap;
 use ubcount_formula::{Budget, Var};
+use ubcount_graph::{Elimination, Hypergraph, MinFill};
 
 use crate::learning::network::Network;
 use crate::learning::truth_table::{Operator, Scope, Table, column, constant};
 use crate::tuning::learning_prepare_unhide::WIDEST_MESSAGE;
-use ubcount_tables::{Elimination, MinFill};
 
 /// A constraint: `entries[i]` must hold if the variable at each place `p` has bit `p` of `i`.
 struct Message {
@@ -49,7 +49,8 @@ pub(crate) fn hidden_graph(network: &Network) -> Option<MinFill> {
         node.scope().into_iter().filter(|&var| network.is_hidden(var)).collect::<Scope>()
     });
     let cliques: Vec<Scope> = scopes.filter(|scope| !scope.is_empty()).collect();
-    (!cliques.is_empty()).then(|| MinFill::new(network.wires.len(), cliques).up_to(WIDEST_MESSAGE))
+    (!cliques.is_empty()).then_some(())?;
+    Some(MinFill::new(Hypergraph::of_scopes(network.wires.len(), cliques)).up_to(WIDEST_MESSAGE))
 }
 
 /// An elimination of hidden variables under way. The network lacks the messages in the buckets.
@@ -65,7 +66,7 @@ impl Unhiding {
     /// rows on average. Part of a set is no use: the rest would still hold the formula together.
     pub(crate) fn new(network: &Network, elimination: Elimination, rows: u32) -> Self {
         let times = elimination.times();
-        let Elimination { order, mut neighbours, .. } = elimination;
+        let Elimination { order, mut neighbours } = elimination;
         let mut roots: Vec<usize> = (0..times.len()).collect();
         let mut slack: Vec<i64> =
             times.iter().map(|&time| if time == usize::MAX { i64::MIN / 2 } else { 0 }).collect();

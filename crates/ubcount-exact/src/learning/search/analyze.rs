@@ -3,11 +3,11 @@
 //! A table explains a literal only when asked, by a minimal set of the values assigned before it.
 
 use arrayvec::ArrayVec;
-use ubcount_formula::{Lit, Var};
+use ubcount_formula::{Lit, Var, ones};
 
 use crate::learning::search::learnt::ClauseId;
 use crate::learning::search::propagate::{Propagator, Reason};
-use crate::learning::truth_table::{ARITY, ones, rows};
+use crate::learning::truth_table::{ARITY, rows};
 use crate::tuning::learning_search_analyze::{DECAY, DECAY_PERIOD};
 
 pub(crate) struct Analyzer {

@@ -1,11 +1,10 @@
 //! The choice of the variable to branch on: by its depth in the tree decomposition, its number of
 //! factors and its part in recent conflicts (Korhonen and Järvisalo, CP 2021).
 
-use ubcount_formula::{Lit, Var};
+use ubcount_formula::{Lit, Var, ones};
 
 use crate::learning::problem::Role;
 use crate::learning::search::propagate::Factor;
-use crate::learning::truth_table::ones;
 
 pub(crate) struct Brancher {
     priors: Vec<f32>,

@@ -8,11 +8,11 @@
 
 use std::ops::Range;
 
-use ubcount_formula::Var;
+use ubcount_formula::{Var, ones};
 
 use crate::learning::problem::Role;
 use crate::learning::search::propagate::Propagator;
-use crate::learning::truth_table::{ARITY, cofactor, ones};
+use crate::learning::truth_table::{ARITY, cofactor};
 
 /// A component, as ranges of the stacks in [`Components`].
 #[derive(Clone, Default)]

@@ -5,12 +5,12 @@
 //! points. Learnt clauses have two watched literals; one may be unit unnoticed, which costs only
 //! time.
 
-use ubcount_formula::{Lit, Var};
+use ubcount_formula::{Lit, PackedLists, Var, ones};
 
 use crate::learning::problem::{Problem, Role};
 use crate::learning::search::learnt::{ClauseId, Learnts};
 use crate::learning::search::residual::{Residual, Residuals, step};
-use crate::learning::truth_table::{ARITY, ones};
+use crate::learning::truth_table::ARITY;
 
 /// A table in the search. A gate has its output at place 0.
 #[derive(Clone, Copy)]
@@ -52,9 +52,8 @@ pub(crate) struct Propagator {
     pub whole: Vec<Residual>,
     pub residuals: Residuals,
     pub learnts: Learnts,
-    /// For each variable, `factor << 3 | place` of its occurrences, from `starts[var]` on.
-    occurrences: Vec<u32>,
-    starts: Vec<u32>,
+    /// For each variable, `factor << 3 | place` of its occurrences.
+    occurrences: PackedLists,
     /// By literal code.
     is_true: Vec<bool>,
     pub origins: Vec<Origin>,
@@ -71,12 +70,10 @@ impl Propagator {
     pub(crate) fn new(problem: &Problem) -> Self {
         let var_count = problem.roles.len();
         let mut residuals = Residuals::default();
-        let mut starts = vec![0u32; var_count + 1];
         let mut factors = Vec::with_capacity(problem.tables.len());
         for (index, table) in problem.tables.iter().enumerate() {
             let mut vars = [Var::from_index(0); ARITY];
             vars[..table.scope.len()].copy_from_slice(&table.scope);
-            table.scope.iter().for_each(|var| starts[var.index()] += 1);
             let is_hidden =
                 |place: usize| problem.roles[table.scope[place].index()] == Role::Hidden;
             let anchors = if index < problem.first_gate {
@@ -88,23 +85,19 @@ impl Propagator {
             };
             factors.push(Factor { vars, residual: residuals.intern(table.word), anchors });
         }
-        for var in 0..var_count {
-            starts[var + 1] += starts[var];
-        }
-        let mut occurrences = vec![0; starts[var_count] as usize];
-        for (index, table) in problem.tables.iter().enumerate() {
-            for (place, var) in table.scope.iter().enumerate() {
-                starts[var.index()] -= 1;
-                occurrences[starts[var.index()] as usize] = (index << 3 | place) as u32;
-            }
-        }
+        let occurrences = problem.tables.iter().enumerate().rev().flat_map(|(index, table)| {
+            table
+                .scope
+                .iter()
+                .enumerate()
+                .map(move |(place, var)| (var.index(), index << 3 | place))
+        });
         Self {
             whole: factors.iter().map(|factor| factor.residual).collect(),
             factors,
             residuals,
             learnts: Learnts::new(var_count),
-            occurrences,
-            starts,
+            occurrences: PackedLists::new(var_count, occurrences),
             is_true: vec![false; 2 * var_count],
             origins: vec![Origin { level: 0, position: 0, reason: Reason::Decision }; var_count],
             trail: Vec::new(),
@@ -196,10 +189,10 @@ impl Propagator {
 
     #[inline]
     fn visit_factors(&mut self, lit: Lit) -> Result<(), Reason> {
-        let range = self.starts[lit.var().index()]..self.starts[lit.var().index() + 1];
-        self.visits += 1 + range.len() as u64;
-        for at in range {
-            let occurrence = self.occurrences[at as usize];
+        let count = self.occurrences[lit.var().index()].len();
+        self.visits += 1 + count as u64;
+        for at in 0..count {
+            let occurrence = self.occurrences[lit.var().index()][at];
             let (index, place) = (occurrence >> 3, occurrence as usize & 7);
             let residual = &mut self.factors[index as usize].residual;
             if residual.support() >> place & 1 == 0 {

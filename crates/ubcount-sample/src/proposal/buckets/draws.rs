@@ -5,13 +5,13 @@
 
 use pulp::{Arch, Simd, WithSimd};
 use rand::{Rng, RngExt};
-use ubcount_formula::Budget;
+use ubcount_formula::{Budget, ones};
 use ubcount_numbers::Real;
 
 use super::logs::{BIT, CURVES, Curves};
 use super::{Bucket, Buckets};
 use crate::coin::toss;
-use crate::lanes::{each, having};
+use crate::lanes::having;
 use crate::tuning::proposal_buckets_draws::{BUCKET_STEPS, LANE_STEPS, STEPS_PER_WORK};
 
 /// A chance of at least 2^−this is compared with one random word, to a relative 2^−48.
@@ -66,7 +66,7 @@ impl<R: Rng, const GUESSES: bool> WithSimd for Walk<'_, R, GUESSES> {
                     continue;
                 }
                 let logs = bucket.logs(words, first, group);
-                for lane in each(group.into()) {
+                for lane in ones(group) {
                     let [value, stays] = match GUESSES {
                         true => [lean(curves, logs[lane % GROUP], rng), true],
                         false => choose(curves, logs[lane % GROUP], rng),
@@ -86,7 +86,7 @@ impl<R: Rng, const GUESSES: bool> WithSimd for Walk<'_, R, GUESSES> {
                 steps += nogood.len();
             }
             if let Some(pair) = bucket.corrections {
-                for lane in each(lanes) {
+                for lane in ones(lanes) {
                     lanes ^= u64::from(!toss(pair[(word >> lane & 1) as usize], rng)) << lane;
                     steps += LANE_STEPS;
                 }
@@ -114,7 +114,7 @@ impl Bucket {
                 }
             }
             let pairs = entries.as_chunks::<2>().0;
-            for lane in each(group.into()) {
+            for lane in ones(group) {
                 let (sums, pair) = (&mut logs[lane % GROUP], pairs[indices[lane % GROUP] as usize]);
                 *sums = [sums[0] + i64::from(pair[0]), sums[1] + i64::from(pair[1])];
             }

@@ -3,15 +3,16 @@
 //! Assigning the variables of a bag separates its subtrees, so a search that takes shallow
 //! variables first meets at most 2^width components for each bag (Korhonen and Järvisalo, CP 2021).
 
-use crate::tuning::ordering_decomposition::LONGEST_WALK;
-use ubcount_tables::Elimination;
+use crate::Elimination;
+use crate::tuning::LONGEST_WALK;
 
-pub(crate) struct Decomposition {
+/// The order in which a search should take the variables.
+pub struct TreeDecomposition {
     /// The size of the largest bag.
     pub width: usize,
     /// The variables, each subtree's together and after those above it.
     pub order: Vec<u32>,
-    /// For each place in `order`, the number of bags above the first that has the variable.
+    /// For each index in `order`, the number of bags above the first that has the variable.
     pub depths: Vec<u32>,
 }
 
@@ -26,7 +27,7 @@ struct Tree {
 impl Tree {
     fn new(elimination: Elimination) -> Self {
         let times = elimination.times();
-        let Elimination { order, mut neighbours, .. } = elimination;
+        let Elimination { order, mut neighbours } = elimination;
         let core: Vec<u32> =
             (0..times.len() as u32).filter(|&var| times[var as usize] == usize::MAX).collect();
         let mut tree =
@@ -53,7 +54,7 @@ impl Tree {
     /// Of the bags that `start` reaches without passing one that `is_done`: the one that leaves no
     /// part with over half of their weight, and that weight.
     fn centre(&self, start: usize, is_done: &[bool]) -> (usize, usize) {
-        // Each bag with the place of its parent, and the weight below it.
+        // Each bag with the index of its parent, and the weight below it.
         let mut reached = vec![(start, 0, self.weights[start])];
         let mut next = 0;
         while let Some(&(bag, parent, _)) = reached.get(next) {
@@ -62,8 +63,8 @@ impl Tree {
             reached.extend(children.map(|&child| (child, next, self.weights[child])));
             next += 1;
         }
-        for place in (1..reached.len()).rev() {
-            let (_, parent, below) = reached[place];
+        for index in (1..reached.len()).rev() {
+            let (_, parent, below) = reached[index];
             reached[parent].2 += below;
         }
         let total = reached[0].2;
@@ -72,8 +73,9 @@ impl Tree {
     }
 }
 
-impl Decomposition {
-    pub(crate) fn new(elimination: Elimination) -> Self {
+impl TreeDecomposition {
+    /// The variables that `elimination` left form one bag.
+    pub fn new(elimination: Elimination) -> Self {
         let mut is_placed = vec![false; elimination.neighbours.len()];
         let tree = Tree::new(elimination);
         let width = tree.bags.iter().map(Vec::len).max().unwrap_or(0);

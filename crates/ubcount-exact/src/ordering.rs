@@ -1,3 +1,0 @@
-//! Orders of variables that follow a narrow tree decomposition.
-
-pub(crate) mod decomposition;
