@@ -31,17 +31,3 @@ mod order;
 mod tuning;
 
 pub use method::Tables;
-
-/// A few variables that are all neighbours.
-pub type Clique = arrayvec::ArrayVec<ubcount_formula::Var, 6>;
-
-/// Starts an elimination from cliques.
-pub struct MinFill;
-
-impl MinFill {
-    /// The graph in which each of `cliques` is a clique.
-    #[expect(clippy::new_ret_no_self)]
-    pub fn new(var_count: usize, cliques: Vec<Clique>) -> ubcount_graph::MinFill {
-        ubcount_graph::MinFill::new(ubcount_graph::Hypergraph::of_scopes(var_count, cliques))
-    }
-}

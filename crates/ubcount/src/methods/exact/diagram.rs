@@ -6,8 +6,8 @@
 use ubcount_circuit::diagram::{Diagram, Order, Selection};
 use ubcount_exact::{ExactMethod, count_paths};
 use ubcount_formula::{Budget, Formula, Leaves, Var, VarSet};
+use ubcount_graph::{Elimination, Hypergraph, MinFill};
 use ubcount_numbers::{Algebra, Models};
-use ubcount_tables::{Clique, MinFill};
 
 use super::{Job, Starter};
 use crate::form::Setup;
@@ -60,25 +60,10 @@ fn hidden_tree(formula: &Formula, budget: &mut Budget) -> Option<Vec<(Var, Optio
     let is_shown = formula.projection().to_mask(formula.var_count());
     is_shown.contains(&false).then_some(())?;
     budget.spend(2 * formula.size() as u64);
-    let clauses = formula.clauses().map(|clause| clause.iter().map(|lit| lit.var()).collect());
-    let mut cliques = Vec::new();
-    for mut vars in clauses.chain(formula.xors().iter().map(|xor| xor.vars().to_vec())) {
-        vars.retain(|var| !is_shown[var.index()]);
-        (vars.len() <= tuning::WIDEST_HIDDEN as usize).then_some(())?;
-        match Clique::try_from(&vars[..]) {
-            Ok(clique) => cliques.push(clique),
-            Err(_) => {
-                let pairs = vars
-                    .iter()
-                    .enumerate()
-                    .flat_map(|(at, &a)| vars[..at].iter().map(move |&b| [a, b]));
-                cliques.extend(pairs.map(Clique::from_iter));
-            }
-        }
-    }
-    let mut graph = MinFill::new(formula.var_count(), cliques).up_to(tuning::WIDEST_HIDDEN);
-    let mut elimination =
-        graph.advance(budget).filter(|found| found.order.len() == is_shown.len())?;
+    let scopes = formula.scopes().map(|scope| scope.filter(|var| !is_shown[var.index()]));
+    let graph = Hypergraph::of_scopes(formula.var_count(), scopes);
+    let mut min_fill = MinFill::new(graph).up_to(tuning::WIDEST_HIDDEN);
+    let mut elimination = min_fill.advance(budget).filter(Elimination::is_whole)?;
     elimination.order.retain(|&var| !is_shown[var as usize]);
     let times = elimination.times();
     let with_next = |&var: &u32| {

@@ -5,10 +5,10 @@
 use std::sync::Arc;
 
 use ubcount_formula::{Budget, Formula, Lit, Subformula, Var};
+use ubcount_graph::{Hypergraph, MinFill};
 use ubcount_numbers::Count;
 use ubcount_simplify::normalize;
 use ubcount_support::Gates;
-use ubcount_tables::MinFill;
 
 use crate::form::{Form, Wiring};
 use crate::settings::Settings;
@@ -171,20 +171,10 @@ impl CubeSolver {
 
 /// When the min-fill rule eliminates each variable. The last ones are the root of its tree decomposition.
 fn elimination_times(formula: &Formula) -> Vec<usize> {
-    let scopes = formula.clauses().map(|lits| lits.iter().map(|lit| lit.var()).collect::<Vec<_>>());
-    let scopes = scopes.chain(formula.xors().iter().map(|xor| xor.vars().to_vec()));
-    let chained = |vars: Vec<Var>| {
-        Vec::from_iter(
-            vars.windows(vars.len().clamp(1, 4)).map(|some| some.iter().copied().collect()),
-        )
-    };
-    let elimination = MinFill::new(formula.var_count(), scopes.flat_map(chained).collect())
-        .advance(&mut Budget::unlimited());
-    let mut times = vec![usize::MAX; formula.var_count()];
-    elimination
-        .iter()
-        .flat_map(|one| &one.order)
-        .enumerate()
-        .for_each(|(time, &var)| times[var as usize] = time);
-    times
+    // A chain of overlapping runs keeps a long constraint from putting all its variables at the root.
+    let scopes: Vec<Vec<Var>> = formula.scopes().map(Iterator::collect).collect();
+    let runs = scopes.iter().flat_map(|vars| vars.windows(vars.len().clamp(1, 4)));
+    let graph = Hypergraph::of_scopes(formula.var_count(), runs.map(|run| run.iter().copied()));
+    let elimination = MinFill::new(graph).advance(&mut Budget::unlimited());
+    elimination.map_or_else(|| vec![usize::MAX; formula.var_count()], |found| found.times())
 }
