@@ -13,7 +13,7 @@ const MOST_OCCURRENCES: usize = 1 << 16;
 
 fuzz_target!(|bytes: &[u8]| -> Corpus {
     let lenient = Reader::new().ignore_weights(true).ignore_projection(true).read(bytes);
-    let reader = Reader::new().weights(true);
+    let reader = Reader::new();
     let formula = match reader.read(bytes) {
         Ok(parsed) => parsed.formula,
         Err(error) => {

@@ -52,6 +52,6 @@ fn formula(vars: usize, lines: &str) -> Formula {
         None => format!("{line}\n"),
     };
     let text = format!("p cnf {vars} 0\n{}", lines.split("; ").map(expanded).collect::<String>());
-    let read = ubcount_dimacs::Reader::new().weights(true).read(text.as_bytes()).expect("DIMACS");
+    let read = ubcount_dimacs::Reader::new().read(text.as_bytes()).expect("DIMACS");
     Subformula::compact(&read.formula).formula
 }

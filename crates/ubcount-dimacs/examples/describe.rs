@@ -2,7 +2,7 @@
 
 fn main() {
     for path in std::env::args().skip(1) {
-        match ubcount_dimacs::Reader::new().weights(true).read_path(&path) {
+        match ubcount_dimacs::Reader::new().read_path(&path) {
             Ok(parsed) => {
                 let formula = &parsed.formula;
                 println!(

@@ -6,8 +6,7 @@ use std::cell::Cell;
 use std::io::{self, Cursor, Read};
 use std::rc::Rc;
 
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
-use encoding_rs_io::DecodeReaderBytesBuilder;
+use encoding_rs_io::DecodeReaderBytes;
 
 use self::compression::{Compression, Decoder};
 use crate::{Error, ErrorKind, limits};
@@ -25,17 +24,13 @@ pub(crate) fn text<'a>(input: impl Read + 'a) -> Result<Source<'a>, Error> {
         let mut head = Vec::with_capacity(HEAD_BYTES);
         let more = source.by_ref().take(HEAD_BYTES as u64).read_to_end(&mut head)? == HEAD_BYTES;
         refuse_foreign(&head)?;
-        let (compression, encoding) = (Compression::of(&head), utf16(&head));
+        let compression = Compression::of(&head);
         // A terminal signals its end only once, so an exhausted source is not asked again.
         let rest: Source = if more { source } else { Box::new(io::empty()) };
         source = Box::new(Cursor::new(head).chain(rest));
         let Some(compression) = compression else {
-            return Ok(match encoding {
-                Some(_) => {
-                    Box::new(DecodeReaderBytesBuilder::new().encoding(encoding).build(source))
-                }
-                None => source,
-            });
+            // A byte order mark names the encoding. Without one the bytes pass as they are.
+            return Ok(Box::new(DecodeReaderBytes::new(source)));
         };
         let (format, decoder) = (compression.name(), Decoder::new(compression, source)?);
         source = Box::new(Unpacked { format, decoder, bytes: 0, packed: packed_bytes.clone() });
@@ -45,7 +40,6 @@ pub(crate) fn text<'a>(input: impl Read + 'a) -> Result<Source<'a>, Error> {
 
 fn refuse_foreign(head: &[u8]) -> Result<(), ErrorKind> {
     const UNPACK: &str = "unpack it first";
-    const SAVE: &str = "save it as UTF-8";
     let (what, remedy) = match head {
         [b'P', b'K', 3, 4, ..] => ("a zip archive", UNPACK),
         [b'7', b'z', 0xbc, 0xaf, ..] => ("a 7z archive", UNPACK),
@@ -54,25 +48,12 @@ fn refuse_foreign(head: &[u8]) -> Result<(), ErrorKind> {
         _ if matches!(head.get(257..263), Some(b"ustar\0" | b"ustar ")) && head.contains(&0) => {
             ("a tar archive", UNPACK)
         }
-        [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => ("UTF-32 text", SAVE),
-        [1..=0x7f, 0, 0, 0, 1..=0x7f, 0, 0, 0, ..] | [0, 0, 0, 1..=0x7f, 0, 0, 0, 1..=0x7f, ..] => {
-            ("UTF-32 text", SAVE)
-        }
         _ if head.starts_with(b"version https://git-lfs") => {
             ("a Git LFS pointer", "fetch the file with `git lfs pull`")
         }
         _ => return Ok(()),
     };
     Err(ErrorKind::OtherFormat(format!("this is {what}: {remedy}")))
-}
-
-/// Without a mark, UTF-16 shows in the NUL beside the first character, which is always ASCII.
-fn utf16(head: &[u8]) -> Option<&'static Encoding> {
-    match head {
-        [0xff, 0xfe, ..] | [1..=0x7f, 0, ..] => Some(UTF_16LE),
-        [0xfe, 0xff, ..] | [0, 1..=0x7f, ..] => Some(UTF_16BE),
-        _ => None,
-    }
 }
 
 /// The raw input. It counts its bytes, and marks its errors so that no decoder is blamed for them.

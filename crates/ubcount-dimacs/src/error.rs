@@ -124,8 +124,7 @@ pub enum ErrorKind {
         /// The number of clauses in the header.
         declared: u64,
     },
-    /// The formula has weights. [`Reader::weights`](crate::Reader::weights) reads them, and
-    /// [`Reader::ignore_weights`](crate::Reader::ignore_weights) passes over them.
+    /// The formula has weights, and [`Reader::weights`](crate::Reader::weights) was turned off.
     #[error("the formula has weights, but an unweighted one is expected")]
     Weighted,
     /// The input can be read in two ways that give different counts.
@@ -157,7 +156,9 @@ impl ErrorKind {
     pub(crate) fn unexpected(expected: &'static str, token: &[u8]) -> Self {
         let found = match token {
             [] => "the end of the line".to_owned(),
-            _ if token.contains(&0) => "binary data (a NUL byte)".to_owned(),
+            _ if token.contains(&0) => {
+                "a NUL byte: this is binary data, UTF-32, or UTF-16 with no byte order mark".into()
+            }
             _ if token.len() > limits::TOKEN_BYTES => {
                 let what = format!("the token {}", quote(token));
                 return Self::limit(what, limits::TOKEN_BYTES, "bytes");

@@ -1,7 +1,7 @@
 //! Reads and writes DIMACS CNF with counting directives, weights, XOR lines and QDIMACS prefixes.
 //!
-//! The reader streams, takes text in UTF-8, a legacy code page or UTF-16, and recognises gzip, xz,
-//! bzip2 and zstd by their content. An input that can be read in two ways gets an [`Error`] or a
+//! The reader streams, takes text in UTF-8, a legacy code page or UTF-16 with its mark, and recognises
+//! gzip, xz, bzip2 and zstd by their content. An input that can be read in two ways gets an [`Error`] or a
 //! [`Warning`] with its place, never a silent guess. Sizes are bounded by the [`limits`].
 //!
 //! ```

@@ -19,12 +19,12 @@ pub struct Parsed {
     pub formula: Formula,
     /// Remarks to show to the user, in the order of the text.
     pub warnings: Vec<Warning>,
-    /// With [`Reader::names`]: the names that `c 12 NAME` lines give.
+    /// The names that `c 12 NAME` lines give.
     pub names: BTreeMap<Var, String>,
 }
 
 /// Settings for reading. [`read`] and [`read_path`] use the defaults.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 pub struct Reader {
     pub(crate) weights: bool,
     pub(crate) signs: bool,
@@ -35,20 +35,35 @@ pub struct Reader {
     pub(crate) project_on_universals: bool,
 }
 
+impl Default for Reader {
+    fn default() -> Self {
+        Self {
+            weights: true,
+            signs: true,
+            names: true,
+            ignore_weights: false,
+            hidden_weights: false,
+            ignore_projection: false,
+            project_on_universals: false,
+        }
+    }
+}
+
 impl Reader {
-    /// A reader that refuses weights and reads the projection.
+    /// A reader of all that the command reads: the projection, the names, and weights of any sign.
     pub fn new() -> Self {
         Self::default()
     }
 
-    /// Whether to read weights, exactly, instead of refusing them. A file without any still gives
-    /// an unweighted formula.
+    /// Whether to read weights, exactly, or to refuse them. A file without any gives an unweighted
+    /// formula either way.
     ///
     /// ```
     /// let text = "p cnf 2 1\n1 2 0\nc p weight 1 0.3 0\nc p weight -1 7/10 0\n";
-    /// let formula = ubcount_dimacs::Reader::new().weights(true).read(text.as_bytes())?.formula;
+    /// let formula = ubcount_dimacs::read(text.as_bytes())?.formula;
     /// let var = formula.weighted_vars().next().unwrap();
     /// assert_eq!(formula.weight(var.positive()).to_string(), "3/10");
+    /// assert!(ubcount_dimacs::Reader::new().weights(false).read(text.as_bytes()).is_err());
     /// # Ok::<(), ubcount_dimacs::Error>(())
     /// ```
     pub fn weights(self, weights: bool) -> Self {

@@ -18,9 +18,8 @@ pub struct Writer {
 }
 
 impl Writer {
-    /// A writer whose text [`read`](crate::read) turns back into the same formula. A weighted one
-    /// needs [`Reader::weights`](crate::Reader::weights), a signed one also [`signed_weights`](crate::Reader::signed_weights). It loses the weights that have no effect:
-    /// those outside the projection, and pairs of 1 and 1.
+    /// A writer whose text [`read`](crate::read) turns back into the same formula. It loses the
+    /// weights that have no effect: those outside the projection, and pairs of 1 and 1.
     pub fn new() -> Self {
         Self::default()
     }

@@ -132,16 +132,22 @@ fn a_bomb_is_refused() {
 }
 
 #[test]
-fn utf16_with_or_without_a_mark() {
-    for text in [TEXT.to_owned(), format!("\u{feff}{TEXT}")] {
-        for order in [u16::to_le_bytes, u16::to_be_bytes] {
-            let bytes: Vec<u8> = text.encode_utf16().flat_map(order).collect();
-            assert_is_the_text(&bytes);
-            assert_is_the_text(&FORMATS[0].1(&bytes));
+fn utf16_needs_its_mark_and_other_wide_text_is_named() {
+    let (marked, refusal) =
+        (format!("\u{feff}{TEXT}"), |bytes: Vec<u8>| read(&bytes[..]).unwrap_err());
+    for order in [u16::to_le_bytes, u16::to_be_bytes] {
+        let bytes = |text: &str| text.encode_utf16().flat_map(order).collect::<Vec<u8>>();
+        assert_is_the_text(&bytes(&marked));
+        assert_is_the_text(&FORMATS[0].1(&bytes(&marked)));
+        for text in [TEXT, "p cnf 1 0\n"] {
+            let error = refusal(bytes(text));
+            assert!(error.to_string().contains("UTF-16 with no byte order mark"), "{error}");
         }
-        for order in [u32::to_le_bytes, u32::to_be_bytes] {
-            let bytes: Vec<u8> = text.chars().map(u32::from).flat_map(order).collect();
-            assert!(read(&bytes[..]).unwrap_err().to_string().contains("UTF-32"));
+    }
+    for order in [u32::to_le_bytes, u32::to_be_bytes] {
+        for text in [TEXT, &marked] {
+            let error = refusal(text.chars().map(u32::from).flat_map(order).collect());
+            assert!(error.to_string().contains("UTF-32"), "{error}");
         }
     }
 }
@@ -151,7 +157,7 @@ fn a_line_appended_in_another_encoding_is_refused() {
     let appended: Vec<u8> = "c ind 1 0\r\n".encode_utf16().flat_map(u16::to_le_bytes).collect();
     let mixed = [b"p cnf 2 0\n", &appended[..appended.len() - 4]].concat();
     assert!(read(&mixed[..]).unwrap_err().to_string().starts_with("2:1:"));
-    let text: Vec<u8> = "p cnf 2 0\n".encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let text: Vec<u8> = "\u{feff}p cnf 2 0\n".encode_utf16().flat_map(u16::to_le_bytes).collect();
     assert!(read(&[&text, &b"c ind 1 0\n"[..]].concat()[..]).is_err());
 }
 

@@ -288,7 +288,8 @@ fn a_prefix_can_be_projected_on_its_universals() {
 fn weights_are_refused_unless_ignored() {
     for line in ["c t wmc", "c t pwmc", "c p weight -1 0.3 0", "w 1 0.3", "c weights .5 .5"] {
         let text = with(line);
-        assert!(matches!(read(text.as_bytes()).unwrap_err().kind(), ErrorKind::Weighted), "{line}");
+        let refusal = Reader::new().weights(false).read(text.as_bytes()).unwrap_err();
+        assert!(matches!(refusal.kind(), ErrorKind::Weighted), "{line}");
         let parsed = Reader::new().ignore_weights(true).read(text.as_bytes()).unwrap();
         assert_eq!(parsed.formula, unprojected());
     }

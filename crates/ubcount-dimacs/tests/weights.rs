@@ -11,7 +11,7 @@ fn text(header: &str, lines: &str) -> String {
 }
 
 fn weighted(header: &str, lines: &str) -> Result<Parsed, Error> {
-    Reader::new().weights(true).read(text(header, lines).as_bytes())
+    Reader::new().signed_weights(false).read(text(header, lines).as_bytes())
 }
 
 /// `expected` lists the weights of the literals 1, -1, 2, -2, 3 and -3.
@@ -140,7 +140,7 @@ fn weights_outside_the_projection_are_dropped() {
     weighs(CNF, "c ind 1 0\nw 2 0.3", "1/2 1/2 1 1 1 1", outside);
     weighs(CNF, "c ind 1 0\nc p weight 2 1 0\nc p weight -2 1 0", "1 1 1 1 1 1", None);
     weighs(CNF, "c p weight 9 0.5 0", "1 1 1 1 1 1", Some("2:1: variable 9 has a weight outside"));
-    let reader = Reader::new().weights(true).ignore_projection(true);
+    let reader = Reader::new().ignore_projection(true);
     let parsed = reader.read(text(CNF, "c ind 1 0\nw 2 0.3").as_bytes()).unwrap();
     assert_eq!((parsed.formula.weighted_vars().count(), parsed.warnings), (3, vec![]));
 }
@@ -170,8 +170,9 @@ fn each_format_is_refused_by_default_and_can_be_ignored() {
         ("p wpcnf 3 1", ""),
     ] {
         let text = text(header, lines);
-        assert!(matches!(read(text.as_bytes()).unwrap_err().kind(), ErrorKind::Weighted), "{text}");
-        let parsed = Reader::new().weights(true).ignore_weights(true).read(text.as_bytes());
+        let refusal = Reader::new().weights(false).read(text.as_bytes()).unwrap_err();
+        assert!(matches!(refusal.kind(), ErrorKind::Weighted), "{text}");
+        let parsed = Reader::new().ignore_weights(true).read(text.as_bytes());
         assert_eq!(parsed.unwrap().formula, cnf(3, &[&[1, 2, 3]]));
     }
     assert!(Reader::new().ignore_weights(true).read(text(WCNF, "").as_bytes()).is_err());
@@ -181,7 +182,7 @@ fn each_format_is_refused_by_default_and_can_be_ignored() {
 #[test]
 fn a_file_cut_inside_a_weight_gets_a_warning() {
     let text = "p cnf 1 0\nc p weight 1 0.25 0\nc p weight -1 0.7";
-    let parsed = Reader::new().weights(true).read(text.as_bytes()).unwrap();
+    let parsed = Reader::new().read(text.as_bytes()).unwrap();
     assert!(parsed.warnings[0].to_string().starts_with("3:1: the file ends inside a weight"));
 }
 
@@ -228,4 +229,16 @@ fn only_a_sum_of_products_is_counted() {
         let parsed = Reader::new().ignore_weights(true).read(text(CNF, line).as_bytes()).unwrap();
         assert_eq!(parsed.warnings.len(), 1);
     }
+}
+
+#[test]
+fn the_default_reader_takes_signs_and_names() {
+    let text = text(CNF, "c 1 spin\nc p weight 1 -1/2+2i 0\nc p weight -1 1 0");
+    let Parsed { formula, names, .. } = read(text.as_bytes()).unwrap();
+    let (var, name) = names.first_key_value().unwrap();
+    let weight = formula.complex_weight(var.positive());
+    assert_eq!(
+        [name.clone(), weight.re.to_string(), weight.im.to_string()],
+        ["spin", "-1/2", "2/1"]
+    );
 }

@@ -60,7 +60,9 @@ fn resaved_forms_give_the_same_count_on_standard_input() {
         clean.to_uppercase(),
         format!("\u{feff}\n{}", clean.trim_end()),
     ];
-    let utf16 = |text: &String| text.encode_utf16().flat_map(u16::to_be_bytes).collect();
+    let utf16 = |text: &String| {
+        format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_be_bytes).collect()
+    };
     let packed = ["gz", "bz2", "xz", "zst"].map(|end| fs::read(case(&format!("packed.cnf.{end}"))));
     let forms = texts.iter().flat_map(|text| [text.clone().into_bytes(), utf16(text)]);
     for form in forms.chain(packed.map(Result::unwrap)) {

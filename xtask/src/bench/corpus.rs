@@ -34,7 +34,7 @@ pub(crate) struct Entry {
 
 impl Entry {
     pub(crate) fn formula(&self) -> Result<Formula> {
-        Ok(Reader::new().weights(true).signed_weights(true).read_path(&self.path)?.formula)
+        Ok(Reader::new().read_path(&self.path)?.formula)
     }
 
     /// Reads the file, which also brings it into the page cache for the first run.

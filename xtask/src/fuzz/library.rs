@@ -39,11 +39,7 @@ pub(super) fn ask(case: &Case) -> Result<Reply> {
     if case.through_text {
         let mut text = Vec::new();
         ubcount_dimacs::write(&formula, &mut text)?;
-        formula = ubcount_dimacs::Reader::new()
-            .weights(true)
-            .signed_weights(true)
-            .read(&text[..])?
-            .formula;
+        formula = ubcount_dimacs::Reader::new().read(&text[..])?.formula;
     }
     let (cancel, reported) = (Cancel::new(), Arc::default());
     let (mut counter, results) =

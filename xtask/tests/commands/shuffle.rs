@@ -30,8 +30,7 @@ fn formulas_change_and_their_counts_stay() {
     sandbox.write("corpus/x/plain.cnf.xz", PLAIN);
     sandbox.write("corpus/x/weighted.cnf.gz", &format!("{PLAIN}{WEIGHTS}"));
     sandbox.write("corpus/reference.tsv", "count\tfile\n1\tx/gone.cnf\n2\tx/plain.cnf.xz\n");
-    let read =
-        |name: &str| Reader::new().weights(true).read_path(sandbox.path(name)).unwrap().formula;
+    let read = |name: &str| Reader::new().read_path(sandbox.path(name)).unwrap().formula;
     for seed in 1..=8 {
         sandbox.succeeds(&format!("shuffle --corpus corpus --out {seed} --seed {seed}"));
         for (old, new) in [("plain.cnf.xz", "plain.cnf"), ("weighted.cnf.gz", "weighted.cnf.gz")] {
