@@ -1,20 +1,16 @@
 //! The command line. Help, completions and the man page all come from these definitions.
 
 pub(crate) mod peer;
-pub(crate) mod values;
 
 use std::ffi::OsString;
-use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
-use std::time::Duration;
 
 use clap::builder::{PathBufValueParser, TypedValueParser};
 use clap::error::ErrorKind;
 use clap::{ArgAction, Args, CommandFactory, Parser, Subcommand, ValueHint};
-use ubcount::{Backend, Method, SupportChoice, SupportKind, Tolerance, VarSet};
-use ubcount_run::{Options, Origin, Projection, parse_variables};
+use ubcount::{SupportKind, VarSet};
+use ubcount_run::{Chance, Named, Options, Origin, parse_variables};
 
-use self::values::named;
 use crate::output::report::Format;
 
 const EXIT_STATUS: &str = "\
@@ -44,8 +40,9 @@ pub(crate) struct Cli {
     /// The formula to count, as with the `count` command
     #[arg(required = true, value_hint = ValueHint::FilePath)]
     file: Option<PathBuf>,
+    // The options of every command. They may stand before or after its name.
     #[command(flatten)]
-    flags: Flags,
+    options: Options,
     #[command(flatten)]
     output: Output,
 }
@@ -139,10 +136,9 @@ pub(crate) struct Lines {
 pub(crate) struct MarginalsArgs {
     #[command(flatten)]
     pub(crate) source: Source,
-    /// The interval of an estimated share is within M of it
-    #[arg(long, value_name = "M", default_value_t = Options::default().margin)]
-    #[arg(value_parser = values::margin, allow_negative_numbers = true)]
-    pub(crate) margin: f64,
+    /// The interval of an estimated share is within M of it; 0.02 by default
+    #[arg(long, value_name = "M", allow_negative_numbers = true)]
+    pub(crate) margin: Option<Chance>,
 }
 
 #[derive(Args)]
@@ -151,7 +147,7 @@ pub(crate) struct CompileArgs {
     pub(crate) source: Source,
     /// The file to write
     #[arg(short, long, value_name = "OUT.nnf", value_hint = ValueHint::FilePath)]
-    #[arg(value_parser = PathBufValueParser::new().try_map(values::output_path))]
+    #[arg(value_parser = PathBufValueParser::new().try_map(output_path))]
     pub(crate) output: PathBuf,
 }
 
@@ -160,11 +156,11 @@ pub(crate) struct SupportArgs {
     #[command(flatten)]
     pub(crate) source: Source,
     /// The kind of support to find
-    #[arg(long, value_parser = named::<SupportKind>())]
+    #[arg(long, value_parser = SupportKind::parser())]
     pub(crate) kind: SupportKind,
     /// Write the formula with the support as its projection
     #[arg(short, long, value_name = "OUT.cnf", value_hint = ValueHint::FilePath)]
-    #[arg(value_parser = PathBufValueParser::new().try_map(values::output_path))]
+    #[arg(value_parser = PathBufValueParser::new().try_map(output_path))]
     pub(crate) output: Option<PathBuf>,
 }
 
@@ -173,86 +169,11 @@ pub(crate) struct CheckArgs {
     #[command(flatten)]
     pub(crate) source: Source,
     /// The kind of support to check for
-    #[arg(long, value_parser = named::<SupportKind>())]
+    #[arg(long, value_parser = SupportKind::parser())]
     pub(crate) kind: SupportKind,
     /// The set to check, such as 1,2,7 or 1-20,25
     #[arg(long, value_name = "LIST", value_parser = parse_variables)]
     pub(crate) variables: VarSet,
-}
-
-/// The options of every command. They may stand before or after its name.
-#[derive(Args)]
-struct Flags {
-    /// The estimate is within a factor 1+E of the count
-    #[arg(short, long, global = true, help_heading = "Guarantee", value_name = "E")]
-    #[arg(value_parser = values::epsilon, allow_negative_numbers = true)]
-    #[arg(default_value_t = Tolerance::default().epsilon())]
-    epsilon: f64,
-    /// The chance that it is not is at most D
-    #[arg(short, long, global = true, help_heading = "Guarantee", value_name = "D")]
-    #[arg(value_parser = values::delta, allow_negative_numbers = true)]
-    #[arg(default_value_t = Tolerance::default().delta())]
-    delta: f64,
-    /// The seed of the random choices
-    #[arg(short, long, global = true, help_heading = "Guarantee", value_name = "N")]
-    #[arg(default_value_t = Options::default().seed, allow_negative_numbers = true)]
-    seed: u64,
-    /// Go on until a second method, of another kind, agrees with the count
-    #[arg(long, global = true, help_heading = "Guarantee")]
-    confirm: bool,
-
-    /// Replace the file's projection: a list such as 1-20,25 or of names, `all`, or QDIMACS's `exists` or `forall`
-    #[arg(long, global = true, help_heading = "Input", value_name = "LIST")]
-    project: Option<Projection>,
-    /// Add these literals as unit clauses: a list such as 3,-7, or names from `c 12 NAME` lines
-    #[arg(
-        long,
-        global = true,
-        help_heading = "Input",
-        value_name = "LIST",
-        allow_hyphen_values = true
-    )]
-    assume: Vec<String>,
-    /// Count a weighted formula as if it had no weights
-    #[arg(long, global = true, help_heading = "Input")]
-    ignore_weights: bool,
-
-    /// The variables to count over
-    #[arg(long, global = true, help_heading = "Strategy", value_name = "KIND")]
-    #[arg(default_value = "auto", value_parser = named::<SupportChoice>())]
-    support: SupportChoice,
-    /// How to count them
-    #[arg(long, global = true, help_heading = "Strategy")]
-    #[arg(default_value = "auto", value_parser = named::<Method>())]
-    method: Method,
-    /// The SAT back end
-    #[arg(long, global = true, help_heading = "Strategy")]
-    #[arg(default_value = "auto", value_parser = named::<Backend>())]
-    solver: Backend,
-
-    /// The most threads to use; the answer does not depend on it [default: all cores]
-    #[arg(short = 'j', long, global = true, help_heading = "Limits", value_name = "N")]
-    #[arg(allow_negative_numbers = true)]
-    threads: Option<NonZeroUsize>,
-    /// Stop after S seconds, with the best bounds so far
-    #[arg(long, global = true, help_heading = "Limits", value_name = "S")]
-    #[arg(value_parser = values::positive_seconds, allow_negative_numbers = true)]
-    timeout: Option<Duration>,
-    /// End the support search after S seconds, and go on with the support so far
-    #[arg(long, global = true, help_heading = "Limits", value_name = "S")]
-    #[arg(value_parser = values::seconds, allow_negative_numbers = true)]
-    support_timeout: Option<Duration>,
-    /// Stop at MB megabytes of resident memory, with the best bounds so far
-    #[arg(long, global = true, help_heading = "Limits", value_name = "MB")]
-    #[arg(value_parser = values::megabytes, allow_negative_numbers = true)]
-    memory_limit: Option<usize>,
-    /// Keep the finished work of a count in DIR, and go on from there if it is run again
-    #[arg(long, global = true, help_heading = "Limits", value_name = "DIR", value_hint = ValueHint::DirPath)]
-    checkpoint: Option<PathBuf>,
-    /// The most conflicts for each candidate variable in the support search
-    #[arg(long, global = true, help_heading = "Limits", value_name = "N")]
-    #[arg(allow_negative_numbers = true)]
-    conflicts: Option<u64>,
 }
 
 #[derive(Args)]
@@ -275,19 +196,8 @@ pub(crate) struct Invocation {
     pub(crate) output: Output,
 }
 
-impl From<Flags> for Options {
-    fn from(flags: Flags) -> Self {
-        let mut options = Self::default();
-        options.tolerance = Tolerance::new(flags.epsilon, flags.delta).expect("both were checked");
-        (options.seed, options.confirm) = (flags.seed, flags.confirm);
-        (options.project, options.ignore_weights) = (flags.project, flags.ignore_weights);
-        (options.assume, options.checkpoint) = (flags.assume, flags.checkpoint);
-        (options.support, options.method) = (flags.support, flags.method);
-        (options.solver, options.threads) = (flags.solver, flags.threads);
-        (options.timeout, options.support_timeout) = (flags.timeout, flags.support_timeout);
-        (options.memory_limit, options.conflicts) = (flags.memory_limit, flags.conflicts);
-        options
-    }
+fn output_path(path: PathBuf) -> Result<PathBuf, &'static str> {
+    (path.as_os_str() != "-").then_some(path).ok_or("standard output holds the report: name a file")
 }
 
 /// A first word that names no file, and is followed by one that does, was meant as a command.
@@ -305,7 +215,7 @@ fn mistyped(words: &[OsString]) -> Option<clap::Error> {
 }
 
 pub(crate) fn parse(words: &[OsString]) -> Result<Invocation, clap::Error> {
-    let Cli { command, file, flags, output } =
+    let Cli { command, file, options, output } =
         Cli::try_parse_from(words).map_err(|error| mistyped(words).unwrap_or(error))?;
     let command = match (command, file) {
         (Some(command), None) => command,
@@ -315,7 +225,7 @@ pub(crate) fn parse(words: &[OsString]) -> Result<Invocation, clap::Error> {
             return Err(Cli::command().error(ErrorKind::ArgumentConflict, message));
         }
     };
-    Ok(Invocation { command, options: flags.into(), output })
+    Ok(Invocation { command, options, output })
 }
 
 #[cfg(test)]

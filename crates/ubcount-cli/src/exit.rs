@@ -1,7 +1,7 @@
 //! The ways in which a run ends.
 
 use ubcount_dimacs::ErrorKind;
-use ubcount_run::Failure;
+use ubcount_run::{Failure, Report};
 
 /// The exit statuses.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -20,6 +20,10 @@ impl Status {
     /// Ends the process at once. Exit handlers would tear down C++ state under running solvers.
     pub(crate) fn exit(self) -> ! {
         signal_hook::low_level::exit(self as i32)
+    }
+
+    pub(crate) fn of_report<T>(report: &Report<T>) -> Self {
+        if report.stopped.is_some() { Self::Stopped } else { Self::Done }
     }
 
     pub(crate) fn of(failure: &Failure) -> Self {

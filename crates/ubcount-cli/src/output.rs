@@ -2,14 +2,16 @@
 
 pub(crate) mod decimal;
 pub(crate) mod report;
+pub(crate) mod stream;
 
-use std::io::{self, Write};
+use std::io::{self, BufWriter, Write};
 
 use ubcount_run::Failure;
 
-pub(crate) fn print(text: &[u8]) -> Result<(), Failure> {
-    let mut stdout = io::stdout().lock();
-    match stdout.write_all(text).and_then(|()| stdout.flush()) {
+/// Lets `write` print to standard output, in constant memory.
+pub(crate) fn print(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<(), Failure> {
+    let mut stdout = BufWriter::new(io::stdout().lock());
+    match write(&mut stdout).and_then(|()| stdout.flush()) {
         // A reader that has seen enough, such as `head`, is no fault.
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
             Err(Failure::Output { path: "standard output".into(), error })

@@ -10,8 +10,8 @@ use crate::args::{self, Command, Invocation, Lines, ModelsArgs, SampleArgs, peer
 use crate::commands::{check, compile, count, manual, marginals, models, support};
 use crate::exit::{self, Status};
 use crate::output::print;
-use crate::output::report::Format;
-use crate::terminal::{Terminal, display};
+use crate::output::report::{Format, Printer};
+use crate::terminal::{Signals, Terminal, display};
 
 /// Runs the command line `words`, of which the first names the program, and ends the process.
 pub fn main(words: Vec<OsString>) -> ! {
@@ -57,57 +57,53 @@ fn run(Invocation { command, mut options, output }: Invocation) -> Result<Status
         _ => {}
     }
     show_events(output.verbose);
-    let (terminal, format) = (&mut Terminal::new(output.quiet, output.verbose > 0)?, output.format);
+    let signals = Signals::watch()
+        .map_err(|error| Failure::System(format!("cannot watch for signals: {error}")))?;
+    let terminal = &mut Terminal::new(signals.clone(), output.quiet, output.verbose > 0);
     ubcount_run::take_over_process(|| {
         display::say_plain("error: out of memory\n");
         Status::Stopped.exit()
     });
-    let mut print_models = |Lines { source, output, .. }, wanted| {
+    let (run, printer) =
+        (&mut Run::new(&options, terminal), &Printer { format: output.format, signals });
+    let print_models = |Lines { source, output, .. }, wanted, run| {
         let path = output.filter(|path| path.as_os_str() != "-");
-        models::print((source.origin(), wanted), path.as_deref(), (&options, format), terminal)
+        models::print((source.origin(), wanted), path, run, printer)
     };
-    let command = match command {
-        Command::Sample(args) => return print_models(args.lines, Wanted::Samples(args.samples)),
-        Command::Models(args) => {
-            return print_models(args.lines, Wanted::Distinct(args.models.unwrap_or(u64::MAX)));
+    let print_page = |page: Vec<u8>| {
+        printer.signals.release();
+        print(|out| out.write_all(&page)).map(|()| Status::Done)
+    };
+    match command {
+        Command::Count(source) => {
+            count::print(run.count(source.origin())?, options.confirm, run, printer)
         }
-        other => other,
-    };
-    let run = &mut Run::new(&options, terminal);
-    let (text, status) = match command {
+        Command::Bound(source) => count::print(run.bound(source.origin())?, false, run, printer),
+        Command::Sample(args) => print_models(args.lines, Wanted::Samples(args.samples), run),
+        Command::Models(args) => {
+            print_models(args.lines, Wanted::Distinct(args.models.unwrap_or(u64::MAX)), run)
+        }
         Command::Marginals(args) => {
-            marginals::render(run.marginals(args.source.origin())?, &options, format)
+            marginals::print(&run.marginals(args.source.origin())?, printer)
         }
         Command::Compile(args) => {
-            compile::render(run.compile(args.source.origin(), Some(&args.output))?, format, run)
-        }
-        Command::Count(source) => {
-            count::render(run.count(source.origin())?, false, run, &options, format)?
-        }
-        Command::Bound(source) => {
-            count::render(run.bound(source.origin())?, true, run, &options, format)?
+            compile::print(&run.compile(args.source.origin(), Some(&args.output))?, run, printer)
         }
         Command::Support(args) => {
             let report = run.support(args.source.origin(), args.kind, args.output.as_deref())?;
-            support::render(report, args.kind, format)
+            support::print(&report, printer)
         }
         Command::Check(args) => {
-            let report = run.check(args.source.origin(), args.kind, args.variables)?;
-            check::render(report, args.kind, format)
+            check::print(&run.check(args.source.origin(), args.kind, args.variables)?, printer)
         }
-        Command::Completions { shell } => (manual::completions(shell), Status::Done),
-        Command::Man => (manual::man_page(), Status::Done),
-        _ => {
+        Command::Completions { shell } => print_page(manual::completions(shell)),
+        Command::Man => print_page(manual::man_page()),
+        Command::Approxmc(_) | Command::Ganak(_) | Command::Unigen(_) => {
             let message =
                 "`approxmc`, `ganak` and `unigen` go before all options: ubcount approxmc ARGS";
-            return Err(Failure::Usage(message.into()));
+            Err(Failure::Usage(message.into()))
         }
-    };
-    // After a stop the signals stay caught, since `timeout` and others send theirs twice.
-    if run.stop().is_none() {
-        terminal.release_signals();
     }
-    print(&text).map(|()| status)
 }
 
 fn show_events(verbosity: u8) {

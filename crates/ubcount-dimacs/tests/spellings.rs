@@ -242,7 +242,9 @@ fn multipliers() {
         ("", "whole"),
         ("2 ** 3", "end of the line"),
     ] {
-        refuses(&with(&format!("c MUST MULTIPLY BY {text}")), "2:", cause);
+        let text = with(&format!("c MUST MULTIPLY BY {text}"));
+        let error = Reader::new().weights(false).read(text.as_bytes()).unwrap_err().to_string();
+        assert!(error.starts_with("2:") && error.contains(cause), "{error}");
     }
     refuses(&with("c MUST MULTIPLY BY 2\nc MUST MULTIPLY BY 2"), "3:1:", "second multiplier");
 }

@@ -63,12 +63,14 @@ impl Circuit {
     fn count<'py>(&self, py: Python<'py>) -> PyResult<Fields<'py>> {
         let (_reserve, options) = (Reserve::hold(), Options::default());
         let report = py.detach(|| Run::new(&options, &mut Silent).count_compiled(&self.0));
-        reports::answer(py, &report, &options)
+        reports::answer(py, &report)
     }
 
     fn marginals<'py>(&self, py: Python<'py>) -> PyResult<Fields<'py>> {
-        let _reserve = Reserve::hold();
-        reports::shares(py, &py.detach(|| self.0.marginals()).map_err(refusal(py))?)
+        let (_reserve, options, host) = (Reserve::hold(), Options::default(), &mut Silent);
+        let run = Run::new(&options, host);
+        let shares = py.detach(|| self.0.marginals()).map_err(refusal(py))?;
+        reports::fields(py, &run.report_shares(shares))
     }
 
     fn sample<'py>(

@@ -12,7 +12,6 @@ mod host;
 mod kept;
 mod literals;
 mod numbers;
-mod options;
 mod reports;
 mod worker;
 
@@ -23,8 +22,7 @@ use std::path::PathBuf;
 use pyo3::prelude::*;
 use ubcount::{SupportKind, Var};
 use ubcount_run::{
-    Allocator, CompileReport, Failure, Named, Options, Origin, Projection, Reserve, Run, Wanted,
-    Weighting,
+    Allocator, Failure, Named, Options, Origin, Projection, Reserve, Run, Wanted, Weighting,
 };
 
 use crate::compiled::Circuit;
@@ -32,7 +30,6 @@ use crate::formula::{Parts, Weights};
 use crate::host::Interpreter;
 use crate::kept::Kept;
 use crate::literals::Packed;
-use crate::options::Settings;
 use crate::reports::Fields;
 
 /// It serves this module's Rust code only, not the interpreter.
@@ -45,10 +42,11 @@ struct Request {
     path: Option<PathBuf>,
     text: Option<String>,
     parts: Option<Parts>,
-    settings: Settings,
+    /// The options as JSON.
+    options: String,
+    checkpoint: Option<PathBuf>,
     projection: Option<Packed>,
     weights: Option<Weights>,
-    assume: Vec<String>,
     names: BTreeMap<i64, String>,
     warn: Py<PyAny>,
     progress: Option<Py<PyAny>>,
@@ -59,46 +57,49 @@ struct Request {
 fn serve<T: Send>(
     request: &Bound<'_, PyAny>,
     work: impl FnOnce(&mut Run, Origin) -> Result<T, Failure> + Send,
-) -> PyResult<(T, Options)> {
+) -> PyResult<T> {
     let (py, request) = (request.py(), request.extract::<Request>()?);
-    let mut options = request.settings.options()?;
+    let refusal = |failure| errors::exception(py, failure, request.path.clone());
+    let mut options = Options::from_json(&request.options).map_err(refusal)?;
     if let Some(packed) = request.projection {
         options.project = Some(Projection::Only(packed.vars()));
     }
     if let Some(Weights(weights, is_complex)) = request.weights {
-        options.weighting = Weighting::Given(weights.into(), is_complex);
+        options.hosted.weighting = Weighting::Given(weights.into(), is_complex);
     }
     let names =
         request.names.into_iter().filter_map(|(var, name)| Some((Var::from_dimacs(var)?, name)));
-    (options.assume, options.names) = (request.assume, std::sync::Arc::new(names.collect()));
+    (options.checkpoint, options.hosted.names) =
+        (request.checkpoint, std::sync::Arc::new(names.collect()));
     let origin = match (request.parts, &request.path) {
         (Some(parts), _) => Origin::Built(Box::new(|| parts.build())),
         (None, Some(path)) => Origin::Path(path.clone()),
         (None, None) => Origin::Text(request.text.unwrap_or_default()),
     };
-    options.has_workers = request.farm.is_some();
+    options.hosted.has_workers = request.farm.is_some();
     let mut host = Interpreter::new(request.warn, request.progress, request.farm);
     let result = py.detach(|| work(&mut Run::new(&options, &mut host), origin));
     host.finish()?;
-    Ok((result.map_err(|failure| errors::exception(py, failure, request.path))?, options))
+    result.map_err(refusal)
 }
 
 fn kind_named(name: &str) -> PyResult<SupportKind> {
-    SupportKind::parse(name).map_err(|cause| options::refusal("kind", name, cause))
+    SupportKind::parse(name)
+        .map_err(|cause| errors::UsageError::new_err(format!("kind={name}: {cause}")))
 }
 
 #[pyfunction]
 fn count<'py>(request: &Bound<'py, PyAny>) -> PyResult<Fields<'py>> {
     let _reserve = Reserve::hold();
-    let (report, options) = serve(request, |run, origin| run.count(origin))?;
-    reports::answer(request.py(), &report, &options)
+    let report = serve(request, |run, origin| run.count(origin))?;
+    reports::answer(request.py(), &report)
 }
 
 #[pyfunction]
 fn bound<'py>(request: &Bound<'py, PyAny>) -> PyResult<Fields<'py>> {
     let _reserve = Reserve::hold();
-    let (report, options) = serve(request, |run, origin| run.bound(origin))?;
-    reports::answer(request.py(), &report, &options)
+    let report = serve(request, |run, origin| run.bound(origin))?;
+    reports::answer(request.py(), &report)
 }
 
 #[pyfunction]
@@ -109,26 +110,26 @@ fn models<'py>(
 ) -> PyResult<Fields<'py>> {
     let _reserve = Reserve::hold();
     let wanted = if are_samples { Wanted::Samples(count) } else { Wanted::Distinct(count) };
-    let ((report, kept), _) =
-        serve(request, |run, origin| run.models(origin, wanted, Kept::default()))?;
+    let (report, kept) = serve(request, |run, origin| run.models(origin, wanted, Kept::default()))?;
     reports::models(request.py(), &report, kept.unwrap_or_default())
 }
 
 #[pyfunction]
-fn marginals<'py>(request: &Bound<'py, PyAny>) -> PyResult<(Fields<'py>, Fields<'py>)> {
-    let (_reserve, py) = (Reserve::hold(), request.py());
-    let (report, _) = serve(request, |run, origin| run.marginals(origin))?;
-    Ok((reports::marginals(py, &report)?, reports::names(py, &report.names)?))
+fn marginals<'py>(request: &Bound<'py, PyAny>) -> PyResult<Fields<'py>> {
+    let _reserve = Reserve::hold();
+    let report = serve(request, |run, origin| run.marginals(origin))?;
+    reports::fields(request.py(), &report)
 }
 
 #[pyfunction]
 fn compile<'py>(request: &Bound<'py, PyAny>) -> PyResult<(Circuit, Fields<'py>)> {
     let _reserve = Reserve::hold();
-    let (report, _) = serve(request, |run, origin| run.compile(origin, None))?;
-    let stopped =
-        || errors::LimitError::new_err((CompileReport::ADVICE, report.stopped.map(Named::name)));
+    let report = serve(request, |run, origin| run.compile(origin, None))?;
+    let stopped = || {
+        errors::LimitError::new_err((ubcount_run::Circuit::ADVICE, report.stopped.map(Named::name)))
+    };
     Ok((
-        Circuit(report.compiled.ok_or_else(stopped)?),
+        Circuit(report.result.compiled.ok_or_else(stopped)?),
         reports::names(request.py(), &report.names)?,
     ))
 }
@@ -140,21 +141,21 @@ fn support<'py>(
     output: Option<PathBuf>,
 ) -> PyResult<Fields<'py>> {
     let (_reserve, kind) = (Reserve::hold(), kind_named(kind)?);
-    let (report, _) = serve(request, |run, origin| run.support(origin, kind, output.as_deref()))?;
-    reports::support(request.py(), &report)
+    let report = serve(request, |run, origin| run.support(origin, kind, output.as_deref()))?;
+    reports::fields(request.py(), &report)
 }
 
 #[pyfunction]
 fn check<'py>(request: &Bound<'py, PyAny>, kind: &str, variables: Packed) -> PyResult<Fields<'py>> {
     let (_reserve, kind, variables) = (Reserve::hold(), kind_named(kind)?, variables.vars());
-    let (report, _) = serve(request, |run, origin| run.check(origin, kind, variables))?;
-    reports::verdict(request.py(), &report)
+    let report = serve(request, |run, origin| run.check(origin, kind, variables))?;
+    reports::fields(request.py(), &report)
 }
 
 #[pyfunction]
 fn read<'py>(request: &Bound<'py, PyAny>) -> PyResult<Option<(Bound<'py, PyAny>, Fields<'py>)>> {
     let (_reserve, py) = (Reserve::hold(), request.py());
-    let ((formula, names), _) = serve(request, |run, origin| Ok((run.read(origin)?, run.names())))?;
+    let (formula, names) = serve(request, |run, origin| Ok((run.read(origin)?, run.names())))?;
     formula
         .map(|formula| Ok((formula::take_apart(py, &formula)?, reports::names(py, &names)?)))
         .transpose()

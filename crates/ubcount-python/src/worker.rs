@@ -17,12 +17,12 @@ impl Worker {
     #[new]
     fn new(request: &Bound<'_, PyAny>) -> PyResult<Self> {
         let _reserve = Reserve::hold();
-        let (worker, _) = serve(request, |run, origin| run.piece_worker(origin))?;
+        let worker = serve(request, |run, origin| run.piece_worker(origin))?;
         worker.map(Self).ok_or_else(|| PyMemoryError::new_err("there is no room for the formula"))
     }
 
     fn perform(&self, request: &Bound<'_, PyAny>, name: String) -> PyResult<Option<String>> {
         let _reserve = Reserve::hold();
-        Ok(serve(request, |run, _| run.piece(Arc::clone(&self.0), name))?.0)
+        serve(request, |run, _| run.piece(Arc::clone(&self.0), name))
     }
 }

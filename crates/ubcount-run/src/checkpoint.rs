@@ -45,7 +45,7 @@ impl Checkpoint {
         let manifest =
             format!("{FORMAT}\nrelease {release}\nformula {formula}\noptions {options}\n");
         // The first look leaves a foreign folder untouched, and the second is under the lock.
-        is_own(folder, &manifest)?;
+        stored_manifest(folder, &manifest)?;
         fs::create_dir_all(folder).map_err(failure)?;
         let mut journal = File::options()
             .read(true)
@@ -60,12 +60,14 @@ impl Checkpoint {
             }
             Err(TryLockError::Error(error)) => return Err(failure(error)),
         }
-        if !is_own(folder, &manifest)? {
+        let stored = stored_manifest(folder, &manifest)?;
+        if stored.is_none() {
             let file = OutputFile::create(&folder.join(MANIFEST))?;
             writeln!(file.open()?, "{manifest}{}", sha256(&[manifest.as_bytes()]))
                 .map_err(failure)?;
             file.commit()?;
         }
+        let manifest = stored.unwrap_or(manifest);
         let mut bytes = Vec::new();
         journal.read_to_end(&mut bytes).map_err(failure)?;
         let checkpoint =
@@ -95,19 +97,24 @@ impl Checkpoint {
     }
 }
 
-/// Whether the folder has this manifest, and not a missing or damaged one. That of another run is an error.
-fn is_own(folder: &Path, manifest: &str) -> Result<bool, Failure> {
+/// The manifest of the folder, unless it is missing or damaged. It may differ from `manifest` only in its release.
+fn stored_manifest(folder: &Path, manifest: &str) -> Result<Option<String>, Failure> {
     let found = fs::read_to_string(folder.join(MANIFEST)).unwrap_or_default();
     let (text, seal) = found.split_at(found.trim_end().rfind('\n').map_or(0, |end| end + 1));
     if seal.trim_end() != sha256(&[text.as_bytes()]) {
-        return Ok(false);
+        return Ok(None);
     }
-    let causes = ["another release", "another release", "another input", "other options"];
-    match manifest.lines().zip(text.lines()).zip(causes).find(|((own, other), _)| own != other) {
+    let causes = ["a later release", "", "another input", "other options"];
+    match manifest
+        .lines()
+        .zip(text.lines())
+        .zip(causes)
+        .find(|((own, other), cause)| own != other && !cause.is_empty())
+    {
         Some(((_, other), cause)) => {
             Err(refusal(folder, &format!("belongs to {cause} ({})", other.escape_debug())))
         }
-        None => Ok(true),
+        None => Ok(Some(text.into())),
     }
 }
 

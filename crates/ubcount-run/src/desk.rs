@@ -48,9 +48,13 @@ impl Desk {
     /// `None` unless the options ask for pieces.
     pub(crate) fn new(options: &Options, warnings: Sender<String>) -> Option<Arc<Self>> {
         let desk = || {
-            Arc::new(Self { has_workers: options.has_workers, warnings, shelves: Mutex::default() })
+            Arc::new(Self {
+                has_workers: options.hosted.has_workers,
+                warnings,
+                shelves: Mutex::default(),
+            })
         };
-        (options.checkpoint.is_some() || options.has_workers).then(desk)
+        (options.checkpoint.is_some() || options.hosted.has_workers).then(desk)
     }
 
     /// Opens the checkpoint, if any, for the `formula` that is about to be counted.
@@ -58,10 +62,11 @@ impl Desk {
         let mut text = Vec::new();
         ubcount_dimacs::write(formula, &mut text)
             .map_err(|error| Failure::System(error.to_string()))?;
-        let Options { tolerance, seed, support, method, solver, conflicts, confirm, .. } = options;
+        let Options { support, method, solver, conflicts, confirm, .. } = options;
+        let (tolerance, seed) = (options.tolerance(), options.seed());
         let (epsilon, delta) = (tolerance.epsilon(), tolerance.delta());
         let (support, method, solver) = (support.name(), method.name(), solver.name());
-        let conflicts = conflicts.map_or("auto".into(), |conflicts| conflicts.to_string());
+        let conflicts = conflicts.map_or("auto".into(), |conflicts| conflicts.get().to_string());
         let settings = format!(
             "epsilon={epsilon} delta={delta} seed={seed} support={support} method={method} solver={solver} conflicts={conflicts} confirm={confirm}"
         );

@@ -51,22 +51,21 @@ impl Input {
         cancel: Cancel,
         warnings: Sender<String>,
     ) -> Self {
-        let (projection, weighting) = (options.project.clone(), options.weighting.clone());
+        let (projection, weighting) = (options.project.clone(), options.hosted.weighting.clone());
         let ignores_weights = options.ignore_weights || matches!(weighting, Weighting::Given(..));
         let reader = Reader::new()
             .names(!options.assume.is_empty() || matches!(projection, Some(Projection::Named(_))))
             .weights(!ignores_weights && !matches!(weighting, Weighting::Refused))
-            .signed_weights(true)
             .ignore_weights(ignores_weights);
         let reader = match projection {
-            None => reader.project_on_universals(options.prefers_forall),
+            None => reader.project_on_universals(options.hosted.prefers_forall),
             Some(Projection::Exists) => reader.project_on_universals(false),
             Some(Projection::Forall) => reader.project_on_universals(true),
             Some(Projection::All | Projection::Only(_) | Projection::Named(_)) => {
                 reader.ignore_projection(true)
             }
         };
-        let (assume, names) = (options.assume.clone(), Arc::clone(&options.names));
+        let (assume, names) = (options.assume.clone(), Arc::clone(&options.hosted.names));
         Self { origin, reader, projection, weighting, assume, names, tracker, cancel, warnings }
     }
 
@@ -98,8 +97,12 @@ impl Input {
             lits.into_iter().for_each(|lit| formula.add_clause([lit]));
         }
         let projection = match self.projection {
-            Some(Projection::Named(list)) => {
-                Some(Projection::Only(dictionary.vars(&list).map_err(refusal("--project"))?))
+            Some(Projection::Named(lists)) => {
+                let mut vars = Vec::new();
+                for list in lists {
+                    vars.extend(dictionary.vars(&list).map_err(refusal("--project"))?.iter());
+                }
+                Some(Projection::Only(vars.into_iter().collect()))
             }
             other => other,
         };

@@ -5,7 +5,6 @@
 //! report with what is known, wherever the work stands.
 //!
 //! ```
-//! use std::time::Duration;
 //! use ubcount_run::{Host, Options, Origin, Run};
 //!
 //! struct Logger;
@@ -16,9 +15,9 @@
 //! }
 //!
 //! let mut options = Options::default();
-//! options.timeout = Some(Duration::from_secs(60));
+//! options.timeout = "60".parse().ok();
 //! let report = Run::new(&options, &mut Logger).count(Origin::Text("p cnf 2 1\n1 2 0\n".into()))?;
-//! assert_eq!((report.count, report.stopped), (Some(3.into()), None));
+//! assert_eq!((report.stopped, report.result.numbers.count), (None, Some(3.into())));
 //! # Ok::<(), ubcount_run::Failure>(())
 //! ```
 
@@ -31,25 +30,29 @@ mod memory;
 mod names;
 mod options;
 mod output_file;
+mod report;
 mod supervisor;
 mod tracker;
 mod variable_names;
 mod watch;
 
-pub use commands::check::CheckReport;
-pub use commands::count::CountReport;
-pub use commands::marginals::{CompileReport, MarginalsReport};
-pub use commands::models::{ModelsReport, Sink, Wanted};
-pub use commands::support::SupportReport;
+pub use commands::check::Checked;
+pub use commands::compile::Circuit;
+pub use commands::count::{Counted, Digits, Numbers, SupportUsed};
+pub use commands::marginals::{Share, ShareTable, Shares};
+pub use commands::models::{Drawn, Listed, Sink, Wanted};
+pub use commands::support::Found;
 pub use desk::Delivery;
 pub use failure::Failure;
 pub use input::Origin;
 pub use memory::out_of_memory::{Allocator, Reserve};
 pub use memory::take_over_process;
 pub use names::Named;
-pub use options::{Options, Projection, Weighting, parse_variables};
-pub use output_file::OutputFile;
+pub use options::values::{Chance, Epsilon, Megabytes, Period, Threads, TimeLimit, Whole};
+pub use options::{Hosted, Options, Projection, Weighting, parse_variables};
+pub use output_file::{Destination, OutputFile};
+pub use report::Report;
 pub use supervisor::{Host, Run};
 pub use tracker::{Seconds, Stage, State};
-pub use variable_names::Names;
+pub use variable_names::{Dictionary, Names};
 pub use watch::Stop;

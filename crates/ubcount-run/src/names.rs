@@ -1,5 +1,7 @@
 //! The words for the library's choices, in arguments and in output alike.
 
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use serde::{Deserialize, Deserializer, Serializer, de};
 use ubcount::{Backend, Guarantee, Method, SupportChoice, SupportKind};
 
 use crate::{Stage, Stop};
@@ -29,6 +31,22 @@ pub trait Named: Copy + PartialEq + Send + Sync + 'static {
             let names: Vec<&str> = Self::NAMES.iter().map(|entry| entry.1).collect();
             format!("expected one of {}", names.join(", "))
         })
+    }
+
+    /// Parses a flag's value, and lists the names in its help.
+    fn parser() -> impl TypedValueParser<Value = Self> {
+        let values = Self::NAMES.iter().map(|entry| PossibleValue::new(entry.1).help(entry.2));
+        PossibleValuesParser::new(values).try_map(|name| Self::parse(&name))
+    }
+
+    /// For serde's `deserialize_with`.
+    fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        Self::parse(&String::deserialize(deserializer)?).map_err(de::Error::custom)
+    }
+
+    /// For serde's `serialize_with`.
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(self.name())
     }
 }
 

@@ -1,47 +1,67 @@
 //! A file that appears whole or not at all: it is written under another name, then renamed.
 
 use std::fs::{self, File};
-use std::io;
 use std::path::{Path, PathBuf};
+use std::{io, iter};
 
+use same_file::Handle;
 use tempfile::TempPath;
 
-use crate::Failure;
+use crate::{Failure, Origin};
+
+/// As many symbolic links as Linux follows.
+const MOST_LINKS: usize = 40;
 
 /// A file that appears whole or not at all. Dropping it without [`commit`](Self::commit) leaves the path as it was.
 pub struct OutputFile {
     path: PathBuf,
-    /// `None` for a device or a pipe, which must be written in place.
+    /// `None` for what must be written in place: a device, a pipe, or a file that the caller has opened for us.
     draft: Option<TempPath>,
 }
 
-/// Where the working thread writes.
-pub(crate) struct Destination {
+/// Where the working thread writes. Opening a pipe waits for its reader, so that too is work.
+pub struct Destination {
     path: PathBuf,
     draft: Option<PathBuf>,
 }
 
 impl OutputFile {
-    /// Fails now if the file could not be created after a long search.
-    pub(crate) fn probe(path: &Path) -> Result<(), Failure> {
-        Self::create(path).map(drop)
+    /// Starts a draft for what is made of `origin`, unless it would replace that.
+    pub fn create_for(path: &Path, origin: &Origin) -> Result<Self, Failure> {
+        let input = match origin {
+            Origin::Path(input) => regular(input),
+            Origin::Stdin => Handle::stdin().ok(),
+            _ => None,
+        };
+        if input.is_some() && input == regular(path) {
+            let message = format!("{} is the input: name another file to write", path.display());
+            return Err(Failure::Usage(message));
+        }
+        Self::create(path)
     }
 
     /// Starts a draft beside `path`.
     pub fn create(path: &Path) -> Result<Self, Failure> {
+        let follow = |link: &PathBuf| Some(link.parent()?.join(link.read_link().ok()?));
+        let mut links: Vec<_> =
+            iter::successors(Some(path.into()), follow).take(MOST_LINKS).collect();
+        if links.iter().any(|link| is_descriptor(link)) || own_stream(path).is_some() {
+            return Ok(Self { path: path.into(), draft: None });
+        }
         // Through a symbolic link it is the target that gets replaced.
-        let path = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+        let path = links.pop().expect("the path itself comes first");
         let draft = draft(&path).map_err(failure(&path))?;
         Ok(Self { path, draft })
     }
 
-    pub(crate) fn destination(&self) -> Destination {
+    /// What opens the draft on another thread.
+    pub fn destination(&self) -> Destination {
         Destination { path: self.path.clone(), draft: self.draft.as_deref().map(Path::to_owned) }
     }
 
     /// The draft, to write to.
     pub fn open(&self) -> Result<File, Failure> {
-        self.destination().open().map_err(failure(&self.path))
+        self.destination().open()
     }
 
     /// Puts the draft in the place of the file.
@@ -58,12 +78,33 @@ impl OutputFile {
 
 impl Destination {
     pub(crate) fn fill(self, write: impl FnOnce(&File) -> io::Result<()>) -> Result<(), Failure> {
-        self.open().and_then(|file| write(&file)).map_err(failure(&self.path))
+        write(&self.open()?).map_err(failure(&self.path))
     }
 
-    fn open(&self) -> io::Result<File> {
-        File::options().write(true).open(self.draft.as_ref().unwrap_or(&self.path))
+    /// The draft, or what is written in place. Nothing that is there already gets overwritten.
+    pub fn open(&self) -> Result<File, Failure> {
+        let path = self.draft.as_ref().unwrap_or(&self.path);
+        // A copy of the descriptor shares its offset, so that what is printed later comes after.
+        let copy = own_stream(path).map(|stream| stream.as_file().try_clone());
+        copy.unwrap_or_else(|| File::options().append(true).open(path)).map_err(failure(&self.path))
     }
+}
+
+/// The identity of a regular file. Other files are not opened for it, since a pipe would wait.
+fn regular(path: &Path) -> Option<Handle> {
+    path.is_file().then(|| Handle::from_path(path).ok())?
+}
+
+/// Standard output or standard error, if that is redirected to the file at `path`.
+fn own_stream(path: &Path) -> Option<Handle> {
+    let file = regular(path)?;
+    [Handle::stdout(), Handle::stderr()].into_iter().flatten().find(|stream| *stream == file)
+}
+
+/// Whether `link` names a descriptor of this process, as `/dev/fd/3` does.
+fn is_descriptor(link: &Path) -> bool {
+    let folder = link.parent().and_then(|folder| folder.canonicalize().ok());
+    folder.is_some() && folder == fs::canonicalize("/dev/fd").ok()
 }
 
 fn draft(path: &Path) -> io::Result<Option<TempPath>> {

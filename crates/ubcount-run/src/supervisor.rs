@@ -16,7 +16,7 @@ use crate::input::Input;
 use crate::memory::{self, address_space, heap, machine};
 use crate::tracker::Tracker;
 use crate::watch::Watch;
-use crate::{Failure, Names, Options, Origin, Seconds, Stage, State, Stop};
+use crate::{Failure, Megabytes, Names, Options, Origin, Stage, State, Stop, Threads, Whole};
 
 /// The time between looks at the limits. A result does not wait for it.
 const TICK: Duration = Duration::from_millis(10);
@@ -40,7 +40,7 @@ pub trait Host {
     /// Offers the state, many times a second.
     fn show(&mut self, _: &State) {}
 
-    /// With [`has_workers`](Options::has_workers), many times a second: gives them the pieces with these names, of
+    /// With [`has_workers`](crate::Hosted::has_workers), many times a second: gives them the pieces with these names, of
     /// the formula with this text, and asks what they have done. They use [`Run::piece`].
     fn delegate(&mut self, _formula: &str, _names: Vec<String>) -> Delivery {
         Delivery::default()
@@ -71,7 +71,7 @@ pub struct Run<'a> {
 impl<'a> Run<'a> {
     /// A run that has not been asked anything yet.
     pub fn new(options: &'a Options, host: &'a mut dyn Host) -> Self {
-        if options.threads == Some(NonZeroUsize::MIN) {
+        if options.threads.map(Threads::get) == Some(NonZeroUsize::MIN) {
             heap::use_one();
         }
         let (warnings, sent_warnings) = mpsc::channel();
@@ -95,11 +95,6 @@ impl<'a> Run<'a> {
         self.host.warn(warning);
     }
 
-    /// The time so far.
-    pub fn seconds(&self) -> Seconds {
-        self.tracker.state().seconds()
-    }
-
     pub(crate) fn input(&self, origin: Origin) -> Input {
         let (tracker, cancel) = (self.tracker.clone(), self.watch.cancel.clone());
         Input::new(origin, self.options, tracker, cancel, self.warnings.clone())
@@ -109,17 +104,18 @@ impl<'a> Run<'a> {
     pub(crate) fn plain_counter(&self) -> Counter {
         let options = self.options;
         let counter = Counter::new()
-            .tolerance(options.tolerance)
-            .seed(options.seed)
+            .tolerance(options.tolerance())
+            .seed(options.seed())
             .confirm(options.confirm)
             .all_variables(options.all_variables)
-            .margin(options.margin)
+            .margin(options.margin())
             .support(options.support)
             .method(options.method)
             .solver(options.solver)
-            .threads(address_space::threads(options.threads));
-        let counter = options.conflicts.into_iter().fold(counter, Counter::conflicts);
-        machine::memory_hint(options.memory_limit).into_iter().fold(counter, Counter::memory_hint)
+            .threads(address_space::threads(options.threads.map(Threads::get)));
+        let counter =
+            options.conflicts.map(Whole::get).into_iter().fold(counter, Counter::conflicts);
+        counter.memory_hint(machine::memory_hint(options.memory_limit.map(Megabytes::get)))
     }
 
     /// One that also reports to this run and obeys it.

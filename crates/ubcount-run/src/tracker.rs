@@ -3,6 +3,7 @@
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
+use serde::{Serialize, Serializer};
 use ubcount::{Answer, Bounds, Formula, Phase, Progress, SupportSummary, VarSet};
 
 use crate::Names;
@@ -72,6 +73,17 @@ impl Seconds {
     pub fn by_name(self) -> impl Iterator<Item = (&'static str, f64)> {
         self.0.into_iter()
     }
+}
+
+impl Serialize for Seconds {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(self.by_name())
+    }
+}
+
+/// An estimate is worth telling only inside the `bounds`, which a checkpoint may have narrowed since.
+pub(crate) fn inside(estimate_log2: Option<f64>, bounds: Bounds) -> Option<f64> {
+    estimate_log2.filter(|&log2| bounds.lower_log2 <= Some(log2) && Some(log2) <= bounds.upper_log2)
 }
 
 impl State {
@@ -172,7 +184,8 @@ impl Tracker {
         state.rounds = (progress.rounds_done, progress.rounds_total);
         let bounds =
             Some(progress.bounds).filter(|bounds| bounds.upper_log2 != Some(f64::INFINITY));
-        (state.bounds, state.estimate_log2) = (bounds, progress.estimate_log2);
+        (state.bounds, state.estimate_log2) =
+            (bounds, inside(progress.estimate_log2, progress.bounds));
         (state.support, state.left) = (progress.support, progress.left);
     }
 

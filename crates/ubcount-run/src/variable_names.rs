@@ -9,22 +9,27 @@ use crate::parse_variables;
 /// The names of some variables.
 pub type Names = BTreeMap<Var, String>;
 
-pub(crate) struct Dictionary<'a> {
+/// Finds variables by their names. An error says which item is unknown or ambiguous.
+pub struct Dictionary<'a> {
     /// `None` for a name that several variables have.
     vars: HashMap<&'a str, Option<Var>>,
+    /// The most commas in one name.
+    most_commas: usize,
 }
 
 impl<'a> Dictionary<'a> {
-    pub(crate) fn new(names: &'a Names) -> Self {
+    /// The dictionary of these `names`.
+    pub fn new(names: &'a Names) -> Self {
         let mut vars = HashMap::new();
         for (&var, name) in names {
             vars.entry(&name[..]).and_modify(|shared| *shared = None).or_insert(Some(var));
         }
-        Self { vars }
+        let most_commas = names.values().map(|name| name.matches(',').count()).max().unwrap_or(0);
+        Self { vars, most_commas }
     }
 
     /// Numbers and names, each perhaps after `-`.
-    pub(crate) fn lits(&self, list: &str) -> Result<Vec<Lit>, String> {
+    pub fn lits(&self, list: &str) -> Result<Vec<Lit>, String> {
         let by_name = |name: &str, value| Some(self.var(name)?.map(|var| var.lit(value)));
         self.items(list, &|item| match item.parse() {
             Ok(number) => Lit::from_dimacs(number).map(Ok),
@@ -33,7 +38,7 @@ impl<'a> Dictionary<'a> {
     }
 
     /// Numbers, ranges and names.
-    pub(crate) fn vars(&self, list: &str) -> Result<VarSet, String> {
+    pub fn vars(&self, list: &str) -> Result<VarSet, String> {
         let by_name = |name: &str| Some(self.var(name)?.map(|var| VarSet::from_iter([var])));
         let sets =
             self.items(list, &|item| parse_variables(item).ok().map(Ok).or_else(|| by_name(item)))?;
@@ -67,9 +72,20 @@ impl<'a> Dictionary<'a> {
                 text.escape_debug()
             ));
         }
-        let mut items = Vec::new();
-        for piece in pieces.into_iter().filter(|piece| !piece.trim().is_empty()) {
-            items.extend(self.items(piece, item)?);
+        let (mut items, mut rest) = (Vec::new(), &pieces[..]);
+        while let [piece, ..] = rest {
+            // The longest name wins, such as `x(1,2)` in `x(1,2),x(1,3)`.
+            let mut lengths = (2..=rest.len().min(self.most_commas + 1)).rev();
+            let name = |length| Some((length, item(rest[..length].join(",").trim())?));
+            if let Some((length, found)) = lengths.find_map(name) {
+                items.push(found?);
+                rest = &rest[length..];
+                continue;
+            }
+            if !piece.trim().is_empty() {
+                items.extend(self.items(piece, item)?);
+            }
+            rest = &rest[1..];
         }
         Ok(items)
     }

@@ -6,7 +6,7 @@ use std::time::Duration;
 use ubcount::Cancel;
 
 use crate::memory::{self, machine, out_of_memory};
-use crate::{Options, Stage, State};
+use crate::{Megabytes, Options, Period, Stage, State, TimeLimit};
 
 /// Why a run was stopped.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,15 +37,16 @@ pub(crate) struct Watch {
 
 impl Watch {
     pub(crate) fn new(options: &Options) -> Self {
-        let foreign = || machine::resident().filter(|_| !memory::owns_process()).unwrap_or(0);
+        let foreign = machine::resident().filter(|_| !memory::owns_process()).unwrap_or(0);
+        let limit = options.memory_limit.map(Megabytes::get).or(machine::usual_limit(foreign));
         Self {
             cancel: Cancel::new(),
             support_cancel: Cancel::new(),
             exact_cancel: Cancel::new(),
-            timeout: options.timeout,
-            support_timeout: options.support_timeout,
-            exact_time: options.exact_time,
-            most_resident: options.memory_limit.map(|limit| limit.saturating_add(foreign())),
+            timeout: options.timeout.map(TimeLimit::get),
+            support_timeout: options.support_timeout.map(Period::get),
+            exact_time: options.hosted.exact_time.map(Period::get),
+            most_resident: limit.map(|limit| limit.saturating_add(foreign)),
             foreign_refusals: out_of_memory::refusals(),
             stop: OnceLock::new(),
         }
@@ -82,5 +83,18 @@ impl Watch {
         if self.exact_time.is_some_and(|limit| state.elapsed() >= limit) {
             self.exact_cancel.cancel();
         }
+    }
+}
+
+#[cfg(all(test, unix))]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn without_a_limit_a_run_stops_at_three_quarters_of_the_memory() {
+        let (most, usual) =
+            (Watch::new(&Options::default()).most_resident, machine::usual_limit(0));
+        // It also may have a quarter of what this process held before.
+        assert!(most.unwrap().abs_diff(usual.unwrap()) < 64 << 20);
     }
 }

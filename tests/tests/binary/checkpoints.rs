@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use serde_json::Value;
 
-use crate::process::{command, feed, finish, run, short_of_disk, start};
+use crate::process::{case, command, feed, finish, run, short_of_disk, start};
 
 /// A tolerance that leaves the sampler just enough work to be cut into pieces.
 const LONG: &str = "- --method sampling -e 0.00004 -j 1 --format json";
@@ -87,4 +87,23 @@ fn the_folder_of_another_run_is_refused_and_left_as_it_is() {
         assert_eq!(files(), before);
     }
     with("crlf.cnf -j 1 --timeout 99").with_status(0);
+}
+
+/// Resumes a copy of a checkpoint that release 0.1.0 wrote. Never regenerate those.
+fn resume_released(name: &str, options: &str, status: i32) -> Value {
+    let (stored, folder) = (case("../fixtures/checkpoint-1"), tempfile::tempdir().unwrap());
+    for file in ["ubcount-manifest", "ubcount-journal"] {
+        fs::copy(stored.join(name).join(file), folder.path().join(file)).unwrap();
+    }
+    let input = stored.join(format!("{name}.cnf"));
+    let mut resume = command(&format!("{options} -j 1 --format json --checkpoint"));
+    let report = feed(resume.arg(folder.path()).arg(input), "").with_status(status).json();
+    let journal = |folder: &Path| fs::read(folder.join("ubcount-journal")).unwrap();
+    assert!(journal(folder.path()).starts_with(&journal(&stored.join(name))));
+    report
+}
+
+#[test]
+fn a_checkpoint_of_the_first_release_opens() {
+    assert_eq!(resume_released("random", "--method exact", 0)["count"], "6719825105910");
 }

@@ -9,6 +9,7 @@ mod documents;
 mod formats;
 mod limits;
 mod models;
+mod outputs;
 mod peers;
 mod process;
 mod signs;

@@ -151,3 +151,23 @@ fn a_circuit_is_written_whole_or_not_at_all() {
             && fs::read_to_string(&path).unwrap() == text
     );
 }
+
+#[test]
+fn no_two_columns_have_one_title_and_a_name_may_hold_commas() {
+    let text = "c 1 A\nc 2 A\nc 3 A #1\nc 4 x(1,2)\nc 5 x(1,3)\np cnf 5 0\n";
+    let printed = |args: &str| feed(&mut command(args), text).with_status(0).stdout;
+    assert!(printed("sample - --project 1-3 --format csv").starts_with("A #1 #1,A #2,A #1 #3\n"));
+    assert_eq!(printed("models - --project x(1,2),x(1,3) --assume x(1,2),-x(1,3),1"), "4 -5 0\n");
+}
+
+#[test]
+fn every_format_tells_of_a_factor_above_one() {
+    let args = "sample models-127.cnf --method hashing --support none --format";
+    let factor = run(&format!("{args} json")).with_status(0).json()["factor"].as_f64().unwrap();
+    assert!(factor > 1.0);
+    for format in ["text", "csv", "mcc"] {
+        let told = run(&format!("{args} {format}")).with_status(0).stderr;
+        assert!(told.contains(&format!("within a factor {factor} ")), "{told}");
+    }
+    assert_eq!(run("sample clean.cnf").with_status(0).stderr, "");
+}

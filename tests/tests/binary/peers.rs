@@ -5,6 +5,7 @@ use std::os::unix::fs::symlink;
 
 use regex_lite::Regex;
 use ubcount_numbers::Count;
+use ubcount_tests::nnf::Nnf;
 
 use crate::limits::hard;
 use crate::process::{BINARY, Outcome, case, command, feed, linked, run};
@@ -75,6 +76,8 @@ fn the_product_of_approxmc_is_the_count() {
 fn flags_that_change_the_answer_are_obeyed() {
     for (args, line) in [
         ("approxmc --ignore 1 clean.cnf", "s mc 19"),
+        ("approxmc --th 1 --verbanbcls 0 clean.cnf", "s mc 12"),
+        ("unigen --verbanbcls 0 unsatisfiable.cnf", "c o The input formula is unsatisfiable."),
         ("approxmc --ignore 0 -s3 -e 0.5 -v --input clean.cnf", "s mc 12"),
         ("approxmc --delta 0 models-127.cnf", "c o guarantee  exact"),
         ("ganak -noPMC -v -q -maxdec 5 5 -- clean.cnf", "s mc 19"),
@@ -117,7 +120,6 @@ fn a_stopped_run_prints_no_count() {
 fn what_is_not_offered_is_an_error() {
     for (args, cause) in [
         ("ganak --mode 3 clean.cnf", "modes 0, 1, 2, 6 and 7"),
-        ("ganak --compile out.nnf clean.cnf", "d-DNNF is not offered"),
         ("ganak --tdvis out.dot clean.cnf", "not offered"),
         ("ganak --fast=1 clean.cnf", "no value"),
         ("ganak --verb --mode 5 clean.cnf", "--verb: a value is missing"),
@@ -173,4 +175,16 @@ fn a_flag_of_a_peer_gets_a_hint() {
 fn help_and_version_say_what_runs() {
     assert!(run("ganak --help").with_status(0).stdout.contains("--appmct"));
     assert!(run("approxmc --version").with_status(0).stdout.starts_with("c o ubcount "));
+}
+
+#[test]
+fn unigen_and_ganak_write_their_files() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("out");
+    let (name, written) = (path.display(), || fs::read_to_string(&path).unwrap());
+    run(&format!("unigen --samples 7 clean.cnf {name}")).with_status(0);
+    assert_eq!(written().lines().filter(|line| line.ends_with(" 0")).count(), 7);
+    let compiled = feed(&mut command(&format!("ganak --compile {name}")), WEIGHTED);
+    assert_has_line(compiled, "c s exact arb frac 13/10");
+    assert_eq!(Nnf::parse(&written()).unwrap().models(3).unwrap(), [1, 2, 3].into());
 }

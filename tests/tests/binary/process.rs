@@ -47,7 +47,8 @@ pub(crate) fn linked(link: &Path, args: &str) -> Command {
     program_after(link, "true", args)
 }
 
-fn after(setup: &str, args: &str) -> Command {
+/// Like [`command`], after the shell has run `setup`.
+pub(crate) fn after(setup: &str, args: &str) -> Command {
     program_after(&BINARY, setup, args)
 }
 

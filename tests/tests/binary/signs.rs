@@ -73,6 +73,15 @@ fn ganak_has_its_modes_and_lines() {
 }
 
 #[test]
+fn the_competition_gets_a_complex_count_as_one_word() {
+    for (weight, spelt) in [("1/4-2/5i", "1/4-2/5i"), ("-1 + 2i", "-1+2i")] {
+        let lines =
+            with_weight(&format!("c p weight 1 {weight} 0"), "--format mcc").solution_lines();
+        assert_eq!(lines[4], format!("c s exact arb frac {spelt}"));
+    }
+}
+
+#[test]
 fn the_file_of_a_support_keeps_the_signs() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("out.cnf").display().to_string();

@@ -1,4 +1,4 @@
-//! Standing in for ApproxMC, Ganak or UniGen: turns that tool's arguments into a `count` or `sample` command.
+//! Standing in for ApproxMC, Ganak or UniGen: turns that tool's arguments into a command of our own.
 //!
 //! They are not clap's kind of arguments: `-cs` is one flag, and whole families of flags are ignored.
 
@@ -7,20 +7,22 @@ mod flags;
 use std::collections::VecDeque;
 use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
+use std::str::FromStr;
 
-use ubcount::{Method, Tolerance};
-use ubcount_run::{Failure, Options, Projection, Weighting};
+use ubcount::Method;
+use ubcount_run::{Failure, Options, Projection, Weighting, Whole};
 
 use self::flags::Meaning;
-use crate::args::{Command, Invocation, Lines, Output, SampleArgs, Source, values};
+use crate::args::{Command, CompileArgs, Invocation, Lines, Output, SampleArgs, Source};
 use crate::exit::Status;
 use crate::output::print;
 use crate::output::report::Format;
 
 pub(crate) const HINT: &str = "hint: that is a flag of ApproxMC or Ganak; `ubcount approxmc ARGS` and `ubcount ganak ARGS` take theirs";
 
-/// Ganak's own default.
-const GANAK_DELTA: f64 = 0.05;
+/// The peers' own defaults. With an ε, a count answers as soon as that is met, as they do.
+const EPSILON: &str = "0.8";
+const GANAK_DELTA: &str = "0.05";
 
 const SHARED_HELP: &str = "\
 Without FILE, standard input is read. QDIMACS is projected on its `a` lines.
@@ -39,10 +41,11 @@ const APPROXMC_HELP: &str = "  --ignore 1         Count over all variables\n";
 
 const GANAK_HELP: &str = "  --mode M           0: whole numbers; 1: fractions; 7: floating point; 2 and 6: those two, complex
   --appmct S         Allow an estimate after S seconds [default: never]
+  --compile FILE     Write the models to this file as a decision-DNNF
 ";
 
 const UNIGEN_HELP: &str = "  --samples N        The number of samples [default: 500]
-  --sampleout FILE   Write them to this file
+  --sampleout FILE   Write them to this file, which may also be named after the input
   --nosolext 0       Extend each to some whole model
 ";
 
@@ -70,25 +73,17 @@ impl Peer {
     }
 
     fn parser(self, words: VecDeque<OsString>) -> Parser {
-        let (mut options, epsilon) = (Options::default(), Tolerance::default().epsilon());
-        options.prefers_forall = true;
-        let (format, delta) = match self {
-            Self::ApproxMc | Self::UniGen => {
-                options.weighting = Weighting::Refused;
-                (Format::ApproxMc, Tolerance::default().delta())
-            }
-            Self::Ganak => (Format::Ganak, GANAK_DELTA),
+        let mut options = Options::default();
+        (options.epsilon, options.hosted.prefers_forall) = (EPSILON.parse().ok(), true);
+        let format = if self == Self::Ganak {
+            options.delta = GANAK_DELTA.parse().ok();
+            Format::Ganak
+        } else {
+            options.hosted.weighting = Weighting::Refused;
+            Format::ApproxMc
         };
-        Parser {
-            peer: self,
-            words,
-            options,
-            format,
-            epsilon,
-            delta,
-            samples: UNIGEN_SAMPLES,
-            output: None,
-        }
+        let (samples, output, zeros) = (UNIGEN_SAMPLES, None, [false; 2]);
+        Parser { peer: self, words, options, format, zeros, samples, output }
     }
 
     fn help(self) -> String {
@@ -125,9 +120,8 @@ struct Parser {
     words: VecDeque<OsString>,
     options: Options,
     format: Format,
-    /// If either is 0, the count must be exact.
-    epsilon: f64,
-    delta: f64,
+    /// Whether ε and δ are 0. If either is, the count must be exact.
+    zeros: [bool; 2],
     samples: u64,
     output: Option<PathBuf>,
 }
@@ -150,24 +144,26 @@ impl Parser {
                 _ => files.push(word.into()),
             }
         }
+        if self.peer == Peer::UniGen && files.len() == 2 && self.output.is_none() {
+            self.output = files.pop();
+        }
         if let [first, second, ..] = &files[..] {
             let (first, second) = (first.display(), second.display());
             return Err(Failure::Usage(format!("expected one file, found {first} and {second}")));
         }
-        let Self { peer, mut options, format, epsilon, delta, samples, output, .. } = self;
-        let tolerance = Tolerance::new(epsilon, delta).ok();
-        options.tolerance = tolerance.unwrap_or_default();
-        if tolerance.is_none() || (peer == Peer::Ganak && options.exact_time.is_none()) {
-            (options.method, options.exact_time) = (Method::Exact, None);
+        let Self { peer, mut options, format, zeros, samples, output, .. } = self;
+        if zeros.contains(&true) || (peer == Peer::Ganak && options.hosted.exact_time.is_none()) {
+            (options.method, options.hosted.exact_time) = (Method::Exact, None);
         }
         let (source, all_variables) =
             (Source { file: files.pop().unwrap_or("-".into()) }, options.all_variables);
-        let command = match peer {
-            Peer::UniGen => Command::Sample(SampleArgs {
+        let command = match (peer, output) {
+            (Peer::UniGen, output) => Command::Sample(SampleArgs {
                 samples,
                 lines: Lines { source, all_variables, output },
             }),
-            _ => Command::Count(source),
+            (_, Some(output)) => Command::Compile(CompileArgs { source, output }),
+            (_, None) => Command::Count(source),
         };
         Ok(Invocation { command, options, output: Output { format, verbose: 0, quiet: false } })
     }
@@ -194,25 +190,24 @@ impl Parser {
 
     fn apply(&mut self, meaning: Meaning) -> Result<(), String> {
         match meaning {
-            Meaning::Seed => self.options.seed = values::whole(&self.value()?, 0)?,
-            Meaning::Epsilon => self.epsilon = self.zero_or(values::epsilon)?,
-            Meaning::Delta => self.delta = self.zero_or(values::delta)?,
-            Meaning::Timeout => {
-                self.options.timeout = Some(values::positive_seconds(&self.value()?)?)
+            Meaning::Seed => self.options.seed = Some(self.value()?.parse()?),
+            Meaning::Epsilon => {
+                self.options.epsilon = self.unless_zero(0)?.or(self.options.epsilon)
             }
-            Meaning::Memory => self.options.memory_limit = Some(values::megabytes(&self.value()?)?),
+            Meaning::Delta => self.options.delta = self.unless_zero(1)?.or(self.options.delta),
+            Meaning::Timeout => self.options.timeout = Some(self.value()?.parse()?),
+            Meaning::Memory => self.options.memory_limit = Some(self.value()?.parse()?),
             Meaning::IgnoreWeights => self.options.ignore_weights = true,
             Meaning::ProjectAll => self.options.project = Some(Projection::All),
             Meaning::Unproject => {
-                self.options.project =
-                    (values::number(&self.value()?)? != 0.0).then_some(Projection::All);
+                self.options.project = (number(&self.value()?)? != 0.0).then_some(Projection::All);
             }
             Meaning::Threads => match self.value()? {
                 value if value == "-1" => self.options.threads = None,
-                value => self.options.threads = Some(values::whole(&value, 1)?),
+                value => self.options.threads = Some(value.parse()?),
             },
             Meaning::Mode => {
-                (self.options.weighting, self.format) = match &*self.value()? {
+                (self.options.hosted.weighting, self.format) = match &*self.value()? {
                     "0" => (Weighting::Refused, Format::Ganak),
                     "1" => (Weighting::Always, Format::Ganak),
                     "7" => (Weighting::Always, Format::GanakFloat),
@@ -220,18 +215,17 @@ impl Parser {
                     "6" => (Weighting::Complex, Format::GanakFloat),
                     _ => return Err("only the modes 0, 1, 2, 6 and 7 are offered".into()),
                 };
-                self.options.rounds_signed = self.format == Format::GanakFloat;
+                self.options.hosted.rounds_signed = self.format == Format::GanakFloat;
             }
             Meaning::ExactTime => {
                 let value = self.value()?;
-                let is_never = values::number(&value)? < 0.0;
-                self.options.exact_time =
-                    (!is_never).then(|| values::seconds(&value)).transpose()?;
+                self.options.hosted.exact_time =
+                    (number(&value)? >= 0.0).then(|| value.parse()).transpose()?;
             }
-            Meaning::Samples => self.samples = values::whole(&self.value()?, 0)?,
-            Meaning::SampleFile => self.output = Some(self.word()?.into()),
-            Meaning::OnlyProjection => {
-                self.options.all_variables = values::number(&self.value()?)? == 0.0
+            Meaning::Samples => self.samples = self.value()?.parse::<Whole>()?.get(),
+            Meaning::OutputFile => self.output = Some(self.word()?.into()),
+            Meaning::WholeModels(if_set) => {
+                self.options.all_variables = (number(&self.value()?)? != 0.0) == if_set
             }
             Meaning::Verbosity => drop(self.words.pop_front_if(|word| is_level(word))),
             Meaning::Tuning(values) => (0..values).try_for_each(|_| self.value().map(drop))?,
@@ -240,9 +234,11 @@ impl Parser {
         Ok(())
     }
 
-    fn zero_or(&mut self, parse: fn(&str) -> Result<f64, String>) -> Result<f64, String> {
+    /// The value of ε or δ, whose index in [`zeros`](Self::zeros) this is.
+    fn unless_zero<T: FromStr<Err = String>>(&mut self, index: usize) -> Result<Option<T>, String> {
         let value = self.value()?;
-        if value.parse() == Ok(0.0) { Ok(0.0) } else { parse(&value) }
+        self.zeros[index] = value.parse() == Ok(0.0);
+        (!self.zeros[index]).then(|| value.parse()).transpose()
     }
 
     fn value(&mut self) -> Result<String, String> {
@@ -256,9 +252,13 @@ impl Parser {
     }
 }
 
+fn number(text: &str) -> Result<f64, &'static str> {
+    text.parse().map_err(|_| "expected a number, such as 0.25")
+}
+
 /// Prints `text` and ends the process, or tells why it cannot.
 fn answer(text: &str) -> Failure {
-    match print(text.as_bytes()) {
+    match print(|out| out.write_all(text.as_bytes())) {
         Ok(()) => Status::Done.exit(),
         Err(failure) => failure,
     }

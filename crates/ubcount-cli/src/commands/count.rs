@@ -3,182 +3,125 @@
 mod signed;
 mod solution;
 
-use serde_json::{Value, json};
 use ubcount::Guarantee;
-use ubcount_run::{CountReport, Failure, Named, Options, Run};
+use ubcount_run::{Counted, Failure, Named, Report, Run};
 
 use self::signed::Parts;
 use crate::exit::Status;
-use crate::output::decimal::{Figure, of_logarithm, shortened};
+use crate::output::decimal::{of_logarithm, shortened};
 use crate::output::report::{
-    Format, Report, Row, guess, one_plus, power_above, power_below, seconds_json, seconds_row,
-    stop_row,
+    Format, Printer, Row, guess, one_plus, power_above, power_below, seconds_row, write_rows,
 };
 
-/// The digits of a shorter count take no time worth limiting.
-const MOST_UNWATCHED_BITS: usize = 100_000;
+/// A weighted count has so many decimal places before it is shortened.
+const ALL_PLACES: u32 = 19;
 
-pub(crate) fn render(
-    mut report: CountReport,
-    is_bound: bool,
+/// `confirms` tells whether a second opinion was asked for.
+pub(crate) fn print(
+    report: Report<Counted>,
+    confirms: bool,
     run: &mut Run,
-    options: &Options,
-    format: Format,
-) -> Result<(Vec<u8>, Status), Failure> {
-    let parts = report.fraction.iter().flat_map(|count| [count.numerator(), count.denominator()]);
-    let is_quick = parts
-        .chain(report.count.clone())
-        .chain(Parts::numbers(&report))
-        .all(|part| part.bits() <= MOST_UNWATCHED_BITS);
-    let digits = |report: &CountReport| (Figure::of(report), Parts::of(report));
-    let (figure, signed) = if is_quick {
-        digits(&report)
-    } else {
-        let copy = report.clone();
-        let digits = run.supervise(move || Ok(digits(&copy)))?;
-        report = if digits.is_some() { report } else { report.without_count(run.stop()) };
-        report.seconds = run.seconds();
-        digits.unwrap_or_default()
-    };
-    let is_short = report.guarantee == Guarantee::Bounds || report.stopped.is_some();
-    let status = if is_short { Status::Stopped } else { Status::Done };
-    Ok((Counted { report, figure, signed, options, is_bound }.render(format), status))
+    printer: &Printer,
+) -> Result<Status, Failure> {
+    let (report, format) = (&run.spell(report)?, printer.format);
+    let status = printer.print(report, |out| {
+        write_rows(report, rows(report, confirms), format, out)?;
+        let lines = (format != Format::Text).then(|| solution::lines(report, format));
+        lines.iter().flatten().try_for_each(|line| writeln!(out, "{line}"))
+    })?;
+    Ok(if report.guarantee == Guarantee::Bounds { Status::Stopped } else { status })
 }
 
-struct Counted<'a> {
-    report: CountReport,
-    figure: Option<Figure>,
-    /// In place of that.
-    signed: Option<Parts>,
-    options: &'a Options,
-    is_bound: bool,
+/// The digits of a count without signs, and its `P/Q` if it is weighted and exact.
+fn unsigned(counted: &Counted) -> Option<(&str, Option<&str>)> {
+    let digits = counted.digits.as_ref().filter(|_| !counted.is_signed)?;
+    Some((digits.count.as_deref()?, digits.fraction.as_ref().and_then(Option::as_deref)))
 }
 
-impl Counted<'_> {
-    /// A weighted estimate has two digits more than its error leaves certain.
-    fn meaningful(&self, digits: &str) -> String {
-        let report = &self.report;
-        if !report.is_weighted || report.guarantee == Guarantee::Exact {
-            return digits.into();
-        }
-        let width = report
-            .upper_log2
-            .zip(report.lower_log2)
-            .map(|(upper, lower)| (upper - lower).exp2() - 1.0);
-        let error = width.unwrap_or(1.0).min(self.options.tolerance.epsilon());
-        let places = (2.0 - error.log10()).clamp(2.0, 19.0) as u32;
-        shortened(digits, places, report.guarantee == Guarantee::UpperBound)
-            .unwrap_or_else(|| digits.into())
-    }
+/// The decimal places of a weighted estimate 2^`log2` between these bounds: two more than its error leaves certain.
+/// Rounding moves it, so there are more wherever it could otherwise leave the factor 1 + `epsilon` of either bound.
+fn places([lower, log2, upper]: [f64; 3], epsilon: f64) -> u32 {
+    let error = ((upper - lower).exp2() - 1.0).min(epsilon);
+    let noise = 1e-14 * (1.0 + log2.abs());
+    let slack = epsilon.ln_1p() / std::f64::consts::LN_2 - (upper - log2).max(log2 - lower) - noise;
+    let needed = if slack > 0.0 { -slack.log10().floor() } else { f64::INFINITY };
+    (2.0 - error.log10()).max(needed).clamp(2.0, ALL_PLACES.into()) as u32
+}
 
-    fn promise_in_words(&self) -> String {
-        let factor = one_plus(self.options.tolerance.epsilon());
-        let risk = format!("except with probability at most {:?}", self.options.tolerance.delta());
-        match self.report.guarantee {
-            Guarantee::Exact => "exact".into(),
-            Guarantee::Approximate if self.report.is_signed => {
-                "approximate: within the error".into()
+fn meaningful(counted: &Counted, digits: &str) -> String {
+    let short = || {
+        let log2 = counted.log2.filter(|_| counted.weighted)?;
+        let ends = [counted.lower_log2.unwrap_or(f64::NEG_INFINITY), log2, counted.upper_log2?];
+        match counted.guarantee {
+            Guarantee::Approximate => shortened(digits, places(ends, counted.epsilon), false),
+            // Rounding up can only help an upper bound.
+            Guarantee::UpperBound => {
+                shortened(digits, (2.0 - counted.epsilon.log10()).clamp(2.0, 19.0) as u32, true)
             }
-            Guarantee::Approximate => format!("approximate: within a factor {factor}, {risk}"),
-            Guarantee::UpperBound => format!("upper-bound: at most {factor} times this, {risk}"),
-            _ => format!("bounds: they hold {risk}"),
+            _ => None,
         }
+    };
+    short().unwrap_or_else(|| digits.into())
+}
+
+fn promise_in_words(counted: &Counted) -> String {
+    let factor = one_plus(counted.epsilon);
+    let risk = format!("except with probability at most {:?}", counted.delta);
+    match counted.guarantee {
+        Guarantee::Exact => "exact".into(),
+        Guarantee::Approximate if counted.is_signed => "approximate: within the error".into(),
+        Guarantee::Approximate => format!("approximate: within a factor {factor}, {risk}"),
+        Guarantee::UpperBound => format!("upper-bound: at most {factor} times this, {risk}"),
+        _ => format!("bounds: they hold {risk}"),
     }
 }
 
-impl Report for Counted<'_> {
-    fn rows(&self) -> Vec<Row> {
-        let Self { report, figure, .. } = self;
-        let mut rows = Vec::from_iter(stop_row(report.stopped));
-        if let Some(Figure { digits, fraction, .. }) = figure {
-            let label = if report.guarantee == Guarantee::UpperBound { "bound" } else { "count" };
-            rows.push((label, self.meaningful(digits)));
-            rows.extend(fraction.clone().map(|text| ("fraction", text)));
-        }
-        rows.extend(self.signed.iter().flat_map(Parts::rows));
-        rows.extend(report.log2.map(|log2| ("log2", format!("{log2:.2}"))));
-        if report.guarantee != Guarantee::Exact && self.signed.is_none() {
-            let weighty = if report.is_weighted { " with a weight above 0" } else { "" };
-            let beside = |power: String, log2, round: fn(f64) -> f64| match report.is_weighted {
-                true => format!("{power} ({})", of_logarithm(log2, round)),
-                false => power,
-            };
-            let no_model = || format!("unknown: no model{weighty} was found");
-            rows.push((
-                "at least",
-                report
-                    .lower_log2
-                    .map_or_else(no_model, |log2| beside(power_below(log2), log2, f64::floor)),
-            ));
-            rows.push((
-                "at most",
-                report.upper_log2.map_or_else(
-                    || "unknown".into(),
-                    |log2| beside(power_above(log2), log2, f64::ceil),
-                ),
-            ));
-        }
-        if matches!(report.guarantee, Guarantee::UpperBound | Guarantee::Bounds) {
-            rows.extend(report.estimate_log2.map(|log2| ("estimate", guess(log2))));
-        }
-        rows.push(("guarantee", self.promise_in_words()));
-        let (kind, size) = report.support;
-        rows.extend(size.map(|size| ("support", format!("{}, size {size}", kind.name()))));
-        rows.extend(report.method.map(Named::name).map(|method| match report.technique {
-            Some(finer) if finer.to_string() != method => ("method", format!("{method} ({finer})")),
-            _ => ("method", method.into()),
-        }));
-        if self.options.confirm && report.guarantee != Guarantee::Bounds {
-            rows.push((
-                "confirmed",
-                report.confirmed_by.map_or("no".into(), |by| format!("by {by}")),
-            ));
-        }
-        rows.push(seconds_row(report.seconds));
-        rows
+fn rows(report: &Report<Counted>, confirms: bool) -> Vec<Row> {
+    let signed = Parts::of(report);
+    let mut rows = signed.as_ref().map(Parts::rows).unwrap_or_default();
+    if let Some((digits, fraction)) = unsigned(report) {
+        let label = if report.guarantee == Guarantee::UpperBound { "bound" } else { "count" };
+        rows.push((label, meaningful(report, digits)));
+        rows.extend(fraction.map(|text| ("fraction", text.into())));
     }
-
-    fn json(&self) -> Value {
-        let Self { report, figure, signed, options, is_bound } = self;
-        let mut object = json!({
-            "guarantee": report.guarantee.name(),
-            "count": figure.as_ref().map(|figure| &figure.digits),
-            "log2": report.log2,
-            "lower_log2": report.lower_log2,
-            "upper_log2": report.upper_log2,
-        });
-        if *is_bound || report.guarantee == Guarantee::Bounds {
-            object["estimate_log2"] = report.estimate_log2.into();
-        }
-        if report.is_weighted {
-            object["weighted"] = true.into();
-            object["fraction"] = figure.as_ref().and_then(|one| one.fraction.as_deref()).into();
-            object["satisfiable"] = report.is_satisfiable.into();
-        }
-        if report.is_signed {
-            Parts::fill(signed.as_ref(), &mut object);
-        }
-        object["epsilon"] = options.tolerance.epsilon().into();
-        object["delta"] = options.tolerance.delta().into();
-        object["seed"] = options.seed.into();
-        object["support"] = json!({"kind": report.support.0.name(), "size": report.support.1});
-        object["method"] = report.method.map(Named::name).into();
-        object["technique"] = report.technique.map(|name| name.to_string()).into();
-        object["stopped"] = report.stopped.map(Named::name).into();
-        object["seconds"] = seconds_json(report.seconds).into();
-        object["confirmed_by"] = report.confirmed_by.map(|name| name.to_string()).into();
-        object
+    rows.extend(report.log2.map(|log2| ("log2", format!("{log2:.2}"))));
+    if report.guarantee != Guarantee::Exact && signed.is_none() {
+        let beside = |power: String, log2, round: fn(f64) -> f64| match report.weighted {
+            true => format!("{power} ({})", of_logarithm(log2, round)),
+            false => power,
+        };
+        let weighty = if report.weighted { " with a weight above 0" } else { "" };
+        let lower = report.lower_log2.map(|log2| beside(power_below(log2), log2, f64::floor));
+        let upper = report.upper_log2.map(|log2| beside(power_above(log2), log2, f64::ceil));
+        rows.push(("at least", lower.unwrap_or(format!("unknown: no model{weighty} was found"))));
+        rows.push(("at most", upper.unwrap_or("unknown".into())));
     }
-
-    fn input_sha256(&self) -> Option<&str> {
-        self.report.input_sha256.as_deref()
+    if matches!(report.guarantee, Guarantee::UpperBound | Guarantee::Bounds) {
+        rows.extend(report.estimate_log2.flatten().map(|log2| ("estimate", guess(log2))));
     }
+    rows.push(("guarantee", promise_in_words(report)));
+    let kind = report.support.kind.name();
+    rows.extend(report.support.size.map(|size| ("support", format!("{kind}, size {size}"))));
+    rows.extend(report.method.map(Named::name).map(|method| match report.technique {
+        Some(finer) if finer.to_string() != method => ("method", format!("{method} ({finer})")),
+        _ => ("method", method.into()),
+    }));
+    if confirms && report.guarantee != Guarantee::Bounds {
+        rows.push(("confirmed", report.confirmed_by.map_or("no".into(), |by| format!("by {by}"))));
+    }
+    rows.push(seconds_row(report.seconds));
+    rows
+}
 
-    fn solution_lines(&self, format: Format) -> Vec<String> {
-        if let Some(signed) = &self.signed {
-            let lines = signed.solution_lines(self.report.is_projected, format);
-            return [solution::verdict(&self.report)].into_iter().chain(lines).collect();
-        }
-        solution::lines(&self.report, self.figure.as_ref(), self.options.tolerance, format)
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_shortened_estimate_keeps_the_promise() {
+        let places_within = |factor: f64| places([-factor.log2(), 0.0, factor.log2()], 0.8);
+        assert_eq!([1.5, 1.001].map(places_within), [2, 4]);
+        // Were 1.0049 shown as 1.00, a count of 1.799 times that would be off by more than 1.8.
+        assert_eq!([1.799, 1.8].map(places_within), [4, ALL_PLACES]);
     }
 }

@@ -1,48 +1,105 @@
 //! What the `sample` and `models` commands print. Each model is written whole, as soon as it comes.
 
-use std::io::{self, Write};
+use std::collections::HashMap;
+use std::io;
 use std::ops::ControlFlow;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::Duration;
 
-use serde_json::json;
+use same_file::Handle;
 use ubcount::{Lit, Var};
 use ubcount_run::{
-    Failure, Host, ModelsReport, Named, Names, Options, Origin, OutputFile, Run, Sink, Wanted,
+    Drawn, Failure, Listed, Named, Names, Origin, OutputFile, Report, Run, Sink, Wanted,
 };
 
 use crate::exit::Status;
-use crate::output::report::{Format, csv_cell, joined, seconds_json, with_origin};
+use crate::output;
+use crate::output::report::{Format, Printer, csv_cell, joined};
+use crate::output::stream::Stream;
 
+/// The models go to the file at `path`, or else to standard output.
 pub(crate) fn print(
     (origin, wanted): (Origin, Wanted),
-    path: Option<&Path>,
-    (options, format): (&Options, Format),
-    host: &mut dyn Host,
+    path: Option<PathBuf>,
+    run: &mut Run,
+    &Printer { format, ref signals }: &Printer,
 ) -> Result<Status, Failure> {
-    let file = path.map(OutputFile::create).transpose()?;
-    let output: Box<dyn Write + Send> = match &file {
-        Some(file) => Box::new(file.open()?),
-        None => Box::new(io::stdout()),
+    let file = path.as_ref().map(|path| OutputFile::create_for(path, &origin)).transpose()?;
+    let path = path.unwrap_or("standard output".into());
+    let opened = match file.as_ref().map(OutputFile::destination) {
+        Some(destination) => run.supervise(move || destination.open())?,
+        None => {
+            let copy = Handle::stdout().and_then(|stdout| stdout.as_file().try_clone());
+            Some(copy.map_err(|error| Failure::Output { path: path.clone(), error })?)
+        }
     };
-    let path = path.map_or("standard output".into(), Path::to_owned);
+    let Some(stream) = opened.map(Stream::new) else {
+        run.warn(&format!("stopped before {} could be opened", path.display()));
+        return Ok(Status::Stopped);
+    };
     let key = if matches!(wanted, Wanted::Samples(_)) { "samples" } else { "models" };
-    let printer = Printer { output, path, format, key, has_model: false, line: Vec::new() };
-    let (report, printer) = Run::new(options, host).models(origin, wanted, printer)?;
-    if let Some(mut printer) = printer {
-        let _ = printer.finish(&report, options)?;
-        file.map(OutputFile::commit).transpose()?;
+    let lines = Lines { stream, path: path.clone(), format, key, has_model: false, line: vec![] };
+    let (report, lines) = run.models(origin, wanted, lines)?;
+    match (lines, file) {
+        (None, _) => run.warn(&format!("the last line could not be written to {}", path.display())),
+        (_, Some(_)) if report.stopped.is_some() && report.given == 0 && path.is_file() => {
+            run.warn(&format!("{} is left as it was", path.display()));
+        }
+        (Some(lines), file) => {
+            if file.is_none() {
+                signals.release();
+            }
+            lines.finish(&report)?;
+            file.map(OutputFile::commit).transpose()?;
+        }
     }
-    if let Some(stop) = report.stopped {
-        host.warn(&format!("stopped {} after {} {key}", stop.meaning(), report.given));
-    } else if report.has_model == Some(false) {
-        let weighty = if report.factor.is_some() { ", or none with a weight above 0" } else { "" };
-        host.warn(&format!("the formula has no model{weighty}"));
-    }
-    Ok(if report.stopped.is_some() { Status::Stopped } else { Status::Done })
+    tell(&report, key, format, run).map(|()| Status::of_report(&report))
 }
 
-struct Printer {
-    output: Box<dyn Write + Send>,
+/// Tells what the lines cannot show.
+fn tell(report: &Report<Listed>, key: &str, format: Format, run: &mut Run) -> Result<(), Failure> {
+    if let Some(Drawn { factor, delta, .. }) = report.drawn
+        && factor > 1.0
+        && report.given > 0
+        && format != Format::Json
+    {
+        run.warn(&format!(
+            "each model's chance is only within a factor {factor} of its share, except with probability at most {delta:?}"
+        ));
+    }
+    if let Some(stop) = report.stopped {
+        run.warn(&format!("stopped {} after {} {key}", stop.meaning(), report.given));
+    } else if report.satisfiable == Some(false) && format == Format::ApproxMc {
+        // UniGen's callers search for these words.
+        output::print(|out| writeln!(out, "c o The input formula is unsatisfiable."))?;
+    } else if report.satisfiable == Some(false) {
+        let weighty = if report.drawn.is_some() { ", or none with a weight above 0" } else { "" };
+        run.warn(&format!("the formula has no model{weighty}"));
+    }
+    Ok(())
+}
+
+/// A title for each of `vars`, no two alike. Where a name is shared, the variable's number follows it: `A #7`.
+fn titles(vars: &[Var], names: &Names) -> Vec<String> {
+    let title = |var: &Var| names.get(var).cloned().unwrap_or_else(|| var.to_string());
+    let mut titles: Vec<String> = vars.iter().map(title).collect();
+    loop {
+        let mut uses = HashMap::<String, usize>::new();
+        titles.iter().for_each(|title| *uses.entry(csv_cell(title)).or_default() += 1);
+        if uses.len() == titles.len() {
+            return titles.iter().map(|title| csv_cell(title)).collect();
+        }
+        for (var, title) in vars.iter().zip(&mut titles) {
+            if uses[&csv_cell(title)] > 1 && names.contains_key(var) {
+                *title += &format!(" #{var}");
+            }
+        }
+    }
+}
+
+struct Lines {
+    stream: Arc<Stream>,
     path: PathBuf,
     format: Format,
     /// The name of the list in JSON.
@@ -51,9 +108,9 @@ struct Printer {
     line: Vec<u8>,
 }
 
-impl Printer {
+impl Lines {
     fn send(&mut self) -> Result<ControlFlow<()>, Failure> {
-        let sent = self.output.write_all(&self.line).and_then(|()| self.output.flush());
+        let sent = self.stream.send(&self.line);
         self.line.clear();
         match sent {
             Ok(()) => Ok(ControlFlow::Continue(())),
@@ -67,42 +124,28 @@ impl Printer {
         self.line.extend(format!("{{\"{}\":[", self.key).bytes());
     }
 
-    fn finish(
-        &mut self,
-        report: &ModelsReport,
-        options: &Options,
-    ) -> Result<ControlFlow<()>, Failure> {
-        if self.format != Format::Json {
-            return self.send();
+    /// JSON goes on with the fields of the `report`.
+    fn finish(mut self, report: &Report<Listed>) -> Result<(), Failure> {
+        if self.format == Format::Json {
+            if !self.has_model {
+                self.open_json();
+            }
+            let fields = serde_json::to_string(report).expect("a report has only plain fields");
+            self.line.extend(format!("],{}\n", &fields[1..]).bytes());
+            self.stream.make_room();
         }
-        let mut rest = match report.factor {
-            Some(factor) => json!({
-                "factor": factor,
-                "epsilon": options.tolerance.epsilon(),
-                "delta": options.tolerance.delta(),
-                "seed": options.seed,
-                "technique": report.technique.map(|name| name.to_string()),
-            }),
-            None => json!({"complete": report.is_complete}),
-        };
-        rest["satisfiable"] = report.has_model.into();
-        rest["stopped"] = report.stopped.map(Named::name).into();
-        rest["seconds"] = seconds_json(report.seconds).into();
-        if !self.has_model {
-            self.open_json();
-        }
-        let rest = with_origin(rest, report.input_sha256.as_deref()).to_string();
-        self.line.extend(format!("],{}\n", &rest[1..]).bytes());
-        self.send()
+        self.send().map(drop)
     }
 }
 
-impl Sink for Printer {
+impl Sink for Lines {
+    fn patience(&self) -> Box<dyn FnMut(Duration) -> bool> {
+        Box::new(Arc::clone(&self.stream).patience())
+    }
+
     fn start(&mut self, vars: &[Var], names: &Names) -> Result<ControlFlow<()>, Failure> {
         if self.format == Format::Csv {
-            let title =
-                |var: &Var| names.get(var).map_or_else(|| var.to_string(), |name| csv_cell(name));
-            self.line = (joined(vars.iter().map(title), ',') + "\n").into();
+            self.line = (joined(titles(vars, names), ',') + "\n").into();
         }
         self.send()
     }
@@ -122,8 +165,8 @@ impl Sink for Printer {
             self.line.push(b'[');
         }
         let mut digits = itoa::Buffer::new();
-        for (place, lit) in model.iter().enumerate() {
-            self.line.extend((place > 0).then_some(separator));
+        for (index, lit) in model.iter().enumerate() {
+            self.line.extend((index > 0).then_some(separator));
             let number =
                 if self.format == Format::Csv { lit.is_positive().into() } else { lit.to_dimacs() };
             self.line.extend_from_slice(digits.format(number).as_bytes());

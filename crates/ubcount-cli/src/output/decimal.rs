@@ -4,8 +4,7 @@ use std::f64::consts::{LN_10, LOG10_2};
 
 use dashu_int::UBig;
 use dashu_int::ops::BitTest;
-use ubcount::{Decimal, Fraction, Guarantee, Rounding};
-use ubcount_run::CountReport;
+use ubcount::{Decimal, Fraction, Rounding};
 
 /// What the competition asks of a logarithm.
 const LOGARITHM_DIGITS: usize = 15;
@@ -13,26 +12,7 @@ const LOGARITHM_DIGITS: usize = 15;
 /// ApproxMC's cells hold about 2^7 models.
 const CELL_BITS: usize = 7;
 
-pub(crate) struct Figure {
-    /// All digits of a whole count, and scientific notation for a weighted one.
-    pub(crate) digits: String,
-    /// `P/Q`, for an exact weighted count.
-    pub(crate) fraction: Option<String>,
-    pub(crate) log10: f64,
-}
-
-impl Figure {
-    pub(crate) fn of(report: &CountReport) -> Option<Self> {
-        let CountReport { count, decimal, fraction, log2, guarantee, .. } = report;
-        let digits =
-            count.as_ref().map(ToString::to_string).or(decimal.map(|one| one.to_string()))?;
-        let exact = fraction.as_ref().filter(|_| *guarantee == Guarantee::Exact);
-        let log10 = fraction.as_ref().map_or(to_log10(*log2), log10);
-        Some(Self { digits, fraction: exact.map(ToString::to_string), log10 })
-    }
-}
-
-fn to_log10(log2: Option<f64>) -> f64 {
+pub(crate) fn to_log10(log2: Option<f64>) -> f64 {
     log2.map_or(f64::NEG_INFINITY, |log2| log2 * LOG10_2)
 }
 

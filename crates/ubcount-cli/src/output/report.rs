@@ -1,11 +1,16 @@
 //! The output formats, and what the reports of all commands have in common.
 
-use std::fmt::{Display, Write};
+use std::fmt::{Display, Write as _};
+use std::io::{self, Write};
 
 use clap::ValueEnum;
-use serde_json::{Map, Value};
+use serde::Serialize;
 use ubcount::Count;
-use ubcount_run::{Named, Seconds, Stop};
+use ubcount_run::{Failure, Named, Report, Seconds};
+
+use crate::exit::Status;
+use crate::output::print;
+use crate::terminal::Signals;
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub(crate) enum Format {
@@ -31,43 +36,49 @@ pub(crate) enum Format {
 /// A label and its value: a line of the text format.
 pub(crate) type Row = (&'static str, String);
 
-/// A command's result.
-pub(crate) trait Report {
-    fn rows(&self) -> Vec<Row>;
+/// Prints reports in one format.
+pub(crate) struct Printer {
+    pub(crate) format: Format,
+    pub(crate) signals: Signals,
+}
 
-    /// An object with the fields of the JSON format, but for those that every command has.
-    fn json(&self) -> Value;
-
-    fn input_sha256(&self) -> Option<&str>;
-
-    /// The lines for scripts, which follow the rows.
-    fn solution_lines(&self, _: Format) -> Vec<String> {
-        Vec::new()
+impl Printer {
+    /// Prints `report` as JSON, or else lets `text` print it.
+    pub(crate) fn print<T: Serialize>(
+        &self,
+        report: &Report<T>,
+        text: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) -> Result<Status, Failure> {
+        self.signals.release();
+        print(|out| match self.format {
+            Format::Json => serde_json::to_writer(&mut *out, report).map(|()| writeln!(out))?,
+            _ => text(out),
+        })?;
+        Ok(Status::of_report(report))
     }
 
-    fn render(&self, format: Format) -> Vec<u8> {
-        let lines = |prefix: &'static str| {
-            let line = move |(label, value)| format!("{prefix}{label:<11}{value}");
-            self.rows().into_iter().map(line)
-        };
-        let lines: Vec<String> = match format {
-            Format::Text => lines("").collect(),
-            Format::Json => vec![with_origin(self.json(), self.input_sha256()).to_string()],
-            _ => lines("c o ").chain(self.solution_lines(format)).collect(),
-        };
-        lines
-            .iter()
-            .flat_map(|line| [line.trim_end().as_bytes(), b"\n"])
-            .collect::<Vec<_>>()
-            .concat()
+    /// Prints `report` as JSON, or else as these `rows`.
+    pub(crate) fn print_rows<T: Serialize>(
+        &self,
+        report: &Report<T>,
+        rows: Vec<Row>,
+    ) -> Result<Status, Failure> {
+        self.print(report, |out| write_rows(report, rows, self.format, out))
     }
 }
 
-/// `object` with the fields that every command has.
-pub(crate) fn with_origin(mut object: Value, input_sha256: Option<&str>) -> Value {
-    object["version"] = env!("CARGO_PKG_VERSION").into();
-    object["input_sha256"] = input_sha256.into();
-    object
+/// The `rows` of `report`, after one on its stop. In the formats for scripts they are comments.
+pub(crate) fn write_rows<T>(
+    report: &Report<T>,
+    rows: Vec<Row>,
+    format: Format,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    let prefix = if format == Format::Text { "" } else { "c o " };
+    let stop = report.stopped.map(|stop| ("stopped", stop.meaning().into()));
+    stop.into_iter().chain(rows).try_for_each(|(label, value)| {
+        writeln!(out, "{}", format!("{prefix}{label:<11}{value}").trim_end())
+    })
 }
 
 /// `text`, which has no control character, as a cell that a spreadsheet does not take for a formula.
@@ -78,16 +89,8 @@ pub(crate) fn csv_cell(text: &str) -> String {
     format!("{quote}{guard}{}{quote}", text.replace('"', "\"\""))
 }
 
-pub(crate) fn stop_row(stop: Option<Stop>) -> Option<Row> {
-    stop.map(|stop| ("stopped", stop.meaning().into()))
-}
-
 pub(crate) fn seconds_row(seconds: Seconds) -> Row {
     ("seconds", format!("{:.2}", seconds.total()))
-}
-
-pub(crate) fn seconds_json(seconds: Seconds) -> Map<String, Value> {
-    seconds.by_name().map(|(name, time)| (name.into(), time.into())).collect()
 }
 
 /// 1 + `epsilon`, added in decimal so that no digit of it is lost.

@@ -8,7 +8,7 @@ import uuid
 from typing import Any
 
 from . import _native
-from ._request import Request, Settings
+from ._request import Request
 
 # How often the number of workers is looked up again, in seconds.
 _CENSUS_INTERVAL = 2.0
@@ -23,14 +23,14 @@ _lock = threading.Lock()
 class Farm:
     """The client's side. `close` stops what the workers still do for it."""
 
-    def __init__(self, client: Any, settings: Settings) -> None:
+    def __init__(self, client: Any, settings: dict[str, Any]) -> None:
         if not (hasattr(client, "submit") and hasattr(client, "nthreads")):
             raise TypeError(f"client must be a distributed.Client, not {type(client).__name__}")
         self._client = client
         # The text of the formula has what the others have done to it.
-        self._settings = settings._replace(
-            project=None, ignore_weights=False, timeout=None, checkpoint=None, threads=1
-        )
+        own = ("project", "assume", "ignore_weights", "timeout")
+        self._settings = {name: value for name, value in settings.items() if name not in own}
+        self._settings["threads"] = "1"
         self._token = uuid.uuid4().hex
         self._formula: Any = None
         self._futures: dict[str, Any] = {}
@@ -47,7 +47,7 @@ class Farm:
         for name in names:
             self._submitted += 1
             key = f"ubcount-piece-{self._token}{self._submitted}"
-            arguments = (self._token, self._formula, tuple(self._settings), name)
+            arguments = (self._token, self._formula, self._settings, name)
             self._futures[name] = self._client.submit(
                 perform, *arguments, key=key, priority=-self._submitted, retries=_RETRIES
             )
@@ -67,7 +67,7 @@ class _CancelledError(Exception):
     pass
 
 
-def perform(token: str, formula: bytes, settings: tuple[Any, ...], name: str) -> str:
+def perform(token: str, formula: bytes, settings: dict[str, Any], name: str) -> str:
     """The task. It ends as soon as nobody waits for it."""
     from distributed import get_worker
 
@@ -78,7 +78,7 @@ def perform(token: str, formula: bytes, settings: tuple[Any, ...], name: str) ->
         if getattr(worker.state.tasks.get(key), "state", "cancelled") == "cancelled":
             raise _CancelledError
 
-    request = Request(settings=Settings(*settings), progress=heed)
+    request = Request(settings=settings, progress=heed)
     try:
         with _lock:
             if token not in _workers:

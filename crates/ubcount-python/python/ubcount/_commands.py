@@ -21,7 +21,6 @@ from ._results import (
     Samples,
     Support,
     Verdict,
-    named_marginals,
 )
 
 if TYPE_CHECKING:
@@ -36,6 +35,7 @@ class Options(TypedDict, total=False):
             variables, "NAME" and "-NAME" are literals too.
         threads: The most threads to use; all cores by default. The answer does not depend on it.
         memory_limit: Stop once the process has grown by this many megabytes of resident memory.
+            By default, at three quarters of what the machine or its control group has left for it.
         progress: Gets a `Progress` up to ten times a second, on the calling thread. An exception
             in it ends the run and is passed on.
         method: How to count. With "exact" there is no estimate, however long it takes.
@@ -62,7 +62,7 @@ def count(
     formula: Source,
     projection: Projection | None = None,
     weights: Weights | None = None,
-    epsilon: float = 0.8,
+    epsilon: float | None = None,
     delta: float = 0.2,
     seed: int = 1,
     timeout: float | None = None,
@@ -79,7 +79,8 @@ def count(
         projection: The variables to count over, or "all"; for a QDIMACS file also "exists" or
             "forall", and for a file with names "A,B". By default the formula's own.
         weights: Weights of literals as `Formula` takes them, in place of the formula's own.
-        epsilon: An estimate is within a factor 1 + epsilon of the count.
+        epsilon: An estimate is within a factor 1 + epsilon of the count. Without it the promise
+            is 0.8, and the count goes on briefly for an exact or a closer answer.
         delta: The chance that it is not is at most delta.
         seed: The seed of the random choices.
         timeout: Stop after this many seconds, with bounds and no count.
@@ -107,7 +108,7 @@ def bound(
     formula: Source,
     projection: Projection | None = None,
     weights: Weights | None = None,
-    epsilon: float = 0.8,
+    epsilon: float | None = None,
     delta: float = 0.2,
     seed: int = 1,
     timeout: float | None = None,
@@ -142,8 +143,7 @@ def sample(
     request = request_for(
         formula, projection, weights, {**settings, "all_variables": all_variables}
     )
-    fields = _native.models(request, whole_number("n", n), True)
-    return Samples(**fields, **request.given("epsilon", "delta", "seed"))
+    return Samples(**_native.models(request, whole_number("n", n), True))
 
 
 def models(
@@ -179,9 +179,7 @@ def marginals(
         margin: The interval of an estimated share is within this of it.
     """
     settings = _settings(options, margin=margin, delta=delta, seed=seed, timeout=timeout)
-    request = request_for(formula, projection, weights, settings)
-    fields = named_marginals(*_native.marginals(request))
-    return Marginals(**fields, **request.given("margin", "delta", "seed"))
+    return Marginals(**_native.marginals(request_for(formula, projection, weights, settings)))
 
 
 def compile(
@@ -219,7 +217,7 @@ def support(
     """
     request = request_for(formula, projection, None, _settings(options, timeout=timeout))
     path = None if output is None else os.fsdecode(output)
-    return Support(kind, **_native.support(request, kind, path))
+    return Support(**_native.support(request, kind, path))
 
 
 def check(
@@ -233,7 +231,7 @@ def check(
 ) -> Verdict:
     """Checks whether `variables` are a support. The other arguments are those of `support`."""
     request = request_for(formula, projection, None, _settings(options, timeout=timeout))
-    return Verdict(kind, **_native.check(request, kind, pack_variables(variables).data))
+    return Verdict(**_native.check(request, kind, pack_variables(variables).data))
 
 
 def _settings(options: Mapping[str, object], **named: object) -> dict[str, Any]:

@@ -13,7 +13,7 @@ from ._errors import UsageError
 from ._formula import Path, with_weights
 from ._packing import Assumptions, Weights, assumption_items, pack_clauses, whole_number
 from ._request import Parts
-from ._results import Answer, Marginals, Samples, named_marginals
+from ._results import Answer, Marginals, Samples
 
 
 class Compiled:
@@ -49,9 +49,10 @@ class Compiled:
 
     def marginals(self, assume: Assumptions = (), weights: Weights | None = None) -> Marginals:
         """Like `ubcount.marginals`, and always exact."""
-        start = time.perf_counter()
-        fields = named_marginals(self._given(assume, weights).marginals(), self._names)
-        return Marginals(**fields, seconds={"total": time.perf_counter() - start})
+        fields = self._given(assume, weights).marginals()
+        for entry in fields["marginals"]:
+            entry["name"] = self._names.get(entry["variable"])
+        return Marginals(**fields)
 
     def sample(
         self,

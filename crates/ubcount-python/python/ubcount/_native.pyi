@@ -51,13 +51,13 @@ def bound(request: Request) -> dict[str, Any]: ...
 def models(request: Request, count: int, are_samples: bool) -> dict[str, Any]:
     """Those of `Samples` or of `Models`."""
 
-def marginals(request: Request) -> tuple[dict[str, Any], _Names]: ...
+def marginals(request: Request) -> dict[str, Any]: ...
 def compile(request: Request) -> tuple[Circuit, _Names]: ...
 def support(request: Request, kind: str, output: str | None) -> dict[str, Any]:
-    """Those of `Support`, but for its kind."""
+    """Those of `Support`."""
 
 def check(request: Request, kind: str, variables: bytes) -> dict[str, Any]:
-    """Those of `Verdict`, but for its kind."""
+    """Those of `Verdict`."""
 
 def read(request: Request) -> tuple[_Fields, _Names] | None:
     """The formula, or None if the reading was stopped."""

@@ -1,7 +1,6 @@
 """What the extension is asked to work on."""
 
-import contextlib
-import math
+import json
 import os
 import sys
 import warnings
@@ -10,7 +9,7 @@ from dataclasses import dataclass, field
 from types import FrameType
 from typing import Any, NamedTuple
 
-from ._errors import InputWarning, UsageError
+from ._errors import InputWarning
 from ._numbers import Exact
 from ._packing import PackedWeights, assumption_items
 from ._results import Progress
@@ -30,50 +29,7 @@ class Parts(NamedTuple):
     names: tuple[tuple[int, str], ...] = ()
 
 
-class Settings(NamedTuple):
-    """The options of a run. None gives the default."""
-
-    epsilon: float | None = None
-    delta: float | None = None
-    seed: int | None = None
-    confirm: bool = False
-    project: str | None = None
-    ignore_weights: bool = False
-    support: str | None = None
-    method: str | None = None
-    solver: str | None = None
-    threads: int | None = None
-    timeout: float | None = None
-    support_timeout: float | None = None
-    memory_limit: int | None = None
-    conflicts: int | None = None
-    all_variables: bool = False
-    margin: float | None = None
-    checkpoint: str | None = None
-
-
-_NUMBERS: dict[str, tuple[type, Callable[[float], bool], str]] = {
-    "epsilon": (float, lambda x: 0 < x < math.inf, "a finite number above 0"),
-    "delta": (float, lambda x: 0 < x < 1, "a number above 0 and below 1"),
-    "margin": (float, lambda x: 0 < x < 1, "a number above 0 and below 1"),
-    "seed": (int, lambda x: 0 <= x < 2**64, "a whole number, at least 0 and below 2^64"),
-    "conflicts": (int, lambda x: 0 <= x < 2**64, "a whole number, at least 0 and below 2^64"),
-    "threads": (int, lambda x: 1 <= x < 2**64, "a whole number, at least 1 and below 2^64"),
-    "memory_limit": (int, lambda x: 1 <= x < 2**64, "a whole number of megabytes above 0"),
-    "timeout": (float, lambda x: 0 < x < math.inf, "seconds above 0, or None for no limit"),
-    "support_timeout": (float, lambda x: 0 <= x < math.inf, "seconds, such as 30 or 0.5"),
-}
-
-
-def _setting(name: str, value: object) -> Any:
-    """A number of any type stands for the one that it prints as."""
-    if name not in _NUMBERS:
-        return bool(value) if name in ("confirm", "ignore_weights", "all_variables") else str(value)
-    kind, is_valid, expected = _NUMBERS[name]
-    with contextlib.suppress(ValueError):
-        if is_valid(number := kind(str(value))):
-            return number
-    raise UsageError(f"{name}={value}: expected {expected}")
+_SWITCHES = ("confirm", "ignore_weights", "all_variables")
 
 
 @dataclass
@@ -85,9 +41,9 @@ class Request:
     parts: Parts | None = None
     projection: bytes | None = None
     weights: PackedWeights | None = None
-    assume: list[str] = field(default_factory=list)
     names: dict[int, str] = field(default_factory=dict)
-    settings: Settings = field(default_factory=Settings)
+    settings: dict[str, Any] = field(default_factory=dict)
+    checkpoint: str | None = None
     progress: Callable[..., object] | None = None
     farm: object = None
 
@@ -98,13 +54,20 @@ class Request:
             if not callable(show):
                 raise TypeError("progress must be callable")
             self.progress = lambda *fields: show(Progress(*fields))
-        self.assume = [str(item) for item in assumption_items(given.pop("assume", ()))]
-        self.settings = Settings(**{name: _setting(name, value) for name, value in given.items()})
+        self.checkpoint = given.pop("checkpoint", None)
+        given["assume"] = [str(item) for item in assumption_items(given.get("assume", ()))]
+        for name, value in given.items():
+            if name in _SWITCHES:
+                self.settings[name] = bool(value)
+            else:
+                # A number of any type stands for the one that it prints as.
+                is_list = name in ("assume", "project") and isinstance(value, list)
+                self.settings[name] = value if is_list else str(value)
 
-    def given(self, *names: str) -> dict[str, Any]:
-        """Those of these settings that are not left to their defaults."""
-        values = {name: getattr(self.settings, name) for name in names}
-        return {name: value for name, value in values.items() if value is not None}
+    @property
+    def options(self) -> str:
+        """The settings for the extension, which checks them as the command does its flags."""
+        return json.dumps(self.settings)
 
     @staticmethod
     def warn(message: str) -> None:

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from fractions import Fraction
-from typing import Any, Literal, TypeAlias, TypedDict
+from typing import Literal, TypeAlias, TypedDict
 
 from . import _native
 
@@ -130,15 +129,6 @@ class Marginals(_Result):
     seed: int = 1
 
 
-def named_marginals(fields: dict[str, Any], names: Mapping[int, str]) -> dict[str, Any]:
-    """The fields of `Marginals`, from those of the extension."""
-    entries = [
-        Marginal(variable=var, name=names.get(var), probability=share, lower=lower, upper=upper)
-        for var, share, lower, upper in fields["marginals"]
-    ]
-    return {**fields, "marginals": entries}
-
-
 @dataclass(frozen=True, kw_only=True)
 class _Table(_Result):
     variables: list[int] = field(hash=False)
@@ -228,6 +218,7 @@ class Verdict:
     stopped: Stop | None
     version: str = field(default=_native.VERSION, compare=False)
     input_sha256: str | None = field(default=None, compare=False)
+    seconds: dict[str, float] | None = field(default=None, compare=False)
 
     def __bool__(self) -> bool:
         return self.holds is True

@@ -1,23 +1,23 @@
 //! Checks of a support.
 
-use ubcount::{Formula, Lit, SupportKind, Var, VarSet, Verdict};
+use serde::Serialize;
+use ubcount::{SupportKind, VarSet, Verdict};
 
-use crate::{Failure, Origin, Run, Stage, Stop};
+use crate::{Failure, Named, Origin, Report, Run, Stage};
 
-/// A [`Verdict`], or none if a limit struck first.
-#[derive(Clone, Debug, Default)]
+/// A [`Verdict`], or none if a limit struck first. Literals and variables have their DIMACS numbers.
+#[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
-pub struct CheckReport {
-    /// Whether the variables are a support.
+pub struct Checked {
+    /// What was checked for.
+    #[serde(serialize_with = "Named::serialize")]
+    pub kind: SupportKind,
+    /// Whether the variables are such a support.
     pub holds: Option<bool>,
     /// For a refuted set: two models that show it, each with a literal of every variable.
-    pub witnesses: Vec<Vec<Lit>>,
+    pub witnesses: Vec<Vec<i32>>,
     /// In their place: a variable that keeps the set from being an independent support.
-    pub outside_projection: Option<Var>,
-    /// The limit that left the question open.
-    pub stopped: Option<Stop>,
-    /// The hash of the file's or the stream's bytes, in hexadecimal.
-    pub input_sha256: Option<String>,
+    pub outside_projection: Option<i32>,
 }
 
 impl Run<'_> {
@@ -27,29 +27,28 @@ impl Run<'_> {
         origin: Origin,
         kind: SupportKind,
         variables: VarSet,
-    ) -> Result<CheckReport, Failure> {
+    ) -> Result<Report<Checked>, Failure> {
         let (counter, input) = (self.counter(), self.input(origin));
-        let report = self.supervise(move || {
-            let (formula, mut report) = (&*input.read(Stage::Check)?, CheckReport::default());
-            match counter.check(formula, kind, &variables)? {
-                Verdict::Holds => report.holds = Some(true),
+        let open =
+            move || Checked { kind, holds: None, witnesses: vec![], outside_projection: None };
+        let checked = self.supervise(move || {
+            let formula = &*input.read(Stage::Check)?;
+            let literals = |model: &VarSet| {
+                formula.vars().map(|var| var.lit(model.contains(var)).to_dimacs()).collect()
+            };
+            let refuted = Checked { holds: Some(false), ..open() };
+            Ok(match counter.check(formula, kind, &variables)? {
+                Verdict::Holds => Checked { holds: Some(true), ..open() },
                 Verdict::Refuted(models) => {
-                    report.holds = Some(false);
-                    report.witnesses = models.iter().map(|one| literals(formula, one)).collect();
+                    Checked { witnesses: models.iter().map(literals).collect(), ..refuted }
                 }
                 Verdict::OutsideProjection(var) => {
-                    (report.holds, report.outside_projection) = (Some(false), Some(var));
+                    Checked { outside_projection: Some(var.to_dimacs()), ..refuted }
                 }
-                _ => {}
-            }
-            Ok(report)
+                _ => open(),
+            })
         })?;
-        let report = report.unwrap_or_default();
-        let stopped = self.stop().filter(|_| report.holds.is_none());
-        Ok(CheckReport { stopped, input_sha256: self.tracker.state().input_sha256(), ..report })
+        let checked = checked.unwrap_or_else(open);
+        Ok(self.report(checked.holds.is_none(), checked))
     }
-}
-
-fn literals(formula: &Formula, true_vars: &VarSet) -> Vec<Lit> {
-    formula.vars().map(|var| var.lit(true_vars.contains(var))).collect()
 }

@@ -1,20 +1,79 @@
 //! Counts and bounds.
 
+mod digits;
+
 use std::sync::Arc;
 
+use serde::Serialize;
 use ubcount::{
     Answer, Compiled, Complex, Count, Decimal, Formula, Fraction, Guarantee, Method, Rounding,
     SupportChoice, Technique,
 };
 
-use crate::{Failure, Origin, Run, Seconds, Stage, Stop};
+pub use self::digits::Digits;
+use crate::report::{name_or_null, text_or_null};
+use crate::tracker::inside;
+use crate::{Failure, Named, Origin, Report, Run, Stage};
 
 /// An [`Answer`], or what was known when a limit struck.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
-pub struct CountReport {
+pub struct Counted {
     /// What is promised.
+    #[serde(serialize_with = "Named::serialize")]
     pub guarantee: Guarantee,
+    /// The count as numbers.
+    #[serde(skip)]
+    pub numbers: Numbers,
+    /// The same as text, after [`Run::spell`].
+    #[serde(flatten)]
+    pub digits: Option<Digits>,
+    /// The logarithm of the count's magnitude, unless it is 0.
+    pub log2: Option<f64>,
+    /// A lower bound on the logarithm of the true count; `None` while that may be 0.
+    pub lower_log2: Option<f64>,
+    /// An upper bound; `None` if the count is 0, or if the formula was not read in time.
+    pub upper_log2: Option<f64>,
+    /// Only for a bound, and where there is no count: the best guess, if any. It has no guarantee.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub estimate_log2: Option<Option<f64>>,
+    /// Whether the formula has weights.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub weighted: bool,
+    /// Whether some are negative or complex.
+    #[serde(skip)]
+    pub is_signed: bool,
+    /// Whether its count is meant as a complex number.
+    #[serde(skip)]
+    pub is_complex: bool,
+    /// Whether it states a projection.
+    #[serde(skip)]
+    pub is_projected: bool,
+    /// Whether it has a model, if that is known.
+    pub satisfiable: Option<bool>,
+    /// An estimate is within a factor 1 + ε of the count.
+    pub epsilon: f64,
+    /// The chance that it is not is at most δ.
+    pub delta: f64,
+    /// The seed of the random methods.
+    pub seed: u64,
+    /// The support that was counted over.
+    pub support: SupportUsed,
+    /// The method that gave the count.
+    #[serde(serialize_with = "name_or_null")]
+    pub method: Option<Method>,
+    /// The algorithm within that method.
+    #[serde(serialize_with = "text_or_null")]
+    pub technique: Option<Technique>,
+    /// The second algorithm that agrees, if one was asked for and found.
+    #[serde(serialize_with = "text_or_null")]
+    pub confirmed_by: Option<Technique>,
+}
+
+/// A count, in the form that fits the formula's weights. All are `None` among mere bounds.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Numbers {
     /// The count of a formula without weights.
     pub count: Option<Count>,
     /// That of a weighted one. It is rounded up if it is an upper bound.
@@ -25,49 +84,28 @@ pub struct CountReport {
     pub complex: Option<Complex>,
     /// If that is rounded: the most by which it is off.
     pub error: Option<Fraction>,
-    /// Whether the formula has such weights.
-    pub is_signed: bool,
-    /// Whether its count is meant as a complex number.
-    pub is_complex: bool,
-    /// The logarithm of the count's magnitude, unless it is 0.
-    pub log2: Option<f64>,
-    /// A lower bound on the logarithm of the true count; `None` while that may be 0.
-    pub lower_log2: Option<f64>,
-    /// An upper bound; `None` if the count is 0, or if the formula was not read in time.
-    pub upper_log2: Option<f64>,
-    /// For a bound, and where there is no count: the best guess. It has no guarantee.
-    pub estimate_log2: Option<f64>,
-    /// Whether the formula has weights.
-    pub is_weighted: bool,
-    /// Whether it states a projection.
-    pub is_projected: bool,
-    /// Whether it has a model, if that is known.
-    pub is_satisfiable: Option<bool>,
-    /// The kind of the support that was counted over, and its size once the formula is read.
-    pub support: (SupportChoice, Option<usize>),
-    /// The method that gave the count.
-    pub method: Option<Method>,
-    /// The algorithm within that method.
-    pub technique: Option<Technique>,
-    /// The second algorithm that agrees, if one was asked for and found.
-    pub confirmed_by: Option<Technique>,
-    /// The limit that kept the run from a count, or from confirming it.
-    pub stopped: Option<Stop>,
-    /// The time taken.
-    pub seconds: Seconds,
-    /// The hash of the file's or the stream's bytes, in hexadecimal.
-    pub input_sha256: Option<String>,
+}
+
+/// The support that a count ran over.
+#[derive(Clone, Copy, Debug, Serialize)]
+#[non_exhaustive]
+pub struct SupportUsed {
+    /// Its kind.
+    #[serde(serialize_with = "Named::serialize")]
+    pub kind: SupportChoice,
+    /// Its size, once the formula is read.
+    pub size: Option<usize>,
 }
 
 impl Run<'_> {
     /// The projected count, exact or approximate.
-    pub fn count(&mut self, origin: Origin) -> Result<CountReport, Failure> {
+    pub fn count(&mut self, origin: Origin) -> Result<Report<Counted>, Failure> {
         self.counter().validate_count()?;
         self.answer(origin, false)
     }
 
     /// Like [`count`](Self::count), but settles for an upper bound after a modest amount of work.
-    pub fn bound(&mut self, origin: Origin) -> Result<CountReport, Failure> {
+    pub fn bound(&mut self, origin: Origin) -> Result<Report<Counted>, Failure> {
         self.answer(origin, true)
     }
 
@@ -78,18 +116,19 @@ impl Run<'_> {
     }
 
     /// The count of a compiled formula. It takes one pass, which no limit stops.
-    pub fn count_compiled(&mut self, compiled: &Compiled) -> CountReport {
+    pub fn count_compiled(&mut self, compiled: &Compiled) -> Report<Counted> {
         self.tracker.on_formula(compiled.weights(), Arc::default(), None);
         self.tracker.enter(Stage::Count);
-        self.report(Some(compiled.count()), false)
+        self.report_count(Some(compiled.count()), false)
     }
 
-    fn answer(&mut self, origin: Origin, may_bound: bool) -> Result<CountReport, Failure> {
+    fn answer(&mut self, origin: Origin, may_bound: bool) -> Result<Report<Counted>, Failure> {
         let (counter, input) = (self.counter(), self.input(origin));
-        let rounds_signed = self.options.rounds_signed;
+        let rounds_signed = self.options.hosted.rounds_signed;
         let exact =
             || counter.clone().method(Method::Exact).cancel(self.watch.exact_cancel.clone());
-        let head_start = self.options.exact_time.filter(|time| !time.is_zero()).map(|_| exact());
+        let head_start =
+            self.options.hosted.exact_time.filter(|time| !time.get().is_zero()).map(|_| exact());
         let (desk, options) = (self.desk.clone().filter(|_| !may_bound), self.options.clone());
         if desk.is_some() && options.support_timeout.is_some() {
             let cause = "a support timeout makes a count depend on the clock, so it goes with no checkpoint or cluster";
@@ -120,102 +159,81 @@ impl Run<'_> {
         }
         self.tracker.enter(Stage::Write);
         let answer = answer.or_else(|| self.tracker.state().provisional.as_deref().cloned());
-        Ok(self.report(answer, may_bound))
+        Ok(self.report_count(answer, may_bound))
     }
 
-    fn report(&self, answer: Option<Answer>, may_bound: bool) -> CountReport {
-        let mut report = self.without_answer();
-        let Some(answer) = answer else { return report };
-        (report.lower_log2, report.upper_log2) =
-            (answer.bounds.lower_log2, answer.bounds.upper_log2);
-        (report.estimate_log2, report.is_satisfiable) =
-            (answer.estimate_log2, answer.is_satisfiable);
-        report.support = answer.support.map_or(report.support, |used| (used.kind, Some(used.size)));
-        (report.method, report.technique) = (answer.method, answer.technique);
-        let is_two_sided = matches!(answer.guarantee, Guarantee::Exact | Guarantee::Approximate);
-        if !is_two_sided && (answer.guarantee == Guarantee::Bounds || report.stopped.is_some()) {
-            let stopped = report.stopped;
-            return report.without_count(stopped);
+    /// The report on an `answer` that this run has found, or else on what it knows. It `may_bound` if an upper bound
+    /// was all that was asked for.
+    pub fn report_count(&self, answer: Option<Answer>, may_bound: bool) -> Report<Counted> {
+        let mut counted = self.known_so_far();
+        let Some(answer) = answer else { return self.report(true, counted) };
+        let Answer { guarantee, bounds, count, weighted_count: fraction, error, .. } = answer;
+        (counted.lower_log2, counted.upper_log2) = (bounds.lower_log2, bounds.upper_log2);
+        counted.estimate_log2 = Some(inside(answer.estimate_log2, bounds));
+        counted.satisfiable = answer.is_satisfiable.or(bounds.lower_log2.map(|_| true));
+        if let Some(used) = answer.support {
+            counted.support = SupportUsed { kind: used.kind, size: Some(used.size) };
+        }
+        (counted.method, counted.technique) = (answer.method, answer.technique);
+        let is_two_sided = matches!(guarantee, Guarantee::Exact | Guarantee::Approximate);
+        if !is_two_sided && (guarantee == Guarantee::Bounds || self.stop().is_some()) {
+            return self.report(true, counted.without_count());
         }
         let rounding = if is_two_sided { Rounding::Nearest } else { Rounding::Up };
-        let Answer {
-            guarantee,
-            count,
-            weighted_count: fraction,
-            complex_count: complex,
-            error,
-            confirmed_by,
-            ..
-        } = answer;
+        let decimal = fraction.as_ref().map(|fraction| fraction.to_decimal(rounding));
+        let complex = answer.complex_count;
         let log2 = count.as_ref().and_then(Count::log2).or_else(|| fraction.as_ref()?.log2());
-        let log2 = log2.or_else(|| complex.as_ref()?.log2());
-        let lacks_second = self.options.confirm && !may_bound && confirmed_by.is_none();
-        CountReport {
-            complex,
-            error,
-            decimal: fraction.as_ref().map(|fraction| fraction.to_decimal(rounding)),
-            estimate_log2: if is_two_sided {
-                log2.filter(|_| may_bound)
-            } else {
-                report.estimate_log2
-            },
-            stopped: report.stopped.filter(|_| lacks_second),
-            guarantee,
-            count,
-            fraction,
-            log2,
-            confirmed_by,
-            ..report
+        counted.log2 = log2.or_else(|| complex.as_ref()?.log2());
+        if is_two_sided {
+            counted.estimate_log2 = may_bound.then_some(counted.log2);
         }
+        counted.numbers = Numbers { count, decimal, fraction, complex, error };
+        (counted.guarantee, counted.confirmed_by) = (guarantee, answer.confirmed_by);
+        self.report(self.options.confirm && !may_bound && counted.confirmed_by.is_none(), counted)
     }
 
-    fn without_answer(&self) -> CountReport {
-        let state = self.tracker.state();
-        let projection =
-            (SupportChoice::Projection, state.projection.as_ref().map(|vars| vars.len()));
-        CountReport {
+    fn known_so_far(&self) -> Counted {
+        let (state, tolerance) = (self.tracker.state(), self.options.tolerance());
+        let lower_log2 = state.bounds.and_then(|bounds| bounds.lower_log2);
+        let (kind, size) = match state.support {
+            Some(used) => (used.kind, Some(used.size)),
+            None => (SupportChoice::Projection, state.projection.map(|vars| vars.len())),
+        };
+        Counted {
             guarantee: Guarantee::Bounds,
-            count: None,
-            decimal: None,
-            fraction: None,
-            complex: None,
-            error: None,
+            numbers: Numbers::default(),
+            digits: None,
             log2: None,
-            lower_log2: state.bounds.and_then(|bounds| bounds.lower_log2),
+            lower_log2,
             upper_log2: state.bounds.map(|bounds| bounds.upper_log2.unwrap_or(0.0)),
-            estimate_log2: state.estimate_log2,
-            is_weighted: state.is_weighted,
+            estimate_log2: Some(state.estimate_log2),
+            weighted: state.is_weighted,
             is_signed: state.signs.0,
             is_complex: state.signs.1,
             is_projected: state.is_projected,
-            is_satisfiable: None,
-            support: state.support.map_or(projection, |used| (used.kind, Some(used.size))),
+            satisfiable: lower_log2.map(|_| true),
+            epsilon: tolerance.epsilon(),
+            delta: tolerance.delta(),
+            seed: self.options.seed(),
+            support: SupportUsed { kind, size },
             method: None,
             technique: None,
             confirmed_by: None,
-            stopped: self.stop(),
-            seconds: state.seconds(),
-            input_sha256: state.input_sha256(),
         }
     }
 }
 
-impl CountReport {
-    /// Only the bounds, for a count that `stopped` has kept from being written down.
-    pub fn without_count(self, stopped: Option<Stop>) -> Self {
+impl Counted {
+    /// Only the bounds, for a count that a stop has kept from being found or written down.
+    fn without_count(self) -> Self {
         Self {
             guarantee: Guarantee::Bounds,
-            count: None,
-            decimal: None,
-            fraction: None,
-            complex: None,
-            error: None,
+            numbers: Numbers::default(),
             log2: None,
             // Among mere bounds `None` means unknown, so a count of 0 is given as at most 2^0.
             upper_log2: self.upper_log2.or(Some(0.0)),
-            estimate_log2: self.estimate_log2.or(self.log2),
+            estimate_log2: Some(self.estimate_log2.flatten().or(self.log2)),
             confirmed_by: None,
-            stopped,
             ..self
         }
     }

@@ -1,53 +1,76 @@
-//! The share of each variable, and the circuit that answers such questions again.
+//! The share of each variable.
 
-use std::path::Path;
 use std::sync::Arc;
 
-use ubcount::{Compiled, Guarantee, Marginals, Var};
+use serde::{Serialize, Serializer};
+use ubcount::{Guarantee, Marginal, Marginals, Technique, Var};
 
-use crate::{Failure, Names, Origin, OutputFile, Run, Seconds, Stage, Stop};
+use crate::report::text_or_null;
+use crate::{Failure, Named, Names, Origin, Report, Run, Stage};
 
-/// Marginals, or the intervals that were known when a limit struck.
-#[derive(Clone, Debug)]
+/// [`Marginals`], or the intervals that were known when a limit struck.
+#[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
-pub struct MarginalsReport {
+pub struct Shares {
+    /// What is promised.
+    #[serde(serialize_with = "Named::serialize")]
+    pub guarantee: Guarantee,
     /// There are none if the formula was not read in time.
-    pub shares: Marginals,
-    /// The names that the file gives.
-    pub names: Arc<Names>,
-    /// The limit that kept the intervals from the margin.
-    pub stopped: Option<Stop>,
-    /// The time taken.
-    pub seconds: Seconds,
-    /// The hash of the file's or the stream's bytes, in hexadecimal.
-    pub input_sha256: Option<String>,
+    pub marginals: ShareTable,
+    /// Whether a model weighs more than 0, if that is known.
+    pub satisfiable: Option<bool>,
+    /// How near to its estimate an interval is to be.
+    pub margin: f64,
+    /// The chance that some interval does not hold is at most this.
+    pub delta: f64,
+    /// The seed of the random methods.
+    pub seed: u64,
+    /// The most samples that an estimate rests on.
+    pub samples: u64,
+    /// The algorithm that gave them.
+    #[serde(serialize_with = "text_or_null")]
+    pub technique: Option<Technique>,
 }
 
-/// A compiled formula, unless a limit struck first.
+/// A row for each projected variable. Rows are made as they are read, since there may be millions.
 #[derive(Clone, Debug)]
+pub struct ShareTable(Vec<Marginal>, Arc<Names>);
+
+/// A [`Marginal`] with the name of its variable.
+#[derive(Clone, Copy, Debug, Serialize)]
 #[non_exhaustive]
-pub struct CompileReport {
-    /// If there is one, it has been written too.
-    pub compiled: Option<Compiled>,
-    /// The names that the file gives.
-    pub names: Arc<Names>,
-    /// The limit that ended the run.
-    pub stopped: Option<Stop>,
-    /// The time taken.
-    pub seconds: Seconds,
-    /// The hash of the file's or the stream's bytes, in hexadecimal.
-    pub input_sha256: Option<String>,
+pub struct Share<'a> {
+    /// Its DIMACS number.
+    pub variable: i32,
+    /// Its name, if the input gives one.
+    pub name: Option<&'a str>,
+    /// The share of the count in which it is true.
+    pub probability: f64,
+    /// The lower end of the interval that holds the true share.
+    pub lower: f64,
+    /// The upper end.
+    pub upper: f64,
 }
 
-impl CompileReport {
-    /// What to tell a user who gets no circuit.
-    pub const ADVICE: &str = "the formula was not compiled within the limits; `count`, `sample` and \
-                              `marginals` with `--assume` still work, since they need no circuit";
+impl ShareTable {
+    /// The rows, by ascending variable.
+    pub fn rows(&self) -> impl Iterator<Item = Share<'_>> {
+        self.0.iter().map(|&Marginal { variable, probability, lower, upper, .. }| {
+            let name = self.1.get(&variable).map(String::as_str);
+            Share { variable: variable.to_dimacs(), name, probability, lower, upper }
+        })
+    }
+}
+
+impl Serialize for ShareTable {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(self.rows())
+    }
 }
 
 impl Run<'_> {
     /// The share of each projected variable.
-    pub fn marginals(&mut self, origin: Origin) -> Result<MarginalsReport, Failure> {
+    pub fn marginals(&mut self, origin: Origin) -> Result<Report<Shares>, Failure> {
         let (counter, input) = (self.counter(), self.input(origin).with_names());
         counter.validate_count()?;
         let shares =
@@ -55,33 +78,22 @@ impl Run<'_> {
         let state = self.tracker.state();
         let projection =
             || state.projection.iter().flat_map(|vars| vars.iter()).collect::<Vec<Var>>();
-        let shares = shares.unwrap_or_else(|| Marginals::unknown(&projection()));
-        let stopped = self.stop().filter(|_| shares.guarantee == Guarantee::Bounds);
-        let (seconds, input_sha256) = (state.seconds(), state.input_sha256());
-        Ok(MarginalsReport { shares, names: state.names, stopped, seconds, input_sha256 })
+        Ok(self.report_shares(shares.unwrap_or_else(|| Marginals::unknown(&projection()))))
     }
 
-    /// The circuit of the projected models. It goes to `output` whole or not at all.
-    pub fn compile(
-        &mut self,
-        origin: Origin,
-        output: Option<&Path>,
-    ) -> Result<CompileReport, Failure> {
-        output.map(OutputFile::probe).transpose()?;
-        let (counter, input) = (self.counter(), self.input(origin).with_names());
-        let mut compiled =
-            self.supervise(move || Ok(counter.compile(&*input.read(Stage::Simplify)?)?))?.flatten();
-        self.tracker.enter(Stage::Write);
-        if let Some((path, whole)) = output.zip(compiled.clone()) {
-            let file = OutputFile::create(path)?;
-            let destination = file.destination();
-            match self.supervise(move || destination.fill(|file| whole.write(file)))? {
-                Some(()) => file.commit()?,
-                None => compiled = None,
-            }
-        }
-        let (state, stopped) = (self.tracker.state(), self.stop().filter(|_| compiled.is_none()));
-        let (seconds, input_sha256) = (state.seconds(), state.input_sha256());
-        Ok(CompileReport { compiled, names: state.names, stopped, seconds, input_sha256 })
+    /// The report on `shares` that this run has found.
+    pub fn report_shares(&self, shares: Marginals) -> Report<Shares> {
+        let Marginals { guarantee, marginals, has_model, samples, technique, .. } = shares;
+        let shares = Shares {
+            guarantee,
+            marginals: ShareTable(marginals, self.names()),
+            satisfiable: has_model,
+            margin: self.options.margin(),
+            delta: self.options.tolerance().delta(),
+            seed: self.options.seed(),
+            samples,
+            technique,
+        };
+        self.report(guarantee == Guarantee::Bounds, shares)
     }
 }

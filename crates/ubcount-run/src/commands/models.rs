@@ -2,14 +2,17 @@
 
 use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex, TryLockError};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
+use serde::Serialize;
 use ubcount::{Lit, Sampled, Technique, Var};
 
-use crate::{Failure, Names, Origin, Run, Seconds, Stage, Stop};
+use crate::report::text_or_null;
+use crate::{Failure, Names, Origin, Report, Run, Stage};
 
-/// So many times, after so long, a sink is asked for again while the work still has it.
-const PATIENCE: (u32, Duration) = (30, Duration::from_millis(10));
+/// A sink that a stop finds in a call is asked for this often, and by default for so long.
+const RETRY: Duration = Duration::from_millis(10);
+const PATIENCE: Duration = Duration::from_millis(300);
 
 /// What takes the models, on the working thread. With `Break` it has had enough.
 pub trait Sink: Send + 'static {
@@ -18,6 +21,11 @@ pub trait Sink: Send + 'static {
 
     /// Takes a model.
     fn push(&mut self, model: &[Lit]) -> Result<ControlFlow<()>, Failure>;
+
+    /// What decides whether to wait on, while a stop finds the sink in a call. It is told the time waited so far.
+    fn patience(&self) -> Box<dyn FnMut(Duration) -> bool> {
+        Box::new(|waited| waited < PATIENCE)
+    }
 }
 
 /// Which models are wanted.
@@ -31,25 +39,37 @@ pub enum Wanted {
 }
 
 /// What is known of the models that a [`Sink`] has had.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
-pub struct ModelsReport {
+pub struct Listed {
     /// How many it has had.
+    #[serde(skip)]
     pub given: u64,
-    /// For samples: each model's chance is within this factor of its share.
-    pub factor: Option<f64>,
+    /// For samples: how they were drawn.
+    #[serde(flatten)]
+    pub drawn: Option<Drawn>,
     /// For distinct models: whether those are all.
-    pub is_complete: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub complete: Option<bool>,
     /// Whether there is a model, for samples one with a weight above 0, if that is known.
-    pub has_model: Option<bool>,
-    /// The algorithm that drew the samples.
+    pub satisfiable: Option<bool>,
+}
+
+/// How samples were drawn.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Drawn {
+    /// Each model's chance is within this factor of its share.
+    pub factor: f64,
+    /// The factor is at most 1 + ε.
+    pub epsilon: f64,
+    /// A factor above 1 holds except with this chance.
+    pub delta: f64,
+    /// The seed of the draws.
+    pub seed: u64,
+    /// The algorithm that drew them.
+    #[serde(serialize_with = "text_or_null")]
     pub technique: Option<Technique>,
-    /// The limit that cut them short.
-    pub stopped: Option<Stop>,
-    /// The time taken.
-    pub seconds: Seconds,
-    /// The hash of the file's or the stream's bytes, in hexadecimal.
-    pub input_sha256: Option<String>,
 }
 
 impl Run<'_> {
@@ -59,11 +79,12 @@ impl Run<'_> {
         origin: Origin,
         wanted: Wanted,
         sink: S,
-    ) -> Result<(ModelsReport, Option<S>), Failure> {
+    ) -> Result<(Report<Listed>, Option<S>), Failure> {
         let (counter, tracker) = (self.counter(), self.tracker.clone());
         let is_sampling = matches!(wanted, Wanted::Samples(_));
         counter.validate_count()?;
         let (input, is_whole) = (self.input(origin).with_names(), self.options.all_variables);
+        let mut is_patient = sink.patience();
         let shared = Arc::new(Mutex::new(Some(sink)));
         let own = Arc::clone(&shared);
         let result = self.supervise(move || {
@@ -97,32 +118,31 @@ impl Run<'_> {
             };
             failure.map_or(Ok(outcome), Err)
         })?;
-        let mut sink = None;
-        for _ in 0..PATIENCE.0 {
+        let start = Instant::now();
+        let sink = loop {
             match shared.try_lock() {
-                Ok(mut slot) => sink = sink.or(slot.take()),
-                Err(TryLockError::WouldBlock) => std::thread::sleep(PATIENCE.1),
+                Ok(mut slot) => break slot.take(),
                 Err(TryLockError::Poisoned(_)) => return Err(Failure::Bug),
+                Err(_) if is_patient(start.elapsed()) => std::thread::sleep(RETRY),
+                Err(_) => break None,
             }
-        }
+        };
         let ((sampled, is_complete), state) = (result.unwrap_or_default(), self.tracker.state());
         let (Wanted::Samples(most) | Wanted::Distinct(most)) = wanted;
         let has_model = sampled.as_ref().and_then(|sampled| sampled.has_model);
         let has_model = has_model.or((state.models > 0 || is_complete).then_some(state.models > 0));
         let is_short = state.models < most && !is_complete && has_model != Some(false);
-        // The factor of work that was abandoned is known only by its limit.
-        let factor =
-            sampled.as_ref().map_or(1.0 + self.options.tolerance.epsilon(), |one| one.factor);
-        let report = ModelsReport {
-            given: state.models,
-            factor: is_sampling.then_some(factor),
-            is_complete,
-            has_model,
+        let tolerance = self.options.tolerance();
+        let drawn = is_sampling.then(|| Drawn {
+            // The factor of work that was abandoned is known only by its limit.
+            factor: sampled.as_ref().map_or(1.0 + tolerance.epsilon(), |one| one.factor),
+            epsilon: tolerance.epsilon(),
+            delta: tolerance.delta(),
+            seed: self.options.seed(),
             technique: sampled.and_then(|sampled| sampled.technique),
-            stopped: self.stop().filter(|_| is_short),
-            seconds: state.seconds(),
-            input_sha256: state.input_sha256(),
-        };
-        Ok((report, sink))
+        });
+        let complete = (!is_sampling).then_some(is_complete);
+        let listed = Listed { given: state.models, drawn, complete, satisfiable: has_model };
+        Ok((self.report(is_short, listed), sink))
     }
 }

@@ -3,26 +3,25 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use ubcount::{Formula, SupportKind, VarSet};
+use serde::Serialize;
+use ubcount::{Formula, SupportKind, Var, VarSet};
 use ubcount_dimacs::Writer;
 
-use crate::output_file::OutputFile;
-use crate::{Failure, Origin, Run, Seconds, Stage, Stop, input};
+use crate::{Failure, Named, Origin, OutputFile, Report, Run, Stage, input};
 
 /// A support. It is valid even after a stop.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
-pub struct SupportReport {
-    /// `None` if the formula was not read in time.
-    pub variables: Option<VarSet>,
+pub struct Found {
+    /// What was searched for.
+    #[serde(serialize_with = "Named::serialize")]
+    pub kind: SupportKind,
+    /// The number of its variables.
+    pub size: Option<usize>,
+    /// Their DIMACS numbers, ascending; `None` if the formula was not read in time.
+    pub variables: Option<Vec<i32>>,
     /// Whether it is proven that no variable can be removed; for an LBS, added.
     pub minimal: bool,
-    /// The limit that ended the search.
-    pub stopped: Option<Stop>,
-    /// The time taken.
-    pub seconds: Seconds,
-    /// The hash of the file's or the stream's bytes, in hexadecimal.
-    pub input_sha256: Option<String>,
 }
 
 impl Run<'_> {
@@ -32,8 +31,8 @@ impl Run<'_> {
         origin: Origin,
         kind: SupportKind,
         output: Option<&Path>,
-    ) -> Result<SupportReport, Failure> {
-        output.map(OutputFile::probe).transpose()?;
+    ) -> Result<Report<Found>, Failure> {
+        output.map(|path| OutputFile::create_for(path, &origin)).transpose()?;
         let (counter, input) = (self.counter(), self.input(origin));
         let keeps_formula = output.is_some();
         let found = self.supervise(move || {
@@ -60,8 +59,9 @@ impl Run<'_> {
             None if kind == SupportKind::Lbs => (Some(VarSet::new()), false),
             None => (state.projection.as_deref().cloned(), false),
         };
-        let (seconds, input_sha256) = (state.seconds(), state.input_sha256());
-        Ok(SupportReport { variables, minimal, stopped: self.stop(), seconds, input_sha256 })
+        let size = variables.as_ref().map(VarSet::len);
+        let variables = variables.map(|vars| vars.iter().map(Var::to_dimacs).collect());
+        Ok(self.report(true, Found { kind, size, variables, minimal }))
     }
 }
 

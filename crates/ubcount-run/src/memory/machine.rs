@@ -9,15 +9,19 @@ use crate::memory::address_space;
 /// What caches are sized for without a limit.
 const USUAL: usize = u32::MAX as usize;
 
-/// The bytes to size caches for, if anything is known. `limit` is the user's.
-pub(crate) fn memory_hint(limit: Option<usize>) -> Option<usize> {
+/// The default limit: three quarters of what the machine or its control group allows, beyond the `foreign` bytes
+/// that the process held before the run. Passing the whole is fatal, and other processes need their share.
+pub(crate) fn usual_limit(foreign: usize) -> Option<usize> {
     static INSTALLED: LazyLock<Option<usize>> =
         LazyLock::new(|| physical().into_iter().chain(control_group(Path::new("/"))).min());
-    // Passing these limits is fatal, and the system and other processes need their share.
-    let installed = INSTALLED.map(|bytes| bytes / 4 * 3);
+    INSTALLED.map(|bytes| bytes.saturating_sub(foreign) / 4 * 3)
+}
+
+/// The bytes to size caches for. `limit` is the user's.
+pub(crate) fn memory_hint(limit: Option<usize>) -> usize {
     // Stacks, heaps and growing vectors reserve about as much address space again as is used.
     let addressable = address_space::cap().map(|cap| cap / 2);
-    [limit.or(Some(USUAL)), installed, addressable].into_iter().flatten().min()
+    usual_limit(0).into_iter().chain(addressable).fold(limit.unwrap_or(USUAL), usize::min)
 }
 
 /// The resident memory of this process.
@@ -45,17 +49,20 @@ fn control_group(root: &Path) -> Option<usize> {
     let groups = fs::read_to_string(root.join("proc/self/cgroup")).ok()?;
     let least_of = |line: &str| {
         let (controllers, group) = line.split_once(':')?.1.split_once(":/")?;
-        let (tree, file) = match controllers {
-            "" => ("sys/fs/cgroup", "memory.max"),
+        // Past `memory.high` a process is not killed, but throttled until it all but stands still.
+        let (tree, files): (_, &[&str]) = match controllers {
+            "" => ("sys/fs/cgroup", &["memory.max", "memory.high"]),
             _ if controllers.split(',').any(|name| name == "memory") => {
-                ("sys/fs/cgroup/memory", "memory.limit_in_bytes")
+                ("sys/fs/cgroup/memory", &["memory.limit_in_bytes"])
             }
             _ => return None,
         };
-        let limit = |level: &Path| {
-            fs::read_to_string(root.join(tree).join(level).join(file)).ok()?.trim().parse().ok()
-        };
-        Path::new(group).ancestors().filter_map(limit).min()
+        let limit = |file| fs::read_to_string(file).ok()?.trim().parse().ok();
+        let levels = Path::new(group).ancestors().map(|level| root.join(tree).join(level));
+        levels
+            .flat_map(|level| files.iter().map(move |file| level.join(file)))
+            .filter_map(limit)
+            .min()
     };
     groups.lines().filter_map(least_of).min()
 }
@@ -82,6 +89,9 @@ mod tests {
         assert_eq!(limit_with("0::/job/task", &job), Some(700));
         assert_eq!(limit_with("0::/", &job), Some(900));
         assert_eq!(limit_with("0::/job/task", &job[..1]), None);
+        let throttled =
+            [("job/memory.max", "700"), ("job/memory.high", "600"), ("memory.high", "max")];
+        assert_eq!(limit_with("0::/job/task", &throttled), Some(600));
         let container = [("memory/memory.limit_in_bytes", "500")];
         assert_eq!(limit_with("5:cpu,cpuacct:/x\n4:memory:/docker/1\n0::/", &container), Some(500));
         assert_eq!(limit_with("5:cpu:/", &container), None);
@@ -90,7 +100,7 @@ mod tests {
     #[test]
     #[cfg(unix)]
     fn the_hint_fits_the_machine_and_the_limit() {
-        assert!(memory_hint(None).unwrap() < physical().unwrap());
-        assert_eq!(memory_hint(Some(1 << 20)), Some(1 << 20));
+        assert!(memory_hint(None) <= physical().unwrap() / 4 * 3);
+        assert_eq!(memory_hint(Some(1 << 20)), 1 << 20);
     }
 }

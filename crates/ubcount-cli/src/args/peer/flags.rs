@@ -23,10 +23,12 @@ pub(super) enum Meaning {
     Mode,
     /// The seconds after which Ganak may approximate, or a negative number for never.
     ExactTime,
-    /// UniGen's number of samples, its file for them, and whether they lack the hidden variables.
+    /// UniGen's number of samples.
     Samples,
-    SampleFile,
-    OnlyProjection,
+    /// The file for UniGen's samples, or for Ganak's circuit.
+    OutputFile,
+    /// Samples have all variables if the value is other than 0; with `false`, if it is 0.
+    WholeModels(bool),
     /// `-v`, which has a level in some versions and none in others.
     Verbosity,
     /// It only tunes the peer, and takes this many values.
@@ -52,12 +54,13 @@ const BOTH: Table = &[
 
 const APPROXMC: Table = &[
     ("--ignore", Meaning::Unproject),
+    ("--th", Meaning::Threads),
     ("--samples --sampleout", Meaning::Refused("sampling, but by `ubcount unigen`,")),
     ("--cert --certfile --randbits", Meaning::Refused("a certificate")),
     (
         "--arjun* --backbone --debug --debugarjun --detachxor --dumpintercnf --egetreds --eiter1 \
          --eiter2 --emptyocc --esparsif --evivif --forcesolextension --log --reusemodels --simplify --sparse \
-         --start --velimratio --verbcls --withe",
+         --start --velimratio --verbanbcls --verbcls --withe",
         Meaning::Tuning(1),
     ),
 ];
@@ -65,16 +68,20 @@ const APPROXMC: Table = &[
 /// It has those of ApproxMC too.
 const UNIGEN: Table = &[
     ("--samples", Meaning::Samples),
-    ("--sampleout", Meaning::SampleFile),
-    ("--nosolext", Meaning::OnlyProjection),
-    ("--kappa --multisample --verbsamplercls", Meaning::Tuning(1)),
+    ("--sampleout", Meaning::OutputFile),
+    ("--nosolext", Meaning::WholeModels(false)),
+    ("--fullsol", Meaning::WholeModels(true)),
+    (
+        "--autarky --eappmc --kappa --multisample -r --r-thresh-pivot --sbva --verbsamplercls",
+        Meaning::Tuning(1),
+    ),
 ];
 
 const GANAK: Table = &[
     ("--mode", Meaning::Mode),
     ("--appmct", Meaning::ExactTime),
     ("--allindep", Meaning::Unproject),
-    ("--compile", Meaning::Refused("compilation to d-DNNF")),
+    ("--compile", Meaning::OutputFile),
     ("--prime", Meaning::Refused("counting modulo a prime")),
     ("--npolyvars", Meaning::Refused("counting with polynomials")),
     ("--arjundebugcnf --tddumpcnf --tdvis", Meaning::Refused("a file of Ganak's inner state")),

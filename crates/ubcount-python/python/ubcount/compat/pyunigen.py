@@ -17,7 +17,7 @@ VERSION = __version__ = "2.5.8"
 class Sampler(pyapproxmc.Counter):
     """Draws independent samples, each with a chance within a factor 1 + `epsilon` of uniform.
 
-    `verbosity` and `kappa` have no effect.
+    `verbosity`, `kappa` and `multisample` have no effect.
     """
 
     def __init__(
@@ -27,6 +27,7 @@ class Sampler(pyapproxmc.Counter):
         epsilon: float = 0.8,
         delta: float = 0.2,
         kappa: float = 0.638,
+        multisample: bool = False,
     ) -> None:
         super().__init__(verbosity, seed, epsilon, delta)
 
