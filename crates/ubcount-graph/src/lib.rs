@@ -15,12 +15,14 @@
 //! assert_eq!(TreeDecomposition::new(elimination).width, 3);
 //! ```
 
+mod buckets;
 mod decomposition;
 mod hypergraph;
 mod min_fill;
 mod order_search;
 mod tuning;
 
+pub use buckets::{Bucket, offsets, zip_with_part};
 pub use decomposition::TreeDecomposition;
 pub use hypergraph::Hypergraph;
 pub use min_fill::{Elimination, MinFill};

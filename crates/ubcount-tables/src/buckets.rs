@@ -5,6 +5,7 @@
 //! has them in the order in which they go, so none is ever rearranged.
 
 use ubcount_formula::{Budget, Leaves, Var};
+use ubcount_graph::{Bucket, offsets, zip_with_part};
 use ubcount_numbers::Models;
 
 use crate::entry::{Entry, Scale};
@@ -18,14 +19,10 @@ pub(crate) struct OutOfRange;
 
 pub(crate) struct Buckets<E: Entry> {
     leaves: Leaves<E::Value>,
-    /// By variable: its place in the order. The sliced ones come after the others.
-    times: Vec<usize>,
-    /// By place, and last those with no variable to eliminate.
-    constraints: Vec<Vec<usize>>,
-    waiting: Vec<Vec<Table<E>>>,
-    /// The values of the sliced variables as bits, and the next place.
+    /// Those of the buckets that are done, until they are taken.
+    messages: Vec<Option<Table<E>>>,
+    /// The values of the sliced variables as bits.
     slice: u64,
-    next: usize,
     product: Models<E::Value>,
     total: Models<E::Value>,
     /// Large tables that are done with. Fresh memory costs more than the pass that fills it.
@@ -34,26 +31,11 @@ pub(crate) struct Buckets<E: Entry> {
 }
 
 impl<E: Entry> Buckets<E> {
-    pub(crate) fn new(network: &Network, leaves: &Leaves<E::Value>, order: &Order) -> Self {
-        let (mut times, end) = (vec![0; network.is_hidden.len()], order.vars.len());
-        order
-            .vars
-            .iter()
-            .chain(&order.sliced)
-            .enumerate()
-            .for_each(|(time, var)| times[var.index()] = time);
-        let mut constraints = vec![Vec::new(); end + 1];
-        for (index, constraint) in network.constraints.iter().enumerate() {
-            let first = constraint.scope.iter().map(|var| times[var.index()]).fold(end, usize::min);
-            constraints[first].push(index);
-        }
+    pub(crate) fn new(leaves: &Leaves<E::Value>) -> Self {
         Self {
             leaves: leaves.clone(),
-            times,
-            constraints,
-            waiting: (0..end).map(|_| Vec::new()).collect(),
+            messages: Vec::new(),
             slice: 0,
-            next: 0,
             product: Models::ONE,
             total: Models::NONE,
             spare: Vec::new(),
@@ -77,10 +59,10 @@ impl<E: Entry> Buckets<E> {
             if budget.is_exhausted() {
                 return Ok(false);
             }
-            let work = order.steps[self.next];
-            match order.vars.get(self.next) {
-                Some(&var) => self.eliminate(var, network)?,
-                None => self.finish_slice(network, order),
+            let work = order.steps[self.messages.len()];
+            match &order.buckets[self.messages.len()] {
+                last if last.scope.is_empty() => self.finish_slice(last, network, order),
+                bucket => self.eliminate(bucket, network, order)?,
             }
             self.work += work;
             budget.spend(work as u64);
@@ -88,43 +70,42 @@ impl<E: Entry> Buckets<E> {
         Ok(true)
     }
 
-    fn finish_slice(&mut self, network: &Network, order: &Order) {
+    fn finish_slice(&mut self, last: &Bucket, network: &Network, order: &Order) {
         let mut product = std::mem::replace(&mut self.product, Models::ONE);
-        for &index in &self.constraints[self.next] {
+        for &index in &last.factors {
             product.multiply(
-                &self.table_of(&network.constraints[index]).entries[0].value(Scale::default()),
+                &self.table_of(&network.constraints[index], order).entries[0]
+                    .value(Scale::default()),
             );
         }
-        let value = |(bit, var): (usize, &Var)| var.lit(self.slice >> bit & 1 == 1);
+        let value = |(bit, &var)| Var::from_index(var as usize).lit(self.slice >> bit & 1 == 1);
         product.scale(&self.leaves.cube(order.sliced.iter().enumerate().map(value), []));
         self.total.add(&product);
-        (self.slice, self.next) = (self.slice + 1, 0);
+        (self.slice, self.messages) = (self.slice + 1, Vec::new());
     }
 
     /// What the current slice leaves of `constraint`.
-    fn table_of(&self, constraint: &Constraint) -> Table<E> {
-        let (mut scope, mut rows) = (Vec::new(), vec![0]);
-        for (bit, &var) in constraint.scope.iter().enumerate() {
-            let first = match self.times[var.index()].checked_sub(self.waiting.len()) {
-                Some(place) if self.slice >> place & 1 == 1 => 0,
-                Some(_) => continue,
-                None => {
-                    scope.push(var);
-                    rows.extend_from_within(..);
-                    rows.len() / 2
-                }
-            };
-            rows[first..].iter_mut().for_each(|row| *row |= 1 << bit);
-        }
-        let entry = |row: u32| if constraint.allowed >> row & 1 == 1 { E::ONE } else { E::ZERO };
+    fn table_of(&self, constraint: &Constraint, order: &Order) -> Table<E> {
+        let all = Vec::from_iter(constraint.scope.iter().map(|var| var.index() as u32));
+        let value = |var| Some(self.slice >> order.sliced.iter().position(|&own| own == var)? & 1);
+        let start = all.iter().rev().fold(0, |row, &var| 2 * row + value(var).unwrap_or(0));
+        let scope = Vec::from_iter(all.iter().copied().filter(|&var| value(var).is_none()));
+        let rows = offsets([&scope, &all], |_| 2);
+        let entry =
+            |row| if constraint.allowed >> start >> row & 1 == 1 { E::ONE } else { E::ZERO };
         Table { scope, entries: rows.into_iter().map(entry).collect(), scale: Scale::default() }
     }
 
-    fn eliminate(&mut self, var: Var, network: &Network) -> Result<(), OutOfRange> {
-        let mut tables = std::mem::take(&mut self.waiting[self.next]);
-        tables.extend(
-            self.constraints[self.next].iter().map(|&at| self.table_of(&network.constraints[at])),
-        );
+    fn eliminate(
+        &mut self,
+        bucket: &Bucket,
+        network: &Network,
+        order: &Order,
+    ) -> Result<(), OutOfRange> {
+        let Bucket { scope, factors, children } = bucket;
+        let var = Var::from_index(scope[0] as usize);
+        let mut tables = Vec::from_iter(children.iter().filter_map(|&at| self.messages[at].take()));
+        tables.extend(factors.iter().map(|&at| self.table_of(&network.constraints[at], order)));
         let (reduction, (weights, scale)) = match network.is_hidden[var.index()] {
             true => (Reduction::Or, ([E::ONE; 2], Scale::default())),
             false => (Reduction::Sum, E::weights(self.leaves.pair(var))),
@@ -138,35 +119,30 @@ impl<E: Entry> Buckets<E> {
         let scale =
             Some(scale_of(&tables)).filter(|all| all.span <= Scale::MOST_SPAN).ok_or(OutOfRange)?;
 
-        let mut scope: Vec<Var> = tables.iter().flat_map(|table| &table.scope).copied().collect();
-        scope.push(var);
-        scope.sort_unstable_by_key(|other| self.times[other.index()]);
-        scope.dedup();
-        let own = Table { scope: vec![var], entries: weights.into(), scale: Scale::default() };
-        let tables = spread(tables, own, &scope);
+        let own = Table { scope: vec![scope[0]], entries: weights.into(), scale: Scale::default() };
+        let tables = spread(tables, own, scope);
         let length = 1 << (scope.len() - 1);
         let fitting = self.spare.iter().position(|spare| spare.len() == length);
         let mut entries =
             fitting.map_or_else(|| vec![E::ZERO; length], |at| self.spare.swap_remove(at));
-        contract(&tables, reduction, &scope, &mut entries);
-        scope.remove(0);
+        contract(&tables, reduction, scope, &mut entries);
+        let scope = scope[1..].to_vec();
         if scope.len() > BLOCK_BITS + SPREAD_BITS {
             self.spare.extend(tables.into_iter().next().map(|largest| largest.entries));
             self.spare.retain(|spare| 4 * spare.len() >= length && spare.len() <= 2 * length);
             self.spare.drain(..self.spare.len().saturating_sub(3));
         }
-        match scope.first().map(|first| self.times[first.index()]) {
-            Some(first) => self.waiting[first].push(Table { scope, entries, scale }),
-            None => self.product.multiply(&entries[0].value(scale)),
+        if scope.is_empty() {
+            self.product.multiply(&entries[0].value(scale));
         }
-        self.next += 1;
+        self.messages.push(Some(Table { scope, entries, scale }));
         Ok(())
     }
 }
 
 /// Multiplies `own` and the smallest of `tables`, which are sorted by size, into one that is read in
 /// place for a product over `scope`. At least two tables are left.
-fn spread<E: Entry>(mut tables: Vec<Table<E>>, own: Table<E>, scope: &[Var]) -> Vec<Table<E>> {
+fn spread<E: Entry>(mut tables: Vec<Table<E>>, own: Table<E>, scope: &[u32]) -> Vec<Table<E>> {
     let mut joint = block_of(scope).to_vec();
     let most = (joint.len() + SPREAD_BITS).min(scope.len().saturating_sub(2));
     let mut small = vec![own];
@@ -180,9 +156,15 @@ fn spread<E: Entry>(mut tables: Vec<Table<E>>, own: Table<E>, scope: &[Var]) -> 
     if joint.len() > most {
         tables.append(&mut small);
     } else {
-        small.resize_with(small.len().max(2), one);
-        let mut entries = vec![E::ZERO; 1 << joint.len()];
-        contract(&small, Reduction::Keep, &joint, &mut entries);
+        let mut entries = vec![E::ONE; 1 << joint.len()];
+        for Table { scope, entries: own, .. } in &small {
+            zip_with_part(
+                &mut entries,
+                [&joint, scope],
+                |_| 2,
+                |all, at| *all = all.times(&own[at]),
+            );
+        }
         tables.push(Table { scope: joint, entries, scale: Scale::default() });
     }
     tables.resize_with(tables.len().max(2), one);

@@ -6,7 +6,7 @@
 
 use pulp::{Arch, Simd, WithSimd};
 use rayon::prelude::*;
-use ubcount_formula::Var;
+use ubcount_graph::offsets;
 use ubcount_numbers::Algebra;
 
 use crate::entry::{Entry, Scale};
@@ -14,21 +14,14 @@ use crate::tuning::{BLOCK_BITS, PIECE_BITS, PIECES_PER_TASK};
 
 /// Bit `i` of an index is the value of variable `i` of the scope.
 pub(crate) struct Table<E> {
-    pub(crate) scope: Vec<Var>,
+    pub(crate) scope: Vec<u32>,
     pub(crate) entries: Vec<E>,
     pub(crate) scale: Scale,
-}
-
-impl<E> Table<E> {
-    fn stride(&self, var: Var) -> usize {
-        self.scope.iter().position(|&own| own == var).map_or(0, |bit| 1 << bit)
-    }
 }
 
 /// What becomes of the first variable of the product.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Reduction {
-    Keep,
     Sum,
     Or,
 }
@@ -38,30 +31,22 @@ struct Operand<'a, E> {
     entries: &'a [E],
     /// The offset of each entry of a block; empty if they follow each other.
     offsets: Vec<usize>,
-    /// For each bit of a block's number.
-    strides: Vec<usize>,
+    /// Where each block starts: the sum for the low and the high bits of its number.
+    starts: [Vec<usize>; 2],
 }
 
 impl<'a, E: Entry> Operand<'a, E> {
-    fn new(table: &'a Table<E>, (low, high): (&[Var], &[Var])) -> Self {
-        let mut offsets = Vec::new();
-        if !table.scope.starts_with(low) {
-            offsets.reserve(1 << low.len());
-            offsets.push(0);
-            for stride in low.iter().map(|&var| table.stride(var)) {
-                let half = offsets.len();
-                offsets.extend_from_within(..);
-                offsets[half..].iter_mut().for_each(|offset| *offset += stride);
-            }
-        }
-        let strides = high.iter().map(|&var| table.stride(var)).collect();
-        Self { entries: &table.entries, offsets, strides }
+    fn new(table: &'a Table<E>, (low, high): (&[u32], &[u32])) -> Self {
+        let of = |vars| offsets([vars, &table.scope], |_| 2);
+        let offsets = if table.scope.starts_with(low) { Vec::new() } else { of(low) };
+        let starts = [&high[..high.len() / 2], &high[high.len() / 2..]].map(of);
+        Self { entries: &table.entries, offsets, starts }
     }
 
     #[inline(always)]
     fn start(&self, block: usize) -> usize {
-        let with_bit = |(bit, stride): (usize, &usize)| (block >> bit & 1) * stride;
-        self.strides.iter().enumerate().map(with_bit).sum()
+        let [low, high] = &self.starts;
+        low[block & (low.len() - 1)] + high[block >> low.len().ilog2()]
     }
 
     #[inline(always)]
@@ -76,7 +61,7 @@ impl<'a, E: Entry> Operand<'a, E> {
 }
 
 /// The variables of `scope` that run through a block. Small products get short ones, for their set-up.
-pub(crate) fn block_of(scope: &[Var]) -> &[Var] {
+pub(crate) fn block_of(scope: &[u32]) -> &[u32] {
     &scope[..(scope.len() / 2 + 1).clamp(4, BLOCK_BITS).min(scope.len())]
 }
 
@@ -84,13 +69,13 @@ pub(crate) fn block_of(scope: &[Var]) -> &[Var] {
 pub(crate) fn contract<E: Entry>(
     tables: &[Table<E>],
     reduction: Reduction,
-    scope: &[Var],
+    scope: &[u32],
     result: &mut [E],
 ) {
     let block_bits = block_of(scope).len();
     let operand = |table| Operand::new(table, scope.split_at(block_bits));
     let (operands, arch) = (&tables.iter().map(operand).collect::<Vec<_>>()[..], Arch::new());
-    let written_bits = block_bits - usize::from(reduction != Reduction::Keep);
+    let written_bits = block_bits - 1;
     let first_blocks = (0..).step_by(1 << (PIECE_BITS - written_bits));
     let mut pieces: Vec<_> = first_blocks.zip(result.chunks_mut(1 << PIECE_BITS)).collect();
     // Pieces that read the same entries follow each other, so that memory is read once.
@@ -125,9 +110,8 @@ impl<E: Entry> WithSimd for Task<'_, '_, E> {
         let mut buffers = vec![E::ZERO; 3 * length];
         let (product, buffers) = buffers.split_at_mut(length);
         let (own, other) = buffers.split_at_mut(length);
-        let written = if reduction == Reduction::Keep { length } else { length / 2 };
         for (first_block, piece) in pieces {
-            for (block, result) in (*first_block..).zip(piece.chunks_exact_mut(written)) {
+            for (block, result) in (*first_block..).zip(piece.chunks_exact_mut(length / 2)) {
                 let mut a = first.block(block, own);
                 if let [second, rest @ ..] = middle {
                     multiply(product, a, second.block(block, other));
@@ -139,7 +123,6 @@ impl<E: Entry> WithSimd for Task<'_, '_, E> {
                 }
                 let b = last.block(block, other);
                 match reduction {
-                    Reduction::Keep => multiply(result, a, b),
                     Reduction::Sum => reduce(result, a, b, E::plus),
                     Reduction::Or => reduce(result, a, b, E::or),
                 }

@@ -153,10 +153,10 @@ impl<N: Algebra> ExactMethod<N> for Tables<N> {
                         tracing::debug!(width, sliced, work, "tables start");
                         let doubles = (&self.leaves as &dyn Any).downcast_ref();
                         if let Some(leaves) = doubles.filter(|_| self.uses_doubles) {
-                            let buckets = Buckets::new(network, leaves, &order);
+                            let buckets = Buckets::new(leaves);
                             Stage::Doubles(order, buckets)
                         } else {
-                            let buckets = Buckets::new(network, &self.leaves, &order);
+                            let buckets = Buckets::new(&self.leaves);
                             Stage::Generic(order, buckets)
                         }
                     };

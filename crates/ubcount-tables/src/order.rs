@@ -2,16 +2,16 @@
 //!
 //! Hidden variables go first, since "some value" and "the sum" do not commute.
 
-use ubcount_formula::{Budget, Var};
-use ubcount_graph::Elimination;
+use ubcount_formula::Budget;
+use ubcount_graph::{Bucket, Elimination};
 
 use crate::network::Network;
 use crate::tuning::{BLOCK_BITS, BUCKET_WORK, WIDEST};
 
 /// How a network is counted: for each assignment to the `sliced` variables, the others are eliminated.
 pub(crate) struct Order {
-    pub(crate) vars: Vec<Var>,
-    pub(crate) sliced: Vec<Var>,
+    pub(crate) buckets: Vec<Bucket>,
+    pub(crate) sliced: Vec<u32>,
     /// The most variables in a table that is written.
     pub(crate) width: usize,
     /// The entries that are written, in all slices.
@@ -39,50 +39,38 @@ impl Order {
         prices: Prices,
         budget: &mut Budget,
     ) -> Option<Self> {
-        let Elimination { order, neighbours } = elimination;
         let is_summed = |var: &u32| !network.is_hidden[*var as usize];
-        (order.len() == neighbours.len() && order.iter().map(is_summed).is_sorted())
-            .then_some(())?;
-        let mut is_sliced = vec![false; order.len()];
-        let (mut sliced, times) = (Vec::new(), elimination.times());
+        let (graph, mut order, mut sliced) =
+            (network.hypergraph(), elimination.order.clone(), vec![]);
+        (elimination.is_whole() && order.iter().map(is_summed).is_sorted()).then_some(())?;
         loop {
-            let table =
-                |var: u32| neighbours[var as usize].iter().filter(|&&at| !is_sliced[at as usize]);
-            let kept = || order.iter().copied().filter(|&var| !is_sliced[var as usize]);
-            let width = kept().map(|var| table(var).count()).max().unwrap_or(0);
-            budget.spend(order.len() as u64 * 2);
+            let (buckets, mut loads) = (graph.buckets(&order), vec![0u64; network.is_hidden.len()]);
+            budget.spend(order.len() as u64 * 8);
+            let width = buckets.iter().map(|bucket| bucket.scope.len()).fold(1, usize::max) - 1;
             if width <= prices.widest {
                 let (mut steps, mut entries) = (Vec::new(), 0.0);
-                // By variable: the widths of the large tables that wait for it.
-                let mut waiting = vec![Vec::new(); order.len()];
-                for var in kept() {
-                    let width = table(var).count();
-                    let is_plain = waiting[var as usize] == [width];
-                    let (length, price) =
-                        ((1u64 << width) as f64, prices.entry_work[usize::from(!is_plain)]);
+                for Bucket { scope, children, .. } in &buckets {
+                    let widths = children.iter().map(|&child| buckets[child].scope.len());
+                    let is_plain = widths.filter(|&own| own > BLOCK_BITS + 1).eq([scope.len()]);
+                    let length = (1u64 << scope.len() >> 1) as f64;
                     entries += length;
-                    steps.push(BUCKET_WORK + price * length);
-                    let next = table(var)
-                        .min_by_key(|&&at| times[at as usize])
-                        .filter(|_| width > BLOCK_BITS);
-                    next.into_iter().for_each(|&next| waiting[next as usize].push(width));
+                    steps.push(BUCKET_WORK + prices.entry_work[usize::from(!is_plain)] * length);
                 }
-                steps.push(BUCKET_WORK);
                 let slices = (sliced.len() as f64).exp2();
                 let (entries, work) = (slices * entries, slices * steps.iter().sum::<f64>());
-                let vars = kept().map(|var| Var::from_index(var as usize)).collect();
-                return Some(Self { vars, sliced, width, entries, steps, work });
+                return Some(Self { buckets, sliced, width, entries, steps, work });
             }
-            let mut loads = vec![0u64; order.len()];
-            for var in kept().filter(|&var| table(var).count() > prices.widest) {
-                let load = 1 << table(var).count();
-                table(var).filter(|at| is_summed(at)).for_each(|&at| loads[at as usize] += load);
+            for Bucket { scope, .. } in
+                buckets.iter().filter(|one| one.scope.len() > prices.widest + 1)
+            {
+                let summed = scope[1..].iter().filter(|var| is_summed(var));
+                summed.for_each(|&var| loads[var as usize] += 1 << scope.len());
             }
             let heaviest =
                 (0..loads.len()).max_by_key(|&var| loads[var]).filter(|&var| loads[var] > 0)?;
             (sliced.len() < WIDEST as usize).then_some(())?;
-            is_sliced[heaviest] = true;
-            sliced.push(Var::from_index(heaviest));
+            order.retain(|&var| var as usize != heaviest);
+            sliced.push(heaviest as u32);
         }
     }
 }

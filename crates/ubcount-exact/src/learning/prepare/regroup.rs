@@ -6,7 +6,7 @@
 //! partial result then crosses each edge of that tree.
 
 use ubcount_formula::Var;
-use ubcount_graph::{Elimination, Hypergraph, MinFill};
+use ubcount_graph::{Bucket, Elimination, Hypergraph, MinFill};
 
 use crate::learning::network::{Network, Node};
 use crate::learning::prepare::flatten::Flat;
@@ -16,6 +16,8 @@ use crate::learning::truth_table::{Scope, Table};
 pub(crate) struct Regrouping {
     /// Each tree with its vertex: its output, or one beyond the variables for a constraint.
     flats: Vec<(Flat, Var)>,
+    /// Its first edges are the operands of the trees, each with its tree's vertex.
+    graph: Hypergraph,
 }
 
 impl Regrouping {
@@ -38,36 +40,34 @@ impl Regrouping {
             return None;
         }
         cliques.extend(network.nodes.iter().flatten().map(Node::scope));
-        Some((Self { flats }, MinFill::new(Hypergraph::of_scopes(vertex_count, cliques))))
+        let graph = Hypergraph::of_scopes(vertex_count, cliques);
+        Some((Self { flats, graph: graph.clone() }, MinFill::new(graph)))
     }
 
     /// Puts the trees back, shaped by an elimination of the graph.
     pub(crate) fn rebuild(self, network: &mut Network, elimination: &Elimination) {
-        let times = elimination.times();
-        let last = elimination.order.len();
-        let time = |vertex: usize| times[vertex].min(last);
-        let mut buckets = vec![Vec::new(); last + 1];
-        for (index, (flat, vertex)) in self.flats.iter().enumerate() {
-            for operand in &flat.operands {
-                let first = clique(operand, *vertex).iter().map(|var| time(var.index())).min();
-                buckets[first.unwrap_or(last)].push((index, operand.clone()));
-            }
-        }
-        for now in 0..=last {
-            let mut bucket = std::mem::take(&mut buckets[now]);
+        let trees = self.flats.iter().enumerate();
+        let operands = trees.flat_map(|(index, (flat, _))| {
+            flat.operands.iter().map(move |one| (index, one.clone()))
+        });
+        let (operands, mut sent) = (Vec::from_iter(operands), Vec::<Vec<_>>::new());
+        for Bucket { scope, factors, children } in self.graph.buckets(&elimination.order) {
+            let mut bucket =
+                Vec::from_iter(factors.iter().filter_map(|&at| operands.get(at).cloned()));
+            children.iter().for_each(|&child| bucket.append(&mut sent[child]));
+            let mut message = Vec::new();
             bucket.sort_by_key(|(index, operand)| (*index, network.reads_hidden(operand)));
             for group in bucket.chunk_by(|a, b| a.0 == b.0) {
                 let (index, (flat, vertex)) = (group[0].0, &self.flats[group[0].0]);
                 let operands: Vec<Table> = group.iter().map(|(_, table)| table.clone()).collect();
                 let result = network.fold(flat.operator, &operands);
-                if time(vertex.index()) == now {
+                if scope.first().is_none_or(|&first| first as usize == vertex.index()) {
                     network.add(flat.output, result.negated_if(flat.is_negated));
                 } else {
-                    let above = &elimination.neighbours[elimination.order[now] as usize];
-                    let next = above.iter().map(|&vertex| time(vertex as usize)).min();
-                    buckets[next.unwrap_or(last)].push((index, network.name(result)));
+                    message.push((index, network.name(result)));
                 }
             }
+            sent.push(message);
         }
     }
 }

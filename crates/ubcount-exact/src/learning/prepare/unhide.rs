@@ -4,9 +4,8 @@
 //! for each assignment to a few of them; the entry is not a truth value but a function of the other
 //! variables, built of new gates. Unlike a hidden variable, such a gate may be branched on.
 
-use rustc_hash::FxHashMap;
 use ubcount_formula::{Budget, Var};
-use ubcount_graph::{Elimination, Hypergraph, MinFill};
+use ubcount_graph::{Bucket, Elimination, Hypergraph, MinFill, offsets};
 
 use crate::learning::network::Network;
 use crate::learning::truth_table::{Operator, Scope, Table, column, constant};
@@ -34,13 +33,6 @@ impl Message {
             hidden: hidden.iter().map(|v| v.index() as u32).collect(),
         }
     }
-
-    /// The entry for an assignment to `bag`, which has all the message's variables.
-    fn entry(&self, bag: &[u32], row: usize) -> &Table {
-        let bit =
-            |var| bag.iter().position(|other| other == var).map_or(0, |place| row >> place & 1);
-        &self.entries[self.hidden.iter().rev().fold(0, |index, var| index << 1 | bit(var))]
-    }
 }
 
 /// The graph of the hidden variables, unless there are none.
@@ -55,10 +47,9 @@ pub(crate) fn hidden_graph(network: &Network) -> Option<MinFill> {
 
 /// An elimination of hidden variables under way. The network lacks the messages in the buckets.
 pub(crate) struct Unhiding {
-    /// The variables to go, the next one last, each with the others in its bucket.
-    pending: Vec<(u32, Vec<u32>)>,
-    times: Vec<usize>,
-    buckets: FxHashMap<u32, Vec<Message>>,
+    buckets: Vec<Bucket>,
+    /// The entries of the messages of the buckets that are done.
+    sent: Vec<Vec<Table>>,
 }
 
 impl Unhiding {
@@ -66,7 +57,7 @@ impl Unhiding {
     /// rows on average. Part of a set is no use: the rest would still hold the formula together.
     pub(crate) fn new(network: &Network, elimination: Elimination, rows: u32) -> Self {
         let times = elimination.times();
-        let Elimination { order, mut neighbours } = elimination;
+        let Elimination { mut order, neighbours } = elimination;
         let mut roots: Vec<usize> = (0..times.len()).collect();
         let mut slack: Vec<i64> =
             times.iter().map(|&time| if time == usize::MAX { i64::MIN / 2 } else { 0 }).collect();
@@ -76,48 +67,51 @@ impl Unhiding {
             roots[var as usize] = root.unwrap_or(var as usize);
             slack[roots[var as usize]] += i64::from(rows) - (1 << others.len());
         }
-        let chosen = order.into_iter().rev().filter(|&var| {
+        order.retain(|&var| {
             network.is_hidden(Var::from_index(var as usize)) && slack[roots[var as usize]] >= 0
         });
-        let pending = chosen.map(|var| (var, std::mem::take(&mut neighbours[var as usize])));
-        Self { pending: pending.collect(), times, buckets: FxHashMap::default() }
+        let scopes = network.nodes.iter().flatten().map(|node| node.scope());
+        Self { buckets: Hypergraph::of_scopes(times.len(), scopes).buckets(&order), sent: vec![] }
     }
 
     /// Goes on until the budget ends or the elimination does. Returns whether the latter has.
     pub(crate) fn advance(&mut self, network: &mut Network, budget: &mut Budget) -> bool {
-        while !budget.is_exhausted() {
-            let Some((var, others)) = self.pending.pop() else { return true };
-            self.eliminate(network, var, others);
+        while self.sent.len() + 1 < self.buckets.len() && !budget.is_exhausted() {
+            self.eliminate(network);
             budget.spend(std::mem::take(&mut network.work));
         }
-        false
+        self.sent.len() + 1 == self.buckets.len()
     }
 
-    fn eliminate(&mut self, network: &mut Network, index: u32, others: Vec<u32>) {
-        let var = Var::from_index(index as usize);
+    fn eliminate(&mut self, network: &mut Network) {
+        let Bucket { scope, children, .. } = &self.buckets[self.sent.len()];
+        let var = Var::from_index(scope[0] as usize);
         let mut nodes = network.readers(var).to_vec();
         nodes.extend(network.wires[var.index()].gate);
-        let mut bucket = self.buckets.remove(&index).unwrap_or_default();
+        let message = |&child: &usize| Message {
+            hidden: self.buckets[child].scope[1..].to_vec(),
+            entries: std::mem::take(&mut self.sent[child]),
+        };
+        let mut bucket: Vec<Message> = children.iter().map(message).collect();
         for node in nodes {
             let relation = network.remove(node).relation();
             bucket.push(Message::new(network, &relation));
         }
         // Entries that agree on the first operands share the gates for them.
         bucket.sort_by_key(|message| message.hidden.len());
-        let bag: Vec<u32> = std::iter::once(index).chain(others.iter().copied()).collect();
-        let entries = (0..1 << others.len()).map(|row| {
+        let rows = Vec::from_iter(bucket.iter().map(|one| offsets([scope, &one.hidden], |_| 2)));
+        let entries = (0..1 << (scope.len() - 1)).map(|row| {
             let sides = [2 * row, 2 * row + 1].map(|row| {
-                let operands = bucket.iter().map(|message| message.entry(&bag, row).clone());
+                let operands =
+                    bucket.iter().zip(&rows).map(|(one, at)| one.entries[at[row]].clone());
                 network.fold(Operator::And, &operands.collect::<Vec<Table>>())
             });
             network.fold(Operator::Or, &sides)
         });
         let mut entries: Vec<Table> = entries.collect();
-        match others.iter().min_by_key(|&&other| self.times[other as usize]) {
-            Some(&next) => {
-                self.buckets.entry(next).or_default().push(Message { hidden: others, entries })
-            }
-            None => network.add(None, entries.swap_remove(0)),
+        if scope.len() == 1 {
+            network.add(None, entries.swap_remove(0));
         }
+        self.sent.push(entries);
     }
 }

@@ -8,20 +8,13 @@ use std::collections::BinaryHeap;
 use std::ops::Range;
 
 use ubcount_formula::Budget;
+use ubcount_graph::Bucket;
 
 use super::Nogood;
 
-/// The shape of one table.
-pub(super) struct Shape {
-    /// In the order of summing out, so its bucket's place comes first.
-    pub(super) scope: Vec<u32>,
-    pub(super) nogoods: Vec<usize>,
-    /// The tables whose messages it takes.
-    pub(super) children: Vec<usize>,
-}
-
 pub(super) struct Layout {
-    pub(super) shapes: Vec<Shape>,
+    /// A mini-bucket for each table. Its factors are nogoods.
+    pub(super) shapes: Vec<Bucket>,
     /// The tables of each bucket, in the order of summing out.
     pub(super) buckets: Vec<Range<usize>>,
     pub(super) shaping: usize,
@@ -130,9 +123,8 @@ impl Planner {
     }
 
     /// The tables of the bucket of `place`. Their messages become items.
-    fn pack(&mut self, place: usize, budget: &mut Budget) -> Vec<Shape> {
-        let empty =
-            || Shape { scope: vec![place as u32], nogoods: Vec::new(), children: Vec::new() };
+    fn pack(&mut self, place: usize, budget: &mut Budget) -> Vec<Bucket> {
+        let empty = || Bucket { scope: vec![place as u32], ..Bucket::default() };
         let mut shapes = vec![empty()];
         let mut shaping = std::mem::take(&mut self.shaping_at[place]);
         let is_message = |item: usize| item >= self.nogood_count;
@@ -145,7 +137,7 @@ impl Planner {
             }
             let scope = &self.items[item].scope;
             budget.spend(2 + (shapes.len() * scope.len()) as u64);
-            let new = |shape: &Shape| scope.iter().filter(|at| !shape.scope.contains(at)).count();
+            let new = |shape: &Bucket| scope.iter().filter(|at| !shape.scope.contains(at)).count();
             let fits = |&(new, at): &(usize, usize)| {
                 new == 0 || may_widen && shapes[at].scope.len() + new <= self.widest
             };
@@ -162,7 +154,7 @@ impl Planner {
             }
             match item.checked_sub(self.nogood_count) {
                 Some(table) => shape.children.push(table),
-                None => shape.nogoods.push(item),
+                None => shape.factors.push(item),
             }
         }
         shapes.iter().for_each(|shape| self.add(shape.scope[1..].to_vec(), true));

@@ -84,28 +84,3 @@ impl Curves {
         Real::new(factor).shifted(exponent)
     }
 }
-
-/// Calls `visit` with each entry of a table over `scope` and its index in one over `part`. Bit `i` of
-/// an index is the value of the place `i` of its scope, and `part` lies in `scope`.
-#[inline(always)]
-pub(super) fn zip_with_part<T>(
-    table: &mut [T],
-    [scope, part]: [&[u32]; 2],
-    mut visit: impl FnMut(&mut T, usize),
-) {
-    let indices = |places: &[u32]| {
-        let mut indices = vec![0];
-        for place in places {
-            let stride = part.iter().position(|own| own == place).map_or(0, |bit| 1 << bit);
-            let half = indices.len();
-            indices.extend_from_within(..);
-            indices[half..].iter_mut().for_each(|index| *index += stride);
-        }
-        indices
-    };
-    let (low, high) = scope.split_at(scope.len().min(8));
-    let (low, high): (Vec<u32>, Vec<u32>) = (indices(low), indices(high));
-    for (block, base) in table.chunks_exact_mut(low.len()).zip(high) {
-        block.iter_mut().zip(&low).for_each(|(entry, at)| visit(entry, (base + at) as usize));
-    }
-}

@@ -10,10 +10,11 @@
 use std::ops::Range;
 
 use ubcount_formula::Budget;
+use ubcount_graph::zip_with_part;
 
 use super::Nogood;
 use super::layout::Layout;
-use super::logs::{BIT, Log, NEVER, Norm, zip_with_part};
+use super::logs::{BIT, Log, NEVER, Norm};
 use crate::tuning::proposal_buckets_passes::{ENTRIES_PER_WORK, LEAST_WEIGHT, LONGEST_STEP};
 
 /// The messages that one table takes sum to no less than this, and the factors moved into it to no
@@ -107,10 +108,10 @@ impl<'a> Passes<'a> {
         for &child in &shape.children {
             let message = std::mem::take(&mut self.tables[child].message);
             let scopes = [&shape.scope, &self.layout.shapes[child].scope[1..]];
-            zip_with_part(&mut entries, scopes, |entry, index| *entry += message[index]);
+            zip_with_part(&mut entries, scopes, |_| 2, |entry, index| *entry += message[index]);
         }
         self.work += (entries.len() + 200) * (1 + shape.children.len());
-        for &nogood in &shape.nogoods {
+        for &nogood in &shape.factors {
             let mut values = [0usize; 2];
             for lit in &self.nogoods[nogood] {
                 let bit = shape.scope.iter().position(|&own| own as usize == lit.var().index());
@@ -130,7 +131,12 @@ impl<'a> Passes<'a> {
         let shared = std::mem::take(&mut self.tables[to].shared);
         for (at, sign) in [(from, -1), (to, 1)] {
             let (entries, scope) = (&mut self.tables[at].entries, &self.layout.shapes[at].scope);
-            zip_with_part(entries, [scope, &shared], |entry, index| *entry += sign * factor[index]);
+            zip_with_part(
+                entries,
+                [scope, &shared],
+                |_| 2,
+                |entry, index| *entry += sign * factor[index],
+            );
             self.work += entries.len() + 200;
         }
         self.tables[to].shared = shared;
@@ -200,7 +206,7 @@ impl<'a> Passes<'a> {
 
     fn summed(&mut self, beliefs: &mut [f32], scopes: [&[u32]; 2]) -> Vec<f32> {
         let mut sums = vec![0.0; 1 << scopes[1].len()];
-        zip_with_part(beliefs, scopes, |belief, index| sums[index] += *belief);
+        zip_with_part(beliefs, scopes, |_| 2, |belief, index| sums[index] += *belief);
         self.work += 2 * beliefs.len() + 200;
         sums
     }
