@@ -8,11 +8,12 @@ pub(crate) mod core;
 mod irregular;
 mod residues;
 pub(crate) mod scanner;
+mod stated;
 pub(crate) mod xor;
 
 use std::sync::Arc;
 
-use ubcount_formula::{Budget, Formula, PackedLists};
+use ubcount_formula::{Budget, Formula, Lit, PackedLists, Var};
 
 use crate::Closure;
 use crate::constants::Propagated;
@@ -35,15 +36,47 @@ impl Definitions {
     /// Searches in near-linear time. If the budget ends, the definitions found so far are kept.
     pub fn find(formula: &Formula, budget: &mut Budget) -> Self {
         let propagated = Propagated::new(formula);
-        let rest = &propagated.rest;
-        let occurrences = rest.clauses_by_literal();
         budget.spend((formula.size() + formula.var_count()) as u64);
+        let mut candidates = Self::constants(&propagated);
+        Self::search(&propagated.rest, &mut candidates, budget);
+        Self::new(propagated, candidates)
+    }
 
+    /// Those of `part`, without a second search. It must have every constraint of this one's formula
+    /// that lies within its variables, and `origin` their ascending numbers there.
+    pub fn within(&self, part: &Formula, origin: &[Var]) -> Self {
+        let image = |lit: Lit| {
+            Some(Var::from_index(origin.binary_search(&lit.var()).ok()?).lit(lit.is_positive()))
+        };
+        let mut own: Vec<usize> = Vec::new();
+        for &var in origin {
+            let defines = |&index: &usize| self.candidates.get(index).output() == var;
+            own.extend(self.mentions.of(var.index()).filter(defines));
+        }
+        own.sort_unstable();
+        let (mut candidates, mut lits) = (Gates::default(), Vec::new());
+        for gate in own.into_iter().map(|index| self.candidates.get(index)) {
+            lits.clear();
+            lits.extend([gate.output_lit()].into_iter().chain(gate.input_lits()).map_while(image));
+            if lits.len() == gate.vars.len() {
+                candidates.push(lits[0], gate.function, lits[1..].iter().copied(), gate.is_total());
+            }
+        }
+        Self::new(Propagated::new(part), candidates)
+    }
+
+    fn constants(propagated: &Propagated) -> Gates {
         let mut candidates = Gates::default();
         for &constant in &propagated.constants {
             candidates.push(constant, Function::And, [], true);
         }
-        let in_parity = xor::find(rest, &occurrences, &mut candidates, budget);
+        candidates
+    }
+
+    /// Adds the definitions that the propagated constraints in `rest` spell out.
+    fn search(rest: &Formula, candidates: &mut Gates, budget: &mut Budget) {
+        let occurrences = rest.clauses_by_literal();
+        let in_parity = xor::find(rest, &occurrences, candidates, budget);
         let mut conjunctions = scanner::GateScanner::new(rest.var_count());
         let mut tables = irregular::Finder::new(
             residues::Residues::new(rest, &occurrences, &in_parity),
@@ -59,12 +92,14 @@ impl Definitions {
                 let others = rest.clause(base as usize).iter().filter(|&&lit| lit != output);
                 candidates.push(output, Function::And, others.map(|&lit| !lit), true);
             }
-            budget.spend(tables.find(var, first, &mut candidates));
+            budget.spend(tables.find(var, first, candidates));
         }
+    }
 
+    fn new(propagated: Propagated, candidates: Gates) -> Self {
         let pairs = (candidates.iter().enumerate())
             .flat_map(|(index, gate)| gate.vars.iter().map(move |var| (var.index(), index)));
-        let mentions = PackedLists::new(rest.var_count(), pairs);
+        let mentions = PackedLists::new(propagated.rest.var_count(), pairs);
         Self { propagated: Arc::new(propagated), candidates, mentions }
     }
 

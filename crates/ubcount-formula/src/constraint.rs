@@ -43,6 +43,11 @@ impl<'a> Constraint<'a> {
         lits.map(Lit::var).chain(vars.iter().copied())
     }
 
+    /// Whether it has no variable, and is false.
+    pub fn is_contradiction(self) -> bool {
+        self.vars().next().is_none() && !self.is_satisfied_by(|_| false)
+    }
+
     /// Whether it holds under an assignment. A table does where its entry is not 0.
     pub fn is_satisfied_by(self, value: impl Fn(Var) -> bool) -> bool {
         match self {

@@ -9,13 +9,15 @@ mod folding;
 use std::hash::BuildHasher;
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
+use serde::{Deserialize, Serialize};
 
 pub use self::folding::Signal;
 pub(crate) use self::folding::{Folded, fold};
 use crate::{Formula, Lit, Var, Xor};
 
 /// What a gate computes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
 pub enum Operator {
     /// All inputs hold. With no input this is the constant true.
     And,
@@ -63,7 +65,7 @@ impl Gate<'_> {
     }
 
     /// The equation of an [`Operator::Xor`].
-    pub(crate) fn parity(&self) -> Xor {
+    pub fn parity(&self) -> Xor {
         Xor::odd(self.inputs.iter().copied().chain([!self.output]))
     }
 }
@@ -170,6 +172,15 @@ impl Formula {
     /// A literal that holds exactly when two or three of these do: the carry of their sum.
     pub fn majority(&mut self, a: Lit, b: Lit, c: Lit) -> Lit {
         self.apply(Operator::Majority, [a, b, c])
+    }
+
+    /// A copy without the gates that `is_dropped` picks.
+    pub fn without_gates(&self, is_dropped: impl Fn(Gate<'_>) -> bool) -> Self {
+        let mut copy = self.clone();
+        let structure = copy.structure_mut();
+        (structure.gates, structure.truth) = Default::default();
+        self.gates().filter(|&gate| !is_dropped(gate)).for_each(|gate| structure.gates.push(gate));
+        copy
     }
 
     fn apply(&mut self, operator: Operator, lits: impl IntoIterator<Item = Lit>) -> Lit {

@@ -38,6 +38,7 @@ mod packed_lists;
 mod partition;
 mod reconstruction;
 mod signs;
+mod stored;
 mod subformula;
 mod substitution;
 mod table;

@@ -109,6 +109,11 @@ impl Table {
         self.axes.iter().try_fold(0, step)
     }
 
+    /// Whether [`new`](Self::new) gives it back from its [`entries`](Self::entries).
+    pub(crate) fn is_decimal(&self) -> bool {
+        self.fractions.is_none() && !self.is_whole
+    }
+
     /// What the [`whole`](Self::whole) entries are divided by to give the weights.
     pub(crate) fn denominator(&self) -> &Count {
         static ONE: Count = Count::ONE;

@@ -5,7 +5,7 @@ use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 use ubcount_formula::{BuildError, Domain, Formula, Linear, Lit, Operator, Table, Var};
 use ubcount_numbers::{Count, Fraction};
-use ubcount_tests::{brute_force, random, stated};
+use ubcount_tests::{brute_force, random, signs, stated};
 
 /// The values of all variables of a circuit whose first `inputs` variables have the bits of `bits`.
 fn simulate(circuit: &Formula, inputs: usize, bits: u128) -> Vec<bool> {
@@ -146,6 +146,33 @@ fn named_values_are_read_back_as_they_were_assumed() {
     assert_eq!(formula.new_bits("huge", usize::MAX), Err(BuildError::TooManyVariables));
     assert_eq!(formula.new_listed("echo", ["a", "a"]), Err(BuildError::Values("echo".into())));
     assert_eq!(formula, before);
+}
+
+#[test]
+fn a_stored_formula_comes_back_with_its_structure() {
+    for seed in 0..100 {
+        let (mut formula, rng) = (stated::formula(seed, 8, true), &mut Pcg64::seed_from_u64(seed));
+        formula.new_listed("sky", ["sun", "rain", "snow"]).unwrap();
+        match seed % 3 {
+            0 => random::add_weights(&mut formula, true, rng),
+            1 => signs::add_weights(&mut formula, &[], rng),
+            _ => {}
+        }
+        let text = serde_json::to_string(&formula).unwrap();
+        let loaded: Formula = serde_json::from_str(&text).unwrap();
+        assert!(
+            loaded.constraints().eq(formula.constraints()) && loaded.names().eq(formula.names())
+        );
+        let weights = |one: &Formula| -> Vec<_> {
+            let lits = (0..2 * one.var_count()).map(Lit::from_code);
+            lits.map(|lit| one.complex_weight(lit)).chain([one.complex_factor()]).collect()
+        };
+        assert_eq!(
+            (weights(&loaded), loaded.projection()),
+            (weights(&formula), formula.projection())
+        );
+        assert!(serde_json::from_str::<Formula>(&text.replace("\"rain\"", "\"sun\"")).is_err());
+    }
 }
 
 #[test]

@@ -6,6 +6,9 @@
 //! in proportion to the formula's size, and returns the valid formula that it has if the budget ends
 //! first.
 //!
+//! [`normalize`] and [`split()`] keep stated gates, linear constraints, exactly-one constraints and
+//! tables. The other functions take a [lowered](ubcount_formula::Formula::lowered) formula.
+//!
 //! ```
 //! use ubcount_formula::{Budget, Formula, Var, VarSet};
 //! use ubcount_numbers::Count;
@@ -28,6 +31,7 @@ mod database;
 mod elimination;
 mod schedule;
 mod split;
+mod stated;
 mod strengthening;
 mod tuning;
 mod xor_recovery;

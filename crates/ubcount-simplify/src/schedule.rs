@@ -7,6 +7,7 @@ use crate::database::export::transform;
 use crate::database::oracle::Oracle;
 use crate::elimination::blocked::remove_blocked;
 use crate::elimination::eliminate::eliminate;
+use crate::stated;
 use crate::strengthening::backbone::fix_backbone;
 use crate::strengthening::congruence::Congruence;
 use crate::strengthening::duplicates::remove_duplicates;
@@ -22,7 +23,13 @@ use crate::tuning::{GROWTH, NORMALIZE_EFFORT};
 /// equivalent literals is represented by a projected variable if it has one. For a satisfiable
 /// `formula`, [`Subformula::lift`] turns an IS, UBS or GIS of the result into one of `formula`,
 /// minimal if it was.
+///
+/// Stated constraints keep their kind, unless they are
+/// [dissolved](Formula::add_substituted), and stated gates that nothing depends on are dropped.
 pub fn normalize(formula: &Formula, budget: &mut Budget) -> Subformula {
+    if !formula.is_clausal() {
+        return stated::normalize(formula, budget, merge_and_propagate);
+    }
     transform(formula, budget, merge_and_propagate)
 }
 

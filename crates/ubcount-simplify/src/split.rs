@@ -1,12 +1,13 @@
 //! Connected components. They share no variable, so their projected counts multiply.
 
-use ubcount_formula::{Formula, Lit, Partition, Subformula, Var};
+use ubcount_formula::{Constraint, Formula, Partition, Subformula, Var};
 
 /// The connected components of `formula`, in the order of their least variables.
 ///
 /// Each has a multiplier of 1 and no free variable. The count of `formula` is its multiplier, times
 /// 2 for each projected variable that occurs nowhere, times the counts of the components; with
-/// weights, all in its whole weights. If a constraint over no variables is false, the first component is a single empty clause.
+/// weights, all in its whole weights. If a constraint over no variables is false or has a weight, the first
+/// component has no variables.
 pub fn split(formula: &Formula) -> Vec<Subformula> {
     let whole = |(formula, origin)| {
         Subformula::new(formula, origin, Default::default(), Default::default())
@@ -24,22 +25,24 @@ fn components(formula: &Formula) -> Vec<(Formula, Vec<Var>)> {
         return parts;
     }
     let mut partition = Partition::new(formula.var_count());
-    for [a, b] in formula.clauses().flat_map(<[Lit]>::array_windows) {
-        partition.join(a.var().index(), b.var().index());
-    }
-    for [a, b] in formula.xors().iter().flat_map(|xor| xor.vars().array_windows()) {
-        partition.join(a.index(), b.index());
-    }
     let mut occurs = vec![false; formula.var_count()];
-    formula.occurrences().for_each(|var| occurs[var.index()] = true);
-
-    let mut parts: Vec<(Formula, Vec<Var>)> = Vec::new();
-    if formula.clauses().any(<[Lit]>::is_empty)
-        || formula.xors().iter().any(|xor| xor.vars().is_empty() && xor.parity())
-    {
-        parts.push(Default::default());
-        parts[0].0.add_clause([]);
+    // The constraints without variables that matter: contradictions, and tables of one entry.
+    let mut constants = Formula::default();
+    for constraint in formula.constraints() {
+        match constraint.vars().next() {
+            Some(first) => constraint.vars().for_each(|var| {
+                occurs[var.index()] = true;
+                partition.join(first.index(), var.index());
+            }),
+            None if constraint.is_contradiction() => constants.add_clause([]),
+            None if matches!(constraint, Constraint::Table(_)) => {
+                constants.add_renamed(constraint, |var| var);
+            }
+            None => {}
+        }
     }
+    let has_constants = constants.constraints().next().is_some();
+    let mut parts = Vec::from_iter(has_constants.then_some((constants, Vec::new())));
     // For each variable, its component and its number there.
     let mut homes = vec![(0, Var::from_index(0)); formula.var_count()];
     for var in formula.vars().filter(|var| occurs[var.index()]) {
@@ -51,13 +54,10 @@ fn components(formula: &Formula) -> Vec<(Formula, Vec<Var>)> {
         homes[var.index()] = (part, parts[part].0.new_var());
         parts[part].1.push(var);
     }
-    for clause in formula.clauses().filter(|clause| !clause.is_empty()) {
-        let lits = clause.iter().map(|lit| homes[lit.var().index()].1.lit(lit.is_positive()));
-        parts[homes[clause[0].var().index()].0].0.add_clause(lits);
-    }
-    for xor in formula.xors().iter().filter(|xor| !xor.vars().is_empty()) {
-        let part = &mut parts[homes[xor.vars()[0].index()].0];
-        part.0.add_xor(xor.renamed(|var| homes[var.index()].1));
+    for constraint in formula.constraints() {
+        if let Some(first) = constraint.vars().next() {
+            parts[homes[first.index()].0].0.add_renamed(constraint, |var| homes[var.index()].1);
+        }
     }
     let is_projected = formula.projection().to_mask(formula.var_count());
     for part in &mut parts {

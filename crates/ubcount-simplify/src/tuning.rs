@@ -54,6 +54,14 @@ pub(crate) const SETTLE_EFFORT: Effort = Effort::linear(100);
 /// Equivalences and structural hashing take a few passes; this stops only degenerate cascades.
 pub(crate) const NORMALIZE_EFFORT: Effort = Effort::linear(100);
 
+/// Rounds of substitution into stated constraints. Evidence takes two: one for the observed value, and
+/// one for the others of its domain.
+pub(crate) const STATED_ROUNDS: usize = 6;
+
+/// Gates with more inputs in all are not turned into clauses to derive values, which would take seconds.
+/// Values then pass one level of gates in each round, which is enough for a DNF.
+pub(crate) const MAX_RELAXED_GATE_SIZE: usize = 2_000_000;
+
 /// A variable in more clauses is not tried as a gate's output: every change near it would rescan it.
 pub(crate) const MAX_GATE_OCCURRENCES: usize = 2_000;
 

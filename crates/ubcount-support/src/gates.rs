@@ -12,7 +12,23 @@ pub struct Gates {
 impl Gates {
     /// Recovers the gates of `formula`, or some of them if the budget ends.
     pub fn new(formula: &Formula, budget: &mut Budget) -> Self {
-        let definitions = Definitions::find(formula, budget);
+        Self::choose(formula, Definitions::find(formula, budget), budget)
+    }
+
+    /// The [lowering](Formula::lowered) of `formula`, and its gates. Only those that were not stated are
+    /// recovered.
+    pub fn lower(formula: &Formula, budget: &mut Budget) -> (Formula, Self) {
+        let (lowered, definitions) = Definitions::lower(formula, budget);
+        let gates = Self::choose(&lowered, definitions, budget);
+        (lowered, gates)
+    }
+
+    /// The gates of a part of their formula, as for [`Definitions::within`].
+    pub fn within(&self, part: &Formula, origin: &[Var], budget: &mut Budget) -> Self {
+        Self::choose(part, self.definitions.within(part, origin), budget)
+    }
+
+    fn choose(formula: &Formula, definitions: Definitions, budget: &mut Budget) -> Self {
         budget.spend(formula.size() as u64);
         Self { circuit: Circuit::new(formula, &definitions), definitions }
     }

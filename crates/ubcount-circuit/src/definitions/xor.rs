@@ -66,7 +66,7 @@ pub(super) fn find(
     in_parity
 }
 
-fn push(found: &mut Gates, mut vars: impl Iterator<Item = Var>, parity: bool) {
+pub(super) fn push(found: &mut Gates, mut vars: impl Iterator<Item = Var>, parity: bool) {
     if let Some(first) = vars.next() {
         found.push(first.lit(!parity), Function::Xor, vars.map(Var::positive), true);
     }

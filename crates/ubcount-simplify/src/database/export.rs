@@ -2,7 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use ubcount_formula::{Budget, Formula, Lit, Reconstruction, Step, Subformula, Var, Xor};
+use ubcount_formula::{
+    Budget, Constraint, Formula, Lit, Reconstruction, Signal, Step, Subformula, Var, Xor,
+};
 use ubcount_numbers::Count;
 
 use crate::database::Database;
@@ -25,6 +27,12 @@ pub(crate) fn transform(
     }
     let mut database = Database::new(formula, budget);
     techniques(&mut database);
+    export(&mut database, formula)
+}
+
+/// What is left of `formula`, from which `database` was loaded. If `formula` is not clausal, the database
+/// gives only values and equivalences, and these are substituted into the formula's own constraints.
+pub(crate) fn export(database: &mut Database, formula: &Formula) -> Subformula {
     let mut result = database.export(formula);
     result.formula.set_multiplier(result.formula.multiplier() * formula.multiplier());
     result.formula.inherit_denominator(formula);
@@ -72,6 +80,26 @@ impl Database<'_> {
         formula
     }
 
+    /// The constraints of `input`, with each variable's value or its root, put through `rename`.
+    fn substituted(
+        &mut self,
+        input: &Formula,
+        var_count: usize,
+        rename: impl Fn(Lit) -> Lit,
+    ) -> Formula {
+        self.spend(3 * input.size());
+        let image = |var: Var| {
+            let root = self.classes.root(var.positive());
+            self.classes.value(root).map_or_else(|| Signal::Lit(rename(root)), Signal::Constant)
+        };
+        let (images, mut formula): (Vec<Signal>, _) =
+            (input.vars().map(image).collect(), Formula::new(var_count));
+        let add = |&one: &Constraint<'_>| formula.add_substituted(one, |var| images[var.index()]);
+        let dissolved = input.constraints().filter(add).count();
+        tracing::debug!(dissolved, "substituted into the stated constraints");
+        formula
+    }
+
     /// The weights of `input` by class: for each open root, the products over its members, and for
     /// the members that have a value, the weights of those values.
     fn class_weights(&mut self, input: &Formula) -> (BTreeMap<Var, [Count; 2]>, Vec<Count>) {
@@ -115,8 +143,9 @@ impl Database<'_> {
         if self.is_refuted() {
             return contradiction();
         }
-        // A stale constraint may give a root its only occurrence, or lose it one.
-        let has_stale = self.store.ids().any(|id| self.store.header(id).is_stale);
+        // A stale or stated constraint may give a root its only occurrence, or lose it one.
+        let has_stale =
+            !input.is_clausal() || self.store.ids().any(|id| self.store.header(id).is_stale);
         let mut root_named = vec![None; self.store.var_count()];
         for root in self.store.vars().filter(|&var| self.classes.is_open(var)) {
             let name = self.classes.name(root.positive());
@@ -137,9 +166,13 @@ impl Database<'_> {
             }
         }
         let rename = |lit: Lit| images[lit.var().index()] ^ !lit.is_positive();
-        let mut formula = self.constraints(origin.len(), true, rename);
+        let mut formula = match input.is_clausal() {
+            true => self.constraints(origin.len(), true, rename),
+            false => self.substituted(input, origin.len(), rename),
+        };
         formula.set_projection(projection.into_iter().collect());
         let (weights, mut factors) = self.class_weights(input);
+        factors.push(formula.multiplier().clone());
         let mut free_weights = BTreeMap::new();
         for (root, [low, high]) in weights {
             if has_stale || self.store.degree(root) > 0 {
@@ -158,9 +191,7 @@ impl Database<'_> {
         let result = Subformula::new(formula, origin, free, self.dropped(input));
         if !has_stale {
             result
-        } else if result.formula.clauses().any(<[Lit]>::is_empty)
-            || result.formula.xors().iter().any(|xor| xor.vars().is_empty())
-        {
+        } else if result.formula.constraints().any(Constraint::is_contradiction) {
             contradiction()
         } else {
             result.then(Subformula::compact(&result.formula))
