@@ -16,6 +16,8 @@ type Lits = Vec<i32>;
 type Ratio = [String; 2];
 /// The real and the imaginary part, each with whether it is negative.
 type Weight = [(bool, Ratio); 2];
+/// A variable, and the weights of its values true and false.
+type Pair = (i32, [Weight; 2]);
 
 #[derive(Serialize, Deserialize)]
 struct Stored {
@@ -26,7 +28,7 @@ struct Stored {
     names: Vec<(String, StoredName)>,
     multiplier: String,
     /// The factor, whether the count is complex, and the weights of the two literals of some variables.
-    weights: Option<(Weight, bool, Vec<(i32, [Weight; 2])>)>,
+    weights: Option<(Weight, bool, Vec<Pair>)>,
 }
 
 #[derive(Serialize, Deserialize)]

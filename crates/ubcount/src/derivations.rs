@@ -3,10 +3,16 @@
 
 use ubcount_formula::{Budget, Formula, Subformula, Xor};
 use ubcount_simplify::{as_choices, recover_xors, reduce};
-use ubcount_support::{Dominated, Finder, SupportKind};
+use ubcount_support::{Dominated, Finder, Gates, SupportKind};
 
 use crate::form::{Form, Setup, SupportSearch, Wiring};
 use crate::{SupportChoice, SupportSummary, tuning};
+
+pub(crate) fn lowered(setup: &Setup<'_>, budget: &mut Budget) -> Option<Form> {
+    let (formula, gates) = Gates::lower(&setup.form.formula, budget);
+    tracing::info!(vars = formula.var_count(), clauses = formula.clauses().len(), "lowered");
+    Some(Form::new(formula, Wiring::Recovered(Box::new(gates))))
+}
 
 pub(crate) fn completed(setup: &Setup<'_>, budget: &mut Budget) -> Option<Form> {
     let (formula, circuit) = setup.form.circuit()?.completed(&setup.form.formula, budget)?;

@@ -1,6 +1,6 @@
 //! A formula that methods work on, and what they are told when they start.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use ubcount_circuit::Circuit;
 use ubcount_formula::{Budget, Formula, Reconstruction, Tolerance, VarSet};
@@ -12,7 +12,11 @@ use crate::{Strategy, SupportChoice, SupportSummary, tuning};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum FormKind {
-    /// As simplification and splitting left it, with its gates.
+    /// As simplification and splitting left it, if it has other constraints than clauses and XORs. All
+    /// other forms are clausal.
+    Stated,
+    /// As simplification and splitting left it, with its gates. The lowering of a stated form has that
+    /// one's variables, and auxiliary ones after them.
     Given,
     /// With gates for the variables that its encoder defined in one direction only.
     Completed,
@@ -42,6 +46,8 @@ pub(crate) struct Form {
     /// The strategies that it comes from.
     pub(crate) derived_by: Vec<Strategy>,
     pub(crate) search: SupportSearch,
+    /// The cache of [`determined`](Self::determined).
+    pub(crate) determined: OnceLock<VarSet>,
 }
 
 /// How far the search for a smaller support has come.
@@ -82,7 +88,18 @@ impl Form {
             back,
             derived_by,
             search,
+            determined: OnceLock::new(),
         }
+    }
+
+    /// A part whose constraints are not all clauses and XORs.
+    pub(crate) fn stated(formula: Formula) -> Self {
+        Self { kind: FormKind::Stated, ..Self::new(formula, Wiring::Unknown) }
+    }
+
+    /// The form in whose variables [`back`](Self::back) ends: the given one, unless this is the stated one.
+    pub(crate) fn base(self: &Arc<Self>) -> &Arc<Self> {
+        self.search.given.as_ref().unwrap_or(self)
     }
 
     /// A formula with the count of this one, and the way `back` to this one.
@@ -97,8 +114,9 @@ impl Form {
     /// Whether exact numbers would be long, and rounding is allowed.
     pub(crate) fn needs_rounding(&self, settings: &Settings) -> bool {
         let longest = |(_, pair): (_, &[Count; 2])| pair[0].bits().max(pair[1].bits());
-        settings.allows_rounding()
-            && self.formula.whole_weights().map(longest).sum::<usize>() > tuning::EXACT_BITS
+        let of_tables = self.formula.tables().iter().map(|table| table.scale().bits());
+        let bits: usize = self.formula.whole_weights().map(longest).chain(of_tables).sum();
+        settings.allows_rounding() && bits > tuning::EXACT_BITS
     }
 
     pub(crate) fn circuit(&self) -> Option<&Circuit> {
@@ -114,18 +132,20 @@ impl Form {
     }
 
     /// The projection, and all that the gates define from it.
-    pub(crate) fn determined(&self) -> VarSet {
-        let projection = self.formula.projection();
-        match self.gates().filter(|_| projection.len() < self.formula.var_count()) {
-            Some(gates) => gates.determined(&projection),
-            None => projection.into_owned(),
-        }
+    pub(crate) fn determined(&self) -> &VarSet {
+        self.determined.get_or_init(|| {
+            let projection = self.formula.projection();
+            match self.gates().filter(|_| projection.len() < self.formula.var_count()) {
+                Some(gates) => gates.determined(&projection),
+                None => projection.into_owned(),
+            }
+        })
     }
 
     /// The formula, projected on those.
     pub(crate) fn widened(&self) -> Formula {
         let (projection, mut widened) = (self.formula.projection(), self.formula.clone());
-        widened.set_projection(self.determined());
+        widened.set_projection(self.determined().clone());
         // Weights outside the projection must stay without effect.
         let idle = self.formula.weighted_vars().filter(|&var| !projection.contains(var));
         idle.for_each(|var| widened.set_whole_weights(var, [Count::ONE; 2]));

@@ -5,7 +5,7 @@
 //! the same answer on any machine and any number of threads.
 //!
 //! ```
-//! use ubcount::{Cancel, Counter, Formula, Lit};
+//! use ubcount::{BuildError, Cancel, Constraint, Domain, Gate, Linear, Named, Operator, Table, Counter, Formula, Lit};
 //!
 //! let mut formula = Formula::new(100);
 //! formula.add_clause([1, -2].into_iter().filter_map(Lit::from_dimacs));

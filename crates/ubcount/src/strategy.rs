@@ -53,6 +53,8 @@ strategies! {
     Tables = "tables",
     /// Importance sampling from mini-buckets over the clauses.
     MiniBuckets = "mini-buckets",
+    /// Derives clauses from the stated gates, linear constraints, domains and tables.
+    Lowering = "lowering",
     /// Derives the form on an independent support.
     Support = "support",
     /// Derives the form on an upper bound support.

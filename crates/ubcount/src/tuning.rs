@@ -73,6 +73,8 @@ pub(crate) const DOMINANCE_SUPPORT: Work = work(5_000_000, 100);
 pub(crate) const DOMINANCE: Work = work(100_000_000, 300);
 /// An exact count of a side component, which saves splitting ε for it.
 pub(crate) const SIDE_COMPONENT: Work = work(2_000_000, 100);
+/// A larger stated one is left to the portfolio, which need not lower it.
+pub(crate) const LARGEST_LOWERED_SIDE: usize = 500;
 /// Planning an exhaustive simulation.
 pub(crate) const EXHAUSTIVE_PLAN: Work = work(1_000_000, 30);
 /// Decomposing a small formula, and the variables for each unit of width at which that pays.
@@ -132,6 +134,9 @@ pub(crate) mod delay {
     pub(crate) const UBS: Work = work(3_000_000, 300);
     /// Learning dominance clauses takes about a second.
     pub(crate) const DOMINANCE: Work = work(10_000_000, 120);
+    /// Lowering takes some tens of units for each literal or entry, and the strategies on the stated
+    /// form often need less than that in all.
+    pub(crate) const LOWERING: Work = work(100_000, 30);
     /// For the strategies that only give bounds: about a second into a run.
     pub(crate) const BOUNDS: Work = work(10_000_000, 10);
 }

@@ -128,6 +128,14 @@ pub(super) fn circuit(case: &Case, models: &[u32], compiled: Option<&Compiled>) 
         ));
     };
     let (formula, projection, mut text) = (&case.formula, case.formula.projection(), Vec::new());
+    if !formula.tables().is_empty() {
+        // The circuit has a further variable for each weight in a table.
+        let (answer, truth) = (compiled.count(), weight(formula, models));
+        let is_inside =
+            answer.bounds.lower_log2 <= truth.log2() && truth.log2() <= answer.bounds.upper_log2;
+        ensure!(is_inside, "a wrong count");
+        return Ok(outcome(case, "Circuit of tables", &[], None));
+    }
     compiled.write(&mut text)?;
     let written =
         Nnf::parse(str::from_utf8(&text)?).and_then(|nnf| nnf.models(mask(projection.iter())));

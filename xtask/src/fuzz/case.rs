@@ -8,7 +8,9 @@ use rand_pcg::Pcg64;
 use ubcount::{
     Backend, Count, Formula, Method, Strategy, SupportChoice, SupportKind, Tolerance, VarSet,
 };
-use ubcount_tests::{brute_force, circuits, encodings, puzzles, random, rare, signs, tangles};
+use ubcount_tests::{
+    brute_force, circuits, encodings, puzzles, random, rare, signs, stated, tangles,
+};
 
 use crate::generate::projected_gates;
 
@@ -20,6 +22,8 @@ const LARGE_SHARE: f64 = 0.35;
 const LOOSE_SHARE: f64 = 0.05;
 /// The share of formulas with one-sided gates and counters.
 const ONE_SIDED_SHARE: f64 = 0.15;
+/// The share of formulas with stated gates, linear constraints, domains or tables.
+const STATED_SHARE: f64 = 0.2;
 /// The share of formulas that are too large for brute force, and get only a count or a bound.
 const MID_SIZE_SHARE: f64 = 0.08;
 /// The share of problems over small domains, which are too large for it as well.
@@ -112,7 +116,7 @@ pub(super) fn draw(weighted: f64, rng: &mut Pcg64) -> (Vec<Case>, Vec<u32>) {
         cases.extend([alone(&case, suited, rng), alone(&case, suited, rng), case]);
         return (cases, Vec::new());
     }
-    let (mut formula, models) = formula(rng);
+    let (mut formula, models) = formula(is_weighted, rng);
     if is_weighted {
         random::add_weights(&mut formula, true, rng);
     }
@@ -145,7 +149,7 @@ fn with_quick_cells(case: Case) -> Case {
 pub(super) fn draw_signed(rng: &mut Pcg64) -> (Vec<Case>, Vec<u32>) {
     let (mut formula, models) = loop {
         // Sums of long fractions over more models would take brute force too long.
-        let (formula, models) = formula(rng);
+        let (formula, models) = formula(false, rng);
         if brute_force::distinct(&models, &formula.projection()) <= 300 {
             break (formula, models);
         }
@@ -206,7 +210,16 @@ fn counting(rng: &mut Pcg64) -> Question {
 }
 
 /// A formula and its models.
-fn formula(rng: &mut Pcg64) -> (Formula, Vec<u32>) {
+fn formula(may_have_tables: bool, rng: &mut Pcg64) -> (Formula, Vec<u32>) {
+    if rng.random_bool(STATED_SHARE) {
+        let formula = stated::formula(
+            rng.random(),
+            if may_have_tables { 10 } else { MOST_VARS },
+            may_have_tables,
+        );
+        let models = brute_force::models(&formula);
+        return (formula, models);
+    }
     if rng.random_bool(ONE_SIDED_SHARE) {
         let formula = encodings::one_sided(rng.random(), MOST_VARS);
         let models = brute_force::models(&formula);
@@ -275,6 +288,9 @@ fn with_settings(formula: &Formula, mut question: Question, rng: &mut Pcg64) -> 
         formula.whole_weights().any(|(_, pair)| pair.iter().any(|weight| weight.bits() > 16));
     let limit = (is_extreme && [Method::Hashing, Method::Sampling].contains(&method))
         .then_some(TURNS_ALONE);
+    // The text has the variables of a lowering, which other replies would show.
+    let keeps_its_meaning =
+        formula.is_clausal() || matches!(question, Question::Count | Question::Bound);
     let (epsilon, delta) = pick(&TOLERANCES, rng);
     Case {
         formula: formula.clone(),
@@ -288,7 +304,7 @@ fn with_settings(formula: &Formula, mut question: Question, rng: &mut Pcg64) -> 
         seed: rng.random::<u32>().into(),
         conflicts: rng.random_ratio(1, 8).then(|| rng.random_range(0..3)),
         memory: rng.random_ratio(1, 8).then(|| 1 << rng.random_range(8..18)),
-        through_text: rng.random_ratio(1, 4),
+        through_text: rng.random_ratio(1, 4) && keeps_its_meaning,
         cancel_after: rng.random_ratio(1, 10).then(|| rng.random_range(0..5)).or(limit),
         is_in_pieces: rng.random_ratio(1, 4),
         cancels_support: rng.random_ratio(1, 16),

@@ -100,7 +100,10 @@ fn fuzz(options: &Options, subject: Subject) -> Result<Tally> {
         bar.inc(trials.len() as u64);
         for (number, outcome, case) in trials.into_iter().flatten() {
             match outcome {
-                Ok(outcome) => tally.add(outcome, case.tolerance.delta()),
+                Ok(outcome) => {
+                    tally.add_constraints(&case.formula);
+                    tally.add(outcome, case.tolerance.delta());
+                }
                 Err(fault) => {
                     bar.finish_and_clear();
                     bail!(workers.run(|| record(options, number, case, fault, subject))?);

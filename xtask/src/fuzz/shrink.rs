@@ -16,6 +16,9 @@ pub(super) fn shrink(mut case: Case, fails: impl Fn(&Case) -> bool) -> Case {
 /// The cases one step smaller, the boldest steps first.
 fn neighbours(case: &Case) -> Vec<Case> {
     let formula = &case.formula;
+    if !formula.is_clausal() {
+        return (0..formula.constraints().count()).filter_map(|at| without(case, at)).collect();
+    }
     let fixings = formula.vars().flat_map(|var| [var.negative(), var.positive()]);
     let mut cases: Vec<Case> = fixings.map(|lit| fixed(case, lit)).collect();
 
@@ -36,6 +39,15 @@ fn neighbours(case: &Case) -> Vec<Case> {
         edit(&|draft| draft.multiplier = Count::ONE);
     }
     cases
+}
+
+/// A stated `case` without one constraint, unless a table brings that back. Its tables get whole entries.
+fn without(case: &Case, index: usize) -> Option<Case> {
+    let mut formula = case.formula.without_constraints();
+    let others = case.formula.constraints().enumerate().filter(|other| other.0 != index);
+    others.for_each(|(_, constraint)| formula.add_renamed(constraint, |var| var));
+    let is_smaller = formula.constraints().count() < case.formula.constraints().count();
+    is_smaller.then(|| Case { formula, ..case.clone() })
 }
 
 /// `case` with `lit` made true, and the later variables moved down into its place.

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::fmt;
 
 use anyhow::{Result, ensure};
+use ubcount::Formula;
 
 use super::oracle::Outcome;
 
@@ -57,6 +58,20 @@ impl Tally {
         strategy.replies += 1;
         if let Some(missed) = missed {
             strategy.chances.add(missed, delta);
+        }
+    }
+
+    /// Counts a reply under each kind of stated constraint that its formula has.
+    pub(super) fn add_constraints(&mut self, formula: &Formula) {
+        for (kind, count) in [
+            ("gates", formula.gates().len()),
+            ("linear constraints", formula.linears().len()),
+            ("domains", formula.domains().len()),
+            ("tables", formula.tables().len()),
+        ] {
+            if count > 0 {
+                self.0.entry(format!("Any reply, with {kind}")).or_default().replies += 1;
+            }
         }
     }
 

@@ -1,7 +1,7 @@
 //! Where splitting has taken the projected variables of the input.
 
 use ubcount_dnnf::Dnnf;
-use ubcount_formula::{Fate, Lit, Var};
+use ubcount_formula::{Fate, Formula, Lit, Var};
 
 use super::reconstruction::Origins;
 
@@ -50,6 +50,24 @@ impl Origins {
 }
 
 impl Classes {
+    /// Gives a variable of `weights` to each weighted one that was added when a `part` was `lowered`.
+    pub(crate) fn add_auxiliaries(
+        &mut self,
+        part: usize,
+        lowered: &Formula,
+        weights: &mut Formula,
+    ) {
+        let lits = &mut self.parts[part];
+        for (var, pair) in lowered.whole_weights() {
+            if var.index() >= lits.len() {
+                let own = weights.new_var();
+                weights.set_whole_weights(own, pair.clone());
+                lits.resize(var.index(), Vec::new());
+                lits.push(vec![own.positive()]);
+            }
+        }
+    }
+
     /// The circuit over the input's variables of those parts that have one.
     pub(crate) fn circuit<'a>(&self, circuits: impl Iterator<Item = Option<&'a Dnnf>>) -> Dnnf {
         let with_lits = |(circuit, lits): (Option<&'a Dnnf>, &Vec<Vec<Lit>>)| {

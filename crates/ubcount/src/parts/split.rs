@@ -1,6 +1,7 @@
 //! From the input to the independent parts that need a real count.
 //!
-//! These steps keep the models on every variable that could belong to a small support.
+//! These steps keep the models on every variable that could belong to a small support. Stated
+//! constraints stay as they are, so a part that has some starts from its stated form.
 
 use rayon::prelude::*;
 use ubcount_exact::Structure;
@@ -14,7 +15,7 @@ use crate::derivations::with_long_xors;
 use crate::form::{Form, Wiring};
 use crate::portfolio::finding::Finding;
 use crate::settings::Settings;
-use crate::tuning::SIDE_COMPONENT;
+use crate::tuning::{LARGEST_LOWERED_SIDE, SIDE_COMPONENT};
 use crate::{Guarantee, Method, SupportChoice, SupportSummary, Technique};
 
 /// The input's count is that of `settled` times those of `open`, of which the largest is last.
@@ -37,10 +38,7 @@ impl Split {
         for component in self.counted.drain(..) {
             let first = joined.var_count();
             let moved = |var: Var| Var::from_index(first + var.index());
-            for clause in component.clauses() {
-                joined.add_clause(clause.iter().map(|lit| moved(lit.var()).lit(lit.is_positive())));
-            }
-            component.xors().iter().for_each(|xor| joined.add_xor(xor.renamed(moved)));
+            component.constraints().for_each(|constraint| joined.add_renamed(constraint, moved));
             component
                 .whole_weights()
                 .for_each(|(var, pair)| joined.set_whole_weights(moved(var), pair.clone()));
@@ -49,8 +47,7 @@ impl Split {
         joined.set_projection(projection.into_iter().collect());
         let origin = self.back.origins.split_off(self.open.len()).concat();
         self.back.origins.insert(0, origin);
-        let gates = Gates::new(&joined, budget);
-        self.open.insert(0, given(joined, gates));
+        self.open.insert(0, root(joined, budget));
         self
     }
 }
@@ -68,16 +65,7 @@ pub(crate) fn split(input: &Formula, settings: &Settings, budget: &mut Budget) -
     if settings.is_as_written {
         return as_written(input, budget);
     }
-    let mut normal = normalize(input, budget);
-    if let Some(linear) = with_long_xors(&normal.formula, budget) {
-        normal = normal.then(linear);
-    }
-    let mut gates = Some(Gates::new(&normal.formula, budget));
-    let pruned = gates.iter().map(|gates| gates.circuit().pruned(&normal.formula)).next();
-    if let Some(pruned) = pruned.filter(|pruned| pruned.size() < normal.formula.size() * 7 / 8) {
-        normal = normal.then(Subformula::compact(&pruned));
-        gates = None;
-    }
+    let (normal, recovered) = simplified(input, budget);
     let kind = match settings.support {
         SupportChoice::Auto => SupportChoice::Projection,
         chosen => chosen,
@@ -85,7 +73,7 @@ pub(crate) fn split(input: &Formula, settings: &Settings, budget: &mut Budget) -
     let (mut settled, formula, steps) = without_factor(normal, kind);
 
     let (mut counted, mut open) = (Vec::new(), Vec::new());
-    if formula.var_count() == 0 {
+    if formula.var_count() == 0 && formula.is_clausal() {
         settled.count *= &Count::from(u64::from(formula.is_satisfied_by(|_| false)));
     } else if settings.method.allows(Method::Exact) {
         (counted, open) = count_side_components(&formula, &mut settled, budget);
@@ -95,29 +83,79 @@ pub(crate) fn split(input: &Formula, settings: &Settings, budget: &mut Budget) -
     }
     open.retain(|_| !settled.count.is_zero());
     let (open, mut origins): (Vec<Formula>, Vec<_>) = open.into_iter().unzip();
+    let open = match recovered {
+        Some(recovered) => recovered.share_out(open, &origins, budget),
+        None => open.into_par_iter().map(|part| root(part, &mut budget.clone())).collect(),
+    };
     let (counted, more_origins): (Vec<Formula>, Vec<_>) = counted.into_iter().unzip();
     origins.extend(more_origins);
-    let gates = gates.filter(|_| open.len() == 1 && open[0].var_count() == formula.var_count());
-    let open = match gates {
-        Some(gates) => vec![given(formula, gates)],
-        None => {
-            let with_gates = |formula| {
-                let gates = Gates::new(&formula, &mut budget.clone());
-                given(formula, gates)
-            };
-            open.into_par_iter().map(with_gates).collect()
-        }
-    };
     Split { settled, open, counted, back: Origins { steps, origins } }
+}
+
+/// The normal form of `input`. If that is clausal, its gates are recovered, and those that nothing depends
+/// on are dropped.
+fn simplified(input: &Formula, budget: &mut Budget) -> (Subformula, Option<Recovered>) {
+    let mut normal = normalize(input, budget);
+    if !normal.formula.is_clausal() {
+        return (normal, None);
+    }
+    if let Some(linear) = with_long_xors(&normal.formula, budget) {
+        normal = normal.then(linear);
+    }
+    let gates = Gates::new(&normal.formula, budget);
+    let (pruned, var_count) = (gates.circuit().pruned(&normal.formula), normal.formula.var_count());
+    let mut kept = normal.formula.vars().collect();
+    if pruned.size() < normal.formula.size() * 7 / 8 {
+        let pruned = Subformula::compact(&pruned);
+        kept = pruned.origin.clone();
+        normal = normal.then(pruned);
+    }
+    (normal, Some(Recovered { gates, var_count, kept }))
+}
+
+/// The gates of a whole formula. They are recovered once, and each part takes its own from them.
+struct Recovered {
+    gates: Gates,
+    var_count: usize,
+    /// The variables that are left after pruning.
+    kept: Vec<Var>,
+}
+
+impl Recovered {
+    /// The forms of `parts`, whose variables have these `origins` among the kept ones.
+    fn share_out(
+        self,
+        mut parts: Vec<Formula>,
+        origins: &[Vec<Var>],
+        budget: &Budget,
+    ) -> Vec<Form> {
+        if parts.len() == 1 && parts[0].var_count() == self.var_count {
+            return vec![given(parts.remove(0), self.gates)];
+        }
+        let with_gates = |(part, origin): (Formula, &Vec<Var>)| {
+            let origin: Vec<Var> = origin.iter().map(|var| self.kept[var.index()]).collect();
+            let gates = self.gates.within(&part, &origin, &mut budget.clone());
+            given(part, gates)
+        };
+        parts.into_par_iter().zip(origins).map(with_gates).collect()
+    }
+}
+
+/// The form from which the portfolio starts on `part`.
+pub(crate) fn root(part: Formula, budget: &mut Budget) -> Form {
+    if !part.is_clausal() {
+        return Form::stated(part);
+    }
+    let gates = Gates::new(&part, budget);
+    given(part, gates)
 }
 
 /// One part, however little is in it, so that a method has to count it.
 fn as_written(input: &Formula, budget: &mut Budget) -> Split {
     let (settled, formula, steps) =
         without_factor(Subformula::compact(input), SupportChoice::Projection);
-    let gates = Gates::new(&formula, budget);
     let back = Origins { steps, origins: vec![formula.vars().collect()] };
-    Split { settled, open: vec![given(formula, gates)], counted: Vec::new(), back }
+    Split { settled, open: vec![root(formula, budget)], counted: Vec::new(), back }
 }
 
 /// The multiplier of `simplified`, its formula without that, and the way back.
@@ -129,7 +167,7 @@ fn without_factor(
     let mut formula = simplified.formula;
     let factor = formula.multiplier().clone();
     formula.set_multiplier(Count::ONE);
-    if formula.whole_weights().next().is_none() {
+    if formula.whole_weights().next().is_none() && formula.tables().is_empty() {
         formula.clear_weights();
     }
     (
@@ -159,7 +197,9 @@ fn count_side_components(
     let largest = components.pop();
     let count = |(component, _): &Component| {
         let slice = &mut budget.slice(SIDE_COMPONENT.of(component));
-        (Structure::new(component).advance(slice), slice.spent())
+        let is_cheap = component.is_clausal() || component.size() <= LARGEST_LOWERED_SIDE;
+        let count = is_cheap.then(|| Structure::new(&component.lowered()).advance(slice));
+        (count.flatten(), slice.spent())
     };
     let results: Vec<(Option<Count>, u64)> = components.par_iter().map(count).collect();
     let (mut factors, mut counted, mut open) =

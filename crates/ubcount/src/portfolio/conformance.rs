@@ -4,17 +4,18 @@
 
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
-use ubcount_formula::{Budget, Formula, Subformula, Tolerance};
+use ubcount_formula::{Budget, Formula, Linear, Subformula, Tolerance};
 use ubcount_numbers::Count;
-use ubcount_support::Gates;
+use ubcount_simplify::normalize;
 use ubcount_tests::closed_forms::is_within;
-use ubcount_tests::{brute_force, encodings, puzzles, random};
+use ubcount_tests::{brute_force, encodings, puzzles, random, stated};
 
 use super::strategies::{Action, Entry, PORTFOLIO, Risk};
 use crate::form::FormKind;
-use crate::form::{Form, Setup, Wiring};
+use crate::form::{Form, Setup};
 use crate::methods::Started;
 use crate::methods::step::{Known, Step};
+use crate::parts::split::root;
 use crate::settings::{Question, Settings};
 use crate::{Guarantee, Method, SupportChoice, Technique, tuning};
 
@@ -35,7 +36,19 @@ fn cases() -> impl Iterator<Item = (Formula, Count)> {
         (formula, count)
     });
     let networks = (0..12).map(|seed| encodings::network(seed, 8));
-    small.chain(networks).chain((0..40).map(|seed| puzzles::puzzle(seed, seed % 3 == 0)))
+    let stated = (0..60).map(|seed| {
+        let mut formula = stated::formula(seed, 12, seed % 2 == 0);
+        if seed % 2 == 0 {
+            random::add_weights(&mut formula, true, &mut Pcg64::seed_from_u64(seed));
+            formula.lower_weights();
+        }
+        let count = brute_force::count(&formula);
+        (formula, count)
+    });
+    small
+        .chain(networks)
+        .chain((0..40).map(|seed| puzzles::puzzle(seed, seed % 3 == 0)))
+        .chain(stated)
 }
 
 fn setup<'a>(form: &'a Form, settings: &'a Settings) -> Setup<'a> {
@@ -51,13 +64,15 @@ fn setup<'a>(form: &'a Form, settings: &'a Settings) -> Setup<'a> {
     }
 }
 
-/// The form that `strategy` reads, unless it is the given one.
-fn derived(entry: &Entry, given: &Form, settings: &Settings) -> Option<Form> {
-    let derive = PORTFOLIO.iter().find_map(|other| match other.action {
-        Action::Derive(kind, derive) if kind == entry.reads => Some(derive),
-        _ => None,
-    })?;
-    derive(&setup(given, settings), &mut Budget::unlimited())
+/// The form of this `kind`, if it can be derived from `root`.
+fn derived(kind: FormKind, root: Form, settings: &Settings) -> Option<Form> {
+    if root.kind == kind {
+        return Some(root);
+    }
+    let gives_it = |entry: &&Entry| matches!(entry.action, Action::Derive(own, _) if own == kind);
+    let entry = PORTFOLIO.iter().find(gives_it)?;
+    let source = derived(entry.reads, root, settings)?;
+    entry.derive(&setup(&source, settings), &mut Budget::unlimited())
 }
 
 /// Runs a method in slices, and returns its last step and whether its bounds say something.
@@ -83,9 +98,7 @@ fn conform(entry: &Entry, rounds: bool) {
     let Action::Count(_, start) = entry.action else { return };
     let mut useful_runs = 0;
     for (seed, (formula, truth)) in (0..).zip(cases()) {
-        let formula = Subformula::compact(&formula).formula;
-        let gates = Box::new(Gates::new(&formula, &mut Budget::unlimited()));
-        let given = Form::new(formula, Wiring::Recovered(gates));
+        let root = root(Subformula::compact(&formula).formula, &mut Budget::unlimited());
         let is_exact = !rounds && seed % 3 == 0 && entry.risk == Risk::Certain;
         let settings = &Settings {
             seed,
@@ -93,11 +106,7 @@ fn conform(entry: &Entry, rounds: bool) {
             memory: [1 << 12, 1 << 30][seed as usize % 2],
             ..Settings::default()
         };
-        let derived = derived(entry, &given, settings);
-        let Some(form) = derived.as_ref().or((entry.reads == FormKind::Given).then_some(&given))
-        else {
-            continue;
-        };
+        let Some(form) = &derived(entry.reads, root, settings) else { continue };
         let setup = &Setup { rounds, ..setup(form, settings) };
         let overcounts = form.overcounts;
         let [fine, coarse] = [7_000, PATIENCE + 1].map(|slice| {
@@ -140,6 +149,29 @@ fn every_method_conforms() {
         entry.risk == Risk::Certain && entry.technique() != Some(Technique::BestBound)
     };
     PORTFOLIO.par_iter().filter(is_exact).for_each(|entry| conform(entry, true));
+}
+
+#[test]
+fn stated_gates_reach_the_simulator_without_recovery() {
+    let mut formula = Formula::default();
+    let bits = formula.new_bits("x", 30).unwrap();
+    let weights = (1..).map(|index: i128| index.pow(5)).zip(bits);
+    let is_light = formula.holds(&Linear::new(weights, ..=50_000_000).unwrap());
+    let parity = formula.xor(formula.vars().take(9).map(|var| var.positive()));
+    formula.add_clause([is_light, parity]);
+    let (formula, settings) =
+        (normalize(&formula, &mut Budget::unlimited()).formula, &Settings::default());
+
+    // Recovery finds nothing without a budget.
+    let inputs = |form: Form| form.circuit().unwrap().inputs().len();
+    let clauses = formula.lowered().into_owned();
+    assert!(inputs(root(clauses, &mut Budget::new(0))) > 300);
+    let stated = root(formula, &mut Budget::new(0));
+    let lowering = Entry::of(crate::Strategy::Lowering);
+    let given = lowering.derive(&setup(&stated, settings), &mut Budget::new(0)).unwrap();
+    let simulation = crate::methods::sampling::by_simulation;
+    assert!(simulation(&setup(&given, settings), &mut Budget::unlimited()).is_some());
+    assert_eq!(inputs(given), 30);
 }
 
 #[test]

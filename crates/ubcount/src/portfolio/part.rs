@@ -23,6 +23,7 @@ use crate::settings::Question;
 use crate::{Guarantee, Method, Strategy, SupportChoice, SupportSummary, tuning};
 
 pub(super) struct Part {
+    /// The given form, or the stated one until that is lowered.
     given: Arc<Form>,
     shape: Option<Shape>,
     context: Context,
@@ -56,7 +57,7 @@ impl Part {
         };
         let mut part = Self {
             given: Arc::clone(&given),
-            shape: Shape::of(&given, *question),
+            shape: None,
             context,
             attempts: Vec::new(),
             random_forms: Vec::new(),
@@ -67,21 +68,28 @@ impl Part {
         if let Question::Cube(strategy) = part.context.question {
             // A cube is already in the form that its strategy reads.
             part.admit(Entry::of(strategy).reads, &given, executor);
-            return Ok(part);
+        } else {
+            part.start_from(given, executor)?;
         }
-        part.admit(given.kind, &given, executor);
-        let settings = &part.context.settings;
-        if settings.excluded.contains(&Strategy::Support) {
+        Ok(part)
+    }
+
+    /// Takes `given` as the stated or the given form, from which the others are derived.
+    fn start_from(&mut self, given: Arc<Form>, executor: &Executor) -> Result<(), Conflict> {
+        (self.given, self.shape) = (Arc::clone(&given), Shape::of(&given, self.context.question));
+        self.admit(given.kind, &given, executor);
+        let settings = &self.context.settings;
+        if given.kind == FormKind::Given && settings.excluded.contains(&Strategy::Support) {
             // The projection is a support of itself.
-            part.admit(FormKind::Restricted, &given, executor);
+            self.admit(FormKind::Restricted, &given, executor);
         } else if let (Some(gates), SupportChoice::Auto) = (given.gates(), settings.support) {
             let projection = given.formula.projection();
             let is = gates.independent_support(&projection);
-            part.record_support(SupportSummary::of(SupportChoice::Is, &is))?;
+            self.record_support(SupportSummary::of(SupportChoice::Is, &is))?;
             let ubs = gates.upper_bound_support(&projection);
-            part.record_support(SupportSummary::of(SupportChoice::Ubs, &ubs))?;
+            self.record_support(SupportSummary::of(SupportChoice::Ubs, &ubs))?;
         }
-        Ok(part)
+        Ok(())
     }
 
     pub(super) fn is_open(&self) -> bool {
@@ -177,10 +185,16 @@ impl Part {
     ) -> Result<(), Conflict> {
         self.spent += report.work;
         let mut results = Vec::new();
-        if let Some(mut form) = report.form {
-            form.search.given = Some(Arc::clone(&self.given));
-            results.push(self.record_support(form.support));
-            self.admit(form.kind, &Arc::new(form), executor);
+        match report.form {
+            Some(form) if form.kind == FormKind::Given => {
+                results.push(self.start_from(Arc::new(form), executor));
+            }
+            Some(mut form) => {
+                form.search.given = Some(Arc::clone(&self.given));
+                results.push(self.record_support(form.support));
+                self.admit(form.kind, &Arc::new(form), executor);
+            }
+            None => {}
         }
         if let Some((known, support)) = report.known {
             results.push(self.record_support(support));

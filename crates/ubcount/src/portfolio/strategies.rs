@@ -22,16 +22,18 @@ use crate::{Method, Strategy, Technique, derivations};
 
 #[rustfmt::skip]
 pub(crate) const PORTFOLIO: &[Entry] = {
-    use FormKind::{Chosen, Completed, Dominated, Given, OverUbs, Restricted};
+    use FormKind::{Chosen, Completed, Dominated, Given, OverUbs, Restricted, Stated};
     use Risk::{Certain, Markov, Reserved, Share};
     use Shape::{Existential, Plain, Weighted};
     use Strategy as S;
     use Technique::{BestBound, ChoiceSearch, DenseSearch, Diagram, Enumeration, FrontierSearch, StratifiedSampling, Structure, Sweep, Tables};
     use Technique::{Hashing as Xors, Sampling as Draws};
-    use delay::{BOUNDS, BUCKETS, DOMINANCE, LATE_SUPPORT, NONE, SECOND, SHORT, SUPPORT, THIRD, UBS};
+    use delay::{BOUNDS, BUCKETS, DOMINANCE, LATE_SUPPORT, LOWERING, NONE, SECOND, SHORT, SUPPORT, THIRD, UBS};
     use priority::{CLOSING_IN, LIKELY};
     &[
         //    strategy                    reads       technique and start                             delay    --method, --support            share of δ
+        derive(S::Lowering, (Stated, Given), derivations::lowered, LOWERING),
+
         count(S::Exhaustive,              Given,      (Sweep, exact::<AllInputs>),                    NONE,    (&[Exact], &[Ubs]),            Certain).slow(),
         count(S::Simulation,              Given,      (Draws, sampling::by_simulation),               NONE,    (&[Sampling], &[Is]),          Share(3)).priors(&[(Weighted, 3.0)]),
         count(S::Preimages,               Given,      (Draws, preimages::start),                      SHORT,   (&[Sampling], &[Ubs]),         Share(3)).slow(),
@@ -138,10 +140,11 @@ pub(super) enum Shape {
 }
 
 impl Shape {
-    /// `None` for a question that only exact methods serve well.
+    /// `None` for a question that only exact methods serve well, and until the part is lowered.
     pub(super) fn of(given: &Form, question: Question) -> Option<Self> {
         matches!(question, Question::Count | Question::Bound | Question::Samples(_))
             .then_some(())?;
+        (given.kind != FormKind::Stated).then_some(())?;
         Some(if given.determined().len() < given.formula.var_count() {
             Self::Existential
         } else if given.formula.is_weighted() {
@@ -289,7 +292,10 @@ impl Entry {
                 let reads_it = |entry: &Entry| {
                     entry.reads == kind && !entry.renews() && entry.is_wanted(question, settings)
                 };
-                (is_automatic || !self.renews()) && PORTFOLIO.iter().any(reads_it)
+                // Without a support search, the given form also stands for the restricted one.
+                kind == FormKind::Given
+                    && settings.only.is_none_or(|only| Self::of(only).reads != FormKind::Stated)
+                    || (is_automatic || !self.renews()) && PORTFOLIO.iter().any(reads_it)
             }
             (Action::Count(technique, _), _) => {
                 let serves = match question {

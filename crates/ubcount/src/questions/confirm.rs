@@ -75,7 +75,8 @@ fn second_opinion(
     let without = |is_shared: &dyn Fn(FormKind) -> bool| {
         let is_left_out = |entry: &&Entry| match entry.action {
             Action::Count(kind, _) => kinds.contains(&kind),
-            Action::Derive(form, _) => is_shared(form),
+            // Every clausal strategy needs the lowering.
+            Action::Derive(form, _) => form != FormKind::Given && is_shared(form),
         };
         let excluded = PORTFOLIO.iter().filter(is_left_out).map(|entry| entry.strategy);
         Settings {

@@ -30,8 +30,7 @@ pub(crate) fn count(
     let mut lowered = input.clone();
     lowered.lower_weights();
     let mut answer = count_whole(&lowered, scale, question, settings, observers, budget)?;
-    let has_zeros =
-        lowered.clauses().len() > input.clauses().len() || lowered.multiplier().is_zero();
+    let has_zeros = lowered.size() > input.size() || lowered.multiplier().is_zero();
     if has_zeros && answer.weighted_count.as_ref().is_some_and(Fraction::is_zero) {
         answer.is_satisfiable = is_satisfiable(input, settings, budget)?;
     }

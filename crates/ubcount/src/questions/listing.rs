@@ -20,7 +20,7 @@ pub(crate) fn models(
 ) -> bool {
     let input = &input.projected_on(input.projection().into_owned());
     let settings = &Settings { support: SupportChoice::Is, ..settings.clone() };
-    let split = split::split(input, settings, budget);
+    let split = split::split(&input.lowered(), settings, budget);
     let restricted =
         |form| derivations::restricted(&Setup::certain(form, settings), &mut budget.overdraft());
     let forms = split.open.iter().map(restricted).collect::<Option<Vec<_>>>();

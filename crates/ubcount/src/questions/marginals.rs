@@ -1,6 +1,7 @@
 //! The share of each projected variable: from a circuit for the parts that have one, and from samples for the
 //! others.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use rand::{RngExt, SeedableRng};
@@ -46,7 +47,7 @@ fn find(
     budget: &mut Budget,
 ) -> Result<(), Failed> {
     let parts = Parts::of(input, settings, observers, budget)?;
-    let classes = parts.origins.classes(vars);
+    let mut classes = parts.origins.classes(&Vec::from_iter(input.projection().iter()));
     let unsettled = parts.forms.iter().map(|part| part.formula.projection().len()).sum();
     let half = settings.tolerance.share(0.5);
     let intervals = Intervals::new(settings.margin, half.ln_delta(), unsettled);
@@ -59,7 +60,13 @@ fn find(
     let candidates =
         parts.candidates(Question::Marginals(intervals.most_samples()), &own, observers, budget)?;
 
-    let exact = Compiled::new(classes.circuit(candidates.iter().map(circuit_of)), input).shares();
+    let mut weights = input.without_constraints();
+    for (part, candidate) in candidates.iter().enumerate().filter(|one| circuit_of(one.1).is_some())
+    {
+        classes.add_auxiliaries(part, &candidate.form.formula, &mut weights);
+    }
+    let exact =
+        Compiled::new(classes.circuit(candidates.iter().map(circuit_of)), &weights).shares();
     let mut record = |one: Marginal| {
         vars.binary_search(&one.variable).into_iter().for_each(|at| result.marginals[at] = one);
     };
@@ -73,7 +80,7 @@ fn find(
         if circuit_of(&candidate).is_some() || part.formula.projection().is_empty() {
             continue;
         }
-        let stream = Stream::new(candidate, part, (u64::MAX, seeds.random()), settings);
+        let stream = Stream::new(candidate, (u64::MAX, seeds.random()), settings);
         let (shares, drawn) = estimate(stream, part, &intervals, settings, budget);
         for share in shares {
             lits[share.variable.index()].iter().for_each(|&lit| record(share.of(lit)));
@@ -153,6 +160,8 @@ pub(crate) fn compile(
     observers: Observers<'_>,
     budget: &mut Budget,
 ) -> Result<Option<Compiled>, Error> {
+    // A circuit has weights only on literals.
+    let input = &*if input.tables().is_empty() { Cow::Borrowed(input) } else { input.lowered() };
     let vars: Vec<Var> = input.projection().iter().collect();
     let own = Settings {
         method: Method::Exact,

@@ -43,14 +43,7 @@ pub(crate) fn sample(
         technique: None,
         strategies: Vec::new(),
     };
-    match draw(
-        &without_zero_weights(input),
-        (count, visit),
-        &mut sampled,
-        settings,
-        observers,
-        budget,
-    ) {
+    match draw(input, (count, visit), &mut sampled, settings, observers, budget) {
         Ok(()) | Err(Failed::Stopped) => Ok(sampled),
         Err(Failed::NoModel) => Ok(Sampled { has_model: Some(false), ..sampled }),
         Err(Failed::Error(error)) => Err(error),
@@ -65,7 +58,7 @@ fn draw(
     observers: Observers<'_>,
     budget: &mut Budget,
 ) -> Result<(), Failed> {
-    let parts = Parts::of(input, settings, observers, budget)?;
+    let parts = Parts::of(&without_zero_weights(input), settings, observers, budget)?;
     let candidates = parts.candidates(Question::Samples(count), settings, observers, budget)?;
     sampled.has_model = Some(true);
     sampled.technique = Some(
@@ -74,9 +67,8 @@ fn draw(
     sampled.strategies =
         candidates.iter().flat_map(|candidate| candidate.strategies.clone()).collect();
     let seeds = &mut Pcg64::seed_from_u64(settings.seed_for("samples"));
-    let stream =
-        |(candidate, part)| Stream::new(candidate, part, (count, seeds.random()), settings);
-    let mut streams: Vec<Stream> = candidates.into_iter().zip(&parts.forms).map(stream).collect();
+    let stream = |candidate| Stream::new(candidate, (count, seeds.random()), settings);
+    let mut streams: Vec<Stream> = candidates.into_iter().map(stream).collect();
     sampled.factor = streams.iter().map(|stream| stream.factor).product();
     let mut reconstructor =
         Reconstructor::new(input, &parts.origins, settings.backend).whole(settings.all_variables);
@@ -111,10 +103,10 @@ pub(super) struct Stream {
 impl Stream {
     pub(super) fn new(
         candidate: Candidate,
-        part: &Arc<Form>,
         (count, seed): (u64, u64),
         settings: &Settings,
     ) -> Self {
+        let part = candidate.form.base();
         let draws = match candidate.product {
             Product::Draws(draws) => draws,
             Product::Circuit(circuit) => {

@@ -25,6 +25,7 @@ pub(crate) fn count(
     observers: Observers<'_>,
     budget: &mut Budget,
 ) -> Result<Answer, Error> {
+    let input = &*input.lowered();
     match settings.method {
         Method::Hashing => return Err(Error::SignedWeights("hashing")),
         Method::Sampling => return Err(Error::SignedWeights("sampling")),

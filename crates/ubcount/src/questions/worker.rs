@@ -10,7 +10,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use ubcount_formula::{Budget, Cancel, Formula};
 
 use super::confirm;
-use crate::form::Setup;
+use crate::form::{FormKind, Setup};
 use crate::parts::split::{split, without_zero_weights};
 use crate::portfolio::runner::Runner;
 use crate::portfolio::strategies::Entry;
@@ -61,12 +61,12 @@ impl SubtaskWorker {
         let shares = self.settings.shared_among(parts.iter().map(|part| &part.formula));
         let mut settings = shares.into_iter().nth(index)?;
         (0..conflicts.parse::<u8>().ok()?).for_each(|_| settings.draw_afresh());
-        let given = Arc::new(parts.swap_remove(index));
-        let mut form = Arc::clone(&given);
+        let mut form = Arc::new(parts.swap_remove(index));
         for name in derivations {
             let setup = &Setup::certain(&form, &settings);
             let mut derived = entry(name)?.derive(setup, &mut limits.overdraft())?;
-            derived.search.given = Some(Arc::clone(&given));
+            derived.search.given =
+                (derived.kind != FormKind::Given).then(|| Arc::clone(form.base()));
             form = Arc::new(derived);
         }
         Runner::new(entry(last)?, &form, &portfolio::context(Question::Count, settings))
