@@ -105,6 +105,7 @@ impl<'a> Run<'a> {
         let options = self.options;
         let counter = Counter::new()
             .tolerance(options.tolerance())
+            .refine(options.epsilon.is_none())
             .seed(options.seed())
             .confirm(options.confirm)
             .all_variables(options.all_variables)

@@ -8,27 +8,30 @@ use ubcount_formula::Tolerance;
 use ubcount_numbers::{Count, Real};
 
 use crate::odds::PROPOSAL_SLACK;
-use crate::tuning::martingale::{EVERY_RUN, STAKES};
+use crate::tuning::martingale::{EVERY_RUN, FEWEST_RUNS, MOST_SPREAD, STAKES};
 
 pub(crate) struct Martingale {
     /// 1/δ.
     goal: Real,
     estimates: Vec<Real>,
     lower_bound: Real,
-    /// The sums of each estimate times its population, and of the populations.
-    sums: [Real; 2],
+    /// With p a run's population and x its estimate: the sums of p, px, p², p²x and p²x².
+    sums: [Real; 5],
 }
 
 impl Martingale {
     pub(crate) fn new(tolerance: Tolerance) -> Self {
         let goal = Real::exp2(-tolerance.ln_delta() / std::f64::consts::LN_2);
-        Self { goal, estimates: Vec::new(), lower_bound: Real::ZERO, sums: [Real::ZERO; 2] }
+        Self { goal, estimates: Vec::new(), lower_bound: Real::ZERO, sums: [Real::ZERO; 5] }
     }
 
     pub(crate) fn record(&mut self, estimate: Real, population: f64) {
         self.estimates.push(estimate);
-        self.sums[0] += estimate * Real::new(population);
-        self.sums[1] += Real::new(population);
+        let (p, px) = (Real::new(population), Real::new(population) * estimate);
+        self.sums
+            .iter_mut()
+            .zip([p, px, p * p, p * px, px * px])
+            .for_each(|(sum, term)| *sum += term);
         let runs = self.estimates.len();
         if runs > EVERY_RUN && !runs.is_power_of_two() {
             return;
@@ -60,7 +63,28 @@ impl Martingale {
         (self.lower_bound / Real::new(1.0 + PROPOSAL_SLACK)).round()
     }
 
+    /// The mean of the runs, weighted by their populations, if they agree: its standard error is small beside it.
     pub(crate) fn estimate(&self) -> Option<Real> {
-        Some(self.sums[0] / self.sums[1]).filter(|estimate| !estimate.is_zero())
+        let [p, px, pp, ppx, ppxx] = self.sums;
+        (self.estimates.len() >= FEWEST_RUNS && !px.is_zero()).then_some(())?;
+        let [a, b, c] = [ppxx / (px * px), ppx / (px * p), pp / (p * p)].map(Real::to_f64);
+        // This is the sum of p²(x − mean)², over the square of the sum of px.
+        (a - 2.0 * b + c <= MOST_SPREAD * MOST_SPREAD).then(|| px / p)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn runs_give_an_estimate_only_where_they_agree() {
+        let estimate = |runs: &[f64]| {
+            let mut martingale = Martingale::new(Tolerance::default());
+            runs.iter().for_each(|&run| martingale.record(Real::new(run), 1.0));
+            martingale.estimate().map(Real::to_f64)
+        };
+        assert_eq!(estimate(&[90.0, 110.0, 80.0, 120.0, 100.0]), Some(100.0));
+        assert_eq!([estimate(&[100.0]), estimate(&[1.0, 8.0, 1e9, 3.0, 1e4, 2.0])], [None; 2]);
     }
 }

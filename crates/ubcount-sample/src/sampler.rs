@@ -11,6 +11,7 @@ mod nogoods;
 mod own_clauses;
 mod pilot;
 mod propagation;
+mod refinement;
 pub(crate) mod runs;
 mod search;
 mod simulation;
@@ -228,11 +229,12 @@ impl Sampler {
         self.task.share_of_draws(1.0) * Real::from(self.task.formula.multiplier())
     }
 
-    /// The count that the draws so far suggest, with no guarantee.
+    /// The count that the draws so far suggest, with no guarantee, once there are enough hits to tell.
     pub fn estimate(&self) -> Option<Real> {
         let (hits, draws) = (self.hits(), self.streams.iter().map(|s| s.draws().0).sum::<u64>());
         let multiplier = Real::from(self.task.formula.multiplier());
-        (hits > 0).then(|| self.task.share_of_draws(hits as f64 / draws as f64) * multiplier)
+        (hits >= SURE_HITS)
+            .then(|| self.task.share_of_draws(hits as f64 / draws as f64) * multiplier)
     }
 
     fn hits(&self) -> u64 {

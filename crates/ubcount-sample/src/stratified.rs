@@ -30,6 +30,7 @@ use self::clauses::ClauseTree;
 use self::domains::DomainTree;
 use crate::coin::wait;
 use crate::odds::PROPOSAL_SLACK;
+use crate::tuning::sampler::SURE_HITS;
 
 /// A search that is at a node. The children of a node share out its projected models.
 trait Tree: Send + Sync {
@@ -154,6 +155,17 @@ impl Stratified {
         Some(Count::ZERO)
     }
 
+    /// Once it has counted: finds ever more arrivals until `budget` ends, which improves the
+    /// [`estimate`](Self::estimate). Returns the bounds after the last whole pass, which are the narrowest.
+    pub fn refine(&mut self, budget: &mut Budget) -> Interval {
+        let mut bounds = self.bounds();
+        while self.advance(budget).is_some_and(|count| !count.is_zero()) {
+            bounds = self.bounds();
+            self.arrivals.ask_for_more(self.most);
+        }
+        bounds
+    }
+
     /// Bounds from the arrivals so far. The chance that they are ever wrong, or that the count is outside
     /// the tolerance, is at most δ.
     pub fn bounds(&self) -> Interval {
@@ -164,8 +176,9 @@ impl Stratified {
         bounds.times(&Interval::exactly(self.multiplier.clone()))
     }
 
-    /// The count that the arrivals so far suggest, with no guarantee.
+    /// The count that the arrivals so far suggest, with no guarantee, once there are enough to tell.
     pub fn estimate(&self) -> Option<Real> {
+        (self.arrivals.settled() as u64 >= SURE_HITS).then_some(())?;
         Some(self.arrivals.estimate()? * Real::from(&self.multiplier))
     }
 

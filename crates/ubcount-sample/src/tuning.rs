@@ -79,6 +79,10 @@ pub(crate) mod martingale {
     pub(crate) const STAKES: [f64; 2] = [0.125, 0.625];
     /// After this many estimates the bound moves little, and is found ever more rarely.
     pub(crate) const EVERY_RUN: usize = 64;
+    /// The mean of the runs is an estimate only after so many, and if its relative standard error is at most this.
+    /// Where a few runs outweigh all others, a rarer and far greater one is likely to be missing.
+    pub(crate) const FEWEST_RUNS: usize = 4;
+    pub(crate) const MOST_SPREAD: f64 = 0.3;
 }
 
 pub(crate) mod sampler {
@@ -89,6 +93,9 @@ pub(crate) mod sampler {
     /// The shares of δ for the bounds and for runs. The rest is for the estimate.
     pub(crate) const BOUNDS_SHARE: f64 = 0.15;
     pub(crate) const RUNS_SHARE: f64 = 0.25;
+    /// After the count, each look comes after this many times the further hits of the last. The draws after the last
+    /// look narrow no bound, and more looks each get less of δ.
+    pub(crate) const REFINEMENT_GROWTH: f64 = 1.3;
     /// Runs cannot pause, so they wait until so many hits have shown what one costs.
     pub(crate) const FEWEST_HITS_FOR_RUNS: u64 = 3;
     /// A forecast from so many hits is seldom off by a third.
@@ -208,6 +215,8 @@ pub(crate) mod stratified_arrivals {
     /// A window that aims at the needed arrivals is this much longer than it seems to have to be. It
     /// shrinks once they are found, so that costs less than a further pass.
     pub(crate) const OVERSHOOT: f64 = 2.0;
+    /// After the count, each further pass looks for this many times the arrivals.
+    pub(crate) const REFINEMENT_GROWTH: usize = 3;
     /// The work of a pass grows about as this power of its arrivals.
     pub(crate) const WORK_EXPONENT: f64 = 0.7;
 }

@@ -31,14 +31,22 @@ impl Counter {
     /// The default of [`margin`](Self::margin).
     pub const MARGIN: f64 = tuning::DEFAULT_MARGIN;
 
-    /// ε = 0.8, δ = 0.2, seed 1, every choice automatic, and no limit.
+    /// ε = 0.8, δ = 0.2 and better where that is cheap, seed 1, every choice automatic, and no limit.
     pub fn new() -> Self {
         Self::default()
     }
 
-    /// Sets ε and δ.
+    /// Sets ε and δ. A count then ends as soon as they are met, unless [`refine`](Self::refine) follows.
     pub fn tolerance(mut self, tolerance: Tolerance) -> Self {
         self.settings.tolerance = tolerance;
+        self.refine(false)
+    }
+
+    /// Whether a [`count`](Self::count) that has its estimate goes on for about 0.3 s of counted work. It then ends
+    /// with the exact count if that comes, and else with the narrowest interval that further draws prove. This is
+    /// the default until a [`tolerance`](Self::tolerance) is set.
+    pub fn refine(mut self, refines: bool) -> Self {
+        self.settings.refines = refines;
         self
     }
 

@@ -111,12 +111,15 @@ impl Form {
         }
     }
 
+    /// About the most bits that the whole weight of a model has.
+    pub(crate) fn weight_bits(&self) -> usize {
+        let of_literals = self.formula.whole_weights().map(|(_, [low, high])| low.max(high).bits());
+        of_literals.chain(self.formula.tables().iter().map(|table| table.scale().bits())).sum()
+    }
+
     /// Whether exact numbers would be long, and rounding is allowed.
     pub(crate) fn needs_rounding(&self, settings: &Settings) -> bool {
-        let longest = |(_, pair): (_, &[Count; 2])| pair[0].bits().max(pair[1].bits());
-        let of_tables = self.formula.tables().iter().map(|table| table.scale().bits());
-        let bits: usize = self.formula.whole_weights().map(longest).chain(of_tables).sum();
-        settings.allows_rounding() && bits > tuning::EXACT_BITS
+        settings.allows_rounding() && self.weight_bits() > tuning::EXACT_BITS
     }
 
     pub(crate) fn circuit(&self) -> Option<&Circuit> {

@@ -31,6 +31,12 @@ pub(crate) trait Resumable: Send {
     /// How near the end seems, after `spent` work.
     fn forecast(&self, spent: u64) -> Forecast;
 
+    /// For an estimator that has counted: goes on until the budget ends, and gives what it then knows. That holds
+    /// within the δ that it was given. It is called at most once.
+    fn refine(&mut self, _: &mut Budget) -> Option<Known> {
+        None
+    }
+
     /// For a random method, once it has counted or is otherwise ready: its source of samples.
     fn into_draws(self: Box<Self>, _count: &Count) -> Option<Box<dyn Draws>> {
         None

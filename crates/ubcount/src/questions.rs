@@ -8,6 +8,7 @@ mod intervals;
 pub(crate) mod listing;
 pub(crate) mod marginals;
 mod products;
+mod refinement;
 pub(crate) mod sampling;
 pub(crate) mod signed;
 pub(crate) mod worker;

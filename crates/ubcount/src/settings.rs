@@ -54,6 +54,8 @@ pub(crate) struct Settings {
     /// The strategies that may not run.
     pub(crate) excluded: Vec<Strategy>,
     pub(crate) confirms: bool,
+    /// Whether a count goes on a little after its estimate, for a better answer.
+    pub(crate) refines: bool,
     /// Whether to skip simplification.
     pub(crate) is_as_written: bool,
     /// Whether every estimate waits a while for an exact count.
@@ -140,6 +142,7 @@ impl Default for Settings {
             only: None,
             excluded: Vec::new(),
             confirms: false,
+            refines: true,
             is_as_written: false,
             prefers_exact: false,
             work_limit: u64::MAX,

@@ -188,6 +188,9 @@ pub(crate) const TRIAL_WORK: u64 = 15_000_000;
 pub(crate) const PROGRESS_FACTOR: u64 = 3;
 /// Hashing over more variables than this seldom ends unless it does so at once.
 pub(crate) const LONG_SUPPORT: usize = 250;
+/// Hashing turns each bit by which the two weights of a variable differ into a variable of its own. It does not
+/// start where that would give more than this many, since it would fill the memory and never end.
+pub(crate) const MOST_WEIGHT_VARS: Work = work(20_000, 4);
 /// With larger cells than this, hashing seldom ends unless one cell holds all models.
 pub(crate) const MOST_HASHING_CALLS: usize = 30_000;
 /// A sampler is hopeless if at most one draw in 2 to this power is a hit.
@@ -204,6 +207,12 @@ pub(crate) const MOST_ENUMERATED: usize = 10_000;
 pub(crate) const FEW_MODELS: usize = 128;
 /// Where a model takes this much work, listing them is the likeliest way to end.
 pub(crate) const SLOW_MODEL: u64 = 1_000_000;
+
+/// The work that a count without a given ε spends after its estimate, and the part of that for exact strategies.
+pub(crate) const REFINEMENT: u64 = 40_000_000;
+pub(crate) const EXACT_REFINEMENT: u64 = 25_000_000;
+/// With more bits than this in all weights, reducing and printing an exact count would take longer than that.
+pub(crate) const LONGEST_REFINED: usize = 1 << 18;
 
 /// An estimate below this, or bounds that have nearly met, may soon be replaced by an exact count.
 /// They are held back for as much work again as the part has had, up to a limit, and a little more.

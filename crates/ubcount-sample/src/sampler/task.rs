@@ -53,8 +53,12 @@ impl Task {
         risk: Tolerance,
         has_model: bool,
     ) -> Interval {
+        self.interval(density_bounds(fewest, most, draws, risk.ln_delta()), has_model)
+    }
+
+    /// The counts for which the chance of a hit lies between `lower` and `upper`.
+    pub(super) fn interval(&self, [lower, upper]: [f64; 2], has_model: bool) -> Interval {
         // The count is whole, so rounding a bound to the nearest whole number keeps it a bound.
-        let [lower, upper] = density_bounds(fewest, most, draws, risk.ln_delta());
         let lower = self.share_of_draws(lower * (1.0 - PROPOSAL_SLACK)).round();
         let upper = (self.share_of_draws(upper) * Real::new(1.0 + PROPOSAL_SLACK)).round();
         let known = Count::from(u64::from(has_model && every_model_weighs(&self.formula)));

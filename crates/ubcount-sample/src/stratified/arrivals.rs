@@ -9,7 +9,7 @@ use ubcount_formula::{Assignment, Tolerance};
 use ubcount_numbers::{Count, Real};
 
 use super::stages::Stages;
-use crate::tuning::stratified_arrivals::{BOUNDS_SHARE, OVERSHOOT, WORK_GROWTH};
+use crate::tuning::stratified_arrivals::{BOUNDS_SHARE, OVERSHOOT, REFINEMENT_GROWTH, WORK_GROWTH};
 
 pub(super) struct Arrivals {
     stages: Stages,
@@ -105,6 +105,18 @@ impl Arrivals {
             arrivals => end * wanted / Real::new(arrivals as f64),
         };
         self.window = [end, next];
+    }
+
+    /// After the count, of at most `most`: asks for several times as many arrivals.
+    pub(super) fn ask_for_more(&mut self, most: Real) {
+        self.needed *= REFINEMENT_GROWTH;
+        self.stages.hits = [self.needed as u64; 2];
+        self.next_window(most, self.last_work);
+    }
+
+    /// The arrivals that are known to be the earliest.
+    pub(super) fn settled(&self) -> usize {
+        self.settled
     }
 
     /// The count, once the needed arrivals are known to be the earliest.

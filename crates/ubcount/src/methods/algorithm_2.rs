@@ -31,6 +31,9 @@ struct OverSupport {
 
 pub(crate) fn start(setup: &Setup<'_>, _: &mut Budget) -> Option<Started> {
     let Setup { form, settings, tolerance, seed, .. } = *setup;
+    let spread = |(_, [low, high]): (_, &[Count; 2])| low.bits().abs_diff(high.bits()) as u64;
+    let weight_vars: u64 = form.formula.whole_weights().map(spread).sum();
+    (weight_vars <= tuning::MOST_WEIGHT_VARS.of(&form.formula)).then_some(())?;
     let (cells, hashing) = match setup.question.samples() {
         Some(_) => {
             let (cells, rough) = Cells::new(&form.formula, tolerance);

@@ -80,6 +80,11 @@ impl Resumable for Sampling {
         Step::of(count, guarantee, self.1)
     }
 
+    fn refine(&mut self, budget: &mut Budget) -> Option<Known> {
+        let bounds = self.0.refine(budget)?;
+        Some(Known { estimate: self.0.estimate(), ..bounds.into() })
+    }
+
     fn into_draws(self: Box<Self>, _: &Count) -> Option<Box<dyn Draws>> {
         Some(self.0.into_draws())
     }

@@ -29,6 +29,11 @@ impl Resumable for Stratified {
         }
     }
 
+    fn refine(&mut self, budget: &mut Budget) -> Option<Known> {
+        let bounds = self.refine(budget);
+        Some(Known { estimate: self.estimate(), ..bounds.into() })
+    }
+
     fn into_draws(self: Box<Self>, _: &Count) -> Option<Box<dyn Draws>> {
         (*self).into_draws()
     }

@@ -6,6 +6,7 @@
 use ubcount_numbers::{Count, Interval, Real};
 
 use super::finding::Finding;
+use crate::methods::step::Known;
 use crate::{Error, Guarantee, Method, Strategy, SupportSummary, Technique, tuning};
 
 /// Who gives a bound.
@@ -89,7 +90,7 @@ pub(crate) struct Evidence {
     /// Whether bounds that are within the tolerance of each other give a count.
     counts_from_bounds: bool,
     upper_estimate: Option<Finding>,
-    /// The methods' guesses tend to be too low, so this is the highest of their latest.
+    /// An estimate without a guarantee. Those tend to be too low, so this is the highest of the methods' latest.
     pub(crate) guess: Option<Real>,
 }
 
@@ -140,10 +141,7 @@ impl Evidence {
 
     pub(crate) fn record(&mut self, finding: Finding, source: Source) -> Result<(), Conflict> {
         if finding.guarantee == Guarantee::Exact {
-            let source = Source { is_certain: true, ..source };
-            self.certain.admit(&finding.count, Some(&finding.count), source)?;
-            (self.all, self.finding) = (self.certain.clone(), Some(finding));
-            return Ok(());
+            return self.record_exact(finding);
         }
         let around = around(&finding.count, self.epsilon);
         let is_two_sided = finding.guarantee == Guarantee::Approximate;
@@ -157,6 +155,31 @@ impl Evidence {
             self.upper_estimate = Some(finding);
         }
         Ok(())
+    }
+
+    /// An exact count overrules all random bounds.
+    pub(crate) fn record_exact(&mut self, finding: Finding) -> Result<(), Conflict> {
+        let (strategy, support) = (finding.strategies.last().copied(), finding.support);
+        let source = Source { strategy, method: Method::Exact, support, is_certain: true };
+        self.certain.admit(&finding.count, Some(&finding.count), source)?;
+        (self.all, self.finding) = (self.certain.clone(), Some(finding));
+        Ok(())
+    }
+
+    /// After an estimate has become the answer: takes what further draws have shown. Their estimate replaces the
+    /// answer if it is within the tolerance of every count that the bounds allow. If they contradict the bounds, the
+    /// event that δ pays for has happened, and they are passed over.
+    pub(crate) fn narrow(&mut self, known: &Known, source: Source) {
+        if self.all.admit(&known.lower, known.upper.as_ref(), source).is_err() {
+            return;
+        }
+        let bounds = &self.all.interval;
+        let inside = |count: Count| count.clamp(bounds.lower().clone(), bounds.upper().clone());
+        let better = known.estimate.map(|estimate| inside(estimate.round()));
+        let better = better.filter(|count| is_near_both(count, bounds, self.epsilon));
+        if let Some(finding) = &mut self.finding {
+            finding.count = better.unwrap_or_else(|| inside(finding.count.clone()));
+        }
     }
 
     /// Forgets all that depends on a seed.
@@ -218,8 +241,13 @@ pub(crate) fn middle(bounds: &Interval, epsilon: f64) -> Option<Count> {
     let [low, high] = [lower, upper].map(Real::from);
     let middle = (low * Real::exp2((high / low).log2() / 2.0)).round();
     let middle = middle.clamp(lower.clone(), upper.clone());
-    let (centre, factor) = (Real::from(&middle), Real::new(1.0 + epsilon) / Real::new(1.0 + 1e-14));
-    (lower == upper || high <= centre * factor && centre <= low * factor).then_some(middle)
+    (lower == upper || is_near_both(&middle, bounds, epsilon)).then_some(middle)
+}
+
+fn is_near_both(count: &Count, bounds: &Interval, epsilon: f64) -> bool {
+    let [count, low, high] = [count, bounds.lower(), bounds.upper()].map(Real::from);
+    let factor = Real::new(1.0 + epsilon) / Real::new(1.0 + 1e-14);
+    high <= count * factor && count <= low * factor
 }
 
 #[cfg(test)]
@@ -276,6 +304,27 @@ mod tests {
         evidence.drop_random_bounds();
         evidence.record(estimate().0, estimate().1).unwrap();
         assert_eq!(evidence.finding.unwrap().count, truth.into());
+    }
+
+    #[test]
+    fn further_draws_move_an_estimate_only_as_far_as_the_bounds_prove_safe() {
+        let narrowed = |[lower, upper, estimate]: [u64; 3]| {
+            let (mut evidence, source) =
+                (evidence(Method::Auto), source(Strategy::Sampling, false));
+            evidence.record(finding(Guarantee::Approximate, 1000), source).unwrap();
+            let bounds = Interval::new(lower.into(), upper.into());
+            evidence.narrow(
+                &Known { estimate: Some(Real::new(estimate as f64)), ..bounds.into() },
+                source,
+            );
+            evidence.finding.unwrap().count
+        };
+        assert_eq!(narrowed([1100, 1200, 1150]), 1150.into());
+        // 1700 would be too far from a count of 600, and the last bounds contradict the first estimate.
+        assert_eq!(
+            [narrowed([600, 1800, 1700]), narrowed([2000, 2100, 2050])],
+            [1000.into(), 1000.into()]
+        );
     }
 
     #[test]

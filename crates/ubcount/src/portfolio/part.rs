@@ -48,6 +48,7 @@ impl Part {
         let state = PartState {
             evidence: Evidence::new(most, given.support, epsilon, counts_from_bounds),
             candidate: None,
+            estimator: None,
             smallest_support: given.support,
             is_open: true,
             is_searching_support: false,
@@ -166,7 +167,7 @@ impl Part {
         self.drop_outdated(executor);
         let evidence = &mut self.state.evidence;
         let estimates = self.attempts.iter().filter_map(|one| one.estimate);
-        evidence.guess = estimates.reduce(Real::max).or(evidence.guess);
+        evidence.guess = estimates.reduce(Real::max);
         if evidence.finding.is_none() && self.context.question.is_count() {
             evidence.review(self.spent, self.attempts.is_empty());
         }
@@ -210,7 +211,7 @@ impl Part {
                 self.deadline = candidate.deadline(*question, settings, self.spent);
                 self.state.candidate = Some(candidate);
             }
-        } else if let Outcome::Found(finding) = report.outcome {
+        } else if let Outcome::Found(finding, method) = report.outcome {
             tracing::info!(attempt = name, work, of = self.spent, "finished");
             if finding.guarantee == Guarantee::Exact {
                 // It settles any conflict with random bounds.
@@ -219,6 +220,8 @@ impl Part {
             if results.iter().all(Result::is_ok) {
                 let source = attempt.source(finding.support);
                 results.push(self.state.evidence.record(finding, source));
+                self.state.estimator =
+                    method.map(|method| (method, source)).or(self.state.estimator.take());
             }
         }
         let conflicts = results.into_iter().filter_map(Result::err);
@@ -257,6 +260,7 @@ impl Part {
         }
         tracing::info!(strategies = ?conflict.strategies, "a random bound is refuted; drawing again");
         self.state.evidence.drop_random_bounds();
+        self.state.estimator = None;
         self.context.settings.draw_afresh();
         let is_random = |entry: &Entry| entry.risk != Risk::Certain;
         let stale = self.attempts.extract_if(.., |attempt| is_random(attempt.entry));

@@ -14,7 +14,7 @@ use ubcount_numbers::Count;
 use self::pausable::Pausable;
 use super::candidate::{Candidate, price};
 use super::finding::Finding;
-use super::strategies::{Action, Entry};
+use super::strategies::{Action, Entry, Risk};
 use crate::form::{Form, FormKind, Setup};
 use crate::methods::step::{Forecast, Known, Product, Step};
 use crate::methods::{Resumable, Started};
@@ -72,7 +72,8 @@ pub(super) struct Report {
 
 pub(super) enum Outcome {
     Unfinished,
-    Found(Finding),
+    /// With the method, if that may be asked for a better estimate.
+    Found(Finding, Option<Box<dyn Resumable>>),
     Candidate(Candidate),
     Over,
 }
@@ -81,7 +82,7 @@ impl Outcome {
     /// Whether it ends the run at once.
     pub(super) fn is_final(&self) -> bool {
         match self {
-            Self::Found(finding) => finding.is_final,
+            Self::Found(finding, _) => finding.is_final,
             Self::Candidate(candidate) => candidate.price == 0,
             Self::Unfinished | Self::Over => false,
         }
@@ -189,7 +190,8 @@ impl Runner {
                 finding.strategies.clone_from(&self.strategies);
                 finding.is_final &=
                     guarantee == Guarantee::Exact || !self.context.settings.prefers_exact;
-                Outcome::Found(finding)
+                let is_kept = self.context.settings.refines && self.entry.risk != Risk::Certain;
+                Outcome::Found(finding, is_kept.then(|| self.take_method()).flatten())
             }
         }
     }

@@ -1,8 +1,9 @@
 //! What the portfolio knows of one part: its result, and what observers see between two turns.
 
 use super::candidate::Candidate;
-use super::evidence::Evidence;
+use super::evidence::{Evidence, Source};
 use crate::SupportSummary;
+use crate::methods::Resumable;
 
 pub(crate) struct PartState {
     /// The bounds on its count, and the count once that is known. For every question, a part without a model
@@ -10,6 +11,8 @@ pub(crate) struct PartState {
     pub(crate) evidence: Evidence,
     /// Where the question is no count: the cheapest answer so far.
     pub(crate) candidate: Option<Candidate>,
+    /// The method that has given an estimate, if it may be asked for a better one.
+    pub(crate) estimator: Option<(Box<dyn Resumable>, Source)>,
     pub(crate) smallest_support: SupportSummary,
     /// Whether it has no answer yet, and some strategy is still running.
     pub(crate) is_open: bool,

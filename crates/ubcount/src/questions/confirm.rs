@@ -84,6 +84,7 @@ fn second_opinion(
             method: Method::Auto,
             support: SupportChoice::Auto,
             only: None,
+            refines: false,
             prefers_exact: first.guarantee == Guarantee::Exact,
             ..settings.clone()
         }

@@ -8,6 +8,7 @@ use ubcount_formula::{Budget, Formula, VarSet};
 use ubcount_numbers::{Count, Fraction, Interval};
 
 use super::factors::Factors;
+use super::refinement;
 use crate::parts::split::{Split, split};
 use crate::portfolio::state::PartState;
 use crate::progress::Observers;
@@ -62,13 +63,20 @@ fn count_whole(
     let Split { settled, open, .. } = split(formula, settings, budget);
     tracing::info!(parts = open.len(), work = budget.spent(), "simplified");
     let shares = settings.shared_among(open.iter().map(|part| &part.formula));
-    let parts = open.into_iter().map(Arc::new).zip(shares);
+    let parts: Vec<_> = open.into_iter().map(Arc::new).zip(shares).collect();
     let (settled, mut watcher) = (&settled, Watcher::new(question, observers));
     let watch = |parts: &[&PartState], spent| {
         watcher.before_turn(&Factors { settings, scale, settled, parts }, spent)
     };
-    let states = budget
-        .limited(settings.work_limit, |budget| portfolio::run(question, parts, budget, watch))?;
+    let budget = &mut budget.slice(settings.work_limit);
+    let mut states = portfolio::run(question, parts.iter().cloned(), budget, watch)?;
+    if question == Question::Count && settings.refines && refinement::is_due(&states) {
+        if let Some(tell) = observers.provisional {
+            let factors = Factors { settings, scale, settled, parts: &Vec::from_iter(&states) };
+            tell(Some(&factors.answer(false)));
+        }
+        refinement::refine(&parts, &mut states, budget)?;
+    }
     let factors = Factors { settings, scale, settled, parts: &Vec::from_iter(&states) };
     (observers.progress)(&factors.progress());
     let mut answer = factors.answer(question == Question::Bound && !budget.is_cancelled());

@@ -43,17 +43,13 @@ impl Factors<'_> {
         self.parts.iter().fold(settled, |product, part| product.times(part.evidence.interval()))
     }
 
-    /// The product of a guess for each part, inside its bounds. For want of a better, that is the lower one.
+    /// The product of an estimate for each part, if every part has one inside its bounds.
     fn estimate_log2(&self) -> Option<f64> {
         let guess = |PartState { evidence, .. }: &&PartState| {
-            let found = Some(Real::from(evidence.interval().lower())).filter(|low| !low.is_zero());
+            let bounds = evidence.interval();
+            let allowed = Real::from(bounds.lower())..=Real::from(bounds.upper());
             let counted = evidence.two_sided().map(|finding| Real::from(&finding.count));
-            let guess = counted.or(evidence.guess).or(found)?;
-            Some(
-                guess
-                    .max(evidence.interval().lower().into())
-                    .min(evidence.interval().upper().into()),
-            )
+            counted.or(evidence.guess.filter(|guess| allowed.contains(guess)))
         };
         let product =
             self.parts.iter().map(guess).product::<Option<Real>>()? * (&self.settled.count).into();
