@@ -1,5 +1,9 @@
 //! Reads and writes DIMACS CNF with counting directives, weights, XOR lines and QDIMACS prefixes.
 //!
+//! The same [`Reader`] takes every other [`Format`], which it tells by the content. DNF and OPB share
+//! the numbered variables and the directives of DIMACS, and are parsed here. The rest is parsed by
+//! `ubcount-formats`.
+//!
 //! The reader streams, takes text in UTF-8, a legacy code page or UTF-16 with its mark, and recognises
 //! gzip, xz, bzip2 and zstd by their content. An input that can be read in two ways gets an [`Error`] or a
 //! [`Warning`] with its place, never a silent guess. Sizes are bounded by the [`limits`].
@@ -19,18 +23,15 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod decode;
-mod error;
-pub mod limits;
+mod format;
 mod parser;
 mod reader;
-mod scanner;
-mod warning;
 mod weight;
 mod writer;
 
-pub use error::{Error, ErrorKind, Position};
+pub use format::Format;
 pub use reader::{Parsed, Reader, read, read_path};
-pub use warning::Warning;
+pub use ubcount_formats::{Aliases, read_evidence};
+pub use ubcount_text::{Error, ErrorKind, Position, Warning, limits};
 pub use weight::{parse_complex_weight, parse_weight};
 pub use writer::{Writer, write};

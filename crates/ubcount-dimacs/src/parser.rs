@@ -4,23 +4,23 @@ mod body;
 mod comment;
 mod header;
 mod multiplier;
+mod names;
 pub(crate) mod number;
+mod opb;
 mod projection;
 mod weight_lines;
 
-use std::collections::BTreeMap;
-
-use ubcount_formula::Var;
+use ubcount_formula::Formula;
 use ubcount_numbers::{Complex, Count};
+use ubcount_text::{Error, ErrorKind, Position, Scanner, Warnings};
 
 use self::body::Body;
 use self::comment::{Comment, Spelling};
 use self::header::{Header, Kind};
+use self::names::NameLines;
 use self::projection::{LOOKALIKE, ProjectionLines};
 use self::weight_lines::{Keyword, WeightLines};
-use crate::scanner::{Scanner, natural};
-use crate::warning::Warnings;
-use crate::{Error, ErrorKind, Parsed, Position, Reader};
+use crate::{Format, Parsed, Reader};
 
 /// Each unknown `c p` line up to this many gets a warning that names it.
 const NAMED_DIRECTIVES: usize = 20;
@@ -34,7 +34,7 @@ pub(crate) struct Parser<'a> {
     /// The previous line, if it is a projection line without a closing 0.
     unclosed: Option<(Spelling, Position)>,
     multiplier: Option<(Complex, Position)>,
-    names: BTreeMap<Var, String>,
+    names: NameLines,
     weights: WeightLines,
     /// Whether a weight line was seen, be it read or ignored.
     has_weight_line: bool,
@@ -53,7 +53,7 @@ impl<'a> Parser<'a> {
             projection: ProjectionLines::new(settings.project_on_universals),
             unclosed: None,
             multiplier: None,
-            names: BTreeMap::new(),
+            names: NameLines::default(),
             weights: WeightLines::new(settings.signs),
             has_weight_line: false,
             unknown_directives: 0,
@@ -70,14 +70,23 @@ impl<'a> Parser<'a> {
         while self.find_word()? {
             self.item()?;
         }
-        let body = self.body.ok_or(ErrorKind::MissingHeader)?;
+        let body = self.body.take().ok_or(ErrorKind::MissingHeader)?;
         let header = body.header;
         if let Some(Header { kind: Kind::Wcnf, position, .. }) = header
             && !self.has_weight_line
         {
             return Err(header::maxsat(position));
         }
-        let mut formula = body.finish(&mut self.warnings)?;
+        let formula = body.finish(&mut self.warnings)?;
+        let mut parsed = self.finish(formula, header)?;
+        if header.is_some_and(|header| header.is_dnf) {
+            (parsed.formula, parsed.format) = (disjunction(&parsed.formula), Format::Dnf);
+        }
+        Ok(parsed)
+    }
+
+    /// Applies the directives to a `formula` that has all its constraints.
+    fn finish(mut self, mut formula: Formula, header: Option<Header>) -> Result<Parsed, Error> {
         if header.is_none() {
             self.weights.last_var().into_iter().for_each(|last| formula.declare(last));
         }
@@ -99,8 +108,9 @@ impl<'a> Parser<'a> {
             let keeps_hidden = self.settings.hidden_weights;
             self.weights.apply(&mut formula, is_weighted, keeps_hidden, &mut self.warnings)?;
         }
-        self.names.retain(|var, _| var.index() < formula.var_count());
-        Ok(Parsed { formula, names: self.names, warnings: self.warnings.in_file_order() })
+        let (names, aliases) = self.names.below(formula.var_count());
+        let warnings = self.warnings.in_file_order();
+        Ok(Parsed { formula, warnings, names, aliases, format: Format::Cnf, outputs: None })
     }
 
     /// Passes over line ends until there is a word, and tells whether there is.
@@ -120,7 +130,10 @@ impl<'a> Parser<'a> {
         let unclosed = self.unclosed.take();
         let open_line = self.body.as_ref().and_then(Body::open_line);
         match self.scanner.word() {
-            [b'c', ..] if open_line != Some(position.line) => return self.comment(unclosed),
+            [b'c', ..] if open_line != Some(position.line) => {
+                let comment = comment::classify(&mut self.scanner)?;
+                return self.comment(comment, position, unclosed);
+            }
             // SATLIB ends its files with `%` and `0`, and DOS editors with Ctrl-Z.
             b"%" | b"\x1a" => self.has_ended = true,
             b"0" if self.has_ended && open_line.is_none() => {}
@@ -129,6 +142,9 @@ impl<'a> Parser<'a> {
             }
             _ if open_line.is_some() => return self.literals(None),
             b"p" => return self.header(),
+            [b'x', ..] if self.body.as_ref().is_some_and(Body::is_dnf) => {
+                return Err(self.scanner.unsupported("XOR lines in a DNF are"));
+            }
             [b'x', b'-' | b'+' | b'0'..=b'9', ..] => {
                 self.body().start_xor(position);
                 self.scanner.strip(1);
@@ -160,7 +176,7 @@ impl<'a> Parser<'a> {
         let header = Header::read(&mut self.scanner)?;
         let body = self.body.get_or_insert_with(|| Body::new(Some(header), header.position));
         let first = body.header.ok_or(ErrorKind::MissingHeader.at(body.start))?;
-        let essence = |header: &Header| (header.vars, header.clauses, header.kind);
+        let essence = |header: &Header| (header.vars, header.clauses, header.kind, header.is_dnf);
         if essence(&header) != essence(&first) {
             let line = first.position.line;
             let message = format!("this `p cnf` header differs from the one on line {line}");
@@ -213,9 +229,14 @@ impl<'a> Parser<'a> {
         self.end_list()
     }
 
-    fn comment(&mut self, unclosed: Option<(Spelling, Position)>) -> Result<(), Error> {
-        let position = self.scanner.position();
-        match comment::classify(&mut self.scanner)? {
+    /// Starts where [`comment::classify`] has left the scanner.
+    fn comment(
+        &mut self,
+        comment: Comment,
+        position: Position,
+        unclosed: Option<(Spelling, Position)>,
+    ) -> Result<(), Error> {
+        match comment {
             Comment::Projection(spelling) => return self.projection_line(spelling, position),
             Comment::Numbers => {
                 if let Some((spelling, _)) = unclosed {
@@ -223,9 +244,11 @@ impl<'a> Parser<'a> {
                     self.warnings.add(position, message);
                     return self.projection_line(spelling, position);
                 } else if self.settings.names {
-                    self.name()?;
+                    self.names.read_name(&mut self.scanner)?;
                 }
             }
+            Comment::Name if self.settings.names => self.names.read_name(&mut self.scanner)?,
+            Comment::Bits if self.settings.names => self.names.read_bits(&mut self.scanner)?,
             Comment::Multiplier => {
                 if let Some((_, Position { line, .. })) = self.multiplier {
                     let message = format!("a second multiplier; the first is on line {line}");
@@ -292,21 +315,9 @@ impl<'a> Parser<'a> {
                 self.projection.lookalike.get_or_insert(position);
             }
             Comment::Lookalike { closed: false } => self.warnings.add(position, LOOKALIKE),
-            Comment::Prose => {}
+            Comment::Name | Comment::Bits | Comment::Prose => {}
         }
         self.scanner.skip_line()
-    }
-
-    /// Starts at the number of a comment. What follows is no name if it is only more numbers.
-    fn name(&mut self) -> Result<(), Error> {
-        let var = natural(self.scanner.word())
-            .and_then(|number| Var::from_dimacs(number.try_into().ok()?));
-        let rest = self.scanner.rest_of_line()?.unwrap_or_default();
-        let name = rest.replace(char::is_control, " ").trim().to_owned();
-        let is_name =
-            name.contains(|letter: char| !letter.is_ascii_digit() && !" -".contains(letter));
-        self.names.extend(var.filter(|_| is_name).map(|var| (var, name)));
-        Ok(())
     }
 
     /// Starts at the first word of the list.
@@ -358,4 +369,12 @@ impl<'a> Parser<'a> {
             false => Err(ErrorKind::Weighted.at(position)),
         }
     }
+}
+
+/// The formula that holds where all literals of some clause of `terms` do.
+fn disjunction(terms: &Formula) -> Formula {
+    let mut formula = terms.without_constraints();
+    let gates: Vec<_> = terms.clauses().map(|term| formula.and(term.iter().copied())).collect();
+    formula.add_clause(gates);
+    formula
 }

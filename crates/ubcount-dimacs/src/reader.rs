@@ -5,11 +5,12 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use ubcount_formula::{Formula, Var};
+use ubcount_formats::{Aliases, Problem};
+use ubcount_formula::{Formula, Var, VarSet};
+use ubcount_text::{Error, ErrorKind, Scanner, Warning};
 
+use crate::Format;
 use crate::parser::Parser;
-use crate::scanner::Scanner;
-use crate::{Error, Warning, decode};
 
 /// A formula, and what was odd about its text.
 #[derive(Clone, Debug)]
@@ -19,8 +20,15 @@ pub struct Parsed {
     pub formula: Formula,
     /// Remarks to show to the user, in the order of the text.
     pub warnings: Vec<Warning>,
-    /// The names that `c 12 NAME` lines give.
+    /// The names that `c 12 NAME` lines give. Formats [with named values](Format::has_named_values)
+    /// have theirs in the formula.
     pub names: BTreeMap<Var, String>,
+    /// Further names, of literals and of lists of bits.
+    pub aliases: Aliases,
+    /// The format that the content has shown.
+    pub format: Format,
+    /// The outputs, if the input is a circuit.
+    pub outputs: Option<VarSet>,
 }
 
 /// Settings for reading. [`read`] and [`read_path`] use the defaults.
@@ -33,6 +41,7 @@ pub struct Reader {
     pub(crate) hidden_weights: bool,
     pub(crate) ignore_projection: bool,
     pub(crate) project_on_universals: bool,
+    asserts_output: bool,
 }
 
 impl Default for Reader {
@@ -45,12 +54,13 @@ impl Default for Reader {
             hidden_weights: false,
             ignore_projection: false,
             project_on_universals: false,
+            asserts_output: true,
         }
     }
 }
 
 impl Reader {
-    /// A reader of all that the command reads: the projection, the names, and weights of any sign.
+    /// A reader of all that the command reads: every [`Format`], with the projection, the names, and weights of any sign.
     pub fn new() -> Self {
         Self::default()
     }
@@ -105,13 +115,47 @@ impl Reader {
         Self { project_on_universals, ..self }
     }
 
+    /// Whether to assert the output of a circuit that has exactly one, as is done by default. Of
+    /// several [`outputs`](Parsed::outputs) none is asserted.
+    pub fn assert_output(self, asserts_output: bool) -> Self {
+        Self { asserts_output, ..self }
+    }
+
     pub(crate) fn keeps_weights(self) -> bool {
         self.weights && !self.ignore_weights
     }
 
-    /// Reads a formula, plain or compressed. `input` needs no buffering.
+    /// Reads a formula in any [`Format`], plain or compressed. `input` needs no buffering.
     pub fn read(self, input: impl Read) -> Result<Parsed, Error> {
-        Parser::new(self, Scanner::new(decode::text(input)?)).parse()
+        let mut scanner = Scanner::new(input)?;
+        let format = Format::of(&mut scanner)?;
+        let problem = match format {
+            Format::Cnf | Format::Dnf => return Parser::new(self, scanner).parse(),
+            Format::Opb => return Parser::new(self, scanner).parse_opb(),
+            Format::Uai => ubcount_formats::read_uai(scanner),
+            Format::Bif => ubcount_formats::read_bif(scanner),
+            Format::Aiger => ubcount_formats::read_aiger(scanner),
+            Format::SmtLib => ubcount_formats::read_smtlib(scanner),
+        };
+        self.applied_to(problem?, format)
+    }
+
+    /// Applies the settings, which the DIMACS parser does while it reads.
+    fn applied_to(self, problem: Problem, format: Format) -> Result<Parsed, Error> {
+        let Problem { mut formula, warnings, aliases, outputs, .. } = problem;
+        if self.ignore_weights {
+            formula.clear_weights();
+        } else if formula.is_weighted() && !self.weights {
+            return Err(ErrorKind::Weighted.into());
+        }
+        if self.ignore_projection {
+            formula.clear_projection();
+        }
+        if let Some(only) = outputs.as_ref().filter(|all| self.asserts_output && all.len() == 1) {
+            formula.add_clause(only.iter().map(Var::positive));
+        }
+        let warnings = warnings.in_file_order();
+        Ok(Parsed { formula, warnings, names: BTreeMap::new(), aliases, format, outputs })
     }
 
     /// Reads the formula in a file. An error names the file.

@@ -4,11 +4,9 @@
 //! can be read in two ways it is an error, since the other reading would explain it.
 
 use ubcount_formula::{Formula, Lit, Var, Xor};
+use ubcount_text::{Error, ErrorKind, Position, Scanner, Warnings, limits};
 
 use crate::parser::header::Header;
-use crate::scanner::Scanner;
-use crate::warning::Warnings;
-use crate::{Error, ErrorKind, Position, limits};
 
 pub(crate) struct Body {
     pub(crate) header: Option<Header>,
@@ -45,6 +43,10 @@ impl Body {
     /// The line that an unclosed constraint has reached.
     pub(crate) fn open_line(&self) -> Option<u64> {
         (self.open_is_xor || !self.open.is_empty()).then_some(self.last_line)
+    }
+
+    pub(crate) fn is_dnf(&self) -> bool {
+        self.header.is_some_and(|header| header.is_dnf)
     }
 
     pub(crate) fn has_constraints(&self) -> bool {

@@ -3,16 +3,20 @@
 //! A comment that resembles a projection, a weight or a multiplier is never passed over in silence:
 //! a count without it looks just like a right one.
 
-use crate::error::quote;
-use crate::scanner::Scanner;
-use crate::{Error, limits};
+use ubcount_text::{Error, Scanner, limits, quote};
 
-/// What a comment is. After the first six, the scanner stands where their documentation says.
+use super::names;
+
+/// What a comment is. After the first eight, the scanner stands where their documentation says.
 pub(crate) enum Comment {
     /// A projection line, at the first word of its list.
     Projection(Spelling),
     /// A comment that starts with a number, at that number.
     Numbers,
+    /// `c -2 NAME` or `c varname 2 NAME`, at the literal.
+    Name,
+    /// A comment that starts with one of CBMC's symbols, at that symbol.
+    Bits,
     /// `c MUST MULTIPLY BY`, at its last word.
     Multiplier,
     /// `c p weight`, at its literal.
@@ -84,11 +88,22 @@ pub(crate) fn classify(scanner: &mut Scanner) -> Result<Comment, Error> {
     let is_glued = scanner.word().len() > 1;
     if is_glued {
         scanner.strip(1);
-    } else if scanner.advance()? && starts_with_digit(scanner) {
-        return Ok(Comment::Numbers);
+    } else {
+        scanner.advance()?;
     }
-    if matches!(scanner.word(), b"must" | b"must:") {
-        return order(scanner);
+    after_marker(scanner, is_glued)
+}
+
+/// Classifies a comment from the word after its `c`, which `is_glued` to that or not.
+pub(crate) fn after_marker(scanner: &mut Scanner, is_glued: bool) -> Result<Comment, Error> {
+    match scanner.word() {
+        b"must" | b"must:" => return order(scanner),
+        _ if is_glued => {}
+        [b'0'..=b'9', ..] => return Ok(Comment::Numbers),
+        [b'-', b'1'..=b'9', ..] => return Ok(Comment::Name),
+        b"varname" => return scanner.advance().map(|_| Comment::Name),
+        word if names::is_symbol(word) => return Ok(Comment::Bits),
+        _ => {}
     }
     if is_glued || scanner.word() != b"p" {
         return by_first_words(scanner, Vec::new(), is_glued);
@@ -167,7 +182,7 @@ fn by_first_words(
 
 /// Tells Arjun's multiplier, and orders like it, from prose such as `c must be run 3 times`.
 fn order(scanner: &mut Scanner) -> Result<Comment, Error> {
-    let is_in_capitals = scanner.is_in_capitals();
+    let is_in_capitals = !scanner.spelling().iter().any(u8::is_ascii_lowercase);
     scanner.advance()?;
     // Two releases of Arjun left out the `l`.
     let is_multiply = matches!(scanner.word(), b"multiply" | b"mutiply");
@@ -227,10 +242,6 @@ impl Rest {
 
 pub(crate) fn has_digit(scanner: &Scanner) -> bool {
     scanner.word().iter().any(u8::is_ascii_digit)
-}
-
-fn starts_with_digit(scanner: &Scanner) -> bool {
-    scanner.word().first().is_some_and(u8::is_ascii_digit)
 }
 
 fn is_numeric(scanner: &Scanner) -> bool {

@@ -1,8 +1,6 @@
-//! The `p cnf` line.
+//! The `p cnf` or `p dnf` line.
 
-use crate::error::quote;
-use crate::scanner::{Scanner, natural};
-use crate::{Error, ErrorKind, Position, limits};
+use ubcount_text::{Error, ErrorKind, Position, Scanner, limits, natural, quote};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Header {
@@ -11,12 +9,14 @@ pub(crate) struct Header {
     /// The third number, which the competitions use for the size of the projection.
     pub(crate) projected: Option<u64>,
     pub(crate) kind: Kind,
+    /// Whether the lists of literals are the terms of a DNF, and not clauses.
+    pub(crate) is_dnf: bool,
     pub(crate) position: Position,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Kind {
-    /// `p cnf`, or the `p pcnf` of the 2020 competition.
+    /// `p cnf`, `p dnf`, or the `p pcnf` of the 2020 competition.
     Plain,
     /// Weighted counting as in 2020, or MaxSAT. Only the first has weight lines.
     Wcnf,
@@ -31,8 +31,8 @@ pub(crate) fn maxsat(position: Position) -> Error {
 }
 
 pub(crate) fn cardinality(position: Position) -> Error {
-    let what = "cardinality constraints, as in `p cnf+` and `p knf`, are not supported: encode them \
-                as clauses, and project on the original variables";
+    let what = "cardinality constraints, as in `p cnf+` and `p knf`, are not supported: write them \
+                in OPB";
     ErrorKind::OtherFormat(what.into()).at(position)
 }
 
@@ -41,8 +41,9 @@ impl Header {
     pub(crate) fn read(scanner: &mut Scanner) -> Result<Self, Error> {
         let position = scanner.position();
         scanner.advance()?;
+        let is_dnf = scanner.word() == b"dnf";
         let kind = match scanner.word() {
-            b"cnf" | b"pcnf" => Kind::Plain,
+            b"cnf" | b"pcnf" | b"dnf" => Kind::Plain,
             b"wcnf" => Kind::Wcnf,
             b"wpcnf" => Kind::Wpcnf,
             b"cnf+" | b"wcnf+" | b"knf" => return Err(cardinality(position)),
@@ -63,7 +64,9 @@ impl Header {
             scanner.advance()?;
         }
         match scanner.word() {
-            b"" | b"c" => Ok(Self { vars: vars as usize, clauses, projected, kind, position }),
+            b"" | b"c" => {
+                Ok(Self { vars: vars as usize, clauses, projected, kind, is_dnf, position })
+            }
             _ => Err(scanner.unexpected("the end of the `p cnf` line")),
         }
     }

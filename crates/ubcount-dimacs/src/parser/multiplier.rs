@@ -1,10 +1,10 @@
 //! The factor on a `c MUST MULTIPLY BY` line, which preprocessors write.
 
 use ubcount_numbers::{Complex, Count, Fraction};
+use ubcount_text::{Error, ErrorKind, Scanner, limits, natural, weight};
 
 use super::number;
-use crate::scanner::{Scanner, natural};
-use crate::{Error, ErrorKind, Reader, limits, weight};
+use crate::Reader;
 
 const EXPECTED_WHOLE: &str = "a whole multiplier, such as `12`, `2**40` or `3*2**40`";
 const EXPECTED: &str = "a multiplier, such as `12`, `2**40`, `0.25` or `3/10`";

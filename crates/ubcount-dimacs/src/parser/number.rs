@@ -1,10 +1,7 @@
 //! A weight that may have a sign or an imaginary part, and may spread over several words.
 
 use ubcount_numbers::{Complex, Signed};
-
-use crate::error::quote;
-use crate::scanner::Scanner;
-use crate::{Error, ErrorKind, limits, weight};
+use ubcount_text::{Error, ErrorKind, Scanner, limits, quote, weight};
 
 /// `RE + - IM i` has this many.
 const MOST_WORDS: usize = 5;

@@ -3,12 +3,10 @@
 use std::ops::RangeInclusive;
 
 use ubcount_formula::{Formula, Var, VarSet};
+use ubcount_text::{Error, ErrorKind, Position, Scanner, Warnings};
 
 use crate::parser::comment::Spelling;
 use crate::parser::header::Header;
-use crate::scanner::Scanner;
-use crate::warning::Warnings;
-use crate::{Error, ErrorKind, Position};
 
 const UNSIGNED: &str = "a positive variable number (drop the minus sign; to fix a variable's value, \
                         add a unit clause)";

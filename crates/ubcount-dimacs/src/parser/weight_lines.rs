@@ -7,11 +7,9 @@ use std::collections::BTreeMap;
 
 use ubcount_formula::{Formula, Lit, Var, VarSet};
 use ubcount_numbers::{Complex, Count, Fraction};
+use ubcount_text::{Error, ErrorKind, Position, Scanner, Warnings, limits, weight};
 
 use super::number;
-use crate::scanner::Scanner;
-use crate::warning::Warnings;
-use crate::{Error, ErrorKind, Position, limits, weight};
 
 /// How a weight line starts.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -42,6 +40,8 @@ pub(crate) struct WeightLines {
     allows_signs: bool,
     /// Whether a `c t` line announces complex weights.
     pub(crate) is_complex: bool,
+    /// Whether the format has a line for only one literal as a rule, so that this needs no warning.
+    pub(crate) expects_lone_literals: bool,
     /// For the values false and true.
     given: BTreeMap<Var, [Given; 2]>,
     first: Option<(Keyword, Position)>,
@@ -223,7 +223,7 @@ impl WeightLines {
                 formula.set_complex_weights(var, &if_true, &if_false);
             }
         }
-        if format == Format::Competition {
+        if format == Format::Competition && !self.expects_lone_literals {
             lone.warn("a weight for one literal only; the other weighs 1 minus it", warnings);
         }
         outside.warn("a weight outside the projection, which is dropped", warnings);

@@ -7,7 +7,6 @@ use crate::limits;
 
 /// A place in the decompressed text. It prints as `line:column`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-#[non_exhaustive]
 pub struct Position {
     /// The line, from 1.
     pub line: u64,
@@ -124,7 +123,7 @@ pub enum ErrorKind {
         /// The number of clauses in the header.
         declared: u64,
     },
-    /// The formula has weights, and [`Reader::weights`](crate::Reader::weights) was turned off.
+    /// The formula has weights, and the reader was told to refuse them.
     #[error("the formula has weights, but an unweighted one is expected")]
     Weighted,
     /// The input can be read in two ways that give different counts.
@@ -142,18 +141,27 @@ pub enum ErrorKind {
         /// The name of the compression.
         format: &'static str,
     },
+    /// The input breaks a rule of its format, such as that a name is declared before its use.
+    #[error("{0}")]
+    Invalid(String),
+    /// The format allows this, but it is not read.
+    #[error("{0} not supported")]
+    Unsupported(String),
 }
 
 impl ErrorKind {
-    pub(crate) fn at(self, position: Position) -> Error {
+    /// The error with this cause at `position`.
+    pub fn at(self, position: Position) -> Error {
         Error { kind: self, position: Some(position), path: None }
     }
 
-    pub(crate) fn limit(what: impl Into<String>, limit: impl fmt::Display, unit: &str) -> Self {
+    /// The cause for `what` being over a `limit`.
+    pub fn limit(what: impl Into<String>, limit: impl fmt::Display, unit: &str) -> Self {
         Self::Limit { what: what.into(), limit: format!("{limit} {unit}") }
     }
 
-    pub(crate) fn unexpected(expected: &'static str, token: &[u8]) -> Self {
+    /// The cause for a `token` that is not the `expected` one. An empty one is the end of the line.
+    pub fn unexpected(expected: &'static str, token: &[u8]) -> Self {
         let found = match token {
             [] => "the end of the line".to_owned(),
             _ if token.contains(&0) => {
@@ -171,7 +179,7 @@ impl ErrorKind {
 }
 
 /// A token in a form that is short and safe to show on a terminal.
-pub(crate) fn quote(token: &[u8]) -> String {
+pub fn quote(token: &[u8]) -> String {
     const SHOWN_BYTES: usize = 32;
     let shown = String::from_utf8_lossy(&token[..token.len().min(SHOWN_BYTES)]);
     format!("`{}{}`", shown.escape_debug(), if token.len() > SHOWN_BYTES { "..." } else { "" })

@@ -21,22 +21,24 @@ impl fmt::Display for Warning {
 }
 
 /// The warnings so far. Each message is kept once, so a long file cannot flood its reader.
-#[derive(Default)]
-pub(crate) struct Warnings(Vec<Warning>);
+#[derive(Debug, Default)]
+pub struct Warnings(Vec<Warning>);
 
 impl Warnings {
-    pub(crate) fn add(&mut self, position: Position, message: impl AsRef<str>) {
+    /// Adds a remark on the text at `position`.
+    pub fn add(&mut self, position: Position, message: impl AsRef<str>) {
         self.add_new(position, message.as_ref());
     }
 
-    /// Tells whether the message is new.
-    pub(crate) fn add_new(&mut self, position: Position, message: &str) -> bool {
+    /// Like [`add`](Self::add), and tells whether the message is new.
+    pub fn add_new(&mut self, position: Position, message: &str) -> bool {
         let is_new = self.0.iter().all(|known| known.message != message);
         self.0.extend(is_new.then(|| Warning { position, message: message.to_owned() }));
         is_new
     }
 
-    pub(crate) fn in_file_order(mut self) -> Vec<Warning> {
+    /// All warnings, by their position.
+    pub fn in_file_order(mut self) -> Vec<Warning> {
         self.0.sort_by_key(|warning| warning.position);
         self.0
     }

@@ -19,6 +19,28 @@ pub const WEIGHT_EXPONENT: usize = 10_000;
 /// take memory but no room in the file.
 pub const UNLISTED_VARIABLES: usize = 2_000_000;
 
+/// The most values of one variable of a network.
+pub const DOMAIN_VALUES: usize = 65_536;
+
+/// The most values of all variables of a network together, and the most inputs, latches and outputs
+/// of a circuit. Each gets a name, so they take memory but may take no room in the file.
+pub const NAMES: usize = 5_000_000;
+
+/// The most entries in all tables of a network together.
+pub const TABLE_ENTRIES: usize = 50_000_000;
+
+/// The most bits in one bit-vector.
+pub const WIDTH: usize = 1 << 20;
+
+/// The deepest nesting of a term.
+pub const DEPTH: usize = 2_000_000;
+
+/// The most operators and operands that the calls of defined functions may expand to.
+pub const EXPANDED_TERMS: usize = 5_000_000;
+
+/// The most gates in a circuit. For bit-vectors they are estimated before any is made.
+pub const GATES: usize = 50_000_000;
+
 /// The most text that a compressed input may hold, in bytes.
 pub const DECOMPRESSED_BYTES: u64 = 4 << 30;
 

@@ -1,0 +1,31 @@
+//! The readers of the formats that name their variables: UAI, BIF, AIGER and SMT-LIB's QF_BV.
+//!
+//! Each fills a formula with the structure that its format has: tables over finite domains, or
+//! gates. None uses recursion, and none takes memory for a size that the text only announces, beyond
+//! the [limits](ubcount_text::limits). Programs call `ubcount_dimacs::Reader`, which tells the format
+//! by the content.
+//!
+//! ```
+//! use ubcount_text::Scanner;
+//!
+//! let text = "MARKOV 2  2 3  1  2 0 1  6 1 2 3 4 5 6";
+//! let mut formula = ubcount_formats::read_uai(Scanner::new(text.as_bytes())?)?.formula;
+//! assert_eq!(formula.tables()[0].entries(), [1.0, 2.0, 3.0, 4.0, 5.0, 6.0]);
+//! assert_eq!(formula.named("x1").unwrap().lits().len(), 3);
+//! ubcount_formats::read_evidence(&mut formula, "1  1 2".as_bytes())?;
+//! # Ok::<(), ubcount_text::Error>(())
+//! ```
+
+mod aiger;
+mod bif;
+mod network;
+mod order;
+mod problem;
+mod smtlib;
+mod uai;
+
+pub use aiger::read_aiger;
+pub use bif::read_bif;
+pub use problem::{Aliases, Problem};
+pub use smtlib::read_smtlib;
+pub use uai::{read_evidence, read_uai};
