@@ -6,12 +6,11 @@ fn main() {
             Ok(parsed) => {
                 let formula = &parsed.formula;
                 println!(
-                    "{path}: {} variables, {} projected, {} weighted, {} clauses, {} XORs",
+                    "{path}: {} variables, {} projected, {} weighted, {} constraints",
                     formula.var_count(),
                     formula.projection().len(),
                     formula.weighted_vars().count(),
-                    formula.clauses().len(),
-                    formula.xors().len()
+                    formula.constraints().count()
                 );
                 parsed.warnings.iter().for_each(|warning| println!("warning: {path}:{warning}"));
             }

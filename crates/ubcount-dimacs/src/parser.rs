@@ -110,7 +110,7 @@ impl<'a> Parser<'a> {
         }
         let (names, aliases) = self.names.below(formula.var_count());
         let warnings = self.warnings.in_file_order();
-        Ok(Parsed { formula, warnings, names, aliases, format: Format::Cnf, outputs: None })
+        Ok(Parsed { warnings, names, aliases, ..formula.into() })
     }
 
     /// Passes over line ends until there is a word, and tells whether there is.

@@ -28,7 +28,15 @@ pub struct Parsed {
     /// The format that the content has shown.
     pub format: Format,
     /// The outputs, if the input is a circuit.
-    pub outputs: Option<VarSet>,
+    pub outputs: VarSet,
+}
+
+impl From<Formula> for Parsed {
+    /// A formula that comes from no text.
+    fn from(formula: Formula) -> Self {
+        let (warnings, names, aliases, outputs) = Default::default();
+        Self { formula, warnings, names, aliases, format: Format::Cnf, outputs }
+    }
 }
 
 /// Settings for reading. [`read`] and [`read_path`] use the defaults.
@@ -151,8 +159,8 @@ impl Reader {
         if self.ignore_projection {
             formula.clear_projection();
         }
-        if let Some(only) = outputs.as_ref().filter(|all| self.asserts_output && all.len() == 1) {
-            formula.add_clause(only.iter().map(Var::positive));
+        if self.asserts_output && outputs.len() == 1 {
+            formula.add_clause(outputs.iter().map(Var::positive));
         }
         let warnings = warnings.in_file_order();
         Ok(Parsed { formula, warnings, names: BTreeMap::new(), aliases, format, outputs })

@@ -31,7 +31,7 @@ pub fn read_aiger(mut scanner: Scanner) -> Result<Problem, Error> {
             port,
         ));
     }
-    problem.outputs = Some(outputs.iter().map(|(lit, _)| lit.var()).collect());
+    problem.outputs = outputs.iter().map(|(lit, _)| lit.var()).collect();
     for ((_, index, latch), next) in graph.ports_of(&[Kind::Latch]).zip(&graph.next_states) {
         let symbol = latch.symbol.as_ref().map(|symbol| format!("{symbol}.next"));
         outputs.push((new_port(formula, symbol.as_deref(), format!("l{index}.next")), next));

@@ -57,7 +57,9 @@ pub fn read_bif(scanner: Scanner) -> Result<Problem, Error> {
             b";" => {}
             b"" if !parser.variables.is_empty() => return parser.finish(),
             _ => {
-                return Err(parser.scanner.unexpected("a `variable` or `probability` block of BIF"));
+                return Err(parser
+                    .scanner
+                    .unexpected("a `variable` or `probability` block of BIF"));
             }
         }
     }

@@ -18,5 +18,5 @@ pub struct Problem {
     /// Names for groups of its variables.
     pub aliases: Aliases,
     /// The outputs of a circuit. None of them is asserted.
-    pub outputs: Option<VarSet>,
+    pub outputs: VarSet,
 }

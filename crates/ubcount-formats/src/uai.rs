@@ -112,7 +112,8 @@ pub fn read_evidence(formula: &mut Formula, input: impl Read) -> Result<(), Erro
         }
     };
     let variables: Vec<_> = (formula.names())
-        .filter_map(|(_, named)| matches!(named, Named::Listed(..)).then(|| named.lits()))
+        .filter(|(_, named)| matches!(named, Named::Listed(..)))
+        .map(|(_, named)| named.lits())
         .collect();
     let mut observed = Vec::new();
     for &[(index, position), (value, _)] in pairs.as_chunks().0 {

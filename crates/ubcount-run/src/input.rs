@@ -7,8 +7,8 @@ use std::sync::Arc;
 use std::sync::mpsc::Sender;
 
 use sha2::{Digest, Sha256};
-use ubcount::{Cancel, Complex, Formula, Var};
-use ubcount_dimacs::{Parsed, Reader};
+use ubcount::{Cancel, Complex, Formula, Var, VarSet};
+use ubcount_dimacs::{Parsed, Reader, read_evidence};
 
 use crate::tracker::Tracker;
 use crate::variable_names::Dictionary;
@@ -37,6 +37,9 @@ pub(crate) struct Input {
     projection: Option<Projection>,
     weighting: Weighting,
     assume: Vec<String>,
+    evidence: Option<PathBuf>,
+    /// Whether the formula is only read, and asked about later.
+    is_for_later: bool,
     names: Arc<Names>,
     tracker: Tracker,
     cancel: Cancel,
@@ -54,6 +57,7 @@ impl Input {
         let (projection, weighting) = (options.project.clone(), options.hosted.weighting.clone());
         let ignores_weights = options.ignore_weights || matches!(weighting, Weighting::Given(..));
         let reader = Reader::new()
+            .assert_output(false)
             .names(!options.assume.is_empty() || matches!(projection, Some(Projection::Named(_))))
             .weights(!ignores_weights && !matches!(weighting, Weighting::Refused))
             .ignore_weights(ignores_weights);
@@ -66,7 +70,20 @@ impl Input {
             }
         };
         let (assume, names) = (options.assume.clone(), Arc::clone(&options.hosted.names));
-        Self { origin, reader, projection, weighting, assume, names, tracker, cancel, warnings }
+        let (evidence, is_for_later) = (options.evidence.clone(), false);
+        Self {
+            origin,
+            reader,
+            projection,
+            weighting,
+            assume,
+            evidence,
+            is_for_later,
+            names,
+            tracker,
+            cancel,
+            warnings,
+        }
     }
 
     /// Keeps the names of the variables for the report.
@@ -74,9 +91,10 @@ impl Input {
         Self { reader: self.reader.names(true), ..self }
     }
 
-    /// Keeps the weights of a file's variables outside its projection.
-    pub(crate) fn with_hidden_weights(self) -> Self {
-        Self { reader: self.reader.hidden_weights(true), ..self }
+    /// For a caller that asks later, and may change the projection: keeps the weights of the variables
+    /// outside it.
+    pub(crate) fn for_later(self) -> Self {
+        Self { reader: self.reader.hidden_weights(true), is_for_later: true, ..self }
     }
 
     /// Reads it and enters the `next` stage.
@@ -86,16 +104,23 @@ impl Input {
         let has_warned = !matches!(self.origin, Origin::Built(_))
             && !matches!(self.projection, Some(Projection::Only(_) | Projection::Named(_)))
             && !matches!(self.weighting, Weighting::Given(..));
-        let (mut formula, names, sha256) = self.origin.load(self.reader, &self.cancel, warn)?;
+        let (Parsed { mut formula, names, outputs, .. }, sha256) =
+            self.origin.load(self.reader, &self.cancel, warn)?;
+        if let Some(path) = &self.evidence {
+            observe(&mut formula, path)?;
+        }
         let names = if names.is_empty() { self.names } else { Arc::new(names) };
         let dictionary = std::cell::LazyCell::new(|| Dictionary::new(&names));
         let refusal =
             |option: &'static str| move |cause| Failure::Usage(format!("{option}: {cause}"));
+        let mut named = VarSet::new();
         for list in &self.assume {
             let lits = dictionary.lits(list).map_err(refusal("--assume"))?;
             require_known(&formula, lits.iter().map(|lit| lit.var()).max(), "--assume")?;
+            named = named.union(&lits.iter().map(|lit| lit.var()).collect());
             lits.into_iter().for_each(|lit| formula.add_clause([lit]));
         }
+        let is_asked = self.projection.is_some() || !self.assume.is_empty();
         let projection = match self.projection {
             Some(Projection::Named(lists)) => {
                 let mut vars = Vec::new();
@@ -109,11 +134,29 @@ impl Input {
         match projection {
             Some(Projection::Only(vars)) => {
                 require_known(&formula, vars.last(), "--project")?;
+                named = named.union(&vars);
                 formula.set_projection(vars);
             }
             Some(Projection::Exists | Projection::Forall) if !formula.has_projection() => {
                 let message = "--project names a block of quantifiers, but the formula has none";
                 return Err(Failure::Usage(message.into()));
+            }
+            _ => {}
+        }
+        // A circuit's only output is asserted, unless the options have another use for it.
+        match outputs.len() {
+            1 => outputs
+                .difference(&named)
+                .iter()
+                .for_each(|only| formula.add_clause([only.positive()])),
+            count @ 2.. if !is_asked && self.is_for_later => {
+                warn(format!("the circuit has {count} outputs, and none is asserted"));
+            }
+            count @ 2.. if !is_asked => {
+                return Err(Failure::Usage(format!(
+                    "the circuit has {count} outputs: count their patterns with `--project outputs`, \
+                     or the inputs that give some of them a value with `--assume NAME=true`"
+                )));
             }
             _ => {}
         }
@@ -137,8 +180,7 @@ impl Input {
         tracing::info!(
             variables = formula.var_count(),
             projected = projection.len(),
-            clauses = formula.clauses().len(),
-            xors = formula.xors().len(),
+            constraints = formula.constraints().count(),
             "read the formula"
         );
         self.tracker.on_formula(&formula, Arc::clone(&names), sha256);
@@ -148,13 +190,13 @@ impl Input {
 }
 
 impl Origin {
-    /// The formula, its names, and the hash of a file or a stream.
+    /// What was read, and the hash of a file or a stream.
     fn load(
         self,
         reader: Reader,
         cancel: &Cancel,
         warn: impl Fn(String),
-    ) -> Result<(Formula, Names, Option<[u8; 32]>), Failure> {
+    ) -> Result<(Parsed, Option<[u8; 32]>), Failure> {
         let read = |name: &Path, bytes: io::Result<&mut dyn Read>| {
             let parse = || {
                 let mut source = Source { bytes: bytes?, hash: Sha256::new(), cancel };
@@ -162,10 +204,10 @@ impl Origin {
                 io::copy(&mut source, &mut io::sink())?;
                 Ok((parsed, source.hash.finalize().into()))
             };
-            let (Parsed { formula, names, warnings, .. }, hash) =
+            let (parsed, hash): (Parsed, _) =
                 parse().map_err(|error: ubcount_dimacs::Error| error.in_file(name))?;
-            warnings.iter().for_each(|one| warn(format!("{}:{one}", name.display())));
-            Ok((formula, names, Some(hash)))
+            parsed.warnings.iter().for_each(|one| warn(format!("{}:{one}", name.display())));
+            Ok((parsed, Some(hash)))
         };
         match self {
             Self::Path(path) => match File::open(&path) {
@@ -174,7 +216,7 @@ impl Origin {
             },
             Self::Stdin => read(Path::new("<stdin>"), Ok(&mut io::stdin().lock())),
             Self::Text(text) => read(Path::new("<text>"), Ok(&mut text.as_bytes())),
-            Self::Built(build) => Ok((build(), Names::new(), None)),
+            Self::Built(build) => Ok((build().into(), None)),
         }
     }
 }
@@ -195,6 +237,12 @@ impl Read for Source<'_> {
         self.hash.update(&buffer[..length]);
         Ok(length)
     }
+}
+
+/// Gives the variables of a network the values in the evidence file at `path`.
+fn observe(formula: &mut Formula, path: &Path) -> Result<(), Failure> {
+    let file = File::open(path).map_err(ubcount_dimacs::Error::from);
+    Ok(file.and_then(|file| read_evidence(formula, file)).map_err(|error| error.in_file(path))?)
 }
 
 fn require_known(formula: &Formula, last: Option<Var>, source: &str) -> Result<(), Failure> {

@@ -48,6 +48,9 @@ pub struct Options {
     #[arg(long, global = true, help_heading = "Input", value_name = "LIST")]
     #[arg(allow_hyphen_values = true)]
     pub assume: Vec<String>,
+    /// Give a network's variables the values in this UAI evidence file
+    #[arg(long, global = true, help_heading = "Input", value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub evidence: Option<PathBuf>,
     /// Count a weighted formula as if it had no weights
     #[arg(long, global = true, help_heading = "Input")]
     pub ignore_weights: bool,

@@ -28,7 +28,7 @@ class Farm:
             raise TypeError(f"client must be a distributed.Client, not {type(client).__name__}")
         self._client = client
         # The text of the formula has what the others have done to it.
-        own = ("project", "assume", "ignore_weights", "timeout")
+        own = ("project", "assume", "evidence", "ignore_weights", "timeout")
         self._settings = {name: value for name, value in settings.items() if name not in own}
         self._settings["threads"] = "1"
         self._token = uuid.uuid4().hex

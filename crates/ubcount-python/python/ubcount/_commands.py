@@ -33,6 +33,7 @@ class Options(TypedDict, total=False):
     Attributes:
         assume: Literals that become unit clauses, such as [3, -7]. Where a file names its
             variables, "NAME" and "-NAME" are literals too.
+        evidence: The path of a UAI evidence file, whose values a network's variables get.
         threads: The most threads to use; all cores by default. The answer does not depend on it.
         memory_limit: Stop once the process has grown by this many megabytes of resident memory.
             By default, at three quarters of what the machine or its control group has left for it.
@@ -47,6 +48,7 @@ class Options(TypedDict, total=False):
     """
 
     assume: Assumptions | None
+    evidence: Path | None
     threads: int | None
     memory_limit: int | None
     progress: Callable[[Progress], object] | None

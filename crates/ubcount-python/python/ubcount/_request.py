@@ -59,6 +59,8 @@ class Request:
         for name, value in given.items():
             if name in _SWITCHES:
                 self.settings[name] = bool(value)
+            elif name == "evidence":
+                self.settings[name] = os.fsdecode(value)
             else:
                 # A number of any type stands for the one that it prints as.
                 is_list = name in ("assume", "project") and isinstance(value, list)

@@ -111,7 +111,7 @@ impl Run<'_> {
 
     /// The formula, with the weights of all its variables; `None` if the reading was stopped.
     pub fn read(&mut self, origin: Origin) -> Result<Option<Arc<Formula>>, Failure> {
-        let input = self.input(origin).with_hidden_weights().with_names();
+        let input = self.input(origin).for_later().with_names();
         self.supervise(move || input.read(Stage::Write))
     }
 
