@@ -230,9 +230,14 @@ impl Hashing {
         (1 + self.rounds().0) * self.task.parameters.threshold
     }
 
-    /// Its formula, its back end, and the models that it has found with no XOR.
-    pub(crate) fn into_parts(self) -> (Formula, Backend, Vec<Bits>) {
-        (self.task.formula, self.task.backend, self.first_models)
+    /// The support and all models over it, if the count has come from listing those and there are some.
+    pub(crate) fn listed(&self) -> Option<(&[Var], &[Bits])> {
+        let has_listed = self.is_exact() && !self.first_models.is_empty();
+        has_listed.then_some((&self.task.support, &self.first_models))
+    }
+
+    pub(crate) fn into_parts(self) -> (Formula, Backend) {
+        (self.task.formula, self.task.backend)
     }
 
     fn median(&self) -> Option<Count> {

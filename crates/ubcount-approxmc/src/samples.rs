@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
-use ubcount_formula::{Assignment, Budget, Draws, Formula, Tolerance, Var, assignment};
+use ubcount_formula::{Assignment, Budget, Draws, Formula, Lit, Tolerance, Var, assignment};
 use ubcount_numbers::{Count, Real};
 use ubcount_solver::{Backend, Solver};
 
@@ -40,8 +40,6 @@ struct Plan {
     var_count: usize,
     level: usize,
     most: usize,
-    /// All models, if they are few.
-    listed: Vec<Bits>,
     factor: f64,
     work: f64,
 }
@@ -58,41 +56,52 @@ impl Cells {
         (Self { var_count, epsilon, factor: factor * factor }, count)
     }
 
+    /// The projected models, if the `rough` count has ended by listing them all. They can then be drawn by their
+    /// true weights, which cells would round.
+    pub fn listed(&self, rough: &Hashing) -> Option<Vec<Vec<Lit>>> {
+        let (support, listed) = rough.listed()?;
+        let mut models =
+            Vec::from_iter(listed.iter().map(|bits| own_lits(support, self.var_count, bits)));
+        models.sort_unstable();
+        models.dedup();
+        Some(models)
+    }
+
     /// Once the `rough` count has given `count`, which is not 0, after `work`. `None` if ε is too small.
     pub fn into_draws(self, rough: Hashing, count: &Count, work: u64) -> Option<Box<dyn Draws>> {
-        let (is_listed, calls) = (rough.is_exact(), rough.calls());
-        let (formula, backend, mut listed) = rough.into_parts();
+        let calls = rough.calls();
+        let (formula, backend) = rough.into_parts();
         let level = count.bits().saturating_sub(2);
         let mean =
             (1.0 + ROUGH) * Real::from(count).shifted(-(level as i64)).to_f64() * (1.0 + 1e-12);
         let room = Some((self.epsilon - (self.factor - 1.0)) / self.factor)
             .filter(|&room| room > 1e-12)?;
         let most = (mean + (mean / room).sqrt()).floor() + 1.0;
-        let of_cells = if is_listed { 1.0 } else { 1.0 + mean / (most - mean).powi(2) };
-        listed.retain(|_| is_listed);
-        listed.sort_unstable();
+        let of_cells = 1.0 + mean / (most - mean).powi(2);
         let plan = Plan {
             support: formula.projection().iter().collect(),
-            work: if is_listed { 1.0 } else { CALLS_PER_PLACE * most * work as f64 / calls as f64 },
+            work: CALLS_PER_PLACE * most * work as f64 / calls as f64,
             formula,
             backend,
             var_count: self.var_count,
             level,
             most: most as usize,
-            listed,
             factor: self.factor * of_cells,
         };
         Some(Box::new(Source(Arc::new(plan), None)))
     }
 }
 
+/// The literals of a model over `support`, without the variables from `var_count` on, which belong to chains.
+fn own_lits(support: &[Var], var_count: usize, bits: &Bits) -> Vec<Lit> {
+    let own = support.iter().enumerate().take_while(|(_, var)| var.index() < var_count);
+    own.map(|(index, var)| var.lit(bits[index / 64] >> (index % 64) & 1 == 1)).collect()
+}
+
 impl Source {
     /// `None` if the budget ends, and `Some(None)` if the try gives no model.
     fn try_once(&mut self, rng: &mut Pcg64, budget: &mut Budget) -> Option<Option<Bits>> {
-        let Plan { formula, support, backend, level, most, listed, .. } = &*self.0;
-        if !listed.is_empty() {
-            return Some(Some(listed[rng.random_range(..listed.len())].clone()));
-        }
+        let Plan { formula, support, backend, level, most, .. } = &*self.0;
         let solver = self.1.get_or_insert_with(|| backend.solver(formula)).as_mut();
         let system =
             Hash::new(support.len(), Pcg64::from_rng(rng)).system(*level, false, budget)?;
@@ -119,11 +128,7 @@ impl Draws for Source {
             (!budget.is_cancelled()).then_some(())?;
             let Some(bits) = self.try_once(rng, budget)? else { continue };
             let Plan { support, var_count, .. } = &*self.0;
-            let own = support.iter().enumerate().take_while(|(_, var)| var.index() < *var_count);
-            draws.push(assignment(
-                *var_count,
-                own.map(|(at, var)| var.lit(bits[at / 64] >> (at % 64) & 1 == 1)),
-            ));
+            draws.push(assignment(*var_count, own_lits(support, *var_count, &bits)));
         }
         Some(draws)
     }

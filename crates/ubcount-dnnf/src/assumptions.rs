@@ -7,7 +7,7 @@ use crate::circuit::Id;
 use crate::queries::{combined, zero};
 use crate::{Dnnf, Values};
 
-/// Marks, by id, for a value that is as without assumptions, and for one that is 0. Any other is a place among
+/// Marks, by id, for a value that is as without assumptions, and for one that is 0. Any other is an index among
 /// the changed values.
 const UNCHANGED: u32 = 0;
 const ZERO: u32 = 1;
@@ -56,9 +56,9 @@ impl Dnnf {
                 let is_zero = |child: &Id| marks[*child as usize] == ZERO;
                 let value = |&child: &Id| match marks[child as usize] {
                     UNCHANGED => &values.by_id[child as usize],
-                    place => &changed[place as usize],
+                    index => &changed[index as usize],
                 };
-                marks[id] = match self.node(id as Id).map(|place| self.at(place)) {
+                marks[id] = match self.node(id as Id).map(|index| self.at(index)) {
                     None => ZERO,
                     Some((true, children)) if children.iter().all(is_zero) => ZERO,
                     Some((false, children)) if children.iter().any(is_zero) => ZERO,
@@ -71,7 +71,7 @@ impl Dnnf {
         }
         match values.root.map_or(UNCHANGED, |root| marks[root as usize]) {
             UNCHANGED => values.total(),
-            place => changed.swap_remove(place as usize),
+            index => changed.swap_remove(index as usize),
         }
     }
 }

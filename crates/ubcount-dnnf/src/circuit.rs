@@ -2,7 +2,7 @@
 
 use ubcount_formula::{Lit, Var};
 
-/// A literal or a node. Twice a variable's place is its negative literal, and the positive one follows.
+/// A literal or a node. Twice a variable's index is its negative literal, and the positive one follows.
 /// The nodes come after all literals, each after its children.
 pub(crate) type Id = u32;
 
@@ -28,9 +28,22 @@ impl Dnnf {
     pub fn free(count: usize) -> Self {
         let mut circuit = Self::none((0..count).map(Var::from_index).collect());
         let both = (0..count as Id)
-            .map(|place| circuit.or([2 * place, 2 * place + 1]))
+            .map(|index| circuit.or([2 * index, 2 * index + 1]))
             .collect::<Vec<_>>();
         circuit.and(both);
+        circuit
+    }
+
+    /// Just these `models`, which differ. All have the same variables, ascending.
+    pub fn of_models(models: &[Vec<Lit>]) -> Self {
+        let mut circuit =
+            Self::none(models.iter().take(1).flatten().map(|lit| lit.var()).collect());
+        let mut terms = Vec::new();
+        for model in models {
+            let ids = Vec::from_iter(model.iter().filter_map(|&lit| circuit.id(lit)));
+            terms.push(circuit.and(ids));
+        }
+        circuit.sum(&mut terms);
         circuit
     }
 
@@ -60,7 +73,7 @@ impl Dnnf {
         for (is_or, own) in other.nodes() {
             children.clear();
             for &child in own {
-                let Some(place) = other.node(child) else {
+                let Some(index) = other.node(child) else {
                     let lits = images[child as usize / 2].iter().map(|image| image ^ (!child & 1));
                     match is_or && lits.len() != 1 {
                         true => children.push(self.and(lits)),
@@ -68,7 +81,7 @@ impl Dnnf {
                     }
                     continue;
                 };
-                children.push(copies[place]);
+                children.push(copies[index]);
             }
             copies.push(self.add(is_or, children.iter().copied()));
         }
@@ -98,6 +111,13 @@ impl Dnnf {
         self.add(true, children)
     }
 
+    /// Adds a balanced tree of ORs over `terms`, and appends its nodes to them.
+    pub(crate) fn sum(&mut self, terms: &mut Vec<Id>) {
+        for pair in (0..2 * terms.len().saturating_sub(1)).step_by(2) {
+            terms.push(self.or([terms[pair], terms[pair + 1]]));
+        }
+    }
+
     fn add(&mut self, is_or: bool, children: impl IntoIterator<Item = Id>) -> Id {
         self.children.extend(children);
         self.nodes.push((is_or, self.children.len()));
@@ -119,23 +139,23 @@ impl Dnnf {
         self.vars[id as usize / 2].lit(id & 1 == 1)
     }
 
-    /// The place of `id` among the nodes, if it is one.
+    /// The index of `id` among the nodes, if it is one.
     #[inline]
     pub(crate) fn node(&self, id: Id) -> Option<usize> {
         (id as usize).checked_sub(2 * self.vars.len())
     }
 
-    /// Whether the node at `place` is an OR, and its children.
+    /// Whether the node at `index` is an OR, and its children.
     #[inline]
-    pub(crate) fn at(&self, place: usize) -> (bool, &[Id]) {
+    pub(crate) fn at(&self, index: usize) -> (bool, &[Id]) {
         let (start, (is_or, end)) =
-            (place.checked_sub(1).map_or(0, |last| self.nodes[last].1), self.nodes[place]);
+            (index.checked_sub(1).map_or(0, |last| self.nodes[last].1), self.nodes[index]);
         (is_or, &self.children[start..end])
     }
 
     pub(crate) fn nodes(
         &self,
     ) -> impl DoubleEndedIterator<Item = (bool, &[Id])> + ExactSizeIterator {
-        (0..self.nodes.len()).map(|place| self.at(place))
+        (0..self.nodes.len()).map(|index| self.at(index))
     }
 }

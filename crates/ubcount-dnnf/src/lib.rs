@@ -23,9 +23,10 @@
 
 mod assumptions;
 mod bytes;
+mod c2d;
 mod circuit;
+mod d4;
 mod queries;
-mod text;
 mod trace;
 
 pub use assumptions::Baseline;

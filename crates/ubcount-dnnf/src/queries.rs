@@ -7,6 +7,9 @@ use ubcount_numbers::{Algebra, Count, Real};
 use crate::Dnnf;
 use crate::circuit::Id;
 
+/// More exact factors than this are multiplied pairwise. One after another they take quadratic time.
+const LONG_PRODUCT: usize = 256;
+
 /// The weight of each literal and node of one circuit.
 #[derive(Clone, Debug)]
 pub struct Values<N> {
@@ -26,7 +29,13 @@ impl<N: Algebra> Values<N> {
 }
 
 #[inline]
-pub(crate) fn combined<'a, N: Algebra>(is_or: bool, mut values: impl Iterator<Item = &'a N>) -> N {
+pub(crate) fn combined<'a, N: Algebra>(
+    is_or: bool,
+    mut values: impl ExactSizeIterator<Item = &'a N>,
+) -> N {
+    if N::IS_EXACT && values.len() > LONG_PRODUCT {
+        return N::product(values.cloned());
+    }
     let mut result = values.next().cloned().unwrap_or(N::ONE);
     values.for_each(|value| if is_or { result.add(value) } else { result.multiply(value) });
     result
@@ -40,13 +49,37 @@ impl Dnnf {
 
     /// Like [`evaluate`](Self::evaluate), for the assignments in which the `assumed` literals hold.
     pub fn evaluate_given<N: Algebra>(&self, leaves: &Leaves<N>, assumed: &[Lit]) -> Values<N> {
-        let mut by_id = Vec::with_capacity(2 * self.vars.len() + self.nodes.len());
-        by_id.extend(self.vars.iter().flat_map(|&var| leaves.pair(var).unwrap_or([N::ONE; 2])));
-        assumed.iter().filter_map(|&lit| self.id(!lit)).for_each(|id| by_id[id as usize] = zero());
+        let mut by_id = self.literal_values(leaves, assumed);
         for (is_or, children) in self.nodes() {
             by_id.push(combined(is_or, children.iter().map(|&child| &by_id[child as usize])));
         }
         Values { by_id, root: (!self.is_empty()).then(|| self.last()) }
+    }
+
+    /// The total of [`evaluate_given`](Self::evaluate_given). It drops each value after its last use, so a
+    /// long chain of long numbers takes little memory.
+    pub fn total<N: Algebra>(&self, leaves: &Leaves<N>, assumed: &[Lit]) -> N {
+        let mut by_id = self.literal_values(leaves, assumed);
+        let mut readers = vec![0u32; by_id.len() + self.nodes.len()];
+        self.children.iter().for_each(|&child| readers[child as usize] += 1);
+        for (is_or, children) in self.nodes() {
+            by_id.push(combined(is_or, children.iter().map(|&child| &by_id[child as usize])));
+            for &child in children {
+                readers[child as usize] -= 1;
+                if readers[child as usize] == 0 {
+                    by_id[child as usize] = N::ONE;
+                }
+            }
+        }
+        by_id.pop().filter(|_| !self.is_empty()).unwrap_or_else(zero)
+    }
+
+    /// By id, with room for the nodes. A literal that contradicts an `assumed` one has the value 0.
+    fn literal_values<N: Algebra>(&self, leaves: &Leaves<N>, assumed: &[Lit]) -> Vec<N> {
+        let mut by_id = Vec::with_capacity(2 * self.vars.len() + self.nodes.len());
+        by_id.extend(self.vars.iter().flat_map(|&var| leaves.pair(var).unwrap_or([N::ONE; 2])));
+        assumed.iter().filter_map(|&lit| self.id(!lit)).for_each(|id| by_id[id as usize] = zero());
+        by_id
     }
 
     /// For each variable, the weights of the assignments in which it is false and true.
@@ -88,7 +121,7 @@ impl Dnnf {
     ) {
         let mut pending = Vec::from_iter(values.root);
         while let Some(id) = pending.pop() {
-            match self.node(id).map(|place| self.at(place)) {
+            match self.node(id).map(|index| self.at(index)) {
                 None => visit(self.lit(id)),
                 Some((true, &[a, b])) => {
                     pending.push(if pick([a, b].map(|id| values.by_id[id as usize])) {

@@ -53,7 +53,7 @@ impl Recorder {
                 .vars
                 .iter()
                 .zip(0..)
-                .map(|(&var, place)| (var, [2 * place, 2 * place + 1].map(symbol))),
+                .map(|(&var, index)| (var, [2 * index, 2 * index + 1].map(symbol))),
         )
     }
 
@@ -84,22 +84,22 @@ impl Recorder {
         let Some(Trace { id: root, .. }) = result.0 else { return Some(circuit) };
         let (nodes, first) = (self.nodes(), 2 * circuit.vars.len());
         (nodes.len() < self.0.capacity).then_some(())?;
-        let place = |id: Id| (id as usize).checked_sub(first).filter(|_| id != ONE);
+        let index = |id: Id| (id as usize).checked_sub(first).filter(|_| id != ONE);
         let open = |at: usize| (nodes[at][0] & OR != 0, [nodes[at][0] & !OR, nodes[at][1]]);
         // 1 for a node whose only parent is of its own kind, and more for one that stays.
         let mut uses = vec![0u8; nodes.len()];
-        place(root).into_iter().for_each(|at| uses[at] = 2);
+        index(root).into_iter().for_each(|at| uses[at] = 2);
         for at in (0..nodes.len()).rev() {
             let (is_or, children) = open(at);
             for child in
-                children.into_iter().filter_map(place).take(if uses[at] > 0 { 2 } else { 0 })
+                children.into_iter().filter_map(index).take(if uses[at] > 0 { 2 } else { 0 })
             {
                 uses[child] =
                     uses[child].saturating_add(if open(child).0 == is_or { 1 } else { 2 });
             }
         }
         let (mut ids, mut pending, mut children) = (vec![0; nodes.len()], Vec::new(), Vec::new());
-        let renamed = |id: Id, ids: &[Id], circuit: &mut Dnnf| match place(id) {
+        let renamed = |id: Id, ids: &[Id], circuit: &mut Dnnf| match index(id) {
             Some(at) => ids[at],
             None if id == ONE => circuit.and([]),
             None => id,
@@ -107,22 +107,20 @@ impl Recorder {
         for at in (0..nodes.len()).filter(|&at| uses[at] > 1) {
             pending.extend(open(at).1);
             while let Some(id) = pending.pop() {
-                match place(id).filter(|&child| uses[child] == 1) {
+                match index(id).filter(|&child| uses[child] == 1) {
                     Some(child) => pending.extend(open(child).1),
                     None => children.push(renamed(id, &ids, &mut circuit)),
                 }
             }
             if open(at).0 {
-                for pair in (0..2 * children.len() - 2).step_by(2) {
-                    children.push(circuit.or([children[pair], children[pair + 1]]));
-                }
+                circuit.sum(&mut children);
             } else {
                 circuit.and(children.iter().copied());
             }
             ids[at] = circuit.last();
             children.clear();
         }
-        if place(root).is_none() {
+        if index(root).is_none() {
             circuit.and((root != ONE).then_some(root));
         }
         Some(circuit)

@@ -9,6 +9,8 @@ use crate::lanes::Lanes;
 
 /// A word has this many more digits than a chance.
 const SPARE_DIGITS: i64 = 11;
+/// A uniform double with more leading zeros than this has too few random digits left.
+const MOST_LEADING_ZEROS: i64 = 13;
 /// A block draws so many digits for all its lanes together.
 const SHARED_DIGITS: usize = 7;
 
@@ -82,9 +84,17 @@ impl BlockCoin {
     }
 }
 
-/// A value of the law Exp(1).
+/// A value of the law Exp(1). However small it is, it has 40 random digits, so an event of a tiny rate comes
+/// first with its own chance and not with 2⁻⁵³.
 pub(crate) fn wait(rng: &mut impl Rng) -> Real {
-    Real::new(-(-rng.random::<f64>()).ln_1p())
+    let (mut uniform, mut shift) = (rng.random::<f64>(), 0);
+    // Given that it is below 2⁻ᵏ, a uniform number is 2⁻ᵏ times a fresh one.
+    while uniform < 1.0 / (1 << MOST_LEADING_ZEROS) as f64 {
+        (uniform, shift) = (rng.random(), shift - MOST_LEADING_ZEROS);
+    }
+    let uniform = Real::new(uniform).shifted(shift);
+    // Far down, −ln(1 − u) is u to the last digit.
+    if shift < -64 { uniform } else { Real::new(-(-uniform.to_f64()).ln_1p()) }
 }
 
 #[cfg(test)]
@@ -93,6 +103,34 @@ mod tests {
     use rand_pcg::Pcg64;
 
     use super::*;
+
+    /// Gives so many words of 0, and then the word that stands for 1/2.
+    struct Zeros(u32);
+
+    impl rand::TryRng for Zeros {
+        type Error = std::convert::Infallible;
+
+        fn try_next_u64(&mut self) -> Result<u64, Self::Error> {
+            Ok(self.0.checked_sub(1).map(|left| self.0 = left).map_or(1 << 63, |()| 0))
+        }
+
+        fn try_next_u32(&mut self) -> Result<u32, Self::Error> {
+            unreachable!()
+        }
+
+        fn try_fill_bytes(&mut self, _: &mut [u8]) -> Result<(), Self::Error> {
+            unreachable!()
+        }
+    }
+
+    #[test]
+    fn a_tiny_wait_is_not_rounded_to_zero() {
+        assert_eq!(wait(&mut Zeros(0)), Real::new(2f64.ln()));
+        for zeros in [4, 5, 100] {
+            let expected = -1.0 - f64::from(zeros) * MOST_LEADING_ZEROS as f64;
+            assert!((wait(&mut Zeros(zeros)).log2() - expected).abs() < 1e-9);
+        }
+    }
 
     #[test]
     fn frequencies_match_the_odds() {

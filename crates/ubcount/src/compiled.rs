@@ -10,9 +10,12 @@ use rand_pcg::Pcg64Mcg;
 use ubcount_dnnf::{Baseline, Dnnf, Values};
 use ubcount_formula::{Formula, Leaves, Lit, Var};
 use ubcount_numbers::{Algebra, Count, Decimal, Interval, Models, Real, Rounding};
+use ubcount_sample::pick;
 
+use crate::descents::Descents;
 use crate::scale::Scale;
 use crate::signed_weights::{WholeWeights, refined};
+use crate::without_replacement::{Seen, Urn};
 use crate::{Answer, Error, Guarantee, Marginal, Marginals, Method, Sampled, Technique, tuning};
 
 /// The projected models of a formula as a decision-DNNF, with weights and assumptions. Clones share the circuit.
@@ -34,6 +37,17 @@ pub struct Compiled {
     circuit: Arc<Dnnf>,
     weights: Arc<Weights>,
     assumed: Vec<Lit>,
+}
+
+/// A text format for circuits.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum NnfFormat {
+    /// That of d4, which ddnnife and klay read. A branch leaves out its free variables.
+    #[default]
+    D4,
+    /// That of c2d, which ProbLog reads. The circuit is smooth.
+    C2d,
 }
 
 #[derive(Debug)]
@@ -97,11 +111,13 @@ impl Compiled {
             let weights = WholeWeights::of(formula);
             let Ok(sum) = refined::<Infallible>((tuning::SIGNED_ERROR / 2.0, *bits), |precision| {
                 let leaves = weights.leaves.map(|leaf| leaf.rounded(precision));
-                Ok((self.circuit.evaluate_given(&leaves, &self.assumed).total(), true))
+                Ok((self.circuit.total(&leaves, &self.assumed), true))
             });
             weights.answer(sum)
         } else if *bits > tuning::EXACT_BITS {
-            self.answer(self.values::<Real>().total())
+            self.answer(self.total::<Real>())
+        } else if self.assumed.is_empty() || self.exact_words() > tuning::BASELINE_WORDS {
+            self.answer(self.total::<Count>())
         } else {
             let baseline = baseline.get_or_init(|| self.circuit.baseline(&Leaves::of(formula)));
             self.answer(self.circuit.total_given(baseline, &self.assumed))
@@ -109,11 +125,7 @@ impl Compiled {
         let is_plainly_zero = !formula.is_weighted() && !formula.multiplier().is_zero();
         let has_model = || {
             !is_plainly_zero
-                && !self
-                    .circuit
-                    .evaluate_given::<Real>(&Leaves::default(), &self.assumed)
-                    .total()
-                    .is_zero()
+                && !self.circuit.total::<Real>(&Leaves::default(), &self.assumed).is_zero()
         };
         answer.is_satisfiable = Some(answer.bounds.lower_log2.is_some() || has_model());
         Answer { technique: Some(Technique::Circuit), ..answer }
@@ -138,6 +150,15 @@ impl Compiled {
         }
     }
 
+    fn total<N: Algebra>(&self) -> N {
+        self.circuit.total(&Leaves::of(self.weights()), &self.assumed)
+    }
+
+    /// The arcs times the words of 128 bits in the longest exact value: a bound on the size of all values.
+    fn exact_words(&self) -> usize {
+        self.size().1.saturating_mul(1 + (self.weights.bits + self.vars().len()) / 128)
+    }
+
     fn values<N: Algebra>(&self) -> Values<N> {
         self.circuit.evaluate_given(&Leaves::of(self.weights()), &self.assumed)
     }
@@ -145,7 +166,7 @@ impl Compiled {
     /// The exact share of each projected variable.
     pub fn marginals(&self) -> Result<Marginals, Error> {
         Error::refuse_signs(self.weights(), "marginals")?;
-        if self.weights().multiplier().is_zero() || self.values::<Real>().total().is_zero() {
+        if self.weights().multiplier().is_zero() || self.total::<Real>().is_zero() {
             return Ok(Marginals::of_no_model());
         }
         let (marginals, technique) = (self.shares(), Some(Technique::Circuit));
@@ -154,31 +175,24 @@ impl Compiled {
 
     /// Whole numbers give the nearest doubles. Where they would be slow, 53 bits give nearly those.
     pub(crate) fn shares(&self) -> Vec<Marginal> {
-        let words = 1 + (self.weights.bits + self.vars().len()) / 128;
-        let shares: Vec<(f64, [bool; 2])> =
-            if self.size().1.saturating_mul(words) <= tuning::EXACT_SHARES {
-                let share = |[low, high]: [Count; 2]| {
-                    let digits =
-                        Decimal::quotient(&high, &(&low + &high), Rounding::Nearest).to_string();
-                    (digits.parse().expect("scientific notation"), [low.is_zero(), high.is_zero()])
-                };
-                self.circuit.marginals(&self.values()).into_iter().map(share).collect()
-            } else {
-                let share = |[low, high]: [Real; 2]| {
-                    ((high / (low + high)).to_f64(), [low.is_zero(), high.is_zero()])
-                };
-                self.circuit.marginals(&self.values()).into_iter().map(share).collect()
+        let vars = self.vars().iter();
+        if self.exact_words() > tuning::EXACT_SHARES {
+            let share = |(&var, weights)| Marginal::of_weights(var, weights);
+            return vars.zip(self.circuit.marginals(&self.values())).map(share).collect();
+        }
+        let share = |(&var, weights): (&Var, [Count; 2])| {
+            let total = &weights[0] + &weights[1];
+            let nearest = |weight| {
+                let digits = Decimal::quotient(weight, &total, Rounding::Nearest).to_string();
+                digits.parse().expect("scientific notation")
             };
-        let marginal =
-            |(&variable, (probability, [is_always, is_never])): (&Var, (f64, [bool; 2]))| {
-                Marginal {
-                    variable,
-                    probability,
-                    lower: if is_always { 1.0 } else { probability.min(1f64.next_down()) },
-                    upper: if is_never { 0.0 } else { probability.max(f64::MIN_POSITIVE) },
-                }
-            };
-        self.vars().iter().zip(shares).map(marginal).collect()
+            Marginal::exact(
+                var,
+                weights.each_ref().map(nearest),
+                weights.each_ref().map(Count::is_zero),
+            )
+        };
+        vars.zip(self.circuit.marginals(&self.values())).map(share).collect()
     }
 
     /// Like [`Counter::sample`](crate::Counter::sample).
@@ -186,37 +200,69 @@ impl Compiled {
         &self,
         count: u64,
         seed: u64,
+        visit: impl FnMut(&[Lit]) -> ControlFlow<()>,
+    ) -> Result<Sampled, Error> {
+        self.draw(count, seed, None, visit)
+    }
+
+    /// Like [`Counter::sample_distinct`](crate::Counter::sample_distinct).
+    pub fn sample_distinct(
+        &self,
+        count: u64,
+        seed: u64,
+        visit: impl FnMut(&[Lit]) -> ControlFlow<()>,
+    ) -> Result<Sampled, Error> {
+        self.draw(count, seed, Some(Seen::default()), visit)
+    }
+
+    /// With `seen` it skips repeats, and once most draws are repeats it takes the rest from an urn.
+    fn draw(
+        &self,
+        count: u64,
+        seed: u64,
+        mut seen: Option<Seen>,
         mut visit: impl FnMut(&[Lit]) -> ControlFlow<()>,
     ) -> Result<Sampled, Error> {
         Error::refuse_signs(self.weights(), "sample")?;
-        let (values, rng) = (self.values::<Real>(), &mut Pcg64Mcg::seed_from_u64(seed));
-        let has_model = !values.total().is_zero() && !self.weights().multiplier().is_zero();
-        let (mut samples, mut model) = (0, Vec::new());
-        while has_model && samples < count {
+        let descents = Descents::new(Arc::clone(&self.circuit), self.weights(), &self.assumed);
+        let has_model = descents.has_model() && !self.weights().multiplier().is_zero();
+        let (rng, mut urn) = (&mut Pcg64Mcg::seed_from_u64(seed), None::<Urn>);
+        let (mut samples, mut values, mut model) = (0, Vec::new(), Vec::new());
+        while has_model && samples < count && !urn.as_ref().is_some_and(Urn::is_empty) {
+            if let Some(urn) = &mut urn {
+                descents.descend(|odds| urn.pick(odds, rng), &mut values);
+                urn.remove();
+            } else {
+                descents.descend(|odds| pick(odds, rng), &mut values);
+            }
             model.clear();
-            self.circuit.descend(
-                &values,
-                |odds| ubcount_sample::pick(odds, rng),
-                |lit| model.push(lit),
-            );
-            model.sort_unstable();
+            model.extend(self.vars().iter().map(|var| var.lit(values[var.index()] == Some(true))));
+            if let Some(seen) = &mut seen
+                && !seen.insert(&model)
+            {
+                urn = urn.or_else(|| seen.is_crowded().then(Urn::new));
+                continue;
+            }
             samples += 1;
             if visit(&model).is_break() {
                 break;
             }
         }
-        Ok(Sampled {
-            samples,
-            factor: 1.0,
-            has_model: Some(has_model),
-            technique: Some(Technique::Circuit),
-            strategies: Vec::new(),
-        })
+        let technique = Some(Technique::Circuit);
+        Ok(Sampled { samples, has_model: Some(has_model), technique, ..Sampled::none() })
     }
 
-    /// Writes the circuit in the text format of d4. That has no index for weights, a factor or assumptions.
+    /// Writes the circuit in the text format of d4. That has no place for weights, a factor or assumptions.
     pub fn write(&self, output: impl Write) -> io::Result<()> {
-        self.circuit.write(output)
+        self.write_as(NnfFormat::D4, output)
+    }
+
+    /// Like [`write`](Self::write), in any format.
+    pub fn write_as(&self, format: NnfFormat, output: impl Write) -> io::Result<()> {
+        match format {
+            NnfFormat::D4 => self.circuit.write_d4(output),
+            NnfFormat::C2d => self.circuit.write_c2d(output),
+        }
     }
 
     /// The circuit, without weights, factor and assumptions, for [`from_bytes`](Self::from_bytes).

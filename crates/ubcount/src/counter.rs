@@ -10,7 +10,7 @@ use ubcount_solver::Backend;
 use ubcount_support::{Finder, Support, SupportKind, Verdict};
 
 use crate::progress::{AnswerObserver, Observers};
-use crate::questions::{confirm, count, listing, marginals, sampling, signed};
+use crate::questions::{confirm, count, distinct, listing, marginals, sampling, signed};
 use crate::settings::{Question, Settings};
 use crate::{
     Answer, Compiled, Error, Marginals, Method, Progress, Sampled, Strategy, SubtaskStore,
@@ -222,6 +222,21 @@ impl Counter {
         Error::refuse_signs(formula, "sample")?;
         self.work(|observers, budget| {
             sampling::sample(formula, (count, &mut visit), &self.settings, observers, budget)
+        })
+    }
+
+    /// Like [`sample`](Self::sample), but without replacement: each model is drawn in proportion to its weight
+    /// among those that have not come yet. If fewer than `count` weigh more than 0, it gives all of those.
+    pub fn sample_distinct(
+        &self,
+        formula: &Formula,
+        count: u64,
+        mut visit: impl FnMut(&[Lit]) -> ControlFlow<()> + Send,
+    ) -> Result<Sampled, Error> {
+        self.validate_count()?;
+        Error::refuse_signs(formula, "sample")?;
+        self.work(|observers, budget| {
+            distinct::sample(formula, (count, &mut visit), &self.settings, observers, budget)
         })
     }
 

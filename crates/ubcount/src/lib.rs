@@ -22,6 +22,7 @@ mod answer;
 mod compiled;
 mod counter;
 mod derivations;
+mod descents;
 mod error;
 mod form;
 mod kinds;
@@ -38,9 +39,10 @@ mod strategy;
 mod subtasks;
 mod threads;
 mod tuning;
+mod without_replacement;
 
 pub use answer::{Answer, Bounds, Guarantee, SupportSummary, Technique};
-pub use compiled::Compiled;
+pub use compiled::{Compiled, NnfFormat};
 pub use counter::Counter;
 pub use error::Error;
 pub use kinds::{Method, SupportChoice};
@@ -49,7 +51,10 @@ pub use questions::worker::SubtaskWorker;
 pub use shares::{Marginal, Marginals, Sampled};
 pub use strategy::Strategy;
 pub use subtasks::store::SubtaskStore;
-pub use ubcount_formula::{Cancel, Formula, Lit, Tolerance, ToleranceError, Var, VarSet, Xor};
+pub use ubcount_formula::{
+    BuildError, Cancel, Domain, Formula, Linear, Lit, Named, Signal, Table, Tolerance,
+    ToleranceError, Var, VarSet, Xor,
+};
 pub use ubcount_numbers::{Complex, Count, Decimal, Fraction, ParseCountError, Rounding, Signed};
 pub use ubcount_solver::Backend;
 pub use ubcount_support::{Support, SupportKind, Verdict};

@@ -8,6 +8,7 @@ pub(crate) mod preimages;
 pub(crate) mod sampling;
 pub(crate) mod step;
 pub(crate) mod stratified;
+pub(crate) mod unread_gates;
 
 use ubcount_formula::{Budget, Draws};
 use ubcount_numbers::Count;

@@ -3,6 +3,7 @@
 
 pub(crate) mod confirm;
 pub(crate) mod count;
+pub(crate) mod distinct;
 mod factors;
 mod intervals;
 pub(crate) mod listing;

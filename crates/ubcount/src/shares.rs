@@ -1,6 +1,7 @@
 //! The results of sampling, and marginals.
 
 use ubcount_formula::{Lit, Var};
+use ubcount_numbers::Real;
 
 use crate::{Guarantee, Strategy, Technique};
 
@@ -15,10 +16,17 @@ pub struct Sampled {
     pub factor: f64,
     /// Whether some model weighs more than 0, if that is known.
     pub has_model: Option<bool>,
-    /// The algorithm that drew the largest part.
+    /// The algorithm that drew the part with the greatest factor, or among equals the largest part.
     pub technique: Option<Technique>,
     /// The strategies that drew them.
     pub strategies: Vec<Strategy>,
+}
+
+impl Sampled {
+    /// What is known before any work.
+    pub(crate) fn none() -> Self {
+        Self { samples: 0, factor: 1.0, has_model: None, technique: None, strategies: Vec::new() }
+    }
 }
 
 /// The share of the count in which a variable is true.
@@ -33,21 +41,46 @@ pub struct Marginal {
     pub lower: f64,
     /// It is 0 only if the variable is proven to be never true.
     pub upper: f64,
+    /// For an exact share, that in which the variable is false. Near 0 it has more digits than a difference.
+    complement: Option<f64>,
 }
 
 impl Marginal {
+    /// From the exact shares in which `variable` is false and true, rounded, and whether each is really 0. The
+    /// interval reaches 0 or 1 only where that is the truth.
+    pub(crate) fn exact(variable: Var, [low, high]: [f64; 2], is_zero: [bool; 2]) -> Self {
+        Self {
+            variable,
+            probability: high,
+            lower: if is_zero[0] { 1.0 } else { high.min(1f64.next_down()) },
+            upper: if is_zero[1] { 0.0 } else { high.max(f64::MIN_POSITIVE) },
+            complement: Some(low),
+        }
+    }
+
+    /// The exact share, from the weights of the models in which `variable` is false and true.
+    pub(crate) fn of_weights(variable: Var, weights: [Real; 2]) -> Self {
+        let shares = weights.map(|weight| (weight / (weights[0] + weights[1])).to_f64());
+        Self::exact(variable, shares, weights.map(Real::is_zero))
+    }
+
+    /// The share in which the variable is false.
+    pub fn negated(self) -> Self {
+        let Self { variable, probability, lower, upper, complement } = self;
+        match complement {
+            Some(low) => Self::exact(variable, [probability, low], [upper == 0.0, lower == 1.0]),
+            None => Self {
+                probability: 1.0 - probability,
+                lower: 1.0 - upper,
+                upper: 1.0 - lower,
+                ..self
+            },
+        }
+    }
+
     /// That of the variable of `lit`, which equals this one.
     pub(crate) fn of(self, lit: Lit) -> Self {
-        let Self { probability, lower, upper, .. } = self;
-        if lit.is_positive() {
-            return Self { variable: lit.var(), ..self };
-        }
-        Self {
-            variable: lit.var(),
-            probability: 1.0 - probability,
-            lower: 1.0 - upper,
-            upper: 1.0 - lower,
-        }
+        Self { variable: lit.var(), ..if lit.is_positive() { self } else { self.negated() } }
     }
 }
 
@@ -86,7 +119,13 @@ impl Marginals {
 
     /// What holds of `vars` before any work: each share lies between 0 and 1.
     pub fn unknown(vars: &[Var]) -> Self {
-        let unknown = |&variable| Marginal { variable, probability: 0.5, lower: 0.0, upper: 1.0 };
+        let unknown = |&variable| Marginal {
+            variable,
+            probability: 0.5,
+            lower: 0.0,
+            upper: 1.0,
+            complement: None,
+        };
         let marginals = vars.iter().map(unknown).collect();
         Self { guarantee: Guarantee::Bounds, marginals, has_model: None, ..Self::of_no_model() }
     }

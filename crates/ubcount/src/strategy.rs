@@ -53,6 +53,8 @@ strategies! {
     Tables = "tables",
     /// Importance sampling from mini-buckets over the clauses.
     MiniBuckets = "mini-buckets",
+    /// Gives marginals only: compiles the formula without the gates that nothing reads, and counts for each of those.
+    UnreadGates = "unread gates",
     /// Derives clauses from the stated gates, linear constraints, domains and tables.
     Lowering = "lowering",
     /// Derives the form on an independent support.

@@ -282,6 +282,8 @@ pub(crate) const LONGEST_WAIT: u64 = 300_000_000;
 pub(crate) const EXACT_MARGINALS: [u64; 2] = [100_000_000, 500_000_000];
 /// Marginals are computed in whole numbers up to this many arcs times words of 128 bits.
 pub(crate) const EXACT_SHARES: usize = 1 << 20;
+/// Up to this many, a compiled formula keeps its values, and a count under assumptions renews only some.
+pub(crate) const BASELINE_WORDS: usize = 1 << 30;
 /// The ε of samples by hashing, as a share of the margin. Half of that is lost to their bias.
 pub(crate) const HASHING_MARGIN: f64 = 0.4;
 /// Each look at the samples for marginals comes after this many times those of the last.
@@ -291,3 +293,16 @@ pub(crate) const BATCH_WORK: f64 = 3e6;
 pub(crate) const LONGEST_BATCH: f64 = 1e8;
 pub(crate) const MOST_BATCH: usize = 4096;
 pub(crate) const BATCH_VALUES: usize = 1 << 24;
+/// Samples without replacement skip repeats until those outnumber the new models by this many.
+pub(crate) const SPARE_REPEATS: u64 = 64;
+/// All models are then listed, if they are at most so many for each that was drawn. With even weights they are.
+pub(crate) const LISTED_PER_DRAWN: u64 = 4;
+
+pub(crate) mod listing {
+    /// Old blocking clauses are dropped once they have this many literals: more would slow each call.
+    pub(crate) const BLOCKED_LITERALS: usize = 1 << 13;
+    /// The solver is replaced after that was done so often.
+    pub(crate) const SCOPES: usize = 1 << 12;
+    /// The most values that all components together keep of their models, so as not to search for them again.
+    pub(crate) const KEPT_VALUES: usize = 1 << 24;
+}

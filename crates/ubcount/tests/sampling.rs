@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 use rayon::prelude::*;
-use ubcount::{Counter, Formula, Guarantee, Lit, Method, Strategy, Tolerance, Var};
+use ubcount::{Count, Counter, Formula, Guarantee, Lit, Method, Strategy, Tolerance, Var};
 use ubcount_tests::puzzles::{Spelling, colouring};
 use ubcount_tests::{brute_force, encodings, random};
 
@@ -227,4 +227,59 @@ fn intervals_miss_no_more_often_than_delta_allows() {
         errors / f64::from(runs) > 0.01,
         "the estimates are too good to come from so few samples"
     );
+}
+
+fn draw_distinct(counter: &Counter, formula: &Formula, count: u64) -> Vec<u32> {
+    let mut samples = Vec::new();
+    let keep = |model: &[Lit]| {
+        samples.push(bits(model));
+        ControlFlow::Continue(())
+    };
+    let sampled = counter.sample_distinct(formula, count, keep).unwrap();
+    assert_eq!(sampled.samples, samples.len() as u64);
+    samples
+}
+
+#[test]
+fn distinct_samples_end_with_every_model() {
+    for (seed, formula) in (0..24).map(|seed| (seed, input(seed))) {
+        let (models, counter) = (Vec::from_iter(law(&formula).into_keys()), Counter::new());
+        let mut all =
+            draw_distinct(&counter.clone().all_variables(seed % 3 == 0), &formula, u64::MAX);
+        all.iter_mut().for_each(|model| *model &= brute_force::mask(formula.projection().iter()));
+        all.sort_unstable();
+        assert_eq!(all, models, "seed {seed}");
+        assert_eq!(draw_distinct(&counter, &formula, 3).len(), models.len().min(3));
+        assert_eq!(draw_distinct(&counter, &formula, 0), []);
+    }
+}
+
+/// A true variable costs a factor of about 10^-30, so only the model without one is ever drawn twice. Five variables
+/// have more models than are listed, and two have fewer.
+#[test]
+fn distinct_samples_follow_the_weights_of_the_models_that_are_left() {
+    for (var_count, is_compiled) in [(2, false), (5, false), (5, true)] {
+        let mut formula = Formula::new(var_count);
+        for (var, weight) in formula.vars().zip(1u64..) {
+            formula.set_whole_weights(var, [Count::power_of_two(100), weight.into()]);
+        }
+        let compiled = Counter::new().compile(&formula).unwrap().unwrap();
+        let second = |seed| {
+            let mut samples = Vec::new();
+            let keep = |model: &[Lit]| {
+                samples.push(bits(model));
+                ControlFlow::Continue(())
+            };
+            match is_compiled {
+                true => drop(compiled.sample_distinct(3, seed, keep).unwrap()),
+                false => samples = draw_distinct(&Counter::new().seed(seed), &formula, 3),
+            }
+            assert!(matches!(samples[..], [0, a, b] if (a ^ b).count_ones() == 2), "{samples:?}");
+            samples[1]
+        };
+        let total = (var_count * (var_count + 1) / 2) as f64;
+        let law = (0..var_count).map(|index| (1 << index, (index + 1) as f64 / total)).collect();
+        let deviations = deviations(&law, &Vec::from_iter((0..400).map(second)));
+        assert!(deviations[0] < MOST_DEVIATIONS, "{var_count} variables: {deviations:?}");
+    }
 }

@@ -4,10 +4,11 @@
 use std::sync::Arc;
 
 use ubcount_approxmc::{Cells, Hashing, Subcell, Subcells};
+use ubcount_dnnf::Dnnf;
 use ubcount_formula::{Budget, Draws};
 use ubcount_numbers::{Count, Interval};
 
-use super::step::{Forecast, Known, Step};
+use super::step::{Forecast, Known, Product, Step};
 use super::{Resumable, Started};
 use crate::form::Setup;
 use crate::subtasks::{EvenPrice, Merger, Subtask, SubtaskResult, Subtasks};
@@ -84,6 +85,11 @@ impl Resumable for OverSupport {
         if bounds != self.last_bounds {
             self.last_bounds = bounds;
             self.trial_work = self.trial_work.max(tuning::PROGRESS_FACTOR * self.work);
+        }
+        if let Some(models) =
+            count.as_ref().and_then(|_| self.cells.as_ref()?.listed(&self.hashing))
+        {
+            return Step::Made(Product::Circuit(Dnnf::of_models(&models)), Technique::Enumeration);
         }
         match (count, self.hashing.is_exact()) {
             (count, true) => Step::of(count, Guarantee::Exact, Technique::Enumeration),

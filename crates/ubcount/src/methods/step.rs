@@ -11,6 +11,9 @@ use crate::{Guarantee, Technique};
 pub(crate) enum Product {
     Sum(Ball),
     Circuit(Dnnf),
+    /// By variable, the weights of the models in which it is false and true, up to a factor for each pair. Only
+    /// those of the projected variables are read.
+    Marginals(Vec<[Real; 2]>),
     Draws(Box<dyn Draws>),
 }
 

@@ -96,6 +96,9 @@ fn run((mut method, _): Started, slice: u64, truth: &Count, overcounts: bool) ->
 
 fn conform(entry: &Entry, rounds: bool) {
     let Action::Count(_, start) = entry.action else { return };
+    if entry.strategy.gives_only_marginals() {
+        return;
+    }
     let mut useful_runs = 0;
     for (seed, (formula, truth)) in (0..).zip(cases()) {
         let root = root(Subformula::compact(&formula).formula, &mut Budget::unlimited());

@@ -15,7 +15,9 @@ use crate::methods::exact::enumeration::Listing;
 use crate::methods::exact::searches::{AllInputs, Learning, LookAhead, Merging, OverChoices};
 use crate::methods::exact::{start as exact, tables};
 use crate::methods::step::Forecast;
-use crate::methods::{Start, algorithm_2, cover, population, preimages, sampling, stratified};
+use crate::methods::{
+    Start, algorithm_2, cover, population, preimages, sampling, stratified, unread_gates,
+};
 use crate::settings::{Question, Settings};
 use crate::tuning::{self, Work, delay, priority};
 use crate::{Method, Strategy, Technique, derivations};
@@ -47,6 +49,7 @@ pub(crate) const PORTFOLIO: &[Entry] = {
         count(S::Dives,                   Given,      (BestBound, population::by_dives),              BOUNDS,  (&[Sampling], ANY),            Markov),
         count(S::Tables,                  Given,      (Tables, tables::start),                        SECOND,  (&[Exact], UNRESTRICTED),      Certain).with_weights(NONE, CLOSING_IN).priors(&[(Existential, 0.3)]),
         count(S::MiniBuckets,             Given,      (Draws, sampling::by_clauses),                  BOUNDS,  (&[Sampling], &[Projection]),  Share(2)).with_weights(BUCKETS, LIKELY),
+        count(S::UnreadGates,             Given,      (Structure, unread_gates::start),               SHORT,   (&[Exact], UNRESTRICTED),      Certain),
 
         // Without any delay of the support search, small formulas would get estimates in place of exact counts.
         derive(S::Support,        (Given, Restricted),      derivations::restricted, SUPPORT).delays(&[(Existential, SHORT), (Plain, LATE_SUPPORT)]),
@@ -299,6 +302,9 @@ impl Entry {
             }
             (Action::Count(technique, _), _) => {
                 let serves = match question {
+                    _ if self.strategy.gives_only_marginals() => {
+                        matches!(question, Question::Marginals(_))
+                    }
                     Question::Count | Question::Bound => true,
                     Question::Compile => matches!(
                         technique,
@@ -364,8 +370,12 @@ impl Strategy {
         Entry::of(self).technique().is_none()
     }
 
-    /// The strategies that are no derivations.
+    pub(crate) fn gives_only_marginals(self) -> bool {
+        self == Self::UnreadGates
+    }
+
+    /// The strategies that give a count, or bounds on it.
     pub fn counting() -> impl Iterator<Item = Self> + Clone {
-        Self::ALL.iter().copied().filter(|strategy| !strategy.is_derivation())
+        Self::ALL.iter().copied().filter(|one| !one.is_derivation() && !one.gives_only_marginals())
     }
 }

@@ -1,14 +1,18 @@
 //! Lists the projected models: those of each component over a small support, in every combination.
 
+mod enumerator;
+
 use std::ops::ControlFlow;
 
-use ubcount_formula::{Assignment, Budget, Formula, Lit};
-use ubcount_solver::{Backend, Outcome, Solver};
+use ubcount_formula::{Assignment, Budget, Formula, Lit, assignment};
+use ubcount_solver::Backend;
 
+use self::enumerator::Enumerator;
 use crate::form::{Form, Setup, Wiring};
 use crate::parts::reconstruction::{EveryChoice, Reconstructor};
 use crate::parts::split::{self, Split};
 use crate::settings::Settings;
+use crate::tuning::listing::KEPT_VALUES;
 use crate::{SupportChoice, derivations};
 
 /// Returns whether `visit` has had all models.
@@ -37,70 +41,92 @@ pub(crate) fn list(
     budget: &mut Budget,
 ) -> Option<()> {
     let counted = split.counted.iter().map(|formula| Form::new(formula.clone(), Wiring::Unknown));
-    let mut lists: Vec<List> =
-        forms.into_iter().chain(counted).map(|form| List::new(form, settings.backend)).collect();
+    let forms: Vec<Form> = forms.into_iter().chain(counted).collect();
+    let room = KEPT_VALUES / forms.len().max(1);
+    let mut lists =
+        Vec::from_iter(forms.iter().map(|form| List::new(form, settings.backend, room)));
     let mut has_model = !split.settled.count.is_zero();
     for list in &mut lists {
-        has_model = has_model && list.has_current(budget)?;
+        has_model = has_model && list.advance(budget)?;
     }
     let mut reconstructor =
         Reconstructor::new(input, &split.back, settings.backend).whole(settings.all_variables);
     while has_model {
         let (mut choices, mut has_choice) = (EveryChoice::default(), true);
         while has_choice {
-            let models =
-                lists.iter().map(|list| (&list.form.back, list.found[list.current].clone()));
+            let models = lists.iter().map(|list| (&list.form.back, list.current().clone()));
             let model = reconstructor
                 .reconstruct(models, &mut choices, budget)
                 .filter(|_| !budget.is_cancelled())?;
             visit(&model).continue_value()?;
             has_choice = choices.advance();
         }
-        has_model = false;
-        for list in &mut lists {
-            list.current += 1;
-            has_model = list.has_current(budget)?;
-            if has_model {
-                break;
-            }
-            list.current = 0;
+        // As in an odometer, the first list that has a further model advances, and those before it start again.
+        let mut ended = 0;
+        while ended < lists.len() && !lists[ended].advance(budget)? {
+            ended += 1;
+        }
+        has_model = ended < lists.len();
+        for list in lists[..ended].iter_mut().filter(|_| has_model) {
+            list.advance(budget)?;
         }
     }
     Some(())
 }
 
-/// The projected models of one component, found as they are needed.
-struct List {
-    form: Form,
-    /// `None` once all are found.
-    solver: Option<Box<dyn Solver>>,
-    found: Vec<Assignment>,
-    current: usize,
+/// The projected models of one component, round after round. They are found as they are needed. If they are few
+/// they are kept, and otherwise each round searches again.
+struct List<'a> {
+    form: &'a Form,
+    backend: Backend,
+    /// `None` between rounds, and once all models are kept.
+    enumerator: Option<Enumerator<'a>>,
+    /// All models so far, or only the current one if they are more than `most_kept`.
+    kept: Vec<Assignment>,
+    most_kept: usize,
+    has_all: bool,
+    /// The models of this round so far.
+    given: usize,
 }
 
-impl List {
-    fn new(form: Form, backend: Backend) -> Self {
-        Self { solver: Some(backend.solver(&form.formula)), form, found: Vec::new(), current: 0 }
+impl<'a> List<'a> {
+    /// It keeps up to `room` values.
+    fn new(form: &'a Form, backend: Backend, room: usize) -> Self {
+        let most_kept = room / (form.formula.var_count() + size_of::<Assignment>());
+        Self {
+            form,
+            backend,
+            enumerator: None,
+            kept: Vec::new(),
+            most_kept,
+            has_all: false,
+            given: 0,
+        }
     }
 
-    /// `None` if `budget` ends.
-    fn has_current(&mut self, budget: &mut Budget) -> Option<bool> {
-        if let Some(solver) = self.solver.as_mut().filter(|_| self.current == self.found.len()) {
-            match solver.solve(&[], budget) {
-                Outcome::Unknown => return None,
-                Outcome::Unsat => self.solver = None,
-                Outcome::Sat => {
-                    let mut model = vec![None; self.form.formula.var_count()];
-                    let mut blocking = Vec::new();
-                    for var in self.form.formula.projection().iter() {
-                        let value = *model[var.index()].insert(solver.value(var.positive()));
-                        blocking.push(var.lit(!value));
-                    }
-                    solver.add_clause(&blocking);
-                    self.found.push(model);
-                }
-            }
+    fn current(&self) -> &Assignment {
+        &self.kept[self.given.min(self.kept.len()) - 1]
+    }
+
+    /// Goes to the next model. After the last it returns false, and the next call starts a round. `None` if
+    /// `budget` ends.
+    fn advance(&mut self, budget: &mut Budget) -> Option<bool> {
+        if self.has_all {
+            self.given = (self.given + 1) % (self.kept.len() + 1);
+            return Some(self.given > 0);
         }
-        Some(self.current < self.found.len())
+        let formula = &self.form.formula;
+        let enumerator =
+            self.enumerator.get_or_insert_with(|| Enumerator::new(formula, self.backend));
+        let Some(model) = enumerator.next(budget)? else {
+            (self.has_all, self.given, self.enumerator) = (self.given == self.kept.len(), 0, None);
+            return Some(false);
+        };
+        if self.given == 0 || self.given >= self.most_kept {
+            self.kept.clear();
+        }
+        self.kept.push(assignment(formula.var_count(), model.iter().copied()));
+        self.given += 1;
+        Some(true)
     }
 }

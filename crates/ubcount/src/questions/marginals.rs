@@ -1,4 +1,4 @@
-//! The share of each projected variable: from a circuit for the parts that have one, and from samples for the
+//! The share of each projected variable: exact for the parts that an exact method ends, and from samples for the
 //! others.
 
 use std::borrow::Cow;
@@ -72,7 +72,7 @@ fn find(
     };
     exact.into_iter().for_each(&mut record);
     let (mut guarantee, mut samples) = (Guarantee::Exact, 0);
-    let weakest = candidates.iter().max_by_key(|candidate| circuit_of(candidate).is_none());
+    let weakest = candidates.iter().max_by_key(|candidate| !is_exact(candidate));
     let technique = weakest.map_or(Technique::Simplification, |candidate| candidate.technique);
     let strategies = candidates.iter().flat_map(|candidate| candidate.strategies.clone()).collect();
     let seeds = &mut Pcg64::seed_from_u64(settings.seed_for("marginals"));
@@ -80,18 +80,28 @@ fn find(
         if circuit_of(&candidate).is_some() || part.formula.projection().is_empty() {
             continue;
         }
-        let stream = Stream::new(candidate, (u64::MAX, seeds.random()), settings);
-        let (shares, drawn) = estimate(stream, part, &intervals, settings, budget);
+        let shares = if let Product::Marginals(weights) = &candidate.product {
+            let share = |var: Var| Marginal::of_weights(var, weights[var.index()]);
+            part.formula.projection().iter().map(share).collect()
+        } else {
+            let stream = Stream::new(candidate, (u64::MAX, seeds.random()), settings);
+            let (shares, drawn) = estimate(stream, part, &intervals, settings, budget);
+            (guarantee, samples) = (Guarantee::Approximate, samples.max(drawn));
+            shares
+        };
         for share in shares {
             lits[share.variable.index()].iter().for_each(|&lit| record(share.of(lit)));
         }
-        (guarantee, samples) = (Guarantee::Approximate, samples.max(drawn));
     }
     let is_short = guarantee != Guarantee::Exact && budget.is_cancelled();
     result.guarantee = if is_short { Guarantee::Bounds } else { guarantee };
     (result.has_model, result.samples, result.technique, result.strategies) =
         (Some(true), samples, Some(technique), strategies);
     Ok(())
+}
+
+fn is_exact(candidate: &Candidate) -> bool {
+    circuit_of(candidate).is_some() || matches!(candidate.product, Product::Marginals(_))
 }
 
 /// The circuit over a part's own projected variables, if that is what was offered.

@@ -10,14 +10,12 @@ use std::sync::Arc;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::{Pcg64, Pcg64Mcg};
 use rayon::prelude::*;
-use ubcount_dnnf::{Dnnf, Values};
-use ubcount_formula::{
-    Assignment, Budget, Chooser, Draws, Formula, Leaves, Lit, Reconstruction, assignment,
-};
+use ubcount_formula::{Assignment, Budget, Chooser, Draws, Formula, Lit, Reconstruction};
 use ubcount_numbers::{Count, Real};
 use ubcount_sample::pick;
 
 use super::products::{Failed, Parts};
+use crate::descents::Descents;
 use crate::form::Form;
 use crate::methods::step::Product;
 use crate::parts::reconstruction::{Filler, Reconstructor};
@@ -25,7 +23,7 @@ use crate::parts::split::without_zero_weights;
 use crate::portfolio::candidate::{Candidate, batch_size};
 use crate::progress::Observers;
 use crate::settings::{Question, Settings};
-use crate::{Error, Sampled};
+use crate::{Error, Sampled, Technique};
 
 pub(crate) type Visitor<'a> = dyn FnMut(&[Lit]) -> ControlFlow<()> + Send + 'a;
 
@@ -36,13 +34,7 @@ pub(crate) fn sample(
     observers: Observers<'_>,
     budget: &mut Budget,
 ) -> Result<Sampled, Error> {
-    let mut sampled = Sampled {
-        samples: 0,
-        factor: 1.0,
-        has_model: None,
-        technique: None,
-        strategies: Vec::new(),
-    };
+    let mut sampled = Sampled::none();
     match draw(input, (count, visit), &mut sampled, settings, observers, budget) {
         Ok(()) | Err(Failed::Stopped) => Ok(sampled),
         Err(Failed::NoModel) => Ok(Sampled { has_model: Some(false), ..sampled }),
@@ -61,15 +53,15 @@ fn draw(
     let parts = Parts::of(&without_zero_weights(input), settings, observers, budget)?;
     let candidates = parts.candidates(Question::Samples(count), settings, observers, budget)?;
     sampled.has_model = Some(true);
-    sampled.technique = Some(
-        candidates.last().map_or(crate::Technique::Simplification, |candidate| candidate.technique),
-    );
+    let techniques = Vec::from_iter(candidates.iter().map(|candidate| candidate.technique));
     sampled.strategies =
         candidates.iter().flat_map(|candidate| candidate.strategies.clone()).collect();
     let seeds = &mut Pcg64::seed_from_u64(settings.seed_for("samples"));
     let stream = |candidate| Stream::new(candidate, (count, seeds.random()), settings);
     let mut streams: Vec<Stream> = candidates.into_iter().map(stream).collect();
     sampled.factor = streams.iter().map(|stream| stream.factor).product();
+    let weakest = streams.iter().zip(techniques).max_by(|a, b| a.0.factor.total_cmp(&b.0.factor));
+    sampled.technique = Some(weakest.map_or(Technique::Simplification, |(_, technique)| technique));
     let mut reconstructor =
         Reconstructor::new(input, &parts.origins, settings.backend).whole(settings.all_variables);
     let (chooser, undone) = (&mut ByWeight(Pcg64Mcg::from_rng(seeds)), &Reconstruction::default());
@@ -110,10 +102,9 @@ impl Stream {
         let draws = match candidate.product {
             Product::Draws(draws) => draws,
             Product::Circuit(circuit) => {
-                let values = circuit.evaluate(&Leaves::of(&candidate.form.formula));
-                Box::new(Descents(Arc::new((circuit, values)), candidate.form.formula.var_count()))
+                Box::new(Descents::new(circuit.into(), &candidate.form.formula, &[]))
             }
-            Product::Sum(_) => unreachable!("the question is samples"),
+            Product::Sum(_) | Product::Marginals(_) => unreachable!("those give no samples"),
         };
         let (batch, factor) = (batch_size(&*draws, &part.formula) as u64, draws.factor());
         let others =
@@ -157,34 +148,6 @@ impl Stream {
             self.ready.extend(batches.into_iter().map_while(|batch| batch).flatten());
         }
         self.ready.pop_front()
-    }
-}
-
-/// Samples from a circuit, over so many variables.
-#[derive(Clone)]
-struct Descents(Arc<(Dnnf, Values<Real>)>, usize);
-
-impl Draws for Descents {
-    fn draw(&mut self, seed: u64, count: usize, _: &mut Budget) -> Option<Vec<Assignment>> {
-        let ((circuit, values), rng) = (&*self.0, &mut Pcg64Mcg::seed_from_u64(seed));
-        let one = |_| {
-            let mut model = assignment(self.1, []);
-            circuit.descend(
-                values,
-                |odds| pick(odds, rng),
-                |lit| model[lit.var().index()] = Some(lit.is_positive()),
-            );
-            model
-        };
-        Some((0..count).map(one).collect())
-    }
-
-    fn fork(&self) -> Box<dyn Draws> {
-        Box::new(self.clone())
-    }
-
-    fn work(&self, count: usize) -> f64 {
-        (count * self.1) as f64
     }
 }
 

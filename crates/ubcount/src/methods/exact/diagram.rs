@@ -45,8 +45,12 @@ impl Starter for Quantifying {
         budget: &mut Budget,
     ) -> Option<Started> {
         let formula = job.formula;
-        let hidden =
-            budget.limited(tuning::HIDDEN_ORDER.of(formula), |b| hidden_tree(formula, b))?;
+        let hidden = if formula.projection().len() < formula.var_count() {
+            budget.limited(tuning::HIDDEN_ORDER.of(formula), |b| hidden_tree(formula, b))?
+        } else {
+            // Others count such a formula sooner, but leave no small circuit of a long clause or XOR.
+            (!setup.question.is_count()).then(Vec::new)?
+        };
         let compile = |(), budget: &mut _| {
             Diagram::of_projection(formula, &hidden, setup.cache_bytes(), budget)
         };
@@ -58,7 +62,6 @@ impl Starter for Quantifying {
 /// The existential variables by the min-fill rule, each with the place of the first of its later neighbours.
 fn hidden_tree(formula: &Formula, budget: &mut Budget) -> Option<Vec<(Var, Option<usize>)>> {
     let is_shown = formula.projection().to_mask(formula.var_count());
-    is_shown.contains(&false).then_some(())?;
     budget.spend(2 * formula.size() as u64);
     let scopes = formula.scopes().map(|scope| scope.filter(|var| !is_shown[var.index()]));
     let graph = Hypergraph::of_scopes(formula.var_count(), scopes);

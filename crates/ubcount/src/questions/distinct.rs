@@ -1,0 +1,98 @@
+//! Samples without replacement.
+//!
+//! Independent samples are drawn and their repeats skipped, until most are repeats. Then the models that were
+//! drawn hold most of the weight. If there are few others, they are listed and drawn from the list. Otherwise the
+//! weights are uneven, so the drawn models are blocked, and a new round samples from what remains.
+
+use std::ops::ControlFlow;
+
+use ubcount_dnnf::Dnnf;
+use ubcount_formula::{Budget, Formula, Lit};
+
+use super::listing;
+use super::sampling::{self, Visitor};
+use crate::parts::split::without_zero_weights;
+use crate::progress::Observers;
+use crate::settings::Settings;
+use crate::tuning::{LISTED_PER_DRAWN, SPARE_REPEATS};
+use crate::without_replacement::Seen;
+use crate::{Compiled, Error, Sampled};
+
+pub(crate) fn sample(
+    input: &Formula,
+    (count, visit): (u64, &mut Visitor<'_>),
+    settings: &Settings,
+    observers: Observers<'_>,
+    budget: &mut Budget,
+) -> Result<Sampled, Error> {
+    let is_projected = input.projection().to_mask(input.var_count());
+    let projected = |model: &[Lit]| -> Vec<Lit> {
+        model.iter().copied().filter(|lit| is_projected[lit.var().index()]).collect()
+    };
+    let (mut remaining, mut seen, mut total) = (input.clone(), Seen::default(), Sampled::none());
+    let (mut given, mut most_listed) = (0, 0);
+    for round in 1.. {
+        let wanted = count - given;
+        let most_draws = wanted.saturating_mul(2).saturating_add(wanted.min(1) * SPARE_REPEATS);
+        seen.begin_round();
+        let mut blocking = Vec::new();
+        let mut skip_repeats = |model: &[Lit]| {
+            let own = projected(model);
+            if seen.insert(&own) {
+                given += 1;
+                blocking.push(own);
+                visit(model)?;
+            }
+            let is_over = given == count || seen.is_crowded();
+            if is_over { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        };
+        let own = settings_of_round(settings, round);
+        let sampled =
+            sampling::sample(&remaining, (most_draws, &mut skip_repeats), &own, observers, budget)?;
+        if round == 1 || sampled.factor > total.factor {
+            total = sampled;
+        }
+        if !seen.is_crowded() {
+            break;
+        }
+
+        // With tables, the weight of a model is no product over its literals.
+        if input.tables().is_empty() && given * LISTED_PER_DRAWN >= 2 * most_listed {
+            most_listed = given * LISTED_PER_DRAWN;
+            let input = &without_zero_weights(input);
+            if let Some(mut models) = all_models(input, most_listed, settings, budget) {
+                models.retain(|model| seen.insert(&projected(model)));
+                let rest = Compiled::new(Dnnf::of_models(&models), input);
+                given += rest.sample_distinct(count - given, own.seed_for("rest"), visit)?.samples;
+                break;
+            }
+        }
+        blocking.iter().for_each(|model| remaining.add_clause(model.iter().map(|&lit| !lit)));
+    }
+    Ok(Sampled { samples: given, factor: total.factor.powi(2), ..total })
+}
+
+/// Leaving out the drawn models can square the factor of the samples. The rounds' shares of δ sum to 1.
+fn settings_of_round(settings: &Settings, round: u32) -> Settings {
+    let share = settings.tolerance.share(1.0 / f64::from(round) / f64::from(round + 1));
+    Settings {
+        tolerance: share.with_epsilon((share.epsilon().ln_1p() / 2.0).exp_m1()),
+        seed: settings.seed_for(&format!("round {round}")),
+        ..settings.clone()
+    }
+}
+
+/// `None` if there are more than `most`, or if `budget` ends.
+fn all_models(
+    input: &Formula,
+    most: u64,
+    settings: &Settings,
+    budget: &mut Budget,
+) -> Option<Vec<Vec<Lit>>> {
+    let mut models = Vec::new();
+    let mut keep = |model: &[Lit]| {
+        models.push(model.to_vec());
+        if models.len() as u64 > most { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    };
+    listing::models(input, settings, &mut keep, budget).then_some(models)
+}
