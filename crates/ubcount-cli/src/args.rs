@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use clap::builder::{PathBufValueParser, TypedValueParser};
 use clap::error::ErrorKind;
 use clap::{ArgAction, Args, CommandFactory, Parser, Subcommand, ValueHint};
-use ubcount::{SupportKind, VarSet};
+use ubcount::{NnfFormat, SupportKind, VarSet};
 use ubcount_run::{Chance, Named, Options, Origin, parse_variables};
 
 use crate::output::report::Format;
@@ -59,7 +59,7 @@ pub(crate) enum Command {
     Models(ModelsArgs),
     /// Give each projected variable's share of the count
     Marginals(MarginalsArgs),
-    /// Write the projected models as a decision-DNNF, in the format of d4
+    /// Write the projected models as a decision-DNNF, in the format of d4 or c2d
     Compile(CompileArgs),
     /// Find a support of the projection
     Support(SupportArgs),
@@ -106,6 +106,9 @@ pub(crate) struct SampleArgs {
     /// The number of samples
     #[arg(short = 'n', long, value_name = "N", default_value_t = 1, allow_negative_numbers = true)]
     pub(crate) samples: u64,
+    /// Draw without replacement: N different models, or all if there are fewer
+    #[arg(long)]
+    pub(crate) distinct: bool,
     #[command(flatten)]
     pub(crate) lines: Lines,
 }
@@ -149,6 +152,9 @@ pub(crate) struct CompileArgs {
     #[arg(short, long, value_name = "OUT.nnf", value_hint = ValueHint::FilePath)]
     #[arg(value_parser = PathBufValueParser::new().try_map(output_path))]
     pub(crate) output: PathBuf,
+    /// The format of the file
+    #[arg(long, value_name = "FORMAT", default_value = "d4", value_parser = NnfFormat::parser())]
+    pub(crate) nnf: NnfFormat,
 }
 
 #[derive(Args)]

@@ -45,9 +45,10 @@ fn run(Invocation { command, mut options, output }: Invocation) -> Result<Status
         }
     }
     match &command {
-        Command::Sample(SampleArgs { lines, .. }) | Command::Models(ModelsArgs { lines, .. }) => {
-            options.all_variables = lines.all_variables;
+        Command::Sample(SampleArgs { lines, distinct, .. }) => {
+            (options.all_variables, options.distinct) = (lines.all_variables, *distinct);
         }
+        Command::Models(ModelsArgs { lines, .. }) => options.all_variables = lines.all_variables,
         Command::Marginals(args) => options.margin = args.margin,
         _ if output.format == Format::Csv => {
             return Err(Failure::Usage(
@@ -87,7 +88,8 @@ fn run(Invocation { command, mut options, output }: Invocation) -> Result<Status
             marginals::print(&run.marginals(args.source.origin())?, printer)
         }
         Command::Compile(args) => {
-            compile::print(&run.compile(args.source.origin(), Some(&args.output))?, run, printer)
+            let report = run.compile(args.source.origin(), Some((&args.output, args.nnf)))?;
+            compile::print(&report, run, printer)
         }
         Command::Support(args) => {
             let report = run.support(args.source.origin(), args.kind, args.output.as_deref())?;

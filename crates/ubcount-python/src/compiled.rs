@@ -2,16 +2,20 @@
 
 use std::ops::ControlFlow;
 use std::path::PathBuf;
+use std::sync::Arc;
 
+use pyo3::exceptions::PySystemExit;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyList};
-use ubcount::{Lit, Var};
-use ubcount_run::{Failure, Host, Options, OutputFile, Reserve, Run};
+use ubcount::{Lit, NnfFormat};
+use ubcount_run::{Failure, Host, Layout, Named, Options, OutputFile, Reserve, Run};
 
-use crate::errors::exception;
+use crate::errors::{UsageError, exception};
 use crate::formula::{Parts, take_apart};
-use crate::literals::{Packed, to_bytes};
+use crate::literals::{Packed, int_list, to_bytes};
+use crate::names::Names;
 use crate::reports::{self, Fields};
+use crate::rows::{Batch, Rows};
 
 #[pyclass(frozen, module = "ubcount._native")]
 pub(crate) struct Circuit(pub(crate) ubcount::Compiled);
@@ -40,8 +44,8 @@ impl Circuit {
         to_bytes(py, &self.0.to_bytes())
     }
 
-    fn variables(&self) -> Vec<i64> {
-        self.0.vars().iter().copied().map(Var::to_dimacs).map(i64::from).collect()
+    fn variables<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyList>> {
+        int_list(py, self.0.vars().iter().map(|var| var.positive()))
     }
 
     fn weights<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
@@ -66,36 +70,51 @@ impl Circuit {
         reports::answer(py, &report)
     }
 
-    fn marginals<'py>(&self, py: Python<'py>) -> PyResult<Fields<'py>> {
+    fn marginals<'py>(&self, py: Python<'py>, names: &Names) -> PyResult<Fields<'py>> {
         let (_reserve, options, host) = (Reserve::hold(), Options::default(), &mut Silent);
         let run = Run::new(&options, host);
         let shares = py.detach(|| self.0.marginals()).map_err(refusal(py))?;
-        reports::fields(py, &run.report_shares(shares))
+        reports::fields(py, &run.report_shares(shares, Arc::clone(&names.0)))
     }
 
+    /// It takes the interpreter's lock only to turn each batch into lists.
     fn sample<'py>(
         &self,
         py: Python<'py>,
+        names: &Names,
         count: u64,
         seed: u64,
-    ) -> PyResult<(Bound<'py, PyList>, Option<bool>)> {
-        let (_reserve, models, mut outcome) = (Reserve::hold(), PyList::empty(py), Ok(()));
+        is_distinct: bool,
+    ) -> PyResult<Fields<'py>> {
+        let (_reserve, vars) = (Reserve::hold(), self.0.vars().iter().copied().collect());
+        let fields = reports::layout(py, &Layout::new(Arc::clone(&names.0), &vars, &vars))?;
+        let (rows, mut batch, mut outcome) =
+            (Rows::new(py, self.0.vars())?, Batch::default(), Ok(()));
         let keep = |model: &[Lit]| {
-            outcome = reports::literals(py, model)
-                .and_then(|list| models.append(list))
-                .and_then(|()| py.check_signals());
+            let Some(full) = batch.push(model) else { return ControlFlow::Continue(()) };
+            let append = |py: Python<'_>| rows.append(py, &full).and_then(|()| py.check_signals());
+            // While the interpreter shuts down, a daemon thread cannot take the lock.
+            outcome = Python::try_attach(append).unwrap_or_else(|| Err(PySystemExit::new_err(())));
             if outcome.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         };
-        let sampled = self.0.sample(count, seed, keep).map_err(refusal(py))?;
-        outcome.map(|()| (models, sampled.has_model))
+        let sampled = py.detach(|| match is_distinct {
+            true => self.0.sample_distinct(count, seed, keep),
+            false => self.0.sample(count, seed, keep),
+        });
+        outcome?;
+        fields.set_item("satisfiable", sampled.map_err(refusal(py))?.has_model)?;
+        fields.set_item("samples", &rows.list)?;
+        rows.append(py, &batch).map(|()| fields)
     }
 
-    fn write(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
+    fn write(&self, py: Python<'_>, path: PathBuf, nnf: &str) -> PyResult<()> {
         let _reserve = Reserve::hold();
+        let format = NnfFormat::parse(nnf)
+            .map_err(|cause| UsageError::new_err(format!("nnf={nnf}: {cause}")))?;
         let write = || {
             let file = OutputFile::create(&path)?;
             self.0
-                .write(file.open()?)
+                .write_as(format, file.open()?)
                 .map_err(|error| Failure::Output { path: path.clone(), error })?;
             file.commit()
         };

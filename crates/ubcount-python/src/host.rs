@@ -5,30 +5,36 @@ use std::time::{Duration, Instant};
 use pyo3::prelude::*;
 use ubcount_run::{Delivery, Host, Named, State};
 
+use crate::rows::Inbox;
+
 /// As often as the command redraws its progress line.
 const REPORT_INTERVAL: Duration = Duration::from_millis(100);
 
-pub(crate) struct Interpreter {
+pub(crate) struct Interpreter<'a> {
     warn: Py<PyAny>,
     progress: Option<Py<PyAny>>,
     /// The Python class `Farm`, and whether it has had the formula.
     farm: Option<Py<PyAny>>,
     has_formula: bool,
+    /// Where models arrive, if the run gives any.
+    inbox: Option<&'a mut Inbox>,
     next_report: Instant,
     exception: Option<PyErr>,
 }
 
-impl Interpreter {
+impl<'a> Interpreter<'a> {
     pub(crate) fn new(
         warn: Py<PyAny>,
         progress: Option<Py<PyAny>>,
         farm: Option<Py<PyAny>>,
+        inbox: Option<&'a mut Inbox>,
     ) -> Self {
         Self {
             warn,
             progress,
             farm,
             has_formula: false,
+            inbox,
             next_report: Instant::now(),
             exception: None,
         }
@@ -39,7 +45,7 @@ impl Interpreter {
     }
 
     /// Runs Python code, unless some has raised an exception already.
-    fn attempt(&mut self, code: impl FnOnce(&Self, Python<'_>) -> PyResult<()>) {
+    fn attempt(&mut self, code: impl FnOnce(&mut Self, Python<'_>) -> PyResult<()>) {
         if self.exception.is_none() {
             // While the interpreter shuts down, a daemon thread has nobody to tell.
             self.exception = Python::try_attach(|py| code(self, py).err()).flatten();
@@ -47,13 +53,18 @@ impl Interpreter {
     }
 }
 
-impl Host for Interpreter {
+impl Host for Interpreter<'_> {
     fn is_interrupted(&mut self) -> bool {
         self.attempt(|_, py| py.check_signals());
         self.exception.is_some()
     }
 
     fn show(&mut self, state: &State) {
+        if self.inbox.is_some() {
+            self.attempt(|host, py| {
+                host.inbox.iter_mut().try_for_each(|one| one.receive(py, None))
+            });
+        }
         if self.progress.is_some() && Instant::now() >= self.next_report {
             let (lower, upper) =
                 state.bounds.map(|ends| (ends.lower_log2, ends.upper_log2)).unzip();

@@ -9,18 +9,18 @@ mod compiled;
 mod errors;
 mod formula;
 mod host;
-mod kept;
 mod literals;
+mod names;
 mod numbers;
 mod reports;
+mod rows;
 mod worker;
 
-use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::path::PathBuf;
 
 use pyo3::prelude::*;
-use ubcount::{SupportKind, Var};
+use ubcount::SupportKind;
 use ubcount_run::{
     Allocator, Failure, Named, Options, Origin, Projection, Reserve, Run, Wanted, Weighting,
 };
@@ -28,9 +28,10 @@ use ubcount_run::{
 use crate::compiled::Circuit;
 use crate::formula::{Parts, Weights};
 use crate::host::Interpreter;
-use crate::kept::Kept;
 use crate::literals::Packed;
+use crate::names::Names;
 use crate::reports::Fields;
+use crate::rows::Inbox;
 
 /// It serves this module's Rust code only, not the interpreter.
 #[global_allocator]
@@ -47,7 +48,7 @@ struct Request {
     checkpoint: Option<PathBuf>,
     projection: Option<Packed>,
     weights: Option<Weights>,
-    names: BTreeMap<i64, String>,
+    names: Option<Py<Names>>,
     warn: Py<PyAny>,
     progress: Option<Py<PyAny>>,
     farm: Option<Py<PyAny>>,
@@ -55,6 +56,15 @@ struct Request {
 
 /// Calls `work` on the run that `request` describes, without the interpreter's lock.
 fn serve<T: Send>(
+    request: &Bound<'_, PyAny>,
+    work: impl FnOnce(&mut Run, Origin) -> Result<T, Failure> + Send,
+) -> PyResult<T> {
+    serve_into(None, request, work)
+}
+
+/// The same for work that sends models to an `inbox`.
+fn serve_into<T: Send>(
+    inbox: Option<&mut Inbox>,
     request: &Bound<'_, PyAny>,
     work: impl FnOnce(&mut Run, Origin) -> Result<T, Failure> + Send,
 ) -> PyResult<T> {
@@ -67,17 +77,15 @@ fn serve<T: Send>(
     if let Some(Weights(weights, is_complex)) = request.weights {
         options.hosted.weighting = Weighting::Given(weights.into(), is_complex);
     }
-    let names =
-        request.names.into_iter().filter_map(|(var, name)| Some((Var::from_dimacs(var)?, name)));
-    (options.checkpoint, options.hosted.names) =
-        (request.checkpoint, std::sync::Arc::new(names.collect()));
+    options.checkpoint = request.checkpoint;
+    options.hosted.names = request.names.map(|names| names.get().0.clone());
     let origin = match (request.parts, &request.path) {
         (Some(parts), _) => Origin::Built(Box::new(|| parts.build())),
         (None, Some(path)) => Origin::Path(path.clone()),
         (None, None) => Origin::Text(request.text.unwrap_or_default()),
     };
     options.hosted.has_workers = request.farm.is_some();
-    let mut host = Interpreter::new(request.warn, request.progress, request.farm);
+    let mut host = Interpreter::new(request.warn, request.progress, request.farm, inbox);
     let result = py.detach(|| work(&mut Run::new(&options, &mut host), origin));
     host.finish()?;
     result.map_err(refusal)
@@ -110,8 +118,10 @@ fn models<'py>(
 ) -> PyResult<Fields<'py>> {
     let _reserve = Reserve::hold();
     let wanted = if are_samples { Wanted::Samples(count) } else { Wanted::Distinct(count) };
-    let (report, kept) = serve(request, |run, origin| run.models(origin, wanted, Kept::default()))?;
-    reports::models(request.py(), &report, kept.unwrap_or_default())
+    let (outbox, mut inbox) = rows::channel();
+    let list = |run: &mut Run, origin| run.models(origin, wanted, outbox);
+    let (report, outbox) = serve_into(Some(&mut inbox), request, list)?;
+    reports::models(request.py(), report, inbox, outbox.map(|outbox| outbox.batch))
 }
 
 #[pyfunction]
@@ -122,16 +132,13 @@ fn marginals<'py>(request: &Bound<'py, PyAny>) -> PyResult<Fields<'py>> {
 }
 
 #[pyfunction]
-fn compile<'py>(request: &Bound<'py, PyAny>) -> PyResult<(Circuit, Fields<'py>)> {
+fn compile(request: &Bound<'_, PyAny>) -> PyResult<(Circuit, Names)> {
     let _reserve = Reserve::hold();
     let report = serve(request, |run, origin| run.compile(origin, None))?;
     let stopped = || {
         errors::LimitError::new_err((ubcount_run::Circuit::ADVICE, report.stopped.map(Named::name)))
     };
-    Ok((
-        Circuit(report.result.compiled.ok_or_else(stopped)?),
-        reports::names(request.py(), &report.names)?,
-    ))
+    Ok((Circuit(report.result.compiled.ok_or_else(stopped)?), Names(report.names)))
 }
 
 #[pyfunction]
@@ -153,12 +160,16 @@ fn check<'py>(request: &Bound<'py, PyAny>, kind: &str, variables: Packed) -> PyR
 }
 
 #[pyfunction]
-fn read<'py>(request: &Bound<'py, PyAny>) -> PyResult<Option<(Bound<'py, PyAny>, Fields<'py>)>> {
+fn read<'py>(request: &Bound<'py, PyAny>) -> PyResult<Option<(Bound<'py, PyAny>, Names)>> {
     let (_reserve, py) = (Reserve::hold(), request.py());
     let (formula, names) = serve(request, |run, origin| Ok((run.read(origin)?, run.names())))?;
-    formula
-        .map(|formula| Ok((formula::take_apart(py, &formula)?, reports::names(py, &names)?)))
-        .transpose()
+    formula.map(|formula| Ok((formula::take_apart(py, &formula)?, Names(names)))).transpose()
+}
+
+#[pyfunction]
+fn read_names(request: &Bound<'_, PyAny>) -> PyResult<Names> {
+    let _reserve = Reserve::hold();
+    serve(request, |run, origin| run.read(origin).map(|_| Names(run.names())))
 }
 
 #[pyfunction]
@@ -173,6 +184,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("MOST_VARIABLES", ubcount_dimacs::limits::VARIABLES)?;
     module.add_class::<literals::Packer>()?;
     module.add_class::<Circuit>()?;
+    module.add_class::<Names>()?;
     module.add_class::<worker::Worker>()?;
     module.add_function(wrap_pyfunction!(models, module)?)?;
     module.add_function(wrap_pyfunction!(marginals, module)?)?;
@@ -182,6 +194,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(support, module)?)?;
     module.add_function(wrap_pyfunction!(check, module)?)?;
     module.add_function(wrap_pyfunction!(read, module)?)?;
+    module.add_function(wrap_pyfunction!(read_names, module)?)?;
     module.add_function(wrap_pyfunction!(main, module)?)?;
     module.add_function(wrap_pyfunction!(literals::pack, module)?)?;
     module.add_function(wrap_pyfunction!(literals::pack_buffer, module)?)?;

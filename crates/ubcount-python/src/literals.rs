@@ -8,7 +8,7 @@ use std::fmt::Display;
 use pyo3::exceptions::{PyMemoryError, PyOverflowError, PyTypeError};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
-use pyo3::types::{PyBool, PyBytes};
+use pyo3::types::{PyBool, PyBytes, PyList, PyMemoryView};
 use ubcount::{Lit, VarSet};
 use ubcount_dimacs::limits;
 use ubcount_run::Reserve;
@@ -153,6 +153,20 @@ pub(crate) fn to_bytes<'py>(py: Python<'py>, bytes: &[u8]) -> PyResult<Bound<'py
         room.copy_from_slice(bytes);
         Ok(())
     })
+}
+
+/// A list of the literals' numbers, or `MemoryError`.
+pub(crate) fn int_list(
+    py: Python<'_>,
+    lits: impl ExactSizeIterator<Item = Lit>,
+) -> PyResult<Bound<'_, PyList>> {
+    let bytes = PyBytes::new_with(py, 4 * lits.len(), |room| {
+        let words = room.as_chunks_mut().0.iter_mut();
+        words.zip(lits).for_each(|(word, lit)| *word = lit.to_dimacs().to_ne_bytes());
+        Ok(())
+    })?;
+    let numbers = PyMemoryView::from(&bytes)?.call_method1("cast", ("i",))?;
+    Ok(numbers.call_method0("tolist")?.cast_into()?)
 }
 
 #[pyfunction]

@@ -96,3 +96,38 @@ threading.Thread(target=ubcount.count, kwargs=arguments, daemon=True).start()
 started.wait()
 """
     run_script(script)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces a cap on address space")
+def test_models_that_fill_the_memory_are_a_stop_and_no_panic():
+    script = """
+import resource, ubcount
+wide = ubcount.Formula(variables=1000)
+compiled = ubcount.compile(wide)
+used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+resource.setrlimit(resource.RLIMIT_AS, (used + (250 << 20), resource.RLIM_INFINITY))
+for ask in (ubcount.sample, ubcount.models):
+    result = ask(wide, 10**9, threads=1)
+    rows = result.samples if ask is ubcount.sample else result.models
+    print(result.stopped, len(rows) > 100, len(rows[-1]))
+    del result, rows
+try:
+    compiled.sample(10**9)
+except MemoryError:
+    print("refused")
+"""
+    assert run_script(script) == "memory True 1000\n" * 2 + "refused\n"
+
+
+def test_the_memory_limit_holds_for_the_lists_of_models():
+    listed = ubcount.models(ubcount.Formula(variables=1000), memory_limit=30, timeout=HANG_GUARD)
+    assert (listed.stopped, listed.complete) == ("memory", False)
+    assert 0 < 8000 * len(listed.models) < 200 << 20
+
+
+def test_another_thread_runs_while_a_compiled_formula_samples():
+    compiled = ubcount.compile([[1, 2]])
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    threading.Timer(0.05, signal.raise_signal, [signal.SIGINT]).start()
+    with pytest.raises(KeyboardInterrupt):
+        compiled.sample(10**7)

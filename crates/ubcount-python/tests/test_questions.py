@@ -1,5 +1,6 @@
 """Samples, marginals, compiled formulas and signed weights, against brute force."""
 
+import functools
 import itertools
 import pickle
 import random
@@ -114,3 +115,59 @@ with Sampler([[1, 2], [-1]]) as sampler:
 """
     printed = subprocess.check_output([sys.executable, "-c", program], timeout=HANG_GUARD)
     assert printed.strip() == b"[[-1, 2], [-1, 2]]"
+
+
+@pytest.mark.parametrize("scale", [Fraction(10) ** 400, Fraction(10) ** -400])
+def test_a_complex_count_beyond_a_float_keeps_its_parts(scale):
+    weights = {1: ubcount.ComplexFraction(scale, 2 * scale), -1: 0}
+    formula = ubcount.Formula([[1]], weights=weights)
+    assert formula.weights[1] == weights[1]
+    for answer in (ubcount.count(formula, method="exact"), ubcount.compile(formula).count()):
+        assert answer.count == answer.count_parts
+        assert abs(answer.count.real - scale) <= (answer.error or 0) < scale / 10**9
+        assert abs(answer.count_imaginary - 2 * scale) <= (answer.error or 0)
+        with pytest.raises(OverflowError):
+            complex(answer.count)
+
+
+def test_the_error_of_a_complex_count_covers_its_rounding():
+    variables, third = 800, Fraction(1, 3)
+    weights = {var: ubcount.ComplexFraction(third, Fraction(1)) for var in range(1, variables + 1)}
+    weights |= {-var: third / 1000 for var in weights}
+    formula = ubcount.Formula([range(1, variables + 1)], weights=weights)
+    answer, exact = ubcount.count(formula), ubcount.count(formula, method="exact").count_parts
+    assert answer.guarantee == "approximate"
+    real, imag = Fraction(answer.count.real) - exact.real, Fraction(answer.count.imag) - exact.imag
+    assert 0 < real**2 + imag**2 <= answer.error**2
+
+
+def test_names_serve_in_a_projection_and_as_keys_of_weights(tmp_path):
+    path = tmp_path / "named.cnf"
+    path.write_text("c 1 Wheels\nc 2 Spare, Full\nc 3 Roof\np cnf 3 1\n1 -2 0\n")
+    weights, formula = {"Wheels": 0.3, "-Spare, Full": 0.9}, ubcount.Formula.read(path)
+    for source in (path, formula):
+        assert ubcount.count(source, ["Spare, Full", 1]).count == 3
+        assert ubcount.count(source, iter(["Roof"]), assume={"Roof": True}).count == 1
+        assert ubcount.count(source, "Wheels,Spare, Full", weights).count == Fraction(93, 100)
+        with pytest.raises(ubcount.UsageError, match="`Wings` is neither"):
+            ubcount.count(source, weights={"Wings": 0.5})
+        with pytest.raises(ubcount.UsageError, match="has a weight already"):
+            ubcount.count(source, weights={"Wheels": 0.5, 1: 0.25})
+    assert ubcount.compile(path).count(weights=weights).count == Fraction(186, 100)
+
+
+def test_a_compiled_formula_warns_of_dropped_weights_and_takes_no_truth_value():
+    compiled = ubcount.compile([[1, 2]], [1])
+    with pytest.warns(ubcount.InputWarning, match="dropped, as those of variable 2"):
+        assert compiled.count(weights={2: 0.5}).count == 2
+    for ask in (compiled.count, lambda assume: ubcount.count([[1, 2]], assume=assume)):
+        with pytest.raises(TypeError):
+            ask([True])
+
+
+def test_distinct_samples_are_all_models_at_most():
+    clauses = [[1, 2, 3], [-1, -4]]
+    everything = sorted(ubcount.models(clauses).models)
+    for draw in (functools.partial(ubcount.sample, clauses), ubcount.compile(clauses).sample):
+        assert sorted(draw(1000, distinct=True).samples) == everything
+        assert len(set(map(tuple, draw(8, distinct=True).samples))) == 8

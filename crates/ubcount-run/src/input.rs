@@ -11,7 +11,6 @@ use ubcount::{Cancel, Complex, Formula, Var, VarSet};
 use ubcount_dimacs::{Parsed, Reader, read_evidence};
 
 use crate::tracker::Tracker;
-use crate::variable_names::Dictionary;
 use crate::{Failure, Names, Options, Projection, Stage, Weighting};
 
 /// A variable, and its weights if true and if false.
@@ -40,7 +39,7 @@ pub(crate) struct Input {
     evidence: Option<PathBuf>,
     /// Whether the formula is only read, and asked about later.
     is_for_later: bool,
-    names: Arc<Names>,
+    names: Option<Arc<Names>>,
     tracker: Tracker,
     cancel: Cancel,
     warnings: Sender<String>,
@@ -69,7 +68,7 @@ impl Input {
                 reader.ignore_projection(true)
             }
         };
-        let (assume, names) = (options.assume.clone(), Arc::clone(&options.hosted.names));
+        let (assume, names) = (options.assume.clone(), options.hosted.names.clone());
         let (evidence, is_for_later) = (options.evidence.clone(), false);
         Self {
             origin,
@@ -104,20 +103,19 @@ impl Input {
         let has_warned = !matches!(self.origin, Origin::Built(_))
             && !matches!(self.projection, Some(Projection::Only(_) | Projection::Named(_)))
             && !matches!(self.weighting, Weighting::Given(..));
-        let (Parsed { mut formula, names, outputs, .. }, sha256) =
+        let (Parsed { mut formula, names: labels, aliases, outputs, .. }, sha256) =
             self.origin.load(self.reader, &self.cancel, warn)?;
         if let Some(path) = &self.evidence {
             observe(&mut formula, path)?;
         }
-        let names = if names.is_empty() { self.names } else { Arc::new(names) };
-        let dictionary = std::cell::LazyCell::new(|| Dictionary::new(&names));
+        let names = self.names.unwrap_or_else(|| Arc::new(Names::of(&formula, labels, aliases)));
         let refusal =
             |option: &'static str| move |cause| Failure::Usage(format!("{option}: {cause}"));
-        let mut named = VarSet::new();
+        let mut named = Vec::new();
         for list in &self.assume {
-            let lits = dictionary.lits(list).map_err(refusal("--assume"))?;
+            let lits = names.lits(list).map_err(refusal("--assume"))?;
             require_known(&formula, lits.iter().map(|lit| lit.var()).max(), "--assume")?;
-            named = named.union(&lits.iter().map(|lit| lit.var()).collect());
+            named.extend(lits.iter().map(|lit| lit.var()));
             lits.into_iter().for_each(|lit| formula.add_clause([lit]));
         }
         let is_asked = self.projection.is_some() || !self.assume.is_empty();
@@ -125,7 +123,7 @@ impl Input {
             Some(Projection::Named(lists)) => {
                 let mut vars = Vec::new();
                 for list in lists {
-                    vars.extend(dictionary.vars(&list).map_err(refusal("--project"))?.iter());
+                    vars.extend(names.vars(&list).map_err(refusal("--project"))?.iter());
                 }
                 Some(Projection::Only(vars.into_iter().collect()))
             }
@@ -134,7 +132,7 @@ impl Input {
         match projection {
             Some(Projection::Only(vars)) => {
                 require_known(&formula, vars.last(), "--project")?;
-                named = named.union(&vars);
+                named.extend(outputs.iter().filter(|&output| vars.contains(output)));
                 formula.set_projection(vars);
             }
             Some(Projection::Exists | Projection::Forall) if !formula.has_projection() => {
@@ -146,7 +144,7 @@ impl Input {
         // A circuit's only output is asserted, unless the options have another use for it.
         match outputs.len() {
             1 => outputs
-                .difference(&named)
+                .difference(&VarSet::from_iter(named))
                 .iter()
                 .for_each(|only| formula.add_clause([only.positive()])),
             count @ 2.. if !is_asked && self.is_for_later => {
@@ -260,10 +258,15 @@ pub(crate) fn weights_of(formula: &Formula) -> impl Iterator<Item = VarWeights> 
     formula.weighted_vars().map(of).filter(|(_, a, b)| *a != Complex::ONE || *b != Complex::ONE)
 }
 
-/// Makes `formula` weighted, with only these `weights`.
+/// Makes `formula` weighted, with only these `weights` on its literals. Its tables stay.
 pub(crate) fn weigh(formula: &mut Formula, weights: &[VarWeights]) {
     let factor = formula.complex_factor();
-    formula.clear_weights();
+    if formula.tables().is_empty() {
+        formula.clear_weights();
+    }
+    for var in Vec::from_iter(formula.weighted_vars()) {
+        formula.set_complex_weights(var, &Complex::ONE, &Complex::ONE);
+    }
     formula.set_complex_factor(&factor);
     for (var, if_true, if_false) in weights {
         formula.set_complex_weights(*var, if_true, if_false);

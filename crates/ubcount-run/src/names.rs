@@ -2,7 +2,7 @@
 
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use serde::{Deserialize, Deserializer, Serializer, de};
-use ubcount::{Backend, Guarantee, Method, SupportChoice, SupportKind};
+use ubcount::{Backend, Guarantee, Method, NnfFormat, SupportChoice, SupportKind};
 
 use crate::{Stage, Stop};
 
@@ -85,6 +85,13 @@ impl Named for Backend {
         (Self::Auto, "auto", "Whichever suits the call"),
         (Self::Cadical, "cadical", "CaDiCaL, with XORs as clauses"),
         (Self::Native, "native", "The built-in engine, with Gauss-Jordan propagation"),
+    ];
+}
+
+impl Named for NnfFormat {
+    const NAMES: &[(Self, &str, &str)] = &[
+        (Self::D4, "d4", "The text of d4, which ddnnife and klay read"),
+        (Self::C2d, "c2d", "The text of c2d, which ProbLog reads; the circuit is smooth"),
     ];
 }
 

@@ -44,7 +44,7 @@ pub struct Options {
     /// Replace the file's projection: a list such as 1-20,25 or of names, `all`, or QDIMACS's `exists` or `forall`
     #[arg(long, global = true, help_heading = "Input", value_name = "LIST")]
     pub project: Option<Projection>,
-    /// Add these literals as unit clauses: a list such as 3,-7, or names from `c 12 NAME` lines
+    /// Fix some variables: a list such as 3,-7 or NAME,-NAME,NAME=VALUE
     #[arg(long, global = true, help_heading = "Input", value_name = "LIST")]
     #[arg(allow_hyphen_values = true)]
     pub assume: Vec<String>,
@@ -98,6 +98,9 @@ pub struct Options {
     /// Whether samples and listed models have all variables.
     #[arg(skip)]
     pub all_variables: bool,
+    /// Whether samples are drawn without replacement.
+    #[arg(skip)]
+    pub distinct: bool,
     /// How near to its estimate the interval of a marginal must be.
     #[arg(skip)]
     pub margin: Option<Chance>,
@@ -112,7 +115,7 @@ pub struct Options {
 #[non_exhaustive]
 pub struct Hosted {
     /// The names of the variables of a formula that comes from no text.
-    pub names: Arc<Names>,
+    pub names: Option<Arc<Names>>,
     /// Whether the [`Host`](crate::Host) has workers for the subtasks of a count.
     pub has_workers: bool,
     /// Whether a signed count may be rounded even if the method is exact.

@@ -1,92 +1,126 @@
-//! Lists of literals in which a variable may go by its name.
+//! The names of an input's variables: what they stand for in options, and how models and marginals show them.
 
-use std::collections::{BTreeMap, HashMap};
+mod dictionary;
 
-use ubcount::{Lit, Var, VarSet};
+use std::collections::BTreeMap;
+use std::sync::OnceLock;
 
-use crate::parse_variables;
+use ubcount::{Formula, Lit, Named, Signal, Var, VarSet};
+use ubcount_dimacs::Aliases;
 
-/// The names of some variables.
-pub type Names = BTreeMap<Var, String>;
+use self::dictionary::Dictionary;
 
-/// Finds variables by their names. An error says which item is unknown or ambiguous.
-pub struct Dictionary<'a> {
-    /// `None` for a name that several variables have.
-    vars: HashMap<&'a str, Option<Var>>,
-    /// The most commas in one name.
-    most_commas: usize,
+/// The names that the comments of a DIMACS file give to some variables. Several may have the same.
+pub type Labels = BTreeMap<Var, String>;
+
+/// An input's labels, and its named variables with their values.
+#[derive(Clone, Debug, Default)]
+pub struct Names {
+    labels: Labels,
+    variables: Vec<(String, Named)>,
+    aliases: Vec<(String, Named)>,
+    dictionary: OnceLock<Dictionary>,
 }
 
-impl<'a> Dictionary<'a> {
-    /// The dictionary of these `names`.
-    pub fn new(names: &'a Names) -> Self {
-        let mut vars = HashMap::new();
-        for (&var, name) in names {
-            vars.entry(&name[..]).and_modify(|shared| *shared = None).or_insert(Some(var));
-        }
-        let most_commas = names.values().map(|name| name.matches(',').count()).max().unwrap_or(0);
-        Self { vars, most_commas }
+/// One value of a model, as it is shown where the input has named variables.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Column {
+    /// `None` for a projected Boolean that belongs to no name.
+    pub name: Option<String>,
+    /// Its kind and its literals.
+    pub variable: Named,
+}
+
+impl Column {
+    /// Its name, or else the number of its variable.
+    pub fn title(&self) -> String {
+        self.name.clone().unwrap_or_else(|| self.variable.lits()[0].to_string())
+    }
+}
+
+impl Names {
+    /// The names that have these [`labels`](Self::labels), [`variables`](Self::variables) and
+    /// [`aliases`](Self::aliases).
+    pub fn new(
+        labels: Labels,
+        variables: Vec<(String, Named)>,
+        aliases: Vec<(String, Named)>,
+    ) -> Self {
+        Self { labels, variables, aliases, dictionary: OnceLock::new() }
     }
 
-    /// Numbers and names, each perhaps after `-`.
-    pub fn lits(&self, list: &str) -> Result<Vec<Lit>, String> {
-        let by_name = |name: &str, value| Some(self.var(name)?.map(|var| var.lit(value)));
-        self.items(list, &|item| match item.parse() {
-            Ok(number) => Lit::from_dimacs(number).map(Ok),
-            Err(_) => by_name(item, true).or_else(|| by_name(item.strip_prefix('-')?, false)),
-        })
-    }
-
-    /// Numbers, ranges and names.
-    pub fn vars(&self, list: &str) -> Result<VarSet, String> {
-        let by_name = |name: &str| Some(self.var(name)?.map(|var| VarSet::from_iter([var])));
-        let sets =
-            self.items(list, &|item| parse_variables(item).ok().map(Ok).or_else(|| by_name(item)))?;
-        Ok(sets.iter().fold(VarSet::new(), |all, one| all.union(one)))
-    }
-
-    fn var(&self, name: &str) -> Option<Result<Var, String>> {
-        Some(self.vars.get(name)?.ok_or_else(|| format!("several variables are named `{name}`")))
-    }
-
-    /// Names may hold commas and blanks, so a text is cut at those only if it is no item.
-    fn items<T>(
-        &self,
-        text: &str,
-        item: &dyn Fn(&str) -> Option<Result<T, String>>,
-    ) -> Result<Vec<T>, String> {
-        let text = text.trim();
-        if let Some(found) = item(text) {
-            return Ok(vec![found?]);
-        }
-        let pieces: Vec<&str> = if text.contains(',') {
-            text.split(',').collect()
-        } else {
-            text.split_whitespace().collect()
+    /// Those of `formula`, and those that its file has given.
+    pub fn of(formula: &Formula, labels: Labels, aliases: Aliases) -> Self {
+        let variables = formula.names().map(|(name, named)| (name.into(), named.clone()));
+        let lit = |signal| match signal {
+            Signal::Constant(value) => dictionary::constant(value),
+            Signal::Lit(lit) => lit,
         };
-        if pieces.len() < 2 {
-            let hint =
-                if self.vars.is_empty() { "; the file has no `c NUMBER NAME` lines" } else { "" };
-            return Err(format!(
-                "`{}` is neither a variable's number nor its name{hint}",
-                text.escape_debug()
-            ));
-        }
-        let (mut items, mut rest) = (Vec::new(), &pieces[..]);
-        while let [piece, ..] = rest {
-            // The longest name wins, such as `x(1,2)` in `x(1,2),x(1,3)`.
-            let mut lengths = (2..=rest.len().min(self.most_commas + 1)).rev();
-            let name = |length| Some((length, item(rest[..length].join(",").trim())?));
-            if let Some((length, found)) = lengths.find_map(name) {
-                items.push(found?);
-                rest = &rest[length..];
-                continue;
+        let alias = |(name, bits): (String, Vec<Signal>)| match bits[..] {
+            [only] => (name, Named::Boolean(lit(only))),
+            _ => (name, Named::Bits(bits.into_iter().map(lit).collect())),
+        };
+        Self::new(labels, variables.collect(), aliases.into_iter().map(alias).collect())
+    }
+
+    /// Further names that options may use, and that are never shown.
+    pub fn aliases(&self) -> &[(String, Named)] {
+        &self.aliases
+    }
+
+    /// The labels.
+    pub fn labels(&self) -> &Labels {
+        &self.labels
+    }
+
+    /// The named variables, in the order of the input.
+    pub fn variables(&self) -> &[(String, Named)] {
+        &self.variables
+    }
+
+    /// The literals of a list of numbers, names and `NAME=VALUE` pairs, each perhaps after `-`.
+    pub fn lits(&self, list: &str) -> Result<Vec<Lit>, String> {
+        self.dictionary().lits(list)
+    }
+
+    /// The variables of a list of numbers, ranges and names.
+    pub fn vars(&self, list: &str) -> Result<VarSet, String> {
+        self.dictionary().vars(list)
+    }
+
+    /// The columns of models that have values for the variables in `shown`. Together they tell the values of
+    /// the `projection`. `None` if the input has no named variables, so that models are shown as literals.
+    pub fn columns(&self, shown: &VarSet, projection: &VarSet) -> Option<Vec<Column>> {
+        (!self.variables.is_empty()).then_some(())?;
+        let is_shown = |lit: &Lit| shown.contains(lit.var());
+        let mut columns = Vec::new();
+        for (name, named) in &self.variables {
+            if named.lits().iter().all(is_shown) {
+                columns.push(Column { name: Some(name.clone()), variable: named.clone() });
+            } else if let Named::Bits(bits) = named {
+                columns.extend(bits.iter().enumerate().filter(|bit| is_shown(bit.1)).map(
+                    |(index, &bit)| Column {
+                        name: Some(format!("{name}[{index}]")),
+                        variable: Named::Boolean(bit),
+                    },
+                ));
             }
-            if !piece.trim().is_empty() {
-                items.extend(self.items(piece, item)?);
-            }
-            rest = &rest[1..];
         }
-        Ok(items)
+        let covered = columns.iter().flat_map(|column| column.variable.lits()).map(|lit| lit.var());
+        for var in projection.difference(&covered.collect()).iter() {
+            let name = self.labels.get(&var).cloned();
+            columns.push(Column { name, variable: Named::Boolean(var.positive()) });
+        }
+        Some(columns)
+    }
+
+    fn dictionary(&self) -> &Dictionary {
+        self.dictionary.get_or_init(|| {
+            let labels =
+                self.labels.iter().map(|(var, name)| (&name[..], Named::Boolean(var.positive())));
+            let variables = self.variables.iter().map(|(name, named)| (&name[..], named.clone()));
+            Dictionary::new(labels.chain(variables), &self.aliases)
+        })
     }
 }

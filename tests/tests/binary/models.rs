@@ -171,3 +171,21 @@ fn every_format_tells_of_a_factor_above_one() {
     }
     assert_eq!(run("sample clean.cnf").with_status(0).stderr, "");
 }
+
+#[test]
+fn distinct_samples_do_not_repeat() {
+    let mut samples = lines("sample - -n 200 --distinct");
+    samples.sort();
+    assert_eq!(samples, ["1 -2 3 0", "1 2 -3 0", "1 2 3 0"]);
+}
+
+#[test]
+fn labels_with_an_index_or_a_value_make_one_variable() {
+    let text = "c 1 x[0]\nc 2 x[1]\nc 3 sky=clear\nc 4 sky=>=5, or so\nc 5 on\np cnf 5 0\n";
+    let printed = |args: &str| feed(&mut command(args), text);
+    let models = printed("models - --project x,sky,on --assume x=2,-sky=clear,4,on=false");
+    assert_eq!(models.with_status(0).stdout, "-1 2 -3 4 -5 0\n");
+    printed("count - --assume x=4").assert_fails(2, "a decimal number below 2^2");
+    printed("count - --assume x").assert_fails(2, "needs a value");
+    printed("count - --assume -x=1").assert_fails(2, "cannot be negated");
+}

@@ -160,9 +160,12 @@ impl Parser {
         let command = match (peer, output) {
             (Peer::UniGen, output) => Command::Sample(SampleArgs {
                 samples,
+                distinct: false,
                 lines: Lines { source, all_variables, output },
             }),
-            (_, Some(output)) => Command::Compile(CompileArgs { source, output }),
+            (_, Some(output)) => {
+                Command::Compile(CompileArgs { source, output, nnf: Default::default() })
+            }
             (_, None) => Command::Count(source),
         };
         Ok(Invocation { command, options, output: Output { format, verbose: 0, quiet: false } })

@@ -6,7 +6,9 @@ use ubcount::Guarantee;
 use ubcount_run::{Failure, Named, Report, Share, Shares};
 
 use crate::exit::Status;
-use crate::output::report::{Format, Printer, Row, csv_cell, seconds_row, write_rows};
+use crate::output::report::{
+    Format, Printer, Row, csv_cell, joined, seconds_row, word, write_rows,
+};
 
 pub(crate) fn print(report: &Report<Shares>, printer: &Printer) -> Result<Status, Failure> {
     let status = printer.print(report, |out| match printer.format {
@@ -17,16 +19,18 @@ pub(crate) fn print(report: &Report<Shares>, printer: &Printer) -> Result<Status
 }
 
 fn csv(shares: &Shares, out: &mut dyn Write) -> io::Result<()> {
-    writeln!(out, "variable,name,probability,lower,upper")?;
-    for Share { variable, name, probability, lower, upper, .. } in shares.marginals.rows() {
-        let name = name.map(csv_cell).unwrap_or_default();
-        writeln!(out, "{variable},{name},{probability:?},{lower:?},{upper:?}")?;
+    let value = if shares.marginals.has_values() { ",value" } else { "" };
+    writeln!(out, "variable,name{value},probability,lower,upper")?;
+    for Share { variable, name, value, probability, lower, upper, .. } in shares.marginals.rows() {
+        let texts = [name.as_deref()].into_iter().chain(value);
+        let texts = joined(texts.map(|text| text.map(csv_cell).unwrap_or_default()), ',');
+        writeln!(out, "{variable},{texts},{probability:?},{lower:?},{upper:?}")?;
     }
     Ok(())
 }
 
 fn table(shares: &Shares, out: &mut dyn Write) -> io::Result<()> {
-    for Share { variable, name, probability, lower, upper, .. } in shares.marginals.rows() {
+    for Share { variable, name, value, probability, lower, upper, .. } in shares.marginals.rows() {
         let share = match (lower, upper) {
             (1.0, _) => "always".into(),
             (_, 0.0) => "never".into(),
@@ -36,7 +40,12 @@ fn table(shares: &Shares, out: &mut dyn Write) -> io::Result<()> {
                 format!("{probability:.4} ({lower:.4} to {upper:.4})")
             }
         };
-        writeln!(out, "{}", format!("{variable:<11}{share:<27}{}", name.unwrap_or("")).trim_end())?;
+        let name = match (name.unwrap_or_default(), value) {
+            (name, Some(Some(value))) => format!("{}={}", word(&name), word(value)),
+            (name, Some(None)) if !name.is_empty() => word(&name).into(),
+            (label, _) => label.into(),
+        };
+        writeln!(out, "{}", format!("{variable:<11}{share:<27}{name}").trim_end())?;
     }
     Ok(())
 }

@@ -1,6 +1,7 @@
 //! What the `sample` and `models` commands print. Each model is written whole, as soon as it comes.
 
-use std::collections::HashMap;
+mod notation;
+
 use std::io;
 use std::ops::ControlFlow;
 use std::path::PathBuf;
@@ -8,14 +9,15 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use same_file::Handle;
-use ubcount::{Lit, Var};
+use ubcount::Lit;
 use ubcount_run::{
-    Drawn, Failure, Listed, Named, Names, Origin, OutputFile, Report, Run, Sink, Wanted,
+    Drawn, Failure, Layout, Listed, Named, Origin, OutputFile, Report, Run, Sink, Wanted,
 };
 
+use self::notation::Notation;
 use crate::exit::Status;
 use crate::output;
-use crate::output::report::{Format, Printer, csv_cell, joined};
+use crate::output::report::{Format, Printer};
 use crate::output::stream::Stream;
 
 /// The models go to the file at `path`, or else to standard output.
@@ -39,7 +41,15 @@ pub(crate) fn print(
         return Ok(Status::Stopped);
     };
     let key = if matches!(wanted, Wanted::Samples(_)) { "samples" } else { "models" };
-    let lines = Lines { stream, path: path.clone(), format, key, has_model: false, line: vec![] };
+    let lines = Lines {
+        stream,
+        path: path.clone(),
+        format,
+        key,
+        notation: Notation::Literals,
+        has_model: false,
+        line: vec![],
+    };
     let (report, lines) = run.models(origin, wanted, lines)?;
     match (lines, file) {
         (None, _) => run.warn(&format!("the last line could not be written to {}", path.display())),
@@ -80,30 +90,13 @@ fn tell(report: &Report<Listed>, key: &str, format: Format, run: &mut Run) -> Re
     Ok(())
 }
 
-/// A title for each of `vars`, no two alike. Where a name is shared, the variable's number follows it: `A #7`.
-fn titles(vars: &[Var], names: &Names) -> Vec<String> {
-    let title = |var: &Var| names.get(var).cloned().unwrap_or_else(|| var.to_string());
-    let mut titles: Vec<String> = vars.iter().map(title).collect();
-    loop {
-        let mut uses = HashMap::<String, usize>::new();
-        titles.iter().for_each(|title| *uses.entry(csv_cell(title)).or_default() += 1);
-        if uses.len() == titles.len() {
-            return titles.iter().map(|title| csv_cell(title)).collect();
-        }
-        for (var, title) in vars.iter().zip(&mut titles) {
-            if uses[&csv_cell(title)] > 1 && names.contains_key(var) {
-                *title += &format!(" #{var}");
-            }
-        }
-    }
-}
-
 struct Lines {
     stream: Arc<Stream>,
     path: PathBuf,
     format: Format,
     /// The name of the list in JSON.
     key: &'static str,
+    notation: Notation,
     has_model: bool,
     line: Vec<u8>,
 }
@@ -143,35 +136,24 @@ impl Sink for Lines {
         Box::new(Arc::clone(&self.stream).patience())
     }
 
-    fn start(&mut self, vars: &[Var], names: &Names) -> Result<ControlFlow<()>, Failure> {
+    fn start(&mut self, layout: &Layout) -> Result<ControlFlow<()>, Failure> {
+        self.notation = Notation::of(layout, self.format);
+        if layout.columns.is_some() {
+            self.key = "values";
+        }
         if self.format == Format::Csv {
-            self.line = (joined(titles(vars, names), ',') + "\n").into();
+            self.line = notation::csv_header(layout).into();
         }
         self.send()
     }
 
     fn push(&mut self, model: &[Lit]) -> Result<ControlFlow<()>, Failure> {
-        let (separator, end): (u8, &[u8]) = match self.format {
-            Format::Csv => (b',', b"\n"),
-            Format::Json => (b',', b"]"),
-            _ => (b' ', if model.is_empty() { b"0\n" } else { b" 0\n" }),
-        };
-        if self.format == Format::Json {
-            if self.has_model {
-                self.line.push(b',')
-            } else {
-                self.open_json()
-            }
-            self.line.push(b'[');
+        match self.format {
+            Format::Json if self.has_model => self.line.push(b','),
+            Format::Json => self.open_json(),
+            _ => {}
         }
-        let mut digits = itoa::Buffer::new();
-        for (index, lit) in model.iter().enumerate() {
-            self.line.extend((index > 0).then_some(separator));
-            let number =
-                if self.format == Format::Csv { lit.is_positive().into() } else { lit.to_dimacs() };
-            self.line.extend_from_slice(digits.format(number).as_bytes());
-        }
-        self.line.extend_from_slice(end);
+        self.notation.write(model, self.format, &mut self.line);
         self.has_model = true;
         self.send()
     }

@@ -85,8 +85,15 @@ pub(crate) fn write_rows<T>(
 pub(crate) fn csv_cell(text: &str) -> String {
     let guard = if text.starts_with(['=', '+', '-', '@']) { "'" } else { "" };
     // Some spreadsheets cut at a semicolon.
-    let quote = if text.contains([',', ';', '"']) { "\"" } else { "" };
+    let quote = if text.contains([',', ';', '"', '\n', '\r']) { "\"" } else { "" };
     format!("{quote}{guard}{}{quote}", text.replace('"', "\"\""))
+}
+
+/// A name or a value as one word of a line. If it would not be one, it is quoted as a string of JSON.
+pub(crate) fn word(text: &str) -> std::borrow::Cow<'_, str> {
+    let is_odd = |letter: char| letter.is_whitespace() || letter.is_control() || letter == '"';
+    let needs_quotes = text.is_empty() || text.contains(is_odd);
+    if needs_quotes { serde_json::Value::from(text).to_string().into() } else { text.into() }
 }
 
 pub(crate) fn seconds_row(seconds: Seconds) -> Row {

@@ -20,6 +20,7 @@ from ._errors import (
     UsageError,
 )
 from ._formula import Formula
+from ._numbers import ComplexFraction
 from ._results import Answer, Marginals, Models, Progress, Samples, Support, Verdict
 
 __version__: str = _native.VERSION
@@ -27,6 +28,7 @@ __version__: str = _native.VERSION
 __all__ = [
     "Answer",
     "Compiled",
+    "ComplexFraction",
     "DisagreementError",
     "Error",
     "Formula",

@@ -32,7 +32,7 @@ class Options(TypedDict, total=False):
 
     Attributes:
         assume: Literals that become unit clauses, such as [3, -7]. Where a file names its
-            variables, "NAME" and "-NAME" are literals too.
+            variables, also "NAME", "-NAME" and "NAME=VALUE", or a dict from names to values.
         evidence: The path of a UAI evidence file, whose values a network's variables get.
         threads: The most threads to use; all cores by default. The answer does not depend on it.
         memory_limit: Stop once the process has grown by this many megabytes of resident memory.
@@ -78,9 +78,9 @@ def count(
 
     Args:
         formula: The path of a DIMACS file, a `Formula`, or clauses as `Formula` takes them.
-        projection: The variables to count over, or "all"; for a QDIMACS file also "exists" or
-            "forall", and for a file with names "A,B". By default the formula's own.
-        weights: Weights of literals as `Formula` takes them, in place of the formula's own.
+        projection: The variables to count over, by number or name, or "all"; for a QDIMACS file
+            also "exists" or "forall". By default the formula's own.
+        weights: Weights of literals or names as `Formula` takes them, in place of its own.
         epsilon: An estimate is within a factor 1 + epsilon of the count. Without it the promise
             is 0.8, and the count goes on briefly for an exact or a closer answer.
         delta: The chance that it is not is at most delta.
@@ -132,6 +132,7 @@ def sample(
     timeout: float | None = None,
     *,
     all_variables: bool = False,
+    distinct: bool = False,
     **options: Unpack[Options],
 ) -> Samples:
     """Draws `n` independent projected models, each in proportion to its weight.
@@ -140,11 +141,11 @@ def sample(
 
     Args:
         all_variables: Extend each sample to some whole model.
+        distinct: Draw without replacement: `n` different models, or all if there are fewer.
     """
     settings = _settings(options, epsilon=epsilon, delta=delta, seed=seed, timeout=timeout)
-    request = request_for(
-        formula, projection, weights, {**settings, "all_variables": all_variables}
-    )
+    settings.update(all_variables=all_variables, distinct=distinct)
+    request = request_for(formula, projection, weights, settings)
     return Samples(**_native.models(request, whole_number("n", n), True))
 
 

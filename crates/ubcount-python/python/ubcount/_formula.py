@@ -10,11 +10,11 @@ from typing import Any, Protocol, SupportsIndex, TypeAlias
 
 from . import _native
 from ._errors import UsageError
-from ._numbers import public_number
+from ._naming import has_names, numbered_variables, numbered_weights
+from ._numbers import ComplexFraction, public_number
 from ._packing import (
     Clauses,
     PackedWeights,
-    Variables,
     Weights,
     pack_clauses,
     pack_variables,
@@ -23,9 +23,10 @@ from ._packing import (
     variable_count,
 )
 from ._request import Parts, Request
+from ._sealing import sealed
 
 Path: TypeAlias = str | os.PathLike[str]
-Projection: TypeAlias = Variables | str
+Projection: TypeAlias = Iterable[SupportsIndex | str] | str
 
 # A line that the reader knows: a comment, or one that PySAT keeps if `comment_lead` says so.
 _DIMACS_LINE = re.compile(r"\s*(c|(w|x|xor|a|e|vp)\s*[-+]?\d)", re.IGNORECASE)
@@ -62,7 +63,7 @@ class Formula:
         *,
         variables: SupportsIndex = 0,
         xors: Iterable[Iterable[SupportsIndex]] = (),
-        projection: Variables | None = None,
+        projection: Projection | None = None,
         weights: Weights | None = None,
     ) -> None:
         parts, packed = _parts_of(clauses, {}, projection), pack_clauses(xors)
@@ -112,7 +113,7 @@ class Formula:
         return None if packed is None else sorted(set(unpack(packed)[0]))
 
     @property
-    def weights(self) -> dict[int, Fraction | complex] | None:
+    def weights(self) -> dict[int, Fraction | complex | ComplexFraction] | None:
         """The weights of literals; None for an unweighted formula."""
         entries = self._parts.weights
         if entries is None:
@@ -121,7 +122,7 @@ class Formula:
         return {lit: public_number(weight) for lit, weight in pairs}
 
     @property
-    def factor(self) -> Fraction | complex:
+    def factor(self) -> Fraction | complex | ComplexFraction:
         """What a file says that its count must be multiplied by; otherwise 1."""
         return public_number(self._parts.factor)
 
@@ -133,13 +134,14 @@ class Formula:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Formula):
             return NotImplemented
-        return self._parts._replace(names=()) == other._parts._replace(names=())
+        own, others = (one._parts._replace(names=(), named=(), aliases=()) for one in (self, other))
+        return own == others
 
     def __hash__(self) -> int:
         return hash((self._parts.variables, self._parts.clauses))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return self._from_parts, (self._parts,)
+        return sealed(self._from_parts, self._parts)
 
     def __repr__(self) -> str:
         return f"<ubcount.Formula with {self.variables} variables>"
@@ -155,12 +157,16 @@ def request_for(
     request = Request()
     if isinstance(source, (str, os.PathLike)):
         request.path = os.fsdecode(source)
+        projection = _listed(projection)
         if isinstance(projection, str):
             options = {**options, "project": projection}
+        elif projection is not None and has_names(projection):
+            pack_variables(item for item in projection if not isinstance(item, str))
+            options = {**options, "project": [str(item) for item in projection]}
         elif projection is not None:
             request.projection = pack_variables(projection).data
         if weights is not None and not options.get("ignore_weights"):
-            request.weights = pack_weights(weights)
+            request.weights = pack_weights(numbered_weights(weights, lambda: _names_in(source)))
     else:
         parts = _replace(_parts_of(source, options, projection), projection, weights)
         if options.get("ignore_weights"):
@@ -169,9 +175,26 @@ def request_for(
                     "the formula's factor is a fraction or has a sign, so it needs weights"
                 )
             parts = parts._replace(weights=None)
-        request.parts, request.names = parts, dict(parts.names)
+        request.parts, request.names = parts, parts.all_names()
     request.configure(options)
     return request
+
+
+def _listed(projection: Projection | None) -> Any:
+    """An iterator can be read only once, and an array holds no names unless it says so."""
+    is_numeric = getattr(getattr(projection, "dtype", None), "kind", "U") not in "UO"
+    if projection is None or isinstance(projection, (str, range)) or is_numeric:
+        return projection
+    return list(projection)
+
+
+def _names_in(path: Path) -> _native.Names:
+    """Reads a file ahead of its run."""
+    if os.path.exists(path) and not os.path.isfile(path):
+        raise UsageError("weights by name need a file that can be read twice: use `Formula.read`")
+    request = Request(path=os.fsdecode(path), is_quiet=True)
+    request.configure({"ignore_weights": True, "project": "all"})
+    return _native.read_names(request)
 
 
 def _parts_of(source: Any, options: dict[str, Any], projection: object) -> Parts:
@@ -202,19 +225,27 @@ def _last_weighted(line: str) -> int:
 
 
 def _replace(parts: Parts, projection: Projection | None, weights: Weights | None) -> Parts:
-    if isinstance(projection, str):
-        if projection != "all":
-            raise UsageError(f"projection={projection}: expected variables or 'all'")
+    projection = _listed(projection)
+    if isinstance(projection, str) and projection == "all":
         parts = parts._replace(projection=None)
+    elif isinstance(projection, str) and not (parts.names or parts.named or parts.aliases):
+        raise UsageError(f"projection={projection}: expected variables or 'all'")
     elif projection is not None:
-        packed = pack_variables(projection)
+        items: Any = [projection] if isinstance(projection, str) else projection
+        if has_names(items):
+            items = numbered_variables("projection", items, parts.all_names())
+        packed = pack_variables(items)
         parts = parts._replace(
             variables=max(parts.variables, packed.largest), projection=packed.data
         )
     if projection is not None and parts.hidden_weights and parts.weights is not None:
         shown, hidden = _by_projection(parts.hidden_weights, parts)
         parts = parts._replace(weights=sorted([*parts.weights, *shown]), hidden_weights=hidden)
-    return parts if weights is None else with_weights(parts, weights)
+    return (
+        parts
+        if weights is None
+        else with_weights(parts, numbered_weights(weights, parts.all_names))
+    )
 
 
 def with_weights(parts: Parts, weights: Weights) -> Parts:
@@ -227,7 +258,9 @@ def _read(request: Request) -> Parts:
     read = _native.read(request)
     if read is None:
         raise MemoryError("there is no room for the formula")
-    parts = Parts(*read[0], names=tuple(read[1].items()))
+    fields, names = read
+    parts = Parts(*fields, names=tuple(names.labels().items()))
+    parts = parts._replace(named=names.variables(), aliases=names.aliases())
     if parts.weights is None or request.projection is not None:
         return parts
     shown, hidden = _by_projection(parts.weights, parts)

@@ -11,15 +11,15 @@ from typing import Any, NamedTuple, SupportsIndex, TypeAlias
 
 from . import _native
 from ._errors import UsageError
-from ._numbers import Exact
+from ._numbers import ComplexFraction, Exact
 
 Variables: TypeAlias = Iterable[SupportsIndex]
 Clauses: TypeAlias = Iterable[Iterable[SupportsIndex]] | Iterable[SupportsIndex]
-Weight: TypeAlias = int | float | complex | Fraction | Decimal | str
-Weights: TypeAlias = Mapping[int, Weight]
+Weight: TypeAlias = int | float | complex | ComplexFraction | Fraction | Decimal | str
+Weights: TypeAlias = Mapping[int, Weight] | Mapping[str, Weight] | Mapping[int | str, Weight]
 # Each variable with its weights if true and if false, ascending.
 PackedWeights: TypeAlias = Sequence[tuple[int, Exact, Exact]]
-Assumptions: TypeAlias = Iterable[SupportsIndex | str] | str
+Assumptions: TypeAlias = Iterable[SupportsIndex | str] | str | Mapping[str, object]
 
 
 class Packed(NamedTuple):
@@ -103,10 +103,20 @@ def whole_number(name: str, number: SupportsIndex) -> int:
 
 
 def assumption_items(assume: Assumptions) -> list[int | str]:
+    """A mapping from names to values becomes items NAME=VALUE."""
     if hasattr(assume, "items"):
-        raise TypeError("assume takes literals or names, such as [3, -7], and no mapping")
-    items = [assume] if isinstance(assume, str) else assume
+        if not all(isinstance(name, str) for name, _ in assume.items()):
+            raise TypeError("assume takes literals such as [3, -7], or maps names to values")
+        return [f"{name}={_text_of_value(value)}" for name, value in assume.items()]
+    items = [assume] if isinstance(assume, str) else list(assume)
+    if any(isinstance(item, bool) for item in items):
+        raise TypeError("assume takes literals or names, such as [3, -7], and no truth values")
     return [item if isinstance(item, str) else operator.index(item) for item in items]
+
+
+def _text_of_value(value: object) -> str:
+    is_truth = isinstance(value, bool) or getattr(value, "dtype", None) == "bool"
+    return str(value).lower() if is_truth else str(value)
 
 
 def exact_weight(weight: object) -> Exact:
@@ -115,12 +125,14 @@ def exact_weight(weight: object) -> Exact:
         return Fraction(int(weight.numerator), int(weight.denominator))
     if isinstance(weight, (Real, Decimal, str)):
         return _native.parse_weight(str(weight))
+    if isinstance(weight, ComplexFraction):
+        return Fraction(weight.real), Fraction(weight.imag)
     if isinstance(weight, Complex):
         return _native.parse_weight(f"{weight.real} + {weight.imag}i")
     raise TypeError(f"a weight must be a number, not {type(weight).__name__}")
 
 
-def pack_weights(weights: Weights) -> PackedWeights:
+def pack_weights(weights: Mapping[Any, Weight]) -> PackedWeights:
     """Where one literal of a variable has the weight W, the other gets 1 - W."""
     if not hasattr(weights, "items"):
         found = type(weights).__name__

@@ -4,15 +4,16 @@ import json
 import os
 import sys
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from types import FrameType
 from typing import Any, NamedTuple
 
+from . import _native
 from ._errors import InputWarning
 from ._numbers import Exact
 from ._packing import PackedWeights, assumption_items
-from ._results import Progress
+from ._results import NamedVariable, Progress
 
 
 class Parts(NamedTuple):
@@ -27,9 +28,14 @@ class Parts(NamedTuple):
     # A file's weights outside its projection, which count again if another one has their variables.
     hidden_weights: PackedWeights = ()
     names: tuple[tuple[int, str], ...] = ()
+    named: Sequence[NamedVariable] = ()
+    aliases: Sequence[NamedVariable] = ()
+
+    def all_names(self) -> _native.Names:
+        return _native.Names(dict(self.names), self.named, self.aliases)
 
 
-_SWITCHES = ("confirm", "ignore_weights", "all_variables")
+_SWITCHES = ("confirm", "ignore_weights", "all_variables", "distinct")
 
 
 @dataclass
@@ -41,11 +47,12 @@ class Request:
     parts: Parts | None = None
     projection: bytes | None = None
     weights: PackedWeights | None = None
-    names: dict[int, str] = field(default_factory=dict)
+    names: _native.Names | None = None
     settings: dict[str, Any] = field(default_factory=dict)
     checkpoint: str | None = None
     progress: Callable[..., object] | None = None
     farm: object = None
+    is_quiet: bool = False
 
     def configure(self, options: Mapping[str, Any]) -> None:
         """Takes the options that are not None."""
@@ -71,11 +78,15 @@ class Request:
         """The settings for the extension, which checks them as the command does its flags."""
         return json.dumps(self.settings)
 
-    @staticmethod
-    def warn(message: str) -> None:
-        """Warns at the line that called into this package."""
-        level = 1
-        frame: FrameType | None = sys._getframe()
-        while frame and frame.f_code.co_filename.startswith(os.path.dirname(__file__) + os.sep):
-            level, frame = level + 1, frame.f_back
-        warnings.warn(message, InputWarning, stacklevel=level)
+    def warn(self, message: str) -> None:
+        if not self.is_quiet:
+            warn(message)
+
+
+def warn(message: str) -> None:
+    """Warns at the line that called into this package."""
+    level = 1
+    frame: FrameType | None = sys._getframe()
+    while frame and frame.f_code.co_filename.startswith(os.path.dirname(__file__) + os.sep):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, InputWarning, stacklevel=level)

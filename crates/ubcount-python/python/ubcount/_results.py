@@ -4,16 +4,18 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field, fields
 from fractions import Fraction
-from typing import Literal, TypeAlias, TypedDict
+from functools import cached_property
+from typing import Any, Literal, TypeAlias, TypedDict
 
 from . import _native
+from ._numbers import ComplexFraction, short_repr
 
 Guarantee: TypeAlias = Literal["exact", "approximate", "upper-bound", "bounds"]
 Kind: TypeAlias = Literal["is", "ubs", "gis", "lbs"]
 Stop: TypeAlias = Literal["timeout", "memory"]
-
-# Python refuses to print an integer of more than 4,300 digits, which is some 14,000 bits.
-_MOST_PRINTED_BITS = 14_000
+# A name, its kind, its literals, and its listed values.
+NamedVariable: TypeAlias = tuple[str, Literal["boolean", "listed", "bits"], list[int], list[str]]
+Value: TypeAlias = bool | str | int
 
 
 class SupportUsed(TypedDict):
@@ -29,8 +31,8 @@ class Answer:
         guarantee: "exact"; "approximate", within a factor 1 + epsilon of N; "upper-bound", with N
             at most 1 + epsilon times it; or "bounds", after a stop. All but the first may be wrong
             with probability delta.
-        count: An `int`, a `Fraction` for a weighted formula, a `complex` if a weight is
-            one, or None after a stop.
+        count: An `int`, a `Fraction` for a weighted formula, or None after a stop. If a weight
+            is complex, it is the nearest `complex`, or a `ComplexFraction` beyond the range of one.
         log2: The logarithm of its magnitude; None for no count, and for 0.
         lower_log2: A lower bound on the logarithm of N; None while N may be 0.
         upper_log2: An upper bound; None if N is 0, or if the formula was not read in time.
@@ -49,10 +51,11 @@ class Answer:
         fraction_imaginary: With negative or complex weights, `fraction` is the real part of an
             exact count, and this the other.
         error: With such weights, a proven bound on the distance of a rounded count from N.
+        count_parts: With complex weights, the count before it was rounded to a `complex`.
     """
 
     guarantee: Guarantee
-    count: int | Fraction | complex | None
+    count: int | Fraction | complex | ComplexFraction | None
     log2: float | None
     lower_log2: float | None
     upper_log2: float | None
@@ -73,24 +76,25 @@ class Answer:
     input_sha256: str | None = field(default=None, compare=False)
     fraction_imaginary: Fraction | None = None
     error: Fraction | None = None
+    count_parts: ComplexFraction | None = None
 
     @property
-    def count_imaginary(self) -> float | None:
-        """The imaginary part of the count."""
+    def count_imaginary(self) -> float | Fraction | None:
+        """The imaginary part of the count. It is a `Fraction` where that is no `complex`."""
+        if isinstance(self.count, ComplexFraction):
+            return self.count.imag
         return None if self.count is None else float(self.count.imag)
 
     def __repr__(self) -> str:
-        def shown(value: object) -> str:
-            is_long = isinstance(value, (int, Fraction)) and (
-                max(value.numerator, value.denominator).bit_length() > _MOST_PRINTED_BITS
-            )
-            return f"<about 2**{self.log2}>" if is_long else repr(value)
-
-        items = (f"{item.name}={shown(getattr(self, item.name))}" for item in fields(self))
+        items = (f"{item.name}={short_repr(getattr(self, item.name))}" for item in fields(self))
         return f"Answer({', '.join(items)})"
 
 
-class Marginal(TypedDict):
+class _OfValue(TypedDict, total=False):
+    value: str | None
+
+
+class Marginal(_OfValue):
     variable: int
     name: str | None
     probability: float
@@ -116,6 +120,7 @@ class Marginals(_Result):
             delta, and that within `margin` of the estimate; or "bounds", with wider intervals.
         marginals: For each projected variable its "variable", "name", "probability", "lower" and
             "upper". An interval is [0, 0] or [1, 1] only if that is proven. Empty without a model.
+            Named variables have one for each Boolean, each bit, and each listed "value".
         satisfiable: Whether some model weighs more than 0, if that is known.
         samples: The most samples that an estimate rests on.
     """
@@ -134,17 +139,42 @@ class _Table(_Result):
     variables: list[int] = field(hash=False)
     names: dict[int, str] = field(hash=False, repr=False)
 
-    def _columns(self, rows: list[list[int]]) -> dict[int | str, list[bool]]:
-        columns: dict[int | str, list[bool]] = {}
-        for place, variable in enumerate(self.variables):
-            name = self.names.get(variable, variable)
-            columns[variable if name in columns else name] = [row[place] > 0 for row in rows]
+    # None unless the input has named variables.
+    _named: list[NamedVariable] | None = field(default=None, hash=False, repr=False)
+
+    def _rows(self) -> list[list[int]]:
+        raise NotImplementedError
+
+    def columns(self) -> dict[int | str, list[Value]]:
+        """The values of each variable, under its name or number: for `pandas.DataFrame`."""
+        rows, columns = self._rows(), dict[int | str, list[Value]]()
+        if self._named is None:
+            for index, variable in enumerate(self.variables):
+                name = self.names.get(variable, variable)
+                columns[variable if name in columns else name] = [row[index] > 0 for row in rows]
+            return columns
+        indices = {variable: index for index, variable in enumerate(self.variables)}
+        for name, kind, lits, values in self._named:
+            column: list[Any] = [False if kind == "boolean" else 0] * len(rows)
+            for position, lit in enumerate(lits):
+                index = indices[abs(lit)]
+                part = True if kind == "boolean" else values[position] if values else 1 << position
+                for number in [number for number, row in enumerate(rows) if row[index] == lit]:
+                    column[number] = column[number] | part if kind == "bits" else part
+            columns[name] = column
         return columns
+
+    @cached_property
+    def values(self) -> list[dict[int | str, Value]]:
+        """Each model as a dict from name to value: a `bool`, a listed `str`, or an `int`."""
+        columns = self.columns()
+        rows = zip(*columns.values(), strict=True) if columns else [()] * len(self._rows())
+        return [dict(zip(columns, row, strict=True)) for row in rows]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Samples(_Table):
-    """Independent projected models. After a stop they are fewer than were asked for.
+    """Projected models, drawn by weight. After a stop they are fewer than were asked for.
 
     Attributes:
         samples: Each has a literal of each of `variables`, ascending.
@@ -160,9 +190,8 @@ class Samples(_Table):
     delta: float = 0.2
     seed: int = 1
 
-    def columns(self) -> dict[int | str, list[bool]]:
-        """The values of each variable, under its name or number: for `pandas.DataFrame`."""
-        return self._columns(self.samples)
+    def _rows(self) -> list[list[int]]:
+        return self.samples
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -177,9 +206,8 @@ class Models(_Table):
     models: list[list[int]] = field(hash=False)
     complete: bool
 
-    def columns(self) -> dict[int | str, list[bool]]:
-        """The values of each variable, under its name or number: for `pandas.DataFrame`."""
-        return self._columns(self.models)
+    def _rows(self) -> list[list[int]]:
+        return self.models
 
 
 @dataclass(frozen=True)

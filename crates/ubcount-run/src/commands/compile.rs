@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use serde::Serialize;
-use ubcount::{Compiled, Formula};
+use ubcount::{Compiled, Formula, NnfFormat};
 
 use crate::{Failure, Origin, OutputFile, Report, Run, Stage};
 
@@ -31,18 +31,19 @@ impl Run<'_> {
     pub fn compile(
         &mut self,
         origin: Origin,
-        output: Option<&Path>,
+        output: Option<(&Path, NnfFormat)>,
     ) -> Result<Report<Circuit>, Failure> {
-        output.map(|path| OutputFile::create_for(path, &origin)).transpose()?;
+        output.map(|(path, _)| OutputFile::create_for(path, &origin)).transpose()?;
         let (counter, input) = (self.counter(), self.input(origin).with_names());
         let mut compiled =
             self.supervise(move || Ok(counter.compile(&*input.read(Stage::Simplify)?)?))?.flatten();
         self.tracker.enter(Stage::Write);
         let mut count = None;
-        if let Some((path, whole)) = output.zip(compiled.clone()) {
+        if let Some(((path, format), whole)) = output.zip(compiled.clone()) {
             let file = OutputFile::create(path)?;
             let destination = file.destination();
-            let write = move || destination.fill(|file| whole.write(file)).map(|()| whole);
+            let write =
+                move || destination.fill(|file| whole.write_as(format, file)).map(|()| whole);
             compiled = self.supervise(write)?;
             if let Some(whole) = compiled.clone() {
                 file.commit()?;

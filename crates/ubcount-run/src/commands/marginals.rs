@@ -1,12 +1,13 @@
 //! The share of each variable.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use serde::{Serialize, Serializer};
 use ubcount::{Guarantee, Marginal, Marginals, Technique, Var};
 
 use crate::report::text_or_null;
-use crate::{Failure, Named, Names, Origin, Report, Run, Stage};
+use crate::{Column, Failure, Named, Names, Origin, Report, Run, Stage};
 
 /// [`Marginals`], or the intervals that were known when a limit struck.
 #[derive(Clone, Debug, Serialize)]
@@ -32,19 +33,28 @@ pub struct Shares {
     pub technique: Option<Technique>,
 }
 
-/// A row for each projected variable. Rows are made as they are read, since there may be millions.
+/// A row for each projected variable, or where the input has named variables, for each Boolean, listed value and
+/// bit. Rows are made as they are read, since there may be millions.
 #[derive(Clone, Debug)]
-pub struct ShareTable(Vec<Marginal>, Arc<Names>);
+pub struct ShareTable {
+    /// By ascending variable.
+    marginals: Vec<Marginal>,
+    names: Arc<Names>,
+    columns: Option<Vec<Column>>,
+}
 
 /// A [`Marginal`] with the name of its variable.
-#[derive(Clone, Copy, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Share<'a> {
-    /// Its DIMACS number.
+    /// Its DIMACS number. A variable with two listed values has one number for both.
     pub variable: i32,
-    /// Its name, if the input gives one.
-    pub name: Option<&'a str>,
-    /// The share of the count in which it is true.
+    /// Its name, if the input gives one. That of a bit is `NAME[INDEX]`.
+    pub name: Option<Cow<'a, str>>,
+    /// Only where the input has named variables: the listed value, if the row is about one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub value: Option<Option<&'a str>>,
+    /// The share of the count in which it is true, or has that value.
     pub probability: f64,
     /// The lower end of the interval that holds the true share.
     pub lower: f64,
@@ -52,12 +62,46 @@ pub struct Share<'a> {
     pub upper: f64,
 }
 
+impl<'a> Share<'a> {
+    fn new(marginal: Marginal, name: Option<Cow<'a, str>>, value: Option<Option<&'a str>>) -> Self {
+        let Marginal { variable, probability, lower, upper, .. } = marginal;
+        Self { variable: variable.to_dimacs(), name, value, probability, lower, upper }
+    }
+}
+
 impl ShareTable {
-    /// The rows, by ascending variable.
+    fn new(marginals: Vec<Marginal>, names: Arc<Names>) -> Self {
+        let projection = marginals.iter().map(|one| one.variable).collect();
+        Self { columns: names.columns(&projection, &projection), marginals, names }
+    }
+
+    /// Whether the rows have a [`value`](Share::value).
+    pub fn has_values(&self) -> bool {
+        self.columns.is_some()
+    }
+
+    /// The rows, by ascending variable or in the order of the names.
     pub fn rows(&self) -> impl Iterator<Item = Share<'_>> {
-        self.0.iter().map(|&Marginal { variable, probability, lower, upper, .. }| {
-            let name = self.1.get(&variable).map(String::as_str);
-            Share { variable: variable.to_dimacs(), name, probability, lower, upper }
+        let plain = self.marginals.iter().take_while(|_| !self.has_values()).map(|&one| {
+            Share::new(one, self.names.labels().get(&one.variable).map(Cow::from), None)
+        });
+        plain.chain(self.columns.iter().flatten().flat_map(|column| self.rows_of(column)))
+    }
+
+    fn rows_of<'a>(&'a self, column: &'a Column) -> impl Iterator<Item = Share<'a>> {
+        column.variable.lits().iter().enumerate().filter_map(|(index, lit)| {
+            let found = self.marginals.binary_search_by_key(&lit.var(), |one| one.variable);
+            let marginal = self.marginals[found.ok()?];
+            let name = column.name.as_deref().map(Cow::from);
+            let (name, value) = match &column.variable {
+                ubcount::Named::Boolean(_) => (name, None),
+                ubcount::Named::Listed(values, _) => (name, Some(&values[index][..])),
+                ubcount::Named::Bits(_) => {
+                    (name.map(|name| format!("{name}[{index}]").into()), None)
+                }
+            };
+            let marginal = if lit.is_positive() { marginal } else { marginal.negated() };
+            Some(Share::new(marginal, name, Some(value)))
         })
     }
 }
@@ -78,15 +122,16 @@ impl Run<'_> {
         let state = self.tracker.state();
         let projection =
             || state.projection.iter().flat_map(|vars| vars.iter()).collect::<Vec<Var>>();
-        Ok(self.report_shares(shares.unwrap_or_else(|| Marginals::unknown(&projection()))))
+        let shares = shares.unwrap_or_else(|| Marginals::unknown(&projection()));
+        Ok(self.report_shares(shares, self.names()))
     }
 
-    /// The report on `shares` that this run has found.
-    pub fn report_shares(&self, shares: Marginals) -> Report<Shares> {
+    /// The report on `shares` of an input with these `names`.
+    pub fn report_shares(&self, shares: Marginals, names: Arc<Names>) -> Report<Shares> {
         let Marginals { guarantee, marginals, has_model, samples, technique, .. } = shares;
         let shares = Shares {
             guarantee,
-            marginals: ShareTable(marginals, self.names()),
+            marginals: ShareTable::new(marginals, names),
             satisfiable: has_model,
             margin: self.options.margin(),
             delta: self.options.tolerance().delta(),

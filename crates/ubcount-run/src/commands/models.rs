@@ -5,10 +5,10 @@ use std::sync::{Arc, Mutex, TryLockError};
 use std::time::{Duration, Instant};
 
 use serde::Serialize;
-use ubcount::{Lit, Sampled, Technique, Var};
+use ubcount::{Lit, Sampled, Technique, Var, VarSet};
 
 use crate::report::text_or_null;
-use crate::{Failure, Names, Origin, Report, Run, Stage};
+use crate::{Column, Failure, Names, Origin, Report, Run, Stage};
 
 /// A sink that a stop finds in a call is asked for this often, and by default for so long.
 const RETRY: Duration = Duration::from_millis(10);
@@ -16,8 +16,8 @@ const PATIENCE: Duration = Duration::from_millis(300);
 
 /// What takes the models, on the working thread. With `Break` it has had enough.
 pub trait Sink: Send + 'static {
-    /// Comes first. Each model will have a literal of each of `vars`.
-    fn start(&mut self, vars: &[Var], names: &Names) -> Result<ControlFlow<()>, Failure>;
+    /// Comes first.
+    fn start(&mut self, layout: &Layout) -> Result<ControlFlow<()>, Failure>;
 
     /// Takes a model.
     fn push(&mut self, model: &[Lit]) -> Result<ControlFlow<()>, Failure>;
@@ -28,11 +28,30 @@ pub trait Sink: Send + 'static {
     }
 }
 
+/// What the models of a run consist of.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Layout {
+    /// Each model has a literal of each of these, ascending.
+    pub vars: Vec<Var>,
+    /// The names of the input.
+    pub names: Arc<Names>,
+    /// The values to show in place of the literals, if the input has named variables.
+    pub columns: Option<Vec<Column>>,
+}
+
+impl Layout {
+    /// For models over the `shown` variables, which include the `projection`.
+    pub fn new(names: Arc<Names>, shown: &VarSet, projection: &VarSet) -> Self {
+        Self { vars: shown.iter().collect(), columns: names.columns(shown, projection), names }
+    }
+}
+
 /// Which models are wanted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Wanted {
-    /// So many independent samples.
+    /// So many samples. They are independent, unless the options ask for distinct ones.
     Samples(u64),
     /// The distinct ones, up to so many.
     Distinct(u64),
@@ -84,7 +103,7 @@ impl Run<'_> {
         let is_sampling = matches!(wanted, Wanted::Samples(_));
         counter.validate_count()?;
         let (input, is_whole) = (self.input(origin).with_names(), self.options.all_variables);
-        let mut is_patient = sink.patience();
+        let (mut is_patient, is_distinct) = (sink.patience(), self.options.distinct);
         let shared = Arc::new(Mutex::new(Some(sink)));
         let own = Arc::clone(&shared);
         let result = self.supervise(move || {
@@ -92,19 +111,17 @@ impl Run<'_> {
             if is_sampling && formula.is_signed() {
                 return Err(ubcount::Error::SignedWeights("sample").into());
             }
-            let vars: Vec<Var> = if is_whole {
-                formula.vars().collect()
-            } else {
-                formula.projection().iter().collect()
-            };
+            let projection = formula.projection();
+            let shown = if is_whole { &VarSet::first(formula.var_count()) } else { &*projection };
+            let layout = Layout::new(tracker.state().names, shown, &projection);
             let (Wanted::Samples(most) | Wanted::Distinct(most)) = wanted;
-            let (names, mut given, mut failure) = (tracker.state().names, 0, None);
+            let (mut given, mut failure) = (0, None);
             let mut pass = |call: &dyn Fn(&mut S) -> Result<ControlFlow<()>, Failure>| {
                 let flow = own.lock().ok().and_then(|mut sink| sink.as_mut().map(call));
                 flow.and_then(|flow| flow.map_err(|error| failure = Some(error)).ok())
                     .unwrap_or(ControlFlow::Break(()))
             };
-            let is_open = pass(&|sink| sink.start(&vars, &names)).is_continue();
+            let is_open = pass(&|sink| sink.start(&layout)).is_continue();
             let visit = |model: &[Lit]| {
                 if given == most || !is_open {
                     return ControlFlow::Break(());
@@ -113,6 +130,9 @@ impl Run<'_> {
                 pass(&|sink| sink.push(model).inspect(|_| tracker.on_models(given)))
             };
             let outcome: (Option<Sampled>, bool) = match is_sampling {
+                true if is_distinct => {
+                    (Some(counter.sample_distinct(&formula, most, visit)?), false)
+                }
                 true => (Some(counter.sample(&formula, most, visit)?), false),
                 false => (None, counter.models(&formula, visit)),
             };
