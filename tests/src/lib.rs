@@ -13,6 +13,7 @@ pub mod signs;
 pub mod stated;
 pub mod tangles;
 pub mod theorems;
+pub mod unions;
 
 use proptest::test_runner::{Config, RngSeed};
 use ubcount_formula::{Formula, Lit, Var, VarSet};

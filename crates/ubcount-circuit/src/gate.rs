@@ -80,6 +80,11 @@ impl<'a> Gate<'a> {
         if self.signs[0] { holds } else { !holds }
     }
 
+    /// Whether the output literal is the conjunction of the input literals.
+    pub fn is_conjunction(&self) -> bool {
+        self.function == Function::And
+    }
+
     /// Whether the output literal is the parity of the input literals.
     pub fn is_parity(&self) -> bool {
         self.function == Function::Xor

@@ -3,16 +3,19 @@
 //! Each compares a uniform number with the chance, and draws that number's digits only as needed.
 
 use rand::{Rng, RngExt};
+use ubcount_circuit::LANES;
+use ubcount_formula::Budget;
 use ubcount_numbers::Real;
 
 use crate::lanes::Lanes;
+use crate::tuning::coin::{BLOCK_WORK, FEW_LANES};
 
 /// A word has this many more digits than a chance.
 const SPARE_DIGITS: i64 = 11;
 /// A uniform double with more leading zeros than this has too few random digits left.
 const MOST_LEADING_ZEROS: i64 = 13;
 /// A block draws so many digits for all its lanes together.
-const SHARED_DIGITS: usize = 7;
+const SHARED_DIGITS: u8 = 7;
 
 /// True with `chance`.
 #[inline]
@@ -37,35 +40,80 @@ pub fn pick([low, high]: [Real; 2], rng: &mut impl Rng) -> bool {
     toss(low.min(high) / (low + high), rng) == (high < low)
 }
 
+/// Those of `lanes` in which a [`pick`] comes out true.
+#[inline]
+pub(crate) fn pick_lanes(
+    odds: [Real; 2],
+    lanes: Lanes,
+    rng: &mut impl Rng,
+    budget: &mut Budget,
+) -> Lanes {
+    if odds[0].is_zero() || odds[1].is_zero() {
+        return lanes & Lanes::splat(odds[0].is_zero());
+    }
+    let coin = BlockCoin::new(odds);
+    if coin.is_sparse() || lanes.count() > FEW_LANES {
+        budget.spend(1 + coin.work());
+        return lanes & coin.toss(rng);
+    }
+    let mut rarer = Lanes::NONE;
+    lanes.iter().for_each(|lane| rarer.set(lane, toss(coin.chance, rng)));
+    budget.spend(2 + lanes.count() / 4);
+    lanes & (rarer ^ Lanes::splat(!coin.rarer))
+}
+
 /// A coin that is tossed for a whole block of lanes, as by [`pick`].
 #[derive(Clone, Copy)]
 pub(crate) struct BlockCoin {
-    /// The first binary digits of the rarer value's chance, each in all lanes.
-    digits: [u64; SHARED_DIGITS],
-    /// What the other digits are worth, as a chance.
-    rest: Real,
-    /// All ones if the rarer value is false.
-    flip: u64,
+    /// The rarer value, and its chance.
+    rarer: bool,
+    chance: Real,
 }
 
 impl BlockCoin {
+    #[inline]
     pub(crate) fn new([low, high]: [Real; 2]) -> Self {
-        let shifted = (low.min(high) / (low + high)).shifted(SHARED_DIGITS as i64);
-        let whole = shifted.to_f64() as u64;
-        Self {
-            digits: std::array::from_fn(|digit| {
-                (whole >> (SHARED_DIGITS - 1 - digit) & 1).wrapping_neg()
-            }),
-            // The difference is exact.
-            rest: if whole == 0 { shifted } else { Real::new(shifted.to_f64() - whole as f64) },
-            flip: u64::from(high >= low).wrapping_neg(),
-        }
+        Self { rarer: high < low, chance: low.min(high) / (low + high) }
     }
 
-    /// The few lanes that tie on the first digits get a toss each.
+    /// Whether at most one lane is expected to get the rarer value.
+    #[inline]
+    fn is_sparse(&self) -> bool {
+        self.chance.shifted(LANES.ilog2().into()) <= Real::ONE
+    }
+
+    pub(crate) fn work(&self) -> u64 {
+        BLOCK_WORK[usize::from(self.is_sparse())]
+    }
+
+    #[inline]
     pub(crate) fn toss(&self, rng: &mut impl Rng) -> Lanes {
+        let rarer = if self.is_sparse() { self.by_skipping(rng) } else { self.by_digits(rng) };
+        rarer ^ Lanes::splat(!self.rarer)
+    }
+
+    /// Among n lanes, the first with the rarer value comes after k others with chance q(1 − q)^k. That is a toss
+    /// with chance nq, a uniform k, and a toss with chance (1 − q)^k.
+    #[inline]
+    fn by_skipping(&self, rng: &mut impl Rng) -> Lanes {
+        let (mut rarer, mut next) = (Lanes::NONE, 0);
+        while toss(self.chance * Real::new((LANES - next) as f64), rng) {
+            let skipped = rng.random_range(..(LANES - next) as u64);
+            if !toss(Real::new((skipped as f64 * (-self.chance.to_f64()).ln_1p()).exp()), rng) {
+                break;
+            }
+            next += skipped as usize + 1;
+            rarer.set(next - 1, true);
+        }
+        rarer
+    }
+
+    /// The first digits are compared in all lanes together. The few lanes that tie on them get a toss each.
+    fn by_digits(&self, rng: &mut impl Rng) -> Lanes {
+        let shifted = self.chance.shifted(SHARED_DIGITS.into()).to_f64();
+        let (whole, rest) = (shifted as u64, Real::new(shifted - (shifted as u64) as f64));
         let (mut rarer, mut tied) = ([0; 8], [u64::MAX; 8]);
-        for digit in self.digits {
+        for digit in (0..SHARED_DIGITS).rev().map(|digit| (whole >> digit & 1).wrapping_neg()) {
             for (rarer, tied) in rarer.iter_mut().zip(&mut tied) {
                 let random = rng.next_u64();
                 *rarer |= *tied & digit & !random;
@@ -77,10 +125,10 @@ impl BlockCoin {
             let word = words.trailing_zeros() as usize % 8;
             let lane = tied[word] & tied[word].wrapping_neg();
             tied[word] ^= lane;
-            rarer[word] |= lane & u64::from(toss(self.rest, rng)).wrapping_neg();
+            rarer[word] |= lane & u64::from(toss(rest, rng)).wrapping_neg();
             words &= !(u8::from(tied[word] == 0) << word);
         }
-        Lanes(rarer.map(|word| word ^ self.flip))
+        Lanes(rarer)
     }
 }
 
@@ -135,7 +183,7 @@ mod tests {
     #[test]
     fn frequencies_match_the_odds() {
         let rng = &mut Pcg64::seed_from_u64(1);
-        for chance in [0.0, 1e-4, 0.3, 0.5, 0.9999, 1.0] {
+        for chance in [0.0, 1e-4, 0.0019, 0.002, 0.3, 0.5, 0.9999, 1.0] {
             let odds = [1.0 - chance, chance].map(|share| Real::new(share).shifted(-2000));
             let singly = (0..1 << 21).filter(|_| pick(odds, rng)).count() as u32;
             let together = (0..1 << 12)

@@ -9,6 +9,7 @@
 //! |---|---|
 //! | [`Sampler::new`] | Draws assignments to the projection, and learns a proposal from its misses. |
 //! | [`Sampler::through`] | Draws assignments to an upper bound support, and accepts one for each projection: the least. |
+//! | [`Sampler::of_terms`], [`Sampler::of_whole_models`] | For rare events: draw from a union bound, and accept one witness for each model. |
 //! | [`Stratified`] | Searches the top of the tree of assignments, and draws below its frontier. |
 //! | [`Population`], [`Dives`] | Lower bounds by random walks down that tree. |
 //! | [`Cover`] | An upper bound from overlapping blocks of variables. |
@@ -33,6 +34,7 @@ mod orders;
 mod population;
 mod proposal;
 mod sampler;
+mod source;
 mod stratified;
 mod tuning;
 

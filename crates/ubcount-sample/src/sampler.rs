@@ -11,6 +11,7 @@ mod nogoods;
 mod own_clauses;
 mod pilot;
 mod propagation;
+mod rare_events;
 mod refinement;
 pub(crate) mod runs;
 mod search;
@@ -36,14 +37,14 @@ use self::search::Search;
 use self::simulation::Simulation;
 use self::stopping::{Plan, Tally};
 use self::stream::Stream;
-use self::task::Task;
-use crate::coin::BlockCoin;
-use crate::odds::{FAIR, Odds};
+use self::task::{Task, Test};
+use crate::odds::Odds;
 use crate::proposal::Proposal;
 use crate::proposal::paths::Paths;
+use crate::source::Coins;
 use crate::tuning::sampler::{
-    BOUNDS_SHARE, FEWEST_HITS, HITS_BEFORE_THE_FIRST, LARGEST_USEFUL_FRACTION, LOOK_GROWTH,
-    RUNS_SHARE, SURE_HITS, TIGHT_HITS,
+    BOUNDS_SHARE, FEWEST_HITS, FREE_DRAWS, HITS_BEFORE_THE_FIRST, LARGEST_USEFUL_FRACTION,
+    LOOK_GROWTH, RUNS_SHARE, SURE_HITS, TIGHT_HITS,
 };
 
 /// A sampled count of one formula, which can stop and go on.
@@ -57,7 +58,8 @@ pub struct Sampler {
     quota: u64,
     /// `None` until the trial is over.
     plan: Option<Plan>,
-    always_learns: bool,
+    /// Whether a pilot run learns a proposal. By default it does if each draw would need one SAT call.
+    learns: Option<bool>,
     rng: Pcg64,
     pilot: Option<Pilot>,
     own_clauses: Option<OwnClauses>,
@@ -100,11 +102,8 @@ impl Sampler {
         let task = Task {
             formula,
             support: drawn,
-            coins: odds
-                .chances
-                .iter()
-                .map(|&pair| (pair != FAIR).then(|| BlockCoin::new(pair)))
-                .collect(),
+            source: Box::new(Coins::new(&odds)),
+            test: Test::Extension,
             odds,
             total,
             weighed,
@@ -121,7 +120,7 @@ impl Sampler {
             tolerance: Tolerance::default(),
             quota: 0,
             plan: None,
-            always_learns: false,
+            learns: None,
             rng: Pcg64::seed_from_u64(1),
             pilot: None,
             own_clauses: None,
@@ -173,7 +172,7 @@ impl Sampler {
 
     /// Learns a proposal from trial draws even where draws are simulated or tested for preimages.
     pub fn learning(self) -> Self {
-        Self { always_learns: true, ..self }
+        Self { learns: Some(true), ..self }
     }
 
     /// Accepts a draw once the search for a lesser preimage has taken this much work. The count may
@@ -237,6 +236,11 @@ impl Sampler {
             .then(|| self.task.share_of_draws(hits as f64 / draws as f64) * multiplier)
     }
 
+    /// Whether draws are decided a block at a time, so that rough ones would save nothing.
+    fn decides_blocks(&self) -> bool {
+        self.task.test != Test::Extension
+    }
+
     fn hits(&self) -> u64 {
         self.streams.iter().map(|stream| stream.hits).sum()
     }
@@ -285,7 +289,7 @@ impl Sampler {
         if let Some(own) = &mut self.own_clauses {
             own.advance(odds, &mut known.proposal, &mut self.rng, budget)?;
             self.own_clauses = None;
-        } else if self.always_learns || simulation.is_none() && preimages_of.is_none() {
+        } else if self.learns.unwrap_or(simulation.is_none() && preimages_of.is_none()) {
             let new_pilot =
                 || Pilot::new(formula, support, odds, *backend, Pcg64Mcg::from_rng(&mut self.rng));
             let pilot = self.pilot.get_or_insert_with(new_pilot);
@@ -296,7 +300,7 @@ impl Sampler {
                 .proposal
                 .take_if(|proposal| proposal.fraction() > Real::new(LARGEST_USEFUL_FRACTION));
         }
-        if self.task.simulation.is_none() {
+        if self.task.simulation.is_none() && self.task.test != Test::Nothing {
             self.task.clauses = Clauses::new(&self.task.formula, budget);
         }
         let mut search =
@@ -304,7 +308,7 @@ impl Sampler {
         let stream = |_| Stream::new(&self.task, Pcg64Mcg::from_rng(&mut self.rng), search.take());
         self.streams = (0..STREAMS).map(stream).collect();
         let plan = Plan { rough_per_hit: 0, hits: self.most_hits(), work_per_hit: 0 };
-        self.plan = Some(plan).filter(|plan| plan.hits < TIGHT_HITS);
+        self.plan = Some(plan).filter(|plan| plan.hits < TIGHT_HITS || self.decides_blocks());
         self.quota = FEWEST_HITS / STREAMS;
         Some(())
     }
@@ -339,6 +343,10 @@ impl Sampler {
             let [least, most] =
                 LOOK_GROWTH.map(|growth| (self.quota as f64 * growth).ceil() as u64);
             self.quota = (plan.hits / STREAMS).clamp(least, most);
+            // The rest of the first blocks is free, and moves a count from the edge of its tolerance to the middle.
+            if self.decides_blocks() && 2 * tally.draws < FREE_DRAWS {
+                (self.count, self.quota) = (None, tally.hits * FREE_DRAWS / tally.draws / STREAMS);
+            }
             return;
         }
         let dear: u64 = self.streams.iter().map(|stream| stream.dear_work).sum();

@@ -1,6 +1,13 @@
 //! Every tuning value of the crate, by the file that uses it. Work is in the units of `Budget`. Constants
 //! that a proof rests on stay beside it.
 
+pub(crate) mod coin {
+    /// The work of a toss for a block, by digits and by skipping.
+    pub(crate) const BLOCK_WORK: [u64; 2] = [10, 2];
+    /// Up to so many lanes, a toss for each is quicker than one by digits for the block.
+    pub(crate) const FEW_LANES: u64 = 24;
+}
+
 pub(crate) mod cover {
     /// The most assignments to a block in the first passes. It grows fourfold after each order was tried.
     pub(crate) const FIRST_SIZE: usize = 16;
@@ -102,6 +109,8 @@ pub(crate) mod sampler {
     pub(crate) const SURE_HITS: u64 = 16;
     /// With this many hits the typical error, at most 8%, is below that of hashing at its defaults.
     pub(crate) const FEWEST_HITS: u64 = 100;
+    /// A few less than the first blocks of all streams have.
+    pub(crate) const FREE_DRAWS: u64 = 1800;
     /// If a count may take this many, the first of them are a trial.
     pub(crate) const TIGHT_HITS: u64 = 1500;
     /// The least and the most by which the hits grow from one look to the next.
@@ -198,6 +207,44 @@ pub(crate) mod sampler_propagation {
 pub(crate) mod sampler_simulation {
     /// Tries for a smaller preimage stop after this many in a row that reject no draw.
     pub(crate) const FRUITLESS_FLIPS: usize = 64;
+}
+
+pub(crate) mod source_terms {
+    /// A narrower clause is seldom what makes models rare.
+    pub(crate) const FEWEST_TERMS: usize = 4;
+    /// The terms' literals as a share of the formula's. In an encoding of a DNF that is 1/10 to 1/2. Far below, the
+    /// other constraints would leave few hits.
+    pub(crate) const LEAST_SHARE: f64 = 1.0 / 24.0;
+    /// Terms that share gates may be this many times as large as the formula.
+    pub(crate) const MOST_STEPS_PER_LITERAL: usize = 16;
+}
+
+pub(crate) mod source_union {
+    /// The literals that one unit of work evaluates on a block.
+    pub(crate) const LITERALS_PER_WORK: usize = 2;
+}
+
+pub(crate) mod source_whole_models {
+    /// A longer clause becomes a chain of tables.
+    pub(crate) const LONGEST_CLAUSE: usize = 6;
+    /// The most other variables in a bucket, and in one that is eliminated before a frontier starts. The second
+    /// lets the variables go that are in one clause.
+    pub(crate) const WIDEST_BUCKET: usize = 18;
+    pub(crate) const WIDEST_BEFORE_FRONTIER: usize = LONGEST_CLAUSE - 1;
+    /// Full tables of so many entries take a few milliseconds, so no frontier is tried. The most take about 100 MB,
+    /// in either form.
+    pub(crate) const FEW_ENTRIES: usize = 1 << 18;
+    pub(crate) const MOST_ENTRIES: usize = 1 << 21;
+    /// The floor falls by at least this factor, until the bound is so many times the floor. At most a third of
+    /// the draws then fail.
+    pub(crate) const FLOOR_STEP: f64 = 1.0 / 8.0;
+    pub(crate) const TIGHT_FACTOR: f64 = 3.0;
+    /// The floor stays once so many draws that do not fail take less work than its messages did. The next messages
+    /// would take about three times that, and a tight count three times the draws.
+    pub(crate) const USUAL_HITS: u64 = 1000;
+    /// The work of an entry of a sparse message, and the splits of a set of lanes that take one unit.
+    pub(crate) const ENTRY_WORK: u64 = 4;
+    pub(crate) const SPLITS_PER_WORK: u64 = 3;
 }
 
 pub(crate) mod stratified_blocks {

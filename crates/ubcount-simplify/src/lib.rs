@@ -36,6 +36,6 @@ mod strengthening;
 mod tuning;
 mod xor_recovery;
 pub use choices::as_choices;
-pub use schedule::{normalize, reduce, strengthen};
+pub use schedule::{normalize, reduce, strengthen, trim};
 pub use split::split;
 pub use xor_recovery::recover_xors;

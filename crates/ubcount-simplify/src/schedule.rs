@@ -6,7 +6,7 @@ use crate::database::Database;
 use crate::database::export::transform;
 use crate::database::oracle::Oracle;
 use crate::elimination::blocked::remove_blocked;
-use crate::elimination::eliminate::eliminate;
+use crate::elimination::eliminate::{Limits, eliminate, eliminate_within};
 use crate::stated;
 use crate::strengthening::backbone::fix_backbone;
 use crate::strengthening::congruence::Congruence;
@@ -71,6 +71,19 @@ pub fn reduce(formula: &Formula, budget: &mut Budget) -> Subformula {
             eliminate(db, 0);
         }
         merge_and_propagate(db);
+    })
+}
+
+/// Removes blocked clauses, and eliminates the variables outside the projection that leave fewer clauses, of at
+/// most `longest` literals. It keeps what [`reduce`] keeps, at a far lower cost, and hardly adds to the treewidth.
+///
+/// Where the clauses say that a graph is cut, this drops its dead ends and joins edges in series.
+pub fn trim(formula: &Formula, longest: usize, budget: &mut Budget) -> Subformula {
+    transform(formula, budget, |db| {
+        remove_blocked(db);
+        eliminate_within(db, Limits { growth: -1, longest });
+        remove_blocked(db);
+        db.settle();
     })
 }
 

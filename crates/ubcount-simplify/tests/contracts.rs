@@ -3,14 +3,15 @@
 use proptest::prelude::*;
 use ubcount_formula::{Budget, Formula, Subformula, Var, VarSet};
 use ubcount_numbers::Count;
-use ubcount_simplify::{normalize, reduce, split, strengthen};
+use ubcount_simplify::{normalize, reduce, split, strengthen, trim};
 use ubcount_tests::brute_force::{count, determines, models};
 use ubcount_tests::random::formulas;
 use ubcount_tests::seeded;
 
 type Step = fn(&Formula, &mut Budget) -> Subformula;
 
-const STEPS: [Step; 3] = [normalize, strengthen, reduce];
+const STEPS: [Step; 4] =
+    [normalize, strengthen, |formula, budget| trim(formula, 4, budget), reduce];
 
 fn limits() -> impl Strategy<Value = u64> {
     prop_oneof![Just(u64::MAX), 0..600u64, 0..6_000u64]

@@ -28,6 +28,8 @@ pub(crate) enum FormKind {
     OverUbs,
     /// With clauses that exclude preimages but the least.
     Dominated,
+    /// Without the existential variables that are cheapest to eliminate.
+    Trimmed,
 }
 
 /// An independent part of the input, in one of its forms. It has the part's count.

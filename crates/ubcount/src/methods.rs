@@ -5,6 +5,7 @@ pub(crate) mod cover;
 pub(crate) mod exact;
 pub(crate) mod population;
 pub(crate) mod preimages;
+pub(crate) mod rare_events;
 pub(crate) mod sampling;
 pub(crate) mod step;
 pub(crate) mod stratified;

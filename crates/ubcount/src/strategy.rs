@@ -57,6 +57,14 @@ strategies! {
     UnreadGates = "unread gates",
     /// Derives clauses from the stated gates, linear constraints, domains and tables.
     Lowering = "lowering",
+    /// Karp and Luby's draws from the terms of a DNF that is stated as gates.
+    StatedUnion = "stated union",
+    /// The same, for a DNF that is found in the clauses.
+    Union = "union",
+    /// Derives the form without dead ends and chains of existential variables.
+    Trimming = "trimming",
+    /// Draws whole models of that form by weight, and accepts the least one of each projection.
+    WholeModels = "whole models",
     /// Derives the form on an independent support.
     Support = "support",
     /// Derives the form on an upper bound support.

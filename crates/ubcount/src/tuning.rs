@@ -71,6 +71,16 @@ pub(crate) const INPUT_SEARCH: Work = work(200_000, 30);
 /// A support search before dominance clauses are learnt, and learning them.
 pub(crate) const DOMINANCE_SUPPORT: Work = work(5_000_000, 100);
 pub(crate) const DOMINANCE: Work = work(100_000_000, 300);
+/// The draws from a union of terms that go before the first steps of other strategies, which take as much.
+pub(crate) const UNION_HEAD_START: Work = work(200_000, 4);
+/// All assignments to so many variables are simulated in a millisecond or so.
+pub(crate) const SMALL_SUPPORT: usize = 20;
+/// Whole models are drawn only if at most one clause in so many has over two existential literals.
+pub(crate) const CLAUSES_PER_WIDE_CLAUSE: usize = 64;
+/// A resolvent of this length still fits one small table.
+pub(crate) const LONGEST_TRIMMED_CLAUSE: usize = 6;
+/// Filling the tables that whole models are drawn from.
+pub(crate) const WHOLE_MODELS: Work = work(100_000_000, 1000);
 /// An exact count of a side component, which saves splitting ε for it.
 pub(crate) const SIDE_COMPONENT: Work = work(2_000_000, 100);
 /// A larger stated one is left to the portfolio, which need not lower it.

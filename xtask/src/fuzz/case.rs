@@ -9,7 +9,7 @@ use ubcount::{
     Backend, Count, Formula, Method, Strategy, SupportChoice, SupportKind, Tolerance, VarSet,
 };
 use ubcount_tests::{
-    brute_force, circuits, encodings, puzzles, random, rare, signs, stated, tangles,
+    brute_force, circuits, encodings, puzzles, random, rare, signs, stated, tangles, unions,
 };
 
 use crate::generate::projected_gates;
@@ -32,6 +32,9 @@ const PUZZLE_SHARE: f64 = 0.06;
 const TANGLE_SHARE: f64 = 0.05;
 /// The share of circuits with one odd input in a million.
 const RARE_SHARE: f64 = 0.02;
+/// The share of DNFs and cuts of graphs, and the strategies for them.
+const UNION_SHARE: f64 = 0.08;
+const UNION_STRATEGIES: &[&str] = &["union", "whole models"];
 /// A strategy that runs alone may never end, so it is stopped after this many turns.
 const TURNS_ALONE: usize = 12;
 /// Hashing or sampling alone can take minutes on a larger formula, and is stopped after this many.
@@ -116,16 +119,23 @@ pub(super) fn draw(weighted: f64, rng: &mut Pcg64) -> (Vec<Case>, Vec<u32>) {
         cases.extend([alone(&case, suited, rng), alone(&case, suited, rng), case]);
         return (cases, Vec::new());
     }
-    let (mut formula, models) = formula(is_weighted, rng);
-    if is_weighted {
-        random::add_weights(&mut formula, true, rng);
-    }
+    let (formula, models, suited) = if rng.random_bool(UNION_SHARE) {
+        let formula = unions::in_any_form(rng.random(), is_weighted);
+        let models = brute_force::models(&formula);
+        (formula, models, UNION_STRATEGIES)
+    } else {
+        let (mut formula, models) = formula(is_weighted, rng);
+        if is_weighted {
+            random::add_weights(&mut formula, true, rng);
+        }
+        (formula, models, &[][..])
+    };
     let mut cases = Vec::from(cases(&formula, rng));
-    cases.extend([alone(&cases[0], &[], rng), alone(&cases[0], &[], rng)]);
+    cases.extend([alone(&cases[0], suited, rng), alone(&cases[0], suited, rng)]);
     let question = pick(&[0, 1, 1, 2], rng);
     let (question, strategies) = [
-        (Question::Sample, &[][..]),
-        (Question::Marginals, &[]),
+        (Question::Sample, suited),
+        (Question::Marginals, suited),
         (Question::Compile, COMPILING_STRATEGIES),
     ][question]
         .clone();

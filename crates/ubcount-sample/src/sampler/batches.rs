@@ -7,7 +7,7 @@ use ubcount_circuit::LANES;
 use ubcount_formula::Budget;
 
 use super::propagation::Propagation;
-use super::task::Task;
+use super::task::{Task, Test};
 use crate::lanes::Lanes;
 use crate::tuning::sampler_batches::{FIRST_BATCH, PRICE_DIVISOR};
 
@@ -36,7 +36,9 @@ impl Batches {
         budget: &mut Budget,
     ) {
         let Self { propagation, skipped, .. } = self;
-        self.current = pending.first(decided.max(FIRST_BATCH));
+        // A SAT call for a lesser model costs as much as propagation on a whole block.
+        let is_whole = task.test == Test::LeastModel;
+        self.current = if is_whole { pending } else { pending.first(decided.max(FIRST_BATCH)) };
         (propagation.satisfied, propagation.refuted) = (Lanes::NONE, Lanes::NONE);
         let lanes = self.current.count();
         let Some(clauses) = task.clauses.as_ref().filter(|_| lanes > 1) else { return };
@@ -45,7 +47,12 @@ impl Batches {
         }
         let price = (self.solving_work + task.formula.size() as u64) / (self.solved + 1);
         let step = &mut budget.overdraft().slice(price * lanes / PRICE_DIVISOR);
-        propagation.run(clauses, (&task.support, drawn), self.current, step);
+        match task.preimages_of.as_deref().filter(|_| is_whole) {
+            Some(projection) => {
+                propagation.keep_least(clauses, (projection, drawn), self.current, step)
+            }
+            None => propagation.run(clauses, (&task.support, drawn), self.current, step),
+        }
         budget.spend(step.spent());
         // Blocks from a proposal grow, and the work of a batch grows about as the root of its lanes.
         let later = if task.known.proposal.is_some() { LANES as u64 } else { pending.count() };

@@ -3,6 +3,10 @@
 //! Each lane propagates its draw, and then guesses a literal of each clause that is still open. A guess that
 //! leads to a conflict is replaced by its negation, and nothing earlier is taken back. So a lane ends with every
 //! clause satisfied, or with a conflict that refutes the draw if no guess stands, or in doubt.
+//!
+//! If the guesses make each variable false in turn, a lane that ends satisfied has the lexicographically least
+//! model, since a variable is true only where the earlier ones force it. No lane ends in doubt if the open
+//! clauses are binary or Horn.
 
 use std::collections::VecDeque;
 
@@ -75,9 +79,38 @@ impl Propagation {
         lanes: Lanes,
         budget: &mut Budget,
     ) {
+        self.search(clauses, support.iter().zip(drawn), lanes, false, budget);
+    }
+
+    /// For draws of all variables. A lane counts as satisfied if its draw is the least model with its values on
+    /// `projection`, and as refuted if it is not.
+    pub(crate) fn keep_least(
+        &mut self,
+        clauses: &Clauses,
+        (projection, drawn): (&[Var], &[Lanes]),
+        lanes: Lanes,
+        budget: &mut Budget,
+    ) {
+        let given = projection.iter().map(|var| (var, &drawn[var.index()]));
+        self.search(clauses, given, lanes, true, budget);
+        let differs = |(index, &block)| block ^ *self.values(Var::from_index(index));
+        let other = drawn.iter().enumerate().map(differs).fold(Lanes::NONE, |any, one| any | one);
+        self.refuted |= self.satisfied & other;
+        self.satisfied &= !other;
+        budget.spend(drawn.len() as u64 / STEPS_PER_WORK);
+    }
+
+    fn search<'a>(
+        &mut self,
+        clauses: &Clauses,
+        given: impl Iterator<Item = (&'a Var, &'a Lanes)>,
+        lanes: Lanes,
+        wants_least: bool,
+        budget: &mut Budget,
+    ) {
         self.truths.clear();
         self.truths.resize(clauses.weakened.len(), Lanes::NONE);
-        for (var, &block) in support.iter().zip(drawn) {
+        for (var, &block) in given {
             self.truths[var.positive().code()] = block;
             self.truths[var.negative().code()] = !block;
         }
@@ -85,7 +118,7 @@ impl Propagation {
         self.is_queued = vec![true; clauses.count()];
         self.steps = self.truths.len() as u64;
         let most_steps = budget.remaining().saturating_mul(STEPS_PER_WORK);
-        Arch::new().dispatch(Run { state: self, clauses, lanes, most_steps });
+        Arch::new().dispatch(Run { state: self, clauses, lanes, wants_least, most_steps });
         budget.spend(self.steps / STEPS_PER_WORK);
     }
 
@@ -173,6 +206,7 @@ struct Run<'a> {
     state: &'a mut Propagation,
     clauses: &'a Clauses,
     lanes: Lanes,
+    wants_least: bool,
     most_steps: u64,
 }
 
@@ -181,13 +215,17 @@ impl WithSimd for Run<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, _: S) {
-        let Self { state, clauses, lanes, most_steps } = self;
+        let Self { state, clauses, lanes, wants_least, most_steps } = self;
         state.trail.clear();
         state.has_guessed = false;
         let mut alive = state.propagate(clauses, lanes);
         let (mut refuted, mut guessed) = (lanes & !alive, Lanes::NONE);
-        for clause in 0..clauses.count() {
-            let (lits, mut unsatisfied) = (clauses.get(clause), alive);
+        // The clause ¬x ∨ x is satisfied by a guess at x, with false first.
+        let lowered = if wants_least { state.truths.len() / 2 } else { 0 };
+        for goal in 0..lowered + clauses.count() {
+            let either = [false, true].map(|value| Var::from_index(goal.min(lowered)).lit(value));
+            let lits = goal.checked_sub(lowered).map_or(&either[..], |clause| clauses.get(clause));
+            let mut unsatisfied = alive;
             for &lit in lits {
                 unsatisfied &= !state.truths[lit.code()];
             }

@@ -5,7 +5,6 @@
 
 use std::ops::Range;
 
-use rand::RngExt;
 use rand_pcg::Pcg64Mcg;
 use ubcount_circuit::LANES;
 use ubcount_formula::{Assignment, Budget, Lit, Var, assignment, ones};
@@ -14,7 +13,7 @@ use ubcount_solver::Outcome;
 use super::batches::Batches;
 use super::search::Search;
 use super::simulation::Simulation;
-use super::task::Task;
+use super::task::{Task, Test};
 use crate::coin::toss;
 use crate::lanes::{Lanes, having};
 use crate::proposal::Proposal;
@@ -145,12 +144,12 @@ impl Stream {
         }
     }
 
-    /// Counts the pending lanes at once, if the simulation has decided them and the quota lies beyond.
+    /// Counts the pending lanes at once, if they are known to be hits and the quota lies beyond.
     fn take_all(&mut self, task: &Task, quota: u64) -> bool {
         let is_plain =
             self.kept.is_none() && task.weighed.is_empty() && task.preimages_of.is_none();
-        let is_decided = self.is_rough
-            || is_plain && self.simulation.as_ref().is_some_and(|one| !one.doubtful.any());
+        let is_simulated = self.simulation.as_ref().is_some_and(|one| !one.doubtful.any());
+        let is_decided = self.is_rough || is_plain && (task.test == Test::Nothing || is_simulated);
         let hits = self.hits + self.pending.count();
         if is_decided && hits < quota {
             self.passes += hits - self.hits;
@@ -174,15 +173,7 @@ impl Stream {
             self.drawn.fill(Lanes::NONE);
             return self.numbers.clear();
         }
-        for (block, coin) in self.drawn.iter_mut().zip(&task.coins) {
-            if let Some(coin) = coin {
-                *block = coin.toss(&mut self.rng);
-                budget.spend(10);
-            } else {
-                block.0.fill_with(|| self.rng.random());
-            }
-        }
-        self.pending = Lanes::ALL;
+        self.pending = task.source.draw(&mut self.drawn, &mut self.rng, budget);
         self.block_range.end += LANES as u64;
         self.test_block(task, budget);
     }
@@ -238,7 +229,9 @@ impl Stream {
         let lits = |(var, block): (&Var, &Lanes)| var.lit(block.has(lane));
         let draw = task.support.iter().zip(&self.drawn).map(lits);
         let new_search = || Search::new(task.backend.solver(&task.formula), task.ordered());
-        if task.clauses.is_some() && !self.batches.current.has(lane) {
+        if task.test == Test::Nothing {
+            return Some(true);
+        } else if task.clauses.is_some() && !self.batches.current.has(lane) {
             self.batches.start_next(task, (&self.drawn, self.pending), self.passes, budget);
             return None;
         } else if self.projection.is_none() {
@@ -252,6 +245,9 @@ impl Stream {
                 _ if propagation.refuted.has(lane) => return Some(false),
                 _ if propagation.satisfied.has(lane) => {
                     self.has_model = true;
+                    if task.test == Test::LeastModel {
+                        return Some(true);
+                    }
                     let value = |var: &Var| var.lit(propagation.values(*var).has(lane));
                     [&task.weighed, projected].map(|vars| vars.iter().map(value).collect())
                 }

@@ -8,16 +8,28 @@ use super::confidence::density_bounds;
 use super::pilot::Knowledge;
 use super::propagation::Clauses;
 use super::simulation::Simulation;
-use crate::coin::BlockCoin;
 use crate::odds::{Odds, PROPOSAL_SLACK, every_model_weighs};
+use crate::source::Source;
+
+/// What is left to find out about a draw that has not failed.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Test {
+    /// Whether it extends to a model, and where preimages are compared, whether it is the least.
+    Extension,
+    /// It has all variables. Propagation can often tell whether it is the least model with its projection.
+    LeastModel,
+    /// It is a hit.
+    Nothing,
+}
 
 pub(crate) struct Task {
     pub(crate) formula: Formula,
     pub(crate) support: Vec<Var>,
     pub(crate) odds: Odds,
-    /// By index, unless that is fair.
-    pub(crate) coins: Vec<Option<BlockCoin>>,
-    /// The count if every plain draw were a hit.
+    /// It gives the draws, unless a proposal is known.
+    pub(crate) source: Box<dyn Source>,
+    pub(crate) test: Test,
+    /// The count if every draw from `source` were a hit.
     pub(crate) total: Real,
     /// The variables that have weights and are not drawn, and for each value the chance that a draw
     /// stays: its weight over the greater.

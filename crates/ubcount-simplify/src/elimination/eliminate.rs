@@ -20,6 +20,17 @@ const UNSCHEDULED: u32 = u32::MAX;
 
 /// Eliminates variables, cheapest first, where that adds at most `growth` clauses each.
 pub(crate) fn eliminate(db: &mut Database, growth: usize) {
+    eliminate_within(db, Limits { growth: growth as isize, longest: MAX_RESOLVENT });
+}
+
+/// The most clauses that the elimination of one variable may add, and the most literals in a resolvent.
+#[derive(Clone, Copy)]
+pub(crate) struct Limits {
+    pub(crate) growth: isize,
+    pub(crate) longest: usize,
+}
+
+pub(crate) fn eliminate_within(db: &mut Database, limits: Limits) {
     eliminate_from_xors(db);
     if db.is_finished() || !db.store.vars().any(|var| db.is_removable(var)) {
         return;
@@ -50,7 +61,7 @@ pub(crate) fn eliminate(db: &mut Database, growth: usize) {
             Some(cost) if cost > entry_cost => db.store.touched.push(var),
             Some(_) => {
                 let first_resolvent = db.store.end();
-                if eliminator.try_var(db, var, growth) {
+                if eliminator.try_var(db, var, limits) {
                     subsumer.try_from(db, first_resolvent, deadline);
                 }
             }
@@ -90,7 +101,7 @@ impl Eliminator {
         }
     }
 
-    fn try_var(&mut self, db: &mut Database, var: Var, growth: usize) -> bool {
+    fn try_var(&mut self, db: &mut Database, var: Var, limits: Limits) -> bool {
         db.store.purge(var);
         for (side, lit) in self.sides.iter_mut().zip([var.positive(), var.negative()]) {
             side.clear();
@@ -99,7 +110,7 @@ impl Eliminator {
         self.resolvents.clear();
         self.ends.clear();
         let is_pure = self.sides.iter().any(Vec::is_empty);
-        if !is_pure && !self.resolve_all(db, var, growth) {
+        if !is_pure && !self.resolve_all(db, var, limits) {
             return false;
         }
         self.sides.iter().flatten().for_each(|&id| db.remove(id));
@@ -112,10 +123,10 @@ impl Eliminator {
     }
 
     /// Collects the resolvents. False if they are too many or one is too long.
-    fn resolve_all(&mut self, db: &mut Database, var: Var, growth: usize) -> bool {
+    fn resolve_all(&mut self, db: &mut Database, var: Var, limits: Limits) -> bool {
         let clause_count = self.sides[0].len() + self.sides[1].len();
         db.spend(clause_count);
-        if self.sides.iter().flatten().any(|&id| db.store.header(id).len() > MAX_RESOLVENT + 1) {
+        if self.sides.iter().flatten().any(|&id| db.store.header(id).len() > limits.longest + 1) {
             return false;
         }
         self.find_definition(db, var);
@@ -140,8 +151,8 @@ impl Eliminator {
                     continue;
                 }
                 self.ends.push(self.resolvents.len());
-                if self.ends.len() > clause_count + growth
-                    || self.resolvents.len() - start > MAX_RESOLVENT
+                if self.ends.len() > clause_count.saturating_add_signed(limits.growth)
+                    || self.resolvents.len() - start > limits.longest
                 {
                     return false;
                 }

@@ -8,7 +8,7 @@ use ubcount_formula::{Budget, Formula, Linear, Subformula, Tolerance};
 use ubcount_numbers::Count;
 use ubcount_simplify::normalize;
 use ubcount_tests::closed_forms::is_within;
-use ubcount_tests::{brute_force, encodings, puzzles, random, stated};
+use ubcount_tests::{brute_force, encodings, puzzles, random, stated, unions};
 
 use super::strategies::{Action, Entry, PORTFOLIO, Risk};
 use crate::form::FormKind;
@@ -45,10 +45,16 @@ fn cases() -> impl Iterator<Item = (Formula, Count)> {
         let count = brute_force::count(&formula);
         (formula, count)
     });
+    let unions = (0..80).map(|seed| {
+        let formula = unions::in_any_form(seed, seed % 3 > 0);
+        let count = brute_force::count(&formula);
+        (formula, count)
+    });
     small
         .chain(networks)
         .chain((0..40).map(|seed| puzzles::puzzle(seed, seed % 3 == 0)))
         .chain(stated)
+        .chain(unions)
 }
 
 fn setup<'a>(form: &'a Form, settings: &'a Settings) -> Setup<'a> {

@@ -16,7 +16,8 @@ use crate::methods::exact::searches::{AllInputs, Learning, LookAhead, Merging, O
 use crate::methods::exact::{start as exact, tables};
 use crate::methods::step::Forecast;
 use crate::methods::{
-    Start, algorithm_2, cover, population, preimages, sampling, stratified, unread_gates,
+    Start, algorithm_2, cover, population, preimages, rare_events, sampling, stratified,
+    unread_gates,
 };
 use crate::settings::{Question, Settings};
 use crate::tuning::{self, Work, delay, priority};
@@ -24,7 +25,7 @@ use crate::{Method, Strategy, Technique, derivations};
 
 #[rustfmt::skip]
 pub(crate) const PORTFOLIO: &[Entry] = {
-    use FormKind::{Chosen, Completed, Dominated, Given, OverUbs, Restricted, Stated};
+    use FormKind::{Chosen, Completed, Dominated, Given, OverUbs, Restricted, Stated, Trimmed};
     use Risk::{Certain, Markov, Reserved, Share};
     use Shape::{Existential, Plain, Weighted};
     use Strategy as S;
@@ -34,8 +35,10 @@ pub(crate) const PORTFOLIO: &[Entry] = {
     use priority::{CLOSING_IN, LIKELY};
     &[
         //    strategy                    reads       technique and start                             delay    --method, --support            share of δ
+        count(S::StatedUnion,             Stated,     (Draws, rare_events::by_terms),                 NONE,    (&[Sampling], &[Is]),          Share(1)),
         derive(S::Lowering, (Stated, Given), derivations::lowered, LOWERING),
 
+        count(S::Union,                   Given,      (Draws, rare_events::by_terms),                 NONE,    (&[Sampling], &[Is]),          Share(1)).priors(&[(Existential, 6.0), (Weighted, 6.0), (Plain, 6.0)]),
         count(S::Exhaustive,              Given,      (Sweep, exact::<AllInputs>),                    NONE,    (&[Exact], &[Ubs]),            Certain).slow(),
         count(S::Simulation,              Given,      (Draws, sampling::by_simulation),               NONE,    (&[Sampling], &[Is]),          Share(3)).priors(&[(Weighted, 3.0)]),
         count(S::Preimages,               Given,      (Draws, preimages::start),                      SHORT,   (&[Sampling], &[Ubs]),         Share(3)).slow(),
@@ -57,6 +60,7 @@ pub(crate) const PORTFOLIO: &[Entry] = {
         derive(S::Completion,     (Given, Completed),       derivations::completed,  SHORT),
         derive(S::Choices,        (Given, Chosen),          derivations::chosen,     SUPPORT),
         derive(S::Dominance,      (Given, Dominated),       derivations::dominated,  DOMINANCE),
+        derive(S::Trimming,       (Given, Trimmed),         rare_events::trimmed,    SHORT).priors(&[(Existential, 8.0)]),
         derive(S::SmallerSupport, (Restricted, Restricted), derivations::smaller,    BOUNDS),
         derive(S::SmallerUbs,     (OverUbs, OverUbs),       derivations::smaller,    BOUNDS),
 
@@ -75,6 +79,7 @@ pub(crate) const PORTFOLIO: &[Entry] = {
         count(S::RestrictedDecomposition, Restricted, (Structure, exact::<Learning>),                 NONE,    (&[Exact], &[Is, Gis]),        Certain).on_request(),
 
         count(S::DominatedPreimages,      Dominated,  (Draws, preimages::within_dominance),           NONE,    (&[Sampling], &[Ubs]),         Share(3)),
+        count(S::WholeModels,             Trimmed,    (Draws, rare_events::by_whole_models),          NONE,    (&[Sampling], &[Ubs]),         Share(1)).slow().priors(&[(Existential, 4.0)]),
         count(S::UbsHashing,              OverUbs,    (Xors, algorithm_2::start),                     NONE,    (&[Hashing], &[Ubs]),          Share(10)),
     ]
 };

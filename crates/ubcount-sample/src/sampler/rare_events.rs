@@ -1,0 +1,67 @@
+//! Samplers for rare events, whose draws come from a union bound. See [`crate::source`].
+
+use ubcount_circuit::Circuit;
+use ubcount_formula::{Budget, Formula, VarSet};
+use ubcount_numbers::Real;
+
+use super::Sampler;
+use super::task::Test;
+use crate::odds::Odds;
+use crate::source::Source;
+use crate::source::terms::Terms;
+use crate::source::union::Union;
+use crate::source::whole_models::WholeModels;
+
+impl Sampler {
+    /// Draws from the union of the terms that the literals of one wide clause imply, as Karp and Luby do for a
+    /// DNF. `support` is an independent support, and `circuit` the formula's.
+    ///
+    /// `None` if there is no such clause, or if the draws would be plain ones and need the usual tests.
+    pub fn of_terms(
+        formula: &Formula,
+        support: &VarSet,
+        circuit: Option<&Circuit>,
+        budget: &mut Budget,
+    ) -> Option<Self> {
+        let terms = Terms::find(formula, &support.to_mask(formula.var_count()), circuit, budget)?;
+        let mut sampler = Self::on(formula, support);
+        let union = Union::new(&terms.lits, &sampler.task.support, &sampler.task.odds, budget);
+        let (fraction, is_exact) =
+            (union.fraction(), terms.is_exact && sampler.task.weighed.is_empty());
+        (!fraction.is_zero() && (is_exact || fraction < Real::ONE && formula.is_clausal()))
+            .then_some(())?;
+        tracing::info!(terms = terms.lits.len(), log2 = fraction.log2(), is_exact, "union");
+        if is_exact {
+            sampler.task.test = Test::Nothing;
+        } else if let Some(circuit) = circuit {
+            sampler = sampler.circuit(circuit);
+        }
+        Some(sampler.drawing_from(union, fraction))
+    }
+
+    /// Draws whole models by weight, and accepts those that are the least with their projection. Where those
+    /// weigh more than all assignments to the projection, it draws from the latter.
+    ///
+    /// `None` if the formula is too wide for that or has no model, or if the budget ends.
+    pub fn of_whole_models(formula: &Formula, budget: &mut Budget) -> Option<Self> {
+        let all = VarSet::first(formula.var_count());
+        let odds = Odds::new(formula, &Vec::from_iter(all.iter()));
+        let plain = Real::ONE.shifted(formula.projection().len() as i64 - all.len() as i64);
+        let models = WholeModels::new(formula, &odds, plain, budget)?;
+        let fraction = Some(models.fraction).filter(|fraction| !fraction.is_zero())?;
+        tracing::info!(log2 = (fraction / plain).log2(), work = budget.spent(), "whole models");
+        if fraction >= plain {
+            return Some(Self { learns: Some(false), ..Self::new(formula) });
+        }
+        let mut sampler = Self::through(formula, &all);
+        sampler.task.test = Test::LeastModel;
+        Some(sampler.drawing_from(models, fraction))
+    }
+
+    /// `source` gives each model its chance in a plain draw over `fraction`.
+    fn drawing_from(mut self, source: impl Source + 'static, fraction: Real) -> Self {
+        self.task.source = Box::new(source);
+        self.task.total *= fraction;
+        Self { learns: Some(false), ..self }
+    }
+}
