@@ -61,6 +61,8 @@ pub(crate) enum Command {
     Marginals(MarginalsArgs),
     /// Write the projected models as a decision-DNNF, in the format of d4 or c2d
     Compile(CompileArgs),
+    /// Write any input as DIMACS, with the same count, its names and its weights
+    Convert(ConvertArgs),
     /// Find a support of the projection
     Support(SupportArgs),
     /// Check whether some variables are a support of the projection
@@ -155,6 +157,16 @@ pub(crate) struct CompileArgs {
     /// The format of the file
     #[arg(long, value_name = "FORMAT", default_value = "d4", value_parser = NnfFormat::parser())]
     pub(crate) nnf: NnfFormat,
+}
+
+#[derive(Args)]
+pub(crate) struct ConvertArgs {
+    #[command(flatten)]
+    pub(crate) source: Source,
+    /// The file to write
+    #[arg(short, long, value_name = "OUT.cnf", value_hint = ValueHint::FilePath)]
+    #[arg(value_parser = PathBufValueParser::new().try_map(output_path))]
+    pub(crate) output: PathBuf,
 }
 
 #[derive(Args)]

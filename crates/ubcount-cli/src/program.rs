@@ -91,6 +91,9 @@ fn run(Invocation { command, mut options, output }: Invocation) -> Result<Status
             let report = run.compile(args.source.origin(), Some((&args.output, args.nnf)))?;
             compile::print(&report, run, printer)
         }
+        Command::Convert(args) => {
+            printer.print_rows(&run.convert(args.source.origin(), &args.output)?, Vec::new())
+        }
         Command::Support(args) => {
             let report = run.support(args.source.origin(), args.kind, args.output.as_deref())?;
             support::print(&report, printer)

@@ -4,7 +4,7 @@ mod body;
 mod comment;
 mod header;
 mod multiplier;
-mod names;
+pub(crate) mod names;
 pub(crate) mod number;
 mod opb;
 mod projection;

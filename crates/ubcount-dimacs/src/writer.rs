@@ -2,9 +2,11 @@
 
 use std::io::{self, BufWriter, Write};
 
-use ubcount_formula::{Formula, Lit, Var, Xor};
+use ubcount_formats::Aliases;
+use ubcount_formula::{Formula, Lit, Signal, Var, Xor};
 use ubcount_numbers::{Count, Fraction};
 
+use crate::parser::names::is_symbol;
 use crate::weight;
 
 /// The most variables in an XOR that is written as clauses: 8 clauses for 2 variables consumed.
@@ -14,6 +16,7 @@ const PIECE_VARS: usize = 4;
 #[derive(Clone, Debug, Default)]
 pub struct Writer {
     comments: Vec<String>,
+    names: Aliases,
     xors_as_clauses: bool,
 }
 
@@ -28,6 +31,12 @@ impl Writer {
     pub fn comment(mut self, text: &str) -> Self {
         self.comments.extend(text.split(['\n', '\r']).map(|line| format!("c o {line}")));
         self
+    }
+
+    /// Names to write as comments: that of a literal as `c 12 NAME`, and a symbol of CBMC with its bits. Other
+    /// lists of bits have no spelling in DIMACS, and are left out.
+    pub fn names(self, names: Aliases) -> Self {
+        Self { names, ..self }
     }
 
     /// Whether to write XORs as clauses, for tools that read no `x` lines. Long XORs get new
@@ -62,6 +71,7 @@ impl Writer {
         for comment in &self.comments {
             writeln!(output, "{}", comment.trim_end())?;
         }
+        self.names.iter().try_for_each(|(name, bits)| name_line(output, name, bits))?;
         let constraints = formula.clauses().len() + extra.clauses().len() + extra.xors().len();
         writeln!(output, "p cnf {} {constraints}", extra.var_count())?;
         if formula.has_projection() {
@@ -106,6 +116,20 @@ impl Writer {
 /// [`Writer::write`] with the default settings.
 pub fn write(formula: &Formula, output: impl Write) -> io::Result<()> {
     Writer::new().write(formula, output)
+}
+
+fn name_line(output: &mut impl Write, name: &str, bits: &[Signal]) -> io::Result<()> {
+    if let [Signal::Lit(lit)] = bits {
+        return writeln!(output, "c {lit} {}", name.replace(char::is_control, " "));
+    } else if !is_symbol(name.as_bytes()) || name.contains(char::is_whitespace) {
+        return Ok(());
+    }
+    write!(output, "c {name}")?;
+    bits.iter().try_for_each(|bit| match bit {
+        Signal::Lit(lit) => write!(output, " {lit}"),
+        Signal::Constant(value) => write!(output, " {}", if *value { "TRUE" } else { "FALSE" }),
+    })?;
+    writeln!(output)
 }
 
 fn line(

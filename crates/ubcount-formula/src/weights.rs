@@ -97,6 +97,15 @@ impl Formula {
         tables.iter().flatten().for_each(|table| self.forbid_zeros(table));
     }
 
+    /// Gives every literal the weight 1. The factor and the tables stay.
+    pub fn clear_literal_weights(&mut self) {
+        if self.is_weighted() {
+            let factor = self.complex_factor();
+            self.weights = None;
+            self.set_complex_factor(&factor);
+        }
+    }
+
     /// Adds the variables of the tables to the projection, without the weights that had no effect.
     /// They are summed over in any case, so the count stays the same.
     pub fn project_tables(&mut self) {

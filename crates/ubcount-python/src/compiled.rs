@@ -58,6 +58,11 @@ impl Circuit {
         Self(self.0.weighted(&weights.build()))
     }
 
+    fn showing(&self, packed: Packed) -> Self {
+        let _reserve = Reserve::hold();
+        Self(self.0.showing(&packed.vars()))
+    }
+
     fn assuming(&self, py: Python<'_>, packed: Packed) -> PyResult<Self> {
         let (_reserve, mut lits) = (Reserve::hold(), Vec::new());
         packed.for_each_list(|list| lits.extend(list));

@@ -6,6 +6,7 @@ use ubcount::{Complex, Formula, Lit, Var, Xor};
 use crate::errors::UsageError;
 use crate::literals::{Packed, Packer};
 use crate::numbers::{Number, to_number};
+use crate::stated::Stated;
 
 /// A sequence of a variable, its weight if true and its weight if false; and whether one is complex.
 pub(crate) struct Weights(pub(crate) Vec<(Var, Complex, Complex)>, pub(crate) bool);
@@ -35,11 +36,22 @@ pub(crate) struct Parts {
     projection: Option<Packed>,
     weights: Option<Weights>,
     factor: Number,
+    stated: Option<Stated>,
 }
 
 impl Parts {
     pub(crate) fn build(self) -> Formula {
-        let mut formula = Formula::new(self.variables);
+        let mut formula = self.stated.map_or_else(Formula::default, |stated| (*stated.0).clone());
+        self.variables
+            .checked_sub(1)
+            .into_iter()
+            .for_each(|last| formula.declare(Var::from_index(last)));
+        formula.clear_projection();
+        if self.weights.is_some() {
+            formula.clear_literal_weights()
+        } else {
+            formula.clear_weights()
+        }
         self.clauses.for_each_list(|lits| formula.add_clause(lits.iter().copied()));
         self.xors.for_each_list(|lits| formula.add_xor(Xor::odd(lits.iter().copied())));
         self.projection.into_iter().for_each(|packed| formula.set_projection(packed.vars()));
@@ -55,13 +67,19 @@ impl Parts {
     }
 }
 
-/// A tuple of the fields of [`Parts`].
+/// Whether `formula` has only clauses and XORs, and no named variable.
+pub(crate) fn is_plain(formula: &Formula) -> bool {
+    formula.is_clausal() && formula.names().len() == 0
+}
+
+/// A tuple of the first fields of [`Parts`]. It has constraints only if the formula [`is_plain`].
 pub(crate) fn take_apart<'py>(py: Python<'py>, formula: &Formula) -> PyResult<Bound<'py, PyAny>> {
     let [mut clauses, mut xors, mut projection] = <[Packer; 3]>::default();
-    formula.clauses().try_for_each(|clause| clauses.push_list(clause.iter().copied()))?;
-    for xor in formula.xors().iter().filter(|xor| xor.parity() || !xor.vars().is_empty()) {
+    let plain = if is_plain(formula) { formula } else { &Formula::default() };
+    plain.clauses().try_for_each(|clause| clauses.push_list(clause.iter().copied()))?;
+    for xor in plain.xors().iter().filter(|xor| xor.parity() || !xor.vars().is_empty()) {
         // Negating one literal makes an even sum odd.
-        let lit = |(place, var): (usize, &Var)| var.lit(place > 0 || xor.parity());
+        let lit = |(index, var): (usize, &Var)| var.lit(index > 0 || xor.parity());
         xors.push_list(xor.vars().iter().enumerate().map(lit))?;
     }
     let projection = formula.has_projection().then(|| {

@@ -14,6 +14,7 @@ mod names;
 mod numbers;
 mod reports;
 mod rows;
+mod stated;
 mod worker;
 
 use std::ffi::OsString;
@@ -32,6 +33,7 @@ use crate::literals::Packed;
 use crate::names::Names;
 use crate::reports::Fields;
 use crate::rows::Inbox;
+use crate::stated::Stated;
 
 /// It serves this module's Rust code only, not the interpreter.
 #[global_allocator]
@@ -142,6 +144,19 @@ fn compile(request: &Bound<'_, PyAny>) -> PyResult<(Circuit, Names)> {
 }
 
 #[pyfunction]
+fn convert(request: &Bound<'_, PyAny>, output: PathBuf) -> PyResult<()> {
+    let _reserve = Reserve::hold();
+    let report = serve(request, |run, origin| run.convert(origin, &output))?;
+    let stopped = || {
+        errors::LimitError::new_err((
+            "the file was not written within the limits",
+            report.stopped.map(Named::name),
+        ))
+    };
+    report.written.then_some(()).ok_or_else(stopped)
+}
+
+#[pyfunction]
 fn support<'py>(
     request: &Bound<'py, PyAny>,
     kind: &str,
@@ -159,11 +174,16 @@ fn check<'py>(request: &Bound<'py, PyAny>, kind: &str, variables: Packed) -> PyR
     reports::fields(request.py(), &report)
 }
 
+/// The plain parts of a formula, its other constraints, and its names.
+type Loaded<'py> = (Bound<'py, PyAny>, Option<Stated>, Names);
+
 #[pyfunction]
-fn read<'py>(request: &Bound<'py, PyAny>) -> PyResult<Option<(Bound<'py, PyAny>, Names)>> {
+fn read<'py>(request: &Bound<'py, PyAny>) -> PyResult<Option<Loaded<'py>>> {
     let (_reserve, py) = (Reserve::hold(), request.py());
     let (formula, names) = serve(request, |run, origin| Ok((run.read(origin)?, run.names())))?;
-    formula.map(|formula| Ok((formula::take_apart(py, &formula)?, Names(names)))).transpose()
+    let Some(formula) = formula else { return Ok(None) };
+    let fields = formula::take_apart(py, &formula)?;
+    Ok(Some((fields, (!formula::is_plain(&formula)).then_some(Stated(formula)), Names(names))))
 }
 
 #[pyfunction]
@@ -185,10 +205,12 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<literals::Packer>()?;
     module.add_class::<Circuit>()?;
     module.add_class::<Names>()?;
+    module.add_class::<Stated>()?;
     module.add_class::<worker::Worker>()?;
     module.add_function(wrap_pyfunction!(models, module)?)?;
     module.add_function(wrap_pyfunction!(marginals, module)?)?;
     module.add_function(wrap_pyfunction!(compile, module)?)?;
+    module.add_function(wrap_pyfunction!(convert, module)?)?;
     module.add_function(wrap_pyfunction!(count, module)?)?;
     module.add_function(wrap_pyfunction!(bound, module)?)?;
     module.add_function(wrap_pyfunction!(support, module)?)?;

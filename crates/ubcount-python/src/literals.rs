@@ -208,14 +208,14 @@ pub(crate) fn pack_buffer<'py>(
 ) -> PyResult<Summary<'py>> {
     let (_reserve, mut packer) = (Reserve::hold(), Packer::default());
     let mut is_open = false;
-    for (place, item) in data.chunks_exact(layout.item_size.clamp(1, 8)).enumerate() {
+    for (index, item) in data.chunks_exact(layout.item_size.clamp(1, 8)).enumerate() {
         let number = layout.number(item);
         if number != 0 {
             packer.push_literal(number)?;
             is_open = true;
         }
         let ends_clause = match layout.row_length {
-            Some(length) => (place + 1).is_multiple_of(length),
+            Some(length) => (index + 1).is_multiple_of(length),
             None => number == 0,
         };
         if ends_clause && (std::mem::take(&mut is_open) || !layout.skips_empty) {

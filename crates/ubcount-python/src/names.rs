@@ -47,6 +47,11 @@ impl Names {
         self.0.aliases().iter().map(|(name, named)| to_plain(name.clone(), named)).collect()
     }
 
+    fn named(&self, name: &str) -> Option<Plain> {
+        Reserve::forgo();
+        Some(to_plain(name.into(), &self.0.named(name)?))
+    }
+
     fn literals(&self, keyword: &str, list: &str) -> PyResult<Vec<i32>> {
         Reserve::forgo();
         let lits = self.0.lits(list).map_err(refusal(keyword))?;

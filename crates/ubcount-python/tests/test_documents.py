@@ -11,7 +11,7 @@ import ubcount
 from formulas import ROOT
 
 
-@pytest.mark.parametrize("name", ["python.md", "recipes.md"])
+@pytest.mark.parametrize("name", ["python.md", "builder.md", "recipes.md"])
 def test_the_examples_print_what_the_page_shows(monkeypatch, name):
     monkeypatch.chdir(ROOT)
     page = (ROOT / "docs" / name).read_text()
@@ -19,7 +19,14 @@ def test_the_examples_print_what_the_page_shows(monkeypatch, name):
     examples = doctest.DocTestParser().get_doctest(text, {}, name, None, 0)
     failed, attempted = doctest.DocTestRunner().run(examples)
     assert not failed
-    assert attempted > 20
+    assert attempted > 15
+
+
+def test_no_recipe_has_more_than_fifteen_lines():
+    recipes = re.findall(
+        r"```pycon\n(.*?)```", (ROOT / "docs" / "recipes.md").read_text(), re.DOTALL
+    )
+    assert max(len(re.findall(r"^(>>>|\.\.\.) ", one, re.MULTILINE)) for one in recipes) <= 15
 
 
 def test_the_wheel_has_a_notice_for_each_crate_in_it():

@@ -105,7 +105,7 @@ import resource, ubcount
 wide = ubcount.Formula(variables=1000)
 compiled = ubcount.compile(wide)
 used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
-resource.setrlimit(resource.RLIMIT_AS, (used + (250 << 20), resource.RLIM_INFINITY))
+resource.setrlimit(resource.RLIMIT_AS, (used + (160 << 20), resource.RLIM_INFINITY))
 for ask in (ubcount.sample, ubcount.models):
     result = ask(wide, 10**9, threads=1)
     rows = result.samples if ask is ubcount.sample else result.models

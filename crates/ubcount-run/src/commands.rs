@@ -2,6 +2,7 @@
 
 pub(crate) mod check;
 pub(crate) mod compile;
+pub(crate) mod convert;
 pub(crate) mod count;
 pub(crate) mod marginals;
 pub(crate) mod models;

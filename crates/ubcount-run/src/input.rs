@@ -261,12 +261,7 @@ pub(crate) fn weights_of(formula: &Formula) -> impl Iterator<Item = VarWeights> 
 /// Makes `formula` weighted, with only these `weights` on its literals. Its tables stay.
 pub(crate) fn weigh(formula: &mut Formula, weights: &[VarWeights]) {
     let factor = formula.complex_factor();
-    if formula.tables().is_empty() {
-        formula.clear_weights();
-    }
-    for var in Vec::from_iter(formula.weighted_vars()) {
-        formula.set_complex_weights(var, &Complex::ONE, &Complex::ONE);
-    }
+    formula.clear_literal_weights();
     formula.set_complex_factor(&factor);
     for (var, if_true, if_false) in weights {
         formula.set_complex_weights(*var, if_true, if_false);

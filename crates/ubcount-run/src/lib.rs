@@ -38,6 +38,7 @@ mod watch;
 
 pub use commands::check::Checked;
 pub use commands::compile::Circuit;
+pub use commands::convert::Converted;
 pub use commands::count::{Counted, Digits, Numbers, SupportUsed};
 pub use commands::marginals::{Share, ShareTable, Shares};
 pub use commands::models::{Drawn, Layout, Listed, Sink, Wanted};

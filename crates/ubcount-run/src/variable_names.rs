@@ -89,6 +89,11 @@ impl Names {
         self.dictionary().vars(list)
     }
 
+    /// What `name` stands for, if that is one variable. A constant bit has a variable that no input has.
+    pub fn named(&self, name: &str) -> Option<Named> {
+        self.dictionary().named(name)?.ok()
+    }
+
     /// The columns of models that have values for the variables in `shown`. Together they tell the values of
     /// the `projection`. `None` if the input has no named variables, so that models are shown as literals.
     pub fn columns(&self, shown: &VarSet, projection: &VarSet) -> Option<Vec<Column>> {
@@ -113,6 +118,32 @@ impl Names {
             columns.push(Column { name, variable: Named::Boolean(var.positive()) });
         }
         Some(columns)
+    }
+
+    /// Every name for a DIMACS file, where only literals and the symbols of CBMC can have one. A variable is shown
+    /// by the last of its names, so the aliases come first.
+    pub(crate) fn flattened(&self) -> Aliases {
+        let signal = |&lit: &Lit| match lit.var() == dictionary::constant(true).var() {
+            true => Signal::Constant(lit.is_positive()),
+            false => Signal::Lit(lit),
+        };
+        let signals = |named: &Named| named.lits().iter().map(signal).collect();
+        let mut flat =
+            Vec::from_iter(self.aliases.iter().map(|(name, named)| (name.clone(), signals(named))));
+        for (name, named) in &self.variables {
+            flat.extend(named.lits().iter().enumerate().map(|(index, lit)| {
+                let own = match named {
+                    Named::Boolean(_) => name.clone(),
+                    Named::Listed(values, _) => format!("{name}={}", values[index]),
+                    Named::Bits(_) => format!("{name}[{index}]"),
+                };
+                (own, vec![signal(lit)])
+            }));
+        }
+        let labels =
+            self.labels.iter().map(|(var, name)| (name.clone(), vec![signal(&var.positive())]));
+        flat.extend(labels);
+        flat
     }
 
     fn dictionary(&self) -> &Dictionary {

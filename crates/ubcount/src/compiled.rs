@@ -8,7 +8,7 @@ use std::sync::{Arc, OnceLock};
 use rand::SeedableRng;
 use rand_pcg::Pcg64Mcg;
 use ubcount_dnnf::{Baseline, Dnnf, Values};
-use ubcount_formula::{Formula, Leaves, Lit, Var};
+use ubcount_formula::{Formula, Leaves, Lit, Var, VarSet};
 use ubcount_numbers::{Algebra, Count, Decimal, Interval, Models, Real, Rounding};
 use ubcount_sample::pick;
 
@@ -35,6 +35,8 @@ use crate::{Answer, Error, Guarantee, Marginal, Marginals, Method, Sampled, Tech
 #[derive(Clone, Debug)]
 pub struct Compiled {
     circuit: Arc<Dnnf>,
+    /// Those of the circuit's variables that are projected. The others stand for tables, and are summed over.
+    vars: Arc<[Var]>,
     weights: Arc<Weights>,
     assumed: Vec<Lit>,
 }
@@ -60,25 +62,31 @@ struct Weights {
     baseline: OnceLock<Baseline<Count>>,
 }
 
-impl Compiled {
-    pub(crate) fn new(circuit: Dnnf, weights: &Formula) -> Self {
-        Self::sharing(Arc::new(circuit), weights, Vec::new())
-    }
-
-    fn sharing(circuit: Arc<Dnnf>, weights: &Formula, assumed: Vec<Lit>) -> Self {
-        let mut formula = weights.without_constraints();
+impl Weights {
+    fn new(circuit: &Dnnf, mut formula: Formula) -> Arc<Self> {
         formula.set_projection(circuit.vars().iter().copied().collect());
         let bits = formula.whole_weights().map(|(_, [low, high])| low.max(high).bits()).sum();
-        Self {
-            circuit,
-            weights: Arc::new(Weights { formula, bits, baseline: OnceLock::new() }),
-            assumed,
-        }
+        Arc::new(Self { formula, bits, baseline: OnceLock::new() })
+    }
+}
+
+impl Compiled {
+    pub(crate) fn new(circuit: Dnnf, weights: &Formula) -> Self {
+        let (vars, weights) =
+            (circuit.vars().into(), Weights::new(&circuit, weights.without_constraints()));
+        Self { circuit: Arc::new(circuit), vars, weights, assumed: Vec::new() }
     }
 
     /// The projected variables, ascending.
     pub fn vars(&self) -> &[Var] {
-        self.circuit.vars()
+        &self.vars
+    }
+
+    /// The same circuit, in which only those of its variables are projected that are among `vars`. The others are
+    /// summed over with the weights that they have now, as the variables of tables are.
+    pub fn showing(&self, vars: &VarSet) -> Self {
+        let shown = self.circuit.vars().iter().copied().filter(|&var| vars.contains(var));
+        Self { vars: shown.collect(), ..self.clone() }
     }
 
     /// The number of its nodes, and that of the arcs between them.
@@ -86,14 +94,20 @@ impl Compiled {
         self.circuit.size()
     }
 
-    /// A formula without constraints that has its projection, weights and factor.
+    /// A formula without constraints that has its weights and factor, and is projected on the circuit's variables.
     pub fn weights(&self) -> &Formula {
         &self.weights.formula
     }
 
-    /// The same models with the weights and the factor of `weights`, of which nothing else is read.
+    /// The same models with the weights and the factor of `weights`, of which nothing else is read. Tables stay.
     pub fn weighted(&self, weights: &Formula) -> Self {
-        Self::sharing(Arc::clone(&self.circuit), weights, self.assumed.clone())
+        let (own, mut formula) = (self.weights(), weights.without_constraints());
+        let summed = self.circuit.vars().iter().filter(|var| self.vars.binary_search(var).is_err());
+        for &var in summed {
+            let [high, low] = [true, false].map(|value| own.complex_weight(var.lit(value)));
+            formula.set_complex_weights(var, &high, &low);
+        }
+        Self { weights: Weights::new(&self.circuit, formula), ..self.clone() }
     }
 
     /// Those of its models in which `lits` hold. Their variables must be projected.
@@ -156,7 +170,7 @@ impl Compiled {
 
     /// The arcs times the words of 128 bits in the longest exact value: a bound on the size of all values.
     fn exact_words(&self) -> usize {
-        self.size().1.saturating_mul(1 + (self.weights.bits + self.vars().len()) / 128)
+        self.size().1.saturating_mul(1 + (self.weights.bits + self.circuit.vars().len()) / 128)
     }
 
     fn values<N: Algebra>(&self) -> Values<N> {
@@ -169,13 +183,14 @@ impl Compiled {
         if self.weights().multiplier().is_zero() || self.total::<Real>().is_zero() {
             return Ok(Marginals::of_no_model());
         }
-        let (marginals, technique) = (self.shares(), Some(Technique::Circuit));
+        let (mut marginals, technique) = (self.shares(), Some(Technique::Circuit));
+        marginals.retain(|one| self.vars.binary_search(&one.variable).is_ok());
         Ok(Marginals { marginals, has_model: Some(true), technique, ..Marginals::of_no_model() })
     }
 
     /// Whole numbers give the nearest doubles. Where they would be slow, 53 bits give nearly those.
     pub(crate) fn shares(&self) -> Vec<Marginal> {
-        let vars = self.vars().iter();
+        let vars = self.circuit.vars().iter();
         if self.exact_words() > tuning::EXACT_SHARES {
             let share = |(&var, weights)| Marginal::of_weights(var, weights);
             return vars.zip(self.circuit.marginals(&self.values())).map(share).collect();
@@ -230,7 +245,11 @@ impl Compiled {
         let (mut samples, mut values, mut model) = (0, Vec::new(), Vec::new());
         while has_model && samples < count && !urn.as_ref().is_some_and(Urn::is_empty) {
             if let Some(urn) = &mut urn {
-                descents.descend(|odds| urn.pick(odds, rng), &mut values);
+                if self.vars.len() == self.circuit.vars().len() {
+                    descents.descend(|odds| urn.pick(odds, rng), &mut values);
+                } else {
+                    self.decide_in_turn(|odds| urn.pick(odds, rng), &mut values);
+                }
                 urn.remove();
             } else {
                 descents.descend(|odds| pick(odds, rng), &mut values);
@@ -250,6 +269,18 @@ impl Compiled {
         }
         let technique = Some(Technique::Circuit);
         Ok(Sampled { samples, has_model: Some(has_model), technique, ..Sampled::none() })
+    }
+
+    /// Draws the projected variables one after another, each by two counts. That is slow, but unlike a descent it
+    /// makes no decision on a variable that is summed over, so each projected model has one sequence of decisions.
+    fn decide_in_turn(&self, mut pick: impl FnMut([Real; 2]) -> bool, values: &mut [Option<bool>]) {
+        let (leaves, mut assumed) = (Leaves::of(self.weights()), self.assumed.clone());
+        for &var in self.vars() {
+            let weight =
+                |value| self.circuit.total(&leaves, &[&assumed[..], &[var.lit(value)]].concat());
+            let value = *values[var.index()].insert(pick([false, true].map(weight)));
+            assumed.push(var.lit(value));
+        }
     }
 
     /// Writes the circuit in the text format of d4. That has no place for weights, a factor or assumptions.

@@ -5,7 +5,7 @@
 //! the same answer on any machine and any number of threads.
 //!
 //! ```
-//! use ubcount::{BuildError, Cancel, Constraint, Domain, Gate, Linear, Named, Operator, Table, Counter, Formula, Lit};
+//! use ubcount::{Cancel, Counter, Formula, Lit};
 //!
 //! let mut formula = Formula::new(100);
 //! formula.add_clause([1, -2].into_iter().filter_map(Lit::from_dimacs));
@@ -52,8 +52,8 @@ pub use shares::{Marginal, Marginals, Sampled};
 pub use strategy::Strategy;
 pub use subtasks::store::SubtaskStore;
 pub use ubcount_formula::{
-    BuildError, Cancel, Domain, Formula, Linear, Lit, Named, Signal, Table, Tolerance,
-    ToleranceError, Var, VarSet, Xor,
+    BuildError, Cancel, Constraint, Domain, Formula, Gate, Linear, Lit, Named, Operator, Signal,
+    Table, Tolerance, ToleranceError, Var, VarSet, Xor,
 };
 pub use ubcount_numbers::{Complex, Count, Decimal, Fraction, ParseCountError, Rounding, Signed};
 pub use ubcount_solver::Backend;

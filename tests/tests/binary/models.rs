@@ -189,3 +189,36 @@ fn labels_with_an_index_or_a_value_make_one_variable() {
     printed("count - --assume x").assert_fails(2, "needs a value");
     printed("count - --assume -x=1").assert_fails(2, "cannot be negated");
 }
+
+/// One model: `on` is true, and the number, whose name needs quotes, is 2^64 + 1.
+const VALUES: &str = "(declare-const on Bool) (declare-const |a, b| (_ BitVec 65))
+    (assert (and on (= |a, b| (_ bv18446744073709551617 65))))";
+
+#[test]
+fn named_values_are_shown_in_each_form() {
+    let printed = |args: &str| feed(&mut command(args), VALUES).with_status(0);
+    for question in ["models -", "sample -"] {
+        let number = "18446744073709551617";
+        assert_eq!(printed(question).stdout, format!("on=true \"a, b\"={number}\n"));
+        let csv = printed(&format!("{question} --format csv")).stdout;
+        assert_eq!(csv, format!("on,\"a, b\"\ntrue,{number}\n"));
+        let report = printed(&format!("{question} --format json")).json();
+        assert_eq!(report["values"], json!([{"on": true, "a, b": number}]));
+    }
+    assert_eq!(printed("models - --project 3,1").stdout, "on=true \"a, b[1]\"=false\n");
+    assert_eq!(printed("models - --assume on=false --format json").json()["values"], json!([]));
+    let rows = printed("marginals - --format json").json()["marginals"].take();
+    let first_bit = json!({
+        "variable": 2, "name": "a, b[0]", "value": null, "probability": 1.0, "lower": 1.0, "upper": 1.0
+    });
+    assert_eq!((rows.as_array().unwrap().len(), &rows[1]), (66, &first_bit));
+}
+
+#[test]
+fn a_tiny_share_of_a_first_value_is_not_lost_in_a_difference() {
+    let network = "BAYES 1 2 1 1 0 2 1e-30 1";
+    let report = feed(&mut command("marginals - --format json"), network).with_status(0).json();
+    let row = &report["marginals"][0];
+    assert_eq!((&row["name"], &row["value"]), (&json!("x0"), &json!("0")));
+    assert!((row["probability"].as_f64().unwrap() / 1e-30 - 1.0).abs() < 1e-9, "{row}");
+}

@@ -1,5 +1,7 @@
 //! Judges signed counts, samples, marginals and circuits by the formula's models.
 
+use std::collections::BTreeSet;
+
 use anyhow::{Context, Result, anyhow, ensure};
 use ubcount::{
     Answer, Compiled, Formula, Fraction, Guarantee, Lit, Marginals, Method, Sampled, Signed,
@@ -64,7 +66,13 @@ pub(super) fn samples(
 ) -> Result<Outcome> {
     let (formula, has_model) = (&case.formula, !weight(&case.formula, models).is_zero());
     ensure!(sampled.has_model != Some(!has_model), "wrong about having a model");
-    let wanted = if has_model { SAMPLES } else { 0 };
+    let mut wanted = if has_model { SAMPLES } else { 0 };
+    if case.is_distinct() {
+        let weighs = |model: &u32| !weight(formula, &[*model]).is_zero();
+        let weighty = Vec::from_iter(models.iter().copied().filter(weighs));
+        wanted = wanted.min(projections(&weighty, &formula.projection()).len() as u64);
+        ensure!(BTreeSet::from_iter(samples).len() == samples.len(), "a sample is repeated");
+    }
     ensure!(samples.len() as u64 == wanted || case.cancel_after.is_some(), "too few samples");
     ensure!(sampled.factor <= 1.0 + case.tolerance.epsilon(), "a factor of {}", sampled.factor);
     for sample in samples {
@@ -74,13 +82,25 @@ pub(super) fn samples(
         );
         ensure!(!weight(formula, &having(models, sample)).is_zero(), "{sample:?} is no model");
     }
-    Ok(outcome(case, "Samples", &sampled.strategies, None))
+    Ok(outcome(
+        case,
+        if case.is_distinct() { "Distinct samples" } else { "Samples" },
+        &sampled.strategies,
+        None,
+    ))
 }
 
 pub(super) fn marginals(case: &Case, models: &[u32], found: &Marginals) -> Result<Outcome> {
     ensure!(found.guarantee != Guarantee::Bounds || case.cancel_after.is_some(), "no marginals");
     let missed = misses(&case.formula, models, found)?;
-    Ok(outcome(case, &format!("Marginals, {:?}", found.guarantee), &found.strategies, Some(missed)))
+    let how =
+        if found.strategies.contains(&Strategy::UnreadGates) { " with unread gates" } else { "" };
+    Ok(outcome(
+        case,
+        &format!("Marginals{how}, {:?}", found.guarantee),
+        &found.strategies,
+        Some(missed),
+    ))
 }
 
 /// Whether an interval that may miss does so.
@@ -134,6 +154,7 @@ pub(super) fn circuit(case: &Case, models: &[u32], compiled: Option<&Compiled>) 
         let is_inside =
             answer.bounds.lower_log2 <= truth.log2() && truth.log2() <= answer.bounds.upper_log2;
         ensure!(is_inside, "a wrong count");
+        misses(formula, models, &compiled.marginals()?)?;
         return Ok(outcome(case, "Circuit of tables", &[], None));
     }
     compiled.write(&mut text)?;

@@ -155,6 +155,13 @@ fn with_quick_cells(case: Case) -> Case {
     case
 }
 
+impl Case {
+    /// Whether its samples are drawn without replacement.
+    pub(super) fn is_distinct(&self) -> bool {
+        self.strategy.is_none() && self.seed.is_multiple_of(2)
+    }
+}
+
 /// Like [`draw`], with negative or complex weights.
 pub(super) fn draw_signed(rng: &mut Pcg64) -> (Vec<Case>, Vec<u32>) {
     let (mut formula, models) = loop {

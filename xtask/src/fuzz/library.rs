@@ -8,7 +8,8 @@ use std::time::Duration;
 
 use anyhow::Result;
 use ubcount::{
-    Answer, Bounds, Cancel, Compiled, Counter, Error, Lit, Marginals, Sampled, Support, Verdict,
+    Answer, Bounds, Cancel, Compiled, Counter, Error, Lit, Marginals, Sampled, Strategy, Support,
+    Verdict,
 };
 
 use super::case::{Case, MARGIN, Question, SAMPLES};
@@ -67,9 +68,23 @@ pub(super) fn ask(case: &Case) -> Result<Reply> {
                 samples.push(model.to_vec());
                 ControlFlow::Continue(())
             };
-            counter.sample(&formula, SAMPLES, keep).map(|sampled| Reply::Drawn(sampled, samples))
+            let sampled = match case.is_distinct() {
+                true => counter.sample_distinct(&formula, SAMPLES, keep),
+                false => counter.sample(&formula, SAMPLES, keep),
+            };
+            sampled.map(|sampled| Reply::Drawn(sampled, samples))
         }
-        Question::Marginals => counter.marginals(&formula).map(Reply::Shares),
+        Question::Marginals => {
+            // On formulas this small, other strategies would end before this one starts.
+            let is_forced = case.strategy.is_none() && case.seed.is_multiple_of(2);
+            let forced =
+                is_forced.then(|| counter.clone().only(Strategy::UnreadGates).marginals(&formula));
+            match forced {
+                None | Some(Err(Error::OutOfReach)) => counter.marginals(&formula),
+                Some(found) => found,
+            }
+            .map(Reply::Shares)
+        }
         Question::Compile => counter.compile(&formula).map(Reply::Circuit),
     };
     let reply = if matches!(reply, Err(Error::OutOfReach)) { Reply::OutOfReach } else { reply? };

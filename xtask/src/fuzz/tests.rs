@@ -52,6 +52,8 @@ fn a_seeded_slice_passes_and_reaches_the_random_methods() {
         "Signed, rounded",
         "Signed, cancels to 0",
         "Samples",
+        "Distinct samples",
+        "Marginals with unread gates",
         "Marginals, Exact",
         "Marginals, Approximate",
         "Circuit",

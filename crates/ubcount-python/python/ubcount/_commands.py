@@ -77,7 +77,8 @@ def count(
     """Counts the assignments to the projection that extend to a model.
 
     Args:
-        formula: The path of a DIMACS file, a `Formula`, or clauses as `Formula` takes them.
+        formula: The path of a file, a `Problem`, a `Formula`, clauses as that takes them, SMT-LIB
+            text, or a `Solver` of z3.
         projection: The variables to count over, by number or name, or "all"; for a QDIMACS file
             also "exists" or "forall". By default the formula's own.
         weights: Weights of literals or names as `Formula` takes them, in place of its own.
@@ -200,6 +201,24 @@ def compile(
     """
     settings = _settings(options, timeout=timeout)
     return Compiled(*_native.compile(request_for(formula, projection, weights, settings)))
+
+
+def convert(
+    formula: Source,
+    output: Path,
+    projection: Projection | None = None,
+    weights: Weights | None = None,
+    *,
+    timeout: float | None = None,
+    **options: Unpack[Options],
+) -> None:
+    """Writes a DIMACS file with the same count, names and weights, whole or not at all.
+
+    Raises:
+        LimitError: A limit struck first.
+    """
+    request = request_for(formula, projection, weights, _settings(options, timeout=timeout))
+    _native.convert(request, os.fsdecode(output))
 
 
 def support(

@@ -87,7 +87,7 @@ class Compiled:
     def __reduce__(self) -> tuple[Any, ...]:
         circuit, names = self._circuit, self._names
         all_names = names.labels(), names.variables(), names.aliases()
-        return sealed(_restore, circuit.to_bytes(), circuit.weights(), *all_names)
+        return sealed(_restore, circuit.to_bytes(), circuit.weights(), *all_names, self.variables)
 
     def __repr__(self) -> str:
         return f"<ubcount.Compiled over {len(self.variables)} variables>"
@@ -99,7 +99,10 @@ def _restore(
     labels: dict[int, str],
     variables: Sequence[NamedVariable] = (),
     aliases: Sequence[NamedVariable] = (),
+    shown: list[int] | None = None,
 ) -> Compiled:
     """Pickles name this function, so it stays."""
     weighted = _native.Circuit(circuit).weighted(Parts(*weights))
+    if shown is not None:
+        weighted = weighted.showing(pack_clauses([shown]).data)
     return Compiled(weighted, _native.Names(labels, variables, aliases))

@@ -1,4 +1,4 @@
-"""Exceptions and warnings. A limit gives a result with `stopped` set, except in `compile`."""
+"""Exceptions and warnings. A limit gives a result with `stopped` set, but for `LimitError`."""
 
 
 class Error(Exception):
@@ -26,7 +26,7 @@ class ReadError(Error, ValueError):
 
 
 class LimitError(Error, RuntimeError):
-    """A limit has ended `compile`. `stopped` is "timeout" or "memory"."""
+    """A limit has ended `compile` or `convert`. `stopped` is "timeout" or "memory"."""
 
     def __init__(self, message: str, stopped: str | None = None) -> None:
         super().__init__(message)

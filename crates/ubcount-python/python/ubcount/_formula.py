@@ -41,6 +41,18 @@ class Cnf(Protocol):
     clauses: list[list[int]]
 
 
+class Solver(Protocol):
+    """What is used of z3's `Solver`."""
+
+    def to_smt2(self) -> str: ...
+
+
+class Builder(Protocol):
+    """What is used of a `Problem`."""
+
+    def _as_parts(self) -> Parts: ...
+
+
 class Formula:
     """Clauses and XORs, with a projection and weights. It cannot be changed, and it pickles.
 
@@ -59,7 +71,7 @@ class Formula:
 
     def __init__(
         self,
-        clauses: Clauses | Cnf = (),
+        clauses: Clauses | Cnf | Formula | Builder = (),
         *,
         variables: SupportsIndex = 0,
         xors: Iterable[Iterable[SupportsIndex]] = (),
@@ -74,15 +86,20 @@ class Formula:
 
     @classmethod
     def read(
-        cls, path: Path, projection: Projection | None = None, *, ignore_weights: bool = False
+        cls,
+        path: Path | Solver,
+        projection: Projection | None = None,
+        *,
+        ignore_weights: bool = False,
     ) -> Formula:
-        """Reads a DIMACS or QDIMACS file, plain or compressed.
+        """Reads a file in any format, plain or compressed, or SMT-LIB text.
 
         Raises:
             ReadError: The file is no valid formula.
             OSError: It cannot be read.
         """
-        request = request_for(os.fspath(path), projection, None, {"ignore_weights": ignore_weights})
+        source = path if is_text(path) else os.fspath(path)  # type: ignore[arg-type]
+        request = request_for(source, projection, None, {"ignore_weights": ignore_weights})
         return cls._from_parts(_read(request))
 
     @classmethod
@@ -99,12 +116,12 @@ class Formula:
     @property
     def clauses(self) -> list[list[int]]:
         """A copy of the clauses."""
-        return unpack(self._parts.clauses)
+        return unpack(self._clausal().clauses)
 
     @property
     def xors(self) -> list[list[int]]:
         """A copy of the XORs."""
-        return unpack(self._parts.xors)
+        return unpack(self._clausal().xors)
 
     @property
     def projection(self) -> list[int] | None:
@@ -131,6 +148,11 @@ class Formula:
         """The names that a file gives its variables, on `c 12 NAME` lines."""
         return dict(self._parts.names)
 
+    def _clausal(self) -> Parts:
+        if self._parts.stated is not None:
+            raise UsageError("the formula is not stated as clauses: `convert` writes it as such")
+        return self._parts
+
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Formula):
             return NotImplemented
@@ -147,7 +169,18 @@ class Formula:
         return f"<ubcount.Formula with {self.variables} variables>"
 
 
-Source: TypeAlias = Formula | Path | Clauses | Cnf
+Source: TypeAlias = Formula | Builder | Path | Solver | Clauses | Cnf
+
+
+def is_text(source: object) -> bool:
+    """Whether it is SMT-LIB text or gives such. No path has a declaration in it."""
+    return hasattr(source, "to_smt2") or (isinstance(source, str) and "(declare-" in source)
+
+
+def _request_to_read(source: Any) -> Request:
+    if not is_text(source):
+        return Request(path=os.fsdecode(source))
+    return Request(text=source if isinstance(source, str) else source.to_smt2())
 
 
 def request_for(
@@ -155,8 +188,8 @@ def request_for(
 ) -> Request:
     """The request to work on `source`, with its projection and weights replaced unless None."""
     request = Request()
-    if isinstance(source, (str, os.PathLike)):
-        request.path = os.fsdecode(source)
+    if isinstance(source, (str, os.PathLike)) or is_text(source):
+        request = _request_to_read(source)
         projection = _listed(projection)
         if isinstance(projection, str):
             options = {**options, "project": projection}
@@ -188,11 +221,12 @@ def _listed(projection: Projection | None) -> Any:
     return list(projection)
 
 
-def _names_in(path: Path) -> _native.Names:
+def _names_in(source: object) -> _native.Names:
     """Reads a file ahead of its run."""
-    if os.path.exists(path) and not os.path.isfile(path):
+    request = _request_to_read(source)
+    if request.path and os.path.exists(request.path) and not os.path.isfile(request.path):
         raise UsageError("weights by name need a file that can be read twice: use `Formula.read`")
-    request = Request(path=os.fsdecode(path), is_quiet=True)
+    request.is_quiet = True
     request.configure({"ignore_weights": True, "project": "all"})
     return _native.read_names(request)
 
@@ -200,6 +234,8 @@ def _names_in(path: Path) -> _native.Names:
 def _parts_of(source: Any, options: dict[str, Any], projection: object) -> Parts:
     if isinstance(source, Formula):
         return source._parts
+    if hasattr(source, "_as_parts"):
+        return Parts(*source._as_parts())
     if getattr(source, "atmosts", None) or hasattr(source, "soft"):
         raise UsageError("cardinality constraints and soft clauses must be encoded as clauses")
     is_cnf = hasattr(source, "nv") and hasattr(source, "clauses")
@@ -238,9 +274,11 @@ def _replace(parts: Parts, projection: Projection | None, weights: Weights | Non
         parts = parts._replace(
             variables=max(parts.variables, packed.largest), projection=packed.data
         )
-    if projection is not None and parts.hidden_weights and parts.weights is not None:
-        shown, hidden = _by_projection(parts.hidden_weights, parts)
-        parts = parts._replace(weights=sorted([*parts.weights, *shown]), hidden_weights=hidden)
+    if projection is not None and parts.unprojected_weights and parts.weights is not None:
+        shown, outside = _by_projection(parts.unprojected_weights, parts)
+        parts = parts._replace(
+            weights=sorted([*parts.weights, *shown]), unprojected_weights=outside
+        )
     return (
         parts
         if weights is None
@@ -251,20 +289,20 @@ def _replace(parts: Parts, projection: Projection | None, weights: Weights | Non
 def with_weights(parts: Parts, weights: Weights) -> Parts:
     entries = pack_weights(weights)
     most = max(parts.variables, entries[-1][0] if entries else 0)
-    return parts._replace(variables=most, weights=entries, hidden_weights=())
+    return parts._replace(variables=most, weights=entries, unprojected_weights=())
 
 
 def _read(request: Request) -> Parts:
     read = _native.read(request)
     if read is None:
         raise MemoryError("there is no room for the formula")
-    fields, names = read
-    parts = Parts(*fields, names=tuple(names.labels().items()))
+    fields, stated, names = read
+    parts = Parts(*fields, names=tuple(names.labels().items()), stated=stated)
     parts = parts._replace(named=names.variables(), aliases=names.aliases())
     if parts.weights is None or request.projection is not None:
         return parts
-    shown, hidden = _by_projection(parts.weights, parts)
-    return parts._replace(weights=shown, hidden_weights=hidden)
+    shown, outside = _by_projection(parts.weights, parts)
+    return parts._replace(weights=shown, unprojected_weights=outside)
 
 
 def _by_projection(weights: PackedWeights, parts: Parts) -> tuple[PackedWeights, PackedWeights]:
@@ -272,5 +310,5 @@ def _by_projection(weights: PackedWeights, parts: Parts) -> tuple[PackedWeights,
     if parts.projection is None:
         return weights, ()
     projected = set(unpack(parts.projection)[0])
-    hidden = tuple(entry for entry in weights if entry[0] not in projected)
-    return [entry for entry in weights if entry[0] in projected], hidden
+    outside = tuple(entry for entry in weights if entry[0] not in projected)
+    return [entry for entry in weights if entry[0] in projected], outside

@@ -107,16 +107,21 @@ def assumption_items(assume: Assumptions) -> list[int | str]:
     if hasattr(assume, "items"):
         if not all(isinstance(name, str) for name, _ in assume.items()):
             raise TypeError("assume takes literals such as [3, -7], or maps names to values")
-        return [f"{name}={_text_of_value(value)}" for name, value in assume.items()]
+        return [f"{name}={text_of_value(value)}" for name, value in assume.items()]
     items = [assume] if isinstance(assume, str) else list(assume)
     if any(isinstance(item, bool) for item in items):
         raise TypeError("assume takes literals or names, such as [3, -7], and no truth values")
     return [item if isinstance(item, str) else operator.index(item) for item in items]
 
 
-def _text_of_value(value: object) -> str:
-    is_truth = isinstance(value, bool) or getattr(value, "dtype", None) == "bool"
-    return str(value).lower() if is_truth else str(value)
+def is_truth(value: object) -> bool:
+    """Whether it is a `bool` of Python or of NumPy."""
+    is_scalar = getattr(value, "shape", None) == ()
+    return isinstance(value, bool) or (is_scalar and getattr(value, "dtype", None) == "bool")
+
+
+def text_of_value(value: object) -> str:
+    return str(value).lower() if is_truth(value) else str(value)
 
 
 def exact_weight(weight: object) -> Exact:

@@ -26,10 +26,12 @@ class Parts(NamedTuple):
     weights: PackedWeights | None
     factor: Exact
     # A file's weights outside its projection, which count again if another one has their variables.
-    hidden_weights: PackedWeights = ()
+    unprojected_weights: PackedWeights = ()
     names: tuple[tuple[int, str], ...] = ()
     named: Sequence[NamedVariable] = ()
     aliases: Sequence[NamedVariable] = ()
+    # Gates, linear constraints and tables, to which the clauses and XORs are added.
+    stated: _native.Stated | None = None
 
     def all_names(self) -> _native.Names:
         return _native.Names(dict(self.names), self.named, self.aliases)

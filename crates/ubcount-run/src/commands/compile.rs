@@ -47,12 +47,18 @@ impl Run<'_> {
             compiled = self.supervise(write)?;
             if let Some(whole) = compiled.clone() {
                 file.commit()?;
-                let models = move || whole.weighted(&Formula::default()).count().count;
+                let models = move || {
+                    whole
+                        .showing(&whole.weights().projection())
+                        .weighted(&Formula::default())
+                        .count()
+                        .count
+                };
                 count = self.supervise(move || Ok(models().map(|all| all.to_string())))?.flatten();
             }
         }
         let is_short = compiled.is_none() || output.is_some() && count.is_none();
-        let variables = compiled.as_ref().map(|whole| whole.vars().len());
+        let variables = compiled.as_ref().map(|whole| whole.weights().projection().len());
         Ok(self.report(is_short, Circuit { compiled, count, variables }))
     }
 }

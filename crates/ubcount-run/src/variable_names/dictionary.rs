@@ -75,7 +75,7 @@ impl Dictionary {
     }
 
     /// A variable, or one bit of a bit-vector.
-    fn named(&self, name: &str) -> Option<Result<Named, String>> {
+    pub(super) fn named(&self, name: &str) -> Option<Result<Named, String>> {
         if let Some(found) = self.by_name.get(name) {
             return Some(
                 found.clone().ok_or_else(|| format!("several variables are named `{name}`")),

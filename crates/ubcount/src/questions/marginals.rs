@@ -71,7 +71,7 @@ fn find(
         vars.binary_search(&one.variable).into_iter().for_each(|at| result.marginals[at] = one);
     };
     exact.into_iter().for_each(&mut record);
-    let (mut guarantee, mut samples) = (Guarantee::Exact, 0);
+    let (mut guarantee, mut samples, mut is_short) = (Guarantee::Exact, 0, false);
     let weakest = candidates.iter().max_by_key(|candidate| !is_exact(candidate));
     let technique = weakest.map_or(Technique::Simplification, |candidate| candidate.technique);
     let strategies = candidates.iter().flat_map(|candidate| candidate.strategies.clone()).collect();
@@ -85,7 +85,8 @@ fn find(
             part.formula.projection().iter().map(share).collect()
         } else {
             let stream = Stream::new(candidate, (u64::MAX, seeds.random()), settings);
-            let (shares, drawn) = estimate(stream, part, &intervals, settings, budget);
+            let (shares, drawn, is_finished) = estimate(stream, part, &intervals, settings, budget);
+            is_short |= !is_finished || budget.is_cancelled();
             (guarantee, samples) = (Guarantee::Approximate, samples.max(drawn));
             shares
         };
@@ -93,7 +94,6 @@ fn find(
             lits[share.variable.index()].iter().for_each(|&lit| record(share.of(lit)));
         }
     }
-    let is_short = guarantee != Guarantee::Exact && budget.is_cancelled();
     result.guarantee = if is_short { Guarantee::Bounds } else { guarantee };
     (result.has_model, result.samples, result.technique, result.strategies) =
         (Some(true), samples, Some(technique), strategies);
@@ -112,20 +112,24 @@ fn circuit_of(candidate: &Candidate) -> Option<&Dnnf> {
     }
 }
 
-/// The shares of a part's projected variables as far as the budget goes, and the number of samples.
+/// The shares of a part's projected variables as far as the samples go, the number of samples, and whether
+/// there were enough of them.
 fn estimate(
     mut stream: Stream,
     part: &Arc<Form>,
     intervals: &Intervals,
     settings: &Settings,
     budget: &mut Budget,
-) -> (Vec<Marginal>, u64) {
+) -> (Vec<Marginal>, u64, bool) {
     let vars: Vec<Var> = part.formula.projection().iter().collect();
     let mut shares = Marginals::unknown(&vars).marginals;
-    let (mut hits, mut drawn) = (vec![0; vars.len()], 0);
+    let (mut hits, mut drawn, mut is_finished) = (vec![0; vars.len()], 0, true);
     'looks: for (look, samples) in intervals.looks().enumerate() {
         for _ in drawn..samples {
-            let Some(model) = stream.next(budget) else { break 'looks };
+            let Some(model) = stream.next(budget) else {
+                is_finished = false;
+                break 'looks;
+            };
             hits.iter_mut()
                 .zip(&vars)
                 .for_each(|(hits, var)| *hits += u64::from(model[var.index()] == Some(true)));
@@ -157,10 +161,11 @@ fn estimate(
                 solver.add_clause(&[!lit]);
                 unseen.pop();
             }
-            Outcome::Unknown => {}
+            // The sampled intervals stay valid.
+            Outcome::Unknown => break,
         }
     }
-    (shares, drawn)
+    (shares, drawn, is_finished)
 }
 
 /// The circuit of all projected models, whatever they weigh. `None` if the run is stopped.
@@ -170,6 +175,7 @@ pub(crate) fn compile(
     observers: Observers<'_>,
     budget: &mut Budget,
 ) -> Result<Option<Compiled>, Error> {
+    let shown = input.projection();
     // A circuit has weights only on literals.
     let input = &*if input.tables().is_empty() { Cow::Borrowed(input) } else { input.lowered() };
     let vars: Vec<Var> = input.projection().iter().collect();
@@ -185,8 +191,8 @@ pub(crate) fn compile(
                 Ok(parts.origins.classes(&vars).circuit(candidates.iter().map(circuit_of)))
             });
     match circuit {
-        Ok(circuit) => Ok(Some(Compiled::new(circuit, input))),
-        Err(Failed::NoModel) => Ok(Some(Compiled::new(Dnnf::none(vars), input))),
+        Ok(circuit) => Ok(Some(Compiled::new(circuit, input).showing(&shown))),
+        Err(Failed::NoModel) => Ok(Some(Compiled::new(Dnnf::none(vars), input).showing(&shown))),
         Err(Failed::Stopped) => Ok(None),
         Err(Failed::Error(error)) => Err(error),
     }

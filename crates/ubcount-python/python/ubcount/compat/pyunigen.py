@@ -40,7 +40,7 @@ class Sampler(pyapproxmc.Counter):
         """Returns `(cell, hashes, samples)`, where the count is `cell * 2**hashes`.
 
         Each sample has its literals in the order of `sampling_set`. A `cell_hash_count` is given
-        back in place of a count, and the samples do not rest on it.
+        back in indices of a count, and the samples do not rest on it.
         """
         order = None if sampling_set is None else [abs(operator.index(v)) for v in sampling_set]
         self._declare(max(order or [0]))
@@ -56,5 +56,5 @@ class Sampler(pyapproxmc.Counter):
         self._seed = (self._seed + 0x9E3779B97F4A7C15) % 2**64
         if order is None:
             return cell, hashes, drawn.samples
-        place = {variable: index for index, variable in enumerate(drawn.variables)}
-        return cell, hashes, [[model[place[var]] for var in order] for model in drawn.samples]
+        indices = {variable: index for index, variable in enumerate(drawn.variables)}
+        return cell, hashes, [[model[indices[var]] for var in order] for model in drawn.samples]
