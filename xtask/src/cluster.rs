@@ -1,6 +1,6 @@
 //! `cluster`: tells how long a count would take on a cluster, from one run on one core.
 //!
-//! The count runs as a client does. Each piece that it asks for is done at once and timed, and then goes to the
+//! The count runs as a client does. Each subtask that it asks for is done at once and timed, and then goes to the
 //! first free worker of a simulated cluster. Its clock moves with the client's own work, and while
 //! the client waits for a result. All times are those of the processor, so other load changes little.
 
@@ -16,6 +16,7 @@ use ubcount_run::Named;
 
 use crate::bench::corpus::Selection;
 use crate::claim::WORK_PER_SECOND;
+use crate::memory_store::MemoryStore;
 use crate::printable;
 
 /// The seconds that a request or a result is under way.
@@ -44,7 +45,7 @@ struct Cluster {
     now: f64,
     /// When each worker is free, and the attempts for which it is set up.
     workers: Vec<(f64, HashSet<String>)>,
-    /// When the result of each piece reaches the client.
+    /// When the result of each subtask reaches the client.
     arrivals: HashMap<String, f64>,
     /// The time of the client and the workers together.
     busy: f64,
@@ -60,7 +61,7 @@ impl Cluster {
         self.busy += seconds;
     }
 
-    /// A worker takes `setup` before its first piece of an attempt.
+    /// A worker takes `setup` before its first subtask of an attempt.
     fn submit(&mut self, name: &str, seconds: f64, setup: f64) {
         let earliest = self.workers.iter_mut().min_by(|a, b| a.0.total_cmp(&b.0));
         let Some((free, attempts)) = earliest else { return };
@@ -75,13 +76,15 @@ impl Cluster {
     }
 }
 
-fn attempt_of(piece: &str) -> &str {
-    piece.split_once(':').map_or(piece, |(attempt, _)| attempt)
+fn attempt_of(subtask: &str) -> &str {
+    subtask.split_once(':').map_or(subtask, |(attempt, _)| attempt)
 }
 
 #[derive(Debug)]
 struct Simulation {
     worker: SubtaskWorker,
+    /// The records that the client makes itself.
+    own: MemoryStore,
     state: Mutex<State>,
 }
 
@@ -91,11 +94,11 @@ struct State {
     /// When the client last went on with its own work, and all of that.
     resumed: f64,
     client: f64,
-    /// The result of each piece and its time, and the time to set up for each attempt.
-    pieces: HashMap<String, (String, f64)>,
+    /// The result of each subtask and its time, and the time to set up for each attempt.
+    subtasks: HashMap<String, (String, f64)>,
     setups: HashMap<String, f64>,
     awaited: String,
-    /// The times of the pieces that the client has used.
+    /// The times of the subtasks that the client has used.
     used: Vec<f64>,
 }
 
@@ -110,39 +113,48 @@ impl State {
 impl SubtaskStore for Simulation {
     /// The client makes its requests after a first question, so only the second one waits.
     fn result(&self, name: &str) -> Option<String> {
+        if let Some(record) = self.own.result(name) {
+            return Some(record);
+        }
         let state = &mut *self.state.lock().unwrap();
         (std::mem::replace(&mut state.awaited, name.into()) == name).then_some(())?;
-        let (result, seconds) = state.pieces.get(name)?.clone();
+        let (result, seconds) = state.subtasks.get(name)?.clone();
         state.catch_up();
         state.cluster.wait_for(name);
         state.used.push(seconds);
         Some(result)
     }
 
-    fn keep(&self, _: &str, _: &str) {}
-
-    fn workers(&self) -> usize {
-        self.state.lock().unwrap().cluster.workers.len()
+    fn names(&self, prefix: &str) -> Vec<String> {
+        self.own.names(prefix)
     }
 
-    fn request(&self, name: &str) {
+    fn keep(&self, name: &str, record: &str) {
+        self.own.keep(name, record);
+    }
+
+    fn workers(&self) -> Option<usize> {
+        Some(self.state.lock().unwrap().cluster.workers.len())
+    }
+
+    fn request(&self, name: &str, briefing: &str) {
         let state = &mut *self.state.lock().unwrap();
-        if state.pieces.contains_key(name) {
+        if state.subtasks.contains_key(name) {
             return;
         }
         state.catch_up();
         let timed = |name: &str| {
             let start = processor_seconds();
-            let result = self.worker.perform(name, &Cancel::new()).unwrap_or_default();
+            let result = self.worker.perform(name, briefing, &Cancel::new()).unwrap_or_default();
             (result, processor_seconds() - start)
         };
-        // A name without a piece makes the worker set up, and no more.
+        // A name without a subtask makes the worker set up, and no more.
         let attempt = attempt_of(name);
         let setup = state.setups.entry(attempt.into());
         let setup = *setup.or_insert_with(|| timed(&format!("{attempt}:")).1);
-        let piece = timed(name);
-        state.cluster.submit(name, piece.1, setup);
-        state.pieces.insert(name.into(), piece);
+        let subtask = timed(name);
+        state.cluster.submit(name, subtask.1, setup);
+        state.subtasks.insert(name.into(), subtask);
         state.resumed = processor_seconds();
     }
 }
@@ -159,14 +171,18 @@ pub(crate) fn run(options: &Options) -> Result<()> {
         .work_limit((options.seconds * WORK_PER_SECOND) as u64)
         .threads(NonZeroUsize::MIN);
     println!(
-        "| file | strategy | one core | client | pieces | longest | cluster | gain | processor time |"
+        "| file | strategy | one core | client | subtasks | longest | cluster | gain | processor time |"
     );
     println!("|---|---|---|---|---|---|---|---|---|");
     for entry in options.selection.entries()? {
         let formula = entry.formula()?;
         let cluster = Cluster::of(options.workers.get());
         let state = Mutex::new(State { cluster, resumed: processor_seconds(), ..State::default() });
-        let simulation = Arc::new(Simulation { worker: counter.subtask_worker(&formula), state });
+        let simulation = Arc::new(Simulation {
+            worker: counter.subtask_worker(&formula),
+            own: MemoryStore::default(),
+            state,
+        });
         let answer = counter.clone().subtask_store(simulation.clone()).count(&formula)?;
         let state = &mut *simulation.state.lock().unwrap();
         state.catch_up();
@@ -191,7 +207,7 @@ mod tests {
     use super::*;
 
     #[test]
-    fn pieces_queue_for_workers_and_each_worker_sets_up_once() {
+    fn subtasks_queue_for_workers_and_each_worker_sets_up_once() {
         let mut cluster = Cluster::of(2);
         cluster.pass(1.0);
         for (name, seconds) in [("a: 1", 5.0), ("a: 2", 1.0), ("a: 3", 2.0)] {

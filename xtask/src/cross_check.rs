@@ -34,7 +34,7 @@ pub(crate) struct Options {
     /// The seed of the shuffles and of the random methods
     #[arg(long, default_value_t = 1)]
     seed: u64,
-    /// Cut every count into pieces as soon as it foresees any work
+    /// Cut every count into subtasks as soon as it foresees any work
     #[arg(long)]
     pieces: bool,
     /// Formulas tried at a time

@@ -46,7 +46,7 @@ enum Task {
     CrossCheck(cross_check::Options),
     /// Leave out each method in turn on the files that it wins, and tell what that costs
     Ablate(ablate::Options),
-    /// Tell how long counts would take on a cluster, from their pieces on one core
+    /// Tell how long counts would take on a cluster, from their subtasks on one core
     Cluster(cluster::Options),
     /// Run one program under limits, on behalf of `bench`
     #[command(hide = true)]

@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use pyo3::prelude::*;
-use ubcount_run::{Delivery, Host, Named, State};
+use ubcount_run::{Delivery, Host, Named, Order, State};
 
 use crate::rows::Inbox;
 
@@ -13,9 +13,8 @@ const REPORT_INTERVAL: Duration = Duration::from_millis(100);
 pub(crate) struct Interpreter<'a> {
     warn: Py<PyAny>,
     progress: Option<Py<PyAny>>,
-    /// The Python class `Farm`, and whether it has had the formula.
+    /// The Python class `Farm`.
     farm: Option<Py<PyAny>>,
-    has_formula: bool,
     /// Where models arrive, if the run gives any.
     inbox: Option<&'a mut Inbox>,
     next_report: Instant,
@@ -29,15 +28,7 @@ impl<'a> Interpreter<'a> {
         farm: Option<Py<PyAny>>,
         inbox: Option<&'a mut Inbox>,
     ) -> Self {
-        Self {
-            warn,
-            progress,
-            farm,
-            has_formula: false,
-            inbox,
-            next_report: Instant::now(),
-            exception: None,
-        }
+        Self { warn, progress, farm, inbox, next_report: Instant::now(), exception: None }
     }
 
     pub(crate) fn finish(self) -> PyResult<()> {
@@ -77,13 +68,12 @@ impl Host for Interpreter<'_> {
         }
     }
 
-    fn delegate(&mut self, formula: &str, names: Vec<String>) -> Delivery {
-        let formula = (!std::mem::replace(&mut self.has_formula, true)).then_some(formula);
+    fn delegate(&mut self, Order { formula, briefings, names }: Order) -> Delivery {
         let mut delivery = Delivery::default();
         self.attempt(|host, py| {
             let Some(farm) = &host.farm else { return Ok(()) };
             (delivery.results, delivery.workers) =
-                farm.call_method1(py, "exchange", (formula, names))?.extract(py)?;
+                farm.call_method1(py, "exchange", (formula, briefings, names))?.extract(py)?;
             Ok(())
         });
         delivery

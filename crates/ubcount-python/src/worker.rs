@@ -1,8 +1,8 @@
-//! Does pieces of a count that runs in another process.
+//! Does subtasks of a count that runs in another process.
 
 use std::sync::Arc;
 
-use pyo3::exceptions::PyMemoryError;
+use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 use ubcount::SubtaskWorker;
 use ubcount_run::Reserve;
@@ -15,14 +15,20 @@ pub(crate) struct Worker(Arc<SubtaskWorker>);
 #[pymethods]
 impl Worker {
     #[new]
-    fn new(request: &Bound<'_, PyAny>) -> PyResult<Self> {
+    fn new(request: &Bound<'_, PyAny>, formula: &[u8]) -> PyResult<Self> {
         let _reserve = Reserve::hold();
-        let worker = serve(request, |run, origin| run.piece_worker(origin))?;
-        worker.map(Self).ok_or_else(|| PyMemoryError::new_err("there is no room for the formula"))
+        let worker = serve(request, |run, _| run.subtask_worker(formula.into()))?;
+        let cause = "there is no room for the formula, or it is from a later release of ubcount";
+        worker.map(Self).ok_or_else(|| PyRuntimeError::new_err(cause))
     }
 
-    fn perform(&self, request: &Bound<'_, PyAny>, name: String) -> PyResult<Option<String>> {
+    fn perform(
+        &self,
+        request: &Bound<'_, PyAny>,
+        name: String,
+        briefing: String,
+    ) -> PyResult<Option<String>> {
         let _reserve = Reserve::hold();
-        serve(request, |run, _| run.piece(Arc::clone(&self.0), name))
+        serve(request, |run, _| run.subtask(Arc::clone(&self.0), name, briefing))
     }
 }

@@ -3,28 +3,51 @@
 //! Each record of the journal starts a new line and ends in a hash of itself and of the manifest. So a record that
 //! is torn, damaged or of another run is passed over, and harms no other. `docs/long-runs.md` has the format.
 
-use std::fs::{self, File, TryLockError};
+mod lock;
+
+use std::fs::{self, File};
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::thread;
+use std::time::Duration;
 
 use sha2::{Digest, Sha256};
 
+use self::lock::Lock;
 use crate::{Failure, OutputFile};
 
 const FORMAT: &str = "ubcount checkpoint, format 1";
+const RELEASE: &str = concat!("release ", env!("CARGO_PKG_VERSION"));
 const MANIFEST: &str = "ubcount-manifest";
 const JOURNAL: &str = "ubcount-journal";
+const LOCK: &str = "ubcount-lock";
 /// A record survives the end of the process at once, and a loss of power after this.
-const SYNC_INTERVAL: Duration = Duration::from_secs(5);
+const SYNC_DELAY: Duration = Duration::from_secs(2);
 
 #[derive(Debug)]
 pub(crate) struct Checkpoint {
     pub(crate) folder: PathBuf,
     manifest: String,
-    /// Locked while it is open.
-    journal: File,
-    synced: Instant,
+    journal: Arc<Journal>,
+    _lock: Option<Lock>,
+}
+
+#[derive(Debug)]
+struct Journal {
+    file: File,
+    /// Whether it has records that no sync has begun for. A thread is then waiting to do that.
+    is_dirty: AtomicBool,
+}
+
+impl Journal {
+    /// A failure here would also show in the next write.
+    fn sync(&self) {
+        if self.is_dirty.swap(false, Ordering::SeqCst) {
+            let _ = self.file.sync_data();
+        }
+    }
 }
 
 pub(crate) fn sha256(parts: &[&[u8]]) -> String {
@@ -39,11 +62,10 @@ impl Checkpoint {
         folder: &Path,
         formula: &str,
         options: &str,
+        warn: impl Fn(String),
     ) -> Result<(Self, Vec<(String, String)>), Failure> {
         let failure = |error| Failure::Output { path: folder.to_owned(), error };
-        let release = env!("CARGO_PKG_VERSION");
-        let manifest =
-            format!("{FORMAT}\nrelease {release}\nformula {formula}\noptions {options}\n");
+        let manifest = format!("{FORMAT}\n{RELEASE}\nformula {formula}\noptions {options}\n");
         // The first look leaves a foreign folder untouched, and the second is under the lock.
         stored_manifest(folder, &manifest)?;
         fs::create_dir_all(folder).map_err(failure)?;
@@ -53,13 +75,18 @@ impl Checkpoint {
             .create(true)
             .open(folder.join(JOURNAL))
             .map_err(failure)?;
-        match journal.try_lock() {
-            Ok(()) => {}
-            Err(TryLockError::WouldBlock) => {
-                return Err(refusal(folder, "is in use by another run"));
+        let lock = match Lock::take(&folder.join(LOCK)) {
+            Ok(None) => return Err(refusal(folder, "is in use by another run")),
+            Ok(lock) => lock,
+            // Two runs at once only repeat each other's work: a record that they tear is passed over.
+            Err(error) => {
+                let folder = folder.display();
+                warn(format!(
+                    "cannot lock the checkpoint {folder}: {error}; the count goes on, so start no other on it"
+                ));
+                None
             }
-            Err(TryLockError::Error(error)) => return Err(failure(error)),
-        }
+        };
         let stored = stored_manifest(folder, &manifest)?;
         if stored.is_none() {
             let file = OutputFile::create(&folder.join(MANIFEST))?;
@@ -70,8 +97,8 @@ impl Checkpoint {
         let manifest = stored.unwrap_or(manifest);
         let mut bytes = Vec::new();
         journal.read_to_end(&mut bytes).map_err(failure)?;
-        let checkpoint =
-            Self { folder: folder.to_owned(), manifest, journal, synced: Instant::now() };
+        let journal = Arc::new(Journal { file: journal, is_dirty: false.into() });
+        let checkpoint = Self { folder: folder.to_owned(), manifest, journal, _lock: lock };
         let record = |line: &str| {
             let (text, _) =
                 line.rsplit_once('\t').filter(|&(text, seal)| seal == checkpoint.seal(text))?;
@@ -84,16 +111,34 @@ impl Checkpoint {
     /// Neither text has a tab or a line end.
     pub(crate) fn append(&mut self, key: &str, value: &str) -> io::Result<()> {
         let text = format!("{key}\t{value}");
-        self.journal.write_all(format!("\n{text}\t{}", self.seal(&text)).as_bytes())?;
-        if self.synced.elapsed() >= SYNC_INTERVAL {
-            self.journal.sync_data()?;
-            self.synced = Instant::now();
+        (&self.journal.file).write_all(format!("\n{text}\t{}", self.seal(&text)).as_bytes())?;
+        if !self.journal.is_dirty.swap(true, Ordering::SeqCst) {
+            let journal = Arc::clone(&self.journal);
+            let later = thread::Builder::new().stack_size(1 << 16).spawn(move || {
+                thread::sleep(SYNC_DELAY);
+                journal.sync();
+            });
+            if later.is_err() {
+                self.journal.sync();
+            }
         }
         Ok(())
     }
 
+    /// The release that began it, such as `release 0.1.0`, unless that is this one.
+    pub(crate) fn other_release(&self) -> Option<&str> {
+        self.manifest.lines().nth(1).filter(|&release| release != RELEASE)
+    }
+
     fn seal(&self, text: &str) -> String {
         sha256(&[self.manifest.as_bytes(), text.as_bytes()])[..32].to_owned()
+    }
+}
+
+impl Drop for Checkpoint {
+    /// The process may end before the thread wakes.
+    fn drop(&mut self) {
+        self.journal.sync();
     }
 }
 

@@ -6,5 +6,5 @@ pub(crate) mod convert;
 pub(crate) mod count;
 pub(crate) mod marginals;
 pub(crate) mod models;
-mod piece;
+mod subtask;
 pub(crate) mod support;

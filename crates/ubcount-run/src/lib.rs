@@ -23,7 +23,6 @@
 
 mod checkpoint;
 mod commands;
-mod desk;
 mod failure;
 mod input;
 mod memory;
@@ -31,6 +30,7 @@ mod names;
 mod options;
 mod output_file;
 mod report;
+mod store;
 mod supervisor;
 mod tracker;
 mod variable_names;
@@ -43,7 +43,6 @@ pub use commands::count::{Counted, Digits, Numbers, SupportUsed};
 pub use commands::marginals::{Share, ShareTable, Shares};
 pub use commands::models::{Drawn, Layout, Listed, Sink, Wanted};
 pub use commands::support::Found;
-pub use desk::Delivery;
 pub use failure::Failure;
 pub use input::Origin;
 pub use memory::out_of_memory::{Allocator, Reserve};
@@ -53,6 +52,7 @@ pub use options::values::{Chance, Epsilon, Megabytes, Period, Threads, TimeLimit
 pub use options::{Hosted, Options, Projection, Weighting, parse_variables};
 pub use output_file::{Destination, OutputFile};
 pub use report::Report;
+pub use store::{Delivery, Order};
 pub use supervisor::{Host, Run};
 pub use tracker::{Seconds, Stage, State};
 pub use variable_names::{Column, Labels, Names};

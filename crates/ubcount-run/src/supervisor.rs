@@ -11,9 +11,9 @@ use std::time::{Duration, Instant};
 
 use ubcount::Counter;
 
-use crate::desk::{Delivery, Desk};
 use crate::input::Input;
 use crate::memory::{self, address_space, heap, machine};
+use crate::store::{Delivery, Order, Store};
 use crate::tracker::Tracker;
 use crate::watch::Watch;
 use crate::{Failure, Megabytes, Names, Options, Origin, Stage, State, Stop, Threads, Whole};
@@ -40,9 +40,9 @@ pub trait Host {
     /// Offers the state, many times a second.
     fn show(&mut self, _: &State) {}
 
-    /// With [`has_workers`](crate::Hosted::has_workers), many times a second: gives them the pieces with these names, of
-    /// the formula with this text, and asks what they have done. They use [`Run::piece`].
-    fn delegate(&mut self, _formula: &str, _names: Vec<String>) -> Delivery {
+    /// With [`has_workers`](crate::Hosted::has_workers), many times a second: gives them an `order`, and asks what
+    /// they have done. They use [`Run::subtask`]. It must not wait for them, since the limits are not watched meanwhile.
+    fn delegate(&mut self, _order: Order) -> Delivery {
         Delivery::default()
     }
 
@@ -65,7 +65,7 @@ pub struct Run<'a> {
     /// Work sends its warnings here, so that they do not garble the progress line.
     pub(crate) warnings: Sender<String>,
     sent_warnings: Receiver<String>,
-    pub(crate) desk: Option<Arc<Desk>>,
+    pub(crate) store: Option<Arc<Store>>,
 }
 
 impl<'a> Run<'a> {
@@ -76,8 +76,8 @@ impl<'a> Run<'a> {
         }
         let (warnings, sent_warnings) = mpsc::channel();
         let (tracker, watch) = (Tracker::new(), Arc::new(Watch::new(options)));
-        let desk = Desk::new(options, warnings.clone());
-        Self { options, host, tracker, watch, warnings, sent_warnings, desk }
+        let store = Store::new(options, warnings.clone());
+        Self { options, host, tracker, watch, warnings, sent_warnings, store }
     }
 
     /// The limit that has struck, if any.
@@ -121,7 +121,7 @@ impl<'a> Run<'a> {
 
     /// One that also reports to this run and obeys it.
     pub(crate) fn counter(&self) -> Counter {
-        let (watch, desk) = (Arc::clone(&self.watch), self.desk.clone());
+        let (watch, store) = (Arc::clone(&self.watch), self.store.clone());
         let [tracker, keeper] = [(); 2].map(|()| self.tracker.clone());
         let supervisor: ThreadId = thread::current().id();
         self.plain_counter()
@@ -129,7 +129,7 @@ impl<'a> Run<'a> {
             .support_cancel(watch.support_cancel.clone())
             .on_provisional(move |answer| keeper.on_provisional(answer))
             .on_progress(move |&(mut progress)| {
-                desk.iter().for_each(|desk| desk.improve(&mut progress.bounds));
+                store.iter().for_each(|store| store.improve(&mut progress.bounds));
                 tracker.on_progress(&progress);
                 if thread::current().id() == supervisor {
                     watch.look(&tracker.state());
@@ -201,7 +201,7 @@ impl<'a> Run<'a> {
     fn look(&mut self) -> Option<bool> {
         let state = self.tracker.state();
         self.host.show(&state);
-        self.desk.iter().for_each(|desk| desk.exchange(self.host));
+        self.store.iter().for_each(|store| store.exchange(self.host));
         if self.host.is_interrupted() {
             self.watch.strike(Stop::Signal);
         }

@@ -85,7 +85,8 @@ mod tests {
                 Proposal::Paths(Paths::new(&diagram.unwrap(), &vars, &odds).unwrap()),
                 Proposal::Buckets(
                     selection::best_proposal(&odds.chances, &mut nogoods, [64, 0], rng, budget)
-                        .unwrap(),
+                        .unwrap()
+                        .0,
                 ),
             ];
             for proposal in proposals {

@@ -9,7 +9,7 @@ pub(crate) mod confidence;
 mod hits;
 mod nogoods;
 mod own_clauses;
-mod pilot;
+pub(crate) mod pilot;
 mod propagation;
 mod rare_events;
 mod refinement;
@@ -31,6 +31,7 @@ use ubcount_solver::Backend;
 
 use self::confidence::STREAMS;
 use self::own_clauses::OwnClauses;
+use self::pilot::record::{Notebook, Recorder};
 use self::pilot::{Knowledge, Pilot};
 use self::propagation::Clauses;
 use self::search::Search;
@@ -44,7 +45,7 @@ use crate::proposal::paths::Paths;
 use crate::source::Coins;
 use crate::tuning::sampler::{
     BOUNDS_SHARE, FEWEST_HITS, FREE_DRAWS, HITS_BEFORE_THE_FIRST, LARGEST_USEFUL_FRACTION,
-    LOOK_GROWTH, RUNS_SHARE, SURE_HITS, TIGHT_HITS,
+    LOOK_GROWTH, SURE_HITS, TIGHT_HITS, VALUES_PER_WORK,
 };
 
 /// A sampled count of one formula, which can stop and go on.
@@ -62,6 +63,10 @@ pub struct Sampler {
     learns: Option<bool>,
     rng: Pcg64,
     pilot: Option<Pilot>,
+    notebook: Option<Box<dyn Notebook>>,
+    /// The work from which its caller will want [runs](Self::into_runs), and whether it has foreseen that much.
+    long_work: u64,
+    is_long: bool,
     own_clauses: Option<OwnClauses>,
     streams: Vec<Stream>,
     rough_streams: Vec<Stream>,
@@ -123,6 +128,9 @@ impl Sampler {
             learns: None,
             rng: Pcg64::seed_from_u64(1),
             pilot: None,
+            notebook: None,
+            long_work: u64::MAX,
+            is_long: false,
             own_clauses: None,
             streams: Vec::new(),
             rough_streams: Vec::new(),
@@ -180,6 +188,11 @@ impl Sampler {
     pub fn patience(mut self, work: u64) -> Self {
         self.task.patience = work;
         self
+    }
+
+    /// Keeps what is learnt in `notebook`, and goes on from what that has.
+    pub fn keep_learning(&mut self, notebook: Box<dyn Notebook>) {
+        self.notebook = Some(notebook);
     }
 
     /// Whether draws are tested by simulation.
@@ -251,7 +264,7 @@ impl Sampler {
 
     /// That of the count by its own streams.
     fn own_tolerance(&self) -> Tolerance {
-        self.tolerance.share(1.0 - BOUNDS_SHARE - RUNS_SHARE)
+        self.count_tolerances()[0]
     }
 
     /// It holds at a look.
@@ -293,6 +306,9 @@ impl Sampler {
             let new_pilot =
                 || Pilot::new(formula, support, odds, *backend, Pcg64Mcg::from_rng(&mut self.rng));
             let pilot = self.pilot.get_or_insert_with(new_pilot);
+            if let Some(notebook) = self.notebook.take() {
+                pilot.recall(Recorder::new(notebook, formula, support), known, budget);
+            }
             if !pilot.advance(hits, known, budget) {
                 return None;
             }
@@ -303,13 +319,19 @@ impl Sampler {
         if self.task.simulation.is_none() && self.task.test != Test::Nothing {
             self.task.clauses = Clauses::new(&self.task.formula, budget);
         }
-        let mut search =
-            self.pilot.take().map(|pilot| Search::new(pilot.learner.solver, self.task.ordered()));
+        let pilot = self.pilot.take();
+        // Without a pilot, the work of drawing the values is all that is known of a hit.
+        let drawing = self.task.support.len() as u64 / VALUES_PER_WORK;
+        let foreseen = pilot.as_ref().map_or(drawing, |pilot| pilot.work_per_hit(&self.task.known));
+        // What follows a recorded pilot must not depend on more than the record.
+        let solver = pilot.filter(|pilot| !pilot.is_recorded()).map(|pilot| pilot.learner.solver);
+        let mut search = solver.map(|solver| Search::new(solver, self.task.ordered()));
         let stream = |_| Stream::new(&self.task, Pcg64Mcg::from_rng(&mut self.rng), search.take());
         self.streams = (0..STREAMS).map(stream).collect();
         let plan = Plan { rough_per_hit: 0, hits: self.most_hits(), work_per_hit: 0 };
         self.plan = Some(plan).filter(|plan| plan.hits < TIGHT_HITS || self.decides_blocks());
         self.quota = FEWEST_HITS / STREAMS;
+        self.plan.into_iter().for_each(|plan| self.foresee(plan.hits, foreseen));
         Some(())
     }
 
@@ -366,6 +388,7 @@ impl Sampler {
         self.rough_streams
             .resize_with(STREAMS.min(STREAMS * ratio) as usize, || fresh(None).steady(true));
         (self.plan, self.stream_work) = (Some(plan), 0);
+        self.foresee(plan.hits, plan.work_per_hit);
     }
 
     /// Bounds from the draws so far. The chance that they are ever wrong, or that the count is

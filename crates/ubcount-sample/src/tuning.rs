@@ -105,6 +105,10 @@ pub(crate) mod sampler {
     pub(crate) const REFINEMENT_GROWTH: f64 = 1.3;
     /// Runs cannot pause, so they wait until so many hits have shown what one costs.
     pub(crate) const FEWEST_HITS_FOR_RUNS: u64 = 3;
+    /// A unit of work draws about this many values, in a block.
+    pub(crate) const VALUES_PER_WORK: u64 = 32;
+    /// The hits of the run that marks a sampler. Each worker repeats it, and a hit can take a tenth of a second.
+    pub(crate) const PROBE_HITS: u64 = 3;
     /// A forecast from so many hits is seldom off by a third.
     pub(crate) const SURE_HITS: u64 = 16;
     /// With this many hits the typical error, at most 8%, is below that of hashing at its defaults.
@@ -171,6 +175,8 @@ pub(crate) mod sampler_own_clauses {
 }
 
 pub(crate) mod sampler_pilot {
+    /// A pilot that takes less than this fraction of the work between two entries of its record is not recorded.
+    pub(crate) const RECORDED_END_DIVISOR: u64 = 8;
     /// The hit rate is judged once there are this many hits.
     pub(crate) const FEWEST_HITS: u64 = 3;
     /// A round ends when the nogoods have doubled and grown by this many.

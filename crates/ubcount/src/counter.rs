@@ -135,7 +135,7 @@ impl Counter {
 
     /// Gives the subtasks of a long [`count`](Self::count) to `store`, which keeps their results or has others find them. The
     /// count is then split sooner, so an estimate may differ from that without. It does not depend on
-    /// which results they know, or on who finds the others.
+    /// who finds the results. Long derivations and what samplers learn are kept there too, and a later count goes on from them.
     pub fn subtask_store(mut self, store: Arc<dyn SubtaskStore>) -> Self {
         self.settings.subtasks = Some(store);
         self

@@ -13,11 +13,12 @@ pub(crate) mod unread_gates;
 
 use ubcount_formula::{Budget, Draws};
 use ubcount_numbers::Count;
+use ubcount_sample::Notebook;
 
 use self::step::{Forecast, Known, Step};
 use crate::SupportSummary;
 use crate::form::Setup;
-use crate::subtasks::Subtasks;
+use crate::subtasks::{Subtask, Subtasks};
 
 /// A method at work on one form.
 ///
@@ -49,10 +50,14 @@ pub(crate) trait Resumable: Send {
         false
     }
 
-    /// For a random method: its subtasks, which are the same however far it has come.
-    fn into_subtasks(self: Box<Self>, _: &mut Budget) -> Option<Subtasks> {
+    /// For a random method: its subtasks, which are the same however far it has come. Where it has a choice, it makes
+    /// them like those whose results are `_recorded`.
+    fn into_subtasks(self: Box<Self>, _recorded: &[Subtask], _: &mut Budget) -> Option<Subtasks> {
         None
     }
+
+    /// For a sampler that has not run yet: says where to keep what it learns.
+    fn keep_learning(&mut self, _: Box<dyn Notebook>) {}
 
     /// Says whether it has the largest share of the turns. That depends on when it is asked, so it may only
     /// bear on what is done ahead.

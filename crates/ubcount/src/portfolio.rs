@@ -73,7 +73,7 @@ pub(crate) fn run(
 }
 
 pub(crate) fn context(question: Question, settings: Settings) -> Context {
-    Context { question, settings, count_cube }
+    Context { question, settings, count_cube, journal: None }
 }
 
 /// Counts one cube of a long exact count by the `strategy` that was split into cubes, or by the search along

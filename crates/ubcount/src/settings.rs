@@ -118,6 +118,12 @@ impl Settings {
             .unwrap_or(tuning::subtasks::LEAST_LEFT[usize::from(self.subtasks.is_some())])
     }
 
+    /// The work that all strategies share as usual, before subtasks are favoured. A checkpoint does not change it.
+    pub(crate) fn opening_work(&self) -> u64 {
+        let has_cluster = self.subtasks.as_ref().is_some_and(|store| store.workers().is_some());
+        tuning::subtasks::LEAST_LEFT[usize::from(has_cluster)]
+    }
+
     /// After a conflict: fresh seeds, and a share of δ.
     pub(crate) fn draw_afresh(&mut self) {
         self.conflicts_so_far += 1;

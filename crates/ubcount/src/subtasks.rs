@@ -6,6 +6,9 @@
 //! from this thread, from a worker or from a checkpoint.
 
 pub(crate) mod cubes;
+pub(crate) mod forms;
+pub(crate) mod journal;
+pub(crate) mod runs;
 pub(crate) mod split_method;
 pub(crate) mod store;
 
@@ -26,7 +29,7 @@ pub(crate) struct SubtaskResult {
     pub(crate) numbers: Vec<i64>,
 }
 
-/// Does a subtask. `None` if the budget is cancelled.
+/// Does a subtask. `None` if the budget is cancelled, or if the subtask is not one of this solver's.
 pub(crate) type SubtaskSolver =
     Arc<dyn Fn(&[i64], &mut Budget) -> Option<SubtaskResult> + Send + Sync>;
 
@@ -45,6 +48,11 @@ pub(crate) trait Merger: Send {
 
     /// About the work that is left after `spent`.
     fn left(&self, spent: u64) -> f64;
+
+    /// Whether that is certain to be about right.
+    fn is_sure(&self) -> bool {
+        false
+    }
 }
 
 /// The price of subtasks that are all alike.

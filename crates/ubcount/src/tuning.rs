@@ -236,6 +236,13 @@ pub(crate) mod subtasks {
     /// It must have had this fraction of that.
     pub(crate) const LEAST_LEFT: [u64; 2] = [8_000_000_000, 200_000_000];
     pub(crate) const TRIAL_DIVISOR: u64 = 10;
+    /// A resumed run replays at most so many times the second of those. It is the most that a kill costs for the sake
+    /// of the same answer.
+    pub(crate) const MOST_REPLAYED: u64 = 2;
+    /// A form that takes less than this fraction of it is derived again, and not kept.
+    pub(crate) const KEPT_FORM_DIVISOR: u64 = 8;
+    /// The work so far is noted ever more seldom, so that a run of days adds few records.
+    pub(crate) const NOTE_DIVISOR: u64 = 8;
     /// It is not split while it foresees more than this many times its own work so far.
     pub(crate) const FARTHEST: u64 = 4096;
     /// A subtask should take about this, or less if there would be too few.

@@ -252,7 +252,7 @@ fn distinct_samples_end_with_every_model() {
         all.sort_unstable();
         assert_eq!(all, models, "seed {seed}");
         assert_eq!(draw_distinct(&counter, &formula, 3).len(), models.len().min(3));
-        assert_eq!(draw_distinct(&counter, &formula, 0), []);
+        assert!(draw_distinct(&counter, &formula, 0).is_empty());
     }
 }
 

@@ -6,11 +6,12 @@ use std::path::Path;
 use std::thread;
 use std::time::Duration;
 
+use regex_lite::Regex;
 use serde_json::Value;
 
 use crate::process::{case, command, feed, finish, run, short_of_disk, start};
 
-/// A tolerance that leaves the sampler just enough work to be cut into pieces.
+/// A tolerance that leaves the sampler just enough work to be cut into subtasks.
 const LONG: &str = "- --method sampling -e 0.00004 -j 1 --format json";
 
 fn formula() -> String {
@@ -57,7 +58,7 @@ fn killed_damaged_and_short_of_disk_it_gives_the_answer_of_a_whole_run() {
     assert!(whole.stderr.contains("cannot write to the checkpoint"), "{whole:?}");
     assert_eq!(answer(resumed.json()), answer(whole.json()));
 
-    // Only the two damaged pieces were done twice, and now none is left to do.
+    // Only the two damaged subtasks were done twice, and now none is left to do.
     let journal = fs::read_to_string(killed.join("ubcount-journal")).unwrap();
     let names = journal.lines().filter_map(|line| Some(line.split_once('\t')?.0));
     let distinct: BTreeSet<&str> = names.filter(|name| name.contains('/')).collect();
@@ -89,21 +90,49 @@ fn the_folder_of_another_run_is_refused_and_left_as_it_is() {
     with("crlf.cnf -j 1 --timeout 99").with_status(0);
 }
 
-/// Resumes a copy of a checkpoint that release 0.1.0 wrote. Never regenerate those.
-fn resume_released(name: &str, options: &str, status: i32) -> Value {
+/// Resumes a copy of a checkpoint that release 0.1.0 wrote. Never regenerate those. Gives the report, and the
+/// numbers of the records that were used and of the others.
+fn resume_released(name: &str, options: &str, status: i32) -> (Value, [usize; 2]) {
     let (stored, folder) = (case("../fixtures/checkpoint-1"), tempfile::tempdir().unwrap());
     for file in ["ubcount-manifest", "ubcount-journal"] {
         fs::copy(stored.join(name).join(file), folder.path().join(file)).unwrap();
     }
     let input = stored.join(format!("{name}.cnf"));
     let mut resume = command(&format!("{options} -j 1 --format json --checkpoint"));
-    let report = feed(resume.arg(folder.path()).arg(input), "").with_status(status).json();
+    let outcome = feed(resume.arg(folder.path()).arg(input), "").with_status(status);
     let journal = |folder: &Path| fs::read(folder.join("ubcount-journal")).unwrap();
     assert!(journal(folder.path()).starts_with(&journal(&stored.join(name))));
-    report
+    let news =
+        Regex::new(r"release 0.1.0: (\d+) of its records were used, and the other (\d+) are kept");
+    let numbers = news.unwrap().captures(&outcome.stderr).unwrap().extract().1;
+    (outcome.json(), numbers.map(|number| number.parse().unwrap()))
 }
 
 #[test]
-fn a_checkpoint_of_the_first_release_opens() {
-    assert_eq!(resume_released("random", "--method exact", 0)["count"], "6719825105910");
+fn the_cubes_of_the_first_release_are_used() {
+    let (report, [used, _]) = resume_released("random", "--method exact", 0);
+    assert_eq!(report["count"], "6719825105910");
+    assert!(used > 50, "{used}");
+}
+
+#[test]
+fn its_draws_and_its_random_bounds_are_kept_and_not_used() {
+    let (_, [used, kept]) = resume_released("chain", "--method sampling -e 0.00004 --timeout 1", 3);
+    assert!(used == 0 && kept > 30, "{used}, {kept}");
+}
+
+#[test]
+fn its_manifest_fits_a_formula_with_weights_xors_and_a_projection() {
+    let (report, numbers) = resume_released("mixed", "--method exact", 0);
+    assert_eq!((&report["fraction"], numbers), (&"87/5".into(), [1, 0]));
+}
+
+#[test]
+fn a_folder_without_a_lock_is_still_used() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::create_dir(folder.path().join("ubcount-lock")).unwrap();
+    let outcome =
+        run(&format!("clean.cnf --checkpoint {}", folder.path().display())).with_status(0);
+    assert!(outcome.stdout.starts_with("count      12") && outcome.stderr.contains("cannot lock"));
+    assert!(fs::read_to_string(folder.path().join("ubcount-journal")).unwrap().contains("bounds"));
 }

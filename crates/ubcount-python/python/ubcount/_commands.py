@@ -89,7 +89,7 @@ def count(
         timeout: Stop after this many seconds, with bounds and no count.
         confirm: Go on until a second method, of another kind, agrees with the count.
         checkpoint: A folder that keeps finished work. The same call goes on from there.
-        client: A Dask `Client`, whose workers do the pieces of a long count.
+        client: A Dask `Client`, whose workers do the subtasks of a long count.
         **options: See `Options`.
 
     Raises:

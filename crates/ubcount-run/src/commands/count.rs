@@ -129,16 +129,16 @@ impl Run<'_> {
             || counter.clone().method(Method::Exact).cancel(self.watch.exact_cancel.clone());
         let head_start =
             self.options.hosted.exact_time.filter(|time| !time.get().is_zero()).map(|_| exact());
-        let (desk, options) = (self.desk.clone().filter(|_| !may_bound), self.options.clone());
-        if desk.is_some() && options.support_timeout.is_some() {
+        let (store, options) = (self.store.clone().filter(|_| !may_bound), self.options.clone());
+        if store.is_some() && options.support_timeout.is_some() {
             let cause = "a support timeout makes a count depend on the clock, so it goes with no checkpoint or cluster";
             return Err(Failure::Usage(cause.into()));
         }
         let counter =
-            desk.iter().fold(counter, |counter, desk| counter.subtask_store(desk.clone()));
+            store.iter().fold(counter, |counter, store| counter.subtask_store(store.clone()));
         let answer = self.supervise(move || {
             let formula = &*input.read(Stage::Simplify)?;
-            desk.iter().try_for_each(|desk| desk.open(formula, &options))?;
+            store.iter().try_for_each(|store| store.open(formula, &options))?;
             if formula.is_signed() && rounds_signed {
                 return Ok(counter.method(Method::Auto).count(formula)?);
             }
@@ -148,14 +148,14 @@ impl Run<'_> {
                 _ => counter.count(formula)?,
             })
         });
-        self.desk.iter().for_each(|desk| desk.close());
+        self.store.iter().filter_map(|store| store.close()).for_each(|news| self.host.warn(&news));
         let mut answer = answer?;
-        if let Some((answer, desk)) = answer
+        if let Some((answer, store)) = answer
             .as_mut()
-            .zip(self.desk.as_ref())
+            .zip(self.store.as_ref())
             .filter(|(one, _)| one.guarantee == Guarantee::Bounds)
         {
-            desk.improve(&mut answer.bounds);
+            store.improve(&mut answer.bounds);
         }
         self.tracker.enter(Stage::Write);
         let answer = answer.or_else(|| self.tracker.state().provisional.as_deref().cloned());

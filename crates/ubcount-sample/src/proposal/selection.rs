@@ -6,6 +6,7 @@
 
 use rand::Rng;
 use rustc_hash::FxHashSet;
+use serde::{Deserialize, Serialize};
 use ubcount_formula::Budget;
 use ubcount_numbers::Real;
 
@@ -16,6 +17,46 @@ use crate::tuning::proposal_selection::{
     WORDS,
 };
 
+/// What a proposal was built from. Building it again takes a fraction of the work of choosing it.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Recipe<N = Nogood> {
+    nogoods: Vec<N>,
+    /// The fields of its [`Allowance`]. With no passes it is exact, and only the entries count.
+    allowance: [usize; 4],
+    screens: Vec<N>,
+}
+
+impl<N> Recipe<N> {
+    /// The same with another spelling of the nogoods, if each has one.
+    pub(crate) fn map<M>(&self, spell: impl Fn(&N) -> Option<M>) -> Option<Recipe<M>> {
+        let all = |list: &[N]| list.iter().map(&spell).collect::<Option<_>>();
+        let (nogoods, screens) = (all(&self.nogoods)?, all(&self.screens)?);
+        Some(Recipe { nogoods, allowance: self.allowance, screens })
+    }
+}
+
+impl Recipe {
+    fn new(nogoods: &[Nogood], Allowance { shaping, entries, width, passes }: Allowance) -> Self {
+        let allowance = [shaping, entries, width, passes];
+        Self { nogoods: nogoods.into(), allowance, screens: Vec::new() }
+    }
+
+    pub(crate) fn exact(nogoods: &[Nogood], entries: usize) -> Self {
+        Self { nogoods: nogoods.into(), allowance: [0, entries, 0, 0], screens: Vec::new() }
+    }
+
+    pub(crate) fn build(&self, chances: &[[Real; 2]], budget: &mut Budget) -> Option<Buckets> {
+        let [shaping, entries, width, passes] = self.allowance;
+        let allowance = Allowance { shaping, entries, width, passes };
+        let mut buckets = match passes {
+            0 => Buckets::exact(chances, &self.nogoods, entries, budget),
+            _ => Buckets::new(chances, &self.nogoods, allowance, budget),
+        }?;
+        buckets.screen(&self.screens);
+        Some(buckets)
+    }
+}
+
 /// The best proposal of `nogoods` with about so many `entries`. Batches within the first `trusted` are
 /// taken whatever they gain. Puts the nogoods first that it lets pass most often. `None` on cancellation.
 pub(crate) fn best_proposal(
@@ -24,10 +65,11 @@ pub(crate) fn best_proposal(
     [entries, trusted]: [usize; 2],
     rng: &mut impl Rng,
     budget: &mut Budget,
-) -> Option<Buckets> {
+) -> Option<(Buckets, Recipe)> {
     let mut allowance =
         Allowance { shaping: 0, entries: entries / TRIAL_DIVISOR, width: 12, passes: TRIAL_PASSES };
     let mut best = Buckets::new(chances, &[], allowance, budget)?;
+    let mut recipe = Recipe::new(&[], allowance);
     let (mut pairs, mut growth, mut ranked) = (FxHashSet::default(), GROWTH, None);
     while growth > LEAST_GROWTH {
         let open = &mut nogoods[allowance.shaping..];
@@ -41,6 +83,7 @@ pub(crate) fn best_proposal(
         let trial =
             Buckets::new(chances, nogoods, Allowance { shaping: batch.end, ..allowance }, budget)?;
         if trial.fraction < best.fraction || batch.end <= trusted {
+            recipe = Recipe::new(nogoods, Allowance { shaping: batch.end, ..allowance });
             (allowance.shaping, allowance.width) = (batch.end, trial.width);
             pairs.extend(nogoods[batch].iter().flat_map(pairs_of));
             best = trial;
@@ -50,17 +93,20 @@ pub(crate) fn best_proposal(
         }
     }
     if best.is_exact && ranked == Some(0) {
-        return Some(best);
+        return Some((best, recipe));
     }
     // Wider tables can take more.
     let shaping = allowance.shaping
         + ranked.unwrap_or(0).min((allowance.shaping as f64 * LEAST_GROWTH) as usize);
     let allowance = Allowance { shaping, entries, width: best.width + 3, passes: FINAL_PASSES };
     let wide = Buckets::new(chances, nogoods, allowance, budget)?;
-    let mut best = if wide.fraction < best.fraction { wide } else { best };
+    if wide.fraction < best.fraction {
+        (best, recipe) = (wide, Recipe::new(nogoods, allowance));
+    }
     let broken = rank(&best, nogoods, &FxHashSet::default(), chances.len(), rng, budget);
-    best.screen(&nogoods[..broken.min(SCREENS_PER_VAR * chances.len())]);
-    Some(best)
+    recipe.screens = nogoods[..broken.min(SCREENS_PER_VAR * chances.len())].into();
+    best.screen(&recipe.screens);
+    Some((best, recipe))
 }
 
 /// For each of `nogoods`, about the share of the proposal that it would exclude.

@@ -39,6 +39,12 @@ impl Learner {
         self.models > 0
     }
 
+    /// Takes a nogood that an earlier learner has found.
+    pub(crate) fn exclude(&mut self, nogood: &Nogood) {
+        let opposite = |lit: &Lit| self.support[lit.var().index()].lit(!lit.is_positive());
+        self.solver.add_clause(&nogood.iter().map(opposite).collect::<Vec<_>>());
+    }
+
     pub(crate) fn has_cores(&self) -> bool {
         !self.cores.is_empty()
     }

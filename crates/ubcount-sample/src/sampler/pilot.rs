@@ -4,18 +4,22 @@
 //! nogoods give a proposal that avoids them. This goes on in rounds, until hits are so common that more learning
 //! would not repay its work. The real draws use other random numbers, so to them the proposal is fixed.
 
+pub(crate) mod record;
+
 use rand::RngExt;
 use rand_pcg::Pcg64Mcg;
+use serde::{Deserialize, Serialize};
 use ubcount_formula::{Budget, Formula, Var};
 use ubcount_numbers::Real;
 use ubcount_solver::{Backend, Outcome};
 
+use self::record::Recorder;
 use super::nogoods::Learner;
 use crate::coin::pick;
 use crate::odds::Odds;
 use crate::proposal::Proposal;
 use crate::proposal::buckets::{Buckets, Nogood};
-use crate::proposal::selection::best_proposal;
+use crate::proposal::selection::{Recipe, best_proposal};
 use crate::tuning::sampler_pilot::{
     FEWEST_ENTRIES, FEWEST_HITS, FIRST_ROUND_NOGOODS, LEARNING_SHARES, MOST_ENTRIES, MOST_NOGOODS,
     MOST_POOR_ROUNDS, POOR_GAIN, PROMISING_GAIN, TRIAL_WORK, WORK_PER_BIT, WORK_PER_ENTRY,
@@ -36,7 +40,7 @@ impl Knowledge {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Copy, Default, Serialize, Deserialize)]
 struct Round {
     first_nogoods: usize,
     first_work: u64,
@@ -58,6 +62,10 @@ pub(crate) struct Pilot {
     poor_rounds: usize,
     /// Whether all nogoods have fitted into the tables so far.
     is_narrow: bool,
+    /// How the best tables so far were built.
+    recipe: Option<Recipe>,
+    recorder: Option<Recorder>,
+    is_over: bool,
 }
 
 impl Pilot {
@@ -76,6 +84,9 @@ impl Pilot {
             work: 0,
             poor_rounds: 0,
             is_narrow: true,
+            recipe: None,
+            recorder: None,
+            is_over: false,
         }
     }
 
@@ -86,7 +97,17 @@ impl Pilot {
         known: &mut Knowledge,
         budget: &mut Budget,
     ) -> bool {
+        // A cancelled step may have been cut short, so it is not recorded.
+        if !self.is_over && self.learn(needed_hits, known, budget) && !budget.is_cancelled() {
+            self.is_over = true;
+            self.record(known);
+        }
+        self.is_over
+    }
+
+    fn learn(&mut self, needed_hits: u64, known: &mut Knowledge, budget: &mut Budget) -> bool {
         while !budget.is_exhausted() {
+            self.record(known);
             // Steps are short and never cut, so the result does not depend on the budgets.
             let step = &mut budget.overdraft();
             let Round { first_nogoods, first_work, hits, hit_work, miss_work, .. } = self.round;
@@ -110,7 +131,7 @@ impl Pilot {
             } else if !self.try_draw(known, step) {
                 return true;
             }
-            known.has_model = self.learner.has_model();
+            known.has_model |= self.learner.has_model();
             self.work += step.spent();
             budget.spend(step.spent());
         }
@@ -148,6 +169,7 @@ impl Pilot {
             Some(Proposal::Buckets(last)) if !last.is_exact => last.shaping * 3 / 4,
             _ => 0,
         };
+        let exact = exact.map(|buckets| (buckets, Recipe::exact(&known.nogoods, entries)));
         let buckets = exact.or_else(|| {
             best_proposal(
                 &self.chances,
@@ -157,8 +179,8 @@ impl Pilot {
                 budget,
             )
         });
-        if let Some(buckets) = buckets.filter(|buckets| buckets.fraction < known.fraction()) {
-            known.proposal = Some(Proposal::Buckets(buckets));
+        if let Some((buckets, recipe)) = buckets.filter(|best| best.0.fraction < known.fraction()) {
+            (known.proposal, self.recipe) = (Some(Proposal::Buckets(buckets)), Some(recipe));
         }
         let is_poor = self.work > TRIAL_WORK && (before / known.fraction()).log2() < POOR_GAIN;
         self.poor_rounds = if is_poor { self.poor_rounds + 1 } else { 0 };

@@ -105,7 +105,7 @@ impl Resumable for OverSupport {
         self.hashing.estimated_work().is_some() && self.hashing.knows_its_level()
     }
 
-    fn into_subtasks(self: Box<Self>, _: &mut Budget) -> Option<Subtasks> {
+    fn into_subtasks(self: Box<Self>, _: &[Subtask], _: &mut Budget) -> Option<Subtasks> {
         let (done, all) = self.hashing.rounds();
         let left = self.work_left().unwrap_or(0);
         let parts = left / (all - done).max(1) as u64 / tuning::subtasks::WORK;

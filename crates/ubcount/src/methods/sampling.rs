@@ -1,16 +1,15 @@
 //! Draws from an independent support, tested by simulation or by SAT calls.
 
-use std::sync::Arc;
-
 use ubcount_circuit::diagram::{Diagram, Order, Selection};
 use ubcount_formula::{Budget, Draws, VarSet};
 use ubcount_numbers::Count;
-use ubcount_sample::{Runs, Sampler};
+use ubcount_sample::{Notebook, Sampler};
 
 use super::step::{Forecast, Known, Step};
 use super::{Resumable, Started};
 use crate::form::{Form, Setup, Wiring};
-use crate::subtasks::{EvenPrice, Merger, Subtask, SubtaskResult, Subtasks};
+use crate::settings::Question;
+use crate::subtasks::{Subtask, Subtasks, runs};
 use crate::{Guarantee, SupportChoice, SupportSummary, Technique, tuning};
 
 /// A sampler, and the samples that it is to give in place of a count.
@@ -18,7 +17,11 @@ pub(super) struct Sampling(Sampler, Technique, Option<u64>);
 
 impl Sampling {
     pub(super) fn boxed(sampler: Sampler, technique: Technique, setup: &Setup<'_>) -> Box<Self> {
-        let sampler = sampler.tolerance(setup.tolerance).seed(setup.seed);
+        let mut sampler = sampler.tolerance(setup.tolerance).seed(setup.seed);
+        if setup.question == Question::Count {
+            // The margin keeps it from saving δ for runs that then do not come.
+            sampler = sampler.runs_from(setup.settings.least_split_work().saturating_mul(3) / 2);
+        }
         Box::new(Self(sampler.backend(setup.settings.backend), technique, setup.question.samples()))
     }
 }
@@ -93,27 +96,16 @@ impl Resumable for Sampling {
         self.0.per_hit().is_some()
     }
 
-    fn into_subtasks(self: Box<Self>, budget: &mut Budget) -> Option<Subtasks> {
-        let [work, rough] = self.0.per_hit().unwrap_or_default();
-        let size = (self.0.estimated_work().unwrap_or(0) / tuning::subtasks::FEWEST)
-            .min(tuning::subtasks::WORK);
-        let (runs, hits) = (self.0.into_runs(budget)?, (size / work.max(1)).max(1));
-        let merger = InRuns {
-            runs: runs.clone(),
-            technique: self.1,
-            size: [hits, hits * rough],
-            price: EvenPrice { foreseen: hits * work, done: 0 },
-        };
-        let solver = move |subtask: &[i64], budget: &mut Budget| {
-            let &[proposal, hits, rough, number] = subtask else { return None };
-            (proposal == runs.drawn_from().digits().0 as i64).then_some(())?;
-            let sums = runs.run(number as u64, [hits as u64, rough as u64], budget)?;
-            Some(SubtaskResult {
-                numbers: sums.map(|sum| sum as i64).into(),
-                ..SubtaskResult::default()
-            })
-        };
-        Some((Arc::new(solver), Box::new(merger)))
+    fn into_subtasks(
+        self: Box<Self>,
+        recorded: &[Subtask],
+        budget: &mut Budget,
+    ) -> Option<Subtasks> {
+        runs::subtasks((self.0, self.1), recorded, budget)
+    }
+
+    fn keep_learning(&mut self, notebook: Box<dyn Notebook>) {
+        self.0.keep_learning(notebook);
     }
 
     fn bounds(&self) -> Known {
@@ -141,50 +133,5 @@ impl Resumable for Sampling {
             reach: [least, f64::INFINITY],
             ..Forecast::unknown(priority)
         }
-    }
-}
-
-/// A subtask is a run: a mark of the proposal, its size, and its number. It gives its draws and passes.
-struct InRuns {
-    runs: Runs,
-    technique: Technique,
-    /// The hits and the rough passes.
-    size: [u64; 2],
-    price: EvenPrice,
-}
-
-impl Merger for InRuns {
-    fn upcoming(&self, most: usize) -> Vec<Subtask> {
-        let subtask = |number| {
-            [self.runs.drawn_from().digits().0, self.size[0], self.size[1], number]
-                .map(|one| one as i64)
-                .into()
-        };
-        (self.price.done..self.price.done + self.runs.left(self.size[0]))
-            .take(most)
-            .map(subtask)
-            .collect()
-    }
-
-    fn merge(&mut self, result: SubtaskResult) -> Step {
-        let Ok(sums) = <[i64; 3]>::try_from(result.numbers) else { return Step::GaveUp };
-        self.price.done += 1;
-        Step::of(
-            self.runs.add(self.size, sums.map(|sum| sum as u64)),
-            Guarantee::Approximate,
-            self.technique,
-        )
-    }
-
-    fn known(&self) -> Known {
-        self.runs.bounds().into()
-    }
-
-    fn price(&self) -> u64 {
-        self.price.foreseen
-    }
-
-    fn left(&self, spent: u64) -> f64 {
-        self.price.of(self.runs.left(self.size[0]), spent)
     }
 }

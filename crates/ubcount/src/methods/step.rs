@@ -67,6 +67,8 @@ pub(crate) struct Forecast {
     pub(crate) is_sure: bool,
     /// Whether it goes on in subtasks.
     pub(crate) is_split: bool,
+    /// Whether those get nearly all the work while their end is the nearest.
+    pub(crate) is_favoured: bool,
     /// The logarithms of the least and the greatest count on which it could end in reasonable time.
     pub(crate) reach: [f64; 2],
 }
@@ -80,6 +82,7 @@ impl Forecast {
             is_search: false,
             is_sure: false,
             is_split: false,
+            is_favoured: false,
             reach: [f64::NEG_INFINITY, f64::INFINITY],
         }
     }

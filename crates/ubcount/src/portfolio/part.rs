@@ -31,6 +31,8 @@ pub(super) struct Part {
     /// The forms that random strategies read.
     random_forms: Vec<(FormKind, Arc<Form>)>,
     spent: u64,
+    /// The part of that which was not spent on subtasks.
+    unrecorded: u64,
     /// The work after which the candidate is taken.
     deadline: u64,
     pub(super) state: PartState,
@@ -42,6 +44,7 @@ impl Part {
         context: Context,
         executor: &Executor,
     ) -> Result<Self, Conflict> {
+        let context = context.with_journal(&given);
         let Context { question, settings, .. } = &context;
         let (most, epsilon) = (given.formula.unconstrained_count(), settings.tolerance.epsilon());
         let counts_from_bounds = settings.method == Method::Auto && question.allows_estimates();
@@ -63,6 +66,7 @@ impl Part {
             attempts: Vec::new(),
             random_forms: Vec::new(),
             spent: 0,
+            unrecorded: 0,
             deadline: u64::MAX,
             state,
         };
@@ -122,13 +126,14 @@ impl Part {
 
     pub(super) fn grant_turn(&mut self) {
         if self.is_open() {
-            let Context { question, settings, .. } = &self.context;
+            let Context { settings, journal, .. } = &self.context;
+            journal.iter().for_each(|journal| journal.note_work(self.spent, self.unrecorded));
             scheduler::grant_turn(
                 &mut self.attempts,
                 &self.given.formula,
-                self.spent,
+                [self.spent, journal.as_ref().map_or(0, |journal| journal.earlier_work)],
                 self.state.evidence.interval(),
-                (*question == Question::Count).then(|| settings.least_split_work()),
+                settings.opening_work(),
             );
         }
         self.summarize();
@@ -185,6 +190,7 @@ impl Part {
         executor: &Executor,
     ) -> Result<(), Conflict> {
         self.spent += report.work;
+        self.unrecorded += if report.forecast.is_split { 0 } else { report.work };
         let mut results = Vec::new();
         match report.form {
             Some(form) if form.kind == FormKind::Given => {

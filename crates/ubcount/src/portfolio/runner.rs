@@ -20,6 +20,7 @@ use crate::methods::step::{Forecast, Known, Product, Step};
 use crate::methods::{Resumable, Started};
 use crate::settings::{Question, Settings};
 use crate::subtasks::cubes::solver::CubeCounter;
+use crate::subtasks::journal::Journal;
 use crate::tuning;
 use crate::{Guarantee, Strategy, SupportSummary, Technique};
 
@@ -42,6 +43,8 @@ pub(crate) struct Context {
     pub(crate) question: Question,
     pub(crate) settings: Settings,
     pub(crate) count_cube: CubeCounter,
+    /// Only for a count that has a store.
+    pub(crate) journal: Option<Arc<Journal>>,
 }
 
 pub(crate) struct Runner {
@@ -151,20 +154,25 @@ impl Runner {
 
     fn action(&self) -> impl FnOnce(&mut Budget) -> Option<Prepared> + Clone + Send + use<> {
         let (entry, question) = (self.entry, self.context.question);
-        let (form, settings) = (Arc::clone(&self.form), self.context.settings.clone());
+        let (form, context) = (Arc::clone(&self.form), self.context.clone());
         move |budget| {
-            let (form, settings) = (&*form, &settings);
+            let (form, settings) = (&*form, &context.settings);
             let (tolerance, seed) = entry.randomness(question, settings, form.search.generation);
             let rounds = form.needs_rounding(settings);
             let setup = &Setup { form, question, settings, tolerance, seed, rounds };
             Some(match entry.action {
-                Action::Derive(..) => Prepared::Form(entry.derive(setup, budget)?.into()),
+                Action::Derive(..) => Prepared::Form(context.derive(entry, setup, budget)?.into()),
                 Action::Count(_, start) => Prepared::Method(start(setup, budget)?),
             })
         }
     }
 
-    fn start_counting(&mut self, (method, support): Started) {
+    fn start_counting(&mut self, (mut method, support): Started) {
+        if let Some(journal) =
+            self.context.journal.as_ref().filter(|_| self.entry.risk != Risk::Certain)
+        {
+            method.keep_learning(journal.notebook(self.label()));
+        }
         (self.state, self.support) = (State::Counting(method), support);
     }
 

@@ -12,17 +12,18 @@ use crate::tuning::{self, priority, subtasks};
 
 /// Gives each attempt its credit for the next turn, and puts the most promising first. Derivations
 /// come last: they cannot end the run, so the turn that ends it need not wait for them. The part,
-/// whose formula this is, has had `spent` so far, and its count lies within `bounds`. In a count,
-/// subtasks with the nearest end are favoured after half the work of an `opening`.
+/// whose formula this is, has had `spent` in this run and `earlier` in those that it goes on from, and its count lies
+/// within `bounds`. Subtasks with the nearest end may be favoured after half the work of an `opening`.
 pub(super) fn grant_turn(
     attempts: &mut Vec<Attempt>,
     formula: &Formula,
-    spent: u64,
+    [spent, earlier]: [u64; 2],
     bounds: &Interval,
-    opening: Option<u64>,
+    opening: u64,
 ) {
     let first = tuning::FIRST_TURN.of(formula);
     let turn = (spent / tuning::TURN_DIVISOR).min(tuning::LONGEST_TURN).max(first) as f64;
+    let spent = spent.saturating_add(earlier);
     let forecast = |&Attempt { mut forecast, prior, .. }: &Attempt| {
         forecast.priority *= if spent < tuning::YOUTH.of(formula) { prior } else { 1.0 };
         forecast.given(bounds)
@@ -49,13 +50,15 @@ pub(super) fn grant_turn(
     let weighed = attempts.drain(..).enumerate().map(|(index, one)| (weight(index), one));
     let mut weighed: Vec<(f64, Attempt)> = weighed.collect();
     let nearest = (0..forecasts.len()).filter_map(|at| Some((forecasts[at].left?, at))).min();
-    if let Some((left, at)) = nearest.filter(|_| opening.is_some_and(|work| spent >= work / 2))
-        && forecasts[at].is_split
+    if let Some((left, at)) = nearest.filter(|_| spent >= opening / 2)
+        && forecasts[at].is_favoured
+        // A sampler that still learns cannot foresee its end, which is often the nearest.
+        && !forecasts.iter().any(|one| one.proposal.is_some_and(|(_, is_closing_in)| is_closing_in))
         && left / subtasks::HORIZON <= spent
         && (left / subtasks::SPLIT_FACTOR).min(subtasks::MOST_ADVANCE) + weighed[at].1.spent
             <= spent
     {
-        // What the others do is lost at a kill, and no worker can help with it.
+        // No worker and no further thread can help with what the others do.
         let others: f64 = weighed.iter().map(|(weight, _)| weight).sum::<f64>() - weighed[at].0;
         weighed[at].0 = weighed[at].0.max(subtasks::SPLIT_FACTOR as f64 * others);
     }

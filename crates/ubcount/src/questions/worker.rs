@@ -1,7 +1,8 @@
 //! Does subtasks of a count that runs elsewhere.
 //!
 //! A subtask's name says which part, which derivations and which strategy it belongs to. None of those steps depends
-//! on the clock, so repeating them gives the same form. A fingerprint in the name checks that.
+//! on the clock, so repeating them gives the same form. A fingerprint in the name checks that. The briefing that
+//! comes with it has the forms and the proposal that took long, so those steps are not repeated.
 
 use std::collections::HashMap;
 use std::num::NonZeroUsize;
@@ -15,6 +16,7 @@ use crate::parts::split::{split, without_zero_weights};
 use crate::portfolio::runner::Runner;
 use crate::portfolio::strategies::Entry;
 use crate::settings::{Question, Settings};
+use crate::subtasks::store::Briefing;
 use crate::subtasks::{SubtaskSolver, parse_name, perform};
 use crate::{Strategy, portfolio};
 
@@ -32,15 +34,15 @@ impl SubtaskWorker {
         Self { formula: without_zero_weights(formula), settings, solvers: Mutex::default() }
     }
 
-    /// The result of a subtask, unless `cancel` is raised. It is empty if the name is not of this count.
-    pub fn perform(&self, name: &str, cancel: &Cancel) -> Option<String> {
+    /// The result of a subtask, unless `cancel` is raised. It is empty if the name is not of this count, or if
+    /// this release would do the subtask differently.
+    pub fn perform(&self, name: &str, briefing: &str, cancel: &Cancel) -> Option<String> {
         let budget = &Budget::unlimited().with_cancel(cancel);
         let result = parse_name(name).and_then(|(label, subtask)| {
             let mut solvers = self.solvers.lock().unwrap_or_else(PoisonError::into_inner);
-            let solver = solvers
-                .get(label)
-                .cloned()
-                .or_else(|| self.solver(label, budget).filter(|_| !cancel.is_cancelled()))?;
+            let solver = solvers.get(label).cloned().or_else(|| {
+                self.solver(label, briefing, budget).filter(|_| !cancel.is_cancelled())
+            })?;
             solvers.insert(label.into(), Arc::clone(&solver));
             drop(solvers);
             let threads = self.settings.threads.unwrap_or(NonZeroUsize::MIN);
@@ -49,7 +51,7 @@ impl SubtaskWorker {
         (!cancel.is_cancelled()).then(|| result.unwrap_or_default())
     }
 
-    fn solver(&self, label: &str, limits: &Budget) -> Option<SubtaskSolver> {
+    fn solver(&self, label: &str, briefing: &str, limits: &Budget) -> Option<SubtaskSolver> {
         let [_, index, conflicts, ref derivations @ .., last] =
             label.split('/').collect::<Vec<_>>()[..]
         else {
@@ -60,16 +62,18 @@ impl SubtaskWorker {
         let mut parts = split(&self.formula, &self.settings, &mut limits.overdraft()).open;
         let shares = self.settings.shared_among(parts.iter().map(|part| &part.formula));
         let mut settings = shares.into_iter().nth(index)?;
-        (0..conflicts.parse::<u8>().ok()?).for_each(|_| settings.draw_afresh());
+        settings.subtasks = Some(Arc::new(Briefing::parse(briefing)));
         let mut form = Arc::new(parts.swap_remove(index));
+        let mut context = portfolio::context(Question::Count, settings).with_journal(&form);
+        (0..conflicts.parse::<u8>().ok()?).for_each(|_| context.settings.draw_afresh());
         for name in derivations {
-            let setup = &Setup::certain(&form, &settings);
-            let mut derived = entry(name)?.derive(setup, &mut limits.overdraft())?;
+            let setup = &Setup::certain(&form, &context.settings);
+            let mut derived = context.derive(entry(name)?, setup, &mut limits.overdraft())?;
             derived.search.given =
                 (derived.kind != FormKind::Given).then(|| Arc::clone(form.base()));
             form = Arc::new(derived);
         }
-        Runner::new(entry(last)?, &form, &portfolio::context(Question::Count, settings))
+        Runner::new(entry(last)?, &form, &context)
             .into_subtask_solver(label, &mut limits.overdraft())
     }
 }

@@ -1,4 +1,4 @@
-//! SubtaskStore of an exact count: the count under each of some *cubes*, which are sets of projected literals.
+//! Subtasks of an exact count: the count under each of some *cubes*, which are sets of projected literals.
 //!
 //! Invariant: the count is the total so far, plus the counts of the cubes that wait. A subtask either counts its
 //! cube, or cuts it into smaller ones that share out its projected models. Two halves of a cube can differ in
@@ -35,8 +35,9 @@ struct Cubes {
     doubt: u32,
 }
 
-/// The cubes of a count on which its strategy expects `left` more work.
-pub(crate) fn subtasks(solver: CubeSolver, left: u64) -> Subtasks {
+/// The cubes of a count on which its strategy expects `left` more work. If the whole is among the `recorded`
+/// subtasks, it is cut as it was then, so that the other records fit.
+pub(crate) fn subtasks(solver: CubeSolver, left: u64, recorded: &[Subtask]) -> Subtasks {
     let CubeSolver { form, technique, settings, .. } = &solver;
     let [least, most] = tuning::CUBE_WORK;
     let limit = (left / tuning::LIMITS_IN_ALL)
@@ -45,6 +46,11 @@ pub(crate) fn subtasks(solver: CubeSolver, left: u64) -> Subtasks {
     // A search that has only begun is far more often too hopeful than not.
     let [fewest, most] = tuning::FIRST_LIMITS.map(|limits| limits * limit);
     let guess = left.saturating_mul(tuning::HOPE_FACTOR).min(fewest).max(left).clamp(limit, most);
+    let whole = |subtask: &Subtask| match subtask[..] {
+        [limit @ (1..), guess @ (1..)] => Some([limit as u64, guess as u64]),
+        _ => None,
+    };
+    let [limit, guess] = recorded.iter().find_map(whole).unwrap_or([limit, guess]);
     let merger = Cubes::new(*technique, [left.max(1), guess, limit]);
     (Arc::new(move |subtask, budget| solver.perform(subtask, budget)), Box::new(merger))
 }

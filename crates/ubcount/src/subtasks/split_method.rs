@@ -4,25 +4,62 @@
 //! not share a component cache, so a search with many cache hits gets much slower when it is split. The unsplit
 //! search is therefore kept, and goes on in place of the cubes while its end seems much nearer.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 use std::time::Duration;
 
 use rayon::prelude::*;
 use ubcount_formula::Budget;
 
-use super::store::SubtaskStore;
-use super::{Merger, Subtask, SubtaskResult, SubtaskSolver, Subtasks, name, parse_result, perform};
+use super::journal::Journal;
+use super::store::{Briefing, SubtaskStore};
+use super::{
+    Merger, Subtask, SubtaskResult, SubtaskSolver, Subtasks, name, parse_name, parse_result,
+    perform,
+};
+use crate::Strategy;
 use crate::methods::Resumable;
 use crate::methods::step::{Forecast, Known, Step};
-use crate::tuning::{priority, subtasks as tuning};
+use crate::tuning::subtasks as tuning;
 
 /// How often it looks for the result of a worker.
 const POLL: Duration = Duration::from_millis(2);
 
-pub(crate) struct SplitMethod {
+/// Where the subtasks of one attempt go, and which of them have their results already.
+pub(crate) struct Outlet {
     label: String,
     store: Arc<dyn SubtaskStore>,
+    briefing: String,
+    /// In ascending order.
+    pub(crate) recorded: Vec<Subtask>,
+    /// Those of them that cost nothing.
+    skipped: HashSet<Subtask>,
+}
+
+impl Outlet {
+    /// For the attempt with this `label`, which comes of these `strategies`.
+    pub(crate) fn new(label: String, strategies: &[Strategy], journal: Option<&Journal>) -> Self {
+        let store =
+            journal.map_or(Arc::new(Briefing::default()) as _, |one| Arc::clone(&one.store));
+        let names = store.names(&format!("{label}:"));
+        let mut recorded =
+            Vec::from_iter(names.iter().filter_map(|name| Some(parse_name(name)?.1)));
+        recorded.sort_unstable();
+        let skipping = journal.filter(|journal| journal.skips && !recorded.is_empty());
+        let skipped = skipping
+            .inspect(|journal| journal.note_skip())
+            .map(|_| recorded.iter().cloned().collect());
+        let briefed = journal.filter(|_| store.workers().is_some());
+        let briefing =
+            briefed.map(|journal| journal.briefing(&label, strategies)).unwrap_or_default();
+        Self { label, store, briefing, recorded, skipped: skipped.unwrap_or_default() }
+    }
+}
+
+pub(crate) struct SplitMethod {
+    outlet: Outlet,
+    /// The method's last forecast. Splitting changes only the work that is left, and so no priority.
+    forecast: Forecast,
     solver: SubtaskSolver,
     merger: Box<dyn Merger>,
     /// Results that were found here ahead of their turn.
@@ -39,14 +76,14 @@ pub(crate) struct SplitMethod {
 
 impl SplitMethod {
     pub(crate) fn new(
-        label: String,
-        store: Arc<dyn SubtaskStore>,
+        outlet: Outlet,
+        forecast: Forecast,
         (solver, merger): Subtasks,
         whole: Option<(Box<dyn Resumable>, u64)>,
     ) -> Self {
         Self {
-            label,
-            store,
+            outlet,
+            forecast,
             solver,
             merger,
             ahead: HashMap::new(),
@@ -74,24 +111,22 @@ impl SplitMethod {
 
     /// The work and the result of the next subtask. `None` if the budget is cancelled.
     fn next_result(&mut self, budget: &Budget) -> Option<(u64, SubtaskResult)> {
-        let threads = rayon::current_num_threads();
+        let (threads, Outlet { label, store, briefing, .. }) =
+            (rayon::current_num_threads(), &self.outlet);
         loop {
-            let workers = self.store.workers();
-            // SubtaskStore ahead of their turn would keep those of the likely winner waiting.
+            // Only the likely winner works ahead and has the workers: the others would keep it waiting.
+            let workers = store.workers().filter(|_| self.is_leading).unwrap_or(0);
             let lanes = match (self.is_leading, workers) {
                 (false, _) => 1,
                 (true, 0) => 2 * threads - 1,
                 (true, _) => tuning::SUBTASKS_PER_WORKER * workers,
             };
-            let named = |subtask: Subtask| (name(&self.label, &subtask), subtask);
+            let named = |subtask: Subtask| (name(label, &subtask), subtask);
             let mut upcoming: Vec<_> = self.merger.upcoming(lanes).into_iter().map(named).collect();
-            let known =
-                self.ahead.remove(&upcoming[0].0).or_else(|| self.store.result(&upcoming[0].0));
+            let known = self.ahead.remove(&upcoming[0].0).or_else(|| store.result(&upcoming[0].0));
             if workers > 0 {
-                upcoming
-                    .iter()
-                    .skip(usize::from(known.is_some()))
-                    .for_each(|(name, _)| self.store.request(name));
+                let open = upcoming.iter().skip(usize::from(known.is_some()));
+                open.for_each(|(name, _)| store.request(name, briefing));
             }
             match known.map(|text| parse_result(&text)) {
                 Some(Some(result)) => return Some(result),
@@ -100,15 +135,18 @@ impl SplitMethod {
                     std::thread::sleep(POLL);
                     continue;
                 }
-                // A worker could not tell what was meant.
+                // No worker could do it.
                 Some(None) => upcoming.truncate(1),
                 None => upcoming.retain(|(name, _)| {
-                    !self.ahead.contains_key(name) && self.store.result(name).is_none()
+                    !self.ahead.contains_key(name) && store.result(name).is_none()
                 }),
             }
-            let (solver, store) = (&self.solver, &self.store);
+            let solver = &self.solver;
             let run = |(name, subtask): (String, Subtask)| {
-                let result = perform(solver, &subtask, budget)?;
+                let Some(result) = perform(solver, &subtask, budget) else {
+                    // The subtask is malformed. No merger accepts a result without numbers, so it gives up.
+                    return (!budget.is_cancelled()).then(|| (name, "0 0".into()));
+                };
                 store.keep(&name, &result);
                 Some((name, result))
             };
@@ -132,9 +170,15 @@ impl Resumable for SplitMethod {
         }
         self.credit = self.credit.saturating_add_unsigned(budget.remaining());
         budget.spend(budget.remaining());
-        while self.credit >= self.merger.price() as i64 {
+        loop {
+            let skipped = &self.outlet.skipped;
+            let is_free = !skipped.is_empty() && skipped.contains(&self.merger.upcoming(1)[0]);
+            if !is_free && self.credit < self.merger.price() as i64 {
+                break;
+            }
             let Some((work, result)) = self.next_result(budget) else { break };
-            (self.spent, self.credit) = (self.spent + work, self.credit - work as i64);
+            self.spent += work;
+            self.credit -= if is_free { 0 } else { work as i64 };
             match self.merger.merge(result) {
                 Step::Unfinished => {}
                 end => return end,
@@ -162,11 +206,14 @@ impl Resumable for SplitMethod {
             (Some((whole, work)), left) if left.is_none() || !self.prefers_subtasks() => {
                 whole.forecast(*work)
             }
-            (_, left) => Forecast {
-                left: left.map(|left| left as u64),
-                is_split: true,
-                ..Forecast::unknown(priority::LEAST)
-            },
+            (_, left) => {
+                let is_sure = self.forecast.is_sure || self.merger.is_sure();
+                // A sure end has nearly every turn anyway, and so long a method would be split without a store too.
+                let is_favoured = self.outlet.store.workers().is_some() && !is_sure
+                    || self.spent as f64 + left.unwrap_or(0.0) >= tuning::LEAST_LEFT[0] as f64;
+                let left = left.map(|left| left as u64);
+                Forecast { left, is_sure, is_split: true, is_favoured, ..self.forecast }
+            }
         }
     }
 }

@@ -63,6 +63,7 @@ impl CubeSolver {
         (strategy, technique, count_cube): (Strategy, Technique, CubeCounter),
         settings: &Settings,
     ) -> Option<Self> {
+        form.formula.is_clausal().then_some(())?;
         let candidates = match technique {
             Technique::Sweep => form.projected_inputs().filter(|_| form.gates().is_some())?,
             Technique::Structure
