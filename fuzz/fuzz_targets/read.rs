@@ -3,7 +3,7 @@
 #![no_main]
 
 use libfuzzer_sys::{Corpus, fuzz_target};
-use ubcount_dimacs::{Reader, write};
+use ubcount_dimacs::{Format, Reader, write};
 
 /// Printing a longer multiplier is slow enough to starve the search.
 const MOST_MULTIPLIER_BITS: usize = 1 << 14;
@@ -15,7 +15,8 @@ fuzz_target!(|bytes: &[u8]| -> Corpus {
     let lenient = Reader::new().ignore_weights(true).ignore_projection(true).read(bytes);
     let reader = Reader::new();
     let formula = match reader.read(bytes) {
-        Ok(parsed) => parsed.formula,
+        Ok(parsed) if parsed.format == Format::Cnf => parsed.formula,
+        Ok(_) => return Corpus::Reject,
         Err(error) => {
             assert!(!error.to_string().contains(char::is_control), "{error:?}");
             return Corpus::Keep;

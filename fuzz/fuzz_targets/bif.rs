@@ -1,0 +1,7 @@
+//! The reader of BIF on any bytes.
+
+#![no_main]
+
+use libfuzzer_sys::{Corpus, fuzz_target};
+
+fuzz_target!(|bytes: &[u8]| -> Corpus { ubcount_fuzz::check("network ", bytes) });
