@@ -5,6 +5,9 @@
 //! the [limits](ubcount_text::limits). Programs call `ubcount_dimacs::Reader`, which tells the format
 //! by the content.
 //!
+//! The parsers are written on the scanner that DIMACS uses. The crates for SMT-LIB lack csb's commands,
+//! and `flussab-aiger` takes neither Windows' line ends nor the binary data that ABC appends.
+//!
 //! ```
 //! use ubcount_text::Scanner;
 //!

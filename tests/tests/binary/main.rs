@@ -11,6 +11,7 @@ mod limits;
 mod models;
 mod outputs;
 mod peers;
+mod problems;
 mod process;
 mod signs;
 mod supports;
