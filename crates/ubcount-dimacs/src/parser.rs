@@ -199,7 +199,9 @@ impl<'a> Parser<'a> {
                     header::cardinality(position)
                 }
                 Some(_) => self.scanner.unexpected("a literal or the 0 that ends a clause"),
-                None => self.scanner.unexpected("a comment or the `p cnf` header"),
+                None => self.scanner.unexpected(
+                    "a comment or the `p cnf` header (or DNF, OPB, UAI, BIF, AIGER or SMT-LIB)",
+                ),
             });
         };
         let body = self.body.get_or_insert_with(|| Body::new(None, position));

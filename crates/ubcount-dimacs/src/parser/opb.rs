@@ -8,8 +8,9 @@ use std::ops::Bound::{Excluded, Included, Unbounded};
 use ubcount_formula::{Formula, Linear, Signal, Var, VarSet, Xor};
 use ubcount_text::{Error, ErrorKind, Position, Scanner, Syntax, limits, natural, quote};
 
+use super::Parser;
+use super::comment::{self, Comment};
 use super::weight_lines::Keyword;
-use super::{Parser, comment};
 use crate::{Format, Parsed};
 
 const SYNTAX: Syntax = Syntax { marks: b"*+-~<>=:;[", ..Syntax::WORDS };
@@ -105,7 +106,12 @@ impl Parser<'_> {
                 }
             }
             _ => {
-                let comment = comment::after_marker(&mut self.scanner, false)?;
+                // Here `* weights 12 7 30` and `* 3 items` are prose about a knapsack.
+                let comment = match comment::after_marker(&mut self.scanner, false)? {
+                    Comment::WeightList | Comment::Name | Comment::Bits => Comment::Prose,
+                    Comment::Numbers if unclosed.is_none() => Comment::Prose,
+                    comment => comment,
+                };
                 self.comment(comment, position, unclosed)?;
             }
         }

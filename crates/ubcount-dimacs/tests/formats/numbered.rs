@@ -89,7 +89,10 @@ fn opb_takes_what_its_tools_write() {
         ("* p show 1 0\n+1 x1 +1 x2 >= 1 ;", "2"),
         ("* w 1 0.25\n* w 2 3\n* w -2 5\n+1 x1 +1 x2 >= 2 ;", "3/2"),
         ("* xor x1 x2 x3 0\n+1 x1 +1 x2 +1 x3 >= 2 ;", "3"),
-        ("*****\n* w is a weight, and xor a sum\n* xor of none\n+1 x1 >= 1 ;", "4"),
+        (
+            "*****\n* w is a weight, and xor a sum\n* xor of none\n* weights 1 2 3 4 5 6\n+1 x1 >= 1 ;",
+            "4",
+        ),
     ] {
         assert_eq!(
             count(&clean(format!("* #variable= 3 #constraint= 1\n{body}\n")).formula),
