@@ -12,7 +12,7 @@ use ubcount_text::{Error, ErrorKind, Scanner, Syntax};
 use crate::Problem;
 use crate::network::{self, Entry, ROUNDING, Size};
 
-/// The comments are pyAgrum's addition.
+/// The format has no comments, but some tools write these.
 const SYNTAX: Syntax = Syntax { comments: &[("#", "\n")], ..Syntax::WORDS };
 
 /// Reads a `MARKOV` or `BAYES` network. Its count is the partition function.
@@ -23,17 +23,17 @@ pub fn read_uai(mut scanner: Scanner) -> Result<Problem, Error> {
         _ => return Err(scanner.unexpected("`MARKOV` or `BAYES`")),
     };
     let mut sizes = Vec::new();
-    for _ in 0..number(scanner, "the number of variables")? {
+    let var_count = number(scanner, "the number of variables")?;
+    refuse_pyagrum(scanner, b" # nbr Nodes")?;
+    for _ in 0..var_count {
         scanner.token(&SYNTAX)?;
         sizes.push(size.add_variable(scanner)?);
     }
     let mut scopes = Vec::new();
     for _ in 0..number(scanner, "the number of tables")? {
         let scope = scope(scanner, sizes.len())?;
-        if is_bayesian && scope.len() > 2 && scanner.peek(4)? == b"   #" {
-            let message = "this comment is pyAgrum's, whose UAI files have the rows of a table in \
-                           another order than the format: save the network as BIF";
-            return Err(scanner.error(ErrorKind::Ambiguous(message.into())));
+        if is_bayesian && scope.len() > 2 {
+            refuse_pyagrum(scanner, b"   #")?;
         }
         let entries = size.add_table(scope.iter().map(|&index| sizes[index]), scanner)?;
         scopes.push((scope, entries));
@@ -73,6 +73,18 @@ pub fn read_uai(mut scanner: Scanner) -> Result<Problem, Error> {
 fn number(scanner: &mut Scanner, expected: &'static str) -> Result<usize, Error> {
     scanner.token(&SYNTAX)?;
     scanner.natural(expected)
+}
+
+/// pyAgrum lists a scope in another order than its table's entries follow, so its files would give
+/// wrong counts. Only the `comment` that it writes ahead tells them from sound ones.
+fn refuse_pyagrum(scanner: &mut Scanner, comment: &[u8]) -> Result<(), Error> {
+    if scanner.peek(comment.len())? != comment {
+        return Ok(());
+    }
+    let message = "this comment is pyAgrum's, whose UAI files order the entries of a table \
+                   otherwise than the format does: save a Bayesian network as BIF, and give a \
+                   Markov network's tables to the builder";
+    Err(scanner.error(ErrorKind::Ambiguous(message.into())))
 }
 
 fn scope(scanner: &mut Scanner, var_count: usize) -> Result<Vec<usize>, Error> {

@@ -20,7 +20,7 @@ FLAGS = "(bvult {a} {b}) (= ((_ extract 0 0) {a}) #b1) (= ((_ extract 0 0) {b}) 
 TERMS = [
     *(f"({name} {{a}})" for name in OF_ONE.split()),
     *(f"({name} {{a}} {{b}})" for name in OF_TWO.split()),
-    *(f"({name} {{a}} {{b}} {{a}})" for name in ("bvadd", "bvsub", "bvmul", "bvxor", "concat")),
+    *(f"({name} {{a}} {{b}} {{a}})" for name in ("bvadd", "bvmul", "bvxor", "concat")),
     *(f"({name} {FLAGS})" for name in ("and", "or", "xor", "=>", "=", "distinct", "ite")),
     *(f"((_ {name}) {FLAGS})" for name in ("at-most 1", "at-least 2", "pbeq 3 1 2 3")),
     *(f"((_ {name} 3 2 2 1) {FLAGS})" for name in ("pble", "pbge")),
@@ -89,7 +89,7 @@ def test_what_z3_writes_has_its_number_of_models(exact_count, seed):
         models.append([solver.model().eval(one, model_completion=True) for one in (x, y, out)])
         solver.add(z3.Or([a != b for a, b in zip((x, y, out), models[-1], strict=True)]))
     assert exact_count(written) == exact_count(simplified.sexpr()) == len(models)
-    assert exact_count(written, project=["out"]) == len({model[2].as_long() for model in models})
+    assert exact_count(written, projection=["out"]) == len({model[2].as_long() for model in models})
 
 
 @pytest.mark.parametrize("seed", range(1, 21))
@@ -112,13 +112,23 @@ def test_a_markov_network_has_the_partition_function_of_pyagrum(tmp_path, seed):
     rng = random.Random(seed)
     pyagrum.initRandom(seed)
     field = pyagrum.fastMRF("a[3]--b[2]--c[4];c--d[3];d--a--e[2];b--e")
-    pyagrum.saveMRF(field, str(tmp_path / "field.uai"))
-    product = pyagrum.Tensor()
-    for factor in field.factors():
-        product = product * field.factor(factor)
+    scopes, tables, product = [], [], pyagrum.Tensor()
+    for factor in map(field.factor, field.factors()):
+        scopes += [len(factor.names), *map(field.idFromName, reversed(factor.names))]
+        tables += [factor.domainSize(), *factor.toarray().ravel()]
+        product = product * factor
+    numbers = " ".join(map(str, scopes + tables))
+    (tmp_path / "field.uai").write_text(f"MARKOV 5 3 2 4 3 2 4 {numbers}")
     name = rng.choice("abcde")
     value = rng.randrange(field.variable(name).domainSize())
     (tmp_path / "evidence").write_text(f"1 {field.idFromName(name)} {value}")
     answer = ubcount.count(tmp_path / "field.uai", method="exact", evidence=tmp_path / "evidence")
-    # pyAgrum writes six digits.
-    assert 2**answer.log2 == pytest.approx(product.extract({name: value}).sum(), rel=1e-4)
+    assert 2**answer.log2 == pytest.approx(product.extract({name: value}).sum(), rel=1e-9)
+
+
+def test_the_uai_files_of_pyagrum_are_refused_and_not_misread(tmp_path):
+    pyagrum.saveMRF(pyagrum.fastMRF("a[3]--b[2]--c[4]"), str(tmp_path / "markov.uai"))
+    pyagrum.saveBN(pyagrum.fastBN("a[3]->b<-c"), str(tmp_path / "bayes.uai"))
+    for path in tmp_path.iterdir():
+        with pytest.raises(ubcount.ReadError, match="pyAgrum"):
+            ubcount.count(path)

@@ -89,6 +89,7 @@ fn bad_uai_is_refused() {
         ("MARKOV 99999999999999 2", "1:24: expected a variable's number of values"),
         ("MARKOV 1 4000000000", "1:10: this domain is over the limit"),
         ("MARKOV 2 60000 60000 1 2 0 1", "1:28: the size of all tables is over the limit"),
+        ("MARKOV\n5 # nbr Nodes\n", "2:1: this comment is pyAgrum's"),
         ("BAYES 3 2 2 2 1\n3 0 2 1   # b\n", "2:7: this comment is pyAgrum's"),
     ]);
     for (evidence, expected) in [
