@@ -14,10 +14,12 @@ use ubcount_formula::Budget;
 use ubcount_numbers::Real;
 
 use self::buckets::Buckets;
+use self::buckets::network::NetworkBuckets;
 use self::paths::Paths;
 
 pub(crate) enum Proposal {
     Buckets(Buckets),
+    Network(NetworkBuckets),
     Paths(Paths),
 }
 
@@ -26,6 +28,7 @@ impl Proposal {
     pub(crate) fn fraction(&self) -> Real {
         match self {
             Self::Buckets(buckets) => buckets.fraction,
+            Self::Network(buckets) => buckets.fraction,
             Self::Paths(paths) => paths.fraction,
         }
     }
@@ -40,6 +43,7 @@ impl Proposal {
     ) -> u64 {
         match self {
             Self::Buckets(buckets) => buckets.draw(words, lanes, rng, budget),
+            Self::Network(buckets) => buckets.draw(words, lanes, rng, budget),
             Self::Paths(paths) => paths.draw(words, lanes, rng, budget),
         }
     }

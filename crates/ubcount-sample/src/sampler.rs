@@ -7,6 +7,7 @@
 mod batches;
 pub(crate) mod confidence;
 mod hits;
+mod networks;
 mod nogoods;
 mod own_clauses;
 pub(crate) mod pilot;

@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use ubcount_formula::{Budget, ExactMethod, Formula, Var};
 use ubcount_numbers::Real;
-use ubcount_tables::Tables;
+use ubcount_tables::{Network, Tables};
 
 /// The independent sets of a lattice that is long enough for most tables to have the full width.
 fn lattice(side: usize) -> Formula {
@@ -37,15 +37,18 @@ fn main() {
         let [one, two] = [1, 2].map(|threads| {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
             seconds(|| {
-                let mut tables =
-                    Tables::<Real>::new(&formula, &ubcount_formula::Leaves::of(&formula), 1 << 30);
+                let mut tables = Tables::<Real>::new(
+                    Network::new(&formula, &mut Budget::unlimited()),
+                    &ubcount_formula::Leaves::of(&formula),
+                    1 << 30,
+                );
                 pool.install(|| tables.run(&mut Budget::unlimited())).unwrap();
                 shape = tables.width().zip(tables.entries());
             })
         });
         let (width, entries) = shape.unwrap();
-        let [mut from, mut to] = [1.0, 2.0].map(|entry| vec![entry; 1 << width]);
-        let copies = entries / from.len() as f64;
+        let [mut from, mut to] = [1.0, 2.0].map(|entry| vec![entry; 1 << width as usize]);
+        let copies = entries / 2.0 / from.len() as f64;
         let copying = seconds(|| {
             for _ in 0..copies.round() as usize {
                 to.copy_from_slice(black_box(&from));

@@ -1,179 +1,245 @@
-//! From a formula to its count: a network, an order, and the tables.
+//! From a network to its count: a search for an order, and then the buckets.
 
 use std::any::Any;
+use std::sync::Arc;
 
-use ubcount_formula::{Budget, ExactMethod, Formula, Leaves};
+use ubcount_formula::{Assignment, Budget, ExactMethod, Leaves};
 use ubcount_graph::OrderSearch;
 use ubcount_numbers::{Algebra, Count, Models, Real};
 
-use crate::buckets::{Buckets, OutOfRange};
-use crate::network::Network;
-use crate::order::{Order, Prices};
-use crate::tuning::{BITS_PER_WORK, DOUBLE_WORK, GENERIC_WORK, LIVE_TABLES, WIDEST};
+use crate::buckets::{Buckets, Pass};
+use crate::draws::Draws;
+use crate::entry::{Failure, Rounded};
+use crate::marginals::Marginals;
+use crate::network::{Content, Network};
+use crate::plan::{Plan, Planner, Plans, Purpose};
+use crate::tuning::{BITS_PER_WORK, DOUBLE_WORK, DRAW_WORK, GENERIC_WORK, WIDEST, WIDEST_SPARSE};
 
 /// An exact count by variable elimination. Once it has an order, [`work_left`](Self::work_left) is close
-/// to the truth. It gives up if it finds no order of a width up to 40.
+/// to the truth. It gives up if every order that it finds has a table of over 2^40 entries, unless those
+/// turn out to be sparse.
 pub struct Tables<N: Algebra> {
-    network: Network,
+    network: Arc<Network>,
     leaves: Leaves<N>,
-    /// The work of making the network, until that is recorded.
-    owed: u64,
     bytes: usize,
-    /// A bound on the bits of an entry that is a whole number.
-    bits: usize,
+    purpose: Purpose,
     uses_doubles: bool,
     stage: Stage<N>,
+    /// What follows if a trial fails.
+    fallback: Option<Plan>,
 }
 
-enum Stage<N: Algebra> {
-    Planning(Box<OrderSearch<Order>>, Prices),
-    Doubles(Order, Buckets<f64>),
-    Generic(Order, Buckets<Models<N>>),
+enum Stage<N> {
+    New,
+    Planning(Box<(OrderSearch<Plans>, Planner)>),
+    /// With the work that it has done.
+    Running(Arc<Plan>, Box<dyn Pass<N>>, u64),
     TooWide,
 }
 
+/// What finished [`Tables`] know of the distribution of the models. Clones share it.
+#[derive(Clone)]
+pub struct Posterior {
+    pass: Arc<dyn Pass<Real>>,
+    draw_work: f64,
+}
+
 impl<N: Algebra> Tables<N> {
-    /// The tables take about `bytes`. One that would be larger is cut into slices.
-    ///
-    /// Hidden variables widen the tables, so project on all that the projection defines.
-    pub fn new(formula: &Formula, leaves: &Leaves<N>, bytes: usize) -> Self {
-        let is_zero = |(_, pair): (_, &[Count; 2])| pair.iter().any(Count::is_zero);
-        let weights = formula.whole_weights().map(|(_, [low, high])| low.max(high).bits());
-        let bits = weights.sum::<usize>() + formula.projection().len();
-        let mut tables = Self {
-            network: Network::new(formula),
-            leaves: leaves.clone(),
-            owed: 12 * formula.size() as u64,
+    /// `leaves` are the weights of the network's formula. The tables take about `bytes`, and are cut into
+    /// slices if they would take more.
+    pub fn new(network: Network, leaves: &Leaves<N>, bytes: usize) -> Self {
+        // A double of 0 stands for "no model", so no weight may be 0.
+        let is_positive = |leaves: &Leaves<Real>| !leaves.iter().any(|leaf| leaf.is_zero());
+        let uses_doubles = (leaves as &dyn Any).downcast_ref().is_some_and(is_positive);
+        let (network, leaves) = (Arc::new(network), leaves.clone());
+        Self {
+            network,
+            leaves,
             bytes,
-            bits,
-            // A double of 0 stands for "no model".
-            uses_doubles: (&N::ONE as &dyn Any).is::<Real>()
-                && !formula.whole_weights().any(is_zero),
-            stage: Stage::TooWide,
-        };
-        tables.plan();
-        tables
+            purpose: Purpose::Count,
+            uses_doubles,
+            stage: Stage::New,
+            fallback: None,
+        }
     }
 
-    /// The most variables in a table, under the best order so far.
-    pub fn width(&self) -> Option<usize> {
-        self.order().map(|order| order.width)
+    /// The binary logarithm of the entries of the longest table, under the best order so far.
+    pub fn width(&self) -> Option<f64> {
+        self.plan().map(|plan| plan.longest.log2())
     }
 
-    /// The entries that it writes under the best order so far, in all slices.
+    /// The entries of all products under the best order so far, in all slices.
     pub fn entries(&self) -> Option<f64> {
-        self.order().map(|order| order.entries)
+        self.plan().map(|plan| plan.entries)
     }
 
     /// The number of variables that are fixed in turn, so that the tables fit.
     pub fn sliced(&self) -> usize {
-        self.order().map_or(0, |order| order.sliced.len())
+        self.plan().map_or(0, |plan| plan.sliced.len())
     }
 
-    fn order(&self) -> Option<&Order> {
+    fn plan(&self) -> Option<&Plan> {
         match &self.stage {
-            Stage::Planning(search, _) => search.best(),
-            Stage::Doubles(order, _) | Stage::Generic(order, _) => Some(order),
-            Stage::TooWide => None,
+            Stage::Planning(planning) => planning.0.best()?.sure.as_ref(),
+            Stage::Running(plan, ..) => Some(plan),
+            Stage::New | Stage::TooWide => None,
         }
     }
 
-    fn prices(&self) -> Prices {
-        let leaves = self.leaves.iter().map(|leaf| leaf.most_bits(self.bits));
-        let bits = leaves.fold(N::ONE.most_bits(self.bits), usize::max);
+    fn planning(&self) -> Stage<N> {
+        let Network { variables, bits, .. } = &*self.network;
+        let leaves = self.leaves.iter().map(|leaf| leaf.most_bits(*bits));
+        let bits = leaves.fold(N::ONE.most_bits(*bits), usize::max);
         let (entry_work, entry_bytes) = match self.uses_doubles {
             true => (DOUBLE_WORK, size_of::<f64>()),
-            false => ([generic_work(bits); 2], size_of::<Models<N>>() + bits / 8),
+            false => (generic_work(bits), size_of::<Models<N>>() + bits / 8),
         };
-        Prices {
-            entry_work,
-            widest: (self.bytes / LIVE_TABLES / entry_bytes).max(2).ilog2() as usize,
-        }
+        let (graph, sizes) = (self.network.hypergraph(), self.network.sizes());
+        let is_summed = variables.iter().map(|variable| !variable.is_existential).collect();
+        let widest = if self.network.may_be_sparse { WIDEST_SPARSE } else { WIDEST };
+        let search = OrderSearch::new(graph.clone(), is_summed, widest)
+            .with_domains(&Vec::from_iter(sizes.iter().map(|&size| size as u32)));
+        let room = (self.bytes / entry_bytes).max(16) as f64;
+        Stage::Planning(Box::new((
+            search,
+            Planner { graph, sizes, purpose: self.purpose, entry_work, room },
+        )))
     }
 
-    fn plan(&mut self) {
-        let is_summed = self.network.is_hidden.iter().map(|is_hidden| !is_hidden).collect();
-        let search = OrderSearch::new(self.network.hypergraph(), is_summed, WIDEST);
-        self.stage = Stage::Planning(Box::new(search), self.prices());
+    fn running(&self, plan: Plan) -> Stage<N> {
+        let (width, sliced, work) = (plan.longest.log2(), plan.sliced.len(), plan.work);
+        let (trial, doubles) = (plan.trial.is_some(), self.uses_doubles);
+        tracing::debug!(width, sliced, work, trial, doubles, "tables start");
+        let plan = Arc::new(plan);
+        let Some(rounded) = (self as &dyn Any).downcast_ref::<Tables<Real>>() else {
+            let Self { network, leaves, purpose, .. } = self;
+            let buckets =
+                Buckets::<Models<N>>::new(network.clone(), plan.clone(), leaves, *purpose);
+            return Stage::Running(plan, Box::new(buckets), 0);
+        };
+        let pass: Box<dyn Any> = Box::new(match self.uses_doubles {
+            true => rounded.pass::<f64>(plan.clone()),
+            false => rounded.pass::<Models<Real>>(plan.clone()),
+        });
+        Stage::Running(plan, *pass.downcast().expect("the algebra is that of reals"), 0)
     }
 
     fn so_far(&self) -> Models<N> {
-        let mut models = match &self.stage {
-            Stage::Doubles(_, buckets) => (&buckets.so_far() as &dyn Any).downcast_ref().cloned(),
-            Stage::Generic(_, buckets) => Some(buckets.so_far()),
-            _ => None,
-        }
-        .unwrap_or(Models::NONE);
+        let Stage::Running(_, pass, _) = &self.stage else { return Models::NONE };
+        let mut models = pass.so_far();
         models.scale(&N::leaf(&self.network.multiplier));
         models
     }
 }
 
 impl Tables<Real> {
-    /// About the work of the best order so far in whole numbers.
+    /// Makes it keep what `purpose` needs, and starts again.
+    pub fn purpose(self, purpose: Purpose) -> Self {
+        Self { purpose, stage: Stage::New, ..self }
+    }
+
+    /// What it has kept for its [`purpose`](Self::purpose). It must have finished.
+    pub fn take_posterior(&mut self) -> Option<Posterior> {
+        let Network { variables, factors, formula_vars, .. } = &*self.network;
+        let draw_work = DRAW_WORK * (variables.len() + factors.len() + formula_vars) as f64;
+        match std::mem::replace(&mut self.stage, Stage::New) {
+            Stage::Running(_, pass, _) => Some(Posterior { pass: pass.into(), draw_work }),
+            _ => None,
+        }
+    }
+
+    /// Whether a result below 2^52 is exact. It is if the tables start from whole numbers: every entry that
+    /// bears on the result is then a whole number up to it, times a power of two.
+    pub fn is_exact_when_small(&self) -> bool {
+        let mut contents = self.network.factors.iter().map(|factor| &factor.content);
+        !contents.any(|one| matches!(one, Content::Stated(table) if *table.scale() != Count::ONE))
+    }
+
+    /// Once it has finished: about the work of the same count in whole numbers.
     pub fn exact_work(&self) -> Option<f64> {
-        self.order().map(|order| order.work + order.entries * generic_work(self.bits))
+        let Stage::Running(plan, _, work) = &self.stage else { return None };
+        let entries = plan.entries.min(*work as f64 / DOUBLE_WORK[0]);
+        let entries = if plan.trial.is_some() { *work as f64 } else { entries };
+        Some(*work as f64 + entries * generic_work(self.network.bits)[0])
     }
 
     /// Starts again in whole numbers, with the same weights as `leaves`.
     pub fn exactly(self, leaves: Leaves<Count>) -> Tables<Count> {
-        let Self { network, bytes, bits, .. } = self;
-        let mut tables = Tables {
+        let (Self { network, bytes, .. }, purpose) = (self, Purpose::Count);
+        Tables {
             network,
             leaves,
-            owed: 0,
             bytes,
-            bits,
+            purpose,
             uses_doubles: false,
-            stage: Stage::TooWide,
-        };
-        tables.plan();
-        tables
+            stage: Stage::New,
+            fallback: None,
+        }
+    }
+
+    fn pass<E: Rounded>(&self, plan: Arc<Plan>) -> Box<dyn Pass<Real>> {
+        let buckets = Buckets::<E>::new(self.network.clone(), plan, &self.leaves, self.purpose);
+        match self.purpose {
+            Purpose::Count => Box::new(buckets),
+            Purpose::Marginals => Box::new(Marginals::new(buckets)),
+            Purpose::Draws => Box::new(Draws::new(buckets)),
+        }
     }
 }
 
-fn generic_work(bits: usize) -> f64 {
-    GENERIC_WORK + bits as f64 / BITS_PER_WORK
+impl Posterior {
+    /// For [`Purpose::Marginals`], by variable of the formula: the weights of the models in which it is
+    /// false, and true, without the multiplier. Both are 0 for an existential variable.
+    pub fn marginals(&self) -> &[[Real; 2]] {
+        self.pass.marginals()
+    }
+
+    /// For [`Purpose::Draws`]: a projected model, in proportion to its weight, if there is one. `pick` must
+    /// give false and true with chances in proportion to its arguments.
+    pub fn draw(&self, mut pick: impl FnMut([Real; 2]) -> bool) -> Option<Assignment> {
+        self.pass.draw(&mut pick)
+    }
+
+    /// About the work of one [`draw`](Self::draw).
+    pub fn draw_work(&self) -> f64 {
+        self.draw_work
+    }
+}
+
+fn generic_work(bits: usize) -> [f64; 3] {
+    [(GENERIC_WORK + bits as f64 / BITS_PER_WORK) / 2.0, 0.0, 0.0]
 }
 
 impl<N: Algebra> ExactMethod<N> for Tables<N> {
     fn run(&mut self, budget: &mut Budget) -> Option<Models<N>> {
-        budget.spend(std::mem::take(&mut self.owed));
         loop {
-            let network = &self.network;
-            let is_over = match &mut self.stage {
-                Stage::Planning(search, prices) => {
-                    let price = |elimination, budget: &mut _| {
-                        Order::new(network, &elimination, *prices, budget)
-                            .map(|order| (order.work, order))
-                    };
+            self.stage = match &mut self.stage {
+                Stage::New => self.planning(),
+                Stage::Planning(planning) => {
+                    let (search, planner) = &mut **planning;
+                    let price = |order, budget: &mut _| planner.plans(&self.network, order, budget);
                     search.advance(price, budget).then_some(())?;
-                    let start = |order: Order| {
-                        let (width, sliced, work) = (order.width, order.sliced.len(), order.work);
-                        tracing::debug!(width, sliced, work, "tables start");
-                        let doubles = (&self.leaves as &dyn Any).downcast_ref();
-                        if let Some(leaves) = doubles.filter(|_| self.uses_doubles) {
-                            let buckets = Buckets::new(leaves);
-                            Stage::Doubles(order, buckets)
-                        } else {
-                            let buckets = Buckets::new(&self.leaves);
-                            Stage::Generic(order, buckets)
+                    let plans = search.take_best().into_iter();
+                    let mut plans = plans.flat_map(|plans| [plans.trial, plans.sure]).flatten();
+                    let first = plans.next();
+                    self.fallback = plans.next();
+                    first.map_or(Stage::TooWide, |plan| self.running(plan))
+                }
+                Stage::Running(_, pass, work) => {
+                    let before = budget.spent();
+                    let outcome = pass.advance(budget);
+                    *work += budget.spent() - before;
+                    match outcome {
+                        Ok(is_over) => return is_over.then(|| self.so_far()),
+                        Err(Failure::Range) if std::mem::take(&mut self.uses_doubles) => Stage::New,
+                        Err(Failure::Range) => unreachable!("only doubles have a range"),
+                        Err(Failure::Density) => {
+                            self.fallback.take().map_or(Stage::TooWide, |plan| self.running(plan))
                         }
-                    };
-                    self.stage = search.take_best().map_or(Stage::TooWide, start);
-                    continue;
+                    }
                 }
-                Stage::Doubles(order, buckets) => buckets.advance(network, order, budget),
-                Stage::Generic(order, buckets) => buckets.advance(network, order, budget),
-                Stage::TooWide => Ok(false),
+                Stage::TooWide => return None,
             };
-            match is_over {
-                Ok(is_over) => return is_over.then(|| self.so_far()),
-                Err(OutOfRange) => {
-                    self.uses_doubles = false;
-                    self.plan();
-                }
-            }
         }
     }
 
@@ -186,11 +252,7 @@ impl<N: Algebra> ExactMethod<N> for Tables<N> {
     }
 
     fn work_left(&self) -> Option<f64> {
-        let done = match &self.stage {
-            Stage::Doubles(_, buckets) => buckets.work,
-            Stage::Generic(_, buckets) => buckets.work,
-            _ => 0.0,
-        };
-        Some((self.order()?.work - done).max(0.0))
+        let done = if let Stage::Running(.., work) = self.stage { work } else { 0 };
+        Some((self.plan().filter(|plan| plan.trial.is_none())?.work - done as f64).max(0.0))
     }
 }

@@ -1,112 +1,231 @@
-//! A formula as short constraints, over variables that are summed or hidden.
+//! A formula as factors over finite-domain variables.
 //!
-//! A long clause or XOR becomes a chain of gates. Each new variable is a function of earlier ones, so
-//! the count stays. It is hidden if it depends on a hidden one, and is otherwise summed.
+//! The literals of the formula live on as cells of tables: an indicator is true where its variable has
+//! one value, and a folded gate where several variables have one each. That is how weights enter the
+//! network, and how marginals and samples leave it.
 
-use arrayvec::ArrayVec;
-use ubcount_formula::{Formula, Lit, Var, Xor};
+use ubcount_formula::{Assignment, Leaves, Lit};
 use ubcount_graph::Hypergraph;
-use ubcount_numbers::Count;
+use ubcount_numbers::{Algebra, Count, Models, Real};
 
-use crate::tuning::LONGEST_CONSTRAINT;
+use crate::entry::{Entry, Failure, Rounded, Scale, Table};
 
-/// A table of truth values. Bit `i` of an index is the value of variable `i` of the scope.
-pub(crate) struct Constraint {
-    pub(crate) scope: ArrayVec<Var, LONGEST_CONSTRAINT>,
-    pub(crate) allowed: u64,
+/// A product of factors with the count of a formula.
+pub struct Network {
+    pub(crate) variables: Vec<Variable>,
+    pub(crate) factors: Vec<Factor>,
+    pub(crate) multiplier: Count,
+    /// The number of variables of the formula.
+    pub(crate) formula_vars: usize,
+    /// A bound on the bits of the count in whole numbers.
+    pub(crate) bits: usize,
+    /// Whether it has finite-domain variables and some factor has zeros. Searches do better on sparse
+    /// Boolean formulas.
+    pub(crate) may_be_sparse: bool,
 }
 
-pub(crate) struct Network {
-    pub(crate) constraints: Vec<Constraint>,
-    /// By variable: whether it only needs to have some value.
-    pub(crate) is_hidden: Vec<bool>,
-    pub(crate) multiplier: Count,
+pub(crate) struct Variable {
+    /// The number of values that the factors list.
+    pub(crate) listed: usize,
+    /// Those that are not ruled out. Everywhere but in the factors, a value is an index into this.
+    pub(crate) values: Vec<usize>,
+    /// Whether it only needs to have some value, and is not summed over.
+    pub(crate) is_existential: bool,
+}
+
+/// A table in which the first variable of the scope changes fastest. A variable may occur twice.
+pub(crate) struct Factor {
+    pub(crate) scope: Vec<u32>,
+    pub(crate) content: Content,
+    /// The variables of the scope whose remaining values all give the same entries. Any value serves.
+    pub(crate) idle: Vec<u32>,
+}
+
+impl Factor {
+    pub(crate) fn new(scope: Vec<u32>, content: Content) -> Self {
+        Self { scope, content, idle: Vec::new() }
+    }
+
+    pub(crate) fn depends_on(&self, var: u32) -> bool {
+        self.scope.contains(&var) && !self.idle.contains(&var)
+    }
+
+    /// Each of its variables once.
+    pub(crate) fn vars(&self) -> Vec<u32> {
+        let mut vars = self.scope.clone();
+        vars.sort_unstable();
+        vars.dedup();
+        vars
+    }
+}
+
+pub(crate) enum Content {
+    /// A bit for each cell.
+    Allowed(Vec<u64>),
+    /// Literals by ascending cell. Each is true at its cell and nowhere else, and an entry is the product
+    /// of their weights. Each variable of the formula that is summed over is in one such factor.
+    Literals(Vec<(usize, Lit)>),
+    Stated(ubcount_formula::Table),
+}
+
+impl Content {
+    pub(crate) fn can_forbid(&self) -> bool {
+        match self {
+            Self::Allowed(_) => true,
+            Self::Literals(_) => false,
+            Self::Stated(table) => table.entries().contains(&0.0),
+        }
+    }
+
+    /// Whether two cells certainly have the same entry.
+    pub(crate) fn is_equal_at(&self, a: usize, b: usize) -> bool {
+        match self {
+            Self::Allowed(_) => self.allows(a) == self.allows(b),
+            Self::Literals(_) => false,
+            Self::Stated(table) => {
+                table.entries()[a] == table.entries()[b] && table.whole(a) == table.whole(b)
+            }
+        }
+    }
+
+    pub(crate) fn allows(&self, cell: usize) -> bool {
+        match self {
+            Self::Allowed(words) => words[cell / 64] >> (cell % 64) & 1 == 1,
+            Self::Literals(_) => true,
+            Self::Stated(table) => table.entries()[cell] > 0.0,
+        }
+    }
 }
 
 impl Network {
-    pub(crate) fn new(formula: &Formula) -> Self {
-        let is_projected = formula.projection().to_mask(formula.var_count());
-        let mut network = Self {
-            constraints: Vec::new(),
-            is_hidden: is_projected.into_iter().map(|is_projected| !is_projected).collect(),
-            multiplier: formula.multiplier().clone(),
-        };
-        let is_short = |length: usize| length <= LONGEST_CONSTRAINT;
-        let clauses = formula.clauses().map(|lits| (lits.to_vec(), false));
-        let mut long = Vec::new();
-        for (lits, is_parity) in
-            clauses.chain(formula.xors().iter().filter_map(odd_lits).map(|lits| (lits, true)))
-        {
-            if is_short(lits.len()) {
-                network.require(&lits, is_parity)
-            } else {
-                long.push((lits, is_parity))
+    /// For each variable, the number of its values.
+    pub fn sizes(&self) -> Vec<usize> {
+        self.variables.iter().map(|variable| variable.values.len()).collect()
+    }
+
+    /// Whether the value of `var` is open, and matters to `factor`.
+    fn is_open(&self, factor: &Factor, var: u32) -> bool {
+        self.variables[var as usize].values.len() > 1 && factor.depends_on(var)
+    }
+
+    /// With an edge for each factor, over its open variables.
+    pub(crate) fn hypergraph(&self) -> Hypergraph {
+        let edges = self.factors.iter().map(|factor| {
+            factor.scope.iter().filter(|&&var| self.is_open(factor, var)).map(|&var| var as usize)
+        });
+        Hypergraph::new(self.variables.len(), edges)
+    }
+
+    /// The number of cells of a factor over `scope`, or `usize::MAX`.
+    pub(crate) fn cell_count(&self, scope: &[u32]) -> usize {
+        let listed = scope.iter().map(|&var| self.variables[var as usize].listed);
+        listed.fold(1, usize::saturating_mul)
+    }
+
+    /// Each variable of `scope`, with what one step in its value adds to a cell's number.
+    pub(crate) fn strides<'a>(&'a self, scope: &'a [u32]) -> impl Iterator<Item = (u32, usize)> {
+        scope.iter().scan(1, |stride, &var| {
+            Some((var, std::mem::replace(stride, *stride * self.variables[var as usize].listed)))
+        })
+    }
+
+    /// The cells of `factor` for each assignment to `free`, where its other variables have their `values`.
+    pub(crate) fn cells(&self, factor: &Factor, free: &[u32], values: &[usize]) -> Vec<usize> {
+        let of = |var: u32| &self.variables[var as usize].values;
+        let fixed = self.strides(&factor.scope).filter(|(var, _)| !free.contains(var));
+        let mut cells = Vec::with_capacity(free.iter().map(|&var| of(var).len()).product());
+        cells.push(fixed.map(|(var, stride)| stride * of(var)[values[var as usize]]).sum());
+        for &var in free {
+            let own = self.strides(&factor.scope).filter(|&(other, _)| other == var);
+            let (stride, length) = (own.map(|(_, stride)| stride).sum::<usize>(), cells.len());
+            of(var)[1..].iter().for_each(|_| cells.extend_from_within(..length));
+            for (block, value) in cells.chunks_exact_mut(length).zip(of(var)) {
+                block.iter_mut().for_each(|cell| *cell += value * stride);
             }
         }
-        // A chain that follows the short constraints widens them by one variable at most.
-        let places =
-            if long.is_empty() { Vec::new() } else { network.hypergraph().breadth_first(0) };
-        for (mut lits, is_parity) in long {
-            lits.sort_by_key(|lit| {
-                (network.is_hidden[lit.var().index()], places[lit.var().index()])
-            });
-            let link = |so_far: Lit, &lit: &Lit| network.gate([so_far, lit], is_parity);
-            let all_but_last = lits[1..lits.len() - 1].iter().fold(lits[0], link);
-            network.require(&[all_but_last, lits[lits.len() - 1]], is_parity);
-        }
-        network
+        cells
     }
 
-    /// Requires that an odd number of `lits` hold, or else any.
-    fn require(&mut self, lits: &[Lit], is_parity: bool) {
-        self.add(
-            lits,
-            |holding| if is_parity { holding.count_ones() % 2 == 1 } else { holding != 0 },
-        );
-    }
-
-    fn gate(&mut self, [a, b]: [Lit; 2], is_parity: bool) -> Lit {
-        let output = Var::from_index(self.is_hidden.len()).positive();
-        self.is_hidden.push(self.is_hidden[a.var().index()] || self.is_hidden[b.var().index()]);
-        self.add(&[a, b, output], |holding| {
-            let value = if is_parity { matches!(holding & 3, 1 | 2) } else { holding & 3 != 0 };
-            value == (holding & 4 != 0)
-        });
-        output
-    }
-
-    /// `allows` gets the literals that hold, as bits.
-    fn add(&mut self, lits: &[Lit], allows: impl Fn(u32) -> bool) {
-        let mut scope = ArrayVec::new();
-        let place = |lit: &Lit| {
-            scope.iter().position(|&var| var == lit.var()).unwrap_or_else(|| {
-                scope.push(lit.var());
-                scope.len() - 1
-            })
+    /// The entries of `factor` at its [`cells`](Self::cells), unless they are all 1 for want of `leaves`.
+    pub(crate) fn table<E: Entry>(
+        &self,
+        factor: &Factor,
+        (free, values): (Vec<u32>, &[usize]),
+        leaves: &Leaves<E::Value>,
+    ) -> Option<Result<Table<E>, Failure>> {
+        let cells = || self.cells(factor, &free, values);
+        let entries = match &factor.content {
+            Content::Allowed(_) => {
+                let entry = |cell| if factor.content.allows(cell) { E::ONE } else { E::ZERO };
+                Ok((cells().into_iter().map(entry).collect(), Scale::ONE))
+            }
+            Content::Literals(lits) => {
+                let weights = literal_weights(lits, self.cell_count(&factor.scope), leaves)?;
+                E::of_weights(cells().into_iter().map(|cell| weights[cell].clone()).collect())
+            }
+            Content::Stated(table) => E::of_stated(table, &cells()),
         };
-        let places: ArrayVec<usize, LONGEST_CONSTRAINT> = lits.iter().map(place).collect();
-        let holding = |row: u32| {
-            let holds = |(lit, place): (&Lit, &usize)| (row >> place & 1 == 1) == lit.is_positive();
-            lits.iter().zip(&places).rev().fold(0, |bits, pair| bits << 1 | u32::from(holds(pair)))
-        };
-        let rows = 0..1 << scope.len();
-        let allowed = rows.fold(0, |word, row| word | u64::from(allows(holding(row))) << row);
-        // The clauses of a gate usually follow each other.
-        match self.constraints.last_mut().filter(|last| last.scope == scope) {
-            Some(last) => last.allowed &= allowed,
-            None => self.constraints.push(Constraint { scope, allowed }),
-        }
+        Some(entries.map(|(entries, scale)| Table { scale, ..Table::dense(free, entries) }))
     }
 
-    pub(crate) fn hypergraph(&self) -> Hypergraph {
-        let scopes = self.constraints.iter().map(|constraint| constraint.scope.iter().copied());
-        Hypergraph::of_scopes(self.is_hidden.len(), scopes)
+    /// The scopes and entries of tables whose product sums to the count, without the multiplier. The first
+    /// variable of a scope changes fastest. `None` if some variable is existential or has no value.
+    pub fn weighted_tables(&self, leaves: &Leaves<Real>) -> Option<Vec<(Vec<u32>, Vec<Real>)>> {
+        let is_summed = |one: &Variable| !one.is_existential && !one.values.is_empty();
+        self.variables.iter().all(is_summed).then_some(())?;
+        let values = &vec![0; self.variables.len()];
+        let table = |factor: &Factor| {
+            let mut free = factor.vars();
+            free.retain(|&var| self.is_open(factor, var));
+            let table = self.table::<Models<Real>>(factor, (free, values), leaves)?.ok()?;
+            Some((table.scope, table.entries.iter().map(Rounded::real).collect()))
+        };
+        Some(self.factors.iter().filter_map(table).collect())
+    }
+
+    /// What the `values` of the variables that are summed over say of the formula's variables.
+    pub fn assignment(&self, values: &[usize]) -> Assignment {
+        let mut assignment = vec![None; self.formula_vars];
+        for Factor { scope, content, .. } in &self.factors {
+            let Content::Literals(lits) = content else { continue };
+            let term = |(var, stride): (u32, usize)| {
+                stride * self.variables[var as usize].values[values[var as usize]]
+            };
+            let selected: usize = self.strides(scope).map(term).sum();
+            for &(cell, lit) in lits {
+                assignment[lit.var().index()] = Some((cell == selected) == lit.is_positive());
+            }
+        }
+        assignment
     }
 }
 
-/// Literals of which an odd number hold exactly when `xor` does; `None` if it always does.
-fn odd_lits(xor: &Xor) -> Option<Vec<Lit>> {
-    let lit = |(place, var): (usize, &Var)| var.lit(place > 0 || xor.parity());
-    (xor.parity() || !xor.vars().is_empty())
-        .then(|| xor.vars().iter().enumerate().map(lit).collect())
+/// The `length` entries of a factor of [`Content::Literals`], unless none of `lits` has a weight.
+///
+/// At a literal's cell all others are false. Their weight is that of the earlier ones times that of
+/// the later ones, which takes linear time and no division.
+fn literal_weights<N: Algebra>(
+    lits: &[(usize, Lit)],
+    length: usize,
+    leaves: &Leaves<N>,
+) -> Option<Vec<N>> {
+    let leaf = |lit: Lit| leaves.get(lit.var(), Some(lit.is_positive()));
+    lits.iter().any(|&(_, lit)| leaf(lit).is_some()).then_some(())?;
+    let times = |mut product: N, same: &[(usize, Lit)], is_false: bool| {
+        let factors = same.iter().filter_map(|&(_, lit)| leaf(lit ^ is_false));
+        factors.for_each(|factor| product.multiply(factor));
+        product
+    };
+    let by_cell = || lits.chunk_by(|a, b| a.0 == b.0);
+    let mut later = vec![N::ONE];
+    for same in by_cell().rev() {
+        later.push(times(later[later.len() - 1].clone(), same, true));
+    }
+    let (mut entries, mut earlier) = (vec![later.pop()?; length], N::ONE);
+    for same in by_cell() {
+        entries[same[0].0] = times(later.pop()?, same, false);
+        entries[same[0].0].multiply(&earlier);
+        earlier = times(earlier, same, true);
+    }
+    Some(entries)
 }

@@ -4,12 +4,16 @@ use rand::SeedableRng;
 use rand_pcg::Pcg64;
 use ubcount_formula::{Budget, ExactMethod, Formula, Leaves, Var};
 use ubcount_numbers::{Algebra, Count, Models, Real};
-use ubcount_tables::Tables;
+use ubcount_tables::{Network, Tables};
 use ubcount_tests::{brute_force, random};
 
 /// The result, if the tables fit, and the number of sliced variables.
 fn count<N: Algebra>(formula: &Formula, bytes: usize, truth: &Count) -> Option<(Models<N>, usize)> {
-    let mut tables = Tables::<N>::new(formula, &Leaves::of(formula), bytes);
+    let mut tables = Tables::<N>::new(
+        Network::new(formula, &mut Budget::unlimited()),
+        &Leaves::of(formula),
+        bytes,
+    );
     while !tables.has_given_up() {
         if let Some(models) = tables.run(&mut Budget::new(1000)) {
             return Some((models, tables.sliced()));
@@ -87,10 +91,13 @@ fn a_shuffled_lattice_gets_an_order_as_wide_as_its_side() {
     let mut lattice = hard_squares(16, &Count::ONE).0;
     lattice.clear_weights();
     let mut tables = Tables::<Real>::new(
-        &random::scrambled(&lattice, &mut Pcg64::seed_from_u64(1)),
+        Network::new(
+            &random::scrambled(&lattice, &mut Pcg64::seed_from_u64(1)),
+            &mut Budget::unlimited(),
+        ),
         &Leaves::default(),
         1 << 30,
     );
     tables.run(&mut Budget::unlimited()).unwrap();
-    assert!(tables.width() <= Some(17), "{:?}", tables.width());
+    assert!(tables.width() <= Some(17.0), "{:?}", tables.width());
 }

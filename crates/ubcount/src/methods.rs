@@ -3,6 +3,7 @@
 pub(crate) mod algorithm_2;
 pub(crate) mod cover;
 pub(crate) mod exact;
+pub(crate) mod networks;
 pub(crate) mod population;
 pub(crate) mod preimages;
 pub(crate) mod rare_events;

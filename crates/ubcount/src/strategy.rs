@@ -51,8 +51,16 @@ strategies! {
     Dives = "dives",
     /// Eliminates variables over tables.
     Tables = "tables",
+    /// The same over the finite-domain variables that clauses spell.
+    DomainTables = "domain tables",
+    /// The same over the finite-domain variables and the tables that are stated.
+    StatedTables = "stated tables",
     /// Importance sampling from mini-buckets over the clauses.
     MiniBuckets = "mini-buckets",
+    /// The same over the finite-domain variables that clauses spell.
+    DomainMiniBuckets = "domain mini-buckets",
+    /// The same over the finite-domain variables and the tables that are stated.
+    StatedMiniBuckets = "stated mini-buckets",
     /// Gives marginals only: compiles the formula without the gates that nothing reads, and counts for each of those.
     UnreadGates = "unread gates",
     /// Derives clauses from the stated gates, linear constraints, domains and tables.

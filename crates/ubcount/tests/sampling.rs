@@ -8,7 +8,7 @@ use rand_pcg::Pcg64;
 use rayon::prelude::*;
 use ubcount::{Count, Counter, Formula, Guarantee, Lit, Method, Strategy, Tolerance, Var};
 use ubcount_tests::puzzles::{Spelling, colouring};
-use ubcount_tests::{brute_force, encodings, random, unions};
+use ubcount_tests::{brute_force, encodings, random, stated, unions};
 
 const SAMPLES: u64 = 3000;
 /// A sound sampler passes this many standard deviations about once in 10^7 tests.
@@ -111,8 +111,16 @@ fn draw(counter: &Counter, formula: &Formula) -> Option<(Vec<u32>, ubcount::Samp
 #[test]
 fn every_method_draws_independently_and_by_weight() {
     let unions = (0..30).map(|seed| unions::in_any_form(seed, seed % 3 == 0));
-    let cases: Vec<_> =
-        (0..120).map(input).chain(unions).map(|formula| (law(&formula), formula)).collect();
+    let stated = (0..40).map(|seed| stated::formula(seed, 10, true)).map(|mut formula| {
+        formula.project_tables();
+        formula
+    });
+    let cases: Vec<_> = (0..120)
+        .map(input)
+        .chain(unions)
+        .chain(stated)
+        .map(|formula| (law(&formula), formula))
+        .collect();
     let only_bound = [
         Strategy::Flips,
         Strategy::Dives,

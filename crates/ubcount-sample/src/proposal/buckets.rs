@@ -1,35 +1,36 @@
-//! Uniform draws from a superset of the models: the assignments that avoid some known nogoods.
+//! Mini-buckets as a proposal (Dechter and Rish, JACM 2003). This file has those over Boolean variables, which
+//! avoid some known nogoods, and [`network`] has those over finite domains.
 //!
-//! Places are summed out one at a time, each into tables over its neighbours (mini-buckets: Dechter
-//! and Rish, JACM 2003), and drawn in the reverse order. A value's chance is the product of its
-//! entries, each over its table's message. The two chances sum to at most 1, and with what is left the
-//! draw fails. They telescope, so every assignment that avoids all the nogoods is drawn with the same
-//! chance for its weight: that of a plain draw over `fraction`.
+//! Variables are summed out one at a time, each into a few tables over its neighbours, and are drawn in the
+//! reverse order. A value's chance is the product of its entries, each over its table's message. The chances
+//! sum to at most 1, and with what is left the draw fails. They telescope, so every assignment that avoids all
+//! the nogoods has its chance in a plain draw, divided by `fraction`.
 
 mod draws;
+mod factors;
 mod layout;
 mod logs;
+pub(crate) mod network;
 mod passes;
 
-use ubcount_formula::{Budget, Lit};
+use ubcount_formula::Budget;
 use ubcount_numbers::Real;
 
+use self::factors::Factors;
+pub(crate) use self::factors::Nogood;
 use self::layout::Layout;
 use self::logs::{BIT, CURVES, Log};
-use self::passes::Passes;
+use self::passes::tightened;
+use crate::tuning::proposal_buckets::NARROWEST_TABLE;
 pub(crate) use crate::tuning::proposal_buckets::WIDEST_TABLE;
-use crate::tuning::proposal_buckets::{LEAST_GAIN, NARROWEST_TABLE};
-
-/// Values that no model has together. The index of a literal's variable is a place in the support.
-pub(crate) type Nogood = Vec<Lit>;
 
 /// A chance below 2^−this enters the tables as that, and is corrected in the draw.
 const RAREST_PRIOR: f64 = 256.0;
 
-/// How one place is drawn, once the places of the later buckets have been.
+/// How one variable is drawn, once the variables of the later buckets have been.
 struct Bucket {
-    place: usize,
-    /// Each table's other places, the highest bit of its index first, and its entries.
+    var: usize,
+    /// Each table's other variables, the highest bit of its index first, and its entries.
     tables: Vec<(Vec<u32>, Vec<Log>)>,
     /// For each value, its chance in a plain draw over what the tables took for that.
     corrections: Option<[Real; 2]>,
@@ -41,9 +42,9 @@ pub(crate) struct Buckets {
     buckets: Vec<Bucket>,
     /// The size of the superset, as a share of all assignments.
     pub(crate) fraction: Real,
-    /// Whether each place has one table, so that no draw fails but by rounding.
+    /// Whether each variable has one table, so that no draw fails but by rounding.
     pub(crate) is_exact: bool,
-    /// The most places in a table, and the nogoods that could widen one.
+    /// The most variables in a table, and the nogoods that could widen one.
     pub(crate) width: usize,
     pub(crate) shaping: usize,
 }
@@ -60,7 +61,7 @@ pub(crate) struct Allowance {
 }
 
 impl Buckets {
-    /// The proposal of `nogoods`, the most wanted first, over places with these `chances`. `None` on
+    /// The proposal of `nogoods`, the most wanted first, over variables with these `chances`. `None` on
     /// cancellation.
     pub(crate) fn new(
         chances: &[[Real; 2]],
@@ -68,11 +69,15 @@ impl Buckets {
         allowance: Allowance,
         budget: &mut Budget,
     ) -> Option<Self> {
-        let (layout, width) = largest_layout(chances.len(), nogoods, allowance, budget);
+        let (layout, width) = largest_layout(
+            Factors { sizes: &vec![2; chances.len()], nogoods, ..Factors::default() },
+            allowance,
+            budget,
+        );
         Self::filled(chances, nogoods, (&layout, width), allowance.passes, budget)
     }
 
-    /// The proposal of all `nogoods`, if it takes one table for each place and at most so many
+    /// The proposal of all `nogoods`, if it takes one table for each variable and at most so many
     /// `entries`.
     pub(crate) fn exact(
         chances: &[[Real; 2]],
@@ -81,8 +86,9 @@ impl Buckets {
         budget: &mut Budget,
     ) -> Option<Self> {
         let width = (entries.ilog2() as usize).min(WIDEST_TABLE);
-        let layout = Layout::new(chances.len(), nogoods, [nogoods.len(), width], budget);
-        (!layout.is_split() && layout.entries() <= entries).then_some(())?;
+        let factors = Factors { sizes: &vec![2; chances.len()], nogoods, ..Factors::default() };
+        let layout = Layout::new(factors, [nogoods.len(), width], budget);
+        (!layout.is_split() && layout.entries <= entries).then_some(())?;
         Self::filled(chances, nogoods, (&layout, width), 1, budget)
     }
 
@@ -93,30 +99,23 @@ impl Buckets {
         most_passes: usize,
         budget: &mut Budget,
     ) -> Option<Self> {
-        (!budget.is_cancelled()).then_some(())?;
         let rounded_up = |chance: Real| (chance.log2().max(-RAREST_PRIOR) * f64::from(BIT)).ceil();
         let priors: Vec<[Log; 2]> =
             chances.iter().map(|pair| pair.map(|chance| rounded_up(chance) as Log)).collect();
-        let mut passes = Passes::new(layout, nogoods, &priors);
-        let mut bound = passes.upward(budget)?;
-        for _ in 1..if layout.is_split() { most_passes } else { 0 } {
-            passes.downward(budget);
-            let before = std::mem::replace(&mut bound, passes.upward(budget)?);
-            if ((before - bound) as f64) < LEAST_GAIN * f64::from(BIT) {
-                break;
-            }
-        }
+        let factors =
+            Factors { sizes: &vec![2; chances.len()], nogoods, tables: &[], priors: &priors };
+        let (mut entries, bound) = tightened(layout, factors, most_passes, budget)?;
         let bucket = |range: &std::ops::Range<usize>| {
-            let place = layout.shapes[range.start].scope[0] as usize;
+            let var = layout.shapes[range.start].scope[0] as usize;
             let table = |at: usize| {
                 let others = layout.shapes[at].scope[1..].iter().rev().copied().collect();
-                (others, std::mem::take(&mut passes.tables[at].entries))
+                (others, std::mem::take(&mut entries[at]))
             };
             let tables: Vec<(Vec<u32>, _)> = range.clone().map(table).collect();
             let corrections =
-                [0, 1].map(|at| chances[place][at] / CURVES.real(priors[place][at].into()));
+                [0, 1].map(|at| chances[var][at] / CURVES.real(priors[var][at].into()));
             Bucket {
-                place,
+                var,
                 tables,
                 corrections: Some(corrections).filter(|pair| *pair != [Real::ONE; 2]),
                 screens: Vec::new(),
@@ -135,7 +134,7 @@ impl Buckets {
     /// Makes a draw fail as soon as it has one of `nogoods`.
     pub(crate) fn screen(&mut self, nogoods: &[Nogood]) {
         let mut times = vec![0; self.buckets.len()];
-        self.buckets.iter().enumerate().for_each(|(time, bucket)| times[bucket.place] = time);
+        self.buckets.iter().enumerate().for_each(|(time, bucket)| times[bucket.var] = time);
         for nogood in nogoods {
             let last = nogood.iter().map(|lit| times[lit.var().index()]).max().unwrap_or(0);
             self.buckets[last].screens.push(nogood.clone());
@@ -145,21 +144,20 @@ impl Buckets {
 
 /// About the widest layout within the allowance, and its width.
 fn largest_layout(
-    place_count: usize,
-    nogoods: &[Nogood],
+    factors: Factors<'_>,
     Allowance { shaping, entries, mut width, .. }: Allowance,
     budget: &mut Budget,
 ) -> (Layout, usize) {
     let mut may_grow = true;
     loop {
         width = width.clamp(NARROWEST_TABLE, WIDEST_TABLE);
-        let layout = Layout::new(place_count, nogoods, [shaping, width], budget);
-        let doublings = layout.entries().max(1).ilog2().abs_diff(entries.ilog2()).max(1) as usize;
-        if layout.entries() > entries && width > NARROWEST_TABLE {
+        let layout = Layout::new(factors, [shaping, width], budget);
+        let doublings = layout.entries.max(1).ilog2().abs_diff(entries.ilog2()).max(1) as usize;
+        if layout.entries > entries && width > NARROWEST_TABLE {
             (width, may_grow) = (width.saturating_sub(doublings), false);
         } else if may_grow
             && layout.is_split()
-            && 2 * layout.entries() < entries
+            && 2 * layout.entries < entries
             && width < WIDEST_TABLE
         {
             width += doublings;
@@ -185,7 +183,7 @@ mod tests {
         let of_bucket = |bucket: &Bucket| {
             let chances = bucket.logs(words, 0, 1)[0].map(|log| CURVES.real(log).to_f64());
             assert!(chances[0] + chances[1] <= 1.0, "{chances:?}");
-            let value = usize::from(assignment[bucket.place]);
+            let value = usize::from(assignment[bucket.var]);
             chances[value] * bucket.corrections.map_or(1.0, |pair| pair[value].to_f64())
         };
         proposal.buckets.iter().map(of_bucket).product()

@@ -1,8 +1,10 @@
-//! A proposal from the formula's own clauses and weights (weighted mini-buckets: Liu and Ihler, ICML 2011).
+//! A proposal from the formula's own clauses and weights, or from the tables of its network (weighted mini-buckets: Liu and Ihler, ICML 2011).
 //!
 //! Each clause within the support is a nogood, and so are those of a short XOR.
 //! The tables grow until enough trial draws survive. Those
 //! draws only choose the proposal, and are not counted.
+
+use std::sync::Arc;
 
 use rand::Rng;
 use ubcount_formula::{Budget, Formula, Lit, Var};
@@ -10,6 +12,7 @@ use ubcount_formula::{Budget, Formula, Lit, Var};
 use crate::lanes::population;
 use crate::odds::Odds;
 use crate::proposal::Proposal;
+use crate::proposal::buckets::network::{LogNetwork, NetworkBuckets};
 use crate::proposal::buckets::{Allowance, Buckets, Nogood};
 use crate::tuning::sampler_own_clauses::{
     ENOUGH_SURVIVORS, ENTRIES_PER_VAR, GROWTH, LONGEST_XOR, MOST_PAIRS, PASSES, TRIALS,
@@ -18,6 +21,8 @@ use crate::tuning::sampler_pilot::MOST_ENTRIES;
 
 pub(super) struct OwnClauses {
     nogoods: Vec<Nogood>,
+    /// It takes the place of the nogoods.
+    network: Option<Arc<LogNetwork>>,
     allowance: Allowance,
 }
 
@@ -42,7 +47,14 @@ impl OwnClauses {
         Self {
             allowance: Allowance { shaping: nogoods.len(), entries, width: 8, passes: PASSES },
             nogoods,
+            network: None,
         }
+    }
+
+    pub(super) fn of_network(network: LogNetwork) -> Self {
+        let entries = MOST_ENTRIES.min(ENTRIES_PER_VAR * (1 + network.sizes.iter().sum::<usize>()));
+        let allowance = Allowance { shaping: 0, entries, width: 8, passes: PASSES };
+        Self { nogoods: Vec::new(), network: Some(Arc::new(network)), allowance }
     }
 
     /// Keeps the best proposal so far in `best`. `None` if the budget ends before it is good enough.
@@ -54,19 +66,24 @@ impl OwnClauses {
         budget: &mut Budget,
     ) -> Option<()> {
         while !budget.is_exhausted() {
-            let buckets = Buckets::new(&odds.chances, &self.nogoods, self.allowance, budget)?;
+            let (is_exact, width, proposal) = if let Some(network) = &self.network {
+                let buckets = NetworkBuckets::new(network, self.allowance, budget)?;
+                (buckets.is_exact, buckets.width, Proposal::Network(buckets))
+            } else {
+                let buckets = Buckets::new(&odds.chances, &self.nogoods, self.allowance, budget)?;
+                (buckets.is_exact, buckets.width, Proposal::Buckets(buckets))
+            };
             let words = &mut vec![0; odds.chances.len()];
             let survivors = population(std::array::from_fn::<_, { TRIALS / 64 }, _>(|_| {
-                buckets.draw(words, u64::MAX, rng, budget)
+                proposal.draw(words, u64::MAX, rng, budget)
             })) as usize;
             let Allowance { entries, .. } = self.allowance;
-            tracing::debug!(entries, survivors, log2 = buckets.fraction.log2(), "mini-buckets");
-            let is_over =
-                buckets.is_exact || survivors >= ENOUGH_SURVIVORS || entries == MOST_ENTRIES;
+            tracing::debug!(entries, survivors, log2 = proposal.fraction().log2(), "mini-buckets");
+            let is_over = is_exact || survivors >= ENOUGH_SURVIVORS || entries == MOST_ENTRIES;
             (self.allowance.entries, self.allowance.width) =
-                (MOST_ENTRIES.min(GROWTH * entries), buckets.width + 2);
-            if best.as_ref().is_none_or(|best| buckets.fraction < best.fraction()) {
-                *best = Some(Proposal::Buckets(buckets));
+                (MOST_ENTRIES.min(GROWTH * entries), width + 2);
+            if best.as_ref().is_none_or(|best| proposal.fraction() < best.fraction()) {
+                *best = Some(proposal);
             }
             if is_over {
                 return Some(());

@@ -5,6 +5,7 @@ use ubcount_formula::{Budget, Draws, VarSet};
 use ubcount_numbers::Count;
 use ubcount_sample::{Notebook, Sampler};
 
+use super::networks::Domains;
 use super::step::{Forecast, Known, Step};
 use super::{Resumable, Started};
 use crate::form::{Form, Setup, Wiring};
@@ -52,6 +53,15 @@ pub(crate) fn by_clauses(setup: &Setup<'_>, budget: &mut Budget) -> Option<Start
     (formula.projection().len() == formula.var_count()).then_some(())?;
     let sampling = Sampling::boxed(Sampler::new(formula).by_clauses(), Technique::Sampling, setup);
     Some((sampling, setup.form.support))
+}
+
+/// Draws from mini-buckets over finite-domain variables.
+pub(crate) fn by_network<D: Domains>(setup: &Setup<'_>, budget: &mut Budget) -> Option<Started> {
+    let formula = &D::suits(setup.form).then(|| setup.form.widened())?;
+    let kept =
+        setup.question.samples().map_or(VarSet::new(), |_| formula.projection().into_owned());
+    let sampler = Sampler::of_network(formula, D::network(formula, budget)?, &kept, budget)?;
+    Some((Sampling::boxed(sampler, Technique::Sampling, setup), setup.form.support))
 }
 
 /// For a completed formula: a diagram over `support` of the constraints that have a small one, such

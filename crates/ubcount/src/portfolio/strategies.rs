@@ -14,6 +14,7 @@ use crate::methods::exact::diagram::{Compiling, Quantifying};
 use crate::methods::exact::enumeration::Listing;
 use crate::methods::exact::searches::{AllInputs, Learning, LookAhead, Merging, OverChoices};
 use crate::methods::exact::{start as exact, tables};
+use crate::methods::networks::{AsStated, Boolean, Recovered};
 use crate::methods::step::Forecast;
 use crate::methods::{
     Start, algorithm_2, cover, population, preimages, rare_events, sampling, stratified,
@@ -36,6 +37,8 @@ pub(crate) const PORTFOLIO: &[Entry] = {
     &[
         //    strategy                    reads       technique and start                             delay    --method, --support            share of δ
         count(S::StatedUnion,             Stated,     (Draws, rare_events::by_terms),                 NONE,    (&[Sampling], &[Is]),          Share(1)),
+        count(S::StatedTables,            Stated,     (Tables, tables::start::<AsStated>),            NONE,    (&[Exact], UNRESTRICTED),      Certain).with_weights(NONE, CLOSING_IN),
+        count(S::StatedMiniBuckets,       Stated,     (Draws, sampling::by_network::<AsStated>),      BOUNDS,  (&[Sampling], &[Projection]),  Share(1)).with_weights(BUCKETS, LIKELY),
         derive(S::Lowering, (Stated, Given), derivations::lowered, LOWERING),
 
         count(S::Union,                   Given,      (Draws, rare_events::by_terms),                 NONE,    (&[Sampling], &[Is]),          Share(1)).priors(&[(Existential, 6.0), (Weighted, 6.0), (Plain, 6.0)]),
@@ -50,8 +53,10 @@ pub(crate) const PORTFOLIO: &[Entry] = {
         count(S::QuantifiedDiagram,       Given,      (Diagram, exact::<Quantifying>),                THIRD,   (&[Exact], UNRESTRICTED),      Certain).slow(),
         count(S::Flips,                   Given,      (BestBound, population::by_simulation),         BOUNDS,  (&[Sampling], ANY),            Markov),
         count(S::Dives,                   Given,      (BestBound, population::by_dives),              BOUNDS,  (&[Sampling], ANY),            Markov),
-        count(S::Tables,                  Given,      (Tables, tables::start),                        SECOND,  (&[Exact], UNRESTRICTED),      Certain).with_weights(NONE, CLOSING_IN).priors(&[(Existential, 0.3)]),
+        count(S::DomainTables,            Given,      (Tables, tables::start::<Recovered>),           SECOND,  (&[Exact], UNRESTRICTED),      Certain).with_weights(NONE, CLOSING_IN).priors(&[(Existential, 0.3)]),
+        count(S::Tables,                  Given,      (Tables, tables::start::<Boolean>),             SECOND,  (&[Exact], UNRESTRICTED),      Certain).with_weights(NONE, CLOSING_IN).priors(&[(Existential, 0.3)]),
         count(S::MiniBuckets,             Given,      (Draws, sampling::by_clauses),                  BOUNDS,  (&[Sampling], &[Projection]),  Share(2)).with_weights(BUCKETS, LIKELY),
+        count(S::DomainMiniBuckets,       Given,      (Draws, sampling::by_network::<Recovered>),     BOUNDS,  (&[Sampling], &[Projection]),  Share(1)).with_weights(BUCKETS, LIKELY),
         count(S::UnreadGates,             Given,      (Structure, unread_gates::start),               SHORT,   (&[Exact], UNRESTRICTED),      Certain),
 
         // Without any delay of the support search, small formulas would get estimates in place of exact counts.

@@ -1,4 +1,4 @@
-//! Up to 64 draws from the tables at once, each in one bit of a word for each place.
+//! Up to 64 draws from the tables at once, each in one bit of a word for each variable.
 //!
 //! The draws take each bucket together, so that its tables are indexed by vector instructions and their
 //! look-ups overlap. Each draw has random numbers of its own.
@@ -76,13 +76,13 @@ impl<R: Rng, const GUESSES: bool> WithSimd for Walk<'_, R, GUESSES> {
                 }
                 steps += bucket.steps(group.count_ones() as usize);
             }
-            (words[bucket.place], lanes) = (word, lanes & !failed);
+            (words[bucket.var], lanes) = (word, lanes & !failed);
             steps += BUCKET_STEPS;
             if GUESSES {
                 continue;
             }
             for nogood in &bucket.screens {
-                lanes ^= having([lanes], nogood, |place| std::array::from_ref(&words[place]))[0];
+                lanes ^= having([lanes], nogood, |var| std::array::from_ref(&words[var]))[0];
                 steps += nogood.len();
             }
             if let Some(pair) = bucket.corrections {
@@ -107,8 +107,8 @@ impl Bucket {
         let mut logs = [[0; 2]; GROUP];
         for (others, entries) in &self.tables {
             let mut indices = [0u32; GROUP];
-            for &place in others {
-                let bits = (words[place as usize] >> first) as u32;
+            for &var in others {
+                let bits = (words[var as usize] >> first) as u32;
                 for (lane, index) in indices.iter_mut().enumerate() {
                     *index = *index << 1 | u32::from(bits & 1 << lane != 0);
                 }

@@ -53,19 +53,35 @@ impl Norm {
         [steps / STEPS as f32, value, (here - next) * STEPS as f32]
     }
 
-    /// Never below the true norm.
+    /// That of all `terms`, and never below the true one. The norm of two is associative and monotone.
     #[inline(always)]
-    pub(super) fn of(self, pair: [Log; 2]) -> Log {
-        pair[0].max(pair[1]) + (self.at(pair)[1] * self.scale) as Log + MARGIN
+    pub(super) fn of(self, terms: &[Log]) -> Log {
+        let of_two =
+            |a: Log, &b: &Log| a.max(b) + (self.at([a, b])[1] * self.scale) as Log + MARGIN;
+        terms[1..].iter().fold(terms[0], of_two)
     }
 
-    /// About the share of each term in the sum, and the entropy of these shares.
+    /// Writes about the share of each of `terms` in the sum, and returns the entropy of these shares.
     #[inline(always)]
-    pub(super) fn shares(self, pair: [Log; 2]) -> ([f32; 2], f32) {
-        let [x, softplus, lesser] = self.at(pair);
-        let shares =
-            if pair[0] < pair[1] { [lesser, 1.0 - lesser] } else { [1.0 - lesser, lesser] };
-        (shares, softplus + x * lesser)
+    pub(super) fn shares(self, terms: &[Log], shares: &mut [f32]) -> f32 {
+        if let &[a, b] = terms {
+            let [x, softplus, lesser] = self.at([a, b]);
+            shares.copy_from_slice(&if a < b {
+                [lesser, 1.0 - lesser]
+            } else {
+                [1.0 - lesser, lesser]
+            });
+            return softplus + x * lesser;
+        }
+        let most = terms.iter().copied().fold(NEVER, Log::max);
+        let (mut sum, mut moment) = (0.0, 0.0);
+        for (share, &term) in shares.iter_mut().zip(terms) {
+            let x = (most.abs_diff(term) as f32 / self.scale).min((LAST_STEP / STEPS) as f32);
+            *share = (-x).exp2();
+            (sum, moment) = (sum + *share, moment + x * *share);
+        }
+        shares.iter_mut().for_each(|share| *share /= sum);
+        sum.log2() + moment / sum
     }
 }
 

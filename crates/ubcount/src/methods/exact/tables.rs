@@ -1,46 +1,62 @@
-//! Variable elimination over dense tables. Doubles go first, since they cost a small fraction of whole
-//! numbers, and whole numbers follow where they are cheap.
+//! Variable elimination over tables. For a count doubles go first, since they cost a small fraction of
+//! whole numbers, and whole numbers follow where they are cheap. Marginals and samples take doubles.
 
-use ubcount_formula::{Budget, ExactMethod, Leaves};
+use std::marker::PhantomData;
+
+use rand::SeedableRng;
+use rand_pcg::Pcg64Mcg;
+use ubcount_formula::{Assignment, Budget, Draws, ExactMethod, Leaves};
 use ubcount_numbers::{Algebra, Count, Models, Real};
-use ubcount_tables::Tables;
+use ubcount_sample::pick;
+use ubcount_tables::{Posterior, Purpose, Tables};
 
 use super::{Job, Starter, counted, start_on};
 use crate::form::Setup;
-use crate::methods::step::{Forecast, Known, Step};
+use crate::methods::networks::Domains;
+use crate::methods::step::{Forecast, Known, Product, Step};
 use crate::methods::{Resumable, Started};
+use crate::settings::Question;
 use crate::tuning::{self, priority};
 use crate::{Guarantee, Technique};
 
-/// Below this, doubles are exact: every entry that bears on the count is a whole number up to the
-/// count, times a power of two.
+/// See [`Tables::is_exact_when_small`].
 const EXACT_DOUBLES: f64 = (1u64 << 52) as f64;
 
 struct Eliminating {
     /// One of the two is at work.
     rounded: Option<Tables<Real>>,
     exact: Option<Tables<Count>>,
+    purpose: Purpose,
     whole_weights: Leaves<Count>,
     /// The most work that whole numbers are worth.
     exact_work: f64,
-    /// While it has no order.
+    /// While it cannot tell its work.
     first_priority: f64,
     /// A rounded count that is the answer.
     result: Option<Models<Real>>,
 }
 
-pub(crate) fn start(setup: &Setup<'_>, budget: &mut Budget) -> Option<Started> {
-    let (formula, bytes) = (&setup.form.widened(), setup.cache_bytes());
-    budget.spend(2 * formula.size() as u64);
-    if !setup.question.is_count() {
-        return start_on::<InAnyAlgebra>(setup, formula, budget);
-    }
-    let (rounds, is_weighted) = (setup.settings.allows_rounding(), formula.is_weighted());
+pub(crate) fn start<D: Domains>(setup: &Setup<'_>, budget: &mut Budget) -> Option<Started> {
+    let formula = &D::suits(setup.form).then(|| setup.form.widened())?;
+    let (purpose, bytes) = match setup.question {
+        Question::Count | Question::Bound | Question::Cube(_) => (Purpose::Count, 1),
+        Question::Marginals(_) => (Purpose::Marginals, tuning::TRACE_FACTOR),
+        Question::Samples(_) => (Purpose::Draws, tuning::TRACE_FACTOR),
+        _ => return start_on::<InAnyAlgebra<D>>(setup, formula, budget),
+    };
+    let (network, bytes) = (D::network(formula, budget)?, bytes * setup.cache_bytes());
+    let (rounded, exact) = if setup.settings.allows_rounding() || purpose != Purpose::Count {
+        (Some(Tables::new(network, &Leaves::of(formula), bytes).purpose(purpose)), None)
+    } else {
+        (None, Some(Tables::new(network, &Leaves::of(formula), bytes)))
+    };
+    let exact_work = tuning::EXACT_TABLES[usize::from(formula.is_weighted())];
     let method = Eliminating {
-        rounded: rounds.then(|| Tables::new(formula, &Leaves::of(formula), bytes)),
-        exact: (!rounds).then(|| Tables::new(formula, &Leaves::of(formula), bytes)),
+        rounded,
+        exact,
+        purpose,
         whole_weights: Leaves::of(formula),
-        exact_work: if setup.rounds { 0.0 } else { tuning::EXACT_TABLES[usize::from(is_weighted)] },
+        exact_work: if setup.rounds { 0.0 } else { exact_work },
         first_priority: first_priority(setup),
         result: None,
     };
@@ -51,8 +67,17 @@ impl Resumable for Eliminating {
     fn advance(&mut self, budget: &mut Budget) -> Step {
         if let Some(tables) = &mut self.rounded {
             let Some(models) = tables.run(budget) else { return unfinished(tables) };
-            let value = models.0.unwrap_or(Real::ZERO);
-            if value < Real::new(EXACT_DOUBLES) {
+            let Some(value) = models.0.filter(|value| !value.is_zero()) else {
+                return Step::no_model(Technique::Tables);
+            };
+            if self.purpose != Purpose::Count {
+                let product = |posterior: Posterior| match self.purpose {
+                    Purpose::Marginals => Product::Marginals(posterior.marginals().to_vec()),
+                    _ => Product::Draws(Box::new(Backward(posterior))),
+                };
+                let made = |product| Step::Made(product, Technique::Tables);
+                return tables.take_posterior().map(product).map_or(Step::GaveUp, made);
+            } else if value < Real::new(EXACT_DOUBLES) && tables.is_exact_when_small() {
                 return Step::Counted(value.round(), Guarantee::Exact, Technique::Tables);
             } else if tables.exact_work().is_none_or(|work| work > self.exact_work) {
                 return counted(self.result.insert(models), Technique::Tables);
@@ -74,12 +99,10 @@ impl Resumable for Eliminating {
         Known { lower: proven.unwrap_or_default().0, ..Known::default() }
     }
 
-    fn forecast(&self, _: u64) -> Forecast {
+    fn forecast(&self, spent: u64) -> Forecast {
         let rounded = self.rounded.as_ref().and_then(ExactMethod::work_left);
-        forecast(
-            rounded.or(self.exact.as_ref().and_then(ExactMethod::work_left)),
-            self.first_priority,
-        )
+        let left = rounded.or(self.exact.as_ref().and_then(ExactMethod::work_left));
+        forecast(left, Forecast::fading(self.first_priority, spent).priority)
     }
 }
 
@@ -92,11 +115,16 @@ fn forecast(left: Option<f64>, first_priority: f64) -> Forecast {
     left.map_or(Forecast::unknown(first_priority), sure)
 }
 
-struct InAnyAlgebra;
+struct InAnyAlgebra<D>(PhantomData<D>);
 
-impl Starter for InAnyAlgebra {
-    fn start<N: Algebra>(setup: &Setup<'_>, job: Job<'_, N>, _: &mut Budget) -> Option<Started> {
-        let tables = Tables::new(job.formula, &job.leaves, setup.cache_bytes());
+impl<D: Domains> Starter for InAnyAlgebra<D> {
+    fn start<N: Algebra>(
+        setup: &Setup<'_>,
+        job: Job<'_, N>,
+        budget: &mut Budget,
+    ) -> Option<Started> {
+        let network = D::network(job.formula, budget)?;
+        let tables = Tables::new(network, &job.leaves, setup.cache_bytes());
         let priority = first_priority(setup);
         let judge = move |tables: &Tables<N>, _: &_| Some(forecast(tables.work_left(), priority));
         Some((job.into_method(tables, Technique::Tables, judge), setup.form.support))
@@ -105,4 +133,23 @@ impl Starter for InAnyAlgebra {
 
 fn unfinished<N: Algebra>(tables: &Tables<N>) -> Step {
     if tables.has_given_up() { Step::GaveUp } else { Step::Unfinished }
+}
+
+/// Samples that go back through the buckets.
+#[derive(Clone)]
+struct Backward(Posterior);
+
+impl Draws for Backward {
+    fn draw(&mut self, seed: u64, count: usize, _: &mut Budget) -> Option<Vec<Assignment>> {
+        let rng = &mut Pcg64Mcg::seed_from_u64(seed);
+        (0..count).map(|_| self.0.draw(|odds| pick(odds, rng))).collect()
+    }
+
+    fn fork(&self) -> Box<dyn Draws> {
+        Box::new(self.clone())
+    }
+
+    fn work(&self, count: usize) -> f64 {
+        count as f64 * self.0.draw_work()
+    }
 }
