@@ -222,3 +222,11 @@ fn a_tiny_share_of_a_first_value_is_not_lost_in_a_difference() {
     assert_eq!((&row["name"], &row["value"]), (&json!("x0"), &json!("0")));
     assert!((row["probability"].as_f64().unwrap() / 1e-30 - 1.0).abs() < 1e-9, "{row}");
 }
+
+#[test]
+fn a_list_of_wide_models_takes_no_more_memory_as_it_grows() {
+    // A blocking clause for each of these models would take over 100 MB.
+    let clauses: String = (1..4000).map(|var| format!("{var} {} 0\n", var + 1)).collect();
+    let args = "models - -n 4000 -j 1 --memory-limit 60 -o /dev/null";
+    feed(&mut command(args), format!("p cnf 4000 3999\n{clauses}")).with_status(0);
+}
