@@ -24,13 +24,17 @@
 //! ```
 
 mod format;
+mod parsed;
 mod parser;
 mod reader;
+mod settings;
 mod weight;
 mod writer;
 
 pub use format::Format;
-pub use reader::{Parsed, Reader, read, read_path};
+pub use parsed::Parsed;
+pub use reader::{read, read_path};
+pub use settings::Reader;
 pub use ubcount_formats::{Aliases, read_evidence};
 pub use ubcount_text::{Error, ErrorKind, Position, Warning, limits};
 pub use weight::{parse_complex_weight, parse_weight};

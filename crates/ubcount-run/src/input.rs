@@ -141,7 +141,7 @@ impl Input {
             }
             _ => {}
         }
-        // A circuit's only output is asserted, unless the options have another use for it.
+        // A circuit's only output is asserted, unless the options project on it or give it a value.
         match outputs.len() {
             1 => outputs
                 .difference(&VarSet::from_iter(named))
