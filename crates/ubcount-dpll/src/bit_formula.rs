@@ -23,7 +23,7 @@ pub struct BitFormula {
     /// The projected variables.
     pub projected: Vec<u64>,
     /// Whether some variable is not projected.
-    pub has_hidden: bool,
+    pub has_existential: bool,
     /// The number of variables.
     pub var_count: usize,
     /// By long clause: the codes of its literals if it has up to four, padded with a code beyond all.
@@ -78,7 +78,7 @@ impl BitFormula {
             clauses_with: Rows::new(clauses_with),
             lits: Rows::new(long),
             projected,
-            has_hidden: formula.projection().len() < var_count,
+            has_existential: formula.projection().len() < var_count,
             var_count,
             lengths,
             units,
@@ -93,12 +93,12 @@ impl BitFormula {
 
     /// The literals of a long clause, ascending.
     pub fn clause(&self, clause: usize) -> impl Iterator<Item = Lit> + '_ {
-        self.lits.of(clause).iter().flat_map(|&(place, lits)| lits_of(place, lits))
+        self.lits.of(clause).iter().flat_map(|&(index, lits)| lits_of(index, lits))
     }
 
     /// The literals that a binary clause makes false when `lit` is true, ascending.
     pub fn rivals(&self, lit: Lit) -> impl Iterator<Item = Lit> + '_ {
-        self.excluded.of(lit.code()).iter().flat_map(|&(place, lits)| lits_of(place, lits))
+        self.excluded.of(lit.code()).iter().flat_map(|&(index, lits)| lits_of(index, lits))
     }
 
     /// Whether a binary clause says that `a` and `b` are not both true.
@@ -109,9 +109,9 @@ impl BitFormula {
     /// Whether the literals of a long clause exclude each other, so that exactly one is true.
     pub fn is_choice(&self, clause: usize) -> bool {
         self.clause(clause).all(|lit| {
-            self.lits.of(clause).iter().all(|&(place, lits)| {
-                let own = u64::from(place == lit.code() / 64) << (lit.code() % 64);
-                lits & !(own | self.excluded.word(lit.code(), place)) == 0
+            self.lits.of(clause).iter().all(|&(index, lits)| {
+                let own = u64::from(index == lit.code() / 64) << (lit.code() % 64);
+                lits & !(own | self.excluded.word(lit.code(), index)) == 0
             })
         })
     }

@@ -131,27 +131,27 @@ impl WithSimd for Choice<'_> {
                     operations += 1;
                     continue;
                 }
-                for &(place, lits) in bitsets.lits.of(clause) {
-                    let lits = lits & both_lits(candidates[place]);
+                for &(index, lits) in bitsets.lits.of(clause) {
+                    let lits = lits & both_lits(candidates[index]);
                     operations += 1 + lits.count_ones() as usize;
-                    ones_at(place, lits)
+                    ones_at(index, lits)
                         .for_each(|code| gains[code] += worths[usize::from(length)]);
                     if lits != 0 && length < shortest {
                         shortest = length;
                         shortlist.fill(0);
                     }
-                    shortlist[place] |= if length == shortest { lits } else { 0 };
+                    shortlist[index] |= if length == shortest { lits } else { 0 };
                 }
             }
         }
         ranking.clear();
-        for place in 0..candidates.len() {
+        for index in 0..candidates.len() {
             let vars = if shortest <= SHORT && looks < MOST_LOOKS {
-                vars_of(shortlist[place])
+                vars_of(shortlist[index])
             } else {
-                candidates[place]
+                candidates[index]
             };
-            for positive in ones_at(place, vars) {
+            for positive in ones_at(index, vars) {
                 let mut if_true = [0.0; 2];
                 for (gain, code) in if_true.iter_mut().zip([positive, positive + 1]) {
                     let mut excluded = 0;

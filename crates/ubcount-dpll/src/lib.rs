@@ -5,7 +5,8 @@
 //! which learnt clauses gain little.
 //!
 //! To build a search of your own, pack the formula into a [`BitFormula`], start from
-//! [`Position::root`], and let a [`Brancher`] choose. A [`Walk`] searches over choices instead.
+//! [`Position::root`], and let a [`Brancher`] choose. A [`Walk`] branches on exactly-one
+//! constraints instead.
 //!
 //! ```
 //! use ubcount_formula::{Budget, Formula};

@@ -1,4 +1,4 @@
-//! A partial assignment, closed under unit propagation.
+//! A *position* is the state of a search at one node: a partial assignment, closed under unit propagation.
 //!
 //! Invariant after a successful assignment: each active clause has two or more open literals and no
 //! true one, and no binary clause has one false literal and one open.
@@ -38,8 +38,8 @@ pub fn both_lits(vars: u64) -> u64 {
 
 /// The literals of a word, as such.
 #[inline(always)]
-pub fn lits_of(place: usize, word: u64) -> impl Iterator<Item = Lit> {
-    ones_at(place, word).map(Lit::from_code)
+pub fn lits_of(index: usize, word: u64) -> impl Iterator<Item = Lit> {
+    ones_at(index, word).map(Lit::from_code)
 }
 
 /// The state of a search at one node.
@@ -108,7 +108,7 @@ impl Position {
         clauses.clone_into(&mut self.active);
         self.lengths.resize(bitsets.clause_count(), 0);
         let mut operations = vars.len() + clauses.len();
-        for clause in clauses.iter().enumerate().flat_map(|(place, &word)| ones_at(place, word)) {
+        for clause in clauses.iter().enumerate().flat_map(|(index, &word)| ones_at(index, word)) {
             let words = bitsets.lits.of(clause);
             let alive = words.iter().map(|&(at, lits)| (lits & self.alive[at]).count_ones() as u8);
             self.lengths[clause] = alive.sum();
@@ -128,16 +128,16 @@ impl Position {
         })
     }
 
-    /// The variables without a value in the word at `place`.
+    /// The variables without a value in the word at `index`.
     #[inline(always)]
-    pub fn open(&self, place: usize) -> u64 {
-        self.alive[place] & self.alive[place] >> 1 & POSITIVE
+    pub fn open(&self, index: usize) -> u64 {
+        self.alive[index] & self.alive[index] >> 1 & POSITIVE
     }
 
     /// The long clauses that are not satisfied.
     #[inline(always)]
     pub fn active_clauses(&self) -> impl Iterator<Item = usize> {
-        self.active.iter().enumerate().flat_map(|(place, &word)| ones_at(place, word))
+        self.active.iter().enumerate().flat_map(|(index, &word)| ones_at(index, word))
     }
 
     /// Makes `lit` true and propagates. After `false`, which means a conflict, the position is void.
@@ -153,34 +153,34 @@ impl Position {
 
     /// Returns false if one of the literals is true.
     #[inline(always)]
-    fn falsify(&mut self, place: usize, lits: u64) -> bool {
-        let alive = self.alive[place];
+    fn falsify(&mut self, index: usize, lits: u64) -> bool {
+        let alive = self.alive[index];
         let fresh = lits & alive;
         if fresh == 0 {
             return true;
         }
-        self.alive[place] = alive ^ fresh;
-        self.pending.push((place, fresh));
+        self.alive[index] = alive ^ fresh;
+        self.pending.push((index, fresh));
         vars_of(fresh) & !vars_of(alive ^ fresh) == 0
     }
 
     #[inline(always)]
     fn propagate(&mut self, bitsets: &BitFormula, operations: &mut usize) -> bool {
         let mut next = 0;
-        while let Some(&(place, fresh)) = self.pending.get(next) {
+        while let Some(&(index, fresh)) = self.pending.get(next) {
             next += 1;
             self.tightening += WORTHS[8];
-            for dead in ones_at(place, fresh) {
+            for dead in ones_at(index, fresh) {
                 let (excluded, satisfied) =
                     (bitsets.excluded.of(dead ^ 1), bitsets.clauses_with.of(dead ^ 1));
                 let shortened = bitsets.clauses_with.of(dead);
                 *operations += 3 + excluded.len() + satisfied.len() + 2 * shortened.len();
-                if !excluded.iter().all(|&(place, lits)| self.falsify(place, lits)) {
+                if !excluded.iter().all(|&(index, lits)| self.falsify(index, lits)) {
                     return false;
                 }
-                satisfied.iter().for_each(|&(place, clauses)| self.active[place] &= !clauses);
-                for &(place, clauses) in shortened {
-                    for clause in ones_at(place, clauses & self.active[place]) {
+                satisfied.iter().for_each(|&(index, clauses)| self.active[index] &= !clauses);
+                for &(index, clauses) in shortened {
+                    for clause in ones_at(index, clauses & self.active[index]) {
                         self.tightening += WORTHS[usize::from(self.lengths[clause])];
                         self.lengths[clause] -= 1;
                         if self.lengths[clause] == 1 && !self.enforce(bitsets, clause) {
@@ -198,6 +198,6 @@ impl Position {
     fn enforce(&mut self, bitsets: &BitFormula, clause: usize) -> bool {
         let words = bitsets.lits.of(clause).iter().map(|&(at, lits)| (at, lits & self.alive[at]));
         let last = words.into_iter().find(|&(_, lits)| lits != 0);
-        last.is_some_and(|(place, lit)| self.falsify(place, both_lits(vars_of(lit)) ^ lit))
+        last.is_some_and(|(index, lit)| self.falsify(index, both_lits(vars_of(lit)) ^ lit))
     }
 }

@@ -1,6 +1,6 @@
 //! Sparse bit sets, many in one allocation.
 
-/// Numbered sets, each as its words that are not 0, with their places.
+/// Numbered sets, each as its words that are not 0, with their indices.
 #[derive(Clone, Debug)]
 pub struct Rows {
     words: Vec<(usize, u64)>,
@@ -27,10 +27,10 @@ impl Rows {
         &self.words[self.starts[row] as usize..self.starts[row + 1] as usize]
     }
 
-    /// The word of one set at `place`.
+    /// The word of one set at `index`.
     #[inline]
-    pub fn word(&self, row: usize, place: usize) -> u64 {
+    pub fn word(&self, row: usize, index: usize) -> u64 {
         let words = self.of(row);
-        words.binary_search_by_key(&place, |word| word.0).map_or(0, |at| words[at].1)
+        words.binary_search_by_key(&index, |word| word.0).map_or(0, |at| words[at].1)
     }
 }

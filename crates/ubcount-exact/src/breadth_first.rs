@@ -1,4 +1,4 @@
-//! Exact counting of small formulas breadth first, where no variable is hidden.
+//! Exact counting of small formulas breadth first, where no variable is existential.
 //!
 //! Invariant: the count is the sum, over the residual formulas that are held, of each one's weight
 //! times its count. A step takes one variable, replaces each residual that has it by its two branches,
@@ -36,7 +36,7 @@ pub struct BreadthFirst<N> {
 }
 
 impl<N: Algebra> BreadthFirst<N> {
-    /// `None` if the formula is too large or has hidden variables. It takes up to about `bytes`.
+    /// `None` if the formula is too large or has existential variables. It takes up to about `bytes`.
     pub fn new(
         formula: &Formula,
         leaves: &Leaves<N>,
@@ -93,13 +93,13 @@ impl<N: Algebra> BreadthFirst<N> {
     fn store(&mut self, vars: &[u64], mut weight: N, budget: &mut Budget) {
         let (child, mut free, mut left) = (&self.child, 0, 0);
         self.key.clear();
-        for (place, &before) in vars.iter().enumerate() {
-            let open = child.open(place);
-            let freed = ones_at(place, open).filter(|&code| child.is_free(&self.bitsets, code));
+        for (index, &before) in vars.iter().enumerate() {
+            let open = child.open(index);
+            let freed = ones_at(index, open).filter(|&code| child.is_free(&self.bitsets, code));
             let freed = freed.fold(0u64, |all, code| all | 1 << (code % 64));
             self.key.push(open ^ freed);
             left += open.count_ones();
-            let settled = (place, before ^ open ^ freed);
+            let settled = (index, before ^ open ^ freed);
             free += multiply_settled(&self.leaves, &mut weight, settled, child, budget);
         }
         weight.multiply(&N::power_of_two(free));
@@ -147,8 +147,8 @@ impl<N: Algebra> ExactMethod<N> for BreadthFirst<N> {
 }
 
 fn each_var(vars: &[u64], mut visit: impl FnMut(usize)) {
-    for (place, &word) in vars.iter().enumerate() {
-        ones_at(place, word).for_each(|code| visit(code / 2));
+    for (index, &word) in vars.iter().enumerate() {
+        ones_at(index, word).for_each(|code| visit(code / 2));
     }
 }
 

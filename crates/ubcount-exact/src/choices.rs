@@ -1,4 +1,4 @@
-//! Exact counting by walks over the choices of a formula.
+//! Exact counting by depth-first walks that branch on the exactly-one constraints of a formula.
 //!
 //! A long search is shared among several walks, which run side by side. They are split only between
 //! slices of work, so the work done does not depend on the number of threads.
@@ -79,7 +79,7 @@ impl<N: Algebra> Choices<N> {
         budget.spend(8 * formula.size() as u64);
         let bitsets = BitFormula::new(formula)?;
         let layout = Layout::new(&bitsets)?;
-        let tally: Box<dyn Tally<N>> = if bitsets.has_hidden {
+        let tally: Box<dyn Tally<N>> = if bitsets.has_existential {
             Box::new(Patterns::new(formula, leaves, bytes))
         } else {
             Box::new(Sums::new(layout.weights(leaves), bytes / MOST_MEMBERS))

@@ -56,7 +56,7 @@ pub(crate) struct Frame<N, M> {
     pub(crate) total: Models<N>,
     /// The product of the current branch's finished components.
     pub(crate) product: Models<N>,
-    /// The places of that branch's components: the first, and the first that is not begun.
+    /// The indices of that branch's components: the first, and the first that is not begun.
     pub(crate) first_child: usize,
     pub(crate) next_child: usize,
 }

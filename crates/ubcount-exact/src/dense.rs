@@ -1,7 +1,7 @@
 //! Exact counting of small formulas by search on bit sets, with component caching. Nothing is learnt,
 //! so a component's count depends on it alone.
 //!
-//! Where variables are hidden, a component is first asked for one model. That settles those that
+//! Where variables are existential, a component is first asked for one model. That settles those that
 //! have none or no projected variable, and serves the branch that agrees with it.
 
 mod guide;

@@ -123,7 +123,7 @@ impl Shard {
                 self.has_zero = true;
                 continue;
             }
-            self.len += usize::from(self.place(key));
+            self.len += usize::from(self.index(key));
             if 4 * self.len * width > 3 * self.words.len() {
                 self.grow(width);
             }
@@ -156,7 +156,7 @@ impl Shard {
 
     /// Stores a key that is not zero. Returns whether it is new.
     #[inline(always)]
-    fn place(&mut self, key: &[u64]) -> bool {
+    fn index(&mut self, key: &[u64]) -> bool {
         let words = self.slot_of(key);
         let slot = &mut self.words[words];
         let is_new = is_zero(slot);
@@ -169,7 +169,7 @@ impl Shard {
         let larger = vec![0; 2 * self.words.len()];
         for key in std::mem::replace(&mut self.words, larger).chunks_exact(width) {
             if !is_zero(key) {
-                self.place(key);
+                self.index(key);
             }
         }
     }

@@ -1,7 +1,8 @@
 //! Component caching with clause learning, on the circuit of a formula.
 //!
-//! A formula becomes a `network` of small truth tables, and that a signed `sum` of simpler ones.
-//! Each goes down a `pipeline`: the steps of `prepare`, then an order of the variables, then the
+//! The formula first becomes a `network`: gates and constraints, each a truth table of up to six variables.
+//! Inclusion and exclusion may turn that into a signed `sum` of simpler networks. Each of those goes down a
+//! `pipeline`: it is rewritten by the steps of `prepare`, gets a tree decomposition, and is counted by the
 //! `search`.
 
 mod network;

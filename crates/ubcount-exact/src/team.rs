@@ -1,4 +1,5 @@
-//! Several searches that share one tree, and whose counts add up.
+//! Parallel search: a *team* of searches that each take some branches of one tree, so that their counts
+//! add up.
 //!
 //! When and where the tree is split depends on counted work alone, and not on the threads.
 

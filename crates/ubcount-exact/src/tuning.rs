@@ -74,8 +74,8 @@ pub(crate) mod learning_network {
 }
 
 pub(crate) mod learning_pipeline {
-    /// Hidden variables are eliminated where that takes so many rows for each.
-    pub(crate) const HIDDEN_ROWS: u32 = 32;
+    /// Existential variables are eliminated where that takes so many rows for each.
+    pub(crate) const EXISTENTIAL_ROWS: u32 = 32;
     /// A gate with up to so many readers is inlined.
     pub(crate) const FAN_OUT: usize = 3;
     /// What a level of the decomposition weighs in the choice of a variable, in factors.
@@ -106,8 +106,8 @@ pub(crate) mod learning_prepare_linear {
     pub(crate) const MOST_STEPS: usize = 1 << 31;
 }
 
-pub(crate) mod learning_prepare_unhide {
-    /// A message over more hidden variables has too many entries to be of use.
+pub(crate) mod learning_prepare_quantify {
+    /// A message over more existential variables has too many entries to be of use.
     pub(crate) const WIDEST_MESSAGE: u32 = 10;
 }
 

@@ -73,7 +73,7 @@ fn conform<N: Algebra>(is_right: impl Fn(&Models<N>, &Count) -> bool) {
         small.chain(tangles).chain(puzzles).chain(near_misses).enumerate()
     {
         let formula = Subformula::compact(&formula).formula;
-        for (place, method) in methods::<N>(&formula, 1 << (12 + case % 12)).into_iter().enumerate()
+        for (index, method) in methods::<N>(&formula, 1 << (12 + case % 12)).into_iter().enumerate()
         {
             let Some(mut method) = method else { continue };
             let mut result = None;
@@ -82,14 +82,14 @@ fn conform<N: Algebra>(is_right: impl Fn(&Models<N>, &Count) -> bool) {
                 let (lower, upper) = method.proven();
                 assert!(
                     lower <= truth && upper.is_none_or(|upper| truth <= upper),
-                    "{place}, {case}"
+                    "{index}, {case}"
                 );
             }
             if let Some(models) = &result {
-                assert_eq!(models.is_empty(), truth.is_zero(), "method {place}, case {case}");
-                assert!(is_right(models, &truth), "method {place}, case {case}: {models:?}");
+                assert_eq!(models.is_empty(), truth.is_zero(), "method {index}, case {case}");
+                assert!(is_right(models, &truth), "method {index}, case {case}: {models:?}");
             }
-            *if result.is_some() { &mut counted[place] } else { &mut stopped } += 1;
+            *if result.is_some() { &mut counted[index] } else { &mut stopped } += 1;
         }
     }
     assert!(counted.iter().all(|&cases| cases >= 30) && stopped >= 1, "{counted:?}, {stopped}");

@@ -197,7 +197,7 @@ fn a_long_clause_and_a_long_parity() {
 }
 
 #[test]
-fn a_hidden_hub() {
+fn a_existential_hub() {
     // Each output is a conjunction of the hub and an input. They are all false, or equal the
     // inputs.
     let mut formula = Formula::new(LARGE / 10 + 1);
@@ -223,9 +223,9 @@ fn a_dense_linear_system() {
         formula.add_xor(sum.clone());
     }
     formula.add_clause([197, 198, 199].map(|index| Var::from_index(index).positive()));
-    for hidden in [0, 40, 100, 150] {
-        formula.set_projection(formula.vars().skip(hidden).collect());
-        assert_counts(&formula, &(Count::from(7) << (197 - hidden.max(100))), AMPLE);
+    for existential in [0, 40, 100, 150] {
+        formula.set_projection(formula.vars().skip(existential).collect());
+        assert_counts(&formula, &(Count::from(7) << (197 - existential.max(100))), AMPLE);
     }
 }
 

@@ -1,6 +1,6 @@
-//! The choice to branch on: the one with the most open neighbours for the square of its size (after
-//! Bessière and Régin, CP 1996). Above large subtrees the best few are also propagated, and judged by
-//! what their children leave open.
+//! The finite-domain variable to branch on: the one with the most open neighbours for the square of its
+//! domain's size (after dom/deg: Bessière and Régin, CP 1996). Above large subtrees the best few are also
+//! propagated, and judged by what their children leave open.
 
 use std::hint::select_unpredictable;
 
@@ -45,8 +45,8 @@ impl WithSimd for Choose<'_> {
         let open = &state[..layout.choices.len()];
         let (mut best, mut scanned) = ((0, 1, 0), 0);
         brancher.ranking.clear();
-        'scan: for (place, (&fields, &choices)) in open.iter().zip(&layout.choices).enumerate() {
-            for field in ones_at(place, fields & choices) {
+        'scan: for (index, (&fields, &choices)) in open.iter().zip(&layout.choices).enumerate() {
+            for field in ones_at(index, fields & choices) {
                 let Field { word, mask } = layout.fields[field];
                 let square = (state[word] & mask).count_ones().pow(2);
                 let row = &layout.neighbours[field * open.len()..][..open.len()];

@@ -4,8 +4,8 @@
 //! them a *guard* bit. All are cleared once one literal is true. Besides the long clauses, the two
 //! literals of a variable are a field, unless choosing among the other fields says all about it.
 //!
-//! The *primary* fields come first. They are choices and share no variable, and every variable is in
-//! one. So a model is one literal from each.
+//! The *primary* fields come first. They are exactly-one constraints that share no variable, and every
+//! variable is in one. So a model is one literal from each.
 
 use std::ops::Range;
 
@@ -26,7 +26,7 @@ pub(super) struct Field {
     pub(super) mask: u64,
 }
 
-/// A state is these words: the set of open fields, the fields, and, if variables are hidden, the
+/// A state is these words: the set of open fields, the fields, and, if variables are existential, the
 /// projected literals that are not false.
 #[derive(Debug)]
 pub struct Layout {
@@ -62,8 +62,9 @@ impl Layout {
         let fields = packed(&lits, set_words)?;
         let end_of = |count: usize| fields[..count].last().map_or(set_words, |last| last.word + 1);
         let vars = (0..bitsets.var_count).map(Var::from_index);
-        let shown = vars.filter(|var| bitsets.has_hidden && bitsets.is_projected(var.positive()));
-        let pattern: Vec<Lit> = shown.flat_map(both).collect();
+        let counted =
+            vars.filter(|var| bitsets.has_existential && bitsets.is_projected(var.positive()));
+        let pattern: Vec<Lit> = counted.flat_map(both).collect();
         let pattern_words = end_of(lits.len())..end_of(lits.len()) + pattern.len().div_ceil(64);
         let words = pattern_words.end.max(1).next_multiple_of(VECTOR_WORDS);
         (words <= MOST_WORDS).then_some(())?;
@@ -191,10 +192,10 @@ fn fields_of(bitsets: &BitFormula) -> [Vec<Vec<Lit>>; 4] {
     [primaries, pairs, choices, clauses]
 }
 
-/// The places of the fields, in order from `first_word` on. `None` if one does not fit a word.
+/// The indices of the fields, in order from `first_word` on. `None` if one does not fit a word.
 fn packed(fields: &[Vec<Lit>], first_word: usize) -> Option<Vec<Field>> {
     let (mut word, mut used) = (first_word, 0);
-    let place = |lits: &Vec<Lit>| {
+    let index = |lits: &Vec<Lit>| {
         (lits.len() < 64).then_some(())?;
         if used + lits.len() >= 64 {
             (word, used) = (word + 1, 0);
@@ -203,5 +204,5 @@ fn packed(fields: &[Vec<Lit>], first_word: usize) -> Option<Vec<Field>> {
         used += lits.len() + 1;
         Some(Field { word, mask })
     };
-    fields.iter().map(place).collect()
+    fields.iter().map(index).collect()
 }

@@ -48,17 +48,17 @@ impl WithSimd for Settle<'_> {
             } else if is_zero(any_unit) {
                 return true;
             }
-            for place in layout.choices.len()..layout.pattern_words.start {
-                for guard in ones_at(0, units[place]) {
+            for index in layout.choices.len()..layout.pattern_words.start {
+                for guard in ones_at(0, units[index]) {
                     // An earlier unit may have closed the field, or emptied it.
-                    if state[place] >> guard & 1 == 0 {
+                    if state[index] >> guard & 1 == 0 {
                         continue;
                     }
                     let top = |word: u64| (word & ((1 << guard) - 1)).checked_ilog2();
                     let own =
-                        top(state[place]).filter(|&bit| Some(bit) > top(layout.guards[place]));
+                        top(state[index]).filter(|&bit| Some(bit) > top(layout.guards[index]));
                     let Some(bit) = own else { return false };
-                    made_true.push(apply(simd, layout, state, 64 * place + bit as usize));
+                    made_true.push(apply(simd, layout, state, 64 * index + bit as usize));
                     *operations += 16 + state.len() / 2;
                 }
             }

@@ -1,4 +1,4 @@
-//! A depth-first walk over the literals of choices.
+//! A depth-first walk over the values of finite-domain variables.
 //!
 //! Invariant at a node: each open field has two literals or more, and none of them is excluded by a
 //! true literal. A node whose open fields are no neighbours is a *leaf*: only primary fields are open
@@ -86,7 +86,7 @@ impl Walk {
         &self.state()[..self.layout.key_words]
     }
 
-    /// Where variables are hidden and each projected one has a value: two bits for each of those in
+    /// Where variables are existential and each projected one has a value: two bits for each of those in
     /// turn, of which the lower is set if it is true.
     #[inline]
     pub fn pattern(&self) -> Option<&[u64]> {
@@ -167,7 +167,7 @@ impl Walk {
         Some(other)
     }
 
-    /// Whether a model of the node results if `pick` names the place of a literal in each domain. It is
+    /// Whether a model of the node results if `pick` names the index of a literal in each domain. It is
     /// asked only until the answer is known.
     pub fn tries(&mut self, pick: impl FnMut(Domain<'_>) -> usize, budget: &mut Budget) -> bool {
         let holds = self.arch.dispatch(Try(self, pick));
@@ -213,7 +213,7 @@ impl Domain<'_> {
 
 #[inline(always)]
 fn domains<'a>(layout: &'a Layout, state: &'a [u64]) -> impl Iterator<Item = Domain<'a>> {
-    let open = (0..layout.choices.len()).flat_map(|place| ones_at(place, state[place]));
+    let open = (0..layout.choices.len()).flat_map(|index| ones_at(index, state[index]));
     open.take_while(|&field| field < layout.primary_count).map(move |field| {
         let Field { word, mask } = layout.fields[field];
         Domain { layout, word, bits: state[word] & mask }

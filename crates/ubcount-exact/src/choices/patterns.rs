@@ -1,6 +1,8 @@
-//! With hidden variables, the projections that the walk meets are collected. It branches wherever
-//! that is best, and so can meet one many times. Below the node at which a projection is complete, it
-//! looks for one model only, and for none if that projection is known.
+//! Counts a formula with existential variables, by collecting the distinct projections of its models.
+//!
+//! The walk branches wherever that is best, also on existential variables, and so can meet one projection
+//! many times. Below the node at which a projection is complete, it looks for one model only, and for none
+//! if that projection is known.
 //!
 //! Walks that run side by side read one collection, which changes only between their rounds. So each
 //! projection is counted by the first walk to hand it in, and the work does not depend on the threads.
@@ -21,7 +23,7 @@ const SLOTS_PER_KEY: usize = 3;
 const VARS_PER_WORD: usize = 32;
 
 pub(super) struct Patterns<N> {
-    /// For each projected variable in turn that has weights: its place, and those.
+    /// For each projected variable in turn that has weights: its index, and those.
     weights: Vec<(usize, [N; 2])>,
     /// What all walks have handed in, and how many of those fit the memory.
     collection: Arc<RwLock<KeySet>>,

@@ -1,5 +1,7 @@
-//! Without hidden variables, a node's count is the sum over its children, and a leaf's the product
-//! over its domains. Nodes with equal keys have equal counts.
+//! Counts a formula without existential variables, by adding up the nodes of a walk.
+//!
+//! A node's count is the sum over its children, and a leaf's is the product of the sizes of its domains.
+//! Nodes with equal keys have equal counts, so those are cached.
 
 use pulp::bytemuck::cast_slice;
 use ubcount_dpll::{Domain, Walk};

@@ -38,24 +38,24 @@ impl Guide {
         let long = (0..bitsets.clause_count()).map(|at| bitsets.clause(at).map(Lit::var).collect());
         let graph = Hypergraph::of_scopes(bitsets.var_count, binary.chain(long));
         let elimination = MinFill::new(graph).up_to(MOST_NEIGHBOURS).advance(budget)?;
-        let TreeDecomposition { width, order, depths: by_place } =
+        let TreeDecomposition { width, order, depths: by_index } =
             TreeDecomposition::new(elimination);
         let mut depths = vec![0; bitsets.var_count];
-        order.iter().zip(by_place).for_each(|(&var, depth)| depths[var as usize] = depth);
+        order.iter().zip(by_index).for_each(|(&var, depth)| depths[var as usize] = depth);
         Some((Self { depths }, width))
     }
 
     pub(super) fn keep_shallowest(&self, candidates: &mut [u64], budget: &mut Budget) {
         let mut least = u32::MAX;
-        for place in 0..candidates.len() {
-            budget.spend(u64::from(candidates[place].count_ones()) / 4);
-            for lit in lits_of(place, std::mem::take(&mut candidates[place])) {
+        for index in 0..candidates.len() {
+            budget.spend(u64::from(candidates[index].count_ones()) / 4);
+            for lit in lits_of(index, std::mem::take(&mut candidates[index])) {
                 let depth = self.depths[lit.var().index()];
                 if depth < least {
                     least = depth;
-                    candidates[..=place].fill(0);
+                    candidates[..=index].fill(0);
                 }
-                candidates[place] |= u64::from(depth == least) << (lit.code() % 64);
+                candidates[index] |= u64::from(depth == least) << (lit.code() % 64);
             }
         }
     }

@@ -144,7 +144,7 @@ impl<N: Algebra> LookAhead<N> {
         }
         let position = key.map(|_| &mut self.positions[path.frames.len() - 1])?;
         position.active.copy_from_slice(self.components.clauses(component));
-        if self.bitsets.has_hidden && path.top().alternative.is_none() {
+        if self.bitsets.has_existential && path.top().alternative.is_none() {
             self.satisfier.start(position, self.components.vars(component));
             self.asking = key;
         }
@@ -174,7 +174,7 @@ impl<N: Algebra> LookAhead<N> {
         debug_assert_eq!(lit.is_none(), self.candidates.iter().all(|&vars| vars == 0));
         let lit = lit?;
         let is_in_model = self.model[lit.code() / 64] >> (lit.code() % 64) & 1 == 1;
-        let is_flipped = self.bitsets.has_hidden && !is_in_model;
+        let is_flipped = self.bitsets.has_existential && !is_in_model;
         self.brancher.share =
             if is_flipped { 1.0 - self.brancher.share } else { self.brancher.share };
         Some(lit ^ is_flipped)
@@ -185,9 +185,9 @@ impl<N: Algebra> LookAhead<N> {
         let (component, position) = (path.top().component, &self.positions[path.frames.len() - 1]);
         let settled = self.components.split(component, &self.bitsets, position, budget);
         let (mut product, mut free) = (N::ONE, 0);
-        for (place, (settled, projected)) in settled.iter().zip(&self.bitsets.projected).enumerate()
+        for (index, (settled, projected)) in settled.iter().zip(&self.bitsets.projected).enumerate()
         {
-            let vars = (place, settled & projected);
+            let vars = (index, settled & projected);
             free += multiply_settled(&self.leaves, &mut product, vars, position, budget);
         }
         product.multiply(&N::power_of_two(free));

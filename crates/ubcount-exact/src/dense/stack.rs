@@ -39,7 +39,7 @@ impl Components {
             queue: Vec::new(),
             settled: vec![0; var_words],
             fruitless: vec![0; bitsets.var_count / 8 + 1],
-            may_skip: !bitsets.has_hidden,
+            may_skip: !bitsets.has_existential,
         }
     }
 
@@ -59,7 +59,7 @@ impl Components {
         &self.words[component * self.stride..][self.var_words..self.stride]
     }
 
-    /// Appends the words of a component that are not 0, each after its place. Variables take every other
+    /// Appends the words of a component that are not 0, each after its index. Variables take every other
     /// bit, so two of their words fit in one.
     pub(super) fn write_key(&self, component: usize, key: &mut Vec<u8>) {
         let packed = |pair: &[u64]| pair[0] | pair.get(1).map_or(0, |second| second << 1);
@@ -68,8 +68,8 @@ impl Components {
             .chunks(2)
             .map(packed)
             .chain(self.clauses(component).iter().copied());
-        for (place, word) in words.enumerate().filter(|&(_, word)| word != 0) {
-            key.push(u8::try_from(place).expect("a bitsets has few words"));
+        for (index, word) in words.enumerate().filter(|&(_, word)| word != 0) {
+            key.push(u8::try_from(index).expect("a bitsets has few words"));
             key.extend_from_slice(&word.to_le_bytes());
         }
     }
@@ -83,10 +83,10 @@ impl Components {
         position: &Position,
         budget: &mut Budget,
     ) -> &[u64] {
-        for place in 0..self.var_words {
-            let vars = self.words[component * self.stride + place];
-            self.unreached[place] = vars & position.open(place);
-            self.settled[place] = vars & !position.open(place);
+        for index in 0..self.var_words {
+            let vars = self.words[component * self.stride + index];
+            self.unreached[index] = vars & position.open(index);
+            self.settled[index] = vars & !position.open(index);
         }
         self.unreached[self.var_words..][..position.active.len()].copy_from_slice(&position.active);
         let mut operations = 2 * self.stride;
@@ -104,18 +104,18 @@ impl Components {
             self.unreached.fill(0);
         }
         let first = self.len();
-        for place in 0..self.var_words {
-            while self.unreached[place] != 0 {
-                let seed = self.unreached[place] & self.unreached[place].wrapping_neg();
-                if position.is_free(bitsets, 64 * place + seed.trailing_zeros() as usize) {
-                    self.unreached[place] ^= seed;
-                    self.settled[place] |= seed;
+        for index in 0..self.var_words {
+            while self.unreached[index] != 0 {
+                let seed = self.unreached[index] & self.unreached[index].wrapping_neg();
+                if position.is_free(bitsets, 64 * index + seed.trailing_zeros() as usize) {
+                    self.unreached[index] ^= seed;
+                    self.settled[index] |= seed;
                     operations += 4;
                     continue;
                 }
                 let start = self.words.len();
                 self.words.extend_from_slice(&self.unreached);
-                operations += self.stride + self.reach(bitsets, (place, seed));
+                operations += self.stride + self.reach(bitsets, (index, seed));
                 let component = self.words[start..].iter_mut().zip(&self.unreached);
                 component.for_each(|(before, after)| *before ^= after);
             }
@@ -133,19 +133,19 @@ impl Components {
         let queue = &mut self.queue;
         queue.clear();
         let mut open_words = vars.iter().filter(|&&word| word != 0).count();
-        let mut visit = |(place, lits): (usize, u64), queue: &mut Vec<(usize, u64)>| {
-            let fresh = vars_of(lits) & vars[place];
+        let mut visit = |(index, lits): (usize, u64), queue: &mut Vec<(usize, u64)>| {
+            let fresh = vars_of(lits) & vars[index];
             if fresh != 0 {
-                vars[place] ^= fresh;
-                open_words -= usize::from(vars[place] == 0);
-                queue.push((place, fresh));
+                vars[index] ^= fresh;
+                open_words -= usize::from(vars[index] == 0);
+                queue.push((index, fresh));
             }
             open_words
         };
         let (mut left, mut next, mut operations) = (visit(seed, queue), 0, 0);
-        while let Some(&(place, fresh)) = queue.get(next) {
+        while let Some(&(index, fresh)) = queue.get(next) {
             next += 1;
-            for code in ones_at(place, fresh | fresh << 1) {
+            for code in ones_at(index, fresh | fresh << 1) {
                 let (excluded, long) = (bitsets.excluded.of(code), bitsets.clauses_with.of(code));
                 operations += 1 + excluded.len() + long.len();
                 excluded.iter().for_each(|&word| left = visit(word, queue));

@@ -37,7 +37,7 @@ pub(super) struct Chunk {
 struct Inflow {
     parent: usize,
     value: bool,
-    /// Their places among the parent's prefixes.
+    /// Their indices among the parent's prefixes.
     prefixes: Range<usize>,
 }
 

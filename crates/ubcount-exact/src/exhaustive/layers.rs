@@ -63,9 +63,9 @@ impl Layers {
         let mut current = if root == FALSE { Vec::new() } else { vec![root] };
         let mut layers = Vec::new();
         for level in 0..order.len() as u32 {
-            let (mut next, mut places) = (Vec::new(), FxHashMap::default());
-            let mut place_of = |id| {
-                *places.entry(id).or_insert_with(|| {
+            let (mut next, mut indices) = (Vec::new(), FxHashMap::default());
+            let mut index_of = |id| {
+                *indices.entry(id).or_insert_with(|| {
                     next.push(id);
                     next.len() as u32 - 1
                 })
@@ -73,7 +73,7 @@ impl Layers {
             let edges = current.iter().map(|&id| {
                 let node = nodes[id as usize];
                 let children = if node.level == level { node.children } else { [id; 2] };
-                children.map(|child| (child != FALSE).then(|| place_of(child)))
+                children.map(|child| (child != FALSE).then(|| index_of(child)))
             });
             layers.push(edges.collect());
             current = Some(next).filter(|next| next.len() <= MAX_WIDTH)?;

@@ -1,9 +1,9 @@
 //! A formula as an acyclic circuit of small gates, and small constraints on its wires.
 //!
-//! Its count is the number of assignments to the variables that are not hidden which extend to a
-//! model. A gate that reads a hidden variable, yet whose output is not hidden, is *pinned*. Any
+//! Its count is the number of assignments to the variables that are not existential which extend to a
+//! model. A gate that reads an existential variable, yet whose output is not existential, is *pinned*. Any
 //! other gate adds nothing to the count, and can be replaced by its function. A variable with
-//! weights is never hidden, and never the output of a gate.
+//! weights is never existential, and never the output of a gate.
 
 mod bound;
 mod rewrite;
@@ -18,7 +18,7 @@ use crate::learning::problem::{Problem, Role};
 use crate::learning::truth_table::{ARITY, COLUMNS, Operator, Scope, Table, constant, parts};
 use crate::tuning::learning_network::HUB_READERS;
 
-/// A gate's table must leave a place for its output.
+/// A gate's table must leave a slot for its output.
 pub(crate) const GATE_INPUTS: usize = ARITY - 1;
 
 /// A gate, `output = function`, or a constraint, `function = true`.
@@ -45,7 +45,7 @@ impl Node {
 /// What is known of a variable.
 #[derive(Clone, Default)]
 pub(crate) struct Wire {
-    pub is_hidden: bool,
+    pub is_existential: bool,
     /// Whether the variable has been replaced by a constant or a function everywhere.
     pub is_gone: bool,
     /// The node whose output it is.
@@ -72,15 +72,17 @@ pub(crate) struct Network {
     weights: Leaves<Count>,
     /// The literals with weights that were fixed.
     fixed: Vec<Lit>,
-    /// Whether the search is to take all variables without weights for hidden.
+    /// Whether the search is to take all variables without weights for existential.
     pub decides_leaves: bool,
     /// Work that has not been charged yet.
     pub work: u64,
 }
 
 impl Network {
-    pub(crate) fn new(is_hidden: impl Iterator<Item = bool>, weights: Leaves<Count>) -> Self {
-        let wires = is_hidden.map(|is_hidden| Wire { is_hidden, ..Wire::default() }).collect();
+    pub(crate) fn new(is_existential: impl Iterator<Item = bool>, weights: Leaves<Count>) -> Self {
+        let wires = is_existential
+            .map(|is_existential| Wire { is_existential, ..Wire::default() })
+            .collect();
         Self { wires, weights, ..Self::default() }
     }
 
@@ -92,12 +94,12 @@ impl Network {
         (0..self.wires.len()).map(Var::from_index)
     }
 
-    pub(crate) fn is_hidden(&self, var: Var) -> bool {
-        self.wires[var.index()].is_hidden
+    pub(crate) fn is_existential(&self, var: Var) -> bool {
+        self.wires[var.index()].is_existential
     }
 
-    pub(crate) fn reads_hidden(&self, function: &Table) -> bool {
-        function.scope.iter().any(|&var| self.is_hidden(var))
+    pub(crate) fn reads_existential(&self, function: &Table) -> bool {
+        function.scope.iter().any(|&var| self.is_existential(var))
     }
 
     pub(crate) fn node(&self, index: usize) -> &Node {
@@ -115,8 +117,8 @@ impl Network {
     /// Whether `var` is the output of a pinned gate.
     pub(crate) fn is_pinned(&self, var: Var) -> bool {
         let wire = &self.wires[var.index()];
-        !wire.is_hidden
-            && wire.gate.is_some_and(|gate| self.reads_hidden(&self.node(gate).function))
+        !wire.is_existential
+            && wire.gate.is_some_and(|gate| self.reads_existential(&self.node(gate).function))
     }
 
     pub(crate) fn reader_count(&self, var: Var) -> u32 {
@@ -193,7 +195,10 @@ impl Network {
         let known = self.gates.get(&function).and_then(|&at| self.nodes[at].as_ref()?.output);
         let output = known.unwrap_or_else(|| {
             let output = Var::from_index(self.wires.len());
-            self.wires.push(Wire { is_hidden: self.reads_hidden(&function), ..Wire::default() });
+            self.wires.push(Wire {
+                is_existential: self.reads_existential(&function),
+                ..Wire::default()
+            });
             self.gates.insert(function.clone(), self.nodes.len());
             self.add(Some(output), function);
             output
@@ -227,15 +232,15 @@ impl Network {
         result
     }
 
-    /// Like [`fold`](Self::fold), for literals. The hidden ones come last, so that no more gates
-    /// are hidden than must be.
+    /// Like [`fold`](Self::fold), for literals. The existential ones come last, so that no more gates
+    /// are existential than must be.
     pub(crate) fn fold_lits(
         &mut self,
         operator: Operator,
         lits: impl Iterator<Item = Lit>,
     ) -> Table {
         let mut lits: Vec<Lit> = lits.collect();
-        lits.sort_unstable_by_key(|&lit| (self.is_hidden(lit.var()), lit));
+        lits.sort_unstable_by_key(|&lit| (self.is_existential(lit.var()), lit));
         self.fold(operator, &lits.into_iter().map(Table::literal).collect::<Vec<_>>())
     }
 
@@ -266,26 +271,27 @@ impl Network {
     /// The network as a problem, and the factor by which its count is larger.
     pub(crate) fn into_problem<N: Algebra>(mut self, leaves: &Leaves<N>) -> (Problem, N) {
         let order = self.top_down();
-        let input_role = |wire: &Wire| if wire.is_hidden { Role::Hidden } else { Role::Counted };
+        let input_role =
+            |wire: &Wire| if wire.is_existential { Role::Existential } else { Role::Counted };
         let mut roles: Vec<Role> = self.wires.iter().map(input_role).collect();
         let nodes = || order.iter().map(|&index| self.node(index));
         let mut occurs = vec![false; roles.len()];
         for Node { output, function } in nodes().rev() {
             function.scope.iter().for_each(|var| occurs[var.index()] = true);
             if let Some(output) = output {
-                let reads_hidden =
-                    function.scope.iter().any(|var| roles[var.index()] == Role::Hidden);
-                let is_hidden = reads_hidden && self.is_hidden(*output);
-                roles[output.index()] = if is_hidden { Role::Hidden } else { Role::Gate };
+                let reads_existential =
+                    function.scope.iter().any(|var| roles[var.index()] == Role::Existential);
+                let is_existential = reads_existential && self.is_existential(*output);
+                roles[output.index()] = if is_existential { Role::Existential } else { Role::Gate };
                 occurs[output.index()] = true;
             }
         }
         for var in self.vars().filter(|&var| self.decides_leaves && !self.has_weights(var)) {
-            roles[var.index()] = Role::Hidden;
+            roles[var.index()] = Role::Existential;
         }
         let is_free = |var: &Var| {
             let wire = &self.wires[var.index()];
-            !(occurs[var.index()] || wire.is_hidden || wire.is_gone)
+            !(occurs[var.index()] || wire.is_existential || wire.is_gone)
         };
         let free = leaves.cube(self.fixed.iter().copied(), self.vars().filter(is_free));
         let first_gate = nodes().take_while(|node| node.output.is_none()).count();

@@ -5,18 +5,18 @@ use ubcount_graph::{Elimination, Hypergraph, MinFill, TreeDecomposition};
 use ubcount_numbers::{Algebra, Models};
 
 use crate::learning::network::Network;
+use crate::learning::prepare::quantify::{Quantifier, existential_graph};
 use crate::learning::prepare::regroup::Regrouping;
-use crate::learning::prepare::unhide::{Unhiding, hidden_graph};
 use crate::learning::problem::Problem;
 use crate::learning::search::Search;
 use crate::learning::search::branch::Brancher;
-use crate::tuning::learning_pipeline::{DEPTH_WEIGHT, FAN_OUT, HIDDEN_ROWS, LEAST_MEMORY};
+use crate::tuning::learning_pipeline::{DEPTH_WEIGHT, EXISTENTIAL_ROWS, FAN_OUT, LEAST_MEMORY};
 
 enum Stage<N> {
     Inlining(Network),
-    OrderingHidden(Network, MinFill),
-    Unhiding(Network, Unhiding),
-    Unhidden(Network),
+    OrderingExistential(Network, MinFill),
+    Quantifier(Network, Quantifier),
+    Quantified(Network),
     OrderingFlat(Network, Regrouping, MinFill),
     Regrouped(Network),
     Ordering(Problem, MinFill),
@@ -91,29 +91,29 @@ impl<N: Algebra> Pipeline<N> {
     fn prepare(&mut self, mut stage: Stage<N>, budget: &mut Budget) -> Stage<N> {
         let mut elimination = None;
         let is_over = match &mut stage {
-            Stage::Inlining(network) | Stage::Unhidden(network) | Stage::Regrouped(network) => {
+            Stage::Inlining(network) | Stage::Quantified(network) | Stage::Regrouped(network) => {
                 network.rewrite(FAN_OUT, budget)
             }
-            Stage::OrderingHidden(_, graph)
+            Stage::OrderingExistential(_, graph)
             | Stage::OrderingFlat(_, _, graph)
             | Stage::Ordering(_, graph) => {
                 elimination = graph.advance(budget);
                 elimination.is_some()
             }
-            Stage::Unhiding(network, unhiding) => unhiding.advance(network, budget),
+            Stage::Quantifier(network, quantifier) => quantifier.advance(network, budget),
             Stage::Searching(_) | Stage::OutOfMemory | Stage::TooWide => false,
         };
         match (stage, elimination) {
-            (Stage::Inlining(network), _) if is_over => match hidden_graph(&network) {
-                Some(graph) => Stage::OrderingHidden(network, graph),
-                None => Stage::Unhidden(network),
+            (Stage::Inlining(network), _) if is_over => match existential_graph(&network) {
+                Some(graph) => Stage::OrderingExistential(network, graph),
+                None => Stage::Quantified(network),
             },
-            (Stage::OrderingHidden(network, _), Some(elimination)) => {
-                let unhiding = Unhiding::new(&network, elimination, HIDDEN_ROWS);
-                Stage::Unhiding(network, unhiding)
+            (Stage::OrderingExistential(network, _), Some(elimination)) => {
+                let quantifier = Quantifier::new(&network, elimination, EXISTENTIAL_ROWS);
+                Stage::Quantifier(network, quantifier)
             }
-            (Stage::Unhiding(network, _), _) if is_over => Stage::Unhidden(network),
-            (Stage::Unhidden(mut network), _) if is_over => match Regrouping::new(&mut network) {
+            (Stage::Quantifier(network, _), _) if is_over => Stage::Quantified(network),
+            (Stage::Quantified(mut network), _) if is_over => match Regrouping::new(&mut network) {
                 Some((trees, graph)) => Stage::OrderingFlat(network, trees, graph),
                 None => Stage::Regrouped(network),
             },

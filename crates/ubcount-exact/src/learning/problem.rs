@@ -12,11 +12,11 @@ pub(crate) enum Role {
     /// Its values are counted, and it is the output of a gate.
     Gate,
     /// It only needs to have some value.
-    Hidden,
+    Existential,
 }
 
 /// Tables that must all hold. The count is that of the assignments to the variables that are not
-/// hidden.
+/// existential.
 pub(crate) struct Problem {
     pub roles: Vec<Role>,
     /// By variable: its number in the network.
@@ -28,7 +28,7 @@ pub(crate) struct Problem {
 }
 
 impl Problem {
-    /// Keeps the variables in `order`, which covers the tables, and numbers them by their places.
+    /// Keeps the variables in `order`, which covers the tables, and numbers them by their slots.
     pub(crate) fn renumber(&mut self, order: &[u32]) {
         let mut names = vec![Var::from_index(0); self.roles.len()];
         for (name, &var) in order.iter().enumerate() {

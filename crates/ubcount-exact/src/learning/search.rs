@@ -1,6 +1,6 @@
 //! Counting by search, with component caching and clause learning (Sang et al., SAT 2004).
 //!
-//! A component with only hidden variables left counts 1, for the first value that has a model.
+//! A component with only existential variables left counts 1, for the first value that has a model.
 //!
 //! A conflict refutes the last decision. If that was a frame's first branch, the frame starts again
 //! with the learnt literal in place of a decision, and a conflict in there refutes the decision
@@ -125,7 +125,7 @@ impl<N: Algebra> Engine<N> for Learning<N> {
         let vars = self.components.vars(component);
         let lit = self.brancher.choose(vars, factors, &self.roles, &self.analyzer.activity);
         let frame = self.open(path, key);
-        if self.roles[lit.var().index()] != Role::Hidden {
+        if self.roles[lit.var().index()] != Role::Existential {
             (frame.alternative, frame.first_share) = (Some(!lit), 0.5);
         }
         self.branch(path, lit, budget);

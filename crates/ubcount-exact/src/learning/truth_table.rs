@@ -1,13 +1,14 @@
 //! Boolean functions of at most six variables, as truth tables in one word.
 //!
-//! Bit `i` of a word is the function's value where the variable at place `p` has bit `p` of `i`.
-//! A word never depends on a place that holds no variable.
+//! A table has six *slots* for variables. Bit `i` of its word is the function's value where the variable
+//! at each slot `p` has bit `p` of `i`.
+//! A word never depends on a slot that holds no variable.
 
 use arrayvec::ArrayVec;
 pub(crate) use ubcount_circuit::truth_table::{COLUMNS, MAX_INPUTS as ARITY, rows};
 use ubcount_formula::{Lit, Var, ones};
 
-/// The distinct variables of a table, by place.
+/// The distinct variables of a table, by slot.
 pub(crate) type Scope = ArrayVec<Var, ARITY>;
 
 /// The word of a constant.
@@ -15,15 +16,15 @@ pub(crate) fn constant(value: bool) -> u64 {
     if value { !0 } else { 0 }
 }
 
-/// `word` with the variable at `place` set to `value`.
-pub(crate) fn cofactor(word: u64, place: usize, value: bool) -> u64 {
-    let half = word & rows(place, value);
-    if value { half | half >> (1 << place) } else { half | half << (1 << place) }
+/// `word` with the variable at `slot` set to `value`.
+pub(crate) fn cofactor(word: u64, slot: usize, value: bool) -> u64 {
+    let half = word & rows(slot, value);
+    if value { half | half >> (1 << slot) } else { half | half << (1 << slot) }
 }
 
-/// Whether `word` depends on the variable at `place`.
-pub(crate) fn depends(word: u64, place: usize) -> bool {
-    cofactor(word, place, false) != word
+/// Whether `word` depends on the variable at `slot`.
+pub(crate) fn depends(word: u64, slot: usize) -> bool {
+    cofactor(word, slot, false) != word
 }
 
 /// The distinct variables among `vars`, in order of appearance, if they fit in a table.
@@ -39,7 +40,7 @@ pub(crate) fn scope_of(vars: impl IntoIterator<Item = Var>) -> Option<Scope> {
 
 /// The word of `var` in a table over `scope`; that of false if it is not there.
 pub(crate) fn column(scope: &[Var], var: Var) -> u64 {
-    scope.iter().position(|&other| other == var).map_or(0, |place| COLUMNS[place])
+    scope.iter().position(|&other| other == var).map_or(0, |slot| COLUMNS[slot])
 }
 
 /// A function that depends on each of its variables.
@@ -53,8 +54,8 @@ impl Table {
     /// The function `word` of `scope`, less the variables that it ignores.
     pub(crate) fn new(scope: Scope, word: u64) -> Self {
         let whole = Self { scope, word };
-        let used = (0..whole.scope.len()).filter(|&place| depends(word, place));
-        let scope: Scope = used.map(|place| whole.scope[place]).collect();
+        let used = (0..whole.scope.len()).filter(|&slot| depends(word, slot));
+        let scope: Scope = used.map(|slot| whole.scope[slot]).collect();
         if scope.len() == whole.scope.len() {
             return whole;
         }
@@ -65,7 +66,7 @@ impl Table {
     pub(crate) fn from_fn(scope: Scope, function: impl Fn(&dyn Fn(Var) -> bool) -> bool) -> Self {
         let holds = |row: u32| function(&|var| column(&scope, var) >> row & 1 == 1);
         let word = (0..1 << scope.len()).fold(0, |word, row| word | u64::from(holds(row)) << row);
-        let word = (scope.len()..ARITY).fold(word, |word, place| cofactor(word, place, false));
+        let word = (scope.len()..ARITY).fold(word, |word, slot| cofactor(word, slot, false));
         Self::new(scope, word)
     }
 
@@ -142,20 +143,20 @@ pub(crate) enum Operator {
 /// The most functions of disjoint variables from which `operator` makes `function`.
 pub(crate) fn parts(function: Table, operator: Operator) -> ArrayVec<Table, ARITY> {
     let Table { scope, mut word } = function;
-    let without = |word: u64, places: u32| {
-        ones(places).fold(word, |word, place| match operator {
-            Operator::Xor => cofactor(word, place, false),
-            _ => cofactor(word, place, false) | cofactor(word, place, true),
+    let without = |word: u64, slots: u32| {
+        ones(slots).fold(word, |word, slot| match operator {
+            Operator::Xor => cofactor(word, slot, false),
+            _ => cofactor(word, slot, false) | cofactor(word, slot, true),
         })
     };
     let mut parts = ArrayVec::new();
     let mut left = (1u32 << scope.len()) - 1;
     // A set is tried after its subsets, and the last variable always stays in the rest.
-    for places in 1..1u32 << scope.len().saturating_sub(1) {
-        if places & !left != 0 {
+    for slots in 1..1u32 << scope.len().saturating_sub(1) {
+        if slots & !left != 0 {
             continue;
         }
-        let (part, mut rest) = (without(word, left & !places), without(word, places));
+        let (part, mut rest) = (without(word, left & !slots), without(word, slots));
         let whole = match operator {
             Operator::Xor => {
                 rest ^= without(word, left);
@@ -165,7 +166,7 @@ pub(crate) fn parts(function: Table, operator: Operator) -> ArrayVec<Table, ARIT
         };
         if whole == word {
             parts.push(Table::new(scope.clone(), part));
-            (word, left) = (rest, left & !places);
+            (word, left) = (rest, left & !slots);
         }
     }
     parts.push(Table::new(scope, word));

@@ -76,7 +76,7 @@ impl Tree for ClauseTree {
 
     fn split(&mut self, budget: &mut Budget) -> Option<bool> {
         // A node gets much work only once it is known to have a model.
-        if self.bitsets.has_hidden && !self.has_model {
+        if self.bitsets.has_existential && !self.has_model {
             if !self.is_asking {
                 self.satisfier.start(&self.positions[self.untried.len()], &self.all_vars);
             }
@@ -92,7 +92,7 @@ impl Tree for ClauseTree {
         self.candidates.extend(projected.map(|(at, vars)| vars & position.open(at)));
         let chosen = self.brancher.choose(&self.bitsets, position, &self.candidates, budget);
         let Some(mut lit) = chosen else { return Some(false) };
-        if self.bitsets.has_hidden {
+        if self.bitsets.has_existential {
             lit = lit ^ (self.model[lit.code() / 64] >> (lit.code() % 64) & 1 == 0);
         }
         self.untried.push([Some(!lit), Some(lit)]);
@@ -119,7 +119,7 @@ impl Tree for ClauseTree {
         if !self.is_asking {
             self.scratch.copy_from(&self.positions[self.untried.len()]);
             let holds = self.blocks.draw(&self.bitsets, &mut self.scratch, rng, budget);
-            if !holds || !self.bitsets.has_hidden {
+            if !holds || !self.bitsets.has_existential {
                 return Some(holds);
             }
             self.satisfier.start(&self.scratch, &self.all_vars);

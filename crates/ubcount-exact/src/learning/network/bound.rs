@@ -1,7 +1,7 @@
 //! An upper bound on the count of a network, from its wiring alone.
 //!
-//! Given the counted inputs, the pinned gates on a connected set of hidden variables take no more
-//! values than they have, and no more than the hidden inputs of the set have.
+//! Given the counted inputs, the pinned gates on a connected set of existential variables take no more
+//! values than they have, and no more than the existential inputs of the set have.
 
 use ubcount_numbers::Count;
 
@@ -16,9 +16,9 @@ impl Network {
         let mut is_visited = vec![false; self.nodes.len()];
         for start in self.vars() {
             let wire = &self.wires[start.index()];
-            let is_counted = !wire.is_hidden && !wire.is_gone && wire.gate.is_none();
+            let is_counted = !wire.is_existential && !wire.is_gone && wire.gate.is_none();
             counted.extend(is_counted.then_some(start));
-            if !wire.is_hidden || std::mem::replace(&mut is_seen[start.index()], true) {
+            if !wire.is_existential || std::mem::replace(&mut is_seen[start.index()], true) {
                 continue;
             }
             let (mut inputs, mut pinned, mut open) = (0, 0, vec![start]);
@@ -28,10 +28,13 @@ impl Network {
                 for index in self.readers(var).to_vec().into_iter().chain(gate) {
                     if !std::mem::replace(&mut is_visited[index], true) {
                         let node = self.node(index);
-                        pinned += usize::from(node.output.is_some_and(|at| !self.is_hidden(at)));
-                        let hidden = node.scope().into_iter().filter(|&at| self.is_hidden(at));
+                        pinned +=
+                            usize::from(node.output.is_some_and(|at| !self.is_existential(at)));
+                        let existential =
+                            node.scope().into_iter().filter(|&at| self.is_existential(at));
                         open.extend(
-                            hidden.filter(|at| !std::mem::replace(&mut is_seen[at.index()], true)),
+                            existential
+                                .filter(|at| !std::mem::replace(&mut is_seen[at.index()], true)),
                         );
                     }
                 }

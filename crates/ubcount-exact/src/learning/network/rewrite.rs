@@ -25,8 +25,8 @@ impl Network {
         if let Some(lit) = readers.iter().find_map(|&index| forced(self.node(index), var)) {
             return self.fix(lit, &readers);
         }
-        if self.is_hidden(var) && self.is_determined(var, &readers) {
-            self.wires[var.index()].is_hidden = false;
+        if self.is_existential(var) && self.is_determined(var, &readers) {
+            self.wires[var.index()].is_existential = false;
             readers
                 .iter()
                 .flat_map(|&index| self.node(index).scope())
@@ -41,22 +41,24 @@ impl Network {
                 false
             }
             Some(gate) => self.inline(var, gate, &readers),
-            None => wire.is_hidden && self.quantify(var, &readers) || self.absorb(var, &readers),
+            None => {
+                wire.is_existential && self.quantify(var, &readers) || self.absorb(var, &readers)
+            }
         };
         if !is_replaced && !self.is_hub(var) {
             self.merge_constraints(&readers);
         }
     }
 
-    /// Whether one node determines `var` from variables that are not hidden. It can then be
+    /// Whether one node determines `var` from variables that are not existential. It can then be
     /// counted.
     fn is_determined(&self, var: Var, readers: &[usize]) -> bool {
         readers.iter().chain(&self.wires[var.index()].gate).any(|&index| {
             let node = self.node(index);
-            node.scope().iter().all(|&at| at == var || !self.is_hidden(at)) && {
+            node.scope().iter().all(|&at| at == var || !self.is_existential(at)) && {
                 let Table { scope, word } = node.relation();
-                scope.iter().position(|&at| at == var).is_some_and(|place| {
-                    cofactor(word, place, false) & cofactor(word, place, true) == 0
+                scope.iter().position(|&at| at == var).is_some_and(|slot| {
+                    cofactor(word, slot, false) & cofactor(word, slot, true) == 0
                 })
             }
         })
@@ -93,11 +95,11 @@ impl Network {
         true
     }
 
-    /// Eliminates a hidden input that no hidden gate reads, if one table holds the result.
+    /// Eliminates an existential input that no existential gate reads, if one table holds the result.
     fn quantify(&mut self, var: Var, readers: &[usize]) -> bool {
         let nodes = || readers.iter().map(|&index| self.node(index));
         if readers.is_empty()
-            || nodes().any(|node| node.output.is_some_and(|at| self.is_hidden(at)))
+            || nodes().any(|node| node.output.is_some_and(|at| self.is_existential(at)))
         {
             return false;
         }
@@ -123,12 +125,13 @@ impl Network {
         let &[index] = readers else { return false };
         let Node { output, function } = self.node(index);
         let flips =
-            |place| cofactor(function.word, place, false) == !cofactor(function.word, place, true);
-        let is_hidden = self.is_hidden(var);
+            |slot| cofactor(function.word, slot, false) == !cofactor(function.word, slot, true);
+        let is_existential = self.is_existential(var);
         if !function.scope.iter().position(|&at| at == var).is_some_and(flips)
             || self.has_weights(var)
-            || !is_hidden
-                && (self.reads_hidden(function) || output.is_some_and(|at| self.is_hidden(at)))
+            || !is_existential
+                && (self.reads_existential(function)
+                    || output.is_some_and(|at| self.is_existential(at)))
         {
             return false;
         }
@@ -162,8 +165,7 @@ impl Network {
 
 /// The value of `var` that a node requires, if it is a constraint that does.
 fn forced(Node { output, function }: &Node, var: Var) -> Option<Lit> {
-    let place = function.scope.iter().position(|&at| at == var).filter(|_| output.is_none())?;
-    let value =
-        [false, true].into_iter().find(|&value| function.word & rows(place, !value) == 0)?;
+    let slot = function.scope.iter().position(|&at| at == var).filter(|_| output.is_none())?;
+    let value = [false, true].into_iter().find(|&value| function.word & rows(slot, !value) == 0)?;
     Some(var.lit(value))
 }

@@ -42,8 +42,8 @@ pub(super) fn exclusive_sets(formula: &Formula) -> (Vec<Vec<Lit>>, FxHashSet<[Li
             open.retain(|other| set.binary_search(other).is_err());
             failures = if set.len() < SMALLEST { failures + 1 } else { 0 };
             if set.len() >= SMALLEST {
-                for (place, &later) in set.iter().enumerate() {
-                    covered.extend(set[..place].iter().map(|&earlier| [earlier, later]));
+                for (slot, &later) in set.iter().enumerate() {
+                    covered.extend(set[..slot].iter().map(|&earlier| [earlier, later]));
                 }
                 sets.push(set);
             }

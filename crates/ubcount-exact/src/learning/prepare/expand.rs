@@ -1,6 +1,6 @@
 //! Removes wide conjunctions by inclusion and exclusion.
 //!
-//! Let d be a conjunction of functions without hidden variables, and F(d) the network. Its count is
+//! Let d be a conjunction of functions without existential variables, and F(d) the network. Its count is
 //! #(F(1) ∧ d) + #F(0) − #(F(0) ∧ d). Where d is required, its operands propagate. In F(0) the
 //! circuit below d is not read at all. A miter, which says that some outputs differ, has this
 //! shape.
@@ -21,8 +21,8 @@ impl Network {
         let size = self.size();
         let mut flats = self.flats();
         let inputs = |flat: &Flat| -> usize {
-            let shown = flat.operands.iter().filter(|operand| !self.reads_hidden(operand));
-            shown.map(|operand| operand.scope.len()).sum()
+            let counted = flat.operands.iter().filter(|operand| !self.reads_existential(operand));
+            counted.map(|operand| operand.scope.len()).sum()
         };
         flats.retain(|flat| flat.operator == Operator::And && inputs(flat) >= FEWEST_INPUTS);
         flats.sort_by_cached_key(|flat| Reverse(inputs(flat)));
@@ -41,14 +41,17 @@ impl Network {
     fn term(&self, flat: &Flat, value: bool, is_required: bool) -> Network {
         let mut term = self.clone();
         term.work = 4 * (self.nodes.len() + 2 * self.wires.len()) as u64;
-        let (hidden, shown): (Vec<Table>, Vec<Table>) =
-            flat.operands.iter().cloned().partition(|operand| self.reads_hidden(operand));
+        let (existential, counted): (Vec<Table>, Vec<Table>) =
+            flat.operands.iter().cloned().partition(|operand| self.reads_existential(operand));
         term.remove(flat.nodes[0]);
-        let function =
-            if value { term.fold(Operator::And, &hidden) } else { Table::new(Scope::new(), 0) };
+        let function = if value {
+            term.fold(Operator::And, &existential)
+        } else {
+            Table::new(Scope::new(), 0)
+        };
         term.add(flat.output, function.negated_if(flat.is_negated));
         if is_required {
-            shown.into_iter().for_each(|operand| term.add(None, operand));
+            counted.into_iter().for_each(|operand| term.add(None, operand));
         }
         term
     }

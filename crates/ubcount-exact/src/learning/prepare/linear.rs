@@ -1,8 +1,8 @@
 //! Removes the long XORs that Gaussian elimination solves. Search is exponential in their number.
 //!
 //! A variable is *private* if it has no weights and only such XORs have it. In reduced echelon form a private pivot
-//! occurs nowhere but in its row. If it is hidden, it can always satisfy the row. If it is
-//! projected and the row has no hidden variable, the other projected variables determine it. Either
+//! occurs nowhere but in its row. If it is existential, it can always satisfy the row. If it is
+//! projected and the row has no existential variable, the other projected variables determine it. Either
 //! way both go.
 
 use ubcount_formula::{Formula, Var, VarSet, Xor};
@@ -26,7 +26,7 @@ pub(crate) fn without_solved_xors(formula: &Formula) -> Option<Formula> {
     let weighted = formula.whole_weights().map(|(var, _)| var);
     rest.occurrences().chain(weighted).for_each(|var| is_shared[var.index()] = true);
 
-    // A row's pivot is its first column, so hidden variables come first, and of each kind the
+    // A row's pivot is its first column, so existential variables come first, and of each kind the
     // private.
     let projection = formula.projection();
     let mut columns: Vec<Var> = vars.iter().collect();

@@ -17,16 +17,16 @@ pub(crate) fn lower(formula: &Formula) -> Network {
     // A variable that the projection determines can be counted too, and so be branched on.
     let mut determined = definitions.closure();
     formula.projection().iter().for_each(|var| determined.add(var));
-    let is_hidden = formula.vars().map(|var| !determined.contains(var));
-    let mut network = Network::new(is_hidden, Leaves::of(formula));
+    let is_existential = formula.vars().map(|var| !determined.contains(var));
+    let mut network = Network::new(is_existential, Leaves::of(formula));
     for gate in circuit.gates() {
         let (output, function) = (gate.output(), function_of(gate, &mut network));
         if network.has_weights(output) {
             network.add(None, Node { output: Some(output), function }.relation());
             continue;
         }
-        let is_hidden = network.is_hidden(output) && network.reads_hidden(&function);
-        network.wires[output.index()].is_hidden = is_hidden;
+        let is_existential = network.is_existential(output) && network.reads_existential(&function);
+        network.wires[output.index()].is_existential = is_existential;
         network.add(Some(output), function);
     }
     constrain(&mut network, circuit.residual());

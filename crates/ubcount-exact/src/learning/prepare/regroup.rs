@@ -56,7 +56,7 @@ impl Regrouping {
                 Vec::from_iter(factors.iter().filter_map(|&at| operands.get(at).cloned()));
             children.iter().for_each(|&child| bucket.append(&mut sent[child]));
             let mut message = Vec::new();
-            bucket.sort_by_key(|(index, operand)| (*index, network.reads_hidden(operand)));
+            bucket.sort_by_key(|(index, operand)| (*index, network.reads_existential(operand)));
             for group in bucket.chunk_by(|a, b| a.0 == b.0) {
                 let (index, (flat, vertex)) = (group[0].0, &self.flats[group[0].0]);
                 let operands: Vec<Table> = group.iter().map(|(_, table)| table.clone()).collect();

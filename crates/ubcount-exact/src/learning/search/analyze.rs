@@ -103,13 +103,13 @@ fn explain_by_table(state: &Propagator, index: usize, implied: Option<Lit>, caus
     // The rows that the causes must rule out.
     let mut allowed = state.residuals.word(state.whole[index]);
     let mut earlier = ArrayVec::<(Lit, u64), ARITY>::new();
-    for place in ones(state.whole[index].support()) {
-        let var = state.factors[index].vars[place];
+    for slot in ones(state.whole[index].support()) {
+        let var = state.factors[index].vars[slot];
         let value = state.is_true(var.positive());
         if implied == Some(var.lit(value)) {
-            allowed &= rows(place, !value);
+            allowed &= rows(slot, !value);
         } else if state.is_assigned(var) && position(var) < end {
-            earlier.push((var.lit(!value), rows(place, value)));
+            earlier.push((var.lit(!value), rows(slot, value)));
         }
     }
     earlier.sort_unstable_by_key(|(lit, _)| position(lit.var()));

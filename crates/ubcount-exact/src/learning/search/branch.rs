@@ -18,7 +18,7 @@ impl Brancher {
         Self { priors, scores: vec![0.0; depths.len()] }
     }
 
-    /// A literal over `vars`, which are those of `factors`. It is hidden only if all of them are.
+    /// A literal over `vars`, which are those of `factors`. It is existential only if all of them are.
     pub(crate) fn choose<'a>(
         &mut self,
         vars: &[Var],
@@ -35,7 +35,7 @@ impl Brancher {
         }
         let (mut best, mut best_merit) = (vars[0], (false, f32::MIN));
         for &var in vars {
-            let merit = (roles[var.index()] != Role::Hidden, self.scores[var.index()]);
+            let merit = (roles[var.index()] != Role::Existential, self.scores[var.index()]);
             if merit > best_merit {
                 (best, best_merit) = (var, merit);
             }

@@ -2,7 +2,7 @@
 //!
 //! A factor belongs to a component if its residual is not constant, unless it is a gate whose output is
 //! unassigned and read by no factor of a component: such a gate has one value whatever its inputs are.
-//! A counted output stays as long as it depends on a hidden input.
+//! A counted output stays as long as it depends on an existential input.
 //! Factors are numbered so that a gate follows all its readers, and one pass decides this.
 //! The variables and factors of a component are ascending.
 
@@ -87,7 +87,7 @@ impl Components {
     pub(crate) fn split(&mut self, component: usize, state: &Propagator, roles: &[Role]) -> usize {
         let Component { vars, factors } = self.stack[component].clone();
         self.connect(factors, state);
-        // From here on a root's sizes are the places of its next variable and factor.
+        // From here on a root's sizes are the slots of its next variable and factor.
         let (mut var_end, mut factor_end) = (self.vars.len(), self.factors.len());
         for index in 0..self.groups.len() {
             let Group { parent, vars, factors } = self.groups[index];
@@ -142,9 +142,9 @@ impl Components {
                 continue;
             }
             let (mut root, mut fresh) = (u32::MAX, 0u32);
-            for place in ones(support) {
-                match labels[factor.vars[place].index()].checked_sub(epoch) {
-                    None => fresh |= 1 << place,
+            for slot in ones(support) {
+                match labels[factor.vars[slot].index()].checked_sub(epoch) {
+                    None => fresh |= 1 << slot,
                     Some(group) if group as u32 == root => {}
                     Some(group) => root = unite(groups, root, group as u32),
                 }
@@ -154,8 +154,8 @@ impl Components {
                 groups.push(Group { parent: root, vars: 0, factors: 0 });
             }
             let group = &mut groups[root as usize];
-            for place in ones(fresh) {
-                labels[factor.vars[place].index()] = epoch + u64::from(root);
+            for slot in ones(fresh) {
+                labels[factor.vars[slot].index()] = epoch + u64::from(root);
                 group.vars += 1;
             }
             group.factors += 1;
@@ -173,9 +173,9 @@ impl Components {
         let &[index] = self.factors(component) else { return None };
         let factor = &state.factors[index as usize];
         let (mut word, mut repeats) = (state.residuals.word(factor.residual), ARITY);
-        for place in ones(factor.residual.support()) {
-            if roles[factor.vars[place].index()] == Role::Hidden {
-                word = cofactor(word, place, false) | cofactor(word, place, true);
+        for slot in ones(factor.residual.support()) {
+            if roles[factor.vars[slot].index()] == Role::Existential {
+                word = cofactor(word, slot, false) | cofactor(word, slot, true);
             } else {
                 repeats -= 1;
             }

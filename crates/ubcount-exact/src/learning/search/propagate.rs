@@ -12,13 +12,13 @@ use crate::learning::search::learnt::{ClauseId, Learnts};
 use crate::learning::search::residual::{Residual, Residuals, step};
 use crate::learning::truth_table::ARITY;
 
-/// A table in the search. A gate has its output at place 0.
+/// A table in the search. A gate has its output at slot 0.
 #[derive(Clone, Copy)]
 pub(crate) struct Factor {
     pub vars: [Var; ARITY],
     pub residual: Residual,
-    /// The places that keep it in a component even if nothing reads it, as bits: all for a
-    /// constraint, and the hidden inputs for a gate whose output is counted.
+    /// The slots that keep it in a component even if nothing reads it, as bits: all for a
+    /// constraint, and the existential inputs for a gate whose output is counted.
     pub anchors: u32,
 }
 
@@ -52,7 +52,7 @@ pub(crate) struct Propagator {
     pub whole: Vec<Residual>,
     pub residuals: Residuals,
     pub learnts: Learnts,
-    /// For each variable, `factor << 3 | place` of its occurrences.
+    /// For each variable, `factor << 3 | slot` of its occurrences.
     occurrences: PackedLists,
     /// By literal code.
     is_true: Vec<bool>,
@@ -74,23 +74,19 @@ impl Propagator {
         for (index, table) in problem.tables.iter().enumerate() {
             let mut vars = [Var::from_index(0); ARITY];
             vars[..table.scope.len()].copy_from_slice(&table.scope);
-            let is_hidden =
-                |place: usize| problem.roles[table.scope[place].index()] == Role::Hidden;
+            let is_existential =
+                |slot: usize| problem.roles[table.scope[slot].index()] == Role::Existential;
             let anchors = if index < problem.first_gate {
                 !0
-            } else if is_hidden(0) {
+            } else if is_existential(0) {
                 0
             } else {
-                (1..table.scope.len()).map(|place| u32::from(is_hidden(place)) << place).sum()
+                (1..table.scope.len()).map(|slot| u32::from(is_existential(slot)) << slot).sum()
             };
             factors.push(Factor { vars, residual: residuals.intern(table.word), anchors });
         }
         let occurrences = problem.tables.iter().enumerate().rev().flat_map(|(index, table)| {
-            table
-                .scope
-                .iter()
-                .enumerate()
-                .map(move |(place, var)| (var.index(), index << 3 | place))
+            table.scope.iter().enumerate().map(move |(slot, var)| (var.index(), index << 3 | slot))
         });
         Self {
             whole: factors.iter().map(|factor| factor.residual).collect(),
@@ -193,13 +189,13 @@ impl Propagator {
         self.visits += 1 + count as u64;
         for at in 0..count {
             let occurrence = self.occurrences[lit.var().index()][at];
-            let (index, place) = (occurrence >> 3, occurrence as usize & 7);
+            let (index, slot) = (occurrence >> 3, occurrence as usize & 7);
             let residual = &mut self.factors[index as usize].residual;
-            if residual.support() >> place & 1 == 0 {
+            if residual.support() >> slot & 1 == 0 {
                 continue;
             }
             self.undo.push((index, *residual));
-            *residual = self.residuals.after(*residual, step(place, lit.is_positive()));
+            *residual = self.residuals.after(*residual, step(slot, lit.is_positive()));
             if residual.is_forcing() {
                 self.enforce(index)?;
             }

@@ -14,7 +14,7 @@ pub(crate) struct Residual(u32);
 impl Residual {
     const UNKNOWN: Self = Self(u32::MAX);
 
-    /// The places that the function depends on, as bits.
+    /// The slots that the function depends on, as bits.
     #[inline]
     pub(crate) fn support(self) -> u32 {
         self.0 & ((1 << ARITY) - 1)
@@ -33,10 +33,10 @@ impl Residual {
     }
 }
 
-/// A value for the variable at a place.
+/// A value for the variable at a slot.
 #[inline]
-pub(crate) fn step(place: usize, value: bool) -> usize {
-    2 * place + usize::from(value)
+pub(crate) fn step(slot: usize, value: bool) -> usize {
+    2 * slot + usize::from(value)
 }
 
 struct State {
@@ -67,10 +67,10 @@ impl Residuals {
     pub(crate) fn intern(&mut self, word: u64) -> Residual {
         *self.by_word.entry(word).or_insert_with(|| {
             let (mut support, mut implied) = (0, 0);
-            for place in (0..ARITY).filter(|&place| depends(word, place)) {
-                support |= 1 << place;
+            for slot in (0..ARITY).filter(|&slot| depends(word, slot)) {
+                support |= 1 << slot;
                 for value in [false, true] {
-                    implied |= u32::from(word & rows(place, !value) == 0) << step(place, value);
+                    implied |= u32::from(word & rows(slot, !value) == 0) << step(slot, value);
                 }
             }
             assert!(self.states.len() < Self::LIMIT, "the search stops long before this");

@@ -1,59 +1,59 @@
-//! Replaces hidden variables by a circuit that says whether they have values.
+//! Replaces existential variables by a circuit that says whether they have values.
 //!
-//! This is bucket elimination (Dechter, 1999) on the hidden variables alone. A message has an entry
+//! This is bucket elimination (Dechter, 1999) on the existential variables alone. A message has an entry
 //! for each assignment to a few of them; the entry is not a truth value but a function of the other
-//! variables, built of new gates. Unlike a hidden variable, such a gate may be branched on.
+//! variables, built of new gates. Unlike an existential variable, such a gate may be branched on.
 
 use ubcount_formula::{Budget, Var};
 use ubcount_graph::{Bucket, Elimination, Hypergraph, MinFill, offsets};
 
 use crate::learning::network::Network;
 use crate::learning::truth_table::{Operator, Scope, Table, column, constant};
-use crate::tuning::learning_prepare_unhide::WIDEST_MESSAGE;
+use crate::tuning::learning_prepare_quantify::WIDEST_MESSAGE;
 
-/// A constraint: `entries[i]` must hold if the variable at each place `p` has bit `p` of `i`.
+/// A constraint: `entries[i]` must hold if the variable at each slot `p` has bit `p` of `i`.
 struct Message {
-    hidden: Vec<u32>,
+    existential: Vec<u32>,
     entries: Vec<Table>,
 }
 
 impl Message {
     fn new(network: &Network, table: &Table) -> Self {
-        let (hidden, shown): (Scope, Scope) =
-            table.scope.iter().copied().partition(|&var| network.is_hidden(var));
-        let entries = (0..1 << hidden.len()).map(|row| {
-            let input = |var| match hidden.iter().position(|&other| other == var) {
-                Some(place) => constant(row >> place & 1 == 1),
-                None => column(&shown, var),
+        let (existential, counted): (Scope, Scope) =
+            table.scope.iter().copied().partition(|&var| network.is_existential(var));
+        let entries = (0..1 << existential.len()).map(|row| {
+            let input = |var| match existential.iter().position(|&other| other == var) {
+                Some(slot) => constant(row >> slot & 1 == 1),
+                None => column(&counted, var),
             };
-            Table::new(shown.clone(), table.evaluate(input))
+            Table::new(counted.clone(), table.evaluate(input))
         });
         Self {
             entries: entries.collect(),
-            hidden: hidden.iter().map(|v| v.index() as u32).collect(),
+            existential: existential.iter().map(|v| v.index() as u32).collect(),
         }
     }
 }
 
-/// The graph of the hidden variables, unless there are none.
-pub(crate) fn hidden_graph(network: &Network) -> Option<MinFill> {
+/// The graph of the existential variables, unless there are none.
+pub(crate) fn existential_graph(network: &Network) -> Option<MinFill> {
     let scopes = network.nodes.iter().flatten().map(|node| {
-        node.scope().into_iter().filter(|&var| network.is_hidden(var)).collect::<Scope>()
+        node.scope().into_iter().filter(|&var| network.is_existential(var)).collect::<Scope>()
     });
     let cliques: Vec<Scope> = scopes.filter(|scope| !scope.is_empty()).collect();
     (!cliques.is_empty()).then_some(())?;
     Some(MinFill::new(Hypergraph::of_scopes(network.wires.len(), cliques)).up_to(WIDEST_MESSAGE))
 }
 
-/// An elimination of hidden variables under way. The network lacks the messages in the buckets.
-pub(crate) struct Unhiding {
+/// An elimination of existential variables under way. The network lacks the messages in the buckets.
+pub(crate) struct Quantifier {
     buckets: Vec<Bucket>,
     /// The entries of the messages of the buckets that are done.
     sent: Vec<Vec<Table>>,
 }
 
-impl Unhiding {
-    /// Plans to eliminate each connected set of hidden variables whose buckets have at most `rows`
+impl Quantifier {
+    /// Plans to eliminate each connected set of existential variables whose buckets have at most `rows`
     /// rows on average. Part of a set is no use: the rest would still hold the formula together.
     pub(crate) fn new(network: &Network, elimination: Elimination, rows: u32) -> Self {
         let times = elimination.times();
@@ -68,7 +68,7 @@ impl Unhiding {
             slack[roots[var as usize]] += i64::from(rows) - (1 << others.len());
         }
         order.retain(|&var| {
-            network.is_hidden(Var::from_index(var as usize)) && slack[roots[var as usize]] >= 0
+            network.is_existential(Var::from_index(var as usize)) && slack[roots[var as usize]] >= 0
         });
         let scopes = network.nodes.iter().flatten().map(|node| node.scope());
         Self { buckets: Hypergraph::of_scopes(times.len(), scopes).buckets(&order), sent: vec![] }
@@ -89,7 +89,7 @@ impl Unhiding {
         let mut nodes = network.readers(var).to_vec();
         nodes.extend(network.wires[var.index()].gate);
         let message = |&child: &usize| Message {
-            hidden: self.buckets[child].scope[1..].to_vec(),
+            existential: self.buckets[child].scope[1..].to_vec(),
             entries: std::mem::take(&mut self.sent[child]),
         };
         let mut bucket: Vec<Message> = children.iter().map(message).collect();
@@ -98,8 +98,9 @@ impl Unhiding {
             bucket.push(Message::new(network, &relation));
         }
         // Entries that agree on the first operands share the gates for them.
-        bucket.sort_by_key(|message| message.hidden.len());
-        let rows = Vec::from_iter(bucket.iter().map(|one| offsets([scope, &one.hidden], |_| 2)));
+        bucket.sort_by_key(|message| message.existential.len());
+        let rows =
+            Vec::from_iter(bucket.iter().map(|one| offsets([scope, &one.existential], |_| 2)));
         let entries = (0..1 << (scope.len() - 1)).map(|row| {
             let sides = [2 * row, 2 * row + 1].map(|row| {
                 let operands =
