@@ -5,7 +5,6 @@
 //!
 //! Constraints may be left out, which only adds paths: every model's inputs are a path.
 
-mod buckets;
 mod compile;
 mod constraint;
 mod nodes;
@@ -17,7 +16,7 @@ use ubcount_formula::{Budget, Var};
 
 use self::compile::Compiler;
 use self::constraint::{Constraint, Group, groups};
-pub use self::nodes::{FALSE, Node, NodeId, TRUE};
+pub use self::nodes::{FALSE, Node, NodeId, Nodes, TRUE};
 use self::walk::Walk;
 use crate::Circuit;
 use crate::gate::Lanes;

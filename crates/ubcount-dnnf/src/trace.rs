@@ -136,6 +136,10 @@ impl Algebra for Trace {
         Self::ONE
     }
 
+    fn identity(&self) -> Option<Count> {
+        Some(u64::from(self.id).into())
+    }
+
     fn power_of_two(_: usize) -> Self {
         Self::ONE
     }

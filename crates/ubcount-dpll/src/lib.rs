@@ -23,6 +23,7 @@ mod effort;
 mod position;
 mod rows;
 mod satisfier;
+mod witness;
 
 pub use bit_formula::BitFormula;
 pub use branch::Brancher;
@@ -30,3 +31,4 @@ pub use choices::{Domain, Layout, Walk};
 pub use position::{Position, both_lits, lits_of, vars_of};
 pub use rows::Rows;
 pub use satisfier::{Satisfier, is_satisfiable};
+pub use witness::Witness;

@@ -120,12 +120,23 @@ impl Position {
     /// Whether no clause is left on the open variable whose positive literal has `code`.
     #[inline]
     pub fn is_free(&self, bitsets: &BitFormula, code: usize) -> bool {
+        self.is_pure(bitsets, code) && self.is_pure(bitsets, code + 1)
+    }
+
+    /// Whether no clause is left on the negation of the open literal with `code`.
+    #[inline(always)]
+    pub(crate) fn is_pure(&self, bitsets: &BitFormula, code: usize) -> bool {
         let misses =
             |row: &[(usize, u64)], set: &[u64]| row.iter().all(|&(at, w)| w & set[at] == 0);
-        [code, code + 1].into_iter().all(|code| {
-            misses(bitsets.excluded.of(code), &self.alive)
-                && misses(bitsets.clauses_with.of(code), &self.active)
-        })
+        misses(bitsets.excluded.of(code), &self.alive)
+            && misses(bitsets.clauses_with.of(code ^ 1), &self.active)
+    }
+
+    /// Makes a literal true without propagating. That is right once all of an autarky are true.
+    #[inline(always)]
+    pub(crate) fn satisfy(&mut self, bitsets: &BitFormula, code: usize) {
+        self.alive[code / 64] &= !(1 << ((code ^ 1) % 64));
+        bitsets.clauses_with.of(code).iter().for_each(|&(at, clauses)| self.active[at] &= !clauses);
     }
 
     /// The variables without a value in the word at `index`.

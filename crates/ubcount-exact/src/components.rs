@@ -24,7 +24,7 @@ pub(crate) trait Engine<N: Algebra>: Sized {
     fn component_size(&self, component: usize) -> usize;
 
     /// Counts the next `component` of the current branch at once, or opens a frame for it and starts
-    /// its first branch. It may also pause, and is then called again.
+    /// its first branch.
     fn enter(&mut self, path: &mut Path<N, Self::Mark>, component: usize, budget: &mut Budget);
 
     /// Makes `lit` true in the top frame, pushes the components that are left, and starts its product.

@@ -1,11 +1,14 @@
 //! Exact counting of small formulas by search on bit sets, with component caching. Nothing is learnt,
 //! so a component's count depends on it alone.
 //!
-//! Where variables are existential, a component is first asked for one model. That settles those that
-//! have none or no projected variable, and serves the branch that agrees with it.
+//! Where variables are existential, the search carries a model along. With that it enters no branch
+//! without a model, and drops the clauses that an autarky satisfies. A small component without weights
+//! is not searched, but enumerated on vectors.
 
 mod guide;
+mod oracle;
 mod search;
+mod sliced;
 mod stack;
 
 use ubcount_dpll::BitFormula;
@@ -30,7 +33,7 @@ impl<N: Algebra> Dense<N> {
         let bitsets = BitFormula::new(formula)?;
         budget.spend(5 * formula.size() as u64);
         Some(Self(Team::new(
-            Some(Search::new(leaves, bitsets, bytes, budget)),
+            Some(Search::new(formula, leaves, bitsets, bytes, budget)),
             formula.multiplier(),
         )))
     }

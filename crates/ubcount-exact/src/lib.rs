@@ -22,6 +22,7 @@
 //! assert_eq!(count, Some(Count::from(3)));
 //! ```
 
+mod bottom_up;
 mod breadth_first;
 mod cache;
 mod choices;
@@ -35,6 +36,7 @@ mod team;
 mod tuning;
 mod weights;
 
+pub use bottom_up::BottomUp;
 pub use breadth_first::BreadthFirst;
 pub use choices::Choices;
 pub use dense::Dense;

@@ -5,6 +5,35 @@ pub(crate) const MEMORY_LIMIT: usize = 1 << 30;
 /// Later branches gain from the cache, so progress is this power of the share of a tree that is done.
 pub(crate) const PROGRESS_EXPONENT: f64 = 0.8;
 
+pub(crate) mod bottom_up {
+    /// A longer constraint does not shape the trees.
+    pub(crate) const LONGEST_EDGE: usize = 12;
+    /// A tree with a wider cut has hardly ever had few subfunctions.
+    pub(crate) const WIDEST: u32 = 80;
+    /// Sweeps start from so many vertices, and then from where those end. So many of the best are compiled.
+    pub(crate) const SWEEP_STARTS: usize = 4;
+    pub(crate) const SWEEPS: usize = 2;
+    /// A step may take this many times the work of the last one, within these bounds.
+    pub(crate) const ALLOWANCE_FACTOR: u64 = 3;
+    pub(crate) const FIRST_ALLOWANCE: u64 = 20_000;
+    pub(crate) const LONGEST_STEP: u64 = 40_000_000;
+    /// The work of a step is foreseen from about so many.
+    pub(crate) const STEPS_REMEMBERED: u64 = 4;
+    /// The work of a term, of a node of a weight, and of a value.
+    pub(crate) const TERM_WORK: u64 = 3;
+    pub(crate) const NODE_WORK: u64 = 10;
+    pub(crate) const VALUE_WORK: u64 = 6;
+    /// The memory of such a node or value, and what a step takes for each unit of its work.
+    pub(crate) const NODE_BYTES: usize = 56;
+    pub(crate) const BYTES_PER_WORK: usize = 4;
+    /// The most variables on a path of a weight, whose operations recurse on a thread's stack.
+    pub(crate) const DEEPEST: usize = 2_000;
+    /// It may always take this much, so that a small formula is counted under any limit.
+    pub(crate) const LEAST_MEMORY: usize = 8 << 20;
+    /// So many bytes of diagrams stay in the processor's cache, and are not worth collecting.
+    pub(crate) const FIRST_COLLECTION: usize = 2 << 20;
+}
+
 pub(crate) mod choices_patterns {
     pub(crate) const LOOKUP_WORK: u64 = 3;
     pub(crate) const RECORD_WORK: u64 = 10;
@@ -28,6 +57,24 @@ pub(crate) mod choices_sums {
 pub(crate) mod dense_guide {
     /// Variables that exclude each other make a bag cheap, so even wide ones are worth following.
     pub(crate) const MOST_NEIGHBOURS: u32 = 200;
+}
+
+pub(crate) mod dense_oracle {
+    /// A repair may take this share of the usual work of a SAT call, which is a mean over about so many.
+    pub(crate) const REPAIR_SHARE: f64 = 1.0;
+    pub(crate) const CALLS_REMEMBERED: f64 = 16.0;
+}
+
+pub(crate) mod dense_sliced {
+    /// With more projected variables, a component is seldom worth a look.
+    pub(crate) const MOST_PROJECTED: usize = 40;
+    /// A component is enumerated if that takes about 2 to this power of vectors. Above it, a decision saves
+    /// more by propagation than it costs. An outer existential variable counts as a part of a bit.
+    pub(crate) const MOST_OUTER_BITS: f64 = 7.0;
+    pub(crate) const EXISTENTIAL_BITS: f64 = 1.0;
+    /// The clauses that are tested on a vector in one unit of work, and what a step of its sum is worth.
+    pub(crate) const TESTS_PER_WORK: usize = 8;
+    pub(crate) const SUM_TESTS: usize = 8;
 }
 
 pub(crate) mod dense_stack {

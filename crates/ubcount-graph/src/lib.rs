@@ -20,6 +20,7 @@ mod decomposition;
 mod hypergraph;
 mod min_fill;
 mod order_search;
+mod sweep;
 mod tuning;
 
 pub use buckets::{Bucket, offsets, zip_with_part};
@@ -27,3 +28,4 @@ pub use decomposition::TreeDecomposition;
 pub use hypergraph::Hypergraph;
 pub use min_fill::{Elimination, MinFill};
 pub use order_search::OrderSearch;
+pub use sweep::Sweep;

@@ -58,6 +58,11 @@ pub trait Algebra: Clone + Debug + Send + Sync + 'static {
     fn to_count(&self) -> Option<Count> {
         None
     }
+
+    /// A number that no other value has, if the algebra can tell. Equal values can then be stored once.
+    fn identity(&self) -> Option<Count> {
+        self.to_count().filter(|_| Self::IS_EXACT)
+    }
 }
 
 impl Algebra for Count {
@@ -128,6 +133,11 @@ impl Algebra for Real {
 
     fn to_count(&self) -> Option<Count> {
         Some(self.round())
+    }
+
+    fn identity(&self) -> Option<Count> {
+        let [high, low] = self.to_bits().map(Count::from);
+        Some(&(high << 64) + &low)
     }
 }
 

@@ -32,6 +32,11 @@ impl Real {
     /// 1/2.
     pub const HALF: Self = Self { exponent: -1, mantissa: 1.0 };
 
+    /// The bits of its exponent and of its mantissa.
+    pub(crate) fn to_bits(self) -> [u64; 2] {
+        [self.exponent as u64, self.mantissa.to_bits()]
+    }
+
     /// `value`, taking what is not above 0 as 0, and infinity as the largest double.
     pub fn new(value: f64) -> Self {
         if value >= f64::MIN_POSITIVE {

@@ -1,10 +1,13 @@
 //! The forms that a part can take, and how each is derived from the one that was given. None of
 //! these steps uses a seed or a second core. Each keeps the way back to the given form's projected models.
 
+mod reduction;
+
 use ubcount_formula::{Budget, Formula, Subformula, Xor};
 use ubcount_simplify::{as_choices, recover_xors, reduce};
 use ubcount_support::{Dominated, Finder, Gates, SupportKind};
 
+pub(crate) use self::reduction::reduced;
 use crate::form::{Form, Setup, SupportSearch, Wiring};
 use crate::{SupportChoice, SupportSummary, tuning};
 

@@ -20,6 +20,10 @@ pub(crate) enum FormKind {
     Given,
     /// With gates for the variables that its encoder defined in one direction only.
     Completed,
+    /// For exact methods: projected on all that the projection defines, with other variables eliminated where
+    /// that pays, and strengthened. Where the question is no count, it keeps the variables and the projection of
+    /// the given form.
+    Reduced,
     /// As choices among literals, without the symmetries among those.
     Chosen,
     /// Projected on a support that keeps the count, and then eliminated.
@@ -41,6 +45,8 @@ pub(crate) struct Form {
     /// Whether that is an upper bound support outside the projection, so that it may count too much.
     pub(crate) overcounts: bool,
     pub(crate) wiring: Wiring,
+    /// For the reduced form: whether it is so like the given one that a search would only repeat its work.
+    pub(crate) is_like_given: bool,
     /// For the dominated form: the upper bound support on which preimages are compared.
     pub(crate) ordered: Option<VarSet>,
     /// From its projected models to those of the part as given.
@@ -85,6 +91,7 @@ impl Form {
             formula,
             support,
             overcounts: false,
+            is_like_given: false,
             wiring,
             ordered: None,
             back,

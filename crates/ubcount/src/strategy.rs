@@ -43,8 +43,8 @@ strategies! {
     BreadthFirst = "breadth first",
     /// Searches on bit sets, in a fixed order.
     GuidedDense = "guided dense",
-    /// Quantifies the existential variables out of a decision diagram.
-    QuantifiedDiagram = "quantified diagram",
+    /// Compiles bottom up along a tree, and merges equal subfunctions.
+    BottomUp = "bottom-up diagram",
     /// Gives a lower bound by stochastic enumeration, with simulation in place of SAT calls.
     Flips = "flips",
     /// Gives a lower bound by Knuth's estimator, with local repairs in place of SAT calls.
@@ -75,6 +75,8 @@ strategies! {
     WholeModels = "whole models",
     /// Derives the form on an independent support.
     Support = "support",
+    /// Derives the form that suits exact methods: with existential variables eliminated, and strengthened.
+    Reduction = "reduction",
     /// Derives the form on an upper bound support.
     Ubs = "ubs",
     /// Derives the form in which one-sided gates are defined in both directions.
@@ -87,6 +89,12 @@ strategies! {
     SmallerSupport = "smaller support",
     /// Derives the form on an upper bound support again, on a smaller one.
     SmallerUbs = "smaller ubs",
+    /// Searches along a tree decomposition of the reduced form.
+    ReducedDecomposition = "reduced decomposition",
+    /// Searches the reduced form on bit sets, with look-ahead.
+    ReducedDense = "reduced dense",
+    /// Eliminates the variables of the reduced form over tables.
+    ReducedTables = "reduced tables",
     /// Compiles the completed circuit into a decision diagram.
     Diagram = "diagram",
     /// Simulates the completed circuit on every allowed input.

@@ -98,9 +98,12 @@ pub(crate) const CHOICES: Work = work(4_000_000, 400);
 /// last one is the first above the limit.
 pub(crate) const FIRST_DIAGRAM: Work = work(2_000_000, 100);
 pub(crate) const LAST_DIAGRAM: u64 = 130_000_000;
-/// Finding an order for the existential variables, and the most that one of them may be joined to.
-pub(crate) const HIDDEN_ORDER: Work = work(1_000_000, 60);
-pub(crate) const WIDEST_HIDDEN: u32 = 48;
+/// Finding the trees for bottom-up compilation.
+pub(crate) const BOTTOM_UP_TREES: Work = work(2_000_000, 150);
+/// A form is clearly simpler if it has at most this share of the literals, or of the existential variables.
+/// Strengthening is repeated while it gives that, up to a limit.
+pub(crate) const SIMPLER_SHARE: f64 = 0.95;
+pub(crate) const MOST_STRENGTHENINGS: usize = 3;
 /// Each try at a diagram to draw from.
 pub(crate) const BALL_DIAGRAM: Work = work(10_000_000, 10);
 

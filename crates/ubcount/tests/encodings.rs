@@ -31,8 +31,7 @@ fn modulo_totalizers_are_counted_by_quantifying_their_carries() {
     let rng = &mut Pcg64::seed_from_u64(1);
     for (inputs, most) in [(7, 0), (12, 4), (30, 8), (50, 9)] {
         let (formula, truth) = encodings::cardinality(Encoding::Modulo, inputs, 0, most);
-        let answer =
-            Counter::new().only(Strategy::QuantifiedDiagram).count(&scrambled(&formula, rng));
+        let answer = Counter::new().only(Strategy::BottomUp).count(&scrambled(&formula, rng));
         assert_eq!(answer.unwrap().count, Some(truth), "{most} of {inputs}");
     }
 }

@@ -8,7 +8,7 @@ use ubcount_formula::{Budget, Lit, Var};
 
 use super::Diagram;
 use super::constraint::Constraint;
-use super::nodes::{FALSE, NODE_BYTES, Node, NodeId, Nodes, STEP_WORK, TRUE};
+use super::nodes::{FALSE, Node, NodeId, Nodes, STEP_WORK, TRUE};
 use crate::gate::{Function, Gate};
 
 /// A node, and whether its negation is meant. Negating takes a pass, which is seldom needed.
@@ -28,7 +28,7 @@ impl<'a> Compiler<'a> {
         bytes: usize,
         budget: &'a mut Budget,
     ) -> Self {
-        let mut nodes = Nodes::new(order.len(), bytes / NODE_BYTES);
+        let mut nodes = Nodes::new(order.len(), bytes);
         let mut functions = vec![(FALSE, false); var_count];
         for (var, level) in order.iter().zip(0..) {
             functions[var.index()].0 = nodes.node(level, [FALSE, TRUE]);
@@ -105,15 +105,6 @@ impl<'a> Compiler<'a> {
         self.choice(all, TRUE, FALSE)
     }
 
-    pub(super) fn both(&mut self, a: NodeId, b: NodeId) -> Option<NodeId> {
-        self.choice((a, false), b, FALSE)
-    }
-
-    /// Of a variable of the order.
-    pub(super) fn level_of(&self, var: Var) -> u32 {
-        self.nodes.level(self.functions[var.index()].0)
-    }
-
     /// Whether `root` is satisfied by some values of those of the `levels` that go.
     pub(super) fn exists(
         &mut self,
@@ -153,7 +144,7 @@ impl<'a> Compiler<'a> {
         order
             .iter()
             .for_each(|&var| levels.push(levels[levels.len() - 1] + u32::from(!is_hidden(var))));
-        let is_reached = self.nodes.reached_from(root);
+        let is_reached = self.nodes.reached_from([root]);
         let (mut images, mut nodes) = (vec![FALSE; is_reached.len()], Vec::new());
         for id in (0..images.len()).filter(|&id| is_reached[id]) {
             let Node { level, children } = self.nodes.list[id];

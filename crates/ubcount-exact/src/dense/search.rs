@@ -2,11 +2,13 @@
 
 use std::sync::Arc;
 
-use ubcount_dpll::{BitFormula, Brancher, Position, Satisfier, both_lits};
-use ubcount_formula::{Budget, Leaves, Lit};
+use ubcount_dpll::{BitFormula, Brancher, Position};
+use ubcount_formula::{Budget, Formula, Leaves, Lit, Var};
 use ubcount_numbers::{Algebra, Models};
 
 use super::guide::Guide;
+use super::oracle::Oracle;
+use super::sliced::Sliced;
 use super::stack::Components;
 use crate::components::{Engine, Frame, Key, Path};
 use crate::team::{MOST_MEMBERS, Member};
@@ -24,11 +26,13 @@ struct LookAhead<N> {
     leaves: Leaves<N>,
     brancher: Brancher,
     guide: Option<Guide>,
-    satisfier: Satisfier,
-    /// The key of the component for which the satisfier is at work.
-    asking: Option<Key>,
-    /// Literals that are true in a model of each waiting component of a first branch.
-    model: Vec<u64>,
+    /// The variables with leaves.
+    weighted: Vec<u64>,
+    /// Where variables are existential.
+    oracle: Option<Oracle>,
+    /// Whether the current branch is not yet known to have a model.
+    is_asking: bool,
+    sliced: Sliced,
     components: Components,
     /// The look-ups of large components, and the hits among them.
     large: [u64; 2],
@@ -39,29 +43,45 @@ struct LookAhead<N> {
 
 impl<N: Algebra> Search<N> {
     pub(super) fn new(
+        formula: &Formula,
         leaves: &Leaves<N>,
         bitsets: BitFormula,
         bytes: usize,
         budget: &mut Budget,
     ) -> Self {
         let root = Position::root(&bitsets, budget);
-        let mut search = Self::empty(Arc::new(bitsets), leaves.clone(), bytes);
+        let oracle = bitsets.has_existential.then(|| Oracle::new(formula, &bitsets));
+        let mut search = Self::empty(Arc::new(bitsets), leaves.clone(), oracle, bytes);
         search.path.open(Key::default(), (), search.engine.components.len());
         if let Some(root) = root {
             search.engine.positions.push(root);
+            search.engine.is_asking = search.engine.oracle.is_some();
             search.engine.split(&mut search.path, budget);
         }
         search
     }
 
-    fn empty(bitsets: Arc<BitFormula>, leaves: Leaves<N>, cache_bytes: usize) -> Self {
+    fn empty(
+        bitsets: Arc<BitFormula>,
+        leaves: Leaves<N>,
+        oracle: Option<Oracle>,
+        cache_bytes: usize,
+    ) -> Self {
+        let mut weighted = vec![0; bitsets.projected.len()];
+        for var in (0..bitsets.var_count)
+            .map(Var::from_index)
+            .filter(|&var| leaves.get(var, None).is_some())
+        {
+            weighted[var.index() / 32] |= 1 << (var.positive().code() % 64);
+        }
         let engine = LookAhead {
             leaves,
             brancher: Brancher::new(&bitsets),
             guide: None,
-            satisfier: Satisfier::new(&bitsets),
-            asking: None,
-            model: vec![0; bitsets.projected.len()],
+            weighted,
+            oracle,
+            is_asking: false,
+            sliced: Sliced::new(&bitsets),
             components: Components::new(&bitsets),
             large: [0; 2],
             positions: Vec::new(),
@@ -96,30 +116,33 @@ impl<N: Algebra> Engine<N> for LookAhead<N> {
         self.components.vars(component).iter().map(|vars| vars.count_ones() as usize).sum()
     }
 
-    /// It pauses if the budget ends in the search for a model.
     fn enter(&mut self, path: &mut Path<N, ()>, component: usize, budget: &mut Budget) {
-        let Some(key) = self.asking.or_else(|| self.look_up(path, component, budget)) else {
-            return;
-        };
-        let has_model =
-            if self.asking.is_some() { self.find_model(component, budget) } else { Some(true) };
-        let Some(has_model) = has_model else { return };
-        let depth = path.frames.len() - 1;
-        let lit = if has_model { self.choose(component, depth, budget) } else { None };
+        let Some(key) = self.look_up(path, component, budget) else { return };
+        let (depth, vars) = (path.frames.len() - 1, self.components.vars(component));
+        let position = &mut self.positions[depth];
+        position.active.copy_from_slice(self.components.clauses(component));
+        let is_plain = vars.iter().zip(&self.weighted).all(|(vars, weighted)| vars & weighted == 0);
+        let count =
+            is_plain.then(|| self.sliced.count(&self.bitsets, position, vars, budget)).flatten();
+        let lit = if count.is_none() { self.choose(component, depth, budget) } else { None };
         let frame = path.open(key, (), self.components.len());
         (frame.alternative, frame.first_share) = (lit.map(|lit| !lit), self.brancher.share);
         match lit {
             Some(lit) => self.branch(path, lit, budget),
-            None => frame.product = Models::number(has_model.into()),
+            None => frame.product = Models::number(count.unwrap_or(1)),
         }
     }
 
     fn branch(&mut self, path: &mut Path<N, ()>, lit: Lit, budget: &mut Budget) {
-        let position = Position::descend(&mut self.positions, path.frames.len() - 2);
-        if position.assign(&self.bitsets, lit, budget) {
+        let depth = path.frames.len() - 2;
+        path.top().product = Models::NONE;
+        if Position::descend(&mut self.positions, depth).assign(&self.bitsets, lit, budget) {
+            if let Some(oracle) = &mut self.oracle {
+                oracle.decisions.truncate(depth);
+                oracle.decisions.push(lit);
+                self.is_asking = !oracle.witness.holds(lit);
+            }
             self.split(path, budget);
-        } else {
-            path.top().product = Models::NONE;
         }
     }
 
@@ -129,7 +152,7 @@ impl<N: Algebra> Engine<N> for LookAhead<N> {
 }
 
 impl<N: Algebra> LookAhead<N> {
-    /// Like [`Path::look_up`]. After a miss, it starts the search for a model where one is needed.
+    /// Like [`Path::look_up`], and keeps the statistics of large components.
     fn look_up(
         &mut self,
         path: &mut Path<N, ()>,
@@ -142,26 +165,10 @@ impl<N: Algebra> LookAhead<N> {
             self.large = [self.large[0] + 1, self.large[1] + u64::from(key.is_none())];
             self.brancher.looks_ahead = self.large[1] * LOOKUPS_PER_HIT < self.large[0];
         }
-        let position = key.map(|_| &mut self.positions[path.frames.len() - 1])?;
-        position.active.copy_from_slice(self.components.clauses(component));
-        if self.bitsets.has_existential && path.top().alternative.is_none() {
-            self.satisfier.start(position, self.components.vars(component));
-            self.asking = key;
-        }
         key
     }
 
-    fn find_model(&mut self, component: usize, budget: &mut Budget) -> Option<bool> {
-        let has_model = self.satisfier.advance(&self.bitsets, budget)?;
-        self.asking = None;
-        let found = self.satisfier.model().iter().zip(self.components.vars(component));
-        for (model, (found, &vars)) in self.model.iter_mut().zip(found).filter(|_| has_model) {
-            *model = *model & !both_lits(vars) | found & both_lits(vars);
-        }
-        Some(has_model)
-    }
-
-    /// A literal of a projected variable of `component`, if it has one. It agrees with the model.
+    /// A literal of a projected variable of `component`, if it has one. It agrees with the witness.
     fn choose(&mut self, component: usize, depth: usize, budget: &mut Budget) -> Option<Lit> {
         let vars = self.components.vars(component).iter().zip(&self.bitsets.projected);
         self.candidates.clear();
@@ -173,16 +180,30 @@ impl<N: Algebra> LookAhead<N> {
             self.brancher.choose(&self.bitsets, &self.positions[depth], &self.candidates, budget);
         debug_assert_eq!(lit.is_none(), self.candidates.iter().all(|&vars| vars == 0));
         let lit = lit?;
-        let is_in_model = self.model[lit.code() / 64] >> (lit.code() % 64) & 1 == 1;
-        let is_flipped = self.bitsets.has_existential && !is_in_model;
+        let is_flipped = self.oracle.as_ref().is_some_and(|oracle| !oracle.witness.holds(lit));
         self.brancher.share =
             if is_flipped { 1.0 - self.brancher.share } else { self.brancher.share };
         Some(lit ^ is_flipped)
     }
 
     /// Pushes the components of the current branch, and starts its product with the variables in none.
+    /// If the budget ends while it is asking, it must be called again.
     fn split(&mut self, path: &mut Path<N, ()>, budget: &mut Budget) {
-        let (component, position) = (path.top().component, &self.positions[path.frames.len() - 1]);
+        let (component, position) =
+            (path.top().component, &mut self.positions[path.frames.len() - 1]);
+        if let Some(oracle) = &mut self.oracle {
+            let (bitsets, vars) = (&self.bitsets, self.components.vars(component));
+            let has_model = if self.is_asking {
+                oracle.has_model(bitsets, position, vars, budget)
+            } else {
+                Some(true)
+            };
+            self.is_asking = has_model.is_none();
+            if has_model != Some(true) {
+                return;
+            }
+            oracle.witness.fix_autarky(bitsets, position, vars, budget);
+        }
         let settled = self.components.split(component, &self.bitsets, position, budget);
         let (mut product, mut free) = (N::ONE, 0);
         for (index, (settled, projected)) in settled.iter().zip(&self.bitsets.projected).enumerate()
@@ -198,7 +219,11 @@ impl<N: Algebra> LookAhead<N> {
 impl<N: Algebra> Member<N> for Search<N> {
     fn advance(&mut self, budget: &mut Budget) -> bool {
         while !budget.is_exhausted() {
-            if self.path.step(&mut self.engine, budget) {
+            if self.engine.is_asking {
+                let before = budget.spent();
+                self.engine.split(&mut self.path, budget);
+                self.path.work += budget.spent() - before;
+            } else if self.path.step(&mut self.engine, budget) {
                 return true;
             }
         }
@@ -229,7 +254,8 @@ impl<N: Algebra> Member<N> for Search<N> {
         frames[..=depth].iter_mut().for_each(|frame| frame.first_share = 0.0);
 
         let (bitsets, leaves) = (Arc::clone(&engine.bitsets), engine.leaves.clone());
-        let mut other = Self::empty(bitsets, leaves, *cache_bytes / MOST_MEMBERS);
+        let mut other =
+            Self::empty(bitsets, leaves, engine.oracle.clone(), *cache_bytes / MOST_MEMBERS);
         let copy = |frame: &Frame<N, ()>| Frame {
             total: Models::NONE,
             key: Key::default(),

@@ -35,7 +35,8 @@ impl Attempt {
         context: &Context,
         executor: &Executor,
     ) -> Self {
-        let (delay, priority) = entry.opening(context.question, &form.formula, shape);
+        let (delay, priority) =
+            entry.opening((context.question, &context.settings), &form.formula, shape);
         Self {
             entry,
             runner_id: executor.add(Runner::new(entry, form, context)),

@@ -106,6 +106,14 @@ impl Part {
     }
 
     pub(super) fn into_state(mut self) -> PartState {
+        for Attempt { entry, spent, forecast, .. } in &self.attempts {
+            tracing::debug!(
+                attempt = entry.strategy.name(),
+                work = spent,
+                left = forecast.left,
+                "unfinished"
+            );
+        }
         self.summarize();
         self.state
     }
@@ -237,7 +245,11 @@ impl Part {
     /// Starts the strategies that read forms of this `kind`.
     fn admit(&mut self, kind: FormKind, form: &Arc<Form>, executor: &Executor) {
         let is_first = form.search.generation == 0;
-        self.start((kind, form), |entry| is_first || !entry.is_once, executor);
+        self.start(
+            (kind, form),
+            |entry| (is_first || !entry.is_once) && !(entry.needs_simpler && form.is_like_given),
+            executor,
+        );
         if PORTFOLIO.iter().any(|entry| entry.reads == kind && entry.risk != Risk::Certain) {
             self.random_forms.retain(|earlier| earlier.0 != kind);
             self.random_forms.push((kind, Arc::clone(form)));
@@ -278,10 +290,10 @@ impl Part {
     }
 
     /// Where a form has come again on a smaller support, each strategy keeps only its attempt on that one, and
-    /// those that have done over half of their work.
+    /// those that have done over half of their work. The same goes for a strategy that another replaces.
     fn drop_outdated(&mut self, executor: &Executor) {
         let all: Vec<_> =
-            self.attempts.iter().map(|one| (one.entry.strategy, one.runner_id)).collect();
+            self.attempts.iter().map(|one| (one.entry.replaces, one.runner_id)).collect();
         let is_outdated = |attempt: &mut Attempt| {
             all.iter()
                 .any(|&(strategy, id)| id > attempt.runner_id && strategy == attempt.entry.strategy)

@@ -214,8 +214,10 @@ impl Runner {
     fn candidate(&self, product: Product, technique: Technique) -> Outcome {
         let (form, samples) =
             (Arc::clone(&self.form), self.context.question.samples().unwrap_or(0));
-        let is_direct =
-            matches!(form.kind, FormKind::Stated | FormKind::Given | FormKind::Completed);
+        let is_direct = matches!(
+            form.kind,
+            FormKind::Stated | FormKind::Given | FormKind::Completed | FormKind::Reduced
+        );
         let price = match &product {
             Product::Draws(draws) => price(&**draws, &form.formula, samples),
             Product::Circuit(_)

@@ -10,7 +10,7 @@ use ubcount_formula::{Budget, Formula, Tolerance};
 use crate::Method::{Auto, Exact, Hashing, Sampling};
 use crate::SupportChoice::{self, Gis, Is, Projection, Ubs};
 use crate::form::{Form, FormKind, Setup};
-use crate::methods::exact::diagram::{Compiling, Quantifying};
+use crate::methods::exact::diagram::{AlongTrees, Compiling};
 use crate::methods::exact::enumeration::Listing;
 use crate::methods::exact::searches::{AllInputs, Learning, LookAhead, Merging, OverChoices};
 use crate::methods::exact::{start as exact, tables};
@@ -26,7 +26,7 @@ use crate::{Method, Strategy, Technique, derivations};
 
 #[rustfmt::skip]
 pub(crate) const PORTFOLIO: &[Entry] = {
-    use FormKind::{Chosen, Completed, Dominated, Given, OverUbs, Restricted, Stated, Trimmed};
+    use FormKind::{Chosen, Completed, Dominated, Given, OverUbs, Reduced, Restricted, Stated, Trimmed};
     use Risk::{Certain, Markov, Reserved, Share};
     use Shape::{Existential, Plain, Weighted};
     use Strategy as S;
@@ -49,8 +49,7 @@ pub(crate) const PORTFOLIO: &[Entry] = {
         count(S::Dense,                   Given,      (DenseSearch, exact::<LookAhead<false>>),       SHORT,   (&[Exact], UNRESTRICTED),      Certain).priors(&[(Existential, 0.3), (Weighted, 0.3), (Plain, 1.5)]),
         count(S::Stratified,              Given,      (StratifiedSampling, stratified::start),        SECOND,  (&[Sampling], &[Projection]),  Share(2)),
         count(S::BreadthFirst,            Given,      (FrontierSearch, exact::<Merging>),             SHORT,   (&[Exact], UNRESTRICTED),      Certain),
-        count(S::GuidedDense,             Given,      (DenseSearch, exact::<LookAhead<true>>),        THIRD,   (&[Exact], UNRESTRICTED),      Certain).slow(),
-        count(S::QuantifiedDiagram,       Given,      (Diagram, exact::<Quantifying>),                THIRD,   (&[Exact], UNRESTRICTED),      Certain).slow(),
+        count(S::BottomUp,                Given,      (Diagram, exact::<AlongTrees>),                 THIRD,   (&[Exact], UNRESTRICTED),      Certain).slow().if_exact(LATE_SUPPORT),
         count(S::Flips,                   Given,      (BestBound, population::by_simulation),         BOUNDS,  (&[Sampling], ANY),            Markov),
         count(S::Dives,                   Given,      (BestBound, population::by_dives),              BOUNDS,  (&[Sampling], ANY),            Markov),
         count(S::DomainTables,            Given,      (Tables, tables::start::<Recovered>),           SECOND,  (&[Exact], UNRESTRICTED),      Certain).with_weights(NONE, CLOSING_IN).priors(&[(Existential, 0.3)]),
@@ -61,6 +60,7 @@ pub(crate) const PORTFOLIO: &[Entry] = {
 
         // Without any delay of the support search, small formulas would get estimates in place of exact counts.
         derive(S::Support,        (Given, Restricted),      derivations::restricted, SUPPORT).delays(&[(Existential, SHORT), (Plain, LATE_SUPPORT)]),
+        derive(S::Reduction,      (Given, Reduced),         derivations::reduced,    THIRD).if_exact(SHORT),
         derive(S::Ubs,            (Given, OverUbs),         derivations::over_ubs,   UBS),
         derive(S::Completion,     (Given, Completed),       derivations::completed,  SHORT),
         derive(S::Choices,        (Given, Chosen),          derivations::chosen,     SUPPORT),
@@ -68,6 +68,11 @@ pub(crate) const PORTFOLIO: &[Entry] = {
         derive(S::Trimming,       (Given, Trimmed),         rare_events::trimmed,    SHORT).priors(&[(Existential, 8.0)]),
         derive(S::SmallerSupport, (Restricted, Restricted), derivations::smaller,    BOUNDS),
         derive(S::SmallerUbs,     (OverUbs, OverUbs),       derivations::smaller,    BOUNDS),
+
+        count(S::ReducedDense,            Reduced,    (DenseSearch, exact::<LookAhead<false>>),       NONE,    (&[Exact], UNRESTRICTED),      Certain).if_simpler().replacing(S::Dense),
+        count(S::ReducedDecomposition,    Reduced,    (Structure, exact::<Learning>),                 NONE,    (&[Exact], UNRESTRICTED),      Certain).if_simpler(),
+        count(S::ReducedTables,           Reduced,    (Tables, tables::start),                        SHORT,   (&[Exact], UNRESTRICTED),      Certain).if_simpler(),
+        count(S::GuidedDense,             Reduced,    (DenseSearch, exact::<LookAhead<true>>),        SECOND,  (&[Exact], UNRESTRICTED),      Certain).slow(),
 
         count(S::Diagram,                 Completed,  (Diagram, exact::<Compiling>),                  NONE,    (&[Exact], &[Is]),             Certain).slow().priors(&[(Existential, 2.0)]),
         count(S::CompletedExhaustive,     Completed,  (Sweep, exact::<AllInputs>),                    NONE,    (&[Exact], &[]),               Certain).slow(),
@@ -105,6 +110,12 @@ pub(crate) struct Entry {
     delay: Work,
     /// Other delays, for parts of some shapes.
     delays: &'static [(Shape, Work)],
+    /// Its delay where an exact answer is wanted, if that is another.
+    exact_delay: Option<Work>,
+    /// Whether it runs only on a form that is clearly simpler than the given one.
+    pub(super) needs_simpler: bool,
+    /// The strategy that ends when this one starts, unless it is past its half.
+    pub(super) replaces: Strategy,
     /// For a strategy that suits weights: its delay and its first priority where there are some.
     with_weights: Option<(Work, f64)>,
     /// For parts of some shapes: a factor on its priority while the run is young. Most runs end within a
@@ -205,6 +216,9 @@ impl Entry {
             risk: Risk::Certain,
             delay,
             delays: &[],
+            exact_delay: None,
+            needs_simpler: false,
+            replaces: strategy,
             with_weights: None,
             priors: &[],
             is_on_request: false,
@@ -215,6 +229,18 @@ impl Entry {
 
     const fn delays(self, delays: &'static [(Shape, Work)]) -> Self {
         Self { delays, ..self }
+    }
+
+    const fn if_exact(self, delay: Work) -> Self {
+        Self { exact_delay: Some(delay), ..self }
+    }
+
+    const fn if_simpler(self) -> Self {
+        Self { needs_simpler: true, ..self }
+    }
+
+    const fn replacing(self, replaces: Strategy) -> Self {
+        Self { replaces, ..self }
     }
 
     const fn with_weights(self, delay: Work, priority: f64) -> Self {
@@ -252,14 +278,17 @@ impl Entry {
     /// Its delay on `formula`, and its priority until it has run.
     pub(super) fn opening(
         &self,
-        question: Question,
+        (question, settings): (Question, &Settings),
         formula: &Formula,
         shape: Option<Shape>,
     ) -> (u64, f64) {
+        let wants_exact = settings.method == Exact
+            || settings.prefers_exact
+            || matches!(question, Question::Marginals(_));
         let plain = match question {
             // Tables nearly always win on signed weights.
             Question::Sum(_) => delay::SIGNED,
-            _ => self.delay,
+            _ => self.exact_delay.filter(|_| wants_exact).unwrap_or(self.delay),
         };
         let with_weights = self.with_weights.filter(|_| formula.is_weighted());
         let (delay, priority) = with_weights.unwrap_or((plain, priority::PLAIN));

@@ -1,21 +1,20 @@
-//! Counting the paths of a decision diagram of all constraints. That suits cardinality and
-//! pseudo-Boolean constraints, once their encodings are completed or quantified.
-//!
-//! Compiling is the start of these methods. Its ways take turns, each afresh and with ever more work.
+//! The methods that build decision diagrams. They suit cardinality and pseudo-Boolean constraints, whatever
+//! their encoding, and other formulas with few subfunctions.
 
 use ubcount_circuit::diagram::{Diagram, Order, Selection};
-use ubcount_exact::{ExactMethod, count_paths};
-use ubcount_formula::{Budget, Formula, Leaves, Var, VarSet};
-use ubcount_graph::{Elimination, Hypergraph, MinFill};
+use ubcount_exact::{BottomUp, ExactMethod, count_paths};
+use ubcount_formula::{Budget, Formula, Leaves, VarSet};
 use ubcount_numbers::{Algebra, Models};
 
-use super::{Job, Starter};
+use super::{Job, Starter, TrackRecord};
 use crate::form::Setup;
 use crate::methods::step::Forecast;
 use crate::methods::{Resumable, Started};
-use crate::{SupportChoice, SupportSummary, Technique, tuning};
+use crate::settings::Question;
+use crate::tuning::{self, priority};
+use crate::{SupportChoice, SupportSummary, Technique};
 
-/// Gate by gate, in two orders by turns.
+/// One diagram of all constraints, gate by gate. Two orders take turns, each afresh and with ever more work.
 pub(crate) struct Compiling;
 
 impl Starter for Compiling {
@@ -30,64 +29,60 @@ impl Starter for Compiling {
         let support = SupportSummary::of(SupportChoice::Is, &inputs);
         let selection = Selection::new(circuit, |var| !inputs.contains(var), budget);
         let compile = |order, budget: &mut _| selection.compile(order, setup.cache_bytes(), budget);
-        let diagram = by_turns(job.formula, &[Order::Backward, Order::ByDepth], compile, budget)?;
+        let diagram = by_turns(job.formula, compile, budget)?;
         Some((counting_paths(job, diagram, inputs), support))
     }
 }
 
-/// By quantifying the existential variables, if they form a narrow graph.
-pub(crate) struct Quantifying;
+/// Bottom up along a tree, with subfunctions for nodes.
+pub(crate) struct AlongTrees;
 
-impl Starter for Quantifying {
+impl Starter for AlongTrees {
     fn start<N: Algebra>(
         setup: &Setup<'_>,
         job: Job<'_, N>,
         budget: &mut Budget,
     ) -> Option<Started> {
-        let formula = job.formula;
-        let hidden = if formula.projection().len() < formula.var_count() {
-            budget.limited(tuning::HIDDEN_ORDER.of(formula), |b| hidden_tree(formula, b))?
-        } else {
-            // Others count such a formula sooner, but leave no small circuit of a long clause or XOR.
-            (!setup.question.is_count()).then(Vec::new)?
+        let (formula, bytes, support) = (job.formula, setup.cache_bytes(), setup.form.support);
+        if setup.question == Question::Compile {
+            // A sum over merged assignments is no decision, so the projected variables stay in the diagram.
+            let compile = |budget: &mut _| BottomUp::diagram(formula, bytes, budget);
+            let diagram = budget.limited(tuning::LAST_DIAGRAM, compile)?;
+            return Some((
+                counting_paths(job, diagram, formula.projection().into_owned()),
+                support,
+            ));
+        }
+        // Quantifying a defined variable keeps the count, and splits no term.
+        let inputs =
+            setup.form.gates().map(|gates| gates.independent_support(&formula.projection()));
+        let formula =
+            &inputs.map_or_else(|| formula.clone(), |inputs| formula.narrowed_to(&inputs));
+        let plan = |budget: &mut _| BottomUp::new(formula, &job.leaves, bytes, budget);
+        let method = budget.limited(tuning::BOTTOM_UP_TREES.of(formula), plan);
+        let judge = |_: &BottomUp<N>, record: &TrackRecord| {
+            let priority = if record.work < tuning::TRIAL_WORK {
+                priority::LIKELY
+            } else {
+                priority::UNLIKELY
+            };
+            Some(Forecast { left: record.left, is_search: true, ..Forecast::unknown(priority) })
         };
-        let compile = |(), budget: &mut _| {
-            Diagram::of_projection(formula, &hidden, setup.cache_bytes(), budget)
-        };
-        let diagram = by_turns(formula, &[()], compile, budget)?;
-        Some((counting_paths(job, diagram, formula.projection().into_owned()), setup.form.support))
+        Some((job.into_method(method, Technique::Diagram, judge), support))
     }
 }
 
-/// The existential variables by the min-fill rule, each with the place of the first of its later neighbours.
-fn hidden_tree(formula: &Formula, budget: &mut Budget) -> Option<Vec<(Var, Option<usize>)>> {
-    let is_shown = formula.projection().to_mask(formula.var_count());
-    budget.spend(2 * formula.size() as u64);
-    let scopes = formula.scopes().map(|scope| scope.filter(|var| !is_shown[var.index()]));
-    let graph = Hypergraph::of_scopes(formula.var_count(), scopes);
-    let mut min_fill = MinFill::new(graph).up_to(tuning::WIDEST_HIDDEN);
-    let mut elimination = min_fill.advance(budget).filter(Elimination::is_whole)?;
-    elimination.order.retain(|&var| !is_shown[var as usize]);
-    let times = elimination.times();
-    let with_next = |&var: &u32| {
-        let later = elimination.neighbours[var as usize].iter().map(|&other| times[other as usize]);
-        (Var::from_index(var as usize), later.min())
-    };
-    Some(elimination.order.iter().map(with_next).collect())
-}
-
-fn by_turns<Way: Copy>(
+fn by_turns(
     formula: &Formula,
-    ways: &[Way],
-    compile: impl Fn(Way, &mut Budget) -> Option<Diagram>,
+    compile: impl Fn(Order, &mut Budget) -> Option<Diagram>,
     budget: &mut Budget,
 ) -> Option<Diagram> {
     let mut work = tuning::FIRST_DIAGRAM.of(formula);
     loop {
         let mut lacked_work = false;
-        for &way in ways {
+        for order in [Order::Backward, Order::ByDepth] {
             let slice = &mut budget.slice(work);
-            let diagram = compile(way, slice);
+            let diagram = compile(order, slice);
             budget.spend(slice.spent());
             if diagram.is_some() {
                 return diagram;

@@ -63,7 +63,12 @@ impl<const BY_ORDER: bool> Starter for LookAhead<BY_ORDER> {
         job: Job<'_, N>,
         budget: &mut Budget,
     ) -> Option<Started> {
-        let formula = job.formula;
+        // A decision-DNNF must not branch on a variable that it does not have.
+        let mut formula = job.formula.clone();
+        if setup.question != Question::Compile {
+            formula.set_projection(setup.form.determined().clone());
+        }
+        let formula = &formula;
         let mut search = Dense::<N>::new(formula, &job.leaves, setup.cache_bytes(), budget)?;
         let widest = formula.var_count() / tuning::VARS_PER_WIDTH;
         let follow = |budget: &mut Budget| search.follow_order(widest, budget);
