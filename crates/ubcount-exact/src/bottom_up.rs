@@ -7,7 +7,7 @@
 //! decision diagrams, arXiv 2604.05537, and Dudek, Phan and Vardi's project-join trees, CP 2020.)
 //!
 //! That number cannot be told from the graph. So several `trees` each get a `compiler`, and the next step
-//! always goes to the one whose steps so far promise the earliest end.
+//! always goes to the one that has needed the least work for a step, on average.
 
 mod compiler;
 mod message;
@@ -50,7 +50,8 @@ impl BottomUp<Count> {
         let (leaves, bytes) = (&Leaves::default(), bytes.max(LEAST_MEMORY));
         let mut compiler = Compiler::<Count>::new(formula, tree, bytes, budget);
         while !compiler.is_over() {
-            (!budget.is_exhausted() && compiler.fits(bytes)).then_some(())?;
+            let fits = compiler.bytes() + compiler.step_bytes() <= bytes;
+            (fits && compiler.can_go_on() && !budget.is_exhausted()).then_some(())?;
             compiler.step(formula, leaves, budget);
         }
         Some(compiler.into_diagram(budget))
@@ -60,10 +61,15 @@ impl BottomUp<Count> {
 impl<N: Algebra> ExactMethod<N> for BottomUp<N> {
     fn run(&mut self, budget: &mut Budget) -> Option<Models<N>> {
         while !budget.is_exhausted() {
-            let share = self.bytes / self.compilers.len().max(1);
-            self.compilers.retain(|compiler| compiler.fits(share));
-            let outlook = |compiler: &&mut Compiler<N>| compiler.spent + compiler.work_left();
-            let compiler = self.compilers.iter_mut().min_by_key(outlook)?;
+            self.compilers.retain(Compiler::can_go_on);
+            self.compilers.sort_by_key(Compiler::total_work);
+            // The less promising ones make room.
+            let mut room = self.bytes.checked_sub(self.compilers.first()?.step_bytes());
+            self.compilers.retain(|compiler| {
+                room = room.and_then(|room| room.checked_sub(compiler.bytes()));
+                room.is_some()
+            });
+            let compiler = self.compilers.first_mut()?;
             compiler.step(&self.formula, &self.leaves, budget);
             if compiler.is_over() {
                 let mut models = compiler.count();

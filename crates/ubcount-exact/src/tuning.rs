@@ -21,8 +21,8 @@ pub(crate) mod bottom_up {
     pub(crate) const STEPS_REMEMBERED: u64 = 4;
     /// The work of a term, of a node of a weight, and of a value.
     pub(crate) const TERM_WORK: u64 = 3;
-    pub(crate) const NODE_WORK: u64 = 10;
-    pub(crate) const VALUE_WORK: u64 = 6;
+    pub(crate) const NODE_WORK: u64 = 14;
+    pub(crate) const VALUE_WORK: u64 = 12;
     /// The memory of such a node or value, and what a step takes for each unit of its work.
     pub(crate) const NODE_BYTES: usize = 56;
     pub(crate) const BYTES_PER_WORK: usize = 4;

@@ -31,6 +31,9 @@ pub(crate) const EXACT_BITS: usize = 4096;
 pub(crate) const LONGEST_REDUCED: usize = 1 << 16;
 /// After tables of doubles, whole numbers follow if they take at most this, without weights and with.
 pub(crate) const EXACT_TABLES: [f64; 2] = [1e8, 1e7];
+/// Where rounding is not allowed, doubles still go first up to this many projected variables without weights,
+/// since such a count is often small enough to be exact in them.
+pub(crate) const SHORT_PROJECTION: usize = 80;
 /// A shorter XOR is more likely a gate than a part of a linear system.
 pub(crate) const LONG_XOR: usize = 8;
 
@@ -100,9 +103,11 @@ pub(crate) const FIRST_DIAGRAM: Work = work(2_000_000, 100);
 pub(crate) const LAST_DIAGRAM: u64 = 130_000_000;
 /// Finding the trees for bottom-up compilation.
 pub(crate) const BOTTOM_UP_TREES: Work = work(2_000_000, 150);
-/// A form is clearly simpler if it has at most this share of the literals, or of the existential variables.
-/// Strengthening is repeated while it gives that, up to a limit.
-pub(crate) const SIMPLER_SHARE: f64 = 0.95;
+/// The reduced form gets searches of its own if it has at most this share of the given form's variables, or
+/// literals, or existential variables.
+pub(crate) const SIMPLER_SHARE: f64 = 0.85;
+/// Strengthening is repeated while it leaves at most this share, up to a limit.
+pub(crate) const STRENGTHENED_SHARE: f64 = 0.95;
 pub(crate) const MOST_STRENGTHENINGS: usize = 3;
 /// Each try at a diagram to draw from.
 pub(crate) const BALL_DIAGRAM: Work = work(10_000_000, 10);
@@ -172,6 +177,10 @@ pub(crate) mod priority {
     pub(crate) const FORESEEN: f64 = 40.0;
     /// For one that knows its end.
     pub(crate) const SURE_FACTOR: f64 = 8.0;
+    /// Where only exact methods run, the one with the nearest end gets at least this many times the work of
+    /// all others, if that end is within the second factor of the work so far.
+    pub(crate) const LEADER_FACTOR: f64 = 3.0;
+    pub(crate) const LEADER_HORIZON: u64 = 200;
     /// For a search when another foresees an earlier end.
     pub(crate) const SECOND_SEARCH_DIVISOR: f64 = 12.0;
     /// For a search along an order, once its trial is over.

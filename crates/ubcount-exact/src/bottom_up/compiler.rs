@@ -39,9 +39,11 @@ pub(super) struct Compiler<N> {
     /// The memory at which unused nodes are dropped.
     next_collection: usize,
     allowance: u64,
+    /// Whether a step has outrun the greatest allowance.
+    has_failed: bool,
     /// A running mean of the work of a step, and at least the allowance of one that has failed.
     usual_work: u64,
-    pub(super) spent: u64,
+    spent: u64,
 }
 
 impl<N: Algebra> Compiler<N> {
@@ -67,6 +69,7 @@ impl<N: Algebra> Compiler<N> {
             now: 0,
             next_collection: FIRST_COLLECTION,
             allowance: FIRST_ALLOWANCE,
+            has_failed: false,
             usual_work: 0,
             spent: 0,
         }
@@ -76,19 +79,27 @@ impl<N: Algebra> Compiler<N> {
         self.now == self.messages.len()
     }
 
-    fn bytes(&self) -> usize {
+    pub(super) fn bytes(&self) -> usize {
         self.calculator.functions.bytes() + self.calculator.weights.bytes()
     }
 
-    /// Whether it can go on within about `bytes`.
-    pub(super) fn fits(&self, bytes: usize) -> bool {
-        self.allowance <= LONGEST_STEP
-            && self.bytes() + BYTES_PER_WORK * self.allowance as usize <= bytes
+    /// The further memory that the next step may take.
+    pub(super) fn step_bytes(&self) -> usize {
+        BYTES_PER_WORK * self.allowance as usize
     }
 
-    /// If all steps were like the last few.
+    pub(super) fn can_go_on(&self) -> bool {
+        !self.has_failed
+    }
+
+    /// If all steps were like those so far, the next included.
+    pub(super) fn total_work(&self) -> u64 {
+        (self.spent + self.allowance) / (self.now as u64 + 1) * self.messages.len() as u64
+    }
+
+    /// If the other steps are like the last few. The dearest come late, so it is at least the work so far.
     pub(super) fn work_left(&self) -> u64 {
-        self.usual_work * (self.messages.len() - self.now) as u64
+        (self.usual_work * (self.messages.len() - self.now) as u64).max(self.spent)
     }
 
     /// Tries the next step, however little is left of `budget`.
@@ -105,7 +116,8 @@ impl<N: Algebra> Compiler<N> {
                 .clamp(FIRST_ALLOWANCE, LONGEST_STEP);
         } else {
             self.usual_work = self.usual_work.max(self.allowance);
-            self.allowance *= ALLOWANCE_FACTOR;
+            self.has_failed = self.allowance == LONGEST_STEP;
+            self.allowance = LONGEST_STEP.min(ALLOWANCE_FACTOR * self.allowance);
         }
         if self.bytes() > self.next_collection {
             let terms = self.messages.iter_mut().flatten().flat_map(|factor| &mut factor.message);

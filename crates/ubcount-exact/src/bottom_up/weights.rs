@@ -27,13 +27,15 @@ pub(super) enum Operation {
     Sum(u32),
 }
 
+type Call = (Operation, [Weight; 2]);
+
 pub(super) struct Weights<N> {
     nodes: IndexSet<Node, FxBuildHasher>,
     values: Vec<N>,
     /// The terminals by their identities, where there are explicit variables.
     known: Option<FxHashMap<Count, Weight>>,
     /// Recent results, each in the slot of its operation and operands. Their number is a power of two.
-    recent: Vec<Option<((Operation, [Weight; 2]), Weight)>>,
+    recent: Vec<Option<(Call, Weight)>>,
     value_bytes: usize,
 }
 

@@ -11,17 +11,18 @@ use ubcount_simplify::{reduce, strengthen};
 use ubcount_support::Gates;
 
 use crate::form::{Form, Setup, Wiring};
-use crate::tuning::{MOST_STRENGTHENINGS, SIMPLER_SHARE};
+use crate::tuning::{MOST_STRENGTHENINGS, SIMPLER_SHARE, STRENGTHENED_SHARE};
 
 pub(crate) fn reduced(setup: &Setup<'_>, budget: &mut Budget) -> Option<Form> {
     let (given, widened) = (setup.form, &setup.form.widened());
     let first = if existential_count(widened) > 0 { reduce } else { strengthen };
     let mut reduced = first(widened, budget);
-    let mut goes_on = existential_count(widened) > 0 || is_simpler(&reduced.formula, widened);
+    let mut goes_on =
+        existential_count(widened) > 0 || is_simpler(&reduced.formula, widened, STRENGTHENED_SHARE);
     for _ in 0..MOST_STRENGTHENINGS {
         if goes_on {
             let stronger = strengthen(&reduced.formula, budget);
-            goes_on = is_simpler(&stronger.formula, &reduced.formula);
+            goes_on = is_simpler(&stronger.formula, &reduced.formula, STRENGTHENED_SHARE);
             reduced = reduced.then(stronger);
         }
     }
@@ -29,7 +30,8 @@ pub(crate) fn reduced(setup: &Setup<'_>, budget: &mut Budget) -> Option<Form> {
     let (vars, existential, size) =
         (formula.var_count(), existential_count(formula), formula.size());
     tracing::info!(vars, existential, size, work = budget.spent(), "reduced");
-    let is_like_given = !is_simpler(formula, widened) && setup.settings.only.is_none();
+    let is_like_given =
+        !is_simpler(formula, widened, SIMPLER_SHARE) && setup.settings.only.is_none();
     let form = if setup.question.is_count() {
         given.derived(reduced.formula, &reduced.back)
     } else {
@@ -45,9 +47,9 @@ fn existential_count(formula: &Formula) -> usize {
     formula.var_count() - formula.projection().len()
 }
 
-fn is_simpler(new: &Formula, old: &Formula) -> bool {
+fn is_simpler(new: &Formula, old: &Formula, share: f64) -> bool {
     let measures = [Formula::size, Formula::var_count, existential_count];
-    measures.iter().any(|measure| (measure(new) as f64) < SIMPLER_SHARE * measure(old) as f64)
+    measures.iter().any(|measure| (measure(new) as f64) < share * measure(old) as f64)
 }
 
 /// A formula with the variables, weights and projected models of `parent`, and the constraints of `reduced`.

@@ -249,7 +249,7 @@ impl Runner {
     fn forecast(&self) -> Forecast {
         match &self.state {
             State::Counting(method) => method.forecast(self.spent),
-            _ => self.entry.forecast_while_starting(self.spent),
+            _ => self.entry.forecast_while_starting(self.spent, &self.context.settings),
         }
     }
 }

@@ -7,6 +7,7 @@ use ubcount_formula::Formula;
 use ubcount_numbers::Interval;
 
 use super::attempt::Attempt;
+use super::strategies::Risk;
 use crate::methods::step::Forecast;
 use crate::tuning::{self, priority, subtasks};
 
@@ -61,6 +62,15 @@ pub(super) fn grant_turn(
         // No worker and no further thread can help with what the others do.
         let others: f64 = weighed.iter().map(|(weight, _)| weight).sum::<f64>() - weighed[at].0;
         weighed[at].0 = weighed[at].0.max(subtasks::SPLIT_FACTOR as f64 * others);
+    }
+    if let Some((left, at)) = nearest
+        && weighed.iter().all(|(_, attempt)| attempt.entry.risk == Risk::Certain)
+        && spent >= tuning::TRIAL_WORK
+        && left / priority::LEADER_HORIZON <= spent
+    {
+        // With no estimate to hope for, even a distant end is the best that there is.
+        let others: f64 = weighed.iter().map(|(weight, _)| weight).sum::<f64>() - weighed[at].0;
+        weighed[at].0 = weighed[at].0.max(priority::LEADER_FACTOR * others);
     }
     let derives = |attempt: &Attempt| attempt.entry.technique().is_none();
     weighed.sort_by(|a, b| derives(&a.1).cmp(&derives(&b.1)).then(b.0.total_cmp(&a.0)));

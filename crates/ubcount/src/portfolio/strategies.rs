@@ -71,7 +71,7 @@ pub(crate) const PORTFOLIO: &[Entry] = {
 
         count(S::ReducedDense,            Reduced,    (DenseSearch, exact::<LookAhead<false>>),       NONE,    (&[Exact], UNRESTRICTED),      Certain).if_simpler().replacing(S::Dense),
         count(S::ReducedDecomposition,    Reduced,    (Structure, exact::<Learning>),                 NONE,    (&[Exact], UNRESTRICTED),      Certain).if_simpler(),
-        count(S::ReducedTables,           Reduced,    (Tables, tables::start),                        SHORT,   (&[Exact], UNRESTRICTED),      Certain).if_simpler(),
+        count(S::ReducedTables,           Reduced,    (Tables, tables::start::<Boolean>),             SHORT,   (&[Exact], UNRESTRICTED),      Certain).if_simpler(),
         count(S::GuidedDense,             Reduced,    (DenseSearch, exact::<LookAhead<true>>),        SECOND,  (&[Exact], UNRESTRICTED),      Certain).slow(),
 
         count(S::Diagram,                 Completed,  (Diagram, exact::<Compiling>),                  NONE,    (&[Exact], &[Is]),             Certain).slow().priors(&[(Existential, 2.0)]),
@@ -300,8 +300,12 @@ impl Entry {
     }
 
     /// Its priority while its action is under way, after `spent` work.
-    pub(super) fn forecast_while_starting(&self, spent: u64) -> Forecast {
+    pub(super) fn forecast_while_starting(&self, spent: u64, settings: &Settings) -> Forecast {
         match self.action {
+            // Of the exact methods, only enumeration waits for a support.
+            _ if self.searches_support() && settings.method == Exact => {
+                Forecast::fading(priority::PLAIN, spent)
+            }
             _ if self.searches_support() => Forecast::unknown(priority::SUPPORT),
             _ if self.renews() => Forecast::fading(priority::LIKELY, spent / 2),
             Action::Derive(..) => Forecast::unknown(priority::LIKELY),

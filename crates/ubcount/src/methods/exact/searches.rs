@@ -5,7 +5,7 @@ use ubcount_formula::Budget;
 use ubcount_numbers::Algebra;
 
 use super::{Job, Starter, TrackRecord};
-use crate::form::Setup;
+use crate::form::{FormKind, Setup};
 use crate::methods::Started;
 use crate::methods::step::Forecast;
 use crate::settings::Question;
@@ -42,8 +42,10 @@ impl Starter for Learning {
     fn start<N: Algebra>(setup: &Setup<'_>, job: Job<'_, N>, _: &mut Budget) -> Option<Started> {
         let search = Structure::<N>::in_algebra(job.formula, &job.leaves)
             .deciding_leaves(setup.question == Question::Compile);
-        let judge = |search: &Structure<N>, record: &TrackRecord| {
-            let priority = search.width().map_or(priority::LIKELY, priority::by_width);
+        // What strengthening has shrunk is mostly binary clauses, whose propagation makes even wide bags cheap.
+        let least = if setup.form.kind == FormKind::Reduced { priority::PLAIN } else { 0.0 };
+        let judge = move |search: &Structure<N>, record: &TrackRecord| {
+            let priority = search.width().map_or(priority::LIKELY, priority::by_width).max(least);
             // Its branches are less even than it takes them for.
             let left = record.left.map(|left| left.saturating_mul(2));
             Some(Forecast { left, is_search: true, ..Forecast::unknown(priority) })

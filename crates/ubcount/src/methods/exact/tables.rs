@@ -45,12 +45,19 @@ pub(crate) fn start<D: Domains>(setup: &Setup<'_>, budget: &mut Budget) -> Optio
         _ => return start_on::<InAnyAlgebra<D>>(setup, formula, budget),
     };
     let (network, bytes) = (D::network(formula, budget)?, bytes * setup.cache_bytes());
-    let (rounded, exact) = if setup.settings.allows_rounding() || purpose != Purpose::Count {
+    let rounds = setup.settings.allows_rounding();
+    let may_be_small =
+        !formula.is_weighted() && setup.form.formula.projection().len() <= tuning::SHORT_PROJECTION;
+    let (rounded, exact) = if rounds || may_be_small || purpose != Purpose::Count {
         (Some(Tables::new(network, &Leaves::of(formula), bytes).purpose(purpose)), None)
     } else {
         (None, Some(Tables::new(network, &Leaves::of(formula), bytes)))
     };
-    let exact_work = tuning::EXACT_TABLES[usize::from(formula.is_weighted())];
+    let exact_work = if rounds {
+        tuning::EXACT_TABLES[usize::from(formula.is_weighted())]
+    } else {
+        f64::INFINITY
+    };
     let method = Eliminating {
         rounded,
         exact,
