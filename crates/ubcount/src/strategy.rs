@@ -69,8 +69,10 @@ strategies! {
     StatedUnion = "stated union",
     /// The same, for a DNF that is found in the clauses.
     Union = "union",
-    /// Derives the form without dead ends and chains of existential variables.
+    /// Derives the form without dead ends and chains of existential variables, if their clauses are binary.
     Trimming = "trimming",
+    /// Derives that form later, if they are not.
+    LateTrimming = "late trimming",
     /// Draws whole models of that form by weight, and accepts the least one of each projection.
     WholeModels = "whole models",
     /// Derives the form on an independent support.

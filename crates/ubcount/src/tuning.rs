@@ -78,7 +78,7 @@ pub(crate) const DOMINANCE: Work = work(100_000_000, 300);
 pub(crate) const UNION_HEAD_START: Work = work(200_000, 4);
 /// All assignments to so many variables are simulated in a millisecond or so.
 pub(crate) const SMALL_SUPPORT: usize = 20;
-/// Whole models are drawn only if at most one clause in so many has over two existential literals.
+/// Whole models are drawn early if at most one clause in so many has over two existential literals.
 pub(crate) const CLAUSES_PER_WIDE_CLAUSE: usize = 64;
 /// A resolvent of this length still fits one small table.
 pub(crate) const LONGEST_TRIMMED_CLAUSE: usize = 6;

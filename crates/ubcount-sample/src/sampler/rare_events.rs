@@ -6,7 +6,6 @@ use ubcount_numbers::Real;
 
 use super::Sampler;
 use super::task::Test;
-use crate::odds::Odds;
 use crate::source::Source;
 use crate::source::terms::Terms;
 use crate::source::union::Union;
@@ -41,21 +40,24 @@ impl Sampler {
 
     /// Draws whole models by weight, and accepts those that are the least with their projection. Where those
     /// weigh more than all assignments to the projection, it draws from the latter.
+    /// Where the formula is too wide for tables of its own within the budget, the draws come from mini-buckets.
     ///
-    /// `None` if the formula is too wide for that or has no model, or if the budget ends.
+    /// `None` if the formula turns out to have no model.
     pub fn of_whole_models(formula: &Formula, budget: &mut Budget) -> Option<Self> {
         let all = VarSet::first(formula.var_count());
-        let odds = Odds::new(formula, &Vec::from_iter(all.iter()));
-        let plain = Real::ONE.shifted(formula.projection().len() as i64 - all.len() as i64);
-        let models = WholeModels::new(formula, &odds, plain, budget)?;
-        let fraction = Some(models.fraction).filter(|fraction| !fraction.is_zero())?;
-        tracing::info!(log2 = (fraction / plain).log2(), work = budget.spent(), "whole models");
-        if fraction >= plain {
-            return Some(Self { learns: Some(false), ..Self::new(formula) });
-        }
         let mut sampler = Self::through(formula, &all);
         sampler.task.test = Test::LeastModel;
-        Some(sampler.drawing_from(models, fraction))
+        let plain = Real::ONE.shifted(formula.projection().len() as i64 - all.len() as i64);
+        let Some(models) = WholeModels::new(formula, &sampler.task.odds, plain, budget) else {
+            return Some(sampler.by_clauses());
+        };
+        let fraction = Some(models.fraction).filter(|fraction| !fraction.is_zero())?;
+        tracing::info!(log2 = (fraction / plain).log2(), work = budget.spent(), "whole models");
+        Some(if fraction < plain {
+            sampler.drawing_from(models, fraction)
+        } else {
+            Self { learns: Some(false), ..Self::new(formula) }
+        })
     }
 
     /// `source` gives each model its chance in a plain draw over `fraction`.

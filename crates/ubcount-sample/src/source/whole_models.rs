@@ -52,7 +52,9 @@ impl WholeModels {
             Some((network, elimination)) if wide.as_ref().is_none_or(Self::is_loose) => {
                 Some(Self::with_buckets(network, &elimination.order, &[], budget)?.0)
             }
-            _ => wide,
+            _ => wide.filter(|wide| {
+                wide.frontier.as_ref().is_some_and(|one| one.survivors > 0 || !one.is_loose)
+            }),
         }
     }
 

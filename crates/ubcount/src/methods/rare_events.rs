@@ -29,9 +29,9 @@ pub(crate) fn by_terms(setup: &Setup<'_>, budget: &mut Budget) -> Option<Started
 /// The form for [`by_whole_models`]. Each existential variable that it lacks would have multiplied the whole
 /// models of some projections.
 ///
-/// It is derived only where nearly all clauses are binary once the projection is fixed, as in the reliability of a
-/// network. Propagation then finds the least model.
-pub(crate) fn trimmed(setup: &Setup<'_>, budget: &mut Budget) -> Option<Form> {
+/// The method nearly always wins where the clauses are `BINARY` once the projection is fixed, as in the reliability
+/// of a network, and seldom elsewhere. So the two kinds are derived after different delays.
+pub(crate) fn trimmed<const BINARY: bool>(setup: &Setup<'_>, budget: &mut Budget) -> Option<Form> {
     let formula = &setup.form.formula;
     let determined = setup.form.determined();
     (determined.len() < formula.var_count() && formula.xors().is_empty()).then_some(())?;
@@ -40,7 +40,8 @@ pub(crate) fn trimmed(setup: &Setup<'_>, budget: &mut Budget) -> Option<Form> {
     let open =
         |clause: &[Lit]| clause.iter().filter(|lit| !is_determined[lit.var().index()]).count();
     let wide = formula.clauses().filter(|clause| open(clause) > 2).count();
-    (wide <= 1 + formula.clauses().len() / tuning::CLAUSES_PER_WIDE_CLAUSE).then_some(())?;
+    let is_binary = wide <= 1 + formula.clauses().len() / tuning::CLAUSES_PER_WIDE_CLAUSE;
+    (is_binary == BINARY).then_some(())?;
     let trimmed = trim(formula, tuning::LONGEST_TRIMMED_CLAUSE, budget);
     let (vars, clauses) = (trimmed.formula.var_count(), trimmed.formula.clauses().len());
     tracing::info!(vars, clauses, work = budget.spent(), "trimmed");

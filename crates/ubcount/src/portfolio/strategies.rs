@@ -65,7 +65,8 @@ pub(crate) const PORTFOLIO: &[Entry] = {
         derive(S::Completion,     (Given, Completed),       derivations::completed,  SHORT),
         derive(S::Choices,        (Given, Chosen),          derivations::chosen,     SUPPORT),
         derive(S::Dominance,      (Given, Dominated),       derivations::dominated,  DOMINANCE),
-        derive(S::Trimming,       (Given, Trimmed),         rare_events::trimmed,    SHORT).priors(&[(Existential, 8.0)]),
+        derive(S::Trimming,       (Given, Trimmed),         rare_events::trimmed::<true>,  SHORT).priors(&[(Existential, 8.0)]),
+        derive(S::LateTrimming,   (Given, Trimmed),         rare_events::trimmed::<false>, DOMINANCE),
         derive(S::SmallerSupport, (Restricted, Restricted), derivations::smaller,    BOUNDS),
         derive(S::SmallerUbs,     (OverUbs, OverUbs),       derivations::smaller,    BOUNDS),
 

@@ -55,6 +55,8 @@ pub(super) struct Frontier {
     messages: Vec<Message>,
     /// Whether a lower floor would be worth its work.
     pub(super) is_loose: bool,
+    /// If so, the draws of a trial block that did not fail.
+    pub(super) survivors: u64,
 }
 
 impl Frontier {
@@ -97,6 +99,7 @@ impl Frontier {
             floor: Real::ONE,
             var_count,
             is_loose: true,
+            survivors: 0,
         })
     }
 
@@ -130,10 +133,10 @@ impl Frontier {
     }
 
     /// Whether the draws for a count would take less than `work`, going by a trial block.
-    fn draws_take_less(&self, work: u64, budget: &mut Budget) -> bool {
+    fn draws_take_less(&mut self, work: u64, budget: &mut Budget) -> bool {
         let (values, before) = (&mut vec![Lanes::NONE; self.var_count], budget.spent());
-        let survivors = self.draw(values, &mut Pcg64Mcg::seed_from_u64(work), budget).count();
-        (budget.spent() - before) * USUAL_HITS < work * survivors
+        self.survivors = self.draw(values, &mut Pcg64Mcg::seed_from_u64(work), budget).count();
+        (budget.spent() - before) * USUAL_HITS < work * self.survivors
     }
 
     /// The messages under `floor`, and the greatest entry that fell below it and owed nothing to it.
