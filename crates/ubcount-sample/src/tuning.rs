@@ -248,6 +248,8 @@ pub(crate) mod source_whole_models {
     /// The floor stays once so many draws that do not fail take less work than its messages did. The next messages
     /// would take about three times that, and a tight count three times the draws.
     pub(crate) const USUAL_HITS: u64 = 1000;
+    /// What a block takes outside the frontier: the other buckets, and the test for the least model.
+    pub(crate) const BLOCK_WORK_PER_VAR: u64 = 30;
     /// The work of an entry of a sparse message, and the splits of a set of lanes that take one unit.
     pub(crate) const ENTRY_WORK: u64 = 4;
     pub(crate) const SPLITS_PER_WORK: u64 = 3;

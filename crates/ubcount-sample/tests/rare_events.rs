@@ -131,6 +131,22 @@ fn the_work_on_terms_that_overlap_almost_wholly_grows_in_proportion() {
 }
 
 #[test]
+fn mini_buckets_take_over_where_no_other_table_is_to_be_had() {
+    let mut counted = 0;
+    for formula in (0..40).map(|seed| union(seed, false)) {
+        let truth = brute_force::count(&formula);
+        if truth > Count::from(100) {
+            assert!(Sampler::of_narrow_models(&formula, &mut Budget::new(0)).is_none());
+            let sampler = Sampler::of_whole_models(&formula, &mut Budget::new(0)).unwrap();
+            let count = sampler.tolerance(strict()).advance(&mut Budget::new(3_000_000));
+            assert!(count.as_ref().is_none_or(|count| is_within(count, &truth, strict())));
+            counted += usize::from(count.is_some());
+        }
+    }
+    assert!(counted >= 8, "{counted}");
+}
+
+#[test]
 fn a_lattice_that_is_too_wide_for_tables_is_cut_at_its_corners() {
     const SIDE: usize = 24;
     const CASES: u64 = 1_000_000;

@@ -74,15 +74,15 @@ pub fn reduce(formula: &Formula, budget: &mut Budget) -> Subformula {
     })
 }
 
-/// Removes blocked clauses, and eliminates the variables outside the projection that leave fewer clauses, of at
-/// most `longest` literals. It keeps what [`reduce`] keeps, at a far lower cost, and hardly adds to the treewidth.
+/// Eliminates the variables outside the projection that leave fewer clauses, of at most `longest` literals. It keeps
+/// what [`reduce`] keeps, at a far lower cost. It hardly adds to the treewidth, and never to the number of models over
+/// all variables, as the removal of blocked clauses would.
 ///
 /// Where the clauses say that a graph is cut, this drops its dead ends and joins edges in series.
 pub fn trim(formula: &Formula, longest: usize, budget: &mut Budget) -> Subformula {
     transform(formula, budget, |db| {
-        remove_blocked(db);
+        db.settle();
         eliminate_within(db, Limits { growth: -1, longest });
-        remove_blocked(db);
         db.settle();
     })
 }

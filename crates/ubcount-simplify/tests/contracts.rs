@@ -102,3 +102,15 @@ proptest! {
         prop_assert_eq!(product, count(&formula));
     }
 }
+
+#[test]
+fn trimming_drops_dead_ends_and_adds_no_whole_models() {
+    let edges = [[0, 1], [1, 2], [2, 3], [3, 0], [0, 2], [2, 4], [4, 5], [1, 6], [1, 7]];
+    for target in [Some(2), None] {
+        let formula = ubcount_tests::unions::cut(8, &edges, target);
+        let trimmed = trim(&formula, 6, &mut Budget::unlimited()).formula;
+        assert_eq!(count(&trimmed), count(&formula));
+        assert!(models(&trimmed).len() <= models(&formula).len());
+        assert_eq!(trimmed.var_count() < 9, target.is_some());
+    }
+}

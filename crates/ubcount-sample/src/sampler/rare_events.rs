@@ -38,26 +38,39 @@ impl Sampler {
         Some(sampler.drawing_from(union, fraction))
     }
 
-    /// Draws whole models by weight, and accepts those that are the least with their projection. Where those
-    /// weigh more than all assignments to the projection, it draws from the latter.
-    /// Where the formula is too wide for tables of its own within the budget, the draws come from mini-buckets.
+    /// Draws whole models by weight, and accepts those that are the least with their projection. They come from
+    /// full tables, or where those would be too wide from a sparse one, or else from mini-buckets. If whole
+    /// models weigh more than all assignments to the projection, it draws from the latter.
     ///
-    /// `None` if the formula turns out to have no model.
+    /// `None` if the formula turns out to have no model. `budget` limits the work on the first two kinds of table.
     pub fn of_whole_models(formula: &Formula, budget: &mut Budget) -> Option<Self> {
-        let all = VarSet::first(formula.var_count());
-        let mut sampler = Self::through(formula, &all);
+        let (sampler, plain) = Self::through_all(formula);
+        match WholeModels::new(formula, &sampler.task.odds, Some(plain), budget) {
+            None => Some(sampler.by_clauses()),
+            Some(models) if models.fraction < plain => sampler.drawing_models(models),
+            Some(_) => Some(Self { learns: Some(false), ..Self::new(formula) }),
+        }
+    }
+
+    /// Like [`of_whole_models`](Self::of_whole_models), but `None` unless full tables fit and beat plain draws.
+    /// So it takes little work where it does not apply.
+    pub fn of_narrow_models(formula: &Formula, budget: &mut Budget) -> Option<Self> {
+        let (sampler, plain) = Self::through_all(formula);
+        let models = WholeModels::new(formula, &sampler.task.odds, None, budget)?;
+        (models.fraction < plain).then(|| sampler.drawing_models(models))?
+    }
+
+    /// With the weight of all assignments to the projection, as a share of that of those to all variables.
+    fn through_all(formula: &Formula) -> (Self, Real) {
+        let mut sampler = Self::through(formula, &VarSet::first(formula.var_count()));
         sampler.task.test = Test::LeastModel;
-        let plain = Real::ONE.shifted(formula.projection().len() as i64 - all.len() as i64);
-        let Some(models) = WholeModels::new(formula, &sampler.task.odds, plain, budget) else {
-            return Some(sampler.by_clauses());
-        };
+        (sampler, Real::ONE.shifted(formula.projection().len() as i64 - formula.var_count() as i64))
+    }
+
+    fn drawing_models(self, models: WholeModels) -> Option<Self> {
         let fraction = Some(models.fraction).filter(|fraction| !fraction.is_zero())?;
-        tracing::info!(log2 = (fraction / plain).log2(), work = budget.spent(), "whole models");
-        Some(if fraction < plain {
-            sampler.drawing_from(models, fraction)
-        } else {
-            Self { learns: Some(false), ..Self::new(formula) }
-        })
+        tracing::info!(log2 = (self.drawn_from() * fraction).log2(), "whole models");
+        Some(self.drawing_from(models, fraction))
     }
 
     /// `source` gives each model its chance in a plain draw over `fraction`.

@@ -35,26 +35,24 @@ pub(crate) struct WholeModels {
 }
 
 impl WholeModels {
-    /// `odds` are those of all variables, and XORs are passed over. A `fraction` above `useful` need not be
-    /// tight. `None` if the formula is too wide, or the budget ends.
+    /// `odds` are those of all variables, and XORs are passed over. A frontier is tried only if a `useful` fraction
+    /// is given, above which it need not be tight. `None` if the formula is too wide, or the budget ends.
     pub(crate) fn new(
         formula: &Formula,
         odds: &Odds,
-        useful: Real,
+        useful: Option<Real>,
         budget: &mut Budget,
     ) -> Option<Self> {
         let network = Network::new(formula, odds, budget);
         let narrow = network.narrow(budget).filter(|(_, order)| entries(order) <= MOST_ENTRIES);
         let size = narrow.as_ref().map_or(MOST_ENTRIES, |(_, order)| entries(order));
-        let wide =
-            (size > FEW_ENTRIES).then(|| Self::wide(&network, useful, size, budget)).flatten();
+        let useful = useful.filter(|_| size > FEW_ENTRIES);
+        let wide = useful.and_then(|useful| Self::wide(&network, useful, size, budget));
         match narrow {
             Some((network, elimination)) if wide.as_ref().is_none_or(Self::is_loose) => {
                 Some(Self::with_buckets(network, &elimination.order, &[], budget)?.0)
             }
-            _ => wide.filter(|wide| {
-                wide.frontier.as_ref().is_some_and(|one| one.survivors > 0 || !one.is_loose)
-            }),
+            _ => wide.filter(|wide| wide.frontier.as_ref().is_some_and(Frontier::is_usable)),
         }
     }
 
@@ -139,7 +137,7 @@ mod tests {
             };
             let truth: Real = models.iter().map(chance).sum();
             let network = Network::new(&formula, &odds, budget);
-            let full = WholeModels::new(&formula, &odds, Real::ONE, budget).unwrap();
+            let full = WholeModels::new(&formula, &odds, None, budget).unwrap();
             assert!(truth.is_zero() || ((full.fraction / truth).to_f64() - 1.0).abs() < 1e-12);
             let sparse = [60, 400, 1 << 20].map(|entries| by_frontier(&network, entries, budget));
             for source in sparse.iter().chain([&full]).filter(|_| !truth.is_zero()) {

@@ -5,8 +5,8 @@ use ubcount_dpll::{BitFormula, Brancher, Position, Satisfier, both_lits, lits_of
 use ubcount_formula::{Assignment, Budget, Formula, Lit, assignment};
 use ubcount_numbers::Real;
 
-use super::Tree;
 use super::blocks::Blocks;
+use super::tree::Tree;
 
 #[derive(Clone)]
 pub(super) struct ClauseTree {

@@ -7,7 +7,7 @@ use ubcount_dpll::{Domain, Layout, Walk};
 use ubcount_formula::{Assignment, Budget, Formula, Leaves, Lit};
 use ubcount_numbers::Real;
 
-use super::Tree;
+use super::tree::Tree;
 use crate::coin::pick;
 
 #[derive(Clone)]

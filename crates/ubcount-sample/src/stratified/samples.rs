@@ -11,7 +11,8 @@ use ubcount_formula::{Assignment, Budget, Draws};
 use ubcount_numbers::Real;
 
 use super::arrivals::Arrivals;
-use super::{Stratified, Task, Tree};
+use super::tree::Tree;
+use super::{Stratified, Task};
 use crate::tuning::stratified_arrivals::WORK_EXPONENT;
 
 #[derive(Clone)]

@@ -7,7 +7,7 @@ use ubcount_simplify::trim;
 use super::sampling::Sampling;
 use super::{Resumable, Started};
 use crate::form::{Form, Setup};
-use crate::{SupportChoice, SupportSummary, Technique, tuning};
+use crate::{Strategy, SupportChoice, SupportSummary, Technique, tuning};
 
 /// For a formula that is mostly a DNF.
 pub(crate) fn by_terms(setup: &Setup<'_>, budget: &mut Budget) -> Option<Started> {
@@ -50,9 +50,12 @@ pub(crate) fn trimmed<const BINARY: bool>(setup: &Setup<'_>, budget: &mut Budget
 
 /// Canonical preimages, with all variables for an upper bound support.
 pub(crate) fn by_whole_models(setup: &Setup<'_>, budget: &mut Budget) -> Option<Started> {
-    let Form { formula, support, .. } = setup.form;
-    let start = |budget: &mut Budget| Sampler::of_whole_models(formula, budget);
-    let sampler = budget.limited(tuning::WHOLE_MODELS.of(formula), start)?;
+    let Form { formula, support, derived_by, .. } = setup.form;
+    // Other formulas are nearly always too wide, and would only lose time to sparse tables and mini-buckets.
+    let is_binary = derived_by.contains(&Strategy::Trimming);
+    let start = if is_binary { Sampler::of_whole_models } else { Sampler::of_narrow_models };
+    let sampler =
+        budget.limited(tuning::WHOLE_MODELS.of(formula), |budget| start(formula, budget))?;
     let size = support.size + formula.var_count() - formula.projection().len();
     let support = SupportSummary { kind: SupportChoice::Ubs, size };
     Some((Sampling::boxed(sampler, Technique::CanonicalPreimages, setup), support))

@@ -65,7 +65,7 @@ pub(crate) const PORTFOLIO: &[Entry] = {
         derive(S::Completion,     (Given, Completed),       derivations::completed,  SHORT),
         derive(S::Choices,        (Given, Chosen),          derivations::chosen,     SUPPORT),
         derive(S::Dominance,      (Given, Dominated),       derivations::dominated,  DOMINANCE),
-        derive(S::Trimming,       (Given, Trimmed),         rare_events::trimmed::<true>,  SHORT).priors(&[(Existential, 8.0)]),
+        derive(S::Trimming,       (Given, Trimmed),         rare_events::trimmed::<true>,  SHORT).priors(&[(Existential, 12.0)]),
         derive(S::LateTrimming,   (Given, Trimmed),         rare_events::trimmed::<false>, DOMINANCE),
         derive(S::SmallerSupport, (Restricted, Restricted), derivations::smaller,    BOUNDS),
         derive(S::SmallerUbs,     (OverUbs, OverUbs),       derivations::smaller,    BOUNDS),
@@ -90,7 +90,7 @@ pub(crate) const PORTFOLIO: &[Entry] = {
         count(S::RestrictedDecomposition, Restricted, (Structure, exact::<Learning>),                 NONE,    (&[Exact], &[Is, Gis]),        Certain).on_request(),
 
         count(S::DominatedPreimages,      Dominated,  (Draws, preimages::within_dominance),           NONE,    (&[Sampling], &[Ubs]),         Share(3)),
-        count(S::WholeModels,             Trimmed,    (Draws, rare_events::by_whole_models),          NONE,    (&[Sampling], &[Ubs]),         Share(1)).slow().priors(&[(Existential, 4.0)]),
+        count(S::WholeModels,             Trimmed,    (Draws, rare_events::by_whole_models),          NONE,    (&[Sampling], &[Ubs]),         Share(1)).slow().priors(&[(Existential, 12.0)]),
         count(S::UbsHashing,              OverUbs,    (Xors, algorithm_2::start),                     NONE,    (&[Hashing], &[Ubs]),          Share(10)),
     ]
 };

@@ -23,7 +23,7 @@ use super::bucket::{Bucket, each_context};
 use crate::coin::pick_lanes;
 use crate::lanes::Lanes;
 use crate::tuning::source_whole_models::{
-    ENTRY_WORK, FLOOR_STEP, SPLITS_PER_WORK, TIGHT_FACTOR, USUAL_HITS,
+    BLOCK_WORK_PER_VAR, ENTRY_WORK, FLOOR_STEP, SPLITS_PER_WORK, TIGHT_FACTOR, USUAL_HITS,
 };
 
 /// An assignment to the frontier. A variable keeps its bit while it is there.
@@ -56,7 +56,7 @@ pub(super) struct Frontier {
     /// Whether a lower floor would be worth its work.
     pub(super) is_loose: bool,
     /// If so, the draws of a trial block that did not fail.
-    pub(super) survivors: u64,
+    survivors: u64,
 }
 
 impl Frontier {
@@ -112,6 +112,11 @@ impl Frontier {
         self.messages[self.steps.len()].get(&0).copied().unwrap_or(self.floor)
     }
 
+    /// Whether some draws can be expected not to fail, or there is no need of them.
+    pub(super) fn is_usable(&self) -> bool {
+        !self.is_loose || self.survivors > 0
+    }
+
     /// Lowers the floor until that no longer pays, or the bound is sure to stay above `useful`. It ends
     /// [loose](Self::is_loose) if the messages would have over `most_entries`, or the budget ends.
     pub(super) fn tighten(&mut self, useful: Real, most_entries: usize, budget: &mut Budget) {
@@ -136,7 +141,8 @@ impl Frontier {
     fn draws_take_less(&mut self, work: u64, budget: &mut Budget) -> bool {
         let (values, before) = (&mut vec![Lanes::NONE; self.var_count], budget.spent());
         self.survivors = self.draw(values, &mut Pcg64Mcg::seed_from_u64(work), budget).count();
-        (budget.spent() - before) * USUAL_HITS < work * self.survivors
+        (budget.spent() - before + BLOCK_WORK_PER_VAR * self.var_count as u64) * USUAL_HITS
+            < work * self.survivors
     }
 
     /// The messages under `floor`, and the greatest entry that fell below it and owed nothing to it.
