@@ -84,7 +84,7 @@ impl<E: Rounded> Marginals<E> {
             cells
                 .into_iter()
                 .zip(&belief.entries)
-                .for_each(|(cell, entry)| by_cell[cell] = entry.real());
+                .for_each(|(cell, entry)| by_cell[cell] += entry.real());
             self.record(lits, &by_cell, count);
         }
         Ok(())

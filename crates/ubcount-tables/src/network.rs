@@ -4,6 +4,7 @@
 //! one value, and a folded gate where several variables have one each. That is how weights enter the
 //! network, and how marginals and samples leave it.
 
+use rustc_hash::FxHashMap;
 use ubcount_formula::{Assignment, Leaves, Lit};
 use ubcount_graph::Hypergraph;
 use ubcount_numbers::{Algebra, Count, Models, Real};
@@ -39,11 +40,17 @@ pub(crate) struct Factor {
     pub(crate) content: Content,
     /// The variables of the scope whose remaining values all give the same entries. Any value serves.
     pub(crate) idle: Vec<u32>,
+    /// Some cells count as another, their leader. That lets one literal be true at several.
+    pub(crate) leaders: FxHashMap<usize, usize>,
 }
 
 impl Factor {
     pub(crate) fn new(scope: Vec<u32>, content: Content) -> Self {
-        Self { scope, content, idle: Vec::new() }
+        Self { scope, content, idle: Vec::new(), leaders: FxHashMap::default() }
+    }
+
+    fn leader(&self, cell: usize) -> usize {
+        self.leaders.get(&cell).copied().unwrap_or(cell)
     }
 
     pub(crate) fn depends_on(&self, var: u32) -> bool {
@@ -143,6 +150,9 @@ impl Network {
                 block.iter_mut().for_each(|cell| *cell += value * stride);
             }
         }
+        if !factor.leaders.is_empty() {
+            cells.iter_mut().for_each(|cell| *cell = factor.leader(*cell));
+        }
         cells
     }
 
@@ -186,12 +196,12 @@ impl Network {
     /// What the `values` of the variables that are summed over say of the formula's variables.
     pub fn assignment(&self, values: &[usize]) -> Assignment {
         let mut assignment = vec![None; self.formula_vars];
-        for Factor { scope, content, .. } in &self.factors {
+        for factor @ Factor { scope, content, .. } in &self.factors {
             let Content::Literals(lits) = content else { continue };
             let term = |(var, stride): (u32, usize)| {
                 stride * self.variables[var as usize].values[values[var as usize]]
             };
-            let selected: usize = self.strides(scope).map(term).sum();
+            let selected = factor.leader(self.strides(scope).map(term).sum());
             for &(cell, lit) in lits {
                 assignment[lit.var().index()] = Some((cell == selected) == lit.is_positive());
             }

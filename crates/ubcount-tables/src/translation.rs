@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 use ubcount_formula::{Budget, Constraint, Domain, Formula, Lit, Xor};
 
 use self::pruning::{find_idle, prune};
-use self::recovery::Recovery;
+use self::recovery::{Gates, Recovery};
 use crate::network::{Content, Factor, Network, Variable};
 use crate::tuning::{CELLS_PER_MEMBER, SMALL_ARITY, SMALL_TABLE, TRANSLATION_WORK};
 
@@ -197,32 +197,58 @@ impl Translation {
         scope.len() <= 1 || is_small || cells <= CELLS_PER_MEMBER * members
     }
 
-    /// Makes those `gates` cells of tables whose inputs each name one value. Returns for each variable
-    /// whether it is the output of such a gate.
-    fn fold(&mut self, gates: &[(Lit, Vec<Lit>)], var_count: usize) -> Vec<bool> {
-        let mut cubes = Vec::new();
-        for (output, inputs) in gates {
-            let mut cube = sorted(inputs.iter().map(|&lit| self.atom(lit)));
-            for atom in cube.iter_mut().filter(|atom| self.variable(atom.var).listed == 2) {
-                *atom = Atom::new(atom.var, usize::from((atom.value == 1) == atom.is_equal));
-            }
-            let scope = scope_of(&cube);
-            if scope.len() == cube.len() && cube.iter().all(|atom| atom.is_equal) {
-                cubes.push((scope, cube, *output));
-            }
-        }
-        cubes.sort_by(|a, b| a.0.cmp(&b.0));
+    /// The scope and the cell that the conjunction of `inputs` selects, if each names one value of another variable.
+    fn cell(&mut self, inputs: &[Lit]) -> Option<(Vec<u32>, usize)> {
+        let cube = sorted(inputs.iter().map(|&lit| self.atom(lit)));
+        let scope = Some(scope_of(&cube)).filter(|scope| scope.len() == cube.len())?;
+        (self.network.cell_count(&scope) < usize::MAX).then_some(())?;
+        let term = |((var, stride), atom): ((u32, usize), &Atom)| match self.variable(var).listed {
+            _ if atom.is_equal => Some(stride * atom.value as usize),
+            2 => Some(stride * (1 - atom.value as usize)),
+            _ => None,
+        };
+        let cell = self.network.strides(&scope).zip(&cube).map(term).sum::<Option<usize>>()?;
+        Some((scope, cell))
+    }
+
+    /// Makes those `gates` part of a table whose terms are its cells. Returns for each variable whether it is
+    /// the output of such a gate.
+    fn fold(&mut self, gates: &[Gates], var_count: usize) -> Vec<bool> {
+        let in_one_table = |Gates { terms, disjunction }: &Gates| {
+            let cells: Vec<_> =
+                terms.iter().map(|term| self.cell(&term.1)).collect::<Option<_>>()?;
+            let lits = Vec::from_iter(cells.iter().zip(terms).map(|(cell, term)| (cell.1, term.0)));
+            cells
+                .iter()
+                .all(|cell| cell.0 == cells[0].0)
+                .then(|| (cells[0].0.clone(), lits, *disjunction))
+        };
         let mut is_folded = vec![false; var_count];
-        for same in cubes.chunk_by(|a, b| a.0 == b.0) {
-            let scope = same[0].0.clone();
-            if self.fits(&scope, same.len()) {
-                let cell = |cube: &[Atom]| {
-                    let terms = self.network.strides(&scope).zip(cube);
-                    terms.map(|((_, stride), atom)| stride * atom.value as usize).sum()
-                };
-                let lits = sorted(same.iter().map(|(_, cube, output)| (cell(cube), *output)));
+        for same in sorted(gates.iter().filter_map(in_one_table)).chunk_by(|a, b| a.0 == b.0) {
+            let scope = &same[0].0;
+            if !self.fits(scope, same.iter().map(|one| one.1.len()).sum()) {
+                continue;
+            }
+            let (mut terms, mut disjunctions, mut leaders) =
+                (Vec::new(), Vec::new(), FxHashMap::default());
+            for (_, lits, disjunction) in same {
+                if let Some(disjunction) = *disjunction {
+                    if lits.iter().any(|(cell, _)| leaders.contains_key(cell)) {
+                        continue;
+                    }
+                    leaders.extend(lits.iter().map(|&(cell, _)| (cell, lits[0].0)));
+                    disjunctions.push((lits[0].0, disjunction));
+                }
+                terms.extend_from_slice(lits);
+            }
+            for (lits, leaders) in [(terms, FxHashMap::default()), (disjunctions, leaders)] {
                 lits.iter().for_each(|(_, output)| is_folded[output.var().index()] = true);
-                self.network.factors.push(Factor::new(scope, Content::Literals(lits)));
+                if !lits.is_empty() {
+                    let content = Content::Literals(sorted(lits));
+                    self.network
+                        .factors
+                        .push(Factor { leaders, ..Factor::new(scope.clone(), content) });
+                }
             }
         }
         is_folded

@@ -58,7 +58,7 @@ impl Markov {
         let triples = Vec::from_iter((0..2).map(|_| vars.sample(rng, 3).copied().collect()));
         let factors = Vec::from_iter(pairs.chain(triples).map(|scope: Vec<usize>| {
             let entry = |_| {
-                let (digits, power) = (rng.random_range(1..100_000), rng.random_range(0..=decades));
+                let (digits, power) = (rng.random_range(1..40), rng.random_range(0..=decades));
                 if rng.random_bool(zeros) {
                     0.0
                 } else {
@@ -72,6 +72,13 @@ impl Markov {
             (scope, entries)
         }));
         Self { formula, domains, factors }
+    }
+
+    /// Projected on all variables, since gates define those that the lowering adds.
+    fn as_clauses(&self) -> Formula {
+        let mut lowered = self.formula.lowered().into_owned();
+        lowered.set_projection(lowered.vars().collect());
+        lowered
     }
 
     /// For each value of each variable, its literal and the weight of the assignments that have it.
@@ -111,10 +118,10 @@ fn counts_and_marginals_agree_with_enumeration() {
         shapes.into_iter().flat_map(|one| kinds.map(|kind| (one, kind)))
     {
         let markov = Markov::new(sizes, zeros, decades, rng);
-        let (truth, lowered) = (markov.enumerate(), markov.formula.lowered());
+        let (truth, lowered) = (markov.enumerate(), markov.as_clauses());
         let total: Real = truth[0].iter().map(|value| value.1).sum();
         for (formula, bytes) in
-            [(&markov.formula, 1 << 30), (&markov.formula, 1 << 14), (&*lowered, 1 << 30)]
+            [(&markov.formula, 1 << 30), (&markov.formula, 1 << 14), (&lowered, 1 << 30)]
         {
             let case = format!("{sizes:?}, {zeros}, {decades}, {bytes}, {}", formula.is_clausal());
             let mut tables = tables::<Real>(formula, true, bytes).purpose(Purpose::Marginals);
@@ -180,11 +187,10 @@ fn marginals_and_draws_follow_the_projected_models() {
 #[test]
 fn a_shuffled_encoding_gets_the_variables_and_the_width_of_its_network() {
     let rng = &mut Pcg64::seed_from_u64(1);
-    let lowered = Markov::new(&[9; 5], 0.1, 9, rng).formula.lowered().into_owned();
+    let lowered = Markov::new(&[9; 5], 0.1, 9, rng).as_clauses();
     let formula = random::scrambled(&lowered, rng);
     let network = Network::with_recovered_domains(&formula, &mut Budget::unlimited()).unwrap();
-    // Equal entries share a gate, which is no single cell.
-    assert!(network.sizes().len() < 20, "{:?}", network.sizes());
+    assert_eq!(network.sizes().len(), 5);
     let mut tables = Tables::<Real>::new(network, &Leaves::of(&formula), 1 << 30);
     tables.run(&mut Budget::unlimited()).unwrap();
     assert!(tables.width() < Some(13.0));
@@ -213,11 +219,14 @@ fn what_falls_short_of_a_domain_or_a_gate_keeps_its_count() {
         let gate = whole.and([*x, *y]).var();
         whole.set_weights(gate, &Fraction::from(Count::from(gate.index() as u64)), &Fraction::ONE);
     }
+    let terms = [(1, 0), (2, 3)].map(|(x, y)| whole.and([a.lits()[x], b.lits()[y]]));
+    let either = whole.or(terms).var();
+    whole.set_weights(either, &Fraction::from(Count::from(7)), &Fraction::ONE);
     whole.set_projection(whole.vars().collect());
     let whole = whole.lowered().into_owned();
     // Without each clause in turn, and with each variable existential.
     for (dropped, existential) in
-        (0..=whole.clauses().len()).flat_map(|at| (0..12).map(move |var| (at, var)))
+        (0..=whole.clauses().len()).flat_map(|at| (0..15).map(move |var| (at, var)))
     {
         let mut formula = whole.without_constraints();
         let kept = whole.clauses().enumerate().filter(|&(index, _)| index != dropped);

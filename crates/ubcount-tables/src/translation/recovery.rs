@@ -3,12 +3,22 @@
 //!
 //! A variable with k values becomes k *indicators*, with a clause of all and a binary clause against each
 //! pair. An entry of a table becomes a gate with the entry as its weight: the conjunction of the indicators
-//! that select the entry. No other clause mentions the gate.
+//! that select the entry. No other clause mentions the gate. Equal entries may share their weight, which
+//! then sits on the disjunction of their gates.
 
 use std::cmp::Reverse;
 
 use rustc_hash::FxHashSet;
 use ubcount_formula::{Budget, Domain, Formula, Lit, PackedLists};
+
+/// The output and the inputs of a conjunction.
+pub(super) type Term = (Lit, Vec<Lit>);
+
+/// Gates that nothing else reads: one conjunction, or several with a literal that is their disjunction.
+pub(super) struct Gates {
+    pub(super) terms: Vec<Term>,
+    pub(super) disjunction: Option<Lit>,
+}
 
 pub(super) struct Recovery<'a> {
     formula: &'a Formula,
@@ -49,7 +59,8 @@ impl<'a> Recovery<'a> {
                 is_summed(a) == is_summed(b) && exclusive.contains(&ordered(a, b))
             };
             // A gate of two inputs that are never both false looks like a domain of three values.
-            let is_gate = || lits.len() == 3 && lits.iter().any(|&lit| self.inputs(lit).is_some());
+            let is_gate =
+                || lits.len() == 3 && lits.iter().any(|&lit| self.inputs(lit, None).is_some());
             if 2 * taken < lits.len() && pairs.all(is_exclusive) && !is_gate() {
                 lits.iter().for_each(|lit| self.is_taken[lit.var().index()] = true);
                 domains.push(Domain::new(lits.iter().copied()));
@@ -58,36 +69,52 @@ impl<'a> Recovery<'a> {
         domains
     }
 
-    /// The outputs and inputs of the conjunctions that nothing reads, over variables that are summed.
-    pub(super) fn gates(mut self) -> Vec<(Lit, Vec<Lit>)> {
+    /// All such gates over variables that are summed.
+    pub(super) fn gates(mut self) -> Vec<Gates> {
         let mut gates = Vec::new();
         for output in (0..2 * self.formula.var_count()).map(Lit::from_code) {
-            if let Some(inputs) = self.inputs(output) {
-                // The same clauses could be read as a gate for one of the inputs.
-                inputs
-                    .iter()
-                    .chain([&output])
-                    .for_each(|lit| self.is_taken[lit.var().index()] = true);
-                gates.push((output, inputs));
-            }
+            let Some(inputs) = self.inputs(output, None) else { continue };
+            let term =
+                |&input: &Lit| self.inputs(!input, Some(output)).map(|own| self.take(!input, own));
+            let terms: Option<Vec<Term>> = inputs.iter().map(term).collect();
+            let whole = self.take(output, inputs);
+            gates.push(match terms.filter(|terms| !terms.is_empty()) {
+                Some(terms) => Gates { terms, disjunction: Some(!output) },
+                None => Gates { terms: vec![whole], disjunction: None },
+            });
         }
         gates
     }
 
-    /// The literals whose conjunction is `output`, if its clauses say that and nothing else.
-    fn inputs(&self, output: Lit) -> Option<Vec<Lit>> {
-        let (&[long], binary) =
-            (&self.by_literal[output.code()], &self.by_literal[(!output).code()])
-        else {
-            return None;
+    /// The clauses of a conjunction could also be read as a gate for one of its inputs, which this prevents.
+    fn take(&mut self, output: Lit, inputs: Vec<Lit>) -> Term {
+        inputs.iter().chain([&output]).for_each(|lit| self.is_taken[lit.var().index()] = true);
+        (output, inputs)
+    }
+
+    /// The literals whose conjunction is `output`, if its clauses say that and nothing else. The clauses of the
+    /// conjunction whose output is `reader` do not count.
+    fn inputs(&self, output: Lit, reader: Option<Lit>) -> Option<Vec<Lit>> {
+        (!self.is_taken[output.var().index()]).then_some(())?;
+        let is_readers = |index: usize| {
+            let clause = self.formula.clause(index);
+            let is_short = |reader: Lit| clause.len() == 2 && clause.contains(&!reader);
+            reader.is_some_and(|reader| {
+                is_short(reader) || self.by_literal[reader.code()] == [index as u32]
+            })
         };
-        let long = self.formula.clause(long as usize);
-        (binary.len() + 1 == long.len() && !self.is_taken[output.var().index()]).then_some(())?;
-        let implied = |&index: &u32| match *self.formula.clause(index as usize) {
+        let clauses = |lit: Lit| {
+            let own = self.by_literal.of(lit.code()).filter(|&index| !is_readers(index));
+            own.map(|index| self.formula.clause(index))
+        };
+        let mut with_output = clauses(output);
+        let long = with_output.next().filter(|_| with_output.next().is_none())?;
+        let implied = |clause: &[Lit]| match *clause {
             [a, b] if a.var() != b.var() => Some(if a == !output { b } else { a }),
             _ => None,
         };
-        let mut inputs: Vec<Lit> = binary.iter().map(implied).collect::<Option<_>>()?;
+        let mut inputs: Vec<Lit> = clauses(!output).map(implied).collect::<Option<_>>()?;
+        (inputs.len() + 1 == long.len()).then_some(())?;
         let mut implying =
             Vec::from_iter(long.iter().filter(|&&lit| lit != output).map(|&lit| !lit));
         inputs.sort_unstable();
