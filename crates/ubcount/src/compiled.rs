@@ -227,10 +227,12 @@ impl Compiled {
         seed: u64,
         visit: impl FnMut(&[Lit]) -> ControlFlow<()>,
     ) -> Result<Sampled, Error> {
-        self.draw(count, seed, Some(Seen::default()), visit)
+        // With even weights, repeats are frequent only if the models are few, and then the urn is small.
+        let patience = if self.weights().is_weighted() { tuning::PATIENT_REPEATS } else { 1 };
+        self.draw(count, seed, Some(Seen::new(patience)), visit)
     }
 
-    /// With `seen` it skips repeats, and once most draws are repeats it takes the rest from an urn.
+    /// With `seen` it skips repeats, and once there are too many it takes the rest from an urn.
     fn draw(
         &self,
         count: u64,

@@ -324,7 +324,10 @@ pub(crate) const MOST_BATCH: usize = 4096;
 pub(crate) const BATCH_VALUES: usize = 1 << 24;
 /// Samples without replacement skip repeats until those outnumber the new models by this many.
 pub(crate) const SPARE_REPEATS: u64 = 64;
-/// All models are then listed, if they are at most so many for each that was drawn. With even weights they are.
+/// Where weights are uneven, each new model allows this many repeats. Blocking the drawn models costs far more than
+/// a draw for each, since their clauses tie all variables together.
+pub(crate) const PATIENT_REPEATS: u64 = 32;
+/// After the first round all models are listed, unless there are more than this many for each drawn one.
 pub(crate) const LISTED_PER_DRAWN: u64 = 4;
 
 pub(crate) mod listing {

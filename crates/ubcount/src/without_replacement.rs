@@ -6,38 +6,58 @@
 use std::collections::HashSet;
 
 use rand::Rng;
-use ubcount_formula::Lit;
+use ubcount_formula::{Formula, Lit, Var};
 use ubcount_numbers::Real;
 use ubcount_sample::pick;
 
 use crate::tuning::SPARE_REPEATS;
 
 /// The models drawn so far. All have the same variables, in one order.
-#[derive(Default)]
 pub(crate) struct Seen {
-    /// The signs of each, a bit a variable.
+    /// The signs of each model, a bit a variable.
     models: HashSet<Box<[u8]>>,
-    /// The repeats less the new models, since [`begin_round`](Self::begin_round).
-    surplus: i64,
+    /// The repeats that each new model allows, and the repeats that are still allowed.
+    patience: u64,
+    allowed: i64,
 }
 
 impl Seen {
+    /// No model yet. Each new one will allow `patience` repeats.
+    pub(crate) fn new(patience: u64) -> Self {
+        Self { models: HashSet::new(), patience, allowed: SPARE_REPEATS as i64 }
+    }
+
     /// Records a draw, and returns whether it is new.
     pub(crate) fn insert(&mut self, model: &[Lit]) -> bool {
-        let byte =
-            |lits: &[Lit]| lits.iter().fold(0, |byte, lit| byte << 1 | u8::from(lit.is_positive()));
+        let byte = |lits: &[Lit]| {
+            lits.iter().rev().fold(0, |byte, lit| byte << 1 | u8::from(lit.is_positive()))
+        };
         let is_new = self.models.insert(model.chunks(8).map(byte).collect());
-        self.surplus += if is_new { -1 } else { 1 };
+        self.allowed += if is_new { self.patience as i64 } else { -1 };
         is_new
     }
 
-    /// Whether most draws of this round were repeats.
+    /// Whether there were more repeats than are allowed.
     pub(crate) fn is_crowded(&self) -> bool {
-        self.surplus > SPARE_REPEATS as i64
+        self.allowed < 0
     }
 
-    pub(crate) fn begin_round(&mut self) {
-        self.surplus = 0;
+    /// Keeps the models, and counts the repeats afresh.
+    pub(crate) fn begin_round(&mut self, patience: u64) {
+        (self.patience, self.allowed) = (patience, SPARE_REPEATS as i64);
+    }
+
+    /// Adds a clause against each model to `formula`, whose projection the models are over.
+    pub(crate) fn block_in(&self, formula: &mut Formula) {
+        let vars = Vec::from_iter(formula.projection().iter());
+        // The order of a hash set differs from run to run.
+        let mut models = Vec::from_iter(&self.models);
+        models.sort_unstable();
+        for bytes in models {
+            let differs =
+                |(index, var): (usize, &Var)| var.lit(bytes[index / 8] >> (index % 8) & 1 == 0);
+            formula.add_clause(vars.iter().enumerate().map(differs));
+        }
     }
 }
 

@@ -2,7 +2,8 @@
 //!
 //! Independent samples are drawn and their repeats skipped, until most are repeats. Then the models that were
 //! drawn hold most of the weight. If there are few others, they are listed and drawn from the list. Otherwise the
-//! weights are uneven, so the drawn models are blocked, and a new round samples from what remains.
+//! weights are uneven, and sampling goes on in rounds that bear far more repeats. Each such round that ends has
+//! nearly nothing but repeats, so the next one samples from the formula with the drawn models blocked.
 
 use std::ops::ControlFlow;
 
@@ -14,7 +15,7 @@ use super::sampling::{self, Visitor};
 use crate::parts::split::without_zero_weights;
 use crate::progress::Observers;
 use crate::settings::Settings;
-use crate::tuning::{LISTED_PER_DRAWN, SPARE_REPEATS};
+use crate::tuning::{LISTED_PER_DRAWN, PATIENT_REPEATS, SPARE_REPEATS};
 use crate::without_replacement::Seen;
 use crate::{Compiled, Error, Sampled};
 
@@ -29,18 +30,16 @@ pub(crate) fn sample(
     let projected = |model: &[Lit]| -> Vec<Lit> {
         model.iter().copied().filter(|lit| is_projected[lit.var().index()]).collect()
     };
-    let (mut remaining, mut seen, mut total) = (input.clone(), Seen::default(), Sampled::none());
+    let (mut remaining, mut seen, mut total) = (input.clone(), Seen::new(1), Sampled::none());
     let (mut given, mut most_listed) = (0, 0);
     for round in 1.. {
-        let wanted = count - given;
-        let most_draws = wanted.saturating_mul(2).saturating_add(wanted.min(1) * SPARE_REPEATS);
-        seen.begin_round();
-        let mut blocking = Vec::new();
+        let (wanted, patience) = (count - given, if round == 1 { 1 } else { PATIENT_REPEATS });
+        let most_draws =
+            wanted.saturating_mul(1 + patience).saturating_add(wanted.min(1) * SPARE_REPEATS);
+        seen.begin_round(patience);
         let mut skip_repeats = |model: &[Lit]| {
-            let own = projected(model);
-            if seen.insert(&own) {
+            if seen.insert(&projected(model)) {
                 given += 1;
-                blocking.push(own);
                 visit(model)?;
             }
             let is_over = given == count || seen.is_crowded();
@@ -67,7 +66,10 @@ pub(crate) fn sample(
                 break;
             }
         }
-        blocking.iter().for_each(|model| remaining.add_clause(model.iter().map(|&lit| !lit)));
+        if round > 1 {
+            remaining = input.clone();
+            seen.block_in(&mut remaining);
+        }
     }
     Ok(Sampled { samples: given, factor: total.factor.powi(2), ..total })
 }
