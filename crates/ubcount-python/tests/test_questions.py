@@ -33,8 +33,9 @@ def test_a_compiled_formula_answers_as_brute_force_does(seed):
     assert compiled.count(assume, weights={}).count == brute_force(variables, assumed, projection)
     direct = ubcount.marginals(formula_of(*small_case(seed)), assume=assume)
     # Tables compute their shares in doubles, so the last digit may differ.
-    expected = [pytest.approx(row, rel=1e-14, abs=0) for row in direct.marginals]
-    assert compiled.marginals(assume).marginals == expected
+    for ours, other in zip(compiled.marginals(assume).marginals, direct.marginals, strict=True):
+        assert ours.pop("name") is other["name"] is None
+        assert ours == pytest.approx({key: other[key] for key in ours}, rel=1e-14, abs=0)
     assert len(direct.marginals) == (len(projection) if total else 0)
     for one in direct.marginals:
         part = brute_force(variables, [*assumed, [one["variable"]]], projection, weights)
