@@ -110,6 +110,19 @@ pub fn at_most(
     }
 }
 
+/// The same as [`at_most`], with the excuse in every clause of the encoding.
+fn guarded_at_most(
+    formula: &mut Formula,
+    encoding: Encoding,
+    lits: &[Lit],
+    bound: usize,
+    excuse: Option<Lit>,
+) {
+    let mut plain = Formula::new(formula.var_count());
+    at_most(&mut plain, encoding, lits, bound, None);
+    plain.clauses().for_each(|clause| formula.add_clause(clause.iter().copied().chain(excuse)));
+}
+
 /// Between `fewest` and `most` of `inputs` variables are true, and the number of ways.
 pub fn cardinality(
     encoding: Encoding,
@@ -150,6 +163,7 @@ pub fn network(seed: u64, inputs: usize) -> (Formula, Count) {
     );
     let mut rows: Vec<u32> =
         (0..1u32 << inputs).filter(|row| row.count_ones() as usize <= radius).collect();
+    let at_most = if seed % 4 == 3 { guarded_at_most } else { at_most };
     for width in [rng.random_range(5..10), rng.random_range(4..8)] {
         let (mut next, mut outputs) = (Vec::new(), vec![0; rows.len()]);
         for place in 0..width {

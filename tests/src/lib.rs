@@ -4,6 +4,7 @@ pub mod brute_force;
 pub mod circuits;
 pub mod closed_forms;
 pub mod encodings;
+pub mod knapsacks;
 pub mod near_misses;
 pub mod nnf;
 pub mod puzzles;

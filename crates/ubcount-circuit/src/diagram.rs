@@ -23,6 +23,8 @@ use crate::gate::Lanes;
 
 /// After a failure, only groups this many times smaller than the largest are kept.
 const SHRINKING: usize = 4;
+/// With more gates than this, a group's diagram is too likely to fail to be tried for a small gain.
+const LARGE_GROUP: usize = 500;
 
 /// A diagram in which the root reaches every node.
 #[derive(Clone, Debug)]
@@ -71,13 +73,24 @@ impl<'a> Selection<'a> {
             let cone = walk.visit_afresh(group.vars());
             (group, cone)
         };
-        let groups = groups(circuit, &chosen, &hidden).into_iter().map(with_cone).collect();
+        let groups =
+            groups(circuit, &chosen, (&hidden, &depths)).into_iter().map(with_cone).collect();
         Self { circuit, is_hidden: hidden, depths, groups }
     }
 
     /// Leaves out the groups that none of 128 random inputs violates, which would thin the paths by
     /// little. Returns whether one of those inputs satisfies all groups.
     pub fn drop_idle_groups(&mut self, budget: &mut Budget) -> bool {
+        self.drop_groups_met_by(|_| Lanes::BITS, budget)
+    }
+
+    /// The same, and also for large groups that one random input in eight satisfies, such as a network's verdict.
+    pub fn drop_loose_groups(&mut self, budget: &mut Budget) -> bool {
+        self.drop_groups_met_by(|size| Lanes::BITS / if size > LARGE_GROUP { 8 } else { 1 }, budget)
+    }
+
+    /// `inputs` tells from a group's size how many of the random inputs must satisfy it.
+    fn drop_groups_met_by(&mut self, inputs: fn(usize) -> u32, budget: &mut Budget) -> bool {
         // Preprocessing must not depend on the counters' seed.
         let rng = &mut Pcg64Mcg::seed_from_u64(0);
         let (mut values, mut satisfying) = (vec![0; self.depths.len()], Lanes::MAX);
@@ -89,7 +102,7 @@ impl<'a> Selection<'a> {
             }
             let lanes = group.lanes(&values);
             satisfying &= lanes;
-            lanes != Lanes::MAX
+            lanes.count_ones() < inputs(group.size)
         });
         satisfying != 0
     }
@@ -101,9 +114,13 @@ impl<'a> Selection<'a> {
 
     /// Leaves out the largest groups. Returns false if there was none.
     pub fn shrink(&mut self) -> bool {
-        let Some(limit) = self.groups.first().map(|(group, _)| group.size / SHRINKING) else {
-            return false;
-        };
+        let Some((largest, _)) = self.groups.first() else { return false };
+        let limit = largest.size / SHRINKING;
+        if self.groups.get(2).is_none_or(|(third, _)| third.size <= limit) {
+            // Of two groups of about one size, either may be the ball.
+            self.groups.remove(0);
+            return true;
+        }
         self.groups.retain(|(group, _)| group.size <= limit);
         true
     }

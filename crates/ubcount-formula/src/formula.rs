@@ -155,11 +155,15 @@ impl Formula {
     }
 
     /// The variables to count over. Unless a projection was set, those are all but the outputs of the
-    /// gates that the formula made itself.
+    /// gates that the formula made itself and that have no weights.
     pub fn projection(&self) -> Cow<'_, VarSet> {
         match &self.projection {
             Some(projection) => Cow::Borrowed(projection),
-            None => Cow::Owned(VarSet::first(self.var_count).difference(&self.auxiliary)),
+            None if self.auxiliary.is_empty() => Cow::Owned(VarSet::first(self.var_count)),
+            None => {
+                let unweighted = self.auxiliary.difference(&self.weighted_vars().collect());
+                Cow::Owned(VarSet::first(self.var_count).difference(&unweighted))
+            }
         }
     }
 

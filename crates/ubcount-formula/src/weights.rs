@@ -204,6 +204,10 @@ impl Formula {
     /// The count stays the same, but a formula that weighs 0 may lose its models.
     pub fn lower_weights(&mut self) {
         self.project_tables();
+        if !self.auxiliary.is_empty() {
+            // A gate stays in the projection though its weights may go.
+            self.set_projection(self.projection().into_owned());
+        }
         let pairs: Vec<(Var, [Count; 2])> =
             self.whole_weights().map(|(var, whole)| (var, whole.clone())).collect();
         let mut factors = vec![self.multiplier().clone()];

@@ -53,6 +53,8 @@ fn operators_fold_every_choice_of_arguments_and_share_equal_gates() {
     }
     assert!(formula.gates().all(|gate| gate.inputs.iter().all(|lit| lit.var() != truth.var())));
     assert_eq!(formula.projection().len(), 3);
+    formula.set_whole_weights(truth.var(), [Count::ONE, 2.into()]);
+    assert_eq!(formula.projection().len(), 4);
 }
 
 #[test]

@@ -8,6 +8,7 @@
 pub(crate) mod buckets;
 pub(crate) mod paths;
 pub(crate) mod selection;
+pub(crate) mod tilt;
 
 use rand::Rng;
 use ubcount_formula::Budget;
@@ -16,11 +17,13 @@ use ubcount_numbers::Real;
 use self::buckets::Buckets;
 use self::buckets::network::NetworkBuckets;
 use self::paths::Paths;
+use self::tilt::Tilt;
 
 pub(crate) enum Proposal {
     Buckets(Buckets),
     Network(NetworkBuckets),
     Paths(Paths),
+    Tilt(Tilt),
 }
 
 impl Proposal {
@@ -30,6 +33,7 @@ impl Proposal {
             Self::Buckets(buckets) => buckets.fraction,
             Self::Network(buckets) => buckets.fraction,
             Self::Paths(paths) => paths.fraction,
+            Self::Tilt(tilt) => tilt.fraction,
         }
     }
 
@@ -45,6 +49,7 @@ impl Proposal {
             Self::Buckets(buckets) => buckets.draw(words, lanes, rng, budget),
             Self::Network(buckets) => buckets.draw(words, lanes, rng, budget),
             Self::Paths(paths) => paths.draw(words, lanes, rng, budget),
+            Self::Tilt(tilt) => tilt.draw(words, lanes, rng, budget),
         }
     }
 }

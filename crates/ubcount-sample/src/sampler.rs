@@ -26,7 +26,7 @@ use rand_pcg::{Pcg64, Pcg64Mcg};
 use rayon::prelude::*;
 use ubcount_circuit::Circuit;
 use ubcount_circuit::diagram::Diagram;
-use ubcount_formula::{Budget, Formula, Tolerance, Var, VarSet};
+use ubcount_formula::{Budget, Formula, Linear, Tolerance, Var, VarSet};
 use ubcount_numbers::{Count, Interval, Real};
 use ubcount_solver::Backend;
 
@@ -43,6 +43,8 @@ use self::task::{Task, Test};
 use crate::odds::Odds;
 use crate::proposal::Proposal;
 use crate::proposal::paths::Paths;
+use crate::proposal::tilt::Row;
+use crate::proposal::tilt::multipliers::best_tilt;
 use crate::source::Coins;
 use crate::tuning::sampler::{
     BOUNDS_SHARE, FEWEST_HITS, FREE_DRAWS, HITS_BEFORE_THE_FIRST, LARGEST_USEFUL_FRACTION,
@@ -169,6 +171,20 @@ impl Sampler {
     pub fn within(mut self, diagram: &Diagram) -> Self {
         let Task { support, odds, known, .. } = &mut self.task;
         known.proposal = Paths::new(diagram, support, odds).map(Proposal::Paths);
+        known.proposal.take_if(|proposal| proposal.fraction() > Real::new(LARGEST_USEFUL_FRACTION));
+        self
+    }
+
+    /// Tilts its draws towards `linears`, which must hold in every model, and away from the clauses within
+    /// the support.
+    pub fn tilted(mut self, linears: &[Linear], budget: &mut Budget) -> Self {
+        let Task { formula, support, odds, known, .. } = &mut self.task;
+        let rows = linears.iter().flat_map(|linear| Row::of(linear, support)).collect();
+        let clauses = OwnClauses::new(formula, support);
+        let join = |chances: &[_], budget: &mut Budget| clauses.buckets(chances, budget);
+        // The trial draws only choose the proposal, so they need not depend on the seed.
+        let tilt = best_tilt(&odds.chances, rows, &join, &mut Pcg64Mcg::seed_from_u64(0), budget);
+        known.proposal = Some(Proposal::Tilt(tilt));
         known.proposal.take_if(|proposal| proposal.fraction() > Real::new(LARGEST_USEFUL_FRACTION));
         self
     }

@@ -26,6 +26,7 @@
 //! assert_eq!(reduced.formula.multiplier(), &Count::from(4));
 //! ```
 
+mod adders;
 mod choices;
 mod database;
 mod elimination;
@@ -35,6 +36,7 @@ mod stated;
 mod strengthening;
 mod tuning;
 mod xor_recovery;
+pub use adders::recover_linears;
 pub use choices::as_choices;
 pub use schedule::{normalize, reduce, strengthen, trim};
 pub use split::split;

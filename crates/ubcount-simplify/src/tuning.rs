@@ -122,3 +122,8 @@ pub(crate) const MOST_DECODED_GROWTH: usize = 8;
 pub(crate) const MOST_PAIRS: usize = 200_000;
 /// The choices that look symmetric and are tested, before giving up.
 pub(crate) const SYMMETRY_CANDIDATES: usize = 2;
+
+/// Adders of fewer inputs cut off too little to be worth a proposal.
+pub(crate) const FEWEST_ADDED_TERMS: usize = 8;
+/// The most bits in the total of a network of adders. It leaves an `i128` room for sums of such numbers.
+pub(crate) const MOST_TOTAL_BITS: usize = 80;

@@ -2,9 +2,7 @@
 //!
 //! Few patterns mean that the layer is robust there.
 
-mod gates;
-
-use ubcount::{Counter, Error, Formula, Lit};
+use ubcount::{BuildError, Counter, Formula, Linear, Lit};
 
 const INPUTS: usize = 20;
 const IMAGE: u32 = 0x6_9f99;
@@ -16,25 +14,26 @@ const WEIGHTS: [u32; 12] = [
     0xd_158b, 0x9_c3f0, 0x4_6e2d,
 ];
 
-/// For each pixel, whether it equals that of the pattern.
-fn matches(pixels: &[Lit], pattern: u32) -> Vec<Lit> {
-    let matches = |(place, pixel): (usize, &Lit)| pixel.var().lit(pattern >> place & 1 == 1);
-    pixels.iter().enumerate().map(matches).collect()
+/// The pixels differ from those of `pattern` in at most `radius` places.
+fn near(pixels: &[Lit], pattern: u32, radius: usize) -> Result<Linear, BuildError> {
+    let differs = |(index, &pixel): (usize, &Lit)| (1, pixel ^ (pattern >> index & 1 == 1));
+    Linear::new(pixels.iter().enumerate().map(differs), ..=radius as i128)
 }
 
-fn layer() -> Formula {
-    let formula = &mut Formula::new(0);
-    let pixels = gates::inputs(formula, INPUTS);
-    let changes = matches(&pixels, !IMAGE);
-    let is_far = gates::at_least(formula, RADIUS + 1, &changes);
-    formula.add_clause([!is_far]);
-    let neuron = |weights| gates::at_least(formula, INPUTS / 2, &matches(&pixels, weights)).var();
-    let neurons = WEIGHTS.map(neuron);
-    formula.projected_on(neurons.into_iter().collect())
+fn layer() -> Result<Formula, BuildError> {
+    let mut formula = Formula::default();
+    let pixels = formula.new_bits("pixels", INPUTS)?;
+    formula.add_linear(near(&pixels, IMAGE, RADIUS)?);
+    let mut neurons = Vec::new();
+    for weights in WEIGHTS {
+        neurons.push(formula.holds(&near(&pixels, weights, INPUTS / 2)?).var());
+    }
+    formula.set_projection(neurons.into_iter().collect());
+    Ok(formula)
 }
 
-fn main() -> Result<(), Error> {
-    let answer = Counter::new().count(&layer())?;
+fn main() -> Result<(), Box<dyn std::error::Error>> {
+    let answer = Counter::new().count(&layer()?)?;
     if let Some(count) = answer.count {
         println!("{count} patterns within {RADIUS} pixels of the image ({:?})", answer.guarantee);
     }
@@ -47,6 +46,6 @@ fn the_count_agrees_with_running_the_network() {
     let near = (0..1 << INPUTS).filter(|&input| distance(input, IMAGE) <= RADIUS);
     let pattern = |input| WEIGHTS.map(|weights| distance(input, weights) <= INPUTS / 2);
     let patterns: std::collections::HashSet<_> = near.map(pattern).collect();
-    let answer = Counter::new().method(ubcount::Method::Exact).count(&layer()).unwrap();
+    let answer = Counter::new().method(ubcount::Method::Exact).count(&layer().unwrap()).unwrap();
     assert_eq!(answer.count, Some((patterns.len() as u64).into()));
 }

@@ -3,8 +3,6 @@
 //! An amplitude is a sum over the paths of the qubits' values. A path is a model, and each gate multiplies its
 //! weight by one entry of the gate's matrix, as in the simulator Quokka#.
 
-mod gates;
-
 use ubcount::{Complex, Count, Counter, Error, Formula, Fraction, Lit, Signed, Xor};
 
 const QUBITS: usize = 3;
@@ -41,10 +39,12 @@ fn ratio(top: u64, bottom: Count) -> Signed {
 
 fn paths() -> Formula {
     let mut formula = Formula::new(0);
-    let mut qubits = gates::inputs(&mut formula, QUBITS);
+    let mut qubits = [(); QUBITS].map(|()| formula.new_var().positive());
     qubits.iter().for_each(|&start| formula.add_clause([!start]));
     let weigh = |formula: &mut Formula, a: Lit, b: Lit, weight: Complex| {
-        let both = gates::and(formula, a, b).var();
+        // Equal gates are shared, so each weight gets a variable of its own.
+        let (both, gate) = (formula.new_var(), formula.and([a, b]));
+        formula.add_xor(Xor::odd([both.negative(), gate]));
         formula.set_complex_weights(both, &weight, &Complex::ONE);
     };
     for gate in CIRCUIT {

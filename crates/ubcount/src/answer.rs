@@ -79,6 +79,8 @@ pub enum Technique {
     FrontierSearch,
     /// Variable elimination over dense tables.
     Tables,
+    /// Dynamic programming over the sums of one linear constraint.
+    Sums,
     /// A pass over a [`Compiled`](crate::Compiled) formula.
     Circuit,
 }
@@ -100,6 +102,7 @@ impl fmt::Display for Technique {
             Self::ChoiceSearch => "choice-search",
             Self::FrontierSearch => "frontier-search",
             Self::Tables => "tables",
+            Self::Sums => "table-of-sums",
             Self::Circuit => "circuit",
         })
     }

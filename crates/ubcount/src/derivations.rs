@@ -14,7 +14,8 @@ use crate::{SupportChoice, SupportSummary, tuning};
 pub(crate) fn lowered(setup: &Setup<'_>, budget: &mut Budget) -> Option<Form> {
     let (formula, gates) = Gates::lower(&setup.form.formula, budget);
     tracing::info!(vars = formula.var_count(), clauses = formula.clauses().len(), "lowered");
-    Some(Form::new(formula, Wiring::Recovered(Box::new(gates))))
+    let linears = setup.form.formula.linears().to_vec();
+    Some(Form { linears, ..Form::new(formula, Wiring::Recovered(Box::new(gates))) })
 }
 
 pub(crate) fn completed(setup: &Setup<'_>, budget: &mut Budget) -> Option<Form> {

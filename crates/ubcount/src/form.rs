@@ -3,7 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use ubcount_circuit::Circuit;
-use ubcount_formula::{Budget, Formula, Reconstruction, Tolerance, VarSet};
+use ubcount_formula::{Budget, Formula, Linear, Reconstruction, Tolerance, VarSet};
 use ubcount_numbers::Count;
 use ubcount_support::{Finder, Gates, SupportKind};
 
@@ -49,6 +49,8 @@ pub(crate) struct Form {
     pub(crate) is_like_given: bool,
     /// For the dominated form: the upper bound support on which preimages are compared.
     pub(crate) ordered: Option<VarSet>,
+    /// The linear constraints that were stated, for the form that lowering gives. Its clauses imply them.
+    pub(crate) linears: Vec<Linear>,
     /// From its projected models to those of the part as given.
     pub(crate) back: Reconstruction,
     /// The strategies that it comes from.
@@ -94,6 +96,7 @@ impl Form {
             is_like_given: false,
             wiring,
             ordered: None,
+            linears: Vec::new(),
             back,
             derived_by,
             search,

@@ -10,6 +10,7 @@ pub(crate) mod rare_events;
 pub(crate) mod sampling;
 pub(crate) mod step;
 pub(crate) mod stratified;
+mod thresholds;
 pub(crate) mod unread_gates;
 
 use ubcount_formula::{Budget, Draws};

@@ -27,10 +27,14 @@ macro_rules! strategies {
 }
 
 strategies! {
+    /// Counts one stated linear constraint by a table of sums.
+    Sums = "sums",
     /// Simulates the circuit on every allowed input.
     Exhaustive = "exhaustive",
     /// Simulates the circuit on random inputs.
     Simulation = "simulation",
+    /// Simulates the circuit within a ball or the linear constraints that its gates turn out to compute.
+    Thresholds = "thresholds",
     /// Draws the circuit's inputs, and accepts the least one of each projection.
     Preimages = "preimages",
     /// Searches along a tree decomposition, with component caching and clause learning.

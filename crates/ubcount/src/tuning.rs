@@ -111,6 +111,12 @@ pub(crate) const STRENGTHENED_SHARE: f64 = 0.95;
 pub(crate) const MOST_STRENGTHENINGS: usize = 3;
 /// Each try at a diagram to draw from.
 pub(crate) const BALL_DIAGRAM: Work = work(10_000_000, 10);
+/// The same for a plain circuit. Few of those hold a ball, and a counter's gates take few steps each.
+pub(crate) const QUICK_BALL_DIAGRAM: Work = work(2_000_000, 10);
+/// A table of sums that takes at most this runs to its end, so that the count is exact.
+pub(crate) const UNPAUSED_SUMS: f64 = 1e8;
+/// Recovering linear constraints from adders.
+pub(crate) const ADDERS: Work = work(1_000_000, 40);
 
 /// Unless one method is forced, `bound` stops after this much work, a few seconds. While the bound
 /// keeps falling it goes on, up to the second amount.

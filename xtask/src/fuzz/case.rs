@@ -9,7 +9,8 @@ use ubcount::{
     Backend, Count, Formula, Method, Strategy, SupportChoice, SupportKind, Tolerance, VarSet,
 };
 use ubcount_tests::{
-    brute_force, circuits, encodings, puzzles, random, rare, signs, stated, tangles, unions,
+    brute_force, circuits, encodings, knapsacks, puzzles, random, rare, signs, stated, tangles,
+    unions,
 };
 
 use crate::generate::projected_gates;
@@ -30,6 +31,8 @@ const MID_SIZE_SHARE: f64 = 0.08;
 const PUZZLE_SHARE: f64 = 0.06;
 /// The share of formulas on which a search takes thousands of steps.
 const TANGLE_SHARE: f64 = 0.05;
+/// The share of linear constraints that few assignments satisfy, stated or encoded.
+const KNAPSACK_SHARE: f64 = 0.05;
 /// The share of circuits with one odd input in a million.
 const RARE_SHARE: f64 = 0.02;
 /// The share of DNFs and cuts of graphs, and the strategies for them.
@@ -194,6 +197,8 @@ fn larger_formula(
         (puzzles::puzzle(rng.random(), is_weighted), &["choice"])
     } else if rng.random_bool(TANGLE_SHARE) {
         (tangles::tangle(rng.random(), is_weighted), &["dense", "breadth first", "stratified"])
+    } else if rng.random_bool(KNAPSACK_SHARE) {
+        (knapsacks::knapsack(rng.random(), is_weighted), &["sums", "simulation", "thresholds"])
     } else if !is_weighted && rng.random_bool(RARE_SHARE) {
         (rare::rare(rng.random()), &["exhaustive", "completed"])
     } else if is_weighted || !rng.random_bool(MID_SIZE_SHARE) {

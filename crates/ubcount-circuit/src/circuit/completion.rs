@@ -7,6 +7,7 @@
 
 mod chain;
 mod direction;
+mod guards;
 mod layers;
 mod signatures;
 

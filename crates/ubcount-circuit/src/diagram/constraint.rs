@@ -54,27 +54,48 @@ impl Group<'_> {
     }
 }
 
-/// The groups of `constraints`, the largest first.
+/// The groups of `constraints`, the largest first. `depths` has that of each variable.
+///
+/// Constraints that depend on one hidden input always belong together. Sharing a gate is weaker evidence,
+/// because simplification merges the first few gates of counters that have nothing else in common. So the
+/// deepest constraints claim their gates first, and each later one joins only the owner of the deepest gate
+/// that it meets, if that is at least half as deep as it is itself.
 pub(super) fn groups<'a>(
     circuit: &Circuit,
     constraints: &[Constraint<'a>],
-    is_hidden: &[bool],
+    (is_hidden, depths): (&[bool], &[u32]),
 ) -> Vec<Group<'a>> {
+    let mut reads_hidden = is_hidden.to_vec();
+    for gate in circuit.gates() {
+        reads_hidden[gate.output().index()] =
+            gate.inputs().iter().any(|var| reads_hidden[var.index()]);
+    }
+    let depth_of = |index: usize| constraints[index].vars().map(|var| depths[var.index()]).max();
+    let mut order: Vec<usize> = (0..constraints.len()).collect();
+    order.sort_by_cached_key(|&index| Reverse(depth_of(index)));
     let mut groups = Partition::new(constraints.len());
     let mut owners = vec![None; circuit.residual().var_count()];
     let mut pending = Vec::new();
-    for (index, constraint) in constraints.iter().enumerate() {
-        pending.extend(constraint.vars());
+    for index in order {
+        let mut deepest_met = None;
+        pending.extend(constraints[index].vars());
         while let Some(var) = pending.pop() {
             let gate = circuit.gate(var);
-            if gate.is_none() && !is_hidden[var.index()] {
-                continue;
-            } else if let Some(owner) = owners[var.index()] {
-                groups.join(owner, index);
-            } else {
-                owners[var.index()] = Some(index);
-                pending.extend(gate.iter().flat_map(|gate| gate.inputs()));
+            match owners[var.index()] {
+                _ if gate.is_none() && !is_hidden[var.index()] => {}
+                Some(owner) if reads_hidden[var.index()] => groups.join(owner, index),
+                Some(owner) if owner != index => {
+                    deepest_met = deepest_met.max(Some((depths[var.index()], owner)));
+                }
+                Some(_) => {}
+                None => {
+                    owners[var.index()] = Some(index);
+                    pending.extend(gate.iter().flat_map(|gate| gate.inputs()));
+                }
             }
+        }
+        if let Some((_, owner)) = deepest_met.filter(|met| Some(2 * met.0) >= depth_of(index)) {
+            groups.join(owner, index);
         }
     }
     let mut all: Vec<Group<'_>> =

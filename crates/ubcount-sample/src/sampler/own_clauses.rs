@@ -8,6 +8,7 @@ use std::sync::Arc;
 
 use rand::Rng;
 use ubcount_formula::{Budget, Formula, Lit, Var};
+use ubcount_numbers::Real;
 
 use crate::lanes::population;
 use crate::odds::Odds;
@@ -55,6 +56,12 @@ impl OwnClauses {
         let entries = MOST_ENTRIES.min(ENTRIES_PER_VAR * (1 + network.sizes.iter().sum::<usize>()));
         let allowance = Allowance { shaping: 0, entries, width: 8, passes: PASSES };
         Self { nogoods: Vec::new(), network: Some(Arc::new(network)), allowance }
+    }
+
+    /// The first and smallest mini-buckets, over any `chances`. `None` if there is no clause, or on cancellation.
+    pub(super) fn buckets(&self, chances: &[[Real; 2]], budget: &mut Budget) -> Option<Buckets> {
+        (!self.nogoods.is_empty()).then_some(())?;
+        Buckets::new(chances, &self.nogoods, self.allowance, budget)
     }
 
     /// Keeps the best proposal so far in `best`. `None` if the budget ends before it is good enough.

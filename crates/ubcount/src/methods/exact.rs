@@ -4,6 +4,7 @@
 pub(crate) mod diagram;
 pub(crate) mod enumeration;
 pub(crate) mod searches;
+pub(crate) mod sums;
 pub(crate) mod tables;
 mod track_record;
 

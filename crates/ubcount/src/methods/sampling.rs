@@ -1,13 +1,13 @@
 //! Draws from an independent support, tested by simulation or by SAT calls.
 
-use ubcount_circuit::diagram::{Diagram, Order, Selection};
+use ubcount_circuit::diagram::Diagram;
 use ubcount_formula::{Budget, Draws, VarSet};
 use ubcount_numbers::Count;
 use ubcount_sample::{Notebook, Sampler};
 
 use super::networks::Domains;
 use super::step::{Forecast, Known, Step};
-use super::{Resumable, Started};
+use super::{Resumable, Started, thresholds};
 use crate::form::{Form, Setup, Wiring};
 use crate::settings::Question;
 use crate::subtasks::{Subtask, Subtasks, runs};
@@ -27,18 +27,31 @@ impl Sampling {
     }
 }
 
-/// Needs a circuit whose inputs are projected.
+/// Needs a circuit whose inputs are projected, or stated linear constraints.
 pub(crate) fn by_simulation(setup: &Setup<'_>, budget: &mut Budget) -> Option<Started> {
     let form = setup.form;
     budget.spend(form.formula.size() as u64);
+    if !form.linears.is_empty() {
+        return Some(over_support(thresholds::tilted(form, &form.linears, budget), setup));
+    }
     let support = form.projected_inputs()?;
     let mut sampler = Sampler::on(&form.formula, &support).circuit(form.circuit()?);
     sampler.simulates().then_some(())?;
     if let Some(diagram) = ball(form, &support, budget) {
         sampler = sampler.within(&diagram);
     }
+    Some(over_support((sampler, support), setup))
+}
+
+/// What was stated is not guessed again.
+pub(crate) fn within_thresholds(setup: &Setup<'_>, budget: &mut Budget) -> Option<Started> {
+    setup.form.linears.is_empty().then_some(())?;
+    Some(over_support(thresholds::recovered(setup.form, budget)?, setup))
+}
+
+fn over_support((sampler, support): (Sampler, VarSet), setup: &Setup<'_>) -> Started {
     let support = SupportSummary::of(SupportChoice::Is, &support);
-    Some((Sampling::boxed(sampler, Technique::Sampling, setup), support))
+    (Sampling::boxed(sampler, Technique::Sampling, setup), support)
 }
 
 pub(crate) fn by_solving(setup: &Setup<'_>, _: &mut Budget) -> Option<Started> {
@@ -64,21 +77,10 @@ pub(crate) fn by_network<D: Domains>(setup: &Setup<'_>, budget: &mut Budget) -> 
     Some((Sampling::boxed(sampler, Technique::Sampling, setup), setup.form.support))
 }
 
-/// For a completed formula: a diagram over `support` of the constraints that have a small one, such
-/// as a bound on the distance from some input.
+/// For a completed formula: a diagram over `support` of the constraints that have a small one.
 pub(super) fn ball(form: &Form, support: &VarSet, budget: &mut Budget) -> Option<Diagram> {
     let Wiring::Completed(circuit) = &form.wiring else { return None };
-    let mut selection = Selection::new(circuit, |var| !support.contains(var), budget);
-    (!selection.drop_idle_groups(budget)).then_some(())?;
-    loop {
-        let work = tuning::BALL_DIAGRAM.of(&form.formula);
-        let compile =
-            |order| budget.limited(work, |budget| selection.compile(order, usize::MAX, budget));
-        if let Some(diagram) = [Order::Backward, Order::ByDepth].into_iter().find_map(compile) {
-            return Some(diagram);
-        }
-        selection.shrink().then_some(())?;
-    }
+    thresholds::ball(circuit, support, tuning::BALL_DIAGRAM.of(&form.formula), budget)
 }
 
 impl Resumable for Sampling {

@@ -8,7 +8,7 @@ use ubcount_formula::{Budget, Formula, Linear, Subformula, Tolerance};
 use ubcount_numbers::Count;
 use ubcount_simplify::normalize;
 use ubcount_tests::closed_forms::is_within;
-use ubcount_tests::{brute_force, encodings, puzzles, random, stated, unions};
+use ubcount_tests::{brute_force, encodings, knapsacks, puzzles, random, stated, unions};
 
 use super::strategies::{Action, Entry, PORTFOLIO, Risk};
 use crate::form::FormKind;
@@ -55,6 +55,7 @@ fn cases() -> impl Iterator<Item = (Formula, Count)> {
         .chain((0..40).map(|seed| puzzles::puzzle(seed, seed % 3 == 0)))
         .chain(stated)
         .chain(unions)
+        .chain((0..55).map(|seed| knapsacks::knapsack(seed, seed % 3 == 0)))
 }
 
 fn setup<'a>(form: &'a Form, settings: &'a Settings) -> Setup<'a> {

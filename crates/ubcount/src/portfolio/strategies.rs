@@ -13,6 +13,7 @@ use crate::form::{Form, FormKind, Setup};
 use crate::methods::exact::diagram::{AlongTrees, Compiling};
 use crate::methods::exact::enumeration::Listing;
 use crate::methods::exact::searches::{AllInputs, Learning, LookAhead, Merging, OverChoices};
+use crate::methods::exact::sums::Summing;
 use crate::methods::exact::{start as exact, tables};
 use crate::methods::networks::{AsStated, Boolean, Recovered};
 use crate::methods::step::Forecast;
@@ -39,11 +40,13 @@ pub(crate) const PORTFOLIO: &[Entry] = {
         count(S::StatedUnion,             Stated,     (Draws, rare_events::by_terms),                 NONE,    (&[Sampling], &[Is]),          Share(1)),
         count(S::StatedTables,            Stated,     (Tables, tables::start::<AsStated>),            NONE,    (&[Exact], UNRESTRICTED),      Certain).with_weights(NONE, CLOSING_IN),
         count(S::StatedMiniBuckets,       Stated,     (Draws, sampling::by_network::<AsStated>),      BOUNDS,  (&[Sampling], &[Projection]),  Share(1)).with_weights(BUCKETS, LIKELY),
+        count(S::Sums,                    Stated,     (Technique::Sums, exact::<Summing>),            NONE,    (&[Exact], UNRESTRICTED),      Certain),
         derive(S::Lowering, (Stated, Given), derivations::lowered, LOWERING),
 
         count(S::Union,                   Given,      (Draws, rare_events::by_terms),                 NONE,    (&[Sampling], &[Is]),          Share(1)).priors(&[(Existential, 6.0), (Weighted, 6.0), (Plain, 6.0)]),
         count(S::Exhaustive,              Given,      (Sweep, exact::<AllInputs>),                    NONE,    (&[Exact], &[Ubs]),            Certain).slow(),
         count(S::Simulation,              Given,      (Draws, sampling::by_simulation),               NONE,    (&[Sampling], &[Is]),          Share(3)).priors(&[(Weighted, 3.0)]),
+        count(S::Thresholds,              Given,      (Draws, sampling::within_thresholds),           SUPPORT, (&[Sampling], &[Is]),          Share(2)).slow(),
         count(S::Preimages,               Given,      (Draws, preimages::start),                      SHORT,   (&[Sampling], &[Ubs]),         Share(3)).slow(),
         count(S::Decomposition,           Given,      (Structure, exact::<Learning>),                 NONE,    (&[Exact], UNRESTRICTED),      Certain).priors(&[(Weighted, 0.3)]),
         count(S::Dense,                   Given,      (DenseSearch, exact::<LookAhead<false>>),       SHORT,   (&[Exact], UNRESTRICTED),      Certain).priors(&[(Existential, 0.3), (Weighted, 0.3), (Plain, 1.5)]),

@@ -15,6 +15,7 @@ use std::sync::Arc;
 use ubcount_formula::{Formula, Lit, PackedLists, Var};
 
 use super::direction::Direction;
+use super::guards::guards;
 use super::signatures::Signatures;
 use crate::circuit::{Circuit, Guesses};
 use crate::constants::Propagated;
@@ -34,8 +35,11 @@ pub(super) struct Chain<'a> {
     open_inputs: Vec<u32>,
     /// For each clause, its unsettled variables.
     open_vars: Vec<u32>,
-    /// For each literal, its XORs and its clauses with another unsettled variable.
+    /// For each literal, its XORs and its clauses with another unsettled variable than its guard.
     obstacles: Vec<u32>,
+    guards: Vec<Option<Lit>>,
+    /// For each clause, the literal that it ceased to obstruct while the guard was unsettled.
+    released_early: Vec<Option<Lit>>,
     /// Outputs whose gate has settled inputs.
     ready_gates: Vec<Var>,
     /// Literals without a clause. They are the loose ends of an encoding, and go first.
@@ -76,11 +80,14 @@ impl<'a> Chain<'a> {
         });
         let input_count = |var| circuit.gate(var).map_or(0, |gate| gate.inputs().len() as u32);
         let clauses = rest.clauses_by_literal();
+        let guards = guards(rest, &clauses);
+        let conditions = guards.iter().flatten().map(|guard| guard.var());
+        let base: Vec<Var> = base.iter().copied().chain(conditions).collect();
         let (absent_lits, ready_lits) = (0..obstacles.len())
             .filter(|&code| obstacles[code] == 0)
             .map(Lit::from_code)
             .partition(|lit| clauses[lit.code()].is_empty());
-        Self {
+        let mut chain = Self {
             circuit,
             fixed,
             clauses,
@@ -90,13 +97,15 @@ impl<'a> Chain<'a> {
             open_inputs: rest.vars().map(input_count).collect(),
             open_vars: rest.clauses().map(|clause| clause.len() as u32).collect(),
             obstacles,
+            guards,
+            released_early: vec![None; rest.clauses().len()],
             ready_gates: (circuit.gates().filter(|gate| gate.inputs().is_empty()))
                 .map(|gate| gate.output())
                 .collect(),
             absent_lits,
             ready_lits,
             contrary_lits: Vec::new(),
-            direction: Direction::new(rest.var_count(), base),
+            direction: Direction::new(rest.var_count(), &base),
             signatures: may_guess.then(|| Signatures::new(rest.var_count())),
             inputs: Vec::new(),
             witnesses: 0,
@@ -104,7 +113,9 @@ impl<'a> Chain<'a> {
             gates: Gates::default(),
             strengthened: Formula::new(rest.var_count()),
             replaced: vec![false; rest.clauses().len()],
-        }
+        };
+        (0..rest.clauses().len()).for_each(|index| chain.review(index));
+        chain
     }
 
     /// Makes inputs of `first`, and then one by one of what stays unsettled of `reserve`, which has
@@ -225,18 +236,40 @@ impl<'a> Chain<'a> {
             }
         }
         let both = [var.positive(), var.negative()];
-        for index in both.into_iter().flat_map(|lit| self.clauses.of(lit.code())) {
-            self.open_vars[index] -= 1;
-            if self.open_vars[index] != 1 {
-                continue;
+        for lit in both {
+            for position in 0..self.clauses[lit.code()].len() {
+                let index = self.clauses[lit.code()][position] as usize;
+                self.open_vars[index] -= 1;
+                self.review(index);
             }
-            let clause = self.circuit.propagated.rest.clause(index);
-            if let Some(&last) = clause.iter().find(|lit| !self.settled[lit.var().index()]) {
+        }
+    }
+
+    /// Tells the last unsettled literal of a clause, or the last but for its guard, that the clause is ready.
+    fn review(&mut self, index: usize) {
+        if !(1..=2).contains(&self.open_vars[index]) {
+            return;
+        }
+        let clause = self.circuit.propagated.rest.clause(index);
+        let mut open = clause.iter().copied().filter(|lit| !self.settled[lit.var().index()]);
+        let is_guard = |guard: Lit, lit: Lit| self.guards[lit.var().index()] == Some(guard);
+        let ready = match (self.open_vars[index], open.next(), open.next()) {
+            (1, Some(last), _) if clause.len() > 1 => {
                 self.signatures.iter_mut().for_each(|signatures| signatures.force(last, clause));
-                self.obstacles[last.code()] -= 1;
-                if self.obstacles[last.code()] == 0 {
-                    self.ready_lits.push(last);
-                }
+                Some(last).filter(|&last| self.released_early[index] != Some(last))
+            }
+            (2, Some(a), Some(b)) => {
+                let guarded =
+                    [[a, b], [b, a]].into_iter().find(|&[guard, lit]| is_guard(guard, lit));
+                self.released_early[index] = guarded.map(|[_, lit]| lit);
+                self.released_early[index]
+            }
+            _ => None,
+        };
+        if let Some(lit) = ready {
+            self.obstacles[lit.code()] -= 1;
+            if self.obstacles[lit.code()] == 0 {
+                self.ready_lits.push(lit);
             }
         }
     }
@@ -244,7 +277,7 @@ impl<'a> Chain<'a> {
     /// Makes `lit` true exactly if one of its clauses needs it.
     fn define(&mut self, lit: Lit) {
         if self.may_define(lit.var()) {
-            let not_needed = self.not_needed(lit);
+            let not_needed = self.not_needed(lit, self.guards[lit.var().index()]);
             self.clauses.of(lit.code()).for_each(|index| self.replaced[index] = true);
             self.add_conjunction(!lit, not_needed);
             self.witnesses += 1;
@@ -253,11 +286,13 @@ impl<'a> Chain<'a> {
     }
 
     fn guess(&mut self, var: Var) {
-        if !self.is_open(var) || self.circuit.gate(var).is_some() {
+        // A gate that is still not ready may point backwards, as one does that was recovered from an adder
+        // which reads the variable. Its clauses then become constraints.
+        if !self.is_open(var) {
             return;
         }
         let [may_be_false, may_be_true] = [var.positive(), var.negative()].map(|lit| {
-            let not_needed = self.not_needed(lit);
+            let not_needed = self.not_needed(lit, None);
             self.conjunction(not_needed)
         });
         let doubt = self.conjunction(vec![may_be_false, may_be_true]);
@@ -268,13 +303,14 @@ impl<'a> Chain<'a> {
     }
 
     /// For each clause of `lit` whose other variables are settled, a literal that says that one of
-    /// them satisfies it.
-    fn not_needed(&mut self, lit: Lit) -> Vec<Lit> {
+    /// them satisfies it. A `guard` is taken for false.
+    fn not_needed(&mut self, lit: Lit, guard: Option<Lit>) -> Vec<Lit> {
         let rest = &self.circuit.propagated.rest;
         let mut not_needed = Vec::new();
         for place in 0..self.clauses[lit.code()].len() {
             let clause = rest.clause(self.clauses[lit.code()][place] as usize);
-            let all_false = clause.iter().filter(|&&other| other != lit).map(|&other| !other);
+            let all_false = clause.iter().filter(|&&other| other != lit && Some(other) != guard);
+            let all_false = all_false.map(|&other| !other);
             if !all_false.clone().any(|other| self.is_open(other.var())) {
                 not_needed.push(!self.conjunction(all_false.collect()));
             }
