@@ -41,8 +41,15 @@ pub struct Closure<'a> {
     steps: usize,
 }
 
+impl Definitions {
+    /// The variables that the definitions determine from nothing, to which more can be added.
+    pub fn closure(&self) -> Closure<'_> {
+        Closure::new(self)
+    }
+}
+
 impl<'a> Closure<'a> {
-    pub(crate) fn new(definitions: &'a Definitions) -> Self {
+    fn new(definitions: &'a Definitions) -> Self {
         let tallies = definitions.candidates.iter().map(|gate| Tally {
             unknown: gate.vars.len() as u32,
             sum: gate.vars.iter().fold(0, |sum, var| sum ^ var.index() as u32),

@@ -15,7 +15,6 @@ use std::sync::Arc;
 
 use ubcount_formula::{Budget, Formula, Lit, PackedLists, Var};
 
-use crate::Closure;
 use crate::constants::Propagated;
 use crate::gate::{Function, Gates};
 
@@ -101,11 +100,6 @@ impl Definitions {
             .flat_map(|(index, gate)| gate.vars.iter().map(move |var| (var.index(), index)));
         let mentions = PackedLists::new(propagated.rest.var_count(), pairs);
         Self { propagated: Arc::new(propagated), candidates, mentions }
-    }
-
-    /// The variables that the definitions determine from nothing, to which more can be added.
-    pub fn closure(&self) -> Closure<'_> {
-        Closure::new(self)
     }
 
     pub(crate) fn var_count(&self) -> usize {

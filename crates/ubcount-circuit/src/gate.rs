@@ -117,8 +117,8 @@ impl<'a> Gate<'a> {
             Function::And if own == self.output_lit() => self.input_lits().all(|lit| has(!lit)),
             // The inputs of a conjunction are sorted.
             Function::And => clause.iter().any(|lit| {
-                let place = self.inputs().binary_search(&lit.var());
-                place.is_ok_and(|place| self.signs[place + 1] == lit.is_positive())
+                let position = self.inputs().binary_search(&lit.var());
+                position.is_ok_and(|position| self.signs[position + 1] == lit.is_positive())
             }),
             Function::Xor => {
                 self.input_lits().all(|lit| has(lit) || has(!lit))
@@ -126,8 +126,10 @@ impl<'a> Gate<'a> {
             }
             Function::Table(table) => {
                 let falsifying = clause.iter().fold(ALL_ROWS, |rows, lit| {
-                    let place = self.inputs().iter().position(|&var| var == lit.var());
-                    place.map_or(rows, |place| rows & truth_table::rows(place, !lit.is_positive()))
+                    let position = self.inputs().iter().position(|&var| var == lit.var());
+                    position.map_or(rows, |position| {
+                        rows & truth_table::rows(position, !lit.is_positive())
+                    })
                 });
                 falsifying & if own.is_positive() { !table } else { table } == 0
             }

@@ -10,13 +10,11 @@ use std::sync::Arc;
 use pulp::Arch;
 use ubcount_formula::{Budget, Formula, Var};
 
+pub use self::kernel::Block;
 use self::kernel::{Kernel, Slot};
 use self::netlist::Signal;
 use self::program::Program;
 use crate::Circuit;
-
-/// One variable's value in each of [`LANES`] assignments. Lane `i` is bit `i % 64` of word `i / 64`.
-pub type Block = [u64; 8];
 
 /// The number of assignments in a [`Block`].
 pub const LANES: usize = 8 * size_of::<Block>();

@@ -10,7 +10,7 @@ use crate::parser::names::is_symbol;
 use crate::weight;
 
 /// The most variables in an XOR that is written as clauses: 8 clauses for 2 variables consumed.
-const PIECE_VARS: usize = 4;
+const PART_VARS: usize = 4;
 
 /// Settings for writing. [`write()`] uses the defaults.
 #[derive(Clone, Debug, Default)]
@@ -157,10 +157,10 @@ fn odd_lits(xor: &Xor) -> Vec<Lit> {
 
 fn add_as_clauses(formula: &mut Formula, xor: &Xor) {
     let mut vars = xor.vars().to_vec();
-    while vars.len() > PIECE_VARS {
+    while vars.len() > PART_VARS {
         let sum = formula.new_var();
-        let piece = Xor::new(vars.drain(vars.len() + 1 - PIECE_VARS..).chain([sum]), false);
-        piece.clauses().for_each(|clause| formula.add_clause(clause));
+        let part = Xor::new(vars.drain(vars.len() + 1 - PART_VARS..).chain([sum]), false);
+        part.clauses().for_each(|clause| formula.add_clause(clause));
         vars.push(sum);
     }
     Xor::new(vars, xor.parity()).clauses().for_each(|clause| formula.add_clause(clause));

@@ -1,11 +1,9 @@
 //! The kinds of constraint, and one view of all that a formula has.
 
-use std::sync::LazyLock;
-
 use rustc_hash::FxHashSet;
 
 use crate::gate::Gates;
-use crate::{Domain, Formula, Gate, Linear, Lit, Table, Var, Xor};
+use crate::{Domain, Gate, Linear, Lit, Table, Var, Xor};
 
 /// One constraint of a formula. A method that reads structure matches on this, so that it cannot
 /// overlook a kind.
@@ -81,7 +79,7 @@ impl Structure {
             .chain(self.tables.iter().map(Constraint::Table))
     }
 
-    /// Its share of [`Formula::size`].
+    /// Its share of [`Formula::size`](crate::Formula::size).
     pub(crate) fn size(&self) -> usize {
         let of_table =
             |table: &Table| table.entries().len() + Constraint::Table(table).vars().count();
@@ -89,49 +87,5 @@ impl Structure {
             + self.linears.iter().map(|linear| linear.terms().len()).sum::<usize>()
             + self.domains.iter().map(|domain| domain.lits().len()).sum::<usize>()
             + self.tables.iter().map(of_table).sum::<usize>()
-    }
-}
-
-impl Formula {
-    /// Whether all constraints are clauses or XORs.
-    pub fn is_clausal(&self) -> bool {
-        self.structure.as_ref().is_none_or(|structure| structure.constraints().next().is_none())
-    }
-
-    /// All constraints, kind by kind in the order of [`Constraint`], and each kind in the order of
-    /// addition.
-    pub fn constraints(&self) -> impl Iterator<Item = Constraint<'_>> + Clone {
-        let (clauses, xors) = self.clausal_part();
-        (clauses.map(Constraint::Clause).chain(xors.iter().map(Constraint::Xor)))
-            .chain(self.structure().constraints())
-    }
-
-    /// The gates among the [`constraints`](Self::constraints).
-    pub fn gates(&self) -> impl DoubleEndedIterator<Item = Gate<'_>> + ExactSizeIterator + Clone {
-        self.structure().gates.iter()
-    }
-
-    /// The linear ones among the [`constraints`](Self::constraints).
-    pub fn linears(&self) -> &[Linear] {
-        &self.structure().linears
-    }
-
-    /// The exactly-one [`constraints`](Self::constraints). None is Boolean, and no two are equal.
-    pub fn domains(&self) -> &[Domain] {
-        &self.structure().domains
-    }
-
-    /// The tables among the [`constraints`](Self::constraints).
-    pub fn tables(&self) -> &[Table] {
-        &self.structure().tables
-    }
-
-    pub(crate) fn structure(&self) -> &Structure {
-        static NONE: LazyLock<Structure> = LazyLock::new(Structure::default);
-        self.structure.as_deref().unwrap_or_else(|| &NONE)
-    }
-
-    pub(crate) fn structure_mut(&mut self) -> &mut Structure {
-        self.structure.get_or_insert_default()
     }
 }

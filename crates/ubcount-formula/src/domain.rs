@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::{Formula, Lit, Var};
+use crate::{Lit, Var};
 
 /// Literals of which exactly one holds. Read as a variable, its value is the index of that literal.
 ///
@@ -35,26 +35,5 @@ impl Domain {
     pub fn value(&self, value: impl Fn(Var) -> bool) -> Option<usize> {
         let mut holding = (0..self.0.len()).filter(|&index| self.0[index].holds(&value));
         holding.next().filter(|_| holding.next().is_none())
-    }
-}
-
-impl Formula {
-    /// Adds a variable with `size` values. Two values share one Boolean variable; otherwise each has
-    /// its own.
-    pub fn new_domain(&mut self, size: usize) -> Domain {
-        let domain = match size {
-            2 => Domain::boolean(self.new_var().positive()),
-            _ => Domain::new((0..size).map(|_| self.new_var().positive())),
-        };
-        self.add_exactly_one(domain.clone());
-        domain
-    }
-
-    /// Adds the constraint that exactly one literal of `domain` holds, unless the formula has it.
-    pub fn add_exactly_one(&mut self, domain: Domain) {
-        domain.lits().iter().for_each(|lit| self.declare(lit.var()));
-        if !domain.is_boolean() && self.structure_mut().known_domains.insert(domain.clone()) {
-            self.structure_mut().domains.push(domain);
-        }
     }
 }

@@ -1,14 +1,14 @@
 //! A formula and what to count of it.
 
 use std::borrow::Cow;
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use ubcount_numbers::Count;
 
 use crate::constraint::Structure;
 use crate::names::Names;
-use crate::weights::Weights;
-use crate::{Constraint, Lit, Var, VarSet, Xor};
+use crate::weight_store::Weights;
+use crate::{Constraint, Domain, Gate, Linear, Lit, Table, Var, VarSet, Xor};
 
 /// [Constraints](Constraint) over the first [`var_count`](Self::var_count) variables, with a projection.
 ///
@@ -139,6 +139,48 @@ impl Formula {
     pub fn xors(&self) -> &[Xor] {
         self.assert_clausal();
         &self.xors
+    }
+
+    /// Whether all constraints are clauses or XORs.
+    pub fn is_clausal(&self) -> bool {
+        self.structure.as_ref().is_none_or(|structure| structure.constraints().next().is_none())
+    }
+
+    /// All constraints, kind by kind in the order of [`Constraint`], and each kind in the order of
+    /// addition.
+    pub fn constraints(&self) -> impl Iterator<Item = Constraint<'_>> + Clone {
+        let (clauses, xors) = self.clausal_part();
+        (clauses.map(Constraint::Clause).chain(xors.iter().map(Constraint::Xor)))
+            .chain(self.structure().constraints())
+    }
+
+    /// The gates among the [`constraints`](Self::constraints).
+    pub fn gates(&self) -> impl DoubleEndedIterator<Item = Gate<'_>> + ExactSizeIterator + Clone {
+        self.structure().gates.iter()
+    }
+
+    /// The linear ones among the [`constraints`](Self::constraints).
+    pub fn linears(&self) -> &[Linear] {
+        &self.structure().linears
+    }
+
+    /// The exactly-one [`constraints`](Self::constraints). None is Boolean, and no two are equal.
+    pub fn domains(&self) -> &[Domain] {
+        &self.structure().domains
+    }
+
+    /// The tables among the [`constraints`](Self::constraints).
+    pub fn tables(&self) -> &[Table] {
+        &self.structure().tables
+    }
+
+    pub(crate) fn structure(&self) -> &Structure {
+        static NONE: LazyLock<Structure> = LazyLock::new(Structure::default);
+        self.structure.as_deref().unwrap_or_else(|| &NONE)
+    }
+
+    pub(crate) fn structure_mut(&mut self) -> &mut Structure {
+        self.structure.get_or_insert_default()
     }
 
     /// The number of variable occurrences and table entries: the measure of a formula's size.

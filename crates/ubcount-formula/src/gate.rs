@@ -1,19 +1,11 @@
-//! Gates, and the Boolean operators that make them.
-//!
-//! An operator first folds constants and repeated inputs away, and then looks for an equal gate
-//! (structural hashing). Only if there is none does it add one, with a new *auxiliary* variable as its
-//! output. Every assignment to the inputs gives that exactly one value, so no count changes.
-
-mod folding;
+//! Gates, and flat storage for them.
 
 use std::hash::BuildHasher;
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use serde::{Deserialize, Serialize};
 
-pub use self::folding::Signal;
-pub(crate) use self::folding::{Folded, fold};
-use crate::{Formula, Lit, Var, Xor};
+use crate::{Lit, Var, Xor};
 
 /// What a gate computes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -45,7 +37,7 @@ impl Operator {
 
 /// The constraint that a literal equals an operator's value on some others. No variable occurs twice.
 ///
-/// The operators of [`Formula`] make gates in topological order. Simplification may merge an output
+/// The operators of [`Formula`](crate::Formula) make gates in topological order. Simplification may merge an output
 /// with another variable, and the gates are then only equations, which can form cycles.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Gate<'a> {
@@ -123,85 +115,5 @@ impl Gates {
     pub(crate) fn push_shared(&mut self, gate: Gate<'_>) {
         self.by_hash.insert(FxBuildHasher.hash_one((gate.operator, gate.inputs)), self.heads.len());
         self.push(gate);
-    }
-}
-
-impl Formula {
-    /// A literal that always has `value`.
-    pub fn constant(&mut self, value: bool) -> Lit {
-        let truth = self.structure().truth.unwrap_or_else(|| self.shared_gate(Operator::And, &[]));
-        self.structure_mut().truth = Some(truth);
-        truth ^ !value
-    }
-
-    /// The value of `lit`, if it is a [`constant`](Self::constant).
-    pub fn constant_value(&self, lit: Lit) -> Option<bool> {
-        self.structure().truth.filter(|truth| truth.var() == lit.var()).map(|truth| truth == lit)
-    }
-
-    /// A literal that holds exactly when all of `lits` do.
-    pub fn and(&mut self, lits: impl IntoIterator<Item = Lit>) -> Lit {
-        self.apply(Operator::And, lits)
-    }
-
-    /// A literal that holds exactly when one or more of `lits` do.
-    pub fn or(&mut self, lits: impl IntoIterator<Item = Lit>) -> Lit {
-        !self.and(lits.into_iter().map(|lit| !lit))
-    }
-
-    /// A literal that holds exactly when an odd number of `lits` do.
-    pub fn xor(&mut self, lits: impl IntoIterator<Item = Lit>) -> Lit {
-        self.apply(Operator::Xor, lits)
-    }
-
-    /// A literal that holds exactly when `a` and `b` are equal.
-    pub fn iff(&mut self, a: Lit, b: Lit) -> Lit {
-        self.xor([!a, b])
-    }
-
-    /// A literal that holds unless `premise` does and `conclusion` does not.
-    pub fn implies(&mut self, premise: Lit, conclusion: Lit) -> Lit {
-        self.or([!premise, conclusion])
-    }
-
-    /// A literal that equals `then` where `condition` holds, and `otherwise` elsewhere.
-    pub fn ite(&mut self, condition: Lit, then: Lit, otherwise: Lit) -> Lit {
-        self.apply(Operator::Ite, [condition, then, otherwise])
-    }
-
-    /// A literal that holds exactly when two or three of these do: the carry of their sum.
-    pub fn majority(&mut self, a: Lit, b: Lit, c: Lit) -> Lit {
-        self.apply(Operator::Majority, [a, b, c])
-    }
-
-    /// A copy without the gates that `is_dropped` picks.
-    pub fn without_gates(&self, is_dropped: impl Fn(Gate<'_>) -> bool) -> Self {
-        let mut copy = self.clone();
-        let structure = copy.structure_mut();
-        (structure.gates, structure.truth) = Default::default();
-        self.gates().filter(|&gate| !is_dropped(gate)).for_each(|gate| structure.gates.push(gate));
-        copy
-    }
-
-    fn apply(&mut self, operator: Operator, lits: impl IntoIterator<Item = Lit>) -> Lit {
-        let signal = |lit: Lit| {
-            self.declare(lit.var());
-            self.constant_value(lit).map_or(Signal::Lit(lit), Signal::Constant)
-        };
-        match fold(operator, lits.into_iter().map(signal)) {
-            Folded::Signal(Signal::Constant(value)) => self.constant(value),
-            Folded::Signal(Signal::Lit(lit)) => lit,
-            Folded::Gate { operator, inputs, negated } => {
-                self.shared_gate(operator, &inputs) ^ negated
-            }
-        }
-    }
-
-    fn shared_gate(&mut self, operator: Operator, inputs: &[Lit]) -> Lit {
-        self.structure().gates.find(operator, inputs).unwrap_or_else(|| {
-            let output = self.new_auxiliary().positive();
-            self.structure_mut().gates.push_shared(Gate { output, operator, inputs });
-            output
-        })
     }
 }

@@ -80,7 +80,7 @@ impl<N: Algebra> Leaves<N> {
         N::product(factors)
     }
 
-    /// The leaves of the variables in `origin`, numbered by their places there.
+    /// The leaves of the variables in `origin`, numbered by their indices there.
     pub fn renumbered(&self, origin: &[Var]) -> Self {
         let leaves = |var: &Var| self.0.get(var.index()).cloned().flatten();
         Self(origin.iter().take_while(|_| !self.is_empty()).map(leaves).collect())

@@ -22,10 +22,12 @@
 
 mod bits;
 mod budget;
+mod builder;
 mod constraint;
 mod domain;
 mod draws;
 mod error;
+mod folding;
 mod formula;
 mod gate;
 mod leaves;
@@ -44,6 +46,7 @@ mod substitution;
 mod table;
 mod tolerance;
 mod var_set;
+mod weight_store;
 mod weights;
 mod xor;
 
@@ -53,8 +56,9 @@ pub use constraint::Constraint;
 pub use domain::Domain;
 pub use draws::{Draws, assignment};
 pub use error::BuildError;
+pub use folding::Signal;
 pub use formula::Formula;
-pub use gate::{Gate, Operator, Signal};
+pub use gate::{Gate, Operator};
 pub use leaves::Leaves;
 pub use linear::Linear;
 pub use lit::{Lit, Var};

@@ -2,7 +2,7 @@
 
 use std::ops::{Bound, RangeBounds};
 
-use crate::{BuildError, Formula, Lit, Var};
+use crate::{BuildError, Lit, Var};
 
 /// The coefficients add up to less than this, so that no sum or difference of sums overflows.
 const TOTAL_LIMIT: u128 = 1 << 120;
@@ -93,12 +93,4 @@ impl Linear {
 
 fn gcd(a: u128, b: u128) -> u128 {
     if b == 0 { a } else { gcd(b, a % b) }
-}
-
-impl Formula {
-    /// Adds a linear constraint. For a literal that tells whether it holds, see [`holds`](Self::holds).
-    pub fn add_linear(&mut self, linear: Linear) {
-        linear.terms.last().into_iter().for_each(|term| self.declare(term.1.var()));
-        self.structure_mut().linears.push(linear);
-    }
 }

@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use ubcount_numbers::Count;
 
-use crate::{BuildError, Domain, Formula, Lit, Var};
+use crate::{BuildError, Domain, Lit, Var};
 
 /// An error lists at most this many of a variable's values.
 const LISTED_IN_ERROR: usize = 12;
@@ -85,77 +85,6 @@ impl Named {
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Names {
-    in_order: Vec<(Arc<str>, Named)>,
-    indices: FxHashMap<Arc<str>, usize>,
-}
-
-impl Formula {
-    /// Adds a Boolean variable with a name.
-    pub fn new_bool(&mut self, name: &str) -> Result<Lit, BuildError> {
-        self.check_room(name, 1)?;
-        let lit = self.new_var().positive();
-        self.add_name(name, Named::Boolean(lit)).map(|()| lit)
-    }
-
-    /// Adds a variable with a name, which takes one of some `values`.
-    pub fn new_listed(
-        &mut self,
-        name: &str,
-        values: impl IntoIterator<Item = impl Into<String>>,
-    ) -> Result<Domain, BuildError> {
-        let values: Vec<String> = values.into_iter().map(Into::into).collect();
-        self.check_room(name, values.len())?;
-        check_values(name, &values, values.len())?;
-        let domain = self.new_domain(values.len());
-        self.add_name(name, Named::Listed(values, domain.clone())).map(|()| domain)
-    }
-
-    /// Adds a bit-vector with a name, and returns its bits, the lowest first.
-    pub fn new_bits(&mut self, name: &str, width: usize) -> Result<Vec<Lit>, BuildError> {
-        self.check_room(name, width)?;
-        let bits: Vec<Lit> = (0..width).map(|_| self.new_var().positive()).collect();
-        self.add_name(name, Named::Bits(bits.clone())).map(|()| bits)
-    }
-
-    /// Gives a name to some literals. For listed values it also adds the exactly-one constraint.
-    pub fn add_name(&mut self, name: &str, named: Named) -> Result<(), BuildError> {
-        self.check_room(name, 0)?;
-        if let Named::Listed(values, domain) = &named {
-            check_values(name, values, domain.lits().len())?;
-            self.add_exactly_one(domain.clone());
-        }
-        named.lits().iter().for_each(|lit| self.declare(lit.var()));
-        let (names, name) = (Arc::make_mut(self.names.get_or_insert_default()), Arc::from(name));
-        names.indices.insert(Arc::clone(&name), names.in_order.len());
-        names.in_order.push((name, named));
-        Ok(())
-    }
-
-    /// The named variables, in the order of addition.
-    pub fn names(&self) -> impl ExactSizeIterator<Item = (&str, &Named)> + Clone {
-        let all = self.names.as_ref().map_or(&[][..], |names| &names.in_order);
-        all.iter().map(|(name, named)| (&**name, named))
-    }
-
-    /// The variable with this name.
-    pub fn named(&self, name: &str) -> Option<&Named> {
-        let names = self.names.as_ref()?;
-        Some(&names.in_order[*names.indices.get(name)?].1)
-    }
-
-    /// Checks before anything is added, so that a refusal leaves the formula as it was.
-    fn check_room(&self, name: &str, new_vars: usize) -> Result<(), BuildError> {
-        if self.named(name).is_some() {
-            return Err(BuildError::RepeatedName(name.into()));
-        }
-        (new_vars <= Var::LIMIT - self.var_count())
-            .then_some(())
-            .ok_or(BuildError::TooManyVariables)
-    }
-}
-
-fn check_values(name: &str, values: &[String], size: usize) -> Result<(), BuildError> {
-    let distinct = values.iter().collect::<FxHashSet<_>>().len();
-    let is_valid = size > 0 && values.len() == size && distinct == size;
-    is_valid.then_some(()).ok_or_else(|| BuildError::Values(name.into()))
+    pub(crate) in_order: Vec<(Arc<str>, Named)>,
+    pub(crate) indices: FxHashMap<Arc<str>, usize>,
 }

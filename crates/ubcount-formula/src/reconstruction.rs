@@ -1,4 +1,4 @@
-//! The way back from a model of a derived formula to one of its parent (compare the extension stack of
+//! Model reconstruction: from a model of a derived formula to one of its parent (compare the extension stack of
 //! Järvisalo, Heule and Biere, "Inprocessing Rules", IJCAR 2012).
 
 use std::collections::BTreeMap;

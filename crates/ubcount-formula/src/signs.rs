@@ -7,16 +7,8 @@ use std::collections::BTreeMap;
 
 use ubcount_numbers::Complex;
 
+use crate::weight_store::Signs;
 use crate::{Formula, Lit, Var};
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Signs {
-    /// The weights of the values false and true.
-    pub(crate) by_var: BTreeMap<Var, [Complex; 2]>,
-    /// What the ordinary factor is multiplied by.
-    direction: Complex,
-    is_complex: bool,
-}
 
 impl Formula {
     /// Whether a negative or complex weight or factor was set. The count is then a [`Complex`].

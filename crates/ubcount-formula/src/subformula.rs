@@ -1,4 +1,4 @@
-//! Dense renumbering, with the way back to the old numbers.
+//! Dense renumbering, and the reconstruction of models in the old numbers.
 
 use std::collections::BTreeMap;
 

@@ -4,7 +4,7 @@
 
 use ubcount_numbers::Count;
 
-use crate::gate::{Folded, fold};
+use crate::folding::{Folded, fold};
 use crate::{Constraint, Domain, Formula, Gate, Linear, Lit, Operator, Signal, Table, Var, Xor};
 
 impl Formula {

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use ubcount_numbers::{Count, Fraction, Real};
 
-use crate::{BuildError, Domain, Formula, Lit, Var};
+use crate::{BuildError, Domain, Lit, Var};
 
 /// A product below this that is off by a few roundings is still nearest to the right whole number.
 const SAFELY_ROUNDED: f64 = (1u64 << 48) as f64;
@@ -67,7 +67,7 @@ impl Table {
     }
 
     /// An entry times the [`scale`](Self::scale). Methods count with these, as they do with a
-    /// formula's [`whole_weights`](Formula::whole_weights).
+    /// formula's [`whole_weights`](crate::Formula::whole_weights).
     ///
     /// # Panics
     /// If there is no such entry.
@@ -193,19 +193,6 @@ fn power_of_ten(exponent: i32) -> Count {
     let exponent = exponent.max(0) as u32;
     let words = (0..exponent / 19).map(|_| 19).chain([exponent % 19]);
     Count::product(words.map(|digits| Count::from(10u64.pow(digits))))
-}
-
-impl Formula {
-    /// Multiplies the weight of each assignment by its entry in `table`, and adds the exactly-one
-    /// constraint of each axis. That makes the formula weighted.
-    ///
-    /// The variables of a table are summed over even if they are outside the projection. So
-    /// projecting a network on some variables keeps its count, and gives their joint distribution.
-    pub fn add_table(&mut self, table: Table) {
-        table.axes.iter().for_each(|axis| self.add_exactly_one(axis.clone()));
-        self.weights_mut();
-        self.structure_mut().tables.push(table);
-    }
 }
 
 #[cfg(test)]

@@ -4,33 +4,12 @@
 //! model has one literal of each projected variable, so counting methods can work in whole numbers
 //! and leave a single division for the end.
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use ubcount_numbers::{Count, Fraction};
 
-use crate::signs::Signs;
+use crate::weight_store::{Pair, Weights};
 use crate::{Constraint, Formula, Lit, Table, Var, VarSet};
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Weights {
-    by_var: BTreeMap<Var, Pair>,
-    divisor: Count,
-    pub(crate) signs: Option<Signs>,
-}
-
-impl Weights {
-    fn over(divisor: Count) -> Arc<Self> {
-        Arc::new(Self { by_var: BTreeMap::new(), divisor, signs: None })
-    }
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-struct Pair {
-    /// For the values false and true.
-    whole: [Count; 2],
-    denominator: Count,
-}
 
 impl Formula {
     /// Whether weights, a table or a divisor were set. The count is then a [`Fraction`].

@@ -61,8 +61,13 @@ impl Xor {
     pub fn clauses(&self) -> impl Iterator<Item = Vec<Lit>> + '_ {
         let assignments = 0..1u64.checked_shl(self.vars.len() as u32).unwrap_or(u64::MAX);
         assignments.filter(|bits| (bits.count_ones() % 2 == 1) != self.parity).map(|bits| {
-            let is_false = |place: usize| bits.checked_shr(place as u32).unwrap_or(0) & 1 == 0;
-            self.vars.iter().enumerate().map(|(place, var)| var.lit(is_false(place))).collect()
+            let is_false =
+                |position: usize| bits.checked_shr(position as u32).unwrap_or(0) & 1 == 0;
+            self.vars
+                .iter()
+                .enumerate()
+                .map(|(position, var)| var.lit(is_false(position)))
+                .collect()
         })
     }
 }

@@ -149,8 +149,8 @@ impl<'a> Database<'a> {
             return;
         }
         self.classes.assign(root);
-        for place in 0..self.store.clauses_with(root).len() {
-            self.remove(self.store.clauses_with(root)[place]);
+        for position in 0..self.store.clauses_with(root).len() {
+            self.remove(self.store.clauses_with(root)[position]);
         }
         self.queue_constraints_of(root.var());
     }
@@ -174,12 +174,12 @@ impl<'a> Database<'a> {
 
     fn queue_constraints_of(&mut self, var: Var) {
         for list in 0..3 {
-            for place in 0.. {
+            for position in 0.. {
                 let ids = match list {
                     2 => self.store.xors_with(var),
                     _ => self.store.clauses_with(var.lit(list == 0)),
                 };
-                let Some(&id) = ids.get(place) else { break };
+                let Some(&id) = ids.get(position) else { break };
                 self.budget.spend(1);
                 let header = self.store.header_mut(id);
                 if header.len() > 0 && !std::mem::replace(&mut header.is_stale, true) {

@@ -27,8 +27,8 @@
 //! ```
 
 mod adders;
-mod choices;
 mod database;
+mod domains;
 mod elimination;
 mod schedule;
 mod split;
@@ -37,7 +37,7 @@ mod strengthening;
 mod tuning;
 mod xor_recovery;
 pub use adders::recover_linears;
-pub use choices::as_choices;
+pub use domains::recover_domains;
 pub use schedule::{normalize, reduce, strengthen, trim};
 pub use split::split;
 pub use xor_recovery::recover_xors;

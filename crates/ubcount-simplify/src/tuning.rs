@@ -115,12 +115,12 @@ pub(crate) const MAX_XOR_FILL: usize = 100;
 
 /// The most bits of a code. Its values must fit a word.
 pub(crate) const MOST_CODE_BITS: usize = 5;
-/// Beyond these, the choices that replace codes would be too many to search.
+/// Beyond these, the domains that replace codes would be too many to search.
 pub(crate) const MOST_CODED_VARS: usize = 2_048;
 pub(crate) const MOST_DECODED_GROWTH: usize = 8;
-/// The most binary clauses that may take the place of hidden variables.
+/// The most binary clauses that may take the place of existential variables.
 pub(crate) const MOST_PAIRS: usize = 200_000;
-/// The choices that look symmetric and are tested, before giving up.
+/// The domains that look symmetric and are tested, before giving up.
 pub(crate) const SYMMETRY_CANDIDATES: usize = 2;
 
 /// Adders of fewer inputs cut off too little to be worth a proposal.

@@ -4,7 +4,7 @@
 mod reduction;
 
 use ubcount_formula::{Budget, Formula, Subformula, Xor};
-use ubcount_simplify::{as_choices, recover_xors, reduce};
+use ubcount_simplify::{recover_domains, recover_xors, reduce};
 use ubcount_support::{Dominated, Finder, Gates, SupportKind};
 
 pub(crate) use self::reduction::reduced;
@@ -27,7 +27,7 @@ pub(crate) fn completed(setup: &Setup<'_>, budget: &mut Budget) -> Option<Form> 
 pub(crate) fn chosen(setup: &Setup<'_>, budget: &mut Budget) -> Option<Form> {
     let formula = &setup.form.formula;
     let (chosen, back) =
-        budget.limited(tuning::CHOICES.of(formula), |budget| as_choices(formula, budget))?;
+        budget.limited(tuning::CHOICES.of(formula), |budget| recover_domains(formula, budget))?;
     let (vars, symmetry) = (chosen.var_count(), chosen.multiplier().log2());
     tracing::info!(vars, symmetry, work = budget.spent(), "choices");
     Some(setup.form.derived(chosen, &back))

@@ -6,7 +6,7 @@ use ubcount::{Count, Counter, Formula, Lit, Strategy, Technique, Tolerance};
 use ubcount_exact::ExactMethod;
 use ubcount_formula::{Budget, Subformula};
 use ubcount_numbers::Models;
-use ubcount_simplify::as_choices;
+use ubcount_simplify::recover_domains;
 use ubcount_tests::closed_forms::is_within;
 use ubcount_tests::encodings::{Encoding, at_most};
 use ubcount_tests::puzzles::{Spelling, colouring, latin_squares, puzzle};
@@ -38,7 +38,7 @@ fn wheels_are_coloured_in_either_spelling() {
 #[test]
 fn the_colours_of_a_clique_are_taken_out_as_a_factor() {
     let (formula, _) = wheel(12, 7, Spelling::Bits);
-    let (chosen, _) = as_choices(&formula, &mut Budget::unlimited()).unwrap();
+    let (chosen, _) = recover_domains(&formula, &mut Budget::unlimited()).unwrap();
     assert_eq!(*chosen.multiplier(), Count::from(7 * 6 * 5));
 }
 
@@ -83,7 +83,7 @@ fn permutations_are_choices_however_at_most_one_is_said() {
     // With a column to spare, the pigeonhole principle says nothing.
     for (columns, truth) in [(9, 362_880), (10, 3_628_800)] {
         let formula = placements(9, columns, by_code);
-        let (chosen, _) = as_choices(&formula, &mut Budget::unlimited()).unwrap();
+        let (chosen, _) = recover_domains(&formula, &mut Budget::unlimited()).unwrap();
         assert!(*chosen.multiplier() >= Count::from(9 * 8 * 7 * 6));
         assert_eq!(search(&formula), Some(Count::from(truth)));
     }
@@ -106,7 +106,7 @@ fn puzzles_keep_their_counts_as_choices() {
     for seed in 0..1500 {
         let (formula, truth) = puzzle(seed, seed % 3 == 0);
         let (formula, budget) = (Subformula::compact(&formula).formula, &mut Budget::unlimited());
-        let Some((chosen, _)) = as_choices(&formula, budget) else { continue };
+        let Some((chosen, _)) = recover_domains(&formula, budget) else { continue };
         symmetric += usize::from(chosen.multiplier() > &(formula.multiplier().clone() << 1));
         if let Some(mut search) = ubcount_exact::Choices::<Count>::new(
             &chosen,

@@ -2,7 +2,7 @@
 //! 1986), so that a formula becomes a circuit on few inputs.
 //!
 //! `chain` settles variables one after another, from inputs that it is told. Nothing in a formula
-//! says which those are. So a first pass starts from the projection, and if it has to add hidden
+//! says which those are. So a first pass starts from the projection, and if it has to add existential
 //! inputs, `layers` tells from its result which of all these come first.
 
 mod chain;

@@ -16,11 +16,11 @@ type Table = [u64; 1 << (WIDTH - 6)];
 const EMPTY: Table = [0; _];
 const FULL: Table = [u64::MAX; _];
 
-/// The assignments in which the neighbour at `place` is true.
-fn column(place: usize) -> Table {
-    std::array::from_fn(|word| match place {
-        0..6 => (u64::MAX / ((1 << (1 << place)) + 1)) << (1 << place),
-        _ => (word as u64 >> (place - 6) & 1).wrapping_neg(),
+/// The assignments in which the neighbour at `position` is true.
+fn column(position: usize) -> Table {
+    std::array::from_fn(|word| match position {
+        0..6 => (u64::MAX / ((1 << (1 << position)) + 1)) << (1 << position),
+        _ => (word as u64 >> (position - 6) & 1).wrapping_neg(),
     })
 }
 
@@ -61,9 +61,9 @@ impl CoreFinder {
         self.neighbours.clear();
         self.taken.clear();
         let mut common = FULL;
-        for place in 0..self.ids.len() {
-            let Some(table) = self.table(store, self.ids[place], var) else { continue };
-            self.taken.push((self.ids[place], table, common));
+        for position in 0..self.ids.len() {
+            let Some(table) = self.table(store, self.ids[position], var) else { continue };
+            self.taken.push((self.ids[position], table, common));
             common = intersection(common, table);
             if common == EMPTY {
                 let mut kept = FULL;
@@ -84,12 +84,12 @@ impl CoreFinder {
         let known = self.neighbours.len();
         let mut table = EMPTY;
         for lit in store.lits(id).iter().filter(|lit| lit.var() != var) {
-            let place = self.neighbours.iter().position(|&other| other == lit.var());
-            let place = place.unwrap_or_else(|| {
+            let position = self.neighbours.iter().position(|&other| other == lit.var());
+            let position = position.unwrap_or_else(|| {
                 self.neighbours.push(lit.var());
                 self.neighbours.len() - 1
             });
-            let Some(column) = self.columns.get(place) else {
+            let Some(column) = self.columns.get(position) else {
                 self.neighbours.truncate(known);
                 return None;
             };

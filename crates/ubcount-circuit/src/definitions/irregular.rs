@@ -18,16 +18,16 @@ const MAX_RESIDUES_PER_INPUT: usize = 32;
 /// encoders put its own gate.
 const SEEDS_PER_END: usize = 64;
 
-/// The places of a variable that is no input, and of the output.
+/// The positions of a variable that is no input, and of the output.
 const OUTSIDE: u8 = MAX_INPUTS as u8;
 const OUTPUT: u8 = OUTSIDE + 1;
 
-/// By place, the rows on which a negative and a positive literal can be false.
+/// By position, the rows on which a negative and a positive literal can be false.
 const FALSIFYING: [[u64; 2]; MAX_INPUTS + 2] = {
-    let (mut rows, mut place) = ([[ALL_ROWS; 2]; MAX_INPUTS + 2], 0);
-    while place < MAX_INPUTS {
-        rows[place] = [COLUMNS[place], !COLUMNS[place]];
-        place += 1;
+    let (mut rows, mut position) = ([[ALL_ROWS; 2]; MAX_INPUTS + 2], 0);
+    while position < MAX_INPUTS {
+        rows[position] = [COLUMNS[position], !COLUMNS[position]];
+        position += 1;
     }
     rows
 };
@@ -45,22 +45,22 @@ struct Member {
 pub(super) struct Finder<'a> {
     residues: Residues<'a>,
     inputs: Vec<Var>,
-    /// For each variable, its place in `inputs`, or [`OUTSIDE`] or [`OUTPUT`].
-    places: Vec<u8>,
+    /// For each variable, its position in `inputs`, or [`OUTSIDE`] or [`OUTPUT`].
+    positions: Vec<u8>,
     members: Vec<Member>,
     steps: u64,
 }
 
 impl<'a> Finder<'a> {
     pub(super) fn new(residues: Residues<'a>, var_count: usize) -> Self {
-        let places = vec![OUTSIDE; var_count];
-        Self { residues, inputs: Vec::new(), places, members: Vec::new(), steps: 0 }
+        let positions = vec![OUTSIDE; var_count];
+        Self { residues, inputs: Vec::new(), positions, members: Vec::new(), steps: 0 }
     }
 
     /// Adds definitions of `output`, whose others start at `first` in `found`. Returns the work.
     pub(super) fn find(&mut self, output: Var, first: usize, found: &mut Gates) -> u64 {
         self.steps = self.residues.collect(output);
-        self.places[output.index()] = OUTPUT;
+        self.positions[output.index()] = OUTPUT;
         let is_conjunction =
             found.len() == first + 1 && found.get(first).vars.len() == self.residues.list.len();
         if !is_conjunction && !self.try_all_at_once(output, first, found) {
@@ -76,12 +76,12 @@ impl<'a> Finder<'a> {
             self.residues.unlink();
         }
         self.clear();
-        self.places[output.index()] = OUTSIDE;
+        self.positions[output.index()] = OUTSIDE;
         self.steps / 2
     }
 
     fn clear(&mut self) {
-        self.inputs.drain(..).for_each(|var| self.places[var.index()] = OUTSIDE);
+        self.inputs.drain(..).for_each(|var| self.positions[var.index()] = OUTSIDE);
         self.members.clear();
     }
 
@@ -90,11 +90,11 @@ impl<'a> Finder<'a> {
     fn try_all_at_once(&mut self, output: Var, first: usize, found: &mut Gates) -> bool {
         for var in self.residues.list.iter().flat_map(|residue| residue.clause).map(|lit| lit.var())
         {
-            if self.places[var.index()] == OUTSIDE {
+            if self.positions[var.index()] == OUTSIDE {
                 if self.inputs.len() == MAX_INPUTS {
                     return false;
                 }
-                self.places[var.index()] = self.inputs.len() as u8;
+                self.positions[var.index()] = self.inputs.len() as u8;
                 self.inputs.push(var);
             }
         }
@@ -142,10 +142,10 @@ impl<'a> Finder<'a> {
     fn restrict(&self, residue: usize) -> (Member, usize) {
         let (mut member, mut outside) = (Member { residue, rows: ALL_ROWS, inputs: 0 }, 0);
         for lit in self.residues.list[residue].clause {
-            let place = self.places[lit.var().index()];
-            member.rows &= FALSIFYING[usize::from(place)][usize::from(lit.is_positive())];
-            member.inputs |= 1 << place;
-            outside += usize::from(place == OUTSIDE);
+            let position = self.positions[lit.var().index()];
+            member.rows &= FALSIFYING[usize::from(position)][usize::from(lit.is_positive())];
+            member.inputs |= 1 << position;
+            outside += usize::from(position == OUTSIDE);
         }
         member.inputs &= (1 << MAX_INPUTS) - 1;
         (member, outside)
@@ -163,10 +163,10 @@ impl<'a> Finder<'a> {
     }
 
     fn add_input(&mut self, var: Var) {
-        if self.places[var.index()] != OUTSIDE {
+        if self.positions[var.index()] != OUTSIDE {
             return;
         }
-        self.places[var.index()] = self.inputs.len() as u8;
+        self.positions[var.index()] = self.inputs.len() as u8;
         self.inputs.push(var);
         let mut members = std::mem::take(&mut self.members);
         let (old, mut steps) = (members.len(), 0);
@@ -201,11 +201,11 @@ impl<'a> Finder<'a> {
     /// Drops the inputs that the core does not need, and adds its definition. Returns false if
     /// that is known already.
     fn record(&mut self, output: Var, first: usize, found: &mut Gates) -> bool {
-        for place in (0..self.inputs.len()).rev() {
-            if self.covered_without(1 << place) == ALL_ROWS {
-                self.members.retain(|member| member.inputs >> place & 1 == 0);
-                self.places[self.inputs.remove(place).index()] = OUTSIDE;
-                self.inputs[place..].iter().for_each(|var| self.places[var.index()] -= 1);
+        for position in (0..self.inputs.len()).rev() {
+            if self.covered_without(1 << position) == ALL_ROWS {
+                self.members.retain(|member| member.inputs >> position & 1 == 0);
+                self.positions[self.inputs.remove(position).index()] = OUTSIDE;
+                self.inputs[position..].iter().for_each(|var| self.positions[var.index()] -= 1);
                 for index in 0..self.members.len() {
                     self.members[index] = self.restrict(self.members[index].residue).0;
                 }

@@ -137,7 +137,7 @@ impl<'a> Residues<'a> {
         }
     }
 
-    /// The places of the residues that have `var`.
+    /// The positions of the residues that have `var`.
     pub(super) fn with(&self, var: Var) -> impl Iterator<Item = usize> + '_ {
         let link = |index: u32| self.links.get(index as usize);
         std::iter::successors(link(self.heads[var.index()]), move |&&(_, next)| link(next))

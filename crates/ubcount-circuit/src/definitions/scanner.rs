@@ -155,8 +155,8 @@ impl GateScanner {
         self.branches.clear();
         for &([a, b], id) in positive.iter() {
             for (mirror, condition, value) in [([a, !b], !a, !b), ([!a, b], !b, !a)] {
-                if let Ok(place) = negative.binary_search_by_key(&mirror, |entry| entry.0) {
-                    let clauses = [id, negative[place].1];
+                if let Ok(position) = negative.binary_search_by_key(&mirror, |entry| entry.0) {
+                    let clauses = [id, negative[position].1];
                     self.branches.push(Branch { condition, value, clauses });
                 }
             }

@@ -7,7 +7,7 @@ use crate::gate::{Function, Gates};
 /// The parities of three or more variables that the clauses of `formula` spell out, and for each
 /// clause whether it is part of one.
 pub fn parities(formula: &Formula, budget: &mut Budget) -> (Vec<Xor>, Vec<bool>) {
-    // A clause that cannot be part of one becomes empty, so that the others keep their places.
+    // A clause that cannot be part of one becomes empty, so that the others keep their positions.
     let (mut sorted, mut lits) = (Formula::default(), Vec::new());
     for clause in formula.clauses() {
         clause.clone_into(&mut lits);

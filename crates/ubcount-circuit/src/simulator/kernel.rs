@@ -2,8 +2,10 @@
 
 use pulp::{Simd, WithSimd};
 
-use super::Block;
 use super::netlist::Signal;
+
+/// One variable's value in each of [`LANES`](crate::LANES) assignments. Lane `i` is bit `i % 64` of word `i / 64`.
+pub type Block = [u64; 8];
 
 /// A block that fills exactly one cache line.
 #[derive(Clone, Copy, Debug, Default)]

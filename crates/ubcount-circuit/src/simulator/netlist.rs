@@ -124,7 +124,7 @@ impl Netlist {
     fn table(&mut self, table: u64, inputs: &[Signal]) -> Product {
         let is_constant = |table: u64| table == 0 || table == ALL_ROWS;
         let split = (0..inputs.len())
-            .map(|place| (inputs[place], truth_table::cofactors(table, place)))
+            .map(|position| (inputs[position], truth_table::cofactors(table, position)))
             .filter(|(_, [low, high])| low != high)
             .min_by_key(|&(_, [low, high])| {
                 let is_unate = low & !high == 0 || high & !low == 0;

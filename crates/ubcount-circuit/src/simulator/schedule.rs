@@ -55,26 +55,27 @@ impl<'a> Schedule<'a> {
             operands: Vec::new(),
         };
         // For each variable, its stage and its depth.
-        let mut places = vec![(0, 0); needed.len()];
+        let mut positions = vec![(0, 0); needed.len()];
         for (index, (input, &stage)) in inputs.iter().zip(&*stages).enumerate() {
             schedule.signals[input.index()] = Some(Signal::new(index + 1));
-            places[input.index()].0 = stage;
+            positions[input.index()].0 = stage;
         }
         let gates = circuit.gates().filter(|gate| needed[gate.output().index()]);
         for gate in gates.clone() {
-            let (stage, depth) = latest(&places, gate.inputs().iter().copied());
-            places[gate.output().index()] = (stage, depth + 1);
+            let (stage, depth) = latest(&positions, gate.inputs().iter().copied());
+            positions[gate.output().index()] = (stage, depth + 1);
         }
         let stage_count = stages.iter().max().map_or(1, |last| last + 1);
         let outputs = gates.map(|gate| gate.output().index());
-        let joined = joined_stages(stage_count, outputs.clone().map(|index| places[index].0));
-        let all_stages = stages.iter_mut().chain(places.iter_mut().map(|(stage, _)| stage));
+        let joined = joined_stages(stage_count, outputs.clone().map(|index| positions[index].0));
+        let all_stages = stages.iter_mut().chain(positions.iter_mut().map(|(stage, _)| stage));
         all_stages.for_each(|stage| *stage = joined[*stage]);
-        let outputs = PackedLists::new(stage_count, outputs.map(|index| (places[index].0, index)));
+        let outputs =
+            PackedLists::new(stage_count, outputs.map(|index| (positions[index].0, index)));
 
         let residual = circuit.residual();
-        let clauses = residual.clauses().map(|c| latest(&places, c.iter().map(|lit| lit.var())));
-        let xors = residual.xors().iter().map(|xor| latest(&places, xor.vars().iter().copied()));
+        let clauses = residual.clauses().map(|c| latest(&positions, c.iter().map(|lit| lit.var())));
+        let xors = residual.xors().iter().map(|xor| latest(&positions, xor.vars().iter().copied()));
         let mut constraints: Vec<_> = clauses.chain(xors).zip(0..).collect();
         constraints.sort_unstable();
         let mut constraints = constraints.into_iter().peekable();
@@ -157,8 +158,8 @@ impl<'a> Schedule<'a> {
 }
 
 /// The last stage and the greatest depth among `vars`.
-fn latest(places: &[(usize, usize)], vars: impl Iterator<Item = Var>) -> (usize, usize) {
-    vars.map(|var| places[var.index()]).fold((0, 0), |a, b| (a.0.max(b.0), a.1.max(b.1)))
+fn latest(positions: &[(usize, usize)], vars: impl Iterator<Item = Var>) -> (usize, usize) {
+    vars.map(|var| positions[var.index()]).fold((0, 0), |a, b| (a.0.max(b.0), a.1.max(b.1)))
 }
 
 /// For each stage, the first of those that it is joined with, given the stage of each gate.

@@ -26,8 +26,8 @@ pub(crate) fn remove_blocked(db: &mut Database) -> bool {
                 continue;
             }
             db.store.purge(var);
-            for place in 0..db.store.count(lit) {
-                let id = db.store.clauses_with(lit)[place];
+            for position in 0..db.store.count(lit) {
+                let id = db.store.clauses_with(lit)[position];
                 let is_blocked = db.store.clauses_with(!lit).iter().all(|&other| {
                     let (a, b) = (db.store.lits(id), db.store.lits(other));
                     db.budget.spend(1 + a.len().min(b.len()) as u64);

@@ -132,16 +132,16 @@ impl Eliminator {
         self.find_definition(db, var);
         let defining = self.sides.each_mut().map(|side| {
             let mut count = 0;
-            for place in 0..side.len() {
-                if self.definition.is_empty() || self.definition.contains(&side[place]) {
-                    side.swap(count, place);
+            for position in 0..side.len() {
+                if self.definition.is_empty() || self.definition.contains(&side[position]) {
+                    side.swap(count, position);
                     count += 1;
                 }
             }
             count
         });
-        for (place, &positive) in self.sides[0].iter().enumerate() {
-            let partners = if place < defining[0] { self.sides[1].len() } else { defining[1] };
+        for (position, &positive) in self.sides[0].iter().enumerate() {
+            let partners = if position < defining[0] { self.sides[1].len() } else { defining[1] };
             for &negative in &self.sides[1][..partners] {
                 let (a, b) = (db.store.lits(positive), db.store.lits(negative));
                 db.budget.spend(1 + (a.len() + b.len()) as u64 / 3);

@@ -11,8 +11,9 @@ use ubcount_formula::{Partition, Var, Xor};
 /// projected nor in a clause.
 pub(crate) fn join_chains(xors: &[Xor], is_private: impl Fn(Var) -> bool) -> Vec<Xor> {
     let mut occurrences: Vec<(Var, usize)> = Vec::new();
-    for (place, xor) in xors.iter().enumerate() {
-        occurrences.extend(xor.vars().iter().filter(|&&var| is_private(var)).map(|&v| (v, place)));
+    for (position, xor) in xors.iter().enumerate() {
+        occurrences
+            .extend(xor.vars().iter().filter(|&&var| is_private(var)).map(|&v| (v, position)));
     }
     occurrences.sort_unstable();
     let mut groups = Partition::new(xors.len());
@@ -21,7 +22,8 @@ pub(crate) fn join_chains(xors: &[Xor], is_private: impl Fn(Var) -> bool) -> Vec
             groups.join(first, second);
         }
     }
-    let mut members: Vec<_> = (0..xors.len()).map(|place| (groups.leader(place), place)).collect();
+    let mut members: Vec<_> =
+        (0..xors.len()).map(|position| (groups.leader(position), position)).collect();
     members.sort_unstable();
     let sums =
         members.chunk_by(|a, b| a.0 == b.0).map(|group| sum(group.iter().map(|m| &xors[m.1])));

@@ -52,7 +52,7 @@ proptest! {
         order in prop::collection::vec(0..TECHNIQUES.len(), 1..5),
         limit in prop_oneof![Just(u64::MAX), 0..2_500u64],
     ) {
-        let run = |db: &mut Database| order.iter().for_each(|&place| TECHNIQUES[place](db));
+        let run = |db: &mut Database| order.iter().for_each(|&position| TECHNIQUES[position](db));
         let sub = transform(&formula, &mut Budget::new(limit), run);
         prop_assert_eq!(count(&sub.formula), count(&formula));
         let shown: Vec<Var> = sub.formula.projection().iter().collect();

@@ -52,11 +52,11 @@ impl Congruence {
         db.store.purge(var);
         let work = self.gates.scan(&db.store, var);
         db.spend(work + 4 * (self.gates.ands.len() + self.gates.ites.len()));
-        for place in 0..self.gates.ands.len() {
-            self.hash_and(db, self.gates.ands[place]);
+        for position in 0..self.gates.ands.len() {
+            self.hash_and(db, self.gates.ands[position]);
         }
-        for place in 0..self.gates.ites.len() {
-            self.hash_ite(var, self.gates.ites[place]);
+        for position in 0..self.gates.ites.len() {
+            self.hash_ite(var, self.gates.ites[position]);
         }
         // A gate with a repeated or constant input has shrunk to two binary clauses.
         for (own, partners) in [var.positive(), var.negative()].iter().zip(&self.gates.partners) {

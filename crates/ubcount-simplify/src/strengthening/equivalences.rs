@@ -15,7 +15,7 @@ pub(crate) fn merge_cycles(db: &mut Database) -> bool {
         return false;
     }
     let graph = implications(db);
-    // For an open node, its place on `open` plus one.
+    // For an open node, its position on `open` plus one.
     let mut states = vec![UNSEEN; 2 * db.store.var_count()];
     let mut open: Vec<u32> = Vec::new();
     // The states of the open nodes that may still be the first of a component.

@@ -105,12 +105,12 @@ impl Subsumer {
 fn embed(small: &[Lit], mut large: &[Lit]) -> Option<Option<Lit>> {
     let mut clash = None;
     for &lit in small {
-        let place = large.partition_point(|other| other.var() < lit.var());
-        let found = *large.get(place)?;
+        let position = large.partition_point(|other| other.var() < lit.var());
+        let found = *large.get(position)?;
         if found != lit && (found != !lit || clash.replace(found).is_some()) {
             return None;
         }
-        large = &large[place + 1..];
+        large = &large[position + 1..];
     }
     Some(clash)
 }

@@ -21,13 +21,13 @@ pub(crate) fn vivify(db: &mut Database, oracle: &mut Oracle) {
         kept.clear();
         kept.extend_from_slice(db.store.lits(id));
         // From the last literal down, consecutive calls share the longest prefix.
-        for place in (0..kept.len()).rev() {
+        for position in (0..kept.len()).rev() {
             assumptions.clear();
             assumptions.extend(kept.iter().map(|&lit| !oracle.image(lit)));
-            assumptions.remove(place);
+            assumptions.remove(position);
             db.spend(assumptions.len());
             if oracle.engine.propagate(&assumptions, db.budget).is_none() {
-                kept.remove(place);
+                kept.remove(position);
             }
         }
         if kept.len() < db.store.header(id).len() {

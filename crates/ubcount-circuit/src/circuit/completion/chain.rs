@@ -1,6 +1,6 @@
 //! Settles the variables one after another, each as a gate on earlier ones or as an input.
 //!
-//! *Witnesses.* Let every clause with the hidden literal l have only settled other variables. In any
+//! *Witnesses.* Let every clause with the existential literal l have only settled other variables. In any
 //! model, l can be made false unless one of those clauses needs it: no other clause is harmed, and
 //! no other variable moves. So l may be defined as "some clause needs it". Doing this to a model in
 //! the order of settling keeps its projection, so the count stays the same.
@@ -307,8 +307,8 @@ impl<'a> Chain<'a> {
     fn not_needed(&mut self, lit: Lit, guard: Option<Lit>) -> Vec<Lit> {
         let rest = &self.circuit.propagated.rest;
         let mut not_needed = Vec::new();
-        for place in 0..self.clauses[lit.code()].len() {
-            let clause = rest.clause(self.clauses[lit.code()][place] as usize);
+        for position in 0..self.clauses[lit.code()].len() {
+            let clause = rest.clause(self.clauses[lit.code()][position] as usize);
             let all_false = clause.iter().filter(|&&other| other != lit && Some(other) != guard);
             let all_false = all_false.map(|&other| !other);
             if !all_false.clone().any(|other| self.is_open(other.var())) {

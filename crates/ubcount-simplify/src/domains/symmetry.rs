@@ -1,8 +1,8 @@
-//! Deciding a choice whose literals are alike.
+//! Deciding a domain whose literals are alike.
 //!
 //! A *symmetry* permutes the literals and keeps the clauses, the projection and the weights. If
-//! symmetries take one of the k projected literals of a choice to each of the others, all have the same
-//! count. So that one is made true, and the count multiplied by k. A variable is a choice of two.
+//! symmetries take one of the k projected literals of a domain to each of the others, all have the same
+//! count. So that one is made true, and the count multiplied by k. A variable is a domain of two.
 
 use ubcount_dpll::BitFormula;
 use ubcount_formula::{Budget, Formula, Lit, Step};
@@ -11,7 +11,7 @@ use ubcount_numbers::Count;
 use super::refinement::{Colours, Graph};
 use crate::tuning::SYMMETRY_CANDIDATES;
 
-/// `formula` with one such choice decided. `bitsets` is its bit formula.
+/// `formula` with one such domain decided. `bitsets` is its bit formula.
 pub(super) fn broken(
     formula: &Formula,
     bitsets: &BitFormula,
@@ -24,27 +24,27 @@ pub(super) fn broken(
     let colours = graph.colours(budget);
     let long = (0..bitsets.clause_count()).filter(|&clause| bitsets.is_choice(clause));
     let pairs = formula.vars().map(|var| vec![var.positive(), var.negative()]);
-    let mut choices: Vec<Vec<Lit>> =
+    let mut domains: Vec<Vec<Lit>> =
         long.map(|at| bitsets.clause(at).collect()).chain(pairs).collect();
-    choices.retain(|lits| {
+    domains.retain(|lits| {
         lits.iter()
             .all(|lit| bitsets.is_projected(*lit) && colours[lit.code()] == colours[lits[0].code()])
     });
     // Of the vertices of a graph to colour, this takes one that leaves many candidates for a clique.
     let mut is_candidate = vec![false; colours.len()];
-    choices.iter().flatten().for_each(|lit| is_candidate[lit.code()] = true);
+    domains.iter().flatten().for_each(|lit| is_candidate[lit.code()] = true);
     let reach = |lit: Lit| bitsets.rivals(lit).filter(|rival| is_candidate[rival.code()]).count();
-    choices.sort_by_cached_key(|lits| {
+    domains.sort_by_cached_key(|lits| {
         std::cmp::Reverse((lits.len(), reach(lits[0]), bitsets.rivals(lits[0]).count()))
     });
-    choices.truncate(SYMMETRY_CANDIDATES);
+    domains.truncate(SYMMETRY_CANDIDATES);
     let identity = || formula.vars().map(|var| var.positive()).collect();
     let with_symmetries =
         |lits| Some((lits, transversal(&graph, &colours, lits, identity(), budget)?));
-    let (choice, symmetries) = choices.iter().map(Vec::as_slice).find_map(with_symmetries)?;
+    let (domain, symmetries) = domains.iter().map(Vec::as_slice).find_map(with_symmetries)?;
     let mut broken = formula.clone();
-    broken.add_clause([choice[0]]);
-    broken.set_multiplier(formula.multiplier() * &Count::from(choice.len() as u64));
+    broken.add_clause([domain[0]]);
+    broken.set_multiplier(formula.multiplier() * &Count::from(domain.len() as u64));
     Some((broken, Step::Symmetric(symmetries)))
 }
 

@@ -1,4 +1,5 @@
-//! Bringing out the *choices* of a small formula: the clauses of which exactly one literal is true.
+//! Recovers the finite-domain variables of a small formula. A *domain* is a clause of which exactly one literal is
+//! true. Encoders hide those behind binary codes, ladders and missing clauses, and each submodule undoes one way.
 
 mod codes;
 mod pigeonholes;
@@ -11,10 +12,13 @@ use ubcount_formula::{Budget, Formula, Reconstruction, Step};
 
 use crate::normalize;
 
-/// A formula with the count of `formula`, multiplier included, if that is mostly made of *choices*:
+/// A formula with the count of `formula`, multiplier included, if that is mostly made of *domains*:
 /// clauses of which exactly one literal is true. Its variables need not be those of `formula`, so it
-/// comes with the way back.
-pub fn as_choices(formula: &Formula, budget: &mut Budget) -> Option<(Formula, Reconstruction)> {
+/// comes with the reconstruction of models.
+pub fn recover_domains(
+    formula: &Formula,
+    budget: &mut Budget,
+) -> Option<(Formula, Reconstruction)> {
     let mut back = Reconstruction::default();
     let mut take = |(changed, step): (Formula, Option<Step>), budget: &mut Budget| {
         let normal = normalize(&changed, budget);

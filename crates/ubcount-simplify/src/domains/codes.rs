@@ -1,4 +1,4 @@
-//! Replacing binary codes by choices.
+//! Replacing binary codes by domains.
 //!
 //! An encoder may write a value as a few bits, which then occur together in clauses and propagate
 //! badly. Each such *code* gets a new variable for each of its allowed values, of which exactly one is
@@ -16,12 +16,12 @@ struct Code {
 }
 
 impl Code {
-    fn lit(&self, value: usize, place: usize) -> Lit {
-        self.bits[place].lit(value >> place & 1 == 1)
+    fn lit(&self, value: usize, position: usize) -> Lit {
+        self.bits[position].lit(value >> position & 1 == 1)
     }
 
     fn satisfies(&self, value: usize, clause: &[Lit]) -> bool {
-        (0..self.bits.len()).any(|place| clause.contains(&self.lit(value, place)))
+        (0..self.bits.len()).any(|position| clause.contains(&self.lit(value, position)))
     }
 
     /// The names of the values that satisfy `clause`, or of those that do not.
@@ -59,12 +59,12 @@ pub(super) fn decoded(formula: &Formula, budget: &mut Budget) -> Option<(Formula
         code.values = allowed.map(|value| (value, result.new_var().positive())).collect();
         result.add_clause(code.values.iter().map(|one| one.1));
         let shown: Vec<usize> =
-            (0..code.bits.len()).filter(|&place| old.contains(code.bits[place])).collect();
+            (0..code.bits.len()).filter(|&position| old.contains(code.bits[position])).collect();
         for (earlier, &(value, name)) in code.values.iter().enumerate() {
             code.values[..earlier].iter().for_each(|other| result.add_clause([!other.1, !name]));
-            let lits = shown.iter().map(|&place| code.lit(value, place));
+            let lits = shown.iter().map(|&position| code.lit(value, position));
             if shown.len() < code.bits.len() {
-                // The projected bits stay, and follow the hidden choice.
+                // The projected bits stay, and follow the existential domain.
                 lits.clone().for_each(|lit| result.add_clause([!name, lit]));
                 projection.extend(lits.map(Lit::var));
                 continue;

@@ -8,7 +8,7 @@ use ubcount_dpll::BitFormula;
 use ubcount_formula::{Budget, Formula, Lit, ones_at};
 
 /// `formula` with such clauses, if there are any. It has the same models. The pigeons are the clauses that are
-/// not choices yet, or else choices, as in a permutation whose encoder did not say that each value is used.
+/// not domains yet, or else domains, as in a permutation whose encoder did not say that each value is used.
 pub(super) fn tightened(
     formula: &Formula,
     bitsets: &BitFormula,
@@ -16,22 +16,22 @@ pub(super) fn tightened(
 ) -> Option<Formula> {
     [false, true]
         .into_iter()
-        .find_map(|of_choices| with_pigeons(formula, bitsets, of_choices, budget))
+        .find_map(|of_domains| with_pigeons(formula, bitsets, of_domains, budget))
 }
 
 fn with_pigeons(
     formula: &Formula,
     bitsets: &BitFormula,
-    of_choices: bool,
+    of_domains: bool,
     budget: &mut Budget,
 ) -> Option<Formula> {
     let mut is_settled: Vec<bool> =
-        (0..bitsets.clause_count()).map(|c| bitsets.is_choice(c) != of_choices).collect();
-    // A choice is a hole itself, which would say nothing new. So the holes must run across it.
+        (0..bitsets.clause_count()).map(|c| bitsets.is_choice(c) != of_domains).collect();
+    // A domain is a hole itself, which would say nothing new. So the holes must run across it.
     let mut owners = vec![None; 2 * bitsets.var_count];
-    for choice in (0..is_settled.len()).filter(|&clause| of_choices && !is_settled[clause]) {
-        if bitsets.clause(choice).all(|lit| owners[lit.code()].is_none()) {
-            bitsets.clause(choice).for_each(|lit| owners[lit.code()] = Some(choice));
+    for domain in (0..is_settled.len()).filter(|&clause| of_domains && !is_settled[clause]) {
+        if bitsets.clause(domain).all(|lit| owners[lit.code()].is_none()) {
+            bitsets.clause(domain).for_each(|lit| owners[lit.code()] = Some(domain));
         }
     }
     let (holes, homes) = holes(bitsets, &owners, budget);

@@ -1,7 +1,7 @@
-//! Resolving away the hidden variables that only binary clauses have.
+//! Resolving away the existential variables that only binary clauses have.
 //!
 //! Encoders use them to say "at most one" in few clauses, by a ladder or a binary code. The resolvents say it
-//! in pairs, which shows the choices and has all their symmetries. Resolution keeps the projected models.
+//! in pairs, which shows the domains and has all their symmetries. Resolution keeps the projected models.
 
 use std::collections::BTreeSet;
 
