@@ -2,6 +2,8 @@
 //! always hold, its answer keeps its guarantee, and slicing its work changes nothing. An exact method must
 //! pass it with whole numbers and with rounded ones. Every form must lead back to the input's models.
 
+use std::sync::LazyLock;
+
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 use ubcount_formula::{Budget, Formula, Linear, Subformula, Tolerance};
@@ -21,6 +23,9 @@ use crate::{Guarantee, Method, SupportChoice, Technique, tuning};
 
 /// A method that has not ended by then is judged by its bounds alone.
 const PATIENCE: u64 = 400_000;
+
+/// Brute force takes longer than most strategies do, so all of them share its counts.
+static CASES: LazyLock<Vec<(Formula, Count)>> = LazyLock::new(|| cases().collect());
 
 /// Formulas of every kind, with their counts in whole weights.
 fn cases() -> impl Iterator<Item = (Formula, Count)> {
@@ -107,7 +112,7 @@ fn conform(entry: &Entry, rounds: bool) {
         return;
     }
     let mut useful_runs = 0;
-    for (seed, (formula, truth)) in (0..).zip(cases()) {
+    for (seed, (formula, truth)) in (0..).zip(CASES.iter().cloned()) {
         let root = root(Subformula::compact(&formula).formula, &mut Budget::unlimited());
         let is_exact = !rounds && seed % 3 == 0 && entry.risk == Risk::Certain;
         let settings = &Settings {
