@@ -73,9 +73,9 @@ strategies! {
     StatedUnion = "stated union",
     /// The same, for a DNF that is found in the clauses.
     Union = "union",
-    /// Derives the form without dead ends and chains of existential variables, if their clauses are binary.
+    /// Derives the form without dead ends and chains of existential variables, for the failure of a network.
     Trimming = "trimming",
-    /// Derives that form later, if they are not.
+    /// Derives that form later, for any other formula.
     LateTrimming = "late trimming",
     /// Draws whole models of that form by weight, and accepts the least one of each projection.
     WholeModels = "whole models",

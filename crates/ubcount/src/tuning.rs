@@ -78,8 +78,10 @@ pub(crate) const DOMINANCE: Work = work(100_000_000, 300);
 pub(crate) const UNION_HEAD_START: Work = work(200_000, 4);
 /// All assignments to so many variables are simulated in a millisecond or so.
 pub(crate) const SMALL_SUPPORT: usize = 20;
-/// Whole models are drawn early if at most one clause in so many has over two existential literals.
-pub(crate) const CLAUSES_PER_WIDE_CLAUSE: usize = 64;
+/// A network has two clauses for each line, and so seldom more for each variable. Random formulas with few
+/// existential variables, on which whole models only lose time, have an exception in every few clauses.
+pub(crate) const NETWORK_CLAUSES_PER_VAR: usize = 4;
+pub(crate) const NETWORK_CLAUSES_PER_EXCEPTION: usize = 64;
 /// A resolvent of this length still fits one small table.
 pub(crate) const LONGEST_TRIMMED_CLAUSE: usize = 6;
 /// Filling the tables that whole models are drawn from.

@@ -82,9 +82,10 @@ fn derived(kind: FormKind, root: Form, settings: &Settings) -> Option<Form> {
         return Some(root);
     }
     let gives_it = |entry: &&Entry| matches!(entry.action, Action::Derive(own, _) if own == kind);
-    let entry = PORTFOLIO.iter().find(gives_it)?;
-    let source = derived(entry.reads, root, settings)?;
-    entry.derive(&setup(&source, settings), &mut Budget::unlimited())
+    let reads = PORTFOLIO.iter().find(gives_it)?.reads;
+    let source = derived(reads, root, settings)?;
+    let mut entries = PORTFOLIO.iter().filter(gives_it).filter(|entry| entry.reads == reads);
+    entries.find_map(|entry| entry.derive(&setup(&source, settings), &mut Budget::unlimited()))
 }
 
 /// Runs a method in slices, and returns its last step and whether its bounds say something.
