@@ -8,6 +8,7 @@ use std::sync::Arc;
 
 use rand::SeedableRng;
 use rand_pcg::Pcg64Mcg;
+use ubcount_circuit::LANES;
 use ubcount_formula::{Assignment, Budget, Draws};
 
 use super::Sampler;
@@ -32,10 +33,12 @@ impl Sampler {
             return false;
         }
         loop {
+            // A block that is decided whole has had all its work by its first hit.
+            let is_midway = self.decides_blocks() && self.streams[0].draws().0 < LANES as u64;
             let (stream, before) = (&mut self.streams[0], budget.spent());
             // Simulated hits come by the block, so a few would seem dear.
             let is_enough = stream.hits >= FEWEST_TRIAL_HITS && self.stream_work >= TRIAL_WORK;
-            if is_enough || stream.hits == MOST_TRIAL_HITS {
+            if is_enough && !is_midway || stream.hits == MOST_TRIAL_HITS {
                 return true;
             } else if budget.is_exhausted() {
                 return false;
