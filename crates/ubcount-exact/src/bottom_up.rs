@@ -85,6 +85,6 @@ impl<N: Algebra> ExactMethod<N> for BottomUp<N> {
     }
 
     fn work_left(&self) -> Option<f64> {
-        self.compilers.iter().map(Compiler::work_left).min().map(|left| left as f64)
+        self.compilers.first().map(|best| best.work_left() as f64)
     }
 }

@@ -2,7 +2,8 @@
 //!
 //! [`Structure`] searches along a tree decomposition, and suits narrow formulas with any number of
 //! models. [`Sweep`] simulates a circuit on every allowed input, and suits formulas with few of
-//! those. [`Dense`], [`BreadthFirst`] and [`Choices`] search small formulas on bit sets. Each is an
+//! those. [`Dense`], [`BreadthFirst`] and [`Choices`] search small formulas on bit sets. [`BottomUp`]
+//! compiles along a tree, and suits formulas with few subfunctions. Each is an
 //! [`ExactMethod`]: it runs in slices of work, so that it can take turns with others, and in any
 //! [`Algebra`](ubcount_numbers::Algebra). Their weights are [`Leaves`](ubcount_formula::Leaves) in that algebra.
 //!

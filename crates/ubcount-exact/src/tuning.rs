@@ -17,6 +17,8 @@ pub(crate) mod bottom_up {
     pub(crate) const ALLOWANCE_FACTOR: u64 = 3;
     pub(crate) const FIRST_ALLOWANCE: u64 = 20_000;
     pub(crate) const LONGEST_STEP: u64 = 40_000_000;
+    /// A dear bucket is multiplied in several steps, unless it has so many messages that sorting them costs more.
+    pub(crate) const MOST_JOINED: usize = 1_000;
     /// The work of a step is foreseen from about so many.
     pub(crate) const STEPS_REMEMBERED: u64 = 4;
     /// The work of a term, of a node of a weight, and of a value.

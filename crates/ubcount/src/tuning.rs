@@ -105,6 +105,10 @@ pub(crate) const FIRST_DIAGRAM: Work = work(2_000_000, 100);
 pub(crate) const LAST_DIAGRAM: u64 = 130_000_000;
 /// Finding the trees for bottom-up compilation.
 pub(crate) const BOTTOM_UP_TREES: Work = work(2_000_000, 150);
+/// Where it wins, it mostly does so within this much work. Later its forecast counts, times this factor,
+/// since its dearest steps tend to come last.
+pub(crate) const BOTTOM_UP_TRIAL: u64 = 5_000_000;
+pub(crate) const BOTTOM_UP_DOUBT: f64 = 8.0;
 /// The reduced form gets searches of its own if it has at most this share of the given form's variables, or
 /// literals, or existential variables.
 pub(crate) const SIMPLER_SHARE: f64 = 0.85;

@@ -15,7 +15,7 @@ use super::message::{Calculator, Message};
 use super::trees::Tree;
 use super::weights::{ONE, Weight, Weights, ZERO};
 use crate::tuning::bottom_up::{
-    ALLOWANCE_FACTOR, BYTES_PER_WORK, FIRST_ALLOWANCE, FIRST_COLLECTION, LONGEST_STEP,
+    ALLOWANCE_FACTOR, BYTES_PER_WORK, FIRST_ALLOWANCE, FIRST_COLLECTION, LONGEST_STEP, MOST_JOINED,
     STEPS_REMEMBERED,
 };
 
@@ -23,6 +23,12 @@ use crate::tuning::bottom_up::{
 struct Factor {
     message: Message,
     explicit: Vec<usize>,
+}
+
+impl Factor {
+    fn size(&self) -> (usize, usize) {
+        (self.explicit.len(), self.message.len())
+    }
 }
 
 pub(super) struct Compiler<N> {
@@ -44,6 +50,9 @@ pub(super) struct Compiler<N> {
     /// A running mean of the work of a step, and at least the allowance of one that has failed.
     usual_work: u64,
     spent: u64,
+    /// The work left as foreseen in the calmest recent stretch, and the work that was then spent.
+    calm_forecast: u64,
+    calm_since: u64,
 }
 
 impl<N: Algebra> Compiler<N> {
@@ -72,6 +81,8 @@ impl<N: Algebra> Compiler<N> {
             has_failed: false,
             usual_work: 0,
             spent: 0,
+            calm_forecast: 0,
+            calm_since: 0,
         }
     }
 
@@ -97,19 +108,26 @@ impl<N: Algebra> Compiler<N> {
         (self.spent + self.allowance) / (self.now as u64 + 1) * self.messages.len() as u64
     }
 
-    /// If the other steps are like the last few. The dearest come late, so it is at least the work so far.
+    /// If the other steps are like those of the calmest stretch in the later half of its work. Many trees
+    /// have a few dear steps in each subtree, and a tree that blows up has no more calm stretches.
     pub(super) fn work_left(&self) -> u64 {
-        (self.usual_work * (self.messages.len() - self.now) as u64).max(self.spent)
+        self.calm_forecast.max(self.spent)
     }
 
     /// Tries the next step, however little is left of `budget`.
     pub(super) fn step(&mut self, formula: &Formula, leaves: &Leaves<N>, budget: &mut Budget) {
         let (before, slice) = (budget.spent(), &mut budget.overdraft().slice(self.allowance));
-        let result =
-            self.product(formula, slice).and_then(|all| self.eliminate(all, leaves, slice));
+        let is_done = if (3..=MOST_JOINED).contains(&self.messages[self.now].len())
+            && self.allowance > FIRST_ALLOWANCE
+        {
+            self.join_two(slice)
+        } else {
+            let result =
+                self.product(formula, slice).and_then(|all| self.eliminate(all, leaves, slice));
+            result.map(|message| self.pass_on(message, formula))
+        };
         budget.spend(slice.spent() + 1);
-        if let Some(message) = result {
-            self.pass_on(message, formula);
+        if is_done.is_some() {
             self.usual_work =
                 (self.usual_work * (STEPS_REMEMBERED - 1) + slice.spent()) / STEPS_REMEMBERED;
             self.allowance = (ALLOWANCE_FACTOR * self.usual_work.max(slice.spent()))
@@ -127,6 +145,24 @@ impl<N: Algebra> Compiler<N> {
             self.next_collection = FIRST_COLLECTION + 64 * self.times.len() + 3 * self.bytes();
         }
         self.spent += budget.spent() - before;
+        let forecast = self.usual_work * (self.messages.len() - self.now) as u64;
+        if forecast <= self.calm_forecast.max(self.spent) || self.spent > 2 * self.calm_since {
+            (self.calm_forecast, self.calm_since) = (forecast, self.spent);
+        }
+    }
+
+    /// Multiplies the two smallest messages of a bucket whose whole product may be too much for one step.
+    fn join_two(&mut self, budget: &mut Budget) -> Option<()> {
+        let bucket = &mut self.messages[self.now];
+        budget.spend(bucket.len() as u64);
+        bucket.sort_by_key(Factor::size);
+        let message = self.calculator.product(&bucket[0].message, &bucket[1].message, budget)?;
+        let mut explicit: Vec<usize> =
+            bucket.drain(..2).flat_map(|factor| factor.explicit).collect();
+        explicit.sort_unstable();
+        explicit.dedup();
+        bucket.push(Factor { message, explicit });
+        Some(())
     }
 
     /// The product of the current bucket, from its smallest factors up.
@@ -137,7 +173,7 @@ impl<N: Algebra> Compiler<N> {
                 self.constraint(formula, self.constraints[self.now][index] as usize, budget)?;
             product = self.calculator.product(&product, &factor, budget)?;
         }
-        self.messages[self.now].sort_by_key(|factor| (factor.explicit.len(), factor.message.len()));
+        self.messages[self.now].sort_by_key(Factor::size);
         let mut factors = self.messages[self.now].iter();
         factors.try_fold(product, |product, factor| {
             self.calculator.product(&product, &factor.message, budget)

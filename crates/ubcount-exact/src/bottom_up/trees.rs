@@ -73,7 +73,9 @@ pub(super) fn by_sweeps(formula: &Formula, budget: &mut Budget) -> Vec<Tree> {
         let rim = sweeps.last().and_then(|last| last.order.last()).filter(|_| number % 2 == 1);
         let start =
             rim.map_or(number * formula.var_count() / (2 * SWEEP_STARTS), |&var| var as usize);
-        if !budget.is_exhausted() {
+        let is_far_off = |sweep: &Sweep| sweep.fronts.iter().any(|&front| front > 2 * WIDEST);
+        let is_hopeless = number >= 2 && sweeps.iter().all(is_far_off);
+        if !is_hopeless && !budget.is_exhausted() {
             sweeps.push(Sweep::new(&neighbours, start, budget));
         }
     }

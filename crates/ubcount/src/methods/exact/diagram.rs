@@ -12,7 +12,7 @@ use crate::methods::step::Forecast;
 use crate::methods::{Resumable, Started};
 use crate::settings::Question;
 use crate::tuning::{self, priority};
-use crate::{Method, SupportChoice, SupportSummary, Technique};
+use crate::{SupportChoice, SupportSummary, Technique};
 
 /// One diagram of all constraints, gate by gate. Two orders take turns, each afresh and with ever more work.
 pub(crate) struct Compiling;
@@ -60,15 +60,16 @@ impl Starter for AlongTrees {
             &inputs.map_or_else(|| formula.clone(), |inputs| formula.narrowed_to(&inputs));
         let plan = |budget: &mut _| BottomUp::new(formula, &job.leaves, bytes, budget);
         let method = budget.limited(tuning::BOTTOM_UP_TREES.of(formula), plan);
-        // Under the default, an estimate comes long before a compilation that has outlasted its trial.
-        let later = if setup.settings.method == Method::Exact {
-            priority::PLAIN
-        } else {
-            priority::UNLIKELY
-        };
-        let judge = move |_: &BottomUp<N>, record: &TrackRecord| {
-            let priority = if record.work < tuning::TRIAL_WORK { priority::LIKELY } else { later };
-            Some(Forecast { left: record.left, is_search: true, ..Forecast::unknown(priority) })
+        let judge = |method: &BottomUp<N>, record: &TrackRecord| {
+            let priority = if record.work < tuning::BOTTOM_UP_TRIAL {
+                priority::LIKELY
+            } else {
+                priority::UNLIKELY
+            };
+            let left = method
+                .work_left()
+                .map(|left| (tuning::BOTTOM_UP_DOUBT * left.max(record.work as f64)) as u64);
+            Some(Forecast { left, is_search: true, ..Forecast::unknown(priority) })
         };
         Some((job.into_method(method, Technique::Diagram, judge), support))
     }
