@@ -16,14 +16,11 @@ use pulp::{Arch, Simd, WithSimd};
 use ubcount_dpll::{BitFormula, Position};
 use ubcount_formula::{Budget, ones, ones_at};
 
-use self::kernel::{INNER, Kernel, MOST_LOOSE};
+use self::kernel::{Clause, INNER, Kernel, MOST_LOOSE};
 use crate::tuning::dense_sliced::{EXISTENTIAL_BITS, MOST_OUTER_BITS, MOST_PROJECTED};
 
 /// The most variables of a component, so that a set of them fits in a word and so does its count.
 const MOST_VARS: usize = 63;
-
-/// The variables that a clause has positive, and negative.
-type Clause = [u64; 2];
 
 /// Scratch space. Variables are numbered within the component.
 pub(super) struct Sliced {

@@ -11,8 +11,10 @@ use ubcount_circuit::Block;
 use ubcount_circuit::truth_table::COLUMNS;
 use ubcount_formula::{Budget, ones};
 
-use super::Clause;
 use crate::tuning::dense_sliced::{SUM_TESTS, TESTS_PER_WORK};
+
+/// The variables that a clause has positive, and negative.
+pub(super) type Clause = [u64; 2];
 
 /// The variables whose assignments fill a vector.
 pub(super) const INNER: usize = 9;
