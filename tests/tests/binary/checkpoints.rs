@@ -109,10 +109,9 @@ fn resume_released(name: &str, options: &str, status: i32) -> (Value, [usize; 2]
 }
 
 #[test]
-fn the_cubes_of_the_first_release_are_used() {
-    let (report, [used, _]) = resume_released("random", "--method exact", 0);
-    assert_eq!(report["count"], "6719825105910");
-    assert!(used > 50, "{used}");
+fn a_checkpoint_of_the_first_release_opens_whole() {
+    let (report, [used, kept]) = resume_released("random", "--method exact", 0);
+    assert_eq!((&report["count"], used + kept), (&"6719825105910".into(), 85));
 }
 
 #[test]
