@@ -15,7 +15,8 @@ pub(crate) fn lowered(setup: &Setup<'_>, budget: &mut Budget) -> Option<Form> {
     let (formula, gates) = Gates::lower(&setup.form.formula, budget);
     tracing::info!(vars = formula.var_count(), clauses = formula.clauses().len(), "lowered");
     let linears = setup.form.formula.linears().to_vec();
-    Some(Form { linears, ..Form::new(formula, Wiring::Recovered(Box::new(gates))) })
+    let had_tables = !setup.form.formula.tables().is_empty();
+    Some(Form { linears, had_tables, ..Form::new(formula, Wiring::Recovered(Box::new(gates))) })
 }
 
 pub(crate) fn completed(setup: &Setup<'_>, budget: &mut Budget) -> Option<Form> {

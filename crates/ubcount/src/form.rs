@@ -47,6 +47,8 @@ pub(crate) struct Form {
     pub(crate) wiring: Wiring,
     /// For the reduced form: whether it is so like the given one that a search would only repeat its work.
     pub(crate) is_like_given: bool,
+    /// For the given form: whether it is the lowering of a stated form with tables.
+    pub(crate) had_tables: bool,
     /// For the dominated form: the upper bound support on which preimages are compared.
     pub(crate) ordered: Option<VarSet>,
     /// The linear constraints that were stated, for the form that lowering gives. Its clauses imply them.
@@ -94,6 +96,7 @@ impl Form {
             support,
             overcounts: false,
             is_like_given: false,
+            had_tables: false,
             wiring,
             ordered: None,
             linears: Vec::new(),

@@ -61,7 +61,8 @@ pub(crate) fn by_solving(setup: &Setup<'_>, _: &mut Budget) -> Option<Started> {
 
 /// Draws from mini-buckets over the clauses. Weights often sit on defined variables, so those are drawn too.
 pub(crate) fn by_clauses(setup: &Setup<'_>, budget: &mut Budget) -> Option<Started> {
-    let formula = &setup.form.widened();
+    // Mini-buckets over the tables themselves are tighter, at a fraction of the work.
+    let formula = &(!setup.form.had_tables).then(|| setup.form.widened())?;
     budget.spend(3 * formula.size() as u64);
     (formula.projection().len() == formula.var_count()).then_some(())?;
     let sampling = Sampling::boxed(Sampler::new(formula).by_clauses(), Technique::Sampling, setup);

@@ -46,6 +46,7 @@ pub(crate) fn to_text(form: &Form) -> Option<String> {
         determined: _,
         is_like_given: _,
         linears: _,
+        had_tables: _,
     } = form;
     let numbers = |vars: &Option<VarSet>| Some(vars.as_ref()?.iter().map(Var::to_dimacs).collect());
     let inherits_circuit = match wiring {
