@@ -15,7 +15,7 @@ use crate::{Constraint, Domain, Formula, Gate, Lit, Operator, Table, Xor};
 
 /// Up to this many values exclude each other by binary clauses, which search and recovery know best.
 /// Beyond it their quadratic number would outweigh that.
-const PAIRWISE_VALUES: usize = 72;
+pub(crate) const PAIRWISE_VALUES: usize = 72;
 
 /// A parity of up to this many variables, such as a full adder's sum, becomes clauses. Not every
 /// method takes XORs, and Gauss-Jordan elimination gains little from short ones.
@@ -85,13 +85,17 @@ impl Formula {
         }
     }
 
+    pub(crate) fn exclude_pairs(&mut self, lits: &[Lit]) {
+        for (index, &lit) in lits.iter().enumerate() {
+            lits[..index].iter().for_each(|&earlier| self.add_clause([!earlier, !lit]));
+        }
+    }
+
     fn encode_exactly_one(&mut self, domain: &Domain) {
         let lits = domain.lits();
         self.add_clause(lits.iter().copied());
         if lits.len() <= PAIRWISE_VALUES {
-            for (index, &lit) in lits.iter().enumerate() {
-                lits[..index].iter().for_each(|&earlier| self.add_clause([!earlier, !lit]));
-            }
+            self.exclude_pairs(lits);
         } else {
             let mut any_earlier = lits[0];
             for &lit in &lits[1..] {

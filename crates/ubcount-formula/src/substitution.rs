@@ -5,6 +5,7 @@
 use ubcount_numbers::Count;
 
 use crate::folding::{Folded, fold};
+use crate::lowering::PAIRWISE_VALUES;
 use crate::{Constraint, Domain, Formula, Gate, Linear, Lit, Operator, Signal, Table, Var, Xor};
 
 impl Formula {
@@ -34,7 +35,7 @@ impl Formula {
     /// Adds what `constraint` says once each variable is replaced by its `image`.
     ///
     /// A constraint keeps its kind unless little is left of it. Then it is *dissolved*: it becomes
-    /// clauses, an XOR, a factor of the multiplier, or nothing. The result tells whether it was.
+    /// clauses, an XOR, a domain, a factor of the multiplier, or nothing. The result tells whether it was.
     pub fn add_substituted(
         &mut self,
         constraint: Constraint<'_>,
@@ -118,10 +119,33 @@ impl Formula {
             let forced = [(coefficient > high, !lit), (total - coefficient < low, lit)];
             forced.into_iter().filter(|unit| unit.0).for_each(|unit| self.add_clause([unit.1]));
         }
-        if !is_trivial {
+        let is_dissolved = is_trivial || self.add_as_simpler_kind(&linear);
+        if !is_dissolved {
             self.add_linear(linear);
         }
-        is_trivial
+        is_dissolved
+    }
+
+    /// Adds a cardinality constraint that says "at least one", "exactly one" or "at most one" as clauses or
+    /// a domain, and tells whether it did. OPB has no other way to write those, and more methods can use them.
+    fn add_as_simpler_kind(&mut self, linear: &Linear) -> bool {
+        let (total, low, high) = (linear.total(), linear.at_least(), linear.at_most());
+        if total != linear.terms().len() as u128 {
+            return false;
+        }
+        for (negates, range) in [(false, (low, high)), (true, (total - high, total - low))] {
+            let lits = linear.terms().iter().map(|term| term.1 ^ negates);
+            match range {
+                (1, 1) => self.add_exactly_one(Domain::new(lits)),
+                (1, most) if most == total => self.add_clause(lits),
+                (0, 1) if lits.len() <= PAIRWISE_VALUES => {
+                    self.exclude_pairs(&Vec::from_iter(lits))
+                }
+                _ => continue,
+            }
+            return true;
+        }
+        false
     }
 
     fn add_open_domain(&mut self, domain: &Domain, image: impl Fn(Lit) -> Signal) -> bool {
