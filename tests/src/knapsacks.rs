@@ -12,6 +12,12 @@ const ITEMS: usize = 14;
 /// By turns: one stated constraint, several beside clauses, adders, and a ball of multiplexers. The count is
 /// in whole weights.
 pub fn knapsack(seed: u64, is_weighted: bool) -> (Formula, Count) {
+    let [formula, stated] = with_stated_twin(seed, is_weighted);
+    (formula, brute_force::count(&stated))
+}
+
+/// The same formula, and one with its projected models that is small enough for brute force.
+pub fn with_stated_twin(seed: u64, is_weighted: bool) -> [Formula; 2] {
     let (rng, mut formula) = (&mut Pcg64::seed_from_u64(seed), Formula::new(ITEMS));
     let vars: Vec<Var> = formula.vars().collect();
     let items: Vec<Lit> = vars.iter().map(|var| var.lit(rng.random())).collect();
@@ -40,8 +46,7 @@ pub fn knapsack(seed: u64, is_weighted: bool) -> (Formula, Count) {
             .into_iter()
             .for_each(|one| one.set_whole_weights(var, pair.clone()));
     }
-    let count = brute_force::count(&formula);
-    (if kind < 2 { formula } else { encoded.lowered().into_owned() }, count)
+    [if kind < 2 { formula.clone() } else { encoded.lowered().into_owned() }, formula]
 }
 
 /// The bits of the sum of the literals in `columns`, the lowest first. `wire` sees each output of an adder.

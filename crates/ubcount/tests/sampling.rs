@@ -8,7 +8,7 @@ use rand_pcg::Pcg64;
 use rayon::prelude::*;
 use ubcount::{Count, Counter, Formula, Guarantee, Lit, Method, Strategy, Tolerance, Var};
 use ubcount_tests::puzzles::{Spelling, colouring};
-use ubcount_tests::{brute_force, encodings, random, stated, unions};
+use ubcount_tests::{brute_force, encodings, knapsacks, random, stated, unions};
 
 const SAMPLES: u64 = 3000;
 /// A sound sampler passes this many standard deviations about once in 10^7 tests.
@@ -115,11 +115,13 @@ fn every_method_draws_independently_and_by_weight() {
         formula.project_tables();
         formula
     });
+    let knapsacks = (0..40).map(|seed| knapsacks::with_stated_twin(seed, seed % 3 == 0));
     let cases: Vec<_> = (0..120)
         .map(input)
         .chain(unions)
         .chain(stated)
         .map(|formula| (law(&formula), formula))
+        .chain(knapsacks.map(|[formula, twin]| (law(&twin), formula)))
         .collect();
     let only_bound = [
         Strategy::Flips,
