@@ -142,14 +142,15 @@ mod tests {
     use ubcount_tests::tangles::tangle;
 
     use super::*;
-    use crate::Strategy;
     use crate::form::{Form, Wiring};
     use crate::portfolio::context;
     use crate::settings::{Question, Settings};
+    use crate::{Method, Strategy};
 
     fn solver(formula: Formula) -> CubeSolver {
         let form = Arc::new(Form::new(formula, Wiring::Unknown));
-        let own = context(Question::Count, Settings::default());
+        let own =
+            context(Question::Count, Settings { method: Method::Exact, ..Settings::default() });
         let method = (Strategy::Dense, Technique::DenseSearch, own.count_cube);
         CubeSolver::new(&form, method, &own.settings).unwrap()
     }
@@ -158,19 +159,20 @@ mod tests {
     fn cubes_that_run_over_their_limit_are_cut_again_and_add_up() {
         let mut overruns = 0;
         for seed in 0..12 {
-            let (formula, truth) = tangle(seed, false);
+            // Weights keep the search from enumerating such a formula at once.
+            let (formula, truth) = tangle(seed, true);
             let solver = solver(formula);
-            let mut cubes = Cubes::new(Technique::DenseSearch, [1, 1, 3000]);
+            let mut cubes = Cubes::new(Technique::DenseSearch, [1, 1, 1000]);
             while let [subtask] = &cubes.upcoming(1)[..] {
                 let result = solver.perform(subtask, &mut Budget::unlimited()).unwrap();
-                overruns += usize::from(result.numbers[0] == SMALLER && is_tried(subtask[1], 3000));
+                overruns += usize::from(result.numbers[0] == SMALLER && is_tried(subtask[1], 1000));
                 assert!(cubes.known().upper.is_none());
                 assert!(!matches!(cubes.merge(result), Step::GaveUp));
             }
             assert_eq!(cubes.total, truth, "case {seed}");
             assert!((cubes.done - 1.0).abs() < 1e-9);
         }
-        assert!(overruns > 12);
+        assert!(overruns > 12, "{overruns}");
     }
 
     #[test]
