@@ -5,6 +5,9 @@ use ubcount_numbers::{Complex, Count};
 
 use super::case::{Case, Question};
 
+/// Brute force on more variables would make each step of shrinking slow.
+const MOST_LOWERED_VARS: usize = 20;
+
 /// A case that `fails`, from which no constraint, literal or variable can be taken.
 pub(super) fn shrink(mut case: Case, fails: impl Fn(&Case) -> bool) -> Case {
     while let Some(smaller) = neighbours(&case).into_iter().find(&fails) {
@@ -17,7 +20,11 @@ pub(super) fn shrink(mut case: Case, fails: impl Fn(&Case) -> bool) -> Case {
 fn neighbours(case: &Case) -> Vec<Case> {
     let formula = &case.formula;
     if !formula.is_clausal() {
-        return (0..formula.constraints().count()).filter_map(|at| without(case, at)).collect();
+        // A fault that the lowering has too is shrunk further there.
+        let lowered =
+            Some(formula.lowered().into_owned()).filter(|one| one.var_count() <= MOST_LOWERED_VARS);
+        let smaller = (0..formula.constraints().count()).filter_map(|at| without(case, at));
+        return smaller.chain(lowered.map(|formula| Case { formula, ..case.clone() })).collect();
     }
     let fixings = formula.vars().flat_map(|var| [var.negative(), var.positive()]);
     let mut cases: Vec<Case> = fixings.map(|lit| fixed(case, lit)).collect();

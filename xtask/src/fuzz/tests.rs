@@ -3,7 +3,7 @@
 use std::num::NonZeroUsize;
 
 use tempfile::TempDir;
-use ubcount::{Count, Formula, Guarantee, Verdict};
+use ubcount::{Constraint, Count, Formula, Guarantee, Verdict};
 
 use super::*;
 
@@ -72,7 +72,8 @@ fn a_seeded_slice_passes_and_reaches_the_random_methods() {
 fn a_counter_that_drops_xors_is_caught_and_shrunk() {
     let (message, formula) = caught(|case| {
         let mut formula = Formula::new(case.formula.var_count());
-        case.formula.clauses().for_each(|clause| formula.add_clause(clause.iter().copied()));
+        let others = case.formula.constraints().filter(|one| !matches!(one, Constraint::Xor(_)));
+        others.for_each(|constraint| formula.add_renamed(constraint, |var| var));
         formula.set_projection(case.formula.projection().into_owned());
         formula.set_multiplier(case.formula.multiplier().clone());
         library::ask(&Case { formula, ..case.clone() })
