@@ -6,8 +6,8 @@ use ubcount_numbers::Count;
 /// Strings of `length` bits with no two adjacent ones: a Fibonacci number.
 pub fn no_adjacent_ones(length: usize) -> (Formula, Count) {
     let mut formula = Formula::new(length);
-    for place in 1..length {
-        formula.add_clause([place - 1, place].map(|index| Var::from_index(index).negative()));
+    for position in 1..length {
+        formula.add_clause([position - 1, position].map(|index| Var::from_index(index).negative()));
     }
     let step = |(shorter, longer): (Count, Count), _| (longer.clone(), &shorter + &longer);
     (formula, (0..length).fold((Count::ONE, Count::ONE), step).1)

@@ -166,7 +166,7 @@ pub fn network(seed: u64, inputs: usize) -> (Formula, Count) {
     let at_most = if seed % 4 == 3 { guarded_at_most } else { at_most };
     for width in [rng.random_range(5..10), rng.random_range(4..8)] {
         let (mut next, mut outputs) = (Vec::new(), vec![0; rows.len()]);
-        for place in 0..width {
+        for index in 0..width {
             let signs: u32 = rng.random_range(0..1 << layer.len());
             let needed = layer.len() / 2 + rng.random_range(0..2);
             let lits: Vec<Lit> =
@@ -182,7 +182,7 @@ pub fn network(seed: u64, inputs: usize) -> (Formula, Count) {
                 Some(neuron.negative()),
             );
             for (output, row) in outputs.iter_mut().zip(&rows) {
-                *output |= u32::from((row ^ signs).count_ones() as usize >= needed) << place;
+                *output |= u32::from((row ^ signs).count_ones() as usize >= needed) << index;
             }
             next.push(neuron);
         }

@@ -51,7 +51,7 @@ impl Nnf {
             return Ok(vars);
         }
         let (node, mut all) = (self.0.get(&id).ok_or("there is no root")?, 0);
-        for (place, (to, lits)) in node.arcs.iter().enumerate() {
+        for (position, (to, lits)) in node.arcs.iter().enumerate() {
             let below = self.vars(*to, known)?;
             let own = lits.iter().fold(below, |vars, lit| vars | 1 << (lit.abs() - 1));
             let is_disjoint = own.count_ones() == below.count_ones() + lits.len() as u32;
@@ -60,7 +60,7 @@ impl Nnf {
             match node.letter {
                 _ if !is_disjoint => return Err(format!("an arc of node {id} repeats a variable")),
                 'a' if all & own != 0 => return Err(format!("node {id} is not decomposable")),
-                'o' if !node.arcs[..place].iter().all(excludes) => {
+                'o' if !node.arcs[..position].iter().all(excludes) => {
                     return Err(format!("node {id} is no decision"));
                 }
                 _ => all |= own,

@@ -33,8 +33,8 @@ pub fn unknown(formula: &mut Formula, size: usize, spelling: Spelling) -> Unknow
         return (0..size).map(code).collect();
     }
     let values: Unknown = (0..size).map(|_| vec![formula.new_var().positive()]).collect();
-    for (place, value) in values.iter().enumerate() {
-        values[..place].iter().for_each(|other| forbid(formula, &[other, value]));
+    for (position, value) in values.iter().enumerate() {
+        values[..position].iter().for_each(|other| forbid(formula, &[other, value]));
     }
     if spelling == Spelling::Direct {
         formula.add_clause(values.concat());
@@ -135,8 +135,8 @@ fn constrain(formula: &mut Formula, unknowns: &[Unknown], spelling: Spelling, rn
         return;
     }
     let (is_colouring, density) = (rng.random_bool(0.6), rng.random_range(0.4..0.9));
-    for (place, first) in unknowns.iter().enumerate() {
-        for second in &unknowns[..place] {
+    for (position, first) in unknowns.iter().enumerate() {
+        for second in &unknowns[..position] {
             for (value, same) in
                 first.iter().zip(second).take(if rng.random_bool(density) { usize::MAX } else { 0 })
             {

@@ -16,8 +16,8 @@ pub fn tangle(seed: u64, is_weighted: bool) -> (Formula, Count) {
     let vars: Vec<Var> = formula.vars().collect();
     let signs: Vec<bool> = vars.iter().map(|_| rng.random_ratio(1, 4)).collect();
     let density = rng.random_range(0.15..0.4) * vars.len() as f64 / 32.0;
-    for (place, own) in vars.iter().enumerate() {
-        for other in vars[..place].iter().filter(|_| rng.random_bool(density)) {
+    for (position, own) in vars.iter().enumerate() {
+        for other in vars[..position].iter().filter(|_| rng.random_bool(density)) {
             formula.add_clause([own, other].map(|var| var.lit(signs[var.index()])));
         }
     }
@@ -40,7 +40,7 @@ pub fn tangle(seed: u64, is_weighted: bool) -> (Formula, Count) {
 struct Backtracking {
     /// The projected variables come first. Each has the weights of its two values.
     order: Vec<(Var, Option<[Count; 2]>)>,
-    /// By place in the order: the clauses that have no later variable.
+    /// By position in the order: the clauses that have no later variable.
     ending: Vec<Vec<[u64; 2]>>,
 }
 
@@ -62,18 +62,18 @@ impl Backtracking {
         Self { order, ending }
     }
 
-    fn count(&self, place: usize, assigned: [u64; 2]) -> Count {
-        let Some((var, weights)) = self.order.get(place) else { return Count::ONE };
+    fn count(&self, position: usize, assigned: [u64; 2]) -> Count {
+        let Some((var, weights)) = self.order.get(position) else { return Count::ONE };
         let mut total = Count::ZERO;
         for lit in [var.positive(), var.negative()] {
             let lits = with(assigned, lit);
-            if self.ending[place]
+            if self.ending[position]
                 .iter()
                 .any(|clause| clause[0] & lits[0] | clause[1] & lits[1] == 0)
             {
                 continue;
             }
-            let below = self.count(place + 1, lits);
+            let below = self.count(position + 1, lits);
             match weights {
                 Some(weights) => {
                     total = &total + &(&below * &weights[usize::from(lit.is_positive())])

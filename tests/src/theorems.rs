@@ -27,8 +27,8 @@ pub fn one_hot_without_powers(n: usize, seed: u64) -> Formula {
 pub fn at_most_one(n: usize, seed: u64) -> Formula {
     let layout = Layout::new(n, seed);
     let mut formula = Formula::new(layout.flags.len() + layout.bits.len());
-    for (place, flag) in layout.flags.iter().enumerate() {
-        for earlier in &layout.flags[..place] {
+    for (position, flag) in layout.flags.iter().enumerate() {
+        for earlier in &layout.flags[..position] {
             formula.add_clause([earlier.negative(), flag.negative()]);
         }
     }
@@ -53,7 +53,10 @@ impl Layout {
     }
 
     fn spelling(&self, number: usize) -> impl Iterator<Item = Lit> {
-        self.bits.iter().enumerate().map(move |(place, bit)| bit.lit(number >> place & 1 == 1))
+        self.bits
+            .iter()
+            .enumerate()
+            .map(move |(position, bit)| bit.lit(number >> position & 1 == 1))
     }
 
     fn decoder(&self) -> Formula {

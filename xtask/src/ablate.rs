@@ -32,16 +32,16 @@ pub(crate) struct Options {
 
 pub(crate) fn run(options: &Options) -> Result<()> {
     let (entries, workers) = (options.selection.entries()?, Workers::new(options.jobs)?);
-    let time = |place: usize, counter: Counter| {
-        timed(&entries[place].formula().ok()?, counter, Duration::from_secs(options.timeout))
+    let time = |index: usize, counter: Counter| {
+        timed(&entries[index].formula().ok()?, counter, Duration::from_secs(options.timeout))
     };
     let strategies = Strategy::ALL;
     let mut wins: BTreeMap<Strategy, Vec<(usize, f64)>> = BTreeMap::new();
-    let runs = workers.map(0..entries.len() as u64, |place| time(place as usize, Counter::new()));
-    for (place, run) in runs.into_iter().enumerate() {
+    let runs = workers.map(0..entries.len() as u64, |index| time(index as usize, Counter::new()));
+    for (index, run) in runs.into_iter().enumerate() {
         let Some((seconds, winners)) = run else { continue };
         let won = strategies.iter().filter(|strategy| winners.contains(strategy));
-        won.for_each(|strategy| wins.entry(*strategy).or_default().push((place, seconds)));
+        won.for_each(|strategy| wins.entry(*strategy).or_default().push((index, seconds)));
     }
     println!(
         "| strategy | files won | tried without it | lost | time, as a multiple |\n|---|---|---|---|---|"
@@ -52,12 +52,12 @@ pub(crate) fn run(options: &Options) -> Result<()> {
         // The slowest are the likeliest to be lost.
         won.sort_by(|a, b| b.1.total_cmp(&a.1));
         let (mut lost, mut logarithms) = (Vec::new(), Vec::new());
-        for &(place, with) in &won {
-            match time(place, Counter::new().without(strategy)) {
+        for &(index, with) in &won {
+            match time(index, Counter::new().without(strategy)) {
                 Some((without, _)) => {
                     logarithms.push(((without + START_SECONDS) / (with + START_SECONDS)).ln())
                 }
-                None => lost.push(crate::printable(&entries[place].name)),
+                None => lost.push(crate::printable(&entries[index].name)),
             }
             if lost.len() >= options.losses {
                 break;

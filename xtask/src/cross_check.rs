@@ -127,15 +127,15 @@ fn check(formula: &Formula, seconds: f64, seed: u64, subject: Subject) -> Findin
         }
     }
     let mut repeats: Vec<Option<Claim>> = vec![None; runs.len()];
-    let mut repeated = |place: usize| {
-        let (_, (strategy, formula), answer) = &runs[place];
+    let mut repeated = |index: usize| {
+        let (_, (strategy, formula), answer) = &runs[index];
         let repeat = || match answer.guarantee {
             Guarantee::Exact => Claim::of(answer),
             _ => Claim::of(
                 subject(&counter(RETRY.0, RETRY.1), *strategy, formula).as_ref().unwrap_or(answer),
             ),
         };
-        repeats[place].get_or_insert_with(repeat).clone()
+        repeats[index].get_or_insert_with(repeat).clone()
     };
     for (a, b) in (0..runs.len()).flat_map(|a| (0..a).map(move |b| (a, b))) {
         let answers = [&runs[a].2, &runs[b].2];

@@ -15,7 +15,7 @@ pub(crate) enum Next {
 
 /// The cell that is loaded in a solver.
 pub(crate) struct Cell {
-    /// The places in the support that the XORs leave free. Within the cell they determine the
+    /// The indices in the support that the XORs leave free. Within the cell they determine the
     /// rest, so a blocking clause needs only these.
     free: Vec<usize>,
 }
@@ -28,7 +28,7 @@ impl Cell {
             solver.add_clause(&[]);
         }
         for row in 0..system.rank() {
-            let vars = system.columns_of(row).map(|place| support[place]);
+            let vars = system.columns_of(row).map(|index| support[index]);
             solver.add_xor(&Xor::new(vars, system.parity_of(row)));
         }
         Self { free: system.free_columns().collect() }
@@ -37,7 +37,7 @@ impl Cell {
     /// Excludes a model, which must be in this cell.
     pub(crate) fn block(&self, solver: &mut dyn Solver, support: &[Var], model: &Bits) {
         let differs =
-            |&place: &usize| support[place].lit(model[place / 64] >> (place % 64) & 1 == 0);
+            |&index: &usize| support[index].lit(model[index / 64] >> (index % 64) & 1 == 0);
         solver.add_clause(&self.free.iter().map(differs).collect::<Vec<Lit>>());
     }
 

@@ -48,9 +48,9 @@ pub(crate) fn chained(weighted: &Formula, allowed: f64) -> Chained {
 /// Adds that `excuse` holds or the number that `digits` spell, the highest first, is below `bound`.
 fn add_less_than(formula: &mut Formula, excuse: Lit, digits: &[Var], bound: &Count) {
     let (mut clause, mut rest) = (vec![excuse], bound.clone());
-    for (digit, place) in digits.iter().zip((0..digits.len()).rev()) {
-        if rest.bits() > place {
-            rest = rest.saturating_sub(&Count::power_of_two(place));
+    for (digit, index) in digits.iter().zip((0..digits.len()).rev()) {
+        if rest.bits() > index {
+            rest = rest.saturating_sub(&Count::power_of_two(index));
             clause.push(digit.negative());
         } else if !rest.is_zero() {
             formula.add_clause(clause.iter().copied().chain([digit.negative()]));

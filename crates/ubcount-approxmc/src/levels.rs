@@ -130,7 +130,7 @@ mod tests {
                     Probe::Ring(level) => depth == level,
                 };
                 match unseen.iter().position(answers) {
-                    Some(place) => levels.record_model(unseen.remove(place)),
+                    Some(index) => levels.record_model(unseen.remove(index)),
                     None => levels.record_exhausted(probe),
                 }
             }

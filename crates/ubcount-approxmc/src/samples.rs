@@ -116,8 +116,11 @@ impl Source {
         }
         // The order of finding depends on the solver's past.
         models.sort_unstable();
-        let place = rng.random_range(..*most);
-        Some((place < models.len() && models.len() <= *most).then(|| models.swap_remove(place)))
+        let position = rng.random_range(..*most);
+        Some(
+            (position < models.len() && models.len() <= *most)
+                .then(|| models.swap_remove(position)),
+        )
     }
 }
 

@@ -12,8 +12,8 @@ const INPUTS: usize = 100;
 fn and_gates(gates: usize, rng: &mut Pcg64) -> Formula {
     let mut formula = Formula::new(INPUTS + gates);
     let vars: Vec<Var> = formula.vars().collect();
-    for place in INPUTS..vars.len() {
-        let (output, inputs) = (vars[place].positive(), lits(&vars[..place], 2, rng));
+    for position in INPUTS..vars.len() {
+        let (output, inputs) = (vars[position].positive(), lits(&vars[..position], 2, rng));
         formula.add_clause([output, !inputs[0], !inputs[1]]);
         inputs.iter().for_each(|&input| formula.add_clause([!output, input]));
     }

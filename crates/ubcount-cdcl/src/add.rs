@@ -44,7 +44,7 @@ impl Engine {
             _ => usize::MAX,
         };
         for watch in 0..2 {
-            let best = (watch..clause.len()).max_by_key(|&place| false_since(self, clause[place]));
+            let best = (watch..clause.len()).max_by_key(|&index| false_since(self, clause[index]));
             clause.swap(watch, best.unwrap_or(watch));
         }
         let reason = self.attach(clause, 0);

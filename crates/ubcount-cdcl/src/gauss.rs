@@ -12,7 +12,7 @@ use crate::search::propagate::Conflict;
 use crate::trail::{Trail, UNASSIGNED};
 use crate::tuning::ELIMINATION_LIMIT;
 
-/// A variable's place in one matrix, linked to its place in the next.
+/// A variable's position in one matrix, linked to its position in the next.
 #[derive(Clone, Copy, Debug)]
 struct Membership {
     matrix: u32,
@@ -30,11 +30,11 @@ pub(crate) struct Gauss {
     /// By variable; shorter than the number of variables where the rest are in no matrix.
     first_membership: Vec<Option<u32>>,
     memberships: Vec<Membership>,
-    /// The trail's literals before this place have been read.
+    /// The trail's literals before this position have been read.
     read: usize,
     /// Whether the rows of a single variable have been put on the trail.
     units_assigned: bool,
-    /// The trail place and matrix of each column that has a value, oldest first.
+    /// The trail position and matrix of each column that has a value, oldest first.
     closed_columns: Vec<(usize, u32)>,
 }
 
@@ -124,21 +124,22 @@ impl Gauss {
             let lit = trail.lits[self.read];
             self.read += 1;
             let mut membership = self.first(lit.var());
-            while let Some(place) = membership {
-                let matrix = &mut self.matrices[place.matrix as usize];
-                if matrix.close(place.unknown as usize, lit, trail, work) {
-                    self.closed_columns.push((self.read - 1, place.matrix));
+            while let Some(position) = membership {
+                let matrix = &mut self.matrices[position.matrix as usize];
+                if matrix.close(position.unknown as usize, lit, trail, work) {
+                    self.closed_columns.push((self.read - 1, position.matrix));
                     matrix.imply(trail, work)?;
                 }
-                membership = self.next(place);
+                membership = self.next(position);
             }
         }
         Ok(())
     }
 
-    /// Forgets the trail from place `start` on. The rows themselves need no undoing.
+    /// Forgets the trail from position `start` on. The rows themselves need no undoing.
     pub(crate) fn backtrack(&mut self, start: usize) {
-        while let Some((_, matrix)) = self.closed_columns.pop_if(|(place, _)| *place >= start) {
+        while let Some((_, matrix)) = self.closed_columns.pop_if(|(position, _)| *position >= start)
+        {
             self.matrices[matrix as usize].reopen_column();
         }
         self.read = self.read.min(start);
@@ -153,9 +154,10 @@ impl Gauss {
     /// Appends the false literals that made `matrix` imply `var`. Returns whether the matrix
     /// has rows of the scope, taking any matrix to have some while the scope has XORs.
     pub(crate) fn explain(&self, matrix: u32, var: Var, trail: &Trail, out: &mut Vec<Lit>) -> bool {
-        let mut places = std::iter::successors(self.first(var), |&place| self.next(place));
-        let place = places.find(|place| place.matrix == matrix).expect("implied by its matrix");
-        self.matrices[matrix as usize].explain(place.unknown as usize, trail, out);
+        let mut positions = std::iter::successors(self.first(var), |&position| self.next(position));
+        let position =
+            positions.find(|position| position.matrix == matrix).expect("implied by its matrix");
+        self.matrices[matrix as usize].explain(position.unknown as usize, trail, out);
         self.xors.len() > self.permanent
     }
 }

@@ -129,18 +129,18 @@ impl<'a> Selection<'a> {
     /// `others` depend on. A hidden input follows the last other one that its group has read.
     pub fn inputs(&self, others: impl Iterator<Item = Var>) -> Vec<Var> {
         let others = Walk::new(self.circuit, &self.depths).visit_afresh(others);
-        let (mut places, mut order) = (vec![None; self.depths.len()], Vec::new());
+        let (mut indices, mut order) = (vec![None; self.depths.len()], Vec::new());
         for cone in self.groups.iter().map(|(_, cone)| cone).chain([&others]) {
             let mut last = order.len();
             for &var in cone.iter().filter(|&&var| self.circuit.gate(var).is_none()) {
-                let place = if self.is_hidden[var.index()] { last } else { order.len() };
-                last = *places[var.index()].get_or_insert_with(|| {
+                let index = if self.is_hidden[var.index()] { last } else { order.len() };
+                last = *indices[var.index()].get_or_insert_with(|| {
                     order.push(var);
-                    place
+                    index
                 });
             }
         }
-        order.sort_by_key(|var| places[var.index()]);
+        order.sort_by_key(|var| indices[var.index()]);
         order
     }
 

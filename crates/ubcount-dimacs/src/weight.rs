@@ -47,14 +47,14 @@ fn text(weight: &Fraction) -> String {
     }
     let quotient = weight.to_string();
     // If the denominator divides any power of ten, it divides this one.
-    let places = denominator.bits();
-    let shifted = weight * &Fraction::from(power_of_ten(places));
+    let indices = denominator.bits();
+    let shifted = weight * &Fraction::from(power_of_ten(indices));
     if shifted.denominator() != Count::ONE {
         return quotient;
     }
     let digits = shifted.numerator().to_string();
-    let digits = "0".repeat((places + 1).saturating_sub(digits.len())) + &digits;
-    let (before_point, after_point) = digits.split_at(digits.len() - places);
+    let digits = "0".repeat((indices + 1).saturating_sub(digits.len())) + &digits;
+    let (before_point, after_point) = digits.split_at(digits.len() - indices);
     let decimal = format!("{before_point}.{}", after_point.trim_end_matches('0'));
     if decimal.len() <= quotient.len().max(SHORT_DECIMAL_BYTES) { decimal } else { quotient }
 }

@@ -114,9 +114,9 @@ fn a_cut_archive_is_refused_by_name() {
 fn a_flipped_bit_never_changes_the_formula() {
     for (_, pack) in FORMATS {
         let packed = pack(TEXT.as_bytes());
-        for place in 0..packed.len() {
+        for index in 0..packed.len() {
             let mut damaged = packed.clone();
-            damaged[place] ^= 4;
+            damaged[index] ^= 4;
             if read(&damaged[..]).is_ok() {
                 assert_is_the_text(&damaged);
             }

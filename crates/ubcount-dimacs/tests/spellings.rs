@@ -61,9 +61,9 @@ fn warns(text: &str, formula: &Formula, start: &str) {
 }
 
 #[track_caller]
-fn refuses(text: &str, place: &str, cause: &str) {
+fn refuses(text: &str, position: &str, cause: &str) {
     let error = outcome(text.as_bytes()).expect_err(text);
-    assert!(error.starts_with(place) && error.contains(cause), "{text:?}: {error}");
+    assert!(error.starts_with(position) && error.contains(cause), "{text:?}: {error}");
 }
 
 #[test]
@@ -174,7 +174,7 @@ fn doubtful_projections_get_a_warning() {
 
 #[test]
 fn ambiguous_projections_are_refused() {
-    for (lines, place, cause) in [
+    for (lines, position, cause) in [
         ("c ind 1 -2 0", "2:9:", "drop the minus sign"),
         ("c ind 1 0 0 2 0", "2:13:", "after the 0"),
         ("c ind 1 two 0", "2:9:", "`two`"),
@@ -196,7 +196,7 @@ fn ambiguous_projections_are_refused() {
         ("c\u{200b} p show 1 2 0", "2:1:", "looks like a projection"),
     ] {
         let text = format!("{HEADER}{lines}\n3 4 0\n1 2 0\n");
-        refuses(&text, place, cause);
+        refuses(&text, position, cause);
     }
 }
 

@@ -28,9 +28,9 @@ fn weighs(header: &str, lines: &str, expected: &str, warning: Option<&str>) {
 }
 
 #[track_caller]
-fn refuses(header: &str, lines: &str, place: &str, cause: &str) {
+fn refuses(header: &str, lines: &str, index: &str, cause: &str) {
     let error = weighted(header, lines).expect_err(lines).to_string();
-    assert!(error.starts_with(place) && error.contains(cause), "{lines:?}: {error}");
+    assert!(error.starts_with(index) && error.contains(cause), "{lines:?}: {error}");
 }
 
 #[test]
@@ -84,7 +84,7 @@ fn the_competitions_format() {
     weighs(CNF, lone, "1 1 1 0 7/8 1/8", Some("2:1: variable 3 and 1 more have a weight for one"));
     weighs(CNF, &format!("c t mc\n{both}"), "3/10 4 1 1 1 1", Some("2:1: an unweighted problem"));
     weighs(CNF, "c t wmc\nc weight 1 0.3 0", "1 1 1 1 1 1", Some("3:1: this looks like a weight"));
-    for (lines, place, cause) in [
+    for (lines, index, cause) in [
         ("c p weight 1 1.5 0", "2:1:", "-1 needs a weight"),
         ("c p weight 1 0.3 0\nc p weight 1 0.4 0", "3:1:", "first is on line 2"),
         ("c p weight 1 -1 0", "2:14:", "negative"),
@@ -104,7 +104,7 @@ fn the_competitions_format() {
         ("c weights .5 .5", "2:1:", "not two for each of 3"),
         ("c weights 1 1 1 x 1 1", "2:17:", "`x`"),
     ] {
-        refuses(CNF, lines, place, cause);
+        refuses(CNF, lines, index, cause);
     }
 }
 

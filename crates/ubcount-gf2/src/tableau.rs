@@ -28,13 +28,13 @@ impl Tableau {
     pub fn new(system: &Echelon) -> Self {
         let free: Vec<usize> = system.free_columns().collect();
         let mut place_of = vec![0; free.last().map_or(0, |last| last + 1)];
-        free.iter().enumerate().for_each(|(place, &column)| place_of[column] = place);
+        free.iter().enumerate().for_each(|(index, &column)| place_of[column] = index);
         let words = padded_words(system.rank());
         let mut bits = vec![0; (free.len() + 1) * words];
         for row in 0..system.rank() {
-            let places = system.columns_of(row).skip(1).map(|column| place_of[column]);
-            for place in places.chain(system.parity_of(row).then_some(free.len())) {
-                flip(&mut bits[place * words..], row);
+            let indices = system.columns_of(row).skip(1).map(|column| place_of[column]);
+            for index in indices.chain(system.parity_of(row).then_some(free.len())) {
+                flip(&mut bits[index * words..], row);
             }
         }
         Self { words, bits, scratch: vec![0; words], kernel: system.kernel() }
@@ -52,7 +52,7 @@ impl Tableau {
         get(&self.bits[column * self.words..], row)
     }
 
-    /// Exchanges the places of two columns.
+    /// Exchanges the indices of two columns.
     #[inline]
     pub fn swap_columns(&mut self, a: usize, b: usize) {
         if a != b {
@@ -95,8 +95,8 @@ impl RowOperation for Pivot<'_> {
         let others = &mut self.others[..words];
         others.copy_from_slice(&self.bits[self.column * words..][..words]);
         flip(others, self.row);
-        for (place, column) in self.bits.chunks_exact_mut(words).enumerate() {
-            let in_row = get(column, self.row) & (place != self.column);
+        for (index, column) in self.bits.chunks_exact_mut(words).enumerate() {
+            let in_row = get(column, self.row) & (index != self.column);
             add_if(simd, column, others, in_row);
         }
     }

@@ -53,7 +53,7 @@ fn every_kernel_pivots_to_the_same_true_solutions() {
                 }
                 tableau.swap_columns(0, column);
                 free.swap(0, column);
-                let first_column = |row| (0..free.len()).find(|&place| tableau.has(row, place));
+                let first_column = |row| (0..free.len()).find(|&index| tableau.has(row, index));
                 let expected: Vec<_> =
                     (0..rows).filter(|&r| first_column(r) == Some(column)).collect();
                 assert_eq!(tableau.rows_starting_at(column, &mut set), !expected.is_empty());

@@ -90,18 +90,18 @@ impl HittingSet {
 
     /// Drops the variable that the least weight depends on, but none that has just come.
     pub(crate) fn drop_one(&mut self, budget: &mut Budget) {
-        let cost = |&place: &usize| {
-            let Element { score, changed_at, .. } = self.elements[self.chosen[place].index()];
+        let cost = |&position: &usize| {
+            let Element { score, changed_at, .. } = self.elements[self.chosen[position].index()];
             (
                 changed_at == self.steps && self.steps > 0,
                 score,
                 changed_at,
-                std::cmp::Reverse(place),
+                std::cmp::Reverse(position),
             )
         };
         budget.spend(4 + self.chosen.len() as u64 / 4);
-        if let Some(place) = (0..self.chosen.len()).min_by_key(cost) {
-            let dropped = self.chosen.remove(place);
+        if let Some(position) = (0..self.chosen.len()).min_by_key(cost) {
+            let dropped = self.chosen.remove(position);
             self.toggle(dropped, budget);
         }
     }

@@ -20,7 +20,7 @@ pub(crate) fn from_models(
 ) -> Option<VarSet> {
     let projection: Vec<Var> = formula.projection().iter().collect();
     let (mut solver, mut count) = (backend.solver(formula), 0);
-    // By place in the projection: its value in each model.
+    // By index in the projection: its value in each model.
     let mut columns = vec![Vec::new(); projection.len()];
     while let outcome @ (Outcome::Sat | Outcome::Unknown) = solver.solve(&[], budget) {
         count += 1;
@@ -41,36 +41,36 @@ pub(crate) fn from_models(
         if class_count == count {
             break;
         }
-        // The place that parts the most pairs.
-        let parted = |&place: &usize| {
+        // The index that parts the most pairs.
+        let parted = |&index: &usize| {
             let mut sizes = vec![[0usize; 2]; class_count];
             classes
                 .iter()
-                .zip(&columns[place])
+                .zip(&columns[index])
                 .for_each(|(&class, &value)| sizes[class][usize::from(value)] += 1);
             sizes.iter().map(|[low, high]| low * high).sum::<usize>()
         };
-        chosen.push((0..columns.len()).max_by_key(parted).filter(|place| parted(place) > 0)?);
+        chosen.push((0..columns.len()).max_by_key(parted).filter(|index| parted(index) > 0)?);
         budget.spend((count * columns.len() / 4) as u64);
         (!budget.is_exhausted()).then_some(())?;
     }
     for at in (0..chosen.len()).rev() {
-        let place = chosen.remove(at);
+        let index = chosen.remove(at);
         budget.spend((count * chosen.len()) as u64);
         (!budget.is_exhausted()).then_some(())?;
         if classes(&columns, &chosen, count).1 < count {
-            chosen.insert(at, place);
+            chosen.insert(at, index);
         }
     }
-    Some(chosen.into_iter().map(|place| projection[place]).collect())
+    Some(chosen.into_iter().map(|index| projection[index]).collect())
 }
 
-/// For each of `count` models the class of those that agree with it on `places`, and the number of classes.
-fn classes(columns: &[Vec<bool>], places: &[usize], count: usize) -> (Vec<usize>, usize) {
+/// For each of `count` models the class of those that agree with it on `indices`, and the number of classes.
+fn classes(columns: &[Vec<bool>], indices: &[usize], count: usize) -> (Vec<usize>, usize) {
     let mut numbers = HashMap::new();
     let class = |model: usize| {
         let (key, next): (Vec<bool>, _) =
-            (places.iter().map(|&place| columns[place][model]).collect(), numbers.len());
+            (indices.iter().map(|&index| columns[index][model]).collect(), numbers.len());
         *numbers.entry(key).or_insert(next)
     };
     ((0..count).map(class).collect(), numbers.len())

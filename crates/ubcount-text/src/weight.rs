@@ -69,8 +69,8 @@ fn split_sign(word: &[u8]) -> (bool, &[u8]) {
 }
 
 fn split_at_any<'a>(word: &'a [u8], marks: &[u8]) -> (&'a [u8], Option<&'a [u8]>) {
-    let place = word.iter().position(|byte| marks.contains(byte));
-    place.map_or((word, None), |place| (&word[..place], Some(&word[place + 1..])))
+    let position = word.iter().position(|byte| marks.contains(byte));
+    position.map_or((word, None), |position| (&word[..position], Some(&word[position + 1..])))
 }
 
 /// 10^`exponent`.

@@ -17,7 +17,8 @@ pub enum Guarantee {
     Approximate,
     /// Pr[N ≤ (1+ε)c] ≥ 1−δ.
     UpperBound,
-    /// There is no count, because the run was stopped. The bounds hold with chance 1−δ.
+    /// There is no count: the run was stopped, or every allowed strategy gave up. The bounds hold with chance
+    /// 1−δ.
     Bounds,
 }
 
@@ -59,7 +60,7 @@ pub enum Technique {
     Sweep,
     /// A count that follows the structure of the formula.
     Structure,
-    /// Uniform draws from a support.
+    /// Monte Carlo estimation: uniform or importance sampling over a support.
     Sampling,
     /// Draws from an upper bound support, one accepted for each projection.
     CanonicalPreimages,
@@ -136,7 +137,7 @@ pub struct Answer {
     pub bounds: Bounds,
     /// The support that was counted over.
     pub support: Option<SupportSummary>,
-    /// The method that gave the count; never [`Method::Auto`].
+    /// The method that was asked for, or else the one that gave the count; never [`Method::Auto`].
     pub method: Option<Method>,
     /// The algorithm within that method.
     pub technique: Option<Technique>,

@@ -14,7 +14,7 @@ use ubcount_sample::pick;
 
 use crate::descents::Descents;
 use crate::scale::Scale;
-use crate::signed_weights::{WholeWeights, refined};
+use crate::signed_weights::{WholeWeights, with_enough_precision};
 use crate::without_replacement::{Seen, Urn};
 use crate::{Answer, Error, Guarantee, Marginal, Marginals, Method, Sampled, Technique, tuning};
 
@@ -113,7 +113,7 @@ impl Compiled {
     /// Those of its models in which `lits` hold. Their variables must be projected.
     pub fn assuming(&self, lits: &[Lit]) -> Result<Self, Error> {
         match lits.iter().find(|lit| self.vars().binary_search(&lit.var()).is_err()) {
-            Some(hidden) => Err(Error::NotProjected(hidden.var())),
+            Some(existential) => Err(Error::NotProjected(existential.var())),
             None => Ok(Self { assumed: [&self.assumed, lits].concat(), ..self.clone() }),
         }
     }
@@ -123,10 +123,13 @@ impl Compiled {
         let Weights { formula, bits, baseline } = &*self.weights;
         let mut answer = if formula.is_signed() {
             let weights = WholeWeights::of(formula);
-            let Ok(sum) = refined::<Infallible>((tuning::SIGNED_ERROR / 2.0, *bits), |precision| {
-                let leaves = weights.leaves.map(|leaf| leaf.rounded(precision));
-                Ok((self.circuit.total(&leaves, &self.assumed), true))
-            });
+            let Ok(sum) = with_enough_precision::<Infallible>(
+                (tuning::SIGNED_ERROR / 2.0, *bits),
+                |precision| {
+                    let leaves = weights.leaves.map(|leaf| leaf.rounded(precision));
+                    Ok((self.circuit.total(&leaves, &self.assumed), true))
+                },
+            );
             weights.answer(sum)
         } else if *bits > tuning::EXACT_BITS {
             self.answer(self.total::<Real>())
@@ -136,9 +139,9 @@ impl Compiled {
             let baseline = baseline.get_or_init(|| self.circuit.baseline(&Leaves::of(formula)));
             self.answer(self.circuit.total_given(baseline, &self.assumed))
         };
-        let is_plainly_zero = !formula.is_weighted() && !formula.multiplier().is_zero();
+        let zero_means_no_model = !formula.is_weighted() && !formula.multiplier().is_zero();
         let has_model = || {
-            !is_plainly_zero
+            !zero_means_no_model
                 && !self.circuit.total::<Real>(&Leaves::default(), &self.assumed).is_zero()
         };
         answer.is_satisfiable = Some(answer.bounds.lower_log2.is_some() || has_model());
@@ -191,7 +194,7 @@ impl Compiled {
     /// Whole numbers give the nearest doubles. Where they would be slow, 53 bits give nearly those.
     pub(crate) fn shares(&self) -> Vec<Marginal> {
         let vars = self.circuit.vars().iter();
-        if self.exact_words() > tuning::EXACT_SHARES {
+        if self.exact_words() > tuning::EXACT_MARGINALS_SIZE {
             let share = |(&var, weights)| Marginal::of_weights(var, weights);
             return vars.zip(self.circuit.marginals(&self.values())).map(share).collect();
         }

@@ -36,7 +36,7 @@ impl Counter {
         Self::default()
     }
 
-    /// Sets ε and δ. A count then ends as soon as they are met, unless [`refine`](Self::refine) follows.
+    /// Sets ε and δ. It also turns off [`refine`](Self::refine), so that a count ends as soon as they are met.
     pub fn tolerance(mut self, tolerance: Tolerance) -> Self {
         self.settings.tolerance = tolerance;
         self.refine(false)
@@ -100,8 +100,9 @@ impl Counter {
         self
     }
 
-    /// Stops the portfolio, with what is known, after this much work: some 10^8 units a second. Unlike a
-    /// time limit, it gives the same answer on every machine.
+    /// Stops the portfolio, with what is known, after this much work: some 10^8 units a second. Unlike a time
+    /// limit, it gives the same answer on every machine. For samples, marginals, circuits and signed sums it
+    /// applies to each part.
     pub fn work_limit(mut self, work: u64) -> Self {
         self.settings.work_limit = work;
         self
@@ -113,8 +114,8 @@ impl Counter {
         self
     }
 
-    /// Gives each candidate of a support search this many conflicts, and lifts the limit on the
-    /// work of the whole search.
+    /// Allows this many SAT conflicts for each variable that a support search tries to drop, and lifts the
+    /// limit on the work of the whole search.
     pub fn conflicts(mut self, conflicts: u64) -> Self {
         self.settings.conflicts = Some(conflicts);
         self
@@ -147,7 +148,7 @@ impl Counter {
         self
     }
 
-    /// What does the subtasks of the count of `formula` under these settings, for another process.
+    /// A worker that does subtasks of the count of `formula` for another process with the same settings.
     pub fn subtask_worker(&self, formula: &Formula) -> SubtaskWorker {
         SubtaskWorker::new(formula, &self.settings)
     }

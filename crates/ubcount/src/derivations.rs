@@ -25,7 +25,7 @@ pub(crate) fn completed(setup: &Setup<'_>, budget: &mut Budget) -> Option<Form> 
     Some(Form::new(formula, Wiring::Completed(Box::new(circuit))))
 }
 
-pub(crate) fn chosen(setup: &Setup<'_>, budget: &mut Budget) -> Option<Form> {
+pub(crate) fn finite_domain(setup: &Setup<'_>, budget: &mut Budget) -> Option<Form> {
     let formula = &setup.form.formula;
     let (chosen, back) =
         budget.limited(tuning::CHOICES.of(formula), |budget| recover_domains(formula, budget))?;
@@ -58,7 +58,8 @@ pub(crate) fn restricted(setup: &Setup<'_>, budget: &mut Budget) -> Option<Form>
     match setup.settings.support {
         SupportChoice::Auto | SupportChoice::Is => restrict(setup, SupportChoice::Is, budget),
         SupportChoice::Gis => restrict(setup, SupportChoice::Gis, budget),
-        // With a UBS this form serves only small counts, which sampling could miss for ever.
+        // Under `--support ubs` only enumeration and the bounds read this form. Enumeration settles small
+        // counts, where a sampler may never get a hit.
         _ => restrict(setup, SupportChoice::Projection, budget),
     }
 }

@@ -24,11 +24,11 @@ pub(crate) enum FormKind {
     /// that pays, and strengthened. Where the question is no count, it keeps the variables and the projection of
     /// the given form.
     Reduced,
-    /// As choices among literals, without the symmetries among those.
-    Chosen,
-    /// Projected on a support that keeps the count, and then eliminated.
+    /// As exactly-one constraints, with the symmetries among their values broken.
+    FiniteDomain,
+    /// Projected on a support that keeps the count, and then simplified by eliminating other variables.
     Restricted,
-    /// Projected on an upper bound support, and then eliminated.
+    /// Projected on an upper bound support, and then simplified by eliminating other variables.
     OverUbs,
     /// With clauses that exclude preimages but the least.
     Dominated,
@@ -40,7 +40,7 @@ pub(crate) enum FormKind {
 pub(crate) struct Form {
     pub(crate) kind: FormKind,
     pub(crate) formula: Formula,
-    /// What the variables that it is counted over are to the part.
+    /// The kind and the size of the part's support that this form is counted over.
     pub(crate) support: SupportSummary,
     /// Whether that is an upper bound support outside the projection, so that it may count too much.
     pub(crate) overcounts: bool,
@@ -78,7 +78,8 @@ pub(crate) struct SupportSearch {
 pub(crate) enum Wiring {
     Unknown,
     Recovered(Box<Gates>),
-    /// This circuit may have guesses.
+    /// Some gates may be *guesses*: definitions that need not hold in every model, so that the inputs need not
+    /// determine their outputs.
     Completed(Box<Circuit>),
     /// The circuit of the given form, with this one's further clauses.
     Inherited(Box<Circuit>),
@@ -160,7 +161,7 @@ impl Form {
         })
     }
 
-    /// The formula, projected on those.
+    /// The formula, projected on all [`determined`](Self::determined) variables. That keeps the count.
     pub(crate) fn widened(&self) -> Formula {
         let (projection, mut widened) = (self.formula.projection(), self.formula.clone());
         widened.set_projection(self.determined().clone());
@@ -170,7 +171,8 @@ impl Form {
         widened
     }
 
-    /// The variables that a circuit is to have: the `whole` projection, or else a support and those with weights.
+    /// The variables that the d-DNNF is to have: the `whole` projection, or else a support and those with
+    /// weights.
     pub(crate) fn traced(&self, is_whole: bool) -> VarSet {
         let projection = self.formula.projection().into_owned();
         if is_whole {
@@ -206,7 +208,7 @@ pub(crate) struct Setup<'a> {
     pub(crate) tolerance: Tolerance,
     pub(crate) seed: u64,
     /// Whether exact methods count in floating point.
-    pub(crate) rounds: bool,
+    pub(crate) uses_floats: bool,
 }
 
 impl<'a> Setup<'a> {
@@ -218,7 +220,7 @@ impl<'a> Setup<'a> {
             settings,
             tolerance: settings.tolerance,
             seed: 0,
-            rounds: false,
+            uses_floats: false,
         }
     }
 

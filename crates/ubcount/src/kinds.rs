@@ -26,7 +26,7 @@ pub enum Method {
     Auto,
     /// Random XORs, as in ApproxMC.
     Hashing,
-    /// Uniform draws from a support.
+    /// Monte Carlo estimation: uniform or importance sampling over a support.
     Sampling,
     /// Only methods that make no error.
     Exact,

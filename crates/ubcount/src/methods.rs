@@ -61,8 +61,8 @@ pub(crate) trait Resumable: Send {
     /// For a sampler that has not run yet: says where to keep what it learns.
     fn keep_learning(&mut self, _: Box<dyn Notebook>) {}
 
-    /// Says whether it has the largest share of the turns. That depends on when it is asked, so it may only
-    /// bear on what is done ahead.
+    /// Says whether it has the largest share of the turns. The flag depends on the timing of threads, so it may
+    /// affect only work that is done ahead, and never a result or the work that is charged.
     fn set_leading(&mut self, _: bool) {}
 
     /// For hashing: the rounds that are finished, and all of them.

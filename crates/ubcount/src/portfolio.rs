@@ -25,7 +25,7 @@ use std::sync::Arc;
 
 use ubcount_formula::Budget;
 
-use self::evidence::Conflict;
+use self::evidence::Contradiction;
 use self::executor::Executor;
 use self::part::Part;
 use self::runner::Context;
@@ -45,7 +45,7 @@ pub(crate) fn run(
     parts: impl IntoIterator<Item = (Arc<Form>, Settings)>,
     budget: &mut Budget,
     mut watch: impl FnMut(&[&PartState], u64) -> ControlFlow<()>,
-) -> Result<Vec<PartState>, Conflict> {
+) -> Result<Vec<PartState>, Contradiction> {
     let executor = &Executor::new(budget);
     let part = |(form, settings)| Part::new(form, context(question, settings), executor);
     let mut parts = parts.into_iter().map(part).collect::<Result<Vec<_>, _>>()?;

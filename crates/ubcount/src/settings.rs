@@ -19,7 +19,7 @@ pub(crate) enum Question {
     Bound,
     /// The count under one cube of a long exact count, by this strategy alone.
     Cube(Strategy),
-    /// The sum of [`Settings::signed`], with so many bits of precision.
+    /// The count under the weights in [`Settings::signed`], with this many bits of precision.
     Sum(usize),
     /// So many samples.
     Samples(u64),
@@ -75,13 +75,13 @@ pub(crate) struct Settings {
     pub(crate) least_split_work: Option<u64>,
     /// The index of the part, and how often its random bounds have contradicted others.
     pub(crate) part: usize,
-    pub(crate) conflicts_so_far: u32,
+    pub(crate) contradictions: u32,
     /// The weights of the part that is being summed.
     pub(crate) signed: Leaves<Ball>,
 }
 
 impl Settings {
-    /// Whether an exact method may count in floating point.
+    /// Whether an exact method may count in floating point. Rounding may use up only a quarter of ε.
     pub(crate) fn allows_rounding(&self) -> bool {
         self.method != Method::Exact
             && self.tolerance.epsilon() > 4.0 * (ubcount_numbers::ROUNDING_FACTOR - 1.0)
@@ -124,9 +124,9 @@ impl Settings {
         tuning::subtasks::LEAST_LEFT[usize::from(has_cluster)]
     }
 
-    /// After a conflict: fresh seeds, and a share of δ.
+    /// After a contradiction: fresh seeds, and a share of δ.
     pub(crate) fn draw_afresh(&mut self) {
-        self.conflicts_so_far += 1;
+        self.contradictions += 1;
         (self.seed, self.tolerance) =
             (self.seed_for("conflict"), self.tolerance.share(tuning::RETRY_SHARE));
     }
@@ -164,7 +164,7 @@ impl Default for Settings {
             subtasks: None,
             least_split_work: None,
             part: 0,
-            conflicts_so_far: 0,
+            contradictions: 0,
         }
     }
 }

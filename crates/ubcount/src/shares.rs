@@ -1,4 +1,4 @@
-//! The results of sampling, and marginals.
+//! What the questions about the distribution of the models give: samples and marginals.
 
 use ubcount_formula::{Lit, Var};
 use ubcount_numbers::Real;

@@ -44,13 +44,13 @@ impl WholeWeights {
     }
 }
 
-/// Calls `sum` with ever more precision until its result is within `share` of itself. Exact numbers would have
+/// Calls `sum` with ever more precision until its result is within `relative_error` of itself. Exact numbers would have
 /// about `bits`. `sum` also tells whether it was so quick that an exact result is worth another call.
-pub(crate) fn refined<E>(
-    (share, bits): (f64, usize),
+pub(crate) fn with_enough_precision<E>(
+    (relative_error, bits): (f64, usize),
     mut sum: impl FnMut(usize) -> Result<(Ball, bool), E>,
 ) -> Result<Ball, E> {
-    let mut precision = match share > 0.0 {
+    let mut precision = match relative_error > 0.0 {
         true if bits <= ShortBall::MOST_BITS => Ball::SHORT,
         true => 2 * Ball::SHORT,
         false => Ball::EXACT,
@@ -58,7 +58,7 @@ pub(crate) fn refined<E>(
     loop {
         let (result, was_quick) = sum(precision)?;
         let is_cheap = was_quick && bits <= tuning::SIGNED_EXACT_BITS;
-        if result.is_within(if is_cheap { 0.0 } else { share }) {
+        if result.is_within(if is_cheap { 0.0 } else { relative_error }) {
             return Ok(result);
         }
         tracing::info!(precision, "summing again with more precision");

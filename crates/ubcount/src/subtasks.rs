@@ -44,7 +44,7 @@ pub(crate) trait Merger: Send {
     fn known(&self) -> Known;
 
     /// About the work of the next subtask.
-    fn price(&self) -> u64;
+    fn next_work(&self) -> u64;
 
     /// About the work that is left after `spent`.
     fn left(&self, spent: u64) -> f64;
@@ -55,13 +55,13 @@ pub(crate) trait Merger: Send {
     }
 }
 
-/// The price of subtasks that are all alike.
-pub(crate) struct EvenPrice {
+/// The work of subtasks that are all alike.
+pub(crate) struct UniformWork {
     pub(crate) foreseen: u64,
     pub(crate) done: u64,
 }
 
-impl EvenPrice {
+impl UniformWork {
     /// The work of so many `subtasks`, after `spent` on those that are done. What was foreseen counts as one more.
     pub(crate) fn of(&self, subtasks: u64, spent: u64) -> f64 {
         (spent + self.foreseen) as f64 / (self.done + 1) as f64 * subtasks as f64

@@ -2,7 +2,7 @@
 
 use ubcount_formula::Formula;
 
-/// An amount of work that grows with the formula.
+/// An amount that grows with the size of the formula. It is work unless its comment says otherwise.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Work {
     base: u64,
@@ -23,13 +23,15 @@ const fn work(base: u64, per_literal: u64) -> Work {
 pub(crate) const DEFAULT_MARGIN: f64 = 0.02;
 /// The paper's memory limit. Each cache gets a fraction of it.
 pub(crate) const DEFAULT_MEMORY: usize = u32::MAX as usize;
-/// Each cache gets this fraction of the memory. Few of them ever fill.
+/// Each cache gets the memory divided by this. Few of them ever fill.
 pub(crate) const CACHE_DIVISOR: usize = 10;
-/// Beyond this many bits in all weights, exact search counts in floating point unless it is forced.
+/// Beyond this many bits in all weights, exact search counts in floating point, unless `Method::Exact` or a
+/// tiny ε forbids rounding.
 pub(crate) const EXACT_BITS: usize = 4096;
 /// Over a denominator of more bits than this, an estimate is given in 53 binary digits.
 pub(crate) const LONGEST_REDUCED: usize = 1 << 16;
-/// After tables of doubles, whole numbers follow if they take at most this, without weights and with.
+/// Variable elimination is repeated in whole numbers if that takes at most this work: without weights, and with
+/// them.
 pub(crate) const EXACT_TABLES: [f64; 2] = [1e8, 1e7];
 /// Where rounding is not allowed, doubles still go first up to this many projected variables without weights,
 /// since such a count is often small enough to be exact in them.
@@ -49,10 +51,10 @@ pub(crate) fn hashing_share(epsilon: f64) -> f64 {
 /// A bound by Markov's inequality is wrong almost as often as its risk allows, and then by far. So all
 /// such bounds get δ/1000: this much here, and at most as much within hashing.
 pub(crate) const MARKOV_SHARE: f64 = 1.0 / 2000.0;
-/// After each conflict among random priorities, the fresh attempts get this share of the last ones' δ.
-/// So many conflicts in a strategy have a chance below 10^-18, and are taken for a fault.
+/// After each contradiction that involves a random bound, the fresh attempts get this share of the last ones'
+/// δ. `MOST_CONTRADICTIONS` in a row have a chance below 10^-18, and are taken for a fault.
 pub(crate) const RETRY_SHARE: f64 = 1.0 / 16.0;
-pub(crate) const MOST_CONFLICTS: u32 = 6;
+pub(crate) const MOST_CONTRADICTIONS: u32 = 6;
 /// A second method gets this much work on the input as written, before it may simplify.
 pub(crate) const AS_WRITTEN_WORK: u64 = 200_000_000;
 /// The share of δ for each count that decides between a first and a second opinion.
@@ -63,6 +65,7 @@ pub(crate) const SUPPORT_COMMAND: Work = work(1_300_000_000, 60);
 /// A support search for counting: only the easy refutations matter, not minimality.
 pub(crate) const SUPPORT_SEARCH: Work = work(80_000_000, 300);
 pub(crate) const SUPPORT_CONFLICTS: u64 = 300;
+/// The search ends after this much work without dropping a variable.
 pub(crate) const SUPPORT_PATIENCE: Work = work(8_000_000, 50);
 /// The first round of the search for a smaller support. Each further one has twice the work and four
 /// times the conflicts, up to a limit. The methods start again once so little of the support is left.
@@ -88,14 +91,16 @@ pub(crate) const LONGEST_TRIMMED_CLAUSE: usize = 6;
 pub(crate) const WHOLE_MODELS: Work = work(100_000_000, 1000);
 /// An exact count of a side component, which saves splitting ε for it.
 pub(crate) const SIDE_COMPONENT: Work = work(2_000_000, 100);
-/// A larger stated one is left to the portfolio, which need not lower it.
+/// A side component with stated constraints above this size is left to the portfolio, which may count it
+/// without lowering it to clauses.
 pub(crate) const LARGEST_LOWERED_SIDE: usize = 500;
 /// Planning an exhaustive simulation.
 pub(crate) const EXHAUSTIVE_PLAN: Work = work(1_000_000, 30);
 /// Decomposing a small formula, and the variables for each unit of width at which that pays.
 pub(crate) const DENSE_DECOMPOSITION: Work = work(8_000_000, 100);
 pub(crate) const VARS_PER_WIDTH: usize = 3;
-/// An order without a narrow decomposition has failed if components do not repeat after this.
+/// A search in a fixed order without a narrow decomposition gives up if it has few cache hits after this much
+/// work. Breadth-first search loses priority then if it merges little.
 pub(crate) const ORDER_TRIAL: u64 = 1_000_000;
 /// Finding choices and their symmetries.
 pub(crate) const CHOICES: Work = work(4_000_000, 400);
@@ -116,9 +121,9 @@ pub(crate) const SIMPLER_SHARE: f64 = 0.85;
 pub(crate) const STRENGTHENED_SHARE: f64 = 0.95;
 pub(crate) const MOST_STRENGTHENINGS: usize = 3;
 /// Each try at a diagram to draw from.
-pub(crate) const BALL_DIAGRAM: Work = work(10_000_000, 10);
+pub(crate) const PROPOSAL_DIAGRAM: Work = work(10_000_000, 10);
 /// The same for a plain circuit. Few of those hold a ball, and a counter's gates take few steps each.
-pub(crate) const QUICK_BALL_DIAGRAM: Work = work(2_000_000, 10);
+pub(crate) const QUICK_PROPOSAL_DIAGRAM: Work = work(2_000_000, 10);
 /// A table of sums that takes at most this runs to its end, so that the count is exact.
 pub(crate) const UNPAUSED_SUMS: f64 = 1e8;
 /// Recovering linear constraints from adders.
@@ -167,7 +172,8 @@ pub(crate) mod delay {
     /// Lowering takes some tens of units for each literal or entry, and the strategies on the stated
     /// form often need less than that in all.
     pub(crate) const LOWERING: Work = work(100_000, 30);
-    /// For the strategies that only give bounds: about a second into a run.
+    /// For late strategies, such as those that only give bounds. A delay is paid from the attempt's own share
+    /// of the turns, so this one ends about a second into a run.
     pub(crate) const BOUNDS: Work = work(10_000_000, 10);
 }
 
@@ -184,8 +190,8 @@ pub(crate) mod priority {
     /// Many strategies wait for a support search.
     pub(crate) const SUPPORT: f64 = 10.0;
     pub(crate) const MOST: f64 = 80.0;
-    /// For an attempt that expects to need as much again as the part has had, and in proportion
-    /// for the others. So its rivals get a fraction of its work in all.
+    /// An attempt with a forecast gets this priority times the part's work so far over its own work left, up to
+    /// `MOST`. So its rivals together get only a fraction of its work.
     pub(crate) const FORESEEN: f64 = 40.0;
     /// For one that knows its end.
     pub(crate) const SURE_FACTOR: f64 = 8.0;
@@ -198,7 +204,8 @@ pub(crate) mod priority {
     /// For a search along an order, once its trial is over.
     pub(crate) const RIVAL_DIVISOR: f64 = 3.0;
 
-    /// For a sampler that draws from a set so many bits larger than that of one which is closing in.
+    /// Divides the priority of a sampler whose proposal is 2^`bits` times as large as that of a rival whose
+    /// proposal is still shrinking fast.
     pub(crate) fn proposal_divisor(bits: f64, is_closing_in: bool) -> f64 {
         (1.0 + bits / 8.0).clamp(1.0, if is_closing_in { 3.0 } else { 6.0 })
     }
@@ -226,14 +233,15 @@ pub(crate) const LONG_SUPPORT: usize = 250;
 /// start where that would give more than this many, since it would fill the memory and never end.
 pub(crate) const MOST_WEIGHT_VARS: Work = work(20_000, 4);
 /// With larger cells than this, hashing seldom ends unless one cell holds all models.
-pub(crate) const MOST_HASHING_CALLS: usize = 30_000;
+pub(crate) const LARGEST_CELL: usize = 30_000;
 /// A sampler is hopeless if at most one draw in 2 to this power is a hit.
 pub(crate) const RAREST_HIT_BITS: f64 = 30.0;
 /// So is a search that would have to store more projections than 2 to this power.
-pub(crate) const MOST_PATTERN_BITS: f64 = 23.0;
+pub(crate) const MOST_STORED_PROJECTIONS_LOG2: f64 = 23.0;
 /// Stochastic enumeration ends few runs on a longer support than this, and dives take over.
 pub(crate) const DIVING_SUPPORT: usize = 400;
-/// A strategy that seldom ends a run gets less once it has had this much; stochastic enumeration, three times as much.
+/// A strategy that seldom wins drops to a quarter of its priority after this much work; stochastic enumeration
+/// does so after three times as much.
 pub(crate) const FADING_WORK: u64 = 27_000_000;
 /// Models are listed up to this many. Beyond it, the blocking clauses slow every call.
 pub(crate) const MOST_ENUMERATED: usize = 10_000;
@@ -256,8 +264,8 @@ pub(crate) const HOLD_WORK: u64 = 20_000_000;
 
 /// The work of a long count in subtasks.
 pub(crate) mod subtasks {
-    /// An attempt is split if this much is left: where only threads gain, and where subtasks are kept or sent away.
-    /// It must have had this fraction of that.
+    /// The least forecast work for a split into subtasks: without a store for them, and with one. The attempt
+    /// must already have done that work divided by `TRIAL_DIVISOR`.
     pub(crate) const LEAST_LEFT: [u64; 2] = [8_000_000_000, 200_000_000];
     pub(crate) const TRIAL_DIVISOR: u64 = 10;
     /// A resumed run replays at most so many times the second of those. It is the most that a kill costs for the sake
@@ -274,30 +282,35 @@ pub(crate) mod subtasks {
     pub(crate) const FEWEST: u64 = 128;
     /// So many are asked for ahead, to keep the workers busy while a long one is awaited.
     pub(crate) const SUBTASKS_PER_WORKER: usize = 4;
-    /// SubtaskStore are favoured if their end is the nearest, and within this many times the work so far. They then
-    /// get this many times the work of all others.
+    /// A split attempt is favoured if its end is the nearest, and within `HORIZON` times the work so far. It
+    /// then gets `SPLIT_FACTOR` times the work of all others.
     pub(crate) const HORIZON: u64 = 256;
     pub(crate) const SPLIT_FACTOR: u64 = 31;
-    /// The others get their share first, up to this much. Many end soon without having foreseen it.
+    /// A split attempt is favoured only once the others have had its remaining work over `SPLIT_FACTOR`, or
+    /// this much if that is less. Many of them end soon without having foreseen it.
     pub(crate) const MOST_ADVANCE: u64 = 20 * WORK;
-    /// The *limit* of a cube is this fraction of the whole, within these bounds. Most take a quarter to half of it.
+    /// The *limit* of a cube is the work of the whole divided by this, within these bounds. Most take a quarter
+    /// to half of it.
     pub(crate) const LIMITS_IN_ALL: u64 = 32;
     pub(crate) const CUBE_WORK: [u64; 2] = [3 * WORK / 2, 6 * WORK];
     /// With a lower limit, simplifying a cube would cost more than counting it.
     pub(crate) const CUBE_OVERHEAD: super::Work = super::work(20_000, 100);
-    /// The first cuts take the whole for between so many limits, but for at most so many times its forecast.
+    /// The work estimate of the root cube is the search's forecast, raised by up to `HOPE_FACTOR` towards the
+    /// first number of cube limits, and capped at the second.
     pub(crate) const FIRST_LIMITS: [u64; 2] = [20, 2048];
     pub(crate) const HOPE_FACTOR: u64 = 12;
-    /// A cube that was not counted is taken for so many limits.
+    /// A cube that ran over its limit is estimated at this many times the limit.
     pub(crate) const FAILED_CUBE_FACTOR: f64 = 3.0;
-    /// After three overruns in a strategy, or a few more among counted cubes, the guesses rise by this factor.
+    /// After three overruns in a row, or more if counted cubes lie between them, the work estimates of all
+    /// waiting cubes are multiplied by `DOUBT_FACTOR`.
     pub(crate) const MOST_DOUBT: u32 = 6;
     pub(crate) const DOUBT_FACTOR: i64 = 4;
     /// One subtask cuts its cube into at most so many.
-    pub(crate) const MOST_PARTS: f64 = 12.0;
+    pub(crate) const MOST_SUBCUBES: f64 = 12.0;
     /// The logarithm of a cube's work is taken to fall by this much as all its variables get values.
     pub(crate) const CUBE_BITS: usize = 48;
-    /// After this fraction of its limit, the count of a cube gives up if it foresees so many times the limit.
+    /// After its limit divided by the first number, the count of a cube gives up if it foresees the limit times
+    /// the second.
     pub(crate) const CUBE_TRIAL_DIVISOR: u64 = 6;
     pub(crate) const HOPELESS_CUBE_FACTOR: u64 = 3;
     /// The first forecast weighs as much as the limits of so many cubes.
@@ -317,12 +330,13 @@ pub(crate) const SIGNED_EXACT_BITS: usize = 1024;
 /// A trace may take the memory of so many caches, and each of its nodes takes this much work.
 pub(crate) const TRACE_FACTOR: usize = 3;
 pub(crate) const TRACE_WORK: u64 = 2;
-/// The longest wait for a cheaper source of samples, beyond a multiple of the time to the first.
+/// The cap on the wait for a cheaper source of samples. A wait that reaches it is extended by twice the work so
+/// far.
 pub(crate) const LONGEST_WAIT: u64 = 300_000_000;
 /// The least and the most work that goes into exact marginals once samples could give them.
 pub(crate) const EXACT_MARGINALS: [u64; 2] = [100_000_000, 500_000_000];
 /// Marginals are computed in whole numbers up to this many arcs times words of 128 bits.
-pub(crate) const EXACT_SHARES: usize = 1 << 20;
+pub(crate) const EXACT_MARGINALS_SIZE: usize = 1 << 20;
 /// Up to this many, a compiled formula keeps its values, and a count under assumptions renews only some.
 pub(crate) const BASELINE_WORDS: usize = 1 << 30;
 /// The ε of samples by hashing, as a share of the margin. Half of that is lost to their bias.

@@ -71,11 +71,11 @@ fn placements(rows: usize, columns: usize, at_most_one: fn(&mut Formula, &[Lit])
 #[test]
 fn permutations_are_choices_however_at_most_one_is_said() {
     let by_code: fn(&mut Formula, &[Lit]) = |formula, lits| {
-        for place in 0..4 {
+        for index in 0..4 {
             let bit = formula.new_var();
             lits.iter()
                 .zip(0..)
-                .for_each(|(&lit, at)| formula.add_clause([!lit, bit.lit(at >> place & 1 == 1)]));
+                .for_each(|(&lit, at)| formula.add_clause([!lit, bit.lit(at >> index & 1 == 1)]));
         }
     };
     let by_ladder: fn(&mut Formula, &[Lit]) =

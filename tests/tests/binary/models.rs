@@ -123,8 +123,8 @@ fn marginals_have_names_and_proven_ends() {
         feed(&mut command("marginals - --method sampling --margin 0.05 --format json"), NAMED)
             .with_status(0)
             .json();
-    let [root, second] = [0, 1].map(|place| {
-        ["lower", "upper"].map(|end| report["marginals"][place][end].as_f64().unwrap())
+    let [root, second] = [0, 1].map(|index| {
+        ["lower", "upper"].map(|end| report["marginals"][index][end].as_f64().unwrap())
     });
     assert!(report["guarantee"] == "approximate" && root == [1.0; 2], "{report}");
     assert!(

@@ -61,8 +61,8 @@ fn a_refuted_set_comes_with_two_models_that_show_it() {
         let args = format!("check clean.cnf --kind {kind} --variables {list}");
         let report = run(&format!("{args} --format json")).with_status(4).json();
         assert_eq!(report["holds"], false);
-        let witnesses = [0, 1].map(|place| {
-            let lits = numbers(&report["witnesses"][place]);
+        let witnesses = [0, 1].map(|index| {
+            let lits = numbers(&report["witnesses"][index]);
             assert_eq!(vars(lits.iter().map(|lit| lit.abs())), VarSet::first(7));
             mask(vars(lits.into_iter().filter(|&lit| lit > 0)).iter())
         });

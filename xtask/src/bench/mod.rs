@@ -85,10 +85,10 @@ impl<'a> Plan<'a> {
     pub(crate) fn progress(&self, shard: Shard) -> Result<(usize, Vec<Run<'_>>)> {
         let mut runs = Vec::new();
         for entry in self.entries.iter().skip(shard.index - 1).step_by(shard.count) {
-            let place = self.stored.binary_search_by_key(&&entry.name, |run| &run.instance.file);
-            if let Ok(place) = place {
+            let position = self.stored.binary_search_by_key(&&entry.name, |run| &run.instance.file);
+            if let Ok(position) = position {
                 let unchanged =
-                    self.stored[place].instance.file_sha256 == provenance::sha256(&entry.path)?;
+                    self.stored[position].instance.file_sha256 == provenance::sha256(&entry.path)?;
                 ensure!(unchanged, "{}: {} has changed since its runs", self.refusal(), entry.name);
             }
             for seed in 1..=self.experiment.contenders.seeds {

@@ -128,8 +128,8 @@ impl Contenders {
     pub(crate) fn tools(&self) -> Result<Vec<&Tool>> {
         let mut tools: Vec<&Tool> = self.config.iter().chain(&self.peer).collect();
         let names: Vec<&str> = tools.iter().map(|tool| &tool.name[..]).collect();
-        for (place, name) in names.iter().enumerate() {
-            ensure!(!names[..place].contains(name), "the name `{name}` is given twice");
+        for (position, name) in names.iter().enumerate() {
+            ensure!(!names[..position].contains(name), "the name `{name}` is given twice");
         }
         for name in &self.only {
             ensure!(names.contains(&&name[..]), "--only: `{name}` is none of {}", names.join(", "));

@@ -35,10 +35,11 @@ fn neighbours(case: &Case) -> Vec<Case> {
         change(&mut draft);
         cases.push(Case { formula: draft.formula(), ..case.clone() });
     };
-    (0..whole.clauses.len()).for_each(|place| edit(&|draft| drop(draft.clauses.remove(place))));
-    (0..whole.xors.len()).for_each(|place| edit(&|draft| drop(draft.xors.remove(place))));
-    for (place, clause) in whole.clauses.iter().enumerate() {
-        (0..clause.len()).for_each(|lit| edit(&|draft| _ = draft.clauses[place].remove(lit)));
+    (0..whole.clauses.len())
+        .for_each(|position| edit(&|draft| drop(draft.clauses.remove(position))));
+    (0..whole.xors.len()).for_each(|position| edit(&|draft| drop(draft.xors.remove(position))));
+    for (position, clause) in whole.clauses.iter().enumerate() {
+        (0..clause.len()).for_each(|lit| edit(&|draft| _ = draft.clauses[position].remove(lit)));
     }
     if whole.weights.is_some() {
         edit(&|draft| draft.weights = None);

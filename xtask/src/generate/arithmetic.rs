@@ -35,8 +35,8 @@ impl Circuit {
     pub(super) fn at_least(&mut self, lits: &[Lit], least: usize) -> Lit {
         let total = self.sum_columns(vec![lits.iter().copied().collect()]);
         let lowest = least.trailing_zeros() as usize;
-        total.iter().enumerate().skip(lowest + 1).fold(total[lowest], |enough, (place, &bit)| {
-            if least >> place & 1 == 1 { self.and(bit, enough) } else { self.or(bit, enough) }
+        total.iter().enumerate().skip(lowest + 1).fold(total[lowest], |enough, (index, &bit)| {
+            if least >> index & 1 == 1 { self.and(bit, enough) } else { self.or(bit, enough) }
         })
     }
 
@@ -83,9 +83,9 @@ mod tests {
     fn preimages(result: fn(&mut Circuit, &[Lit], &[Lit]) -> Vec<Lit>, wanted: u64) -> Count {
         let mut circuit = Circuit::default();
         let inputs = circuit.inputs(6);
-        for (place, bit) in result(&mut circuit, &inputs[..3], &inputs[3..]).into_iter().enumerate()
+        for (index, bit) in result(&mut circuit, &inputs[..3], &inputs[3..]).into_iter().enumerate()
         {
-            circuit.require(bit ^ (wanted >> place & 1 == 0));
+            circuit.require(bit ^ (wanted >> index & 1 == 0));
         }
         circuit.count(&inputs.iter().map(|lit| lit.var()).collect()).unwrap()
     }

@@ -32,8 +32,8 @@ impl Ball {
     /// A uniform point.
     pub(super) fn draw(&self, centre: &Bits, rng: &mut Pcg64) -> Bits {
         let (mut point, distance) = (centre.clone(), self.distances.sample(rng));
-        for place in rand::seq::index::sample(rng, self.inputs, distance) {
-            point.flip(place);
+        for position in rand::seq::index::sample(rng, self.inputs, distance) {
+            point.flip(position);
         }
         point
     }
@@ -51,10 +51,10 @@ impl Ball {
         test: &impl Fn(&Bits) -> bool,
     ) -> u64 {
         let mut count = u64::from(test(point));
-        for place in (first..self.inputs).take_while(|_| flips > 0) {
-            point.flip(place);
-            count += self.count_from(place + 1, flips - 1, point, test);
-            point.flip(place);
+        for position in (first..self.inputs).take_while(|_| flips > 0) {
+            point.flip(position);
+            count += self.count_from(position + 1, flips - 1, point, test);
+            point.flip(position);
         }
         count
     }

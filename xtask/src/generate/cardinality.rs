@@ -57,10 +57,10 @@ fn implied_by<'a>(formula: &mut Formula, causes: impl IntoIterator<Item = &'a [L
     effect
 }
 
-/// The output at `place` of a network that sorts the true values to the front.
-fn sorter(formula: &mut Formula, lits: &[Lit], place: usize) -> Lit {
+/// The output at `index` of a network that sorts the true values to the front.
+fn sorter(formula: &mut Formula, lits: &[Lit], index: usize) -> Lit {
     let mut is_read = vec![false; lits.len()];
-    is_read[place] = true;
+    is_read[index] = true;
     let mut needed = Vec::new();
     for (high, low) in comparators(lits.len()).into_iter().rev() {
         if is_read[high] || is_read[low] {
@@ -78,7 +78,7 @@ fn sorter(formula: &mut Formula, lits: &[Lit], place: usize) -> Lit {
             wires[low] = implied_by(formula, pair.chunks(2));
         }
     }
-    wires[place]
+    wires[index]
 }
 
 /// Batcher's network for any number of wires: it merges sorted runs of length 1, 2, 4 and so on.
@@ -119,9 +119,9 @@ fn diagram(formula: &mut Formula, lits: &[Lit], most: usize) -> Lit {
     // `above[i]` is implied if more than `i` of the literals so far hold. Only the sums from which
     // the bound can still be passed get a node.
     let mut above: Vec<Lit> = Vec::new();
-    for (place, &lit) in lits.iter().enumerate() {
-        let remaining = lits.len() - 1 - place;
-        for sum in (most.saturating_sub(remaining)..=most.min(place)).rev() {
+    for (index, &lit) in lits.iter().enumerate() {
+        let remaining = lits.len() - 1 - index;
+        for sum in (most.saturating_sub(remaining)..=most.min(index)).rev() {
             let with_lit: Vec<Lit> =
                 above[..sum].last().copied().into_iter().chain([lit]).collect();
             let node = implied_by(formula, above.get(sum..=sum).into_iter().chain([&with_lit[..]]));

@@ -48,8 +48,8 @@ impl Circuit {
 
     /// An AND or an XOR of two of `wires`, under random signs.
     pub(super) fn random_gate(&mut self, wires: &[Lit], rng: &mut Pcg64) -> Lit {
-        let places = rand::seq::index::sample(rng, wires.len(), 2);
-        let [a, b] = [0, 1].map(|side| wires[places.index(side)] ^ rng.random());
+        let positions = rand::seq::index::sample(rng, wires.len(), 2);
+        let [a, b] = [0, 1].map(|side| wires[positions.index(side)] ^ rng.random());
         if rng.random_ratio(1, 3) { self.xor(a, b) } else { self.and(a, b) }
     }
 
@@ -94,8 +94,9 @@ impl Circuit {
             let allowed = self.required.iter().fold(!0, |all, &lit| all & value(&values, lit));
             for lane in (0..64).filter(|lane| allowed >> lane & 1 == 1) {
                 let mut pattern = vec![0u8; projection.len().div_ceil(8)];
-                for (place, var) in projection.iter().enumerate() {
-                    pattern[place / 8] |= ((values[var.index()] >> lane & 1) as u8) << (place % 8);
+                for (position, var) in projection.iter().enumerate() {
+                    pattern[position / 8] |=
+                        ((values[var.index()] >> lane & 1) as u8) << (position % 8);
                 }
                 patterns.insert(pattern);
             }

@@ -13,7 +13,7 @@ pub(super) struct Bits(Vec<u64>);
 impl Bits {
     fn from_fn(length: usize, mut value: impl FnMut(usize) -> bool) -> Self {
         let mut words = vec![0; length.div_ceil(64)];
-        (0..length).for_each(|place| words[place / 64] |= u64::from(value(place)) << (place % 64));
+        (0..length).for_each(|index| words[index / 64] |= u64::from(value(index)) << (index % 64));
         Self(words)
     }
 
@@ -21,12 +21,12 @@ impl Bits {
         Self::from_fn(length, |_| rng.random())
     }
 
-    pub(super) fn get(&self, place: usize) -> bool {
-        self.0[place / 64] >> (place % 64) & 1 == 1
+    pub(super) fn get(&self, index: usize) -> bool {
+        self.0[index / 64] >> (index % 64) & 1 == 1
     }
 
-    pub(super) fn flip(&mut self, place: usize) {
-        self.0[place / 64] ^= 1 << (place % 64);
+    pub(super) fn flip(&mut self, index: usize) {
+        self.0[index / 64] ^= 1 << (index % 64);
     }
 
     fn distance(&self, other: &Self) -> i64 {
@@ -68,7 +68,7 @@ impl Network {
 
     /// The label of `input`, which is the first of equals, and its lead over the next class.
     pub(super) fn classify(&self, input: &Bits) -> (usize, i64) {
-        let fired = Bits::from_fn(self.hidden.len(), |place| self.hidden[place].sum(input) >= 0);
+        let fired = Bits::from_fn(self.hidden.len(), |index| self.hidden[index].sum(input) >= 0);
         let mut ranking: [_; CLASSES] =
             std::array::from_fn(|class| (-self.classes[class].sum(&fired), class));
         ranking.sort_unstable();

@@ -86,7 +86,7 @@ impl Query {
 
     fn formula(self, network: &Network, centre: &Bits) -> Formula {
         let differing = |lits: &[Lit], bits: &Bits| -> Vec<Lit> {
-            lits.iter().enumerate().map(|(place, &lit)| lit ^ bits.get(place)).collect()
+            lits.iter().enumerate().map(|(index, &lit)| lit ^ bits.get(index)).collect()
         };
         let mut formula = Formula::new(network.inputs);
         let inputs: Vec<Lit> = formula.vars().map(Var::positive).collect();
@@ -105,7 +105,7 @@ impl Query {
             // Where their signs differ, a neuron adds 1 to one of the two sums. With `won` of those
             // `contested` for the rival, its lead is 2·won − contested + the difference in bias.
             let mut contested = differing(&hidden, &rival.signs);
-            let mut differs = (0..).map(|place| rival.signs.get(place) != own.signs.get(place));
+            let mut differs = (0..).map(|index| rival.signs.get(index) != own.signs.get(index));
             contested.retain(|_| differs.next() == Some(true));
             let twice = contested.len() as i64 + own.bias - rival.bias + i64::from(class > label);
             beaten.push(self.encoding.threshold(
@@ -133,11 +133,11 @@ fn choose_centre(network: &Network, ball: &Ball, rng: &mut Pcg64) -> Bits {
     let mut centre = starts.min_by_key(lead).expect("there are starts");
     let (mut point, mut best) = (centre.clone(), lead(&centre));
     for _ in 0..FLIPS_PER_INPUT * network.inputs {
-        let place = rng.random_range(0..network.inputs);
-        point.flip(place);
+        let index = rng.random_range(0..network.inputs);
+        point.flip(index);
         let reached = lead(&point);
         if reached < best {
-            point.flip(place);
+            point.flip(index);
         } else if reached > best {
             if sample(network, ball, &point, PILOT, rng).0 < PILOT.0 {
                 break;

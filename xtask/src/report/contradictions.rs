@@ -29,9 +29,9 @@ fn in_row(row: &Row) -> Vec<Vec<String>> {
     claims.sort_by_key(|(_, answer)| answer.guarantee != Guarantee::Exact);
 
     let mut found = Vec::new();
-    for (place, (source, answer)) in claims.iter().enumerate() {
+    for (position, (source, answer)) in claims.iter().enumerate() {
         if let Some((other_source, other)) =
-            claims[..place].iter().find(|(_, other)| clash(answer, other))
+            claims[..position].iter().find(|(_, other)| clash(answer, other))
         {
             let is_certain = [answer, other].iter().all(|a| a.guarantee == Guarantee::Exact);
             let kind =

@@ -9,9 +9,9 @@ use crate::results::Record;
 pub(super) fn csv(records: &[Record]) -> Result<Vec<u8>> {
     let mut writer =
         WriterBuilder::new().quote_style(QuoteStyle::NonNumeric).from_writer(Vec::new());
-    for (place, record) in records.iter().enumerate() {
+    for (index, record) in records.iter().enumerate() {
         let (header, cells): (Vec<_>, Vec<_>) = columns(record).into_iter().unzip();
-        if place == 0 {
+        if index == 0 {
             writer.write_record(header)?;
         }
         writer.write_record(cells.iter().map(|cell| inert(cell)))?;

@@ -25,8 +25,8 @@ impl Sandbox {
     /// The formula in place `i` of `files` has `i + 1` variables and is `10 + i` bytes long.
     pub(crate) fn with_corpus(files: &[&str]) -> Self {
         let sandbox = Self(TempDir::new().unwrap());
-        for (place, file) in files.iter().enumerate() {
-            let text = format!("p cnf {} 0\n{}", place + 1, "\n".repeat(place));
+        for (index, file) in files.iter().enumerate() {
+            let text = format!("p cnf {} 0\n{}", index + 1, "\n".repeat(index));
             sandbox.write(&format!("corpus/{file}"), &text);
         }
         sandbox.script("ubcount", MOCK_UBCOUNT);

@@ -71,8 +71,8 @@ impl Subcells {
         // The expectation counts as one subcell.
         let mean = (found as f64 + threshold as f64 / self.expected) / (done + 1) as f64;
         let needed = move |models: usize| (models as f64 / mean).ceil() as usize + 1;
-        self.open_rounds().enumerate().flat_map(move |(place, round)| {
-            let (level, numbers) = match place {
+        self.open_rounds().enumerate().flat_map(move |(index, round)| {
+            let (level, numbers) = match index {
                 0 => (self.level, done..done + needed(threshold - found)),
                 _ => (self.start, 0..needed(threshold)),
             };

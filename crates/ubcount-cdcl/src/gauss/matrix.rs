@@ -25,7 +25,7 @@ pub(super) struct Matrix {
     tableau: Tableau,
     /// By unknown: its variable and its place.
     vars: Vec<Var>,
-    places: Vec<Place>,
+    positions: Vec<Place>,
     /// The unknown that is basic in each row, and that of each column.
     row_unknowns: Vec<usize>,
     column_unknowns: Vec<usize>,
@@ -58,9 +58,11 @@ impl Matrix {
         }
         let row_unknowns = system.pivots().to_vec();
         let column_unknowns: Vec<usize> = system.free_columns().collect();
-        let mut places = vec![Place::Row(0); vars.len()];
-        (0..).zip(&row_unknowns).for_each(|(row, &unknown)| places[unknown] = Place::Row(row));
-        (0..).zip(&column_unknowns).for_each(|(at, &unknown)| places[unknown] = Place::Column(at));
+        let mut positions = vec![Place::Row(0); vars.len()];
+        (0..).zip(&row_unknowns).for_each(|(row, &unknown)| positions[unknown] = Place::Row(row));
+        (0..)
+            .zip(&column_unknowns)
+            .for_each(|(at, &unknown)| positions[unknown] = Place::Column(at));
         let units = (0..system.rank())
             .filter(|&row| system.columns_of(row).nth(1).is_none())
             .map(|row| vars[row_unknowns[row]].lit(system.parity_of(row)))
@@ -74,7 +76,7 @@ impl Matrix {
             true_rows: vec![0; tableau.words()],
             tableau,
             vars,
-            places,
+            positions,
             row_unknowns,
             column_unknowns,
             units,
@@ -94,7 +96,7 @@ impl Matrix {
         trail: &Trail,
         work: &mut u64,
     ) -> bool {
-        let column = match self.places[unknown] {
+        let column = match self.positions[unknown] {
             Place::Column(column) => column as usize,
             Place::Row(_) if trail.reason_of(lit.var()) == self.reason => return false,
             Place::Row(row) => {
@@ -106,7 +108,7 @@ impl Matrix {
                 self.tableau.pivot(row as usize, column);
                 let entering = std::mem::replace(&mut self.column_unknowns[column], unknown);
                 self.row_unknowns[row as usize] = entering;
-                self.places[entering] = Place::Row(row);
+                self.positions[entering] = Place::Row(row);
                 *work += self.pass_work();
                 column
             }
@@ -114,8 +116,8 @@ impl Matrix {
         self.open -= 1;
         self.tableau.swap_columns(column, self.open);
         self.column_unknowns.swap(column, self.open);
-        self.places[self.column_unknowns[column]] = Place::Column(column as u32);
-        self.places[unknown] = Place::Column(self.open as u32);
+        self.positions[self.column_unknowns[column]] = Place::Column(column as u32);
+        self.positions[unknown] = Place::Column(self.open as u32);
         self.column_values[self.open] = lit.is_positive();
         true
     }
@@ -151,7 +153,7 @@ impl Matrix {
 
     /// Appends the false literals of the columns in the row of a basic unknown.
     pub(super) fn explain(&self, unknown: usize, trail: &Trail, out: &mut Vec<Lit>) {
-        let Place::Row(row) = self.places[unknown] else { unreachable!("implied, so basic") };
+        let Place::Row(row) = self.positions[unknown] else { unreachable!("implied, so basic") };
         let closed = self.open..self.column_unknowns.len();
         let in_row = closed.filter(|&column| self.tableau.has(row as usize, column));
         out.extend(in_row.map(|column| trail.false_lit(self.vars[self.column_unknowns[column]])));

@@ -11,13 +11,13 @@ const RESCALE_ABOVE: f64 = 1e100;
 pub(crate) struct ActivityHeap {
     activity: Vec<f64>,
     heap: Vec<Var>,
-    place: Vec<u32>,
+    position: Vec<u32>,
     increment: f64,
 }
 
 impl Default for ActivityHeap {
     fn default() -> Self {
-        Self { activity: Vec::new(), heap: Vec::new(), place: Vec::new(), increment: 1.0 }
+        Self { activity: Vec::new(), heap: Vec::new(), position: Vec::new(), increment: 1.0 }
     }
 }
 
@@ -25,13 +25,13 @@ impl ActivityHeap {
     pub(crate) fn grow(&mut self, var_count: usize) {
         let old_count = self.activity.len();
         self.activity.resize(var_count, 0.0);
-        self.place.resize(var_count, ABSENT);
+        self.position.resize(var_count, ABSENT);
         (old_count..var_count).for_each(|index| self.insert(Var::from_index(index)));
     }
 
     #[inline]
     pub(crate) fn insert(&mut self, var: Var) {
-        if self.place[var.index()] == ABSENT {
+        if self.position[var.index()] == ABSENT {
             self.heap.push(var);
             self.sift_up(var, self.heap.len() - 1);
         }
@@ -43,15 +43,15 @@ impl ActivityHeap {
         if last != top {
             self.sift_down(last);
         }
-        self.place[top.index()] = ABSENT;
+        self.position[top.index()] = ABSENT;
         Some(top)
     }
 
     #[inline]
     pub(crate) fn bump(&mut self, var: Var) {
         self.activity[var.index()] += self.increment;
-        if self.place[var.index()] != ABSENT {
-            self.sift_up(var, self.place[var.index()] as usize);
+        if self.position[var.index()] != ABSENT {
+            self.sift_up(var, self.position[var.index()] as usize);
         }
     }
 
@@ -64,38 +64,38 @@ impl ActivityHeap {
     }
 
     #[inline]
-    fn put(&mut self, var: Var, place: usize) {
-        self.heap[place] = var;
-        self.place[var.index()] = place as u32;
+    fn put(&mut self, var: Var, position: usize) {
+        self.heap[position] = var;
+        self.position[var.index()] = position as u32;
     }
 
     #[inline]
-    fn sift_up(&mut self, var: Var, mut place: usize) {
+    fn sift_up(&mut self, var: Var, mut position: usize) {
         let activity = self.activity[var.index()];
-        while place > 0 {
-            let parent = self.heap[(place - 1) / 2];
+        while position > 0 {
+            let parent = self.heap[(position - 1) / 2];
             if self.activity[parent.index()] >= activity {
                 break;
             }
-            self.put(parent, place);
-            place = (place - 1) / 2;
+            self.put(parent, position);
+            position = (position - 1) / 2;
         }
-        self.put(var, place);
+        self.put(var, position);
     }
 
     fn sift_down(&mut self, var: Var) {
         let activity = self.activity[var.index()];
-        let mut place = 0;
-        while let Some(&left) = self.heap.get(2 * place + 1) {
-            let right = self.heap.get(2 * place + 2).copied().unwrap_or(left);
+        let mut position = 0;
+        while let Some(&left) = self.heap.get(2 * position + 1) {
+            let right = self.heap.get(2 * position + 2).copied().unwrap_or(left);
             let go_right = self.activity[right.index()] > self.activity[left.index()];
             let child = if go_right { right } else { left };
             if self.activity[child.index()] <= activity {
                 break;
             }
-            self.put(child, place);
-            place = 2 * place + 1 + usize::from(go_right);
+            self.put(child, position);
+            position = 2 * position + 1 + usize::from(go_right);
         }
-        self.put(var, place);
+        self.put(var, position);
     }
 }

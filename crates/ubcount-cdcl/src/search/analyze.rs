@@ -89,7 +89,7 @@ impl Engine {
         self.analysis.clause.push(conflicting);
         self.analysis.reasons.push(conflicting);
         let (mut var, mut reason) = (conflict.var, conflict.reason);
-        let (mut unresolved, mut place) = (0, self.trail.lits.len());
+        let (mut unresolved, mut index) = (0, self.trail.lits.len());
         loop {
             self.push_reason(var, reason);
             self.renew_lives(reason);
@@ -106,8 +106,8 @@ impl Engine {
                 }
             }
             var = loop {
-                place -= 1;
-                let var = self.trail.lits[place].var();
+                index -= 1;
+                let var = self.trail.lits[index].var();
                 if self.analysis.marks[var.index()] != Mark::None {
                     break var;
                 }
@@ -159,8 +159,8 @@ impl Engine {
     fn minimize(&mut self) {
         self.stamp_levels();
         let mut kept = 1;
-        for place in 1..self.analysis.clause.len() {
-            let lit = self.analysis.clause[place];
+        for index in 1..self.analysis.clause.len() {
+            let lit = self.analysis.clause[index];
             if !self.reason_is_implied(lit.var(), 0) {
                 self.analysis.clause[kept] = lit;
                 kept += 1;
@@ -176,8 +176,8 @@ impl Engine {
         }
         let start = self.analysis.reasons.len();
         self.push_reason(var, reason);
-        let implied = (start..self.analysis.reasons.len()).all(|place| {
-            let (lit, level) = self.standing_for(self.analysis.reasons[place]);
+        let implied = (start..self.analysis.reasons.len()).all(|index| {
+            let (lit, level) = self.standing_for(self.analysis.reasons[index]);
             match self.analysis.marks[lit.var().index()] {
                 _ if level == 0 => true,
                 Mark::None if self.analysis.level_stamps[level] == self.analysis.stamp => {

@@ -72,17 +72,17 @@ impl Engine {
                     list[kept - 1].blocker = other;
                     continue;
                 }
-                let not_false = |&place: &usize| trail.value(lits[place]) != FALSE;
+                let not_false = |&index: &usize| trail.value(lits[index]) != FALSE;
                 let start = cursor.code();
                 let found =
                     (start..lits.len()).find(not_false).or_else(|| (2..start).find(not_false));
-                if let Some(place) = found {
-                    let replacement = lits[place];
-                    *cursor = Lit::from_code(place);
+                if let Some(index) = found {
+                    let replacement = lits[index];
+                    *cursor = Lit::from_code(index);
                     if trail.value(replacement) == TRUE {
                         list[kept - 1].blocker = replacement;
                     } else {
-                        (lits[0], lits[1], lits[place]) = (other, replacement, falsified);
+                        (lits[0], lits[1], lits[index]) = (other, replacement, falsified);
                         watches[replacement.code()].push(Watch { blocker: other, ..watch });
                         kept -= 1;
                     }

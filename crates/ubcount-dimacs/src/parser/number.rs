@@ -9,7 +9,7 @@ const MOST_WORDS: usize = 5;
 /// Reads from the scanner's word to the end of the line or a comment: `RE`, `RE+IMi` with any blanks around
 /// its signs, or, if it `may_be_a_pair`, `RE IM 0`. Zeros may close the line.
 pub(crate) fn read(scanner: &mut Scanner, may_be_a_pair: bool) -> Result<Complex, Error> {
-    let (place, mut words, mut zeros) = (scanner.position(), vec![scanner.word().to_vec()], 0);
+    let (index, mut words, mut zeros) = (scanner.position(), vec![scanner.word().to_vec()], 0);
     while scanner.advance_up_to(limits::WEIGHT_BYTES)? && scanner.word() != b"c" {
         if scanner.word() == b"0" {
             zeros += 1;
@@ -20,7 +20,7 @@ pub(crate) fn read(scanner: &mut Scanner, may_be_a_pair: bool) -> Result<Complex
             words.push(scanner.word().to_vec());
         }
     }
-    of_words(&words, may_be_a_pair && zeros > 0).map_err(|kind| kind.at(place))
+    of_words(&words, may_be_a_pair && zeros > 0).map_err(|kind| kind.at(index))
 }
 
 /// The words are in lower case.

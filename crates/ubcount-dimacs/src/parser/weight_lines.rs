@@ -72,7 +72,7 @@ impl WeightLines {
         let lit = scanner.number()?.and_then(Lit::from_dimacs);
         let lit = lit.ok_or_else(|| scanner.unexpected("the literal that has the weight"))?;
         scanner.advance_up_to(limits::WEIGHT_BYTES)?;
-        let place = scanner.position();
+        let index = scanner.position();
         if scanner.is_at_end()? {
             warnings.add(position, "the file ends inside a weight, and may be cut short");
         }
@@ -80,16 +80,16 @@ impl WeightLines {
             return self.give(lit, number::read(scanner, true)?, position);
         }
         let (is_negative, weight) =
-            weight::read_signed(scanner.word()).map_err(|kind| kind.at(place))?;
+            weight::read_signed(scanner.word()).map_err(|kind| kind.at(index))?;
         let has_closing_zero = end_line(scanner)?;
         if keyword == Keyword::W && (has_closing_zero || !lit.is_positive()) {
             self.unlike_cachet.get_or_insert(position);
         }
         if is_negative {
             if keyword != Keyword::W || !lit.is_positive() || weight != Fraction::ONE {
-                return Err(ErrorKind::NegativeWeight.at(place));
+                return Err(ErrorKind::NegativeWeight.at(index));
             }
-            self.minus_one.get_or_insert(place);
+            self.minus_one.get_or_insert(index);
             self.give(!lit, Fraction::ONE, position)?;
         }
         self.give(lit, weight, position)
@@ -194,7 +194,7 @@ impl WeightLines {
         }
         let format = match (keyword, header_is_weighted, self.minus_one) {
             (Keyword::CPWeight | Keyword::List, ..) => Format::Competition,
-            (Keyword::W, true, Some(place)) => return Err(ErrorKind::NegativeWeight.at(place)),
+            (Keyword::W, true, Some(index)) => return Err(ErrorKind::NegativeWeight.at(index)),
             (Keyword::W, true, None) => Format::Competition2020,
             (Keyword::W, false, _) => self.unlike_cachet.map_or(Format::Cachet, Format::Mixed),
         };

@@ -14,20 +14,21 @@ pub(super) fn resample(promises: &[Real], size: usize, rng: &mut impl Rng) -> Ve
     ranked.sort_by(|&a, &b| promises[a].partial_cmp(&promises[b]).expect("reals are ordered"));
     let mut sums = vec![Real::ZERO];
     ranked.iter().for_each(|&member| sums.push(sums[sums.len() - 1] + promises[member]));
-    let (mut light, mut places) = (promises.len(), size);
+    let (mut light, mut indices) = (promises.len(), size);
     let mut boosts = vec![Real::ZERO; promises.len()];
     while light > 0
-        && (light <= places
-            || places > 1 && promises[ranked[light - 1]] * Real::new(places as f64) >= sums[light])
+        && (light <= indices
+            || indices > 1
+                && promises[ranked[light - 1]] * Real::new(indices as f64) >= sums[light])
     {
-        (light, places) = (light - 1, places - 1);
+        (light, indices) = (light - 1, indices - 1);
         boosts[ranked[light]] = Real::ONE;
     }
-    let stratum = sums[light] / Real::new(places as f64);
+    let stratum = sums[light] / Real::new(indices as f64);
     let (mut passed, mut taken, mut next) = (0.0, 0, rng.random::<f64>());
     for (boost, &promise) in boosts.iter_mut().zip(promises).filter(|(boost, _)| boost.is_zero()) {
         passed += (promise / stratum).to_f64();
-        while taken < places && next < passed {
+        while taken < indices && next < passed {
             *boost += stratum / promise;
             taken += 1;
             next = taken as f64 + rng.random::<f64>();

@@ -72,8 +72,8 @@ int ubcount_cadical_reset_option(CCaDiCaL *solver, const char *name) noexcept {
 
 int ubcount_cadical_add(CCaDiCaL *solver, const int *lits, std::size_t length) noexcept {
   return shielded([&] {
-    for (std::size_t place = 0; place < length; place++)
-      ccadical_add(solver, lits[place]);
+    for (std::size_t index = 0; index < length; index++)
+      ccadical_add(solver, lits[index]);
     ccadical_add(solver, 0);
     return 0;
   });
@@ -84,8 +84,8 @@ int ubcount_cadical_solve(CCaDiCaL *solver, const int *assumptions, std::size_t 
                           std::uint64_t *conflicts) noexcept {
   return shielded([&] {
     ccadical_limit(solver, "conflicts", conflict_limit);
-    for (std::size_t place = 0; place < length; place++)
-      ccadical_assume(solver, assumptions[place]);
+    for (std::size_t index = 0; index < length; index++)
+      ccadical_assume(solver, assumptions[index]);
     ccadical_set_terminate(solver, state, must_stop);
     ccadical_set_learn(solver, conflicts, INT_MAX, count_conflict);
     const int status = ccadical_solve(solver);

@@ -8,10 +8,10 @@ use ubcount_dnnf::Dnnf;
 use ubcount_formula::{Budget, Draws};
 use ubcount_numbers::{Count, Interval};
 
-use super::step::{Forecast, Known, Product, Step};
+use super::step::{Artifact, Forecast, Known, Step};
 use super::{Resumable, Started};
 use crate::form::Setup;
-use crate::subtasks::{EvenPrice, Merger, Subtask, SubtaskResult, Subtasks};
+use crate::subtasks::{Merger, Subtask, SubtaskResult, Subtasks, UniformWork};
 use crate::tuning::{self, priority};
 use crate::{Guarantee, Technique};
 
@@ -50,7 +50,7 @@ pub(crate) fn start(setup: &Setup<'_>, _: &mut Budget) -> Option<Started> {
     let trial_work = tuning::TRIAL_WORK * if is_long { 3 } else { 10 };
     let is_two_sided = !form.overcounts;
     let reach = match hashing.threshold() {
-        calls if is_two_sided && calls > tuning::MOST_HASHING_CALLS => {
+        calls if is_two_sided && calls > tuning::LARGEST_CELL => {
             (calls as f64).log2() + form.formula.multiplier().log2().unwrap_or(0.0)
         }
         _ => f64::INFINITY,
@@ -69,7 +69,7 @@ pub(crate) fn start(setup: &Setup<'_>, _: &mut Budget) -> Option<Started> {
 }
 
 impl OverSupport {
-    /// Hashing's own estimate is too high, because it counts the search for the level too.
+    /// Hashing's own estimate is too high, because it includes the search for the right number of XORs.
     fn work_left(&self) -> Option<u64> {
         self.hashing.estimated_work().map(|left| left / 2)
     }
@@ -89,7 +89,7 @@ impl Resumable for OverSupport {
         if let Some(models) =
             count.as_ref().and_then(|_| self.cells.as_ref()?.listed(&self.hashing))
         {
-            return Step::Made(Product::Circuit(Dnnf::of_models(&models)), Technique::Enumeration);
+            return Step::Made(Artifact::Circuit(Dnnf::of_models(&models)), Technique::Enumeration);
         }
         match (count, self.hashing.is_exact()) {
             (count, true) => Step::of(count, Guarantee::Exact, Technique::Enumeration),
@@ -108,8 +108,8 @@ impl Resumable for OverSupport {
     fn into_subtasks(self: Box<Self>, _: &[Subtask], _: &mut Budget) -> Option<Subtasks> {
         let (done, all) = self.hashing.rounds();
         let left = self.work_left().unwrap_or(0);
-        let parts = left / (all - done).max(1) as u64 / tuning::subtasks::WORK;
-        let subcells = self.hashing.into_subcells(parts as usize);
+        let per_round = left / (all - done).max(1) as u64 / tuning::subtasks::WORK;
+        let subcells = self.hashing.into_subcells(per_round as usize);
         let list = subcells.lister();
         let solver = move |subtask: &[i64], budget: &mut Budget| {
             let subcell: Subcell = <[i64; 3]>::try_from(subtask).ok()?.map(|one| one as usize);
@@ -118,9 +118,9 @@ impl Resumable for OverSupport {
                 ..SubtaskResult::default()
             })
         };
-        let price =
-            EvenPrice { foreseen: left / subcells.upcoming().count().max(1) as u64, done: 0 };
-        Some((Arc::new(solver), Box::new(InSubcells { subcells, price })))
+        let work_of_subtasks =
+            UniformWork { foreseen: left / subcells.upcoming().count().max(1) as u64, done: 0 };
+        Some((Arc::new(solver), Box::new(InSubcells { subcells, work_of_subtasks })))
     }
 
     fn bounds(&self) -> Known {
@@ -142,7 +142,7 @@ impl Resumable for OverSupport {
 /// A subtask is a subcell, and gives its size.
 struct InSubcells {
     subcells: Subcells,
-    price: EvenPrice,
+    work_of_subtasks: UniformWork,
 }
 
 impl Merger for InSubcells {
@@ -153,7 +153,7 @@ impl Merger for InSubcells {
 
     fn merge(&mut self, result: SubtaskResult) -> Step {
         let [size] = result.numbers[..] else { return Step::GaveUp };
-        self.price.done += 1;
+        self.work_of_subtasks.done += 1;
         Step::of(self.subcells.add(size as usize), Guarantee::Approximate, Technique::Hashing)
     }
 
@@ -161,11 +161,11 @@ impl Merger for InSubcells {
         self.subcells.bounds().into()
     }
 
-    fn price(&self) -> u64 {
-        self.price.foreseen
+    fn next_work(&self) -> u64 {
+        self.work_of_subtasks.foreseen
     }
 
     fn left(&self, spent: u64) -> f64 {
-        self.price.of(self.subcells.upcoming().count() as u64, spent)
+        self.work_of_subtasks.of(self.subcells.upcoming().count() as u64, spent)
     }
 }

@@ -1,4 +1,5 @@
-//! An upper bound as the product of the counts of blocks of the projection. It never gives a count.
+//! An upper bound: counts the assignments in which unit propagation refutes none of a chain of overlapping
+//! blocks of the projection. It never gives a count.
 
 use ubcount_formula::Budget;
 use ubcount_sample::Cover;

@@ -14,7 +14,7 @@ use ubcount_formula::{Budget, Formula, Leaves};
 use ubcount_numbers::{Algebra, Ball, Count, Models, Real, ShortBall};
 
 use self::track_record::TrackRecord;
-use super::step::{Forecast, Known, Product, Step};
+use super::step::{Artifact, Forecast, Known, Step};
 use super::{Resumable, Started};
 use crate::form::Setup;
 use crate::settings::Question;
@@ -24,13 +24,13 @@ use crate::{Guarantee, Technique, tuning};
 pub(crate) trait Starter {
     fn start<N: Algebra>(
         setup: &Setup<'_>,
-        job: Job<'_, N>,
+        summation: Summation<'_, N>,
         budget: &mut Budget,
     ) -> Option<Started>;
 }
 
 /// What a method is to sum, and what is made of the result.
-pub(crate) struct Job<'a, N> {
+pub(crate) struct Summation<'a, N> {
     formula: &'a Formula,
     leaves: Leaves<N>,
     recorder: Option<Recorder>,
@@ -43,7 +43,8 @@ pub(crate) fn start<S: Starter>(setup: &Setup<'_>, budget: &mut Budget) -> Optio
     start_on::<S>(setup, &setup.form.formula, budget)
 }
 
-/// The one place where the algebra is chosen. `formula` has the projected models of the form.
+/// Chooses the algebra. Only counts by tables choose their own, since they try doubles first. `formula` has the
+/// projected models of the form.
 fn start_on<S: Starter>(
     setup: &Setup<'_>,
     formula: &Formula,
@@ -51,7 +52,7 @@ fn start_on<S: Starter>(
 ) -> Option<Started> {
     let signed = &setup.settings.signed;
     match setup.question {
-        Question::Count | Question::Bound | Question::Cube(_) if setup.rounds => {
+        Question::Count | Question::Bound | Question::Cube(_) if setup.uses_floats => {
             S::start(setup, counting::<Real>(formula), budget)
         }
         Question::Count | Question::Bound | Question::Cube(_) => {
@@ -73,24 +74,24 @@ fn start_on<S: Starter>(
             let (leaves, own) = (recorder.leaves(), recorder.clone());
             let finish = Box::new(move |models: &_, technique| match own.circuit(models) {
                 Some(circuit) if circuit.is_empty() => Step::no_model(technique),
-                Some(circuit) => Step::Made(Product::Circuit(circuit), technique),
+                Some(circuit) => Step::Made(Artifact::Circuit(circuit), technique),
                 None => Step::GaveUp,
             });
-            S::start(setup, Job { formula, leaves, recorder: Some(recorder), finish }, budget)
+            S::start(setup, Summation { formula, leaves, recorder: Some(recorder), finish }, budget)
         }
     }
 }
 
-fn counting<N: Algebra>(formula: &Formula) -> Job<'_, N> {
-    Job { formula, leaves: Leaves::of(formula), recorder: None, finish: Box::new(counted) }
+fn counting<N: Algebra>(formula: &Formula) -> Summation<'_, N> {
+    Summation { formula, leaves: Leaves::of(formula), recorder: None, finish: Box::new(counted) }
 }
 
-fn summing<N: Algebra + Into<Ball>>(formula: &Formula, leaves: Leaves<N>) -> Job<'_, N> {
+fn summing<N: Algebra + Into<Ball>>(formula: &Formula, leaves: Leaves<N>) -> Summation<'_, N> {
     let finish = Box::new(|models: &Models<N>, technique| match models.0.clone() {
-        Some(sum) => Step::Made(Product::Sum(sum.into()), technique),
+        Some(sum) => Step::Made(Artifact::Sum(sum.into()), technique),
         None => Step::no_model(technique),
     });
-    Job { formula, leaves, recorder: None, finish }
+    Summation { formula, leaves, recorder: None, finish }
 }
 
 fn counted<N: Algebra>(models: &Models<N>, technique: Technique) -> Step {
@@ -110,7 +111,7 @@ struct ExactRun<N, M, F> {
     result: Option<Models<N>>,
 }
 
-impl<N: Algebra> Job<'_, N> {
+impl<N: Algebra> Summation<'_, N> {
     fn into_method<M, F>(self, method: M, technique: Technique, judge: F) -> Box<dyn Resumable>
     where
         M: ExactMethod<N> + 'static,
@@ -133,9 +134,10 @@ where
         self.result = self.method.run(budget);
         self.record.record(budget.spent() - before, self.method.work_left());
         budget.spend(tuning::TRACE_WORK * (load().0 - recorded) as u64);
+        let is_trace_full = load().1 == 0;
         let is_hopeless = || {
             self.method.has_given_up()
-                || load().1 == 0
+                || is_trace_full
                 || (self.judge)(&self.method, &self.record).is_none()
         };
         match &self.result {

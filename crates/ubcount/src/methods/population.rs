@@ -8,7 +8,7 @@ use super::{Resumable, Started};
 use crate::form::Setup;
 use crate::tuning::{self, priority};
 
-struct Enumerating {
+struct StochasticEnumeration {
     population: Population,
     priority: f64,
 }
@@ -16,7 +16,10 @@ struct Enumerating {
 pub(crate) fn by_solving(setup: &Setup<'_>, budget: &mut Budget) -> Option<Started> {
     budget.spend(10 * setup.form.formula.size() as u64);
     let population = Population::solving(&setup.form.formula, setup.tolerance, setup.seed);
-    Some((Box::new(Enumerating { population, priority: priority::PLAIN }), setup.form.support))
+    Some((
+        Box::new(StochasticEnumeration { population, priority: priority::PLAIN }),
+        setup.form.support,
+    ))
 }
 
 /// Needs a circuit with existential inputs: where they are projected, SAT calls are easy.
@@ -27,10 +30,13 @@ pub(crate) fn by_simulation(setup: &Setup<'_>, budget: &mut Budget) -> Option<St
     let narrowed = formula.narrowed_to(&gates.independent_support(&formula.projection()));
     let population =
         Population::simulating(&narrowed, gates.circuit(), setup.tolerance, setup.seed);
-    Some((Box::new(Enumerating { population, priority: priority::UNLIKELY }), setup.form.support))
+    Some((
+        Box::new(StochasticEnumeration { population, priority: priority::UNLIKELY }),
+        setup.form.support,
+    ))
 }
 
-impl Resumable for Enumerating {
+impl Resumable for StochasticEnumeration {
     fn advance(&mut self, budget: &mut Budget) -> Step {
         self.population.advance(budget);
         Step::Unfinished

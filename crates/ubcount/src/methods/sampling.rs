@@ -37,7 +37,7 @@ pub(crate) fn by_simulation(setup: &Setup<'_>, budget: &mut Budget) -> Option<St
     let support = form.projected_inputs()?;
     let mut sampler = Sampler::on(&form.formula, &support).circuit(form.circuit()?);
     sampler.simulates().then_some(())?;
-    if let Some(diagram) = ball(form, &support, budget) {
+    if let Some(diagram) = proposal_diagram(form, &support, budget) {
         sampler = sampler.within(&diagram);
     }
     Some(over_support((sampler, support), setup))
@@ -79,15 +79,19 @@ pub(crate) fn by_network<D: Domains>(setup: &Setup<'_>, budget: &mut Budget) -> 
 }
 
 /// For a completed formula: a diagram over `support` of the constraints that have a small one.
-pub(super) fn ball(form: &Form, support: &VarSet, budget: &mut Budget) -> Option<Diagram> {
+pub(super) fn proposal_diagram(
+    form: &Form,
+    support: &VarSet,
+    budget: &mut Budget,
+) -> Option<Diagram> {
     let Wiring::Completed(circuit) = &form.wiring else { return None };
-    thresholds::ball(circuit, support, tuning::BALL_DIAGRAM.of(&form.formula), budget)
+    thresholds::ball(circuit, support, tuning::PROPOSAL_DIAGRAM.of(&form.formula), budget)
 }
 
 impl Resumable for Sampling {
     fn advance(&mut self, budget: &mut Budget) -> Step {
         let count = match self.2 {
-            // Any count but 0 says that it is ready.
+            // For samples, the count 1 only tells the runner to call `into_draws`.
             Some(samples) => self.0.prepare(samples, budget).then_some(Count::ONE),
             None => self.0.advance(budget),
         };

@@ -8,7 +8,7 @@ use crate::tuning::{self, priority};
 use crate::{Guarantee, Technique};
 
 /// What a method makes where the question is no count. There is some model.
-pub(crate) enum Product {
+pub(crate) enum Artifact {
     Sum(Ball),
     Circuit(Dnnf),
     /// By variable, the weights of the models in which it is false and true, up to a factor for each pair. Only
@@ -20,7 +20,7 @@ pub(crate) enum Product {
 pub(crate) enum Step {
     Unfinished,
     Counted(Count, Guarantee, Technique),
-    Made(Product, Technique),
+    Made(Artifact, Technique),
     GaveUp,
 }
 

@@ -34,7 +34,7 @@ pub(super) fn recovered(form: &Form, budget: &mut Budget) -> Option<(Sampler, Va
     let sampler = Sampler::on(formula, &support).circuit(circuit);
     sampler.simulates().then_some(())?;
     let all = sampler.drawn_from();
-    let work = tuning::QUICK_BALL_DIAGRAM.of(formula);
+    let work = tuning::QUICK_PROPOSAL_DIAGRAM.of(formula);
     let sampler = sampler.within(&ball(circuit, &support, work, budget)?);
     (sampler.drawn_from() < all).then_some((sampler, support))
 }

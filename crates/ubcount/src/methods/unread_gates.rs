@@ -9,8 +9,8 @@ use ubcount_exact::{ExactMethod, Structure};
 use ubcount_formula::{Budget, Formula, Leaves, Lit, VarSet};
 use ubcount_numbers::Real;
 
-use super::exact::searches::Learning;
-use super::step::{Forecast, Known, Product, Step};
+use super::exact::searches::Decomposition;
+use super::step::{Artifact, Forecast, Known, Step};
 use super::{Resumable, Started, exact};
 use crate::Technique;
 use crate::form::{Form, Setup, Wiring};
@@ -38,7 +38,7 @@ pub(crate) fn start(setup: &Setup<'_>, budget: &mut Budget) -> Option<Started> {
     let unread = Some(unread(whole, circuit)).filter(|unread| !unread.is_empty())?;
     let formula = whole.narrowed_to(&whole.projection().difference(&unread));
     let form = &Form::new(circuit.pruned(&formula), Wiring::Unknown);
-    let (core, _) = exact::start::<Learning>(&Setup { form, ..*setup }, budget)?;
+    let (core, _) = exact::start::<Decomposition>(&Setup { form, ..*setup }, budget)?;
     let method = UnreadGates {
         weights: vec![[Real::ZERO; 2]; formula.var_count()],
         formula,
@@ -89,7 +89,7 @@ impl Resumable for UnreadGates {
     fn advance(&mut self, budget: &mut Budget) -> Step {
         if let Some(core) = &mut self.core {
             let core = match core.advance(budget) {
-                Step::Made(Product::Circuit(core), _) => core,
+                Step::Made(Artifact::Circuit(core), _) => core,
                 other => return other,
             };
             let weights = core.marginals(&core.evaluate(&Leaves::of(&self.formula)));
@@ -110,7 +110,7 @@ impl Resumable for UnreadGates {
             self.pending.pop();
             self.done += 1;
         }
-        Step::Made(Product::Marginals(std::mem::take(&mut self.weights)), Technique::Structure)
+        Step::Made(Artifact::Marginals(std::mem::take(&mut self.weights)), Technique::Structure)
     }
 
     fn bounds(&self) -> Known {

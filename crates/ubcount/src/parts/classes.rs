@@ -11,7 +11,7 @@ pub(crate) struct Classes {
     pub(crate) fixed: Vec<Lit>,
     /// For each part and each of its variables: those that equal that.
     pub(crate) parts: Vec<Vec<Vec<Lit>>>,
-    /// The same for the variables that no constraint is left on, as far as they have any.
+    /// For each free variable that some of the literals equal: those literals.
     pub(crate) free: Vec<Vec<Lit>>,
     /// The number of the other free variables.
     pub(crate) idle: usize,

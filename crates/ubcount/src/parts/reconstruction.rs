@@ -105,7 +105,7 @@ impl<'a> Reconstructor<'a> {
     }
 
     /// Makes it extend each projected model to a whole one, or not.
-    pub(crate) fn whole(self, is_whole: bool) -> Self {
+    pub(crate) fn total_models(self, is_whole: bool) -> Self {
         if is_whole { Self { vars: self.input.vars().collect(), ..self } } else { self }
     }
 

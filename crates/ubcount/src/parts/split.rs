@@ -1,6 +1,6 @@
 //! From the input to the independent parts that need a real count.
 //!
-//! These steps keep the models on every variable that could belong to a small support. Stated
+//! No variable is eliminated here that a small support could use, such as an input of a circuit. Stated
 //! constraints stay as they are, so a part that has some starts from its stated form.
 
 use rayon::prelude::*;
@@ -29,7 +29,8 @@ pub(crate) struct Split {
 }
 
 impl Split {
-    /// With the counted components as one more open part, the first. Only whether `settled` is 0 still counts.
+    /// With the counted components as one more open part, the first. Afterwards the count in `settled` tells
+    /// only whether there can be a model.
     pub(crate) fn reopened(mut self, budget: &mut Budget) -> Self {
         if self.counted.is_empty() {
             return self;

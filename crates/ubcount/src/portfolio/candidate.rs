@@ -10,12 +10,12 @@ use std::sync::Arc;
 use ubcount_formula::{Draws, Formula};
 
 use crate::form::Form;
-use crate::methods::step::Product;
+use crate::methods::step::Artifact;
 use crate::settings::{Question, Settings};
 use crate::{Method, Strategy, Technique, tuning};
 
 pub(crate) struct Candidate {
-    pub(crate) product: Product,
+    pub(crate) artifact: Artifact,
     /// The form that it is about, and whether that has the part's own projection and variables.
     pub(crate) form: Arc<Form>,
     pub(crate) is_direct: bool,
@@ -25,7 +25,8 @@ pub(crate) struct Candidate {
 }
 
 impl Candidate {
-    /// The work of the part after which this candidate is taken, if it came after `spent`.
+    /// The part's total work, counted from its start, at which this candidate is taken. `spent` is its work so
+    /// far.
     pub(super) fn deadline(&self, question: Question, settings: &Settings, spent: u64) -> u64 {
         let wait = match question {
             _ if self.price == 0 => 0,

@@ -72,7 +72,7 @@ fn setup<'a>(form: &'a Form, settings: &'a Settings) -> Setup<'a> {
         settings,
         tolerance,
         seed: settings.seed,
-        rounds: false,
+        uses_floats: false,
     }
 }
 
@@ -107,7 +107,7 @@ fn run((mut method, _): Started, slice: u64, truth: &Count, overcounts: bool) ->
     }
 }
 
-fn conform(entry: &Entry, rounds: bool) {
+fn conform(entry: &Entry, uses_floats: bool) {
     let Action::Count(_, start) = entry.action else { return };
     if entry.strategy.gives_only_marginals() {
         return;
@@ -115,7 +115,7 @@ fn conform(entry: &Entry, rounds: bool) {
     let mut useful_runs = 0;
     for (seed, (formula, truth)) in (0..).zip(CASES.iter().cloned()) {
         let root = root(Subformula::compact(&formula).formula, &mut Budget::unlimited());
-        let is_exact = !rounds && seed % 3 == 0 && entry.risk == Risk::Certain;
+        let is_exact = !uses_floats && seed % 3 == 0 && entry.risk == Risk::Certain;
         let settings = &Settings {
             seed,
             method: if is_exact { Method::Exact } else { Method::Auto },
@@ -123,7 +123,7 @@ fn conform(entry: &Entry, rounds: bool) {
             ..Settings::default()
         };
         let Some(form) = &derived(entry.reads, root, settings) else { continue };
-        let setup = &Setup { rounds, ..setup(form, settings) };
+        let setup = &Setup { uses_floats, ..setup(form, settings) };
         let overcounts = form.overcounts;
         let [fine, coarse] = [7_000, PATIENCE + 1].map(|slice| {
             let started = start(setup, &mut Budget::unlimited())?;
@@ -140,7 +140,7 @@ fn conform(entry: &Entry, rounds: bool) {
             // Tables know when their doubles are exact.
             let is_rounded = *guarantee == Guarantee::Approximate
                 || entry.technique() == Some(Technique::Tables);
-            assert!(!rounds || is_rounded, "{} does not round", entry.strategy);
+            assert!(!uses_floats || is_rounded, "{} does not round", entry.strategy);
             let is_kept = *count == truth
                 || *guarantee != Guarantee::Exact && is_within(count, &truth, tolerance)
                 || overcounts && *count > truth;
@@ -224,7 +224,7 @@ fn the_shares_of_delta_sum_to_at_most_one_and_the_seeds_differ() {
 }
 
 #[test]
-fn hashing_keeps_three_rounds_however_many_rows_draw() {
+fn hashing_keeps_three_rounds_however_many_strategies_are_random() {
     let mut risks: Vec<Risk> = PORTFOLIO.iter().map(|entry| entry.risk).collect();
     for _ in 0..3 {
         let tolerance = Tolerance::default().share(

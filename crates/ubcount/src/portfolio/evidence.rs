@@ -1,7 +1,7 @@
 //! What is known of one part's count, and when that is enough.
 //!
 //! Invariant: every bound that is kept agrees with every other. One that does not is never bent to
-//! fit: it is refused with a [`Conflict`].
+//! fit: it is refused with a [`Contradiction`].
 
 use ubcount_numbers::{Count, Interval, Real};
 
@@ -12,7 +12,7 @@ use crate::{Error, Guarantee, Method, Strategy, SupportSummary, Technique, tunin
 /// Who gives a bound.
 #[derive(Clone, Copy)]
 pub(crate) struct Source {
-    /// `None` for the bound that the size of the projection gives.
+    /// `None` for the bound that the size of the projection or of a support gives.
     pub(crate) strategy: Option<Strategy>,
     pub(crate) method: Method,
     pub(crate) support: SupportSummary,
@@ -22,17 +22,17 @@ pub(crate) struct Source {
 
 /// Two bounds that cannot both hold.
 #[derive(Debug)]
-pub(crate) struct Conflict {
+pub(crate) struct Contradiction {
     /// The strategies behind the higher bound and the lower one.
     pub(crate) strategies: [Option<Strategy>; 2],
     /// Whether neither depends on a seed.
     pub(crate) is_certain: bool,
 }
 
-impl From<Conflict> for Error {
-    fn from(conflict: Conflict) -> Self {
+impl From<Contradiction> for Error {
+    fn from(contradiction: Contradiction) -> Self {
         let [higher, lower] =
-            conflict.strategies.map(|one| one.map_or("projection", Strategy::name));
+            contradiction.strategies.map(|one| one.map_or("the size of a support", Strategy::name));
         Self::Disagreement(format!("'{higher}' finds more models than '{lower}' allows"))
     }
 }
@@ -45,7 +45,12 @@ struct SourcedBounds {
 }
 
 impl SourcedBounds {
-    fn admit(&mut self, lower: &Count, upper: Option<&Count>, by: Source) -> Result<(), Conflict> {
+    fn admit(
+        &mut self,
+        lower: &Count,
+        upper: Option<&Count>,
+        by: Source,
+    ) -> Result<(), Contradiction> {
         let [floor, ceiling] = self.sources;
         let pair = if lower > self.interval.upper() {
             [by, ceiling]
@@ -63,7 +68,7 @@ impl SourcedBounds {
             return Ok(());
         };
         let is_certain = pair.iter().all(|source| source.is_certain);
-        Err(Conflict { strategies: pair.map(|source| source.strategy), is_certain })
+        Err(Contradiction { strategies: pair.map(|source| source.strategy), is_certain })
     }
 
     fn finding(&self, guarantee: Guarantee, count: Count) -> Finding {
@@ -126,20 +131,20 @@ impl Evidence {
         self.finding.is_some() || self.held.is_some() || self.upper_estimate.is_some()
     }
 
-    /// A certain bound is kept even if it conflicts with a random one.
+    /// A certain bound is kept even if it contradicts a random one.
     pub(crate) fn record_bounds(
         &mut self,
         lower: &Count,
         upper: Option<&Count>,
         source: Source,
-    ) -> Result<(), Conflict> {
+    ) -> Result<(), Contradiction> {
         if source.is_certain {
             self.certain.admit(lower, upper, source)?;
         }
         self.all.admit(lower, upper, source)
     }
 
-    pub(crate) fn record(&mut self, finding: Finding, source: Source) -> Result<(), Conflict> {
+    pub(crate) fn record(&mut self, finding: Finding, source: Source) -> Result<(), Contradiction> {
         if finding.guarantee == Guarantee::Exact {
             return self.record_exact(finding);
         }
@@ -158,7 +163,7 @@ impl Evidence {
     }
 
     /// An exact count overrules all random bounds.
-    pub(crate) fn record_exact(&mut self, finding: Finding) -> Result<(), Conflict> {
+    pub(crate) fn record_exact(&mut self, finding: Finding) -> Result<(), Contradiction> {
         let (strategy, support) = (finding.strategies.last().copied(), finding.support);
         let source = Source { strategy, method: Method::Exact, support, is_certain: true };
         self.certain.admit(&finding.count, Some(&finding.count), source)?;
@@ -188,7 +193,9 @@ impl Evidence {
         (self.held, self.deadline, self.upper_estimate, self.guess) = (None, None, None, None);
     }
 
-    /// After a turn that has brought the part's work to `spent`.
+    /// Makes a held estimate, or a count from the bounds, the answer once its deadline has passed or no attempt
+    /// is left (`is_last`). `spent` is the part's work so far. Certain bounds that have met wait too, since a
+    /// method that ends meanwhile checks them.
     pub(crate) fn review(&mut self, spent: u64, is_last: bool) {
         if let Some(finding) = self.two_sided() {
             let deadline = *self
@@ -295,9 +302,9 @@ mod tests {
         evidence.record_bounds(&lucky.into(), None, source(Strategy::Population, false)).unwrap();
         let estimate =
             || (finding(Guarantee::Approximate, truth), source(Strategy::Stratified, false));
-        let conflict = evidence.record(estimate().0, estimate().1).unwrap_err();
+        let contradiction = evidence.record(estimate().0, estimate().1).unwrap_err();
         assert_eq!(
-            (conflict.strategies, conflict.is_certain),
+            (contradiction.strategies, contradiction.is_certain),
             ([Strategy::Population, Strategy::Stratified].map(Some), false)
         );
         assert!(evidence.two_sided().is_none());
@@ -334,7 +341,7 @@ mod tests {
             evidence.record_bounds(&65.into(), None, source(Strategy::Cover, is_certain)).unwrap();
             let recorded =
                 evidence.record(finding(Guarantee::Exact, 64), source(Strategy::Dense, true));
-            assert_eq!(recorded.is_err_and(|conflict| conflict.is_certain), is_certain);
+            assert_eq!(recorded.is_err_and(|contradiction| contradiction.is_certain), is_certain);
             assert_eq!(evidence.finding.is_some(), !is_certain);
         }
     }

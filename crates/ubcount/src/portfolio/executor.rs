@@ -29,7 +29,8 @@ pub(super) struct Job {
     pub(super) target: u64,
     /// Whether the turn waits for it.
     pub(super) is_due: bool,
-    /// Its part, and its index in the order in which that reads its reports, which is that of their shares.
+    /// The index of its part, and its rank in the order in which that part reads reports. Attempts that count
+    /// come first there, by falling priority.
     pub(super) rank: (usize, usize),
 }
 
@@ -131,8 +132,8 @@ impl Executor {
         shared.helpers -= 1;
     }
 
-    /// Does one subtask of work, if there is any: a due job, or else a share of what a method has put up
-    /// for the pool, or else a job ahead of its turn.
+    /// Does one piece of work, if there is any: a due job, or else a share of what a method has put up for the
+    /// pool, or else a job ahead of its turn.
     fn work<'a>(
         &'a self,
         mut shared: MutexGuard<'a, Shared>,

@@ -13,7 +13,8 @@ pub(crate) struct Finding {
     pub(crate) technique: Technique,
     /// The strategies that it rests on.
     pub(crate) strategies: Vec<Strategy>,
-    /// Whether it ends the run at once.
+    /// Whether it answers for its part at once. A small estimate waits for an exact count, and an upper bound
+    /// for a better one.
     pub(crate) is_final: bool,
 }
 

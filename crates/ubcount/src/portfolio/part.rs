@@ -12,7 +12,7 @@ use std::sync::Arc;
 use ubcount_numbers::{Count, Real};
 
 use super::attempt::Attempt;
-use super::evidence::{Conflict, Evidence, Source};
+use super::evidence::{Contradiction, Evidence, Source};
 use super::executor::{Executor, Job};
 use super::runner::{Context, Outcome, Report};
 use super::scheduler;
@@ -43,7 +43,7 @@ impl Part {
         given: Arc<Form>,
         context: Context,
         executor: &Executor,
-    ) -> Result<Self, Conflict> {
+    ) -> Result<Self, Contradiction> {
         let context = context.with_journal(&given);
         let Context { question, settings, .. } = &context;
         let (most, epsilon) = (given.formula.unconstrained_count(), settings.tolerance.epsilon());
@@ -80,7 +80,7 @@ impl Part {
     }
 
     /// Takes `given` as the stated or the given form, from which the others are derived.
-    fn start_from(&mut self, given: Arc<Form>, executor: &Executor) -> Result<(), Conflict> {
+    fn start_from(&mut self, given: Arc<Form>, executor: &Executor) -> Result<(), Contradiction> {
         (self.given, self.shape) = (Arc::clone(&given), Shape::of(&given, self.context.question));
         self.admit(given.kind, &given, executor);
         let settings = &self.context.settings;
@@ -159,24 +159,25 @@ impl Part {
     }
 
     /// Reads the reports of the granted turn, and returns its work.
-    pub(super) fn end_turn(&mut self, executor: &Executor) -> Result<u64, Conflict> {
+    pub(super) fn end_turn(&mut self, executor: &Executor) -> Result<u64, Contradiction> {
         if !self.is_open() {
             return Ok(0);
         }
-        let (before, mut conflict) = (self.spent, None);
+        let (before, mut contradiction) = (self.spent, None);
         for mut attempt in std::mem::take(&mut self.attempts) {
             let mut goes_on = !self.is_decided();
-            // After a final count the other reports need not be there, even if it is refused.
+            // The executor skips later attempts once one has a final count. So reading stops there even if
+            // that count is contradicted, or the result would depend on the threads.
             while goes_on
-                && conflict.is_none()
+                && contradiction.is_none()
                 && let Some(report) = attempt.next_report(executor)
             {
                 goes_on = matches!(report.outcome, Outcome::Unfinished);
-                conflict = self.absorb(&attempt, report, executor).err();
+                contradiction = self.absorb(&attempt, report, executor).err();
             }
             if goes_on { self.attempts.push(attempt) } else { executor.dismiss(attempt.runner_id) }
         }
-        conflict.map_or(Ok(()), |conflict| self.start_afresh(conflict, executor))?;
+        contradiction.map_or(Ok(()), |contradiction| self.start_afresh(contradiction, executor))?;
         self.drop_outdated(executor);
         let evidence = &mut self.state.evidence;
         let estimates = self.attempts.iter().filter_map(|one| one.estimate);
@@ -190,13 +191,14 @@ impl Part {
         Ok(self.spent - before)
     }
 
-    /// Takes all of a report that can stand, and returns its gravest conflict.
+    /// Records all in the report that agrees with the evidence. If something does not, it returns a
+    /// contradiction, by preference one between certain bounds.
     fn absorb(
         &mut self,
         attempt: &Attempt,
         report: Report,
         executor: &Executor,
-    ) -> Result<(), Conflict> {
+    ) -> Result<(), Contradiction> {
         self.spent += report.work;
         self.unrecorded += if report.forecast.is_split { 0 } else { report.work };
         let mut results = Vec::new();
@@ -228,7 +230,7 @@ impl Part {
         } else if let Outcome::Found(finding, method) = report.outcome {
             tracing::info!(attempt = name, work, of = self.spent, "finished");
             if finding.guarantee == Guarantee::Exact {
-                // It settles any conflict with random bounds.
+                // It settles any contradiction of random bounds.
                 results.retain(|result| result.as_ref().is_err_and(|one| one.is_certain));
             }
             if results.iter().all(Result::is_ok) {
@@ -238,8 +240,8 @@ impl Part {
                     method.map(|method| (method, source)).or(self.state.estimator.take());
             }
         }
-        let conflicts = results.into_iter().filter_map(Result::err);
-        conflicts.max_by_key(|conflict| conflict.is_certain).map_or(Ok(()), Err)
+        let contradictions = results.into_iter().filter_map(Result::err);
+        contradictions.max_by_key(|contradiction| contradiction.is_certain).map_or(Ok(()), Err)
     }
 
     /// Starts the strategies that read forms of this `kind`.
@@ -247,7 +249,10 @@ impl Part {
         let is_first = form.search.generation == 0;
         self.start(
             (kind, form),
-            |entry| (is_first || !entry.is_once) && !(entry.needs_simpler && form.is_like_given),
+            |entry| {
+                (is_first || !entry.is_first_generation_only)
+                    && !(entry.needs_simpler && form.is_like_given)
+            },
             executor,
         );
         if PORTFOLIO.iter().any(|entry| entry.reads == kind && entry.risk != Risk::Certain) {
@@ -269,14 +274,18 @@ impl Part {
         self.attempts.extend(wanted.map(attempt));
     }
 
-    /// Replaces all that is random, unless `conflict` shows a fault.
-    fn start_afresh(&mut self, conflict: Conflict, executor: &Executor) -> Result<(), Conflict> {
-        if conflict.is_certain
-            || self.context.settings.conflicts_so_far + 1 == tuning::MOST_CONFLICTS
+    /// Replaces all that is random, unless `contradiction` shows a fault.
+    fn start_afresh(
+        &mut self,
+        contradiction: Contradiction,
+        executor: &Executor,
+    ) -> Result<(), Contradiction> {
+        if contradiction.is_certain
+            || self.context.settings.contradictions + 1 == tuning::MOST_CONTRADICTIONS
         {
-            return Err(conflict);
+            return Err(contradiction);
         }
-        tracing::info!(strategies = ?conflict.strategies, "a random bound is refuted; drawing again");
+        tracing::info!(strategies = ?contradiction.strategies, "a random bound is refuted; drawing again");
         self.state.evidence.drop_random_bounds();
         self.state.estimator = None;
         self.context.settings.draw_afresh();
@@ -305,7 +314,7 @@ impl Part {
     }
 
     /// A support bounds the number of projected models, but not their weight.
-    fn record_support(&mut self, support: SupportSummary) -> Result<(), Conflict> {
+    fn record_support(&mut self, support: SupportSummary) -> Result<(), Contradiction> {
         let smallest = self.state.smallest_support;
         let is_first = smallest.kind == SupportChoice::Projection && support.kind != smallest.kind;
         if support.size >= smallest.size && !is_first {
@@ -313,8 +322,7 @@ impl Part {
         }
         self.state.smallest_support = support;
         let most = (!self.given.formula.is_weighted()).then(|| Count::power_of_two(support.size));
-        let strategy = Some(Strategy::Support);
-        let source = Source { strategy, method: Method::Exact, support, is_certain: true };
+        let source = Source { strategy: None, method: Method::Exact, support, is_certain: true };
         self.state.evidence.record_bounds(&Count::ZERO, most.as_ref(), source)
     }
 }
@@ -331,7 +339,7 @@ mod tests {
     use crate::settings::Settings;
 
     /// Runs one strategy on a formula, after a false bound which says that its count is at least 16 times the truth.
-    fn run_after_false_bound(only: Strategy, is_certain: bool) -> Result<Part, Conflict> {
+    fn run_after_false_bound(only: Strategy, is_certain: bool) -> Result<Part, Contradiction> {
         let (formula, truth) = tangle(2, false);
         let (executor, settings) = (&Executor::new(&Budget::unlimited()), Settings::default());
         let given = Arc::new(Form::new(formula, Wiring::Unknown));
@@ -356,15 +364,15 @@ mod tests {
     #[test]
     fn a_lucky_bound_is_dropped_and_the_count_is_drawn_again() {
         let part = run_after_false_bound(Strategy::Stratified, false).unwrap();
-        assert_eq!(part.context.settings.conflicts_so_far, 1);
+        assert_eq!(part.context.settings.contradictions, 1);
     }
 
     #[test]
     fn a_false_certain_bound_is_a_fault() {
         for strategy in [Strategy::Dense, Strategy::Stratified] {
-            let conflict = run_after_false_bound(strategy, true).err().unwrap();
-            assert_eq!(conflict.strategies, [Some(Strategy::Population), Some(strategy)]);
-            assert_eq!(conflict.is_certain, strategy == Strategy::Dense);
+            let contradiction = run_after_false_bound(strategy, true).err().unwrap();
+            assert_eq!(contradiction.strategies, [Some(Strategy::Population), Some(strategy)]);
+            assert_eq!(contradiction.is_certain, strategy == Strategy::Dense);
         }
     }
 }

@@ -16,7 +16,7 @@ use super::candidate::{Candidate, price};
 use super::finding::Finding;
 use super::strategies::{Action, Entry, Risk};
 use crate::form::{Form, FormKind, Setup};
-use crate::methods::step::{Forecast, Known, Product, Step};
+use crate::methods::step::{Artifact, Forecast, Known, Step};
 use crate::methods::{Resumable, Started};
 use crate::settings::{Question, Settings};
 use crate::subtasks::cubes::solver::CubeCounter;
@@ -82,7 +82,8 @@ pub(super) enum Outcome {
 }
 
 impl Outcome {
-    /// Whether it ends the run at once.
+    /// Whether it answers for its part at once. A small estimate waits for an exact count, and an upper bound
+    /// for a better one.
     pub(super) fn is_final(&self) -> bool {
         match self {
             Self::Found(finding, _) => finding.is_final,
@@ -93,7 +94,7 @@ impl Outcome {
 }
 
 impl Runner {
-    /// For `strategy`, which reads `form`.
+    /// For the strategy of `entry`, which reads `form`.
     pub(crate) fn new(entry: &'static Entry, form: &Arc<Form>, context: &Context) -> Self {
         Self {
             entry,
@@ -158,8 +159,8 @@ impl Runner {
         move |budget| {
             let (form, settings) = (&*form, &context.settings);
             let (tolerance, seed) = entry.randomness(question, settings, form.search.generation);
-            let rounds = form.needs_rounding(settings);
-            let setup = &Setup { form, question, settings, tolerance, seed, rounds };
+            let uses_floats = form.needs_rounding(settings);
+            let setup = &Setup { form, question, settings, tolerance, seed, uses_floats };
             Some(match entry.action {
                 Action::Derive(..) => Prepared::Form(context.derive(entry, setup, budget)?.into()),
                 Action::Count(_, start) => Prepared::Method(start(setup, budget)?),
@@ -180,15 +181,17 @@ impl Runner {
         match step {
             Step::Unfinished => Outcome::Unfinished,
             Step::GaveUp => Outcome::Over,
-            Step::Made(product, technique) => self.candidate(product, technique),
+            Step::Made(artifact, technique) => self.candidate(artifact, technique),
             Step::Counted(count, _, technique)
                 if !self.context.question.is_count() && !count.is_zero() =>
             {
                 let draws = self.take_method().and_then(|method| method.into_draws(&count));
-                draws
-                    .map_or(Outcome::Over, |draws| self.candidate(Product::Draws(draws), technique))
+                draws.map_or(Outcome::Over, |draws| {
+                    self.candidate(Artifact::Draws(draws), technique)
+                })
             }
             Step::Counted(count, mut guarantee, technique) => {
+                // A method reports 0 only once it has proven that there is no model.
                 if count.is_zero() {
                     guarantee = Guarantee::Exact;
                 } else if self.form.overcounts {
@@ -211,16 +214,18 @@ impl Runner {
         }
     }
 
-    fn candidate(&self, product: Product, technique: Technique) -> Outcome {
+    fn candidate(&self, artifact: Artifact, technique: Technique) -> Outcome {
         let (form, samples) =
             (Arc::clone(&self.form), self.context.question.samples().unwrap_or(0));
         let is_direct = matches!(
             form.kind,
             FormKind::Stated | FormKind::Given | FormKind::Completed | FormKind::Reduced
         );
-        let price = match &product {
-            Product::Draws(draws) => price(&**draws, &form.formula, samples),
-            Product::Circuit(_)
+        let price = match &artifact {
+            Artifact::Draws(draws) => price(&**draws, &form.formula, samples),
+            // Such a circuit lacks some projected variables and can only be sampled. A price above 0 makes the
+            // part wait for a better one.
+            Artifact::Circuit(_)
                 if !is_direct && matches!(self.context.question, Question::Marginals(_)) =>
             {
                 1
@@ -228,7 +233,7 @@ impl Runner {
             _ => 0,
         };
         Outcome::Candidate(Candidate {
-            product,
+            artifact,
             form,
             is_direct,
             technique,

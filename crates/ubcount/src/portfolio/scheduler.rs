@@ -14,13 +14,13 @@ use crate::tuning::{self, priority, subtasks};
 /// Gives each attempt its credit for the next turn, and puts the most promising first. Derivations
 /// come last: they cannot end the run, so the turn that ends it need not wait for them. The part,
 /// whose formula this is, has had `spent` in this run and `earlier` in those that it goes on from, and its count lies
-/// within `bounds`. Subtasks with the nearest end may be favoured after half the work of an `opening`.
+/// within `bounds`. Subtasks with the nearest end may be favoured after half the work of an `least_split_work`.
 pub(super) fn grant_turn(
     attempts: &mut Vec<Attempt>,
     formula: &Formula,
     [spent, earlier]: [u64; 2],
     bounds: &Interval,
-    opening: u64,
+    least_split_work: u64,
 ) {
     let first = tuning::FIRST_TURN.of(formula);
     let turn = (spent / tuning::TURN_DIVISOR).min(tuning::LONGEST_TURN).max(first) as f64;
@@ -51,7 +51,7 @@ pub(super) fn grant_turn(
     let weighed = attempts.drain(..).enumerate().map(|(index, one)| (weight(index), one));
     let mut weighed: Vec<(f64, Attempt)> = weighed.collect();
     let nearest = (0..forecasts.len()).filter_map(|at| Some((forecasts[at].left?, at))).min();
-    if let Some((left, at)) = nearest.filter(|_| spent >= opening / 2)
+    if let Some((left, at)) = nearest.filter(|_| spent >= least_split_work / 2)
         && forecasts[at].is_favoured
         // A sampler that still learns cannot foresee its end, which is often the nearest.
         && !forecasts.iter().any(|one| one.proposal.is_some_and(|(_, is_closing_in)| is_closing_in))
@@ -80,7 +80,7 @@ pub(super) fn grant_turn(
         attempt.credit = attempt.credit.min(0) + attempt.grant;
         attempts.push(attempt);
     }
-    // Delays and debts only order the attempts. If all have some, the least of them is forgiven.
+    // If no attempt has credit, all credits rise equally until one has, so that no turn is idle.
     let best = attempts.iter().map(|attempt| attempt.credit).max().unwrap_or(1);
     if best < 1 {
         attempts.iter_mut().for_each(|attempt| attempt.credit += 1 - best);

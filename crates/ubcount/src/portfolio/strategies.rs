@@ -2,8 +2,8 @@
 //!
 //! A strategy starts once the form that it reads exists and its delay has passed. From then on its own
 //! forecasts set its priority. A form on a support comes again with each clearly smaller support, as a new
-//! *generation* with its own share of δ. Of the strategies that finish in one turn with equal priorities, the
-//! earlier in the table wins.
+//! *generation* with its own share of δ. Of the strategies that finish in one turn, the one with the highest
+//! priority wins. Ties keep the order of the previous turn, which at first is that of the table.
 
 use ubcount_formula::{Budget, Formula, Tolerance};
 
@@ -11,8 +11,8 @@ use crate::Method::{Auto, Exact, Hashing, Sampling};
 use crate::SupportChoice::{self, Gis, Is, Projection, Ubs};
 use crate::form::{Form, FormKind, Setup};
 use crate::methods::exact::diagram::{AlongTrees, Compiling};
-use crate::methods::exact::enumeration::Listing;
-use crate::methods::exact::searches::{AllInputs, Learning, LookAhead, Merging, OverChoices};
+use crate::methods::exact::enumeration::BlockingClauses;
+use crate::methods::exact::searches::{Decomposition, Exhaustive, LookAhead, Merging, OverChoices};
 use crate::methods::exact::sums::Summing;
 use crate::methods::exact::{start as exact, tables};
 use crate::methods::networks::{AsStated, Boolean, Recovered};
@@ -27,7 +27,7 @@ use crate::{Method, Strategy, Technique, derivations};
 
 #[rustfmt::skip]
 pub(crate) const PORTFOLIO: &[Entry] = {
-    use FormKind::{Chosen, Completed, Dominated, Given, OverUbs, Reduced, Restricted, Stated, Trimmed};
+    use FormKind::{FiniteDomain, Completed, Dominated, Given, OverUbs, Reduced, Restricted, Stated, Trimmed};
     use Risk::{Certain, Markov, Reserved, Share};
     use Shape::{Existential, Plain, Weighted};
     use Strategy as S;
@@ -44,11 +44,11 @@ pub(crate) const PORTFOLIO: &[Entry] = {
         derive(S::Lowering, (Stated, Given), derivations::lowered, LOWERING),
 
         count(S::Union,                   Given,      (Draws, rare_events::by_terms),                 NONE,    (&[Sampling], &[Is]),          Share(1)).priors(&[(Existential, 6.0), (Weighted, 6.0), (Plain, 6.0)]),
-        count(S::Exhaustive,              Given,      (Sweep, exact::<AllInputs>),                    NONE,    (&[Exact], &[Ubs]),            Certain).slow(),
+        count(S::Exhaustive,              Given,      (Sweep, exact::<Exhaustive>),                    NONE,    (&[Exact], &[Ubs]),            Certain).slow(),
         count(S::Simulation,              Given,      (Draws, sampling::by_simulation),               NONE,    (&[Sampling], &[Is]),          Share(3)).priors(&[(Weighted, 3.0)]),
         count(S::Thresholds,              Given,      (Draws, sampling::within_thresholds),           SUPPORT, (&[Sampling], &[Is]),          Share(2)).slow(),
         count(S::Preimages,               Given,      (Draws, preimages::start),                      SHORT,   (&[Sampling], &[Ubs]),         Share(3)).slow(),
-        count(S::Decomposition,           Given,      (Structure, exact::<Learning>),                 NONE,    (&[Exact], UNRESTRICTED),      Certain).priors(&[(Weighted, 0.3)]),
+        count(S::Decomposition,           Given,      (Structure, exact::<Decomposition>),                 NONE,    (&[Exact], UNRESTRICTED),      Certain).priors(&[(Weighted, 0.3)]),
         count(S::Dense,                   Given,      (DenseSearch, exact::<LookAhead<false>>),       SHORT,   (&[Exact], UNRESTRICTED),      Certain).priors(&[(Existential, 0.3), (Weighted, 0.3), (Plain, 1.5)]),
         count(S::Stratified,              Given,      (StratifiedSampling, stratified::start),        SECOND,  (&[Sampling], &[Projection]),  Share(2)),
         count(S::BreadthFirst,            Given,      (FrontierSearch, exact::<Merging>),             SHORT,   (&[Exact], UNRESTRICTED),      Certain),
@@ -66,7 +66,7 @@ pub(crate) const PORTFOLIO: &[Entry] = {
         derive(S::Reduction,      (Given, Reduced),         derivations::reduced,    THIRD).if_exact(SHORT),
         derive(S::Ubs,            (Given, OverUbs),         derivations::over_ubs,   UBS),
         derive(S::Completion,     (Given, Completed),       derivations::completed,  SHORT),
-        derive(S::Choices,        (Given, Chosen),          derivations::chosen,     SUPPORT),
+        derive(S::Choices,        (Given, FiniteDomain),          derivations::finite_domain,     SUPPORT),
         derive(S::Dominance,      (Given, Dominated),       derivations::dominated,  DOMINANCE),
         derive(S::Trimming,       (Given, Trimmed),         rare_events::trimmed::<true>,  SHORT).priors(&[(Existential, 12.0)]),
         derive(S::LateTrimming,   (Given, Trimmed),         rare_events::trimmed::<false>, DOMINANCE),
@@ -74,23 +74,23 @@ pub(crate) const PORTFOLIO: &[Entry] = {
         derive(S::SmallerUbs,     (OverUbs, OverUbs),       derivations::smaller,    BOUNDS),
 
         count(S::ReducedDense,            Reduced,    (DenseSearch, exact::<LookAhead<false>>),       NONE,    (&[Exact], UNRESTRICTED),      Certain).if_simpler().replacing(S::Dense),
-        count(S::ReducedDecomposition,    Reduced,    (Structure, exact::<Learning>),                 NONE,    (&[Exact], UNRESTRICTED),      Certain).if_simpler(),
+        count(S::ReducedDecomposition,    Reduced,    (Structure, exact::<Decomposition>),                 NONE,    (&[Exact], UNRESTRICTED),      Certain).if_simpler(),
         count(S::ReducedTables,           Reduced,    (Tables, tables::start::<Boolean>),             SHORT,   (&[Exact], UNRESTRICTED),      Certain).if_simpler(),
         count(S::GuidedDense,             Reduced,    (DenseSearch, exact::<LookAhead<true>>),        SECOND,  (&[Exact], UNRESTRICTED),      Certain).slow(),
 
         count(S::Diagram,                 Completed,  (Diagram, exact::<Compiling>),                  NONE,    (&[Exact], &[Is]),             Certain).slow().priors(&[(Existential, 2.0)]),
-        count(S::CompletedExhaustive,     Completed,  (Sweep, exact::<AllInputs>),                    NONE,    (&[Exact], &[]),               Certain).slow(),
+        count(S::CompletedExhaustive,     Completed,  (Sweep, exact::<Exhaustive>),                    NONE,    (&[Exact], &[]),               Certain).slow(),
         count(S::CompletedSimulation,     Completed,  (Draws, sampling::by_simulation),               NONE,    (&[Sampling], &[Is]),          Share(3)).slow(),
 
-        count(S::ChoiceSearch,            Chosen,     (ChoiceSearch, exact::<OverChoices>),           NONE,    (&[Exact], UNRESTRICTED),      Certain),
-        count(S::StratifiedChoices,       Chosen,     (StratifiedSampling, stratified::over_choices), SHORT,   (&[Sampling], &[Projection]),  Share(1)),
+        count(S::ChoiceSearch,            FiniteDomain,     (ChoiceSearch, exact::<OverChoices>),           NONE,    (&[Exact], UNRESTRICTED),      Certain),
+        count(S::StratifiedChoices,       FiniteDomain,     (StratifiedSampling, stratified::over_choices), SHORT,   (&[Sampling], &[Projection]),  Share(1)),
 
         count(S::Sampling,                Restricted, (Draws, sampling::by_solving),                  NONE,    (&[Sampling], TWO_SIDED),      Share(4)).priors(&[(Existential, 2.5)]),
         count(S::Hashing,                 Restricted, (Xors, algorithm_2::start),                     NONE,    (&[Hashing], TWO_SIDED),       Reserved),
         count(S::Population,              Restricted, (BestBound, population::by_solving),            BOUNDS,  (&[Sampling], ANY),            Markov),
         count(S::Cover,                   Restricted, (BestBound, cover::start),                      BOUNDS,  (&[Exact], ANY),               Certain),
-        count(S::Enumeration,             Restricted, (Enumeration, exact::<Listing>),                SUPPORT, (&[Exact, Sampling], ANY),     Certain).once(),
-        count(S::RestrictedDecomposition, Restricted, (Structure, exact::<Learning>),                 NONE,    (&[Exact], &[Is, Gis]),        Certain).on_request(),
+        count(S::Enumeration,             Restricted, (Enumeration, exact::<BlockingClauses>),                SUPPORT, (&[Exact, Sampling], ANY),     Certain).first_generation_only(),
+        count(S::RestrictedDecomposition, Restricted, (Structure, exact::<Decomposition>),                 NONE,    (&[Exact], &[Is, Gis]),        Certain).on_request(),
 
         count(S::DominatedPreimages,      Dominated,  (Draws, preimages::within_dominance),           NONE,    (&[Sampling], &[Ubs]),         Share(3)),
         count(S::WholeModels,             Trimmed,    (Draws, rare_events::by_whole_models),          NONE,    (&[Sampling], &[Ubs]),         Share(1)).slow().priors(&[(Existential, 12.0)]),
@@ -99,6 +99,7 @@ pub(crate) const PORTFOLIO: &[Entry] = {
 };
 
 const TWO_SIDED: &[SupportChoice] = &[Is, Gis, Projection];
+/// The values of `--support` that allow an exact method on a form that is not restricted to an IS or a GIS.
 const UNRESTRICTED: &[SupportChoice] = &[Ubs, Projection];
 const ANY: &[SupportChoice] = &[Is, Gis, Ubs, Projection];
 
@@ -128,14 +129,15 @@ pub(crate) struct Entry {
     /// Whether it runs only when its kind of support is asked for.
     is_on_request: bool,
     /// Whether it goes on as it is when a smaller support comes, which would gain it little.
-    pub(super) is_once: bool,
+    pub(super) is_first_generation_only: bool,
     /// Whether its action may take long, and so runs in slices. `runner/pausable.rs` has the rules for that.
     pub(super) is_slow_to_start: bool,
 }
 
 #[derive(Clone, Copy)]
 pub(crate) enum Action {
-    /// Starts a method. Strategies of one technique run the same code, so none can confirm another.
+    /// Starts a method. Strategies of one technique run the same code, so none can confirm another. The answer
+    /// may name a finer technique than this one.
     Count(Technique, Start),
     /// Derives a form, if some strategy wants to read that.
     Derive(FormKind, Derive),
@@ -226,7 +228,7 @@ impl Entry {
             with_weights: None,
             priors: &[],
             is_on_request: false,
-            is_once: false,
+            is_first_generation_only: false,
             is_slow_to_start: false,
         }
     }
@@ -259,8 +261,8 @@ impl Entry {
         Self { is_on_request: true, ..self }
     }
 
-    const fn once(self) -> Self {
-        Self { is_once: true, ..self }
+    const fn first_generation_only(self) -> Self {
+        Self { is_first_generation_only: true, ..self }
     }
 
     const fn slow(self) -> Self {
@@ -342,7 +344,8 @@ impl Entry {
                 let reads_it = |entry: &Entry| {
                     entry.reads == kind && !entry.renews() && entry.is_wanted(question, settings)
                 };
-                // Without a support search, the given form also stands for the restricted one.
+                // Every clausal form comes from the lowering, so that is wanted unless the only strategy reads
+                // the stated form.
                 kind == FormKind::Given
                     && settings.only.is_none_or(|only| Self::of(only).reads != FormKind::Stated)
                     || (is_automatic || !self.renews()) && PORTFOLIO.iter().any(reads_it)
@@ -384,6 +387,7 @@ impl Entry {
         let rivals = wanted().filter(|entry| generation == 0 || renewed.contains(&entry.reads));
         let risks: Vec<Risk> = rivals.map(|entry| entry.risk).collect();
         let whole = if renewed.is_empty() { 1.0 } else { tuning::generation_share(generation) };
+        // One prime for each generation gives each its own seed.
         let name = self.strategy.name().to_owned() + &"'".repeat(generation as usize);
         (
             settings.tolerance.share(whole * self.risk.share(&risks, settings.tolerance)),

@@ -1,11 +1,13 @@
 //! A second opinion: counts again, by a method that shares as little as it can with the first.
 //!
-//! The second count leaves out every strategy of the first one's kinds, and every derivation that those
-//! relied on. It starts from the input as written, and may simplify only once that has proven hard.
+//! The second count leaves out every strategy of the first one's kinds, and every derivation that those relied
+//! on. It starts from the input as written, and may simplify only once that has proven hard. Only then may it
+//! count small side components by the same search as the first did.
 //!
 //! Two random answers disagree now and then. Each is then drawn again with so small a δ that a further
-//! disagreement is a fault. The first answer stands unless the repeated second one refutes it, so the
-//! result is wrong only if the first was, or one of those two: their shares of δ sum to 1.
+//! disagreement is a fault. The first answer stands unless the repeated second one refutes it, so the result is
+//! wrong only if the first count is, or one of the two repeats. Each repeat gets `REFEREE_SHARE` of δ, and the
+//! first count gets the rest.
 
 use crate::form::FormKind;
 use crate::portfolio::strategies::{Action, Entry, PORTFOLIO};

@@ -28,10 +28,11 @@ pub(crate) fn count(
     if !input.is_weighted() {
         return count_whole(input, scale, question, settings, observers, budget);
     }
-    let mut lowered = input.clone();
-    lowered.lower_weights();
-    let mut answer = count_whole(&lowered, scale, question, settings, observers, budget)?;
-    let has_zeros = lowered.size() > input.size() || lowered.multiplier().is_zero();
+    let mut normalized = input.clone();
+    normalized.lower_weights();
+    let mut answer = count_whole(&normalized, scale, question, settings, observers, budget)?;
+    // Each weight of 0 has become a unit clause.
+    let has_zeros = normalized.size() > input.size() || normalized.multiplier().is_zero();
     if has_zeros && answer.weighted_count.as_ref().is_some_and(Fraction::is_zero) {
         answer.is_satisfiable = is_satisfiable(input, settings, budget)?;
     }

@@ -1,9 +1,10 @@
 //! Intervals for many shares at once, from samples.
 //!
-//! The samples are looked at after fixed numbers of them. By Chernoff's bound, the frequency of a variable
-//! in n samples is so far to one side of its chance that n times their relative entropy exceeds L with
-//! probability at most e⁻ᴸ. L divides the risk among both sides, all variables and all looks, so a stop at any
-//! look keeps the promise. Look k from the last gets the share 1/((k+1)(k+2)), and these sum to less than 1.
+//! A *look* is one test of whether the intervals are narrow enough, and comes after a fixed number of samples.
+//! By Chernoff's bound, the frequency of a variable in n samples is so far to one side of its chance that n
+//! times their relative entropy exceeds L with probability at most e⁻ᴸ. L is chosen so that, by the union
+//! bound, these chances add up to the risk over both sides, all variables and all looks, so a stop at any look
+//! keeps the promise. Look k from the last gets the share 1/((k+1)(k+2)), and these sum to less than 1.
 
 use crate::tuning::{HASHING_MARGIN, LOOK_GROWTH};
 

@@ -49,8 +49,8 @@ pub(crate) fn list(
     for list in &mut lists {
         has_model = has_model && list.advance(budget)?;
     }
-    let mut reconstructor =
-        Reconstructor::new(input, &split.back, settings.backend).whole(settings.all_variables);
+    let mut reconstructor = Reconstructor::new(input, &split.back, settings.backend)
+        .total_models(settings.all_variables);
     while has_model {
         let (mut choices, mut has_choice) = (EveryChoice::default(), true);
         while has_choice {

@@ -14,7 +14,7 @@ use super::intervals::Intervals;
 use super::products::{Failed, Parts};
 use super::sampling::Stream;
 use crate::form::Form;
-use crate::methods::step::Product;
+use crate::methods::step::Artifact;
 use crate::parts::split::without_zero_weights;
 use crate::portfolio::candidate::Candidate;
 use crate::progress::Observers;
@@ -80,7 +80,7 @@ fn find(
         if circuit_of(&candidate).is_some() || part.formula.projection().is_empty() {
             continue;
         }
-        let shares = if let Product::Marginals(weights) = &candidate.product {
+        let shares = if let Artifact::Marginals(weights) = &candidate.artifact {
             let share = |var: Var| Marginal::of_weights(var, weights[var.index()]);
             part.formula.projection().iter().map(share).collect()
         } else {
@@ -101,13 +101,13 @@ fn find(
 }
 
 fn is_exact(candidate: &Candidate) -> bool {
-    circuit_of(candidate).is_some() || matches!(candidate.product, Product::Marginals(_))
+    circuit_of(candidate).is_some() || matches!(candidate.artifact, Artifact::Marginals(_))
 }
 
 /// The circuit over a part's own projected variables, if that is what was offered.
 fn circuit_of(candidate: &Candidate) -> Option<&Dnnf> {
-    match &candidate.product {
-        Product::Circuit(circuit) if candidate.is_direct => Some(circuit),
+    match &candidate.artifact {
+        Artifact::Circuit(circuit) if candidate.is_direct => Some(circuit),
         _ => None,
     }
 }

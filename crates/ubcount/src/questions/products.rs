@@ -76,7 +76,7 @@ pub(super) fn best_candidate(
     };
     let (limit, part) = (settings.work_limit, (Arc::clone(form), settings));
     let states = budget.limited(limit, |budget| portfolio::run(question, [part], budget, watch));
-    let state = states.map_err(|conflict| Failed::Error(conflict.into()))?.remove(0);
+    let state = states.map_err(|contradiction| Failed::Error(contradiction.into()))?.remove(0);
     tell(observers, Phase::Count);
     match state.candidate {
         _ if state.evidence.finding.is_some() => Err(Failed::NoModel),

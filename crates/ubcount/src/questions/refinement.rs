@@ -10,7 +10,7 @@ use std::sync::Arc;
 use ubcount_formula::Budget;
 
 use crate::form::Form;
-use crate::portfolio::evidence::Conflict;
+use crate::portfolio::evidence::Contradiction;
 use crate::portfolio::state::PartState;
 use crate::settings::{Question, Settings};
 use crate::{Guarantee, Method, portfolio, tuning};
@@ -30,7 +30,7 @@ pub(super) fn refine(
     parts: &[(Arc<Form>, Settings)],
     states: &mut [PartState],
     budget: &mut Budget,
-) -> Result<(), Conflict> {
+) -> Result<(), Contradiction> {
     budget.limited(tuning::REFINEMENT, |budget| {
         budget.limited(tuning::EXACT_REFINEMENT, |budget| count_exactly(parts, states, budget))?;
         let estimated = states.iter_mut().filter(|state| is_estimate(state));
@@ -50,7 +50,7 @@ fn count_exactly(
     parts: &[(Arc<Form>, Settings)],
     states: &mut [PartState],
     budget: &mut Budget,
-) -> Result<(), Conflict> {
+) -> Result<(), Contradiction> {
     let is_tried = |((form, settings), state): &(&(Arc<Form>, Settings), &mut PartState)| {
         is_estimate(state)
             && settings.method == Method::Auto

@@ -17,7 +17,7 @@ use ubcount_sample::pick;
 use super::products::{Failed, Parts};
 use crate::descents::Descents;
 use crate::form::Form;
-use crate::methods::step::Product;
+use crate::methods::step::Artifact;
 use crate::parts::reconstruction::{Filler, Reconstructor};
 use crate::parts::split::without_zero_weights;
 use crate::portfolio::candidate::{Candidate, batch_size};
@@ -62,8 +62,8 @@ fn draw(
     sampled.factor = streams.iter().map(|stream| stream.factor).product();
     let weakest = streams.iter().zip(techniques).max_by(|a, b| a.0.factor.total_cmp(&b.0.factor));
     sampled.technique = Some(weakest.map_or(Technique::Simplification, |(_, technique)| technique));
-    let mut reconstructor =
-        Reconstructor::new(input, &parts.origins, settings.backend).whole(settings.all_variables);
+    let mut reconstructor = Reconstructor::new(input, &parts.origins, settings.backend)
+        .total_models(settings.all_variables);
     let (chooser, undone) = (&mut ByWeight(Pcg64Mcg::from_rng(seeds)), &Reconstruction::default());
     while sampled.samples < count && !budget.is_cancelled() {
         let models = streams.iter_mut().map(|stream| Some((undone, stream.next(budget)?)));
@@ -99,12 +99,12 @@ impl Stream {
         settings: &Settings,
     ) -> Self {
         let part = candidate.form.base();
-        let draws = match candidate.product {
-            Product::Draws(draws) => draws,
-            Product::Circuit(circuit) => {
+        let draws = match candidate.artifact {
+            Artifact::Draws(draws) => draws,
+            Artifact::Circuit(circuit) => {
                 Box::new(Descents::new(circuit.into(), &candidate.form.formula, &[]))
             }
-            Product::Sum(_) | Product::Marginals(_) => unreachable!("those give no samples"),
+            Artifact::Sum(_) | Artifact::Marginals(_) => unreachable!("those give no samples"),
         };
         let (batch, factor) = (batch_size(&*draws, &part.formula) as u64, draws.factor());
         let others =
@@ -144,7 +144,10 @@ impl Stream {
                 };
             let batches: Vec<Option<Vec<_>>> =
                 self.workers.par_iter_mut().zip(orders).map(run).collect();
-            self.left *= u64::from(batches.iter().all(Option::is_some));
+            // A batch that was cut short ends the stream, so that none is skipped.
+            if batches.iter().any(Option::is_none) {
+                self.left = 0;
+            }
             self.ready.extend(batches.into_iter().map_while(|batch| batch).flatten());
         }
         self.ready.pop_front()

@@ -12,11 +12,11 @@ use ubcount_numbers::{Algebra, Ball, Count, Fraction};
 use super::count::is_satisfiable;
 use super::products::{Failed, Parts, best_candidate};
 use crate::form::Form;
-use crate::methods::step::Product;
+use crate::methods::step::Artifact;
 use crate::progress::Observers;
 use crate::scale::Scale;
 use crate::settings::{Question, Settings};
-use crate::signed_weights::{WholeWeights, refined};
+use crate::signed_weights::{WholeWeights, with_enough_precision};
 use crate::{Answer, Error, Method, Progress, SupportChoice, SupportSummary, Technique, tuning};
 
 pub(crate) fn count(
@@ -31,7 +31,8 @@ pub(crate) fn count(
         Method::Sampling => return Err(Error::SignedWeights("sampling")),
         _ => {}
     }
-    // The ordinary weights of a signed formula are at least the magnitudes.
+    // A signed formula also has unsigned weights that bound the magnitudes, so their count without constraints
+    // bounds the magnitude of the sum.
     let most = Scale::of(input)
         .bounds(&ubcount_numbers::Interval::new(Count::ZERO, input.unconstrained_count()));
     let progress = |now: &Progress| (observers.progress)(&Progress { bounds: most, ..*now });
@@ -80,8 +81,8 @@ fn sum(
         free.cube([], (0..classes.free.len()).map(Var::from_index)),
         Ball::power_of_two(classes.idle),
     ];
-    let is_rounded = f64::from(settings.allows_rounding());
-    let share = is_rounded * tuning::SIGNED_ERROR / (2 * parts.forms.len()) as f64;
+    let allowed = if settings.allows_rounding() { tuning::SIGNED_ERROR } else { 0.0 };
+    let relative_error = allowed / (2 * parts.forms.len()) as f64;
     let (mut technique, mut strategies) = (Technique::Simplification, Vec::new());
     for (form, lits) in parts.forms.into_iter().zip(&classes.parts) {
         if factors.iter().any(Ball::is_zero) {
@@ -98,11 +99,11 @@ fn sum(
         let only = settings.only.filter(|_| !form.formula.projection().is_empty());
         let own = Settings { signed: Leaves::new(pairs), only, ..settings.clone() };
         let (bits, form) = (bits + form.formula.projection().len(), &Arc::new(form));
-        factors.push(refined((share, bits), |precision| {
+        factors.push(with_enough_precision((relative_error, bits), |precision| {
             let before = budget.spent();
             let candidate =
                 best_candidate(form, Question::Sum(precision), own.clone(), observers, budget)?;
-            let Product::Sum(sum) = candidate.product else {
+            let Artifact::Sum(sum) = candidate.artifact else {
                 unreachable!("the question is a sum")
             };
             technique = candidate.technique;

@@ -1,8 +1,9 @@
 //! Subtasks of an exact count: the count under each of some *cubes*, which are sets of projected literals.
 //!
-//! Invariant: the count is the total so far, plus the counts of the cubes that wait. A subtask either counts its
-//! cube, or cuts it into smaller ones that share out its projected models. Two halves of a cube can differ in
-//! work by orders of magnitude, so each cube has a guess of its work, and the dearest is cut next.
+//! Invariant: the count is the total so far, plus the counts of the cubes that wait. A subtask either counts
+//! its cube, or cuts it into smaller ones that share out its projected models. Two halves of a cube can differ
+//! in work by orders of magnitude, so each cube has an estimate of its work, and a subtask that cuts its cube
+//! always halves the subcube with the highest estimate.
 
 pub(crate) mod solver;
 
@@ -39,13 +40,17 @@ struct Cubes {
 /// subtasks, it is cut as it was then, so that the other records fit.
 pub(crate) fn subtasks(solver: CubeSolver, left: u64, recorded: &[Subtask]) -> Subtasks {
     let CubeSolver { form, technique, settings, .. } = &solver;
-    let [least, most] = tuning::CUBE_WORK;
+    let [least, most_limit] = tuning::CUBE_WORK;
     let limit = (left / tuning::LIMITS_IN_ALL)
-        .clamp(settings.least_split_work().min(least), most)
+        .clamp(settings.least_split_work().min(least), most_limit)
         .max(tuning::CUBE_OVERHEAD.of(&form.formula));
     // A search that has only begun is far more often too hopeful than not.
-    let [fewest, most] = tuning::FIRST_LIMITS.map(|limits| limits * limit);
-    let guess = left.saturating_mul(tuning::HOPE_FACTOR).min(fewest).max(left).clamp(limit, most);
+    let [least_guess, most_guess] = tuning::FIRST_LIMITS.map(|limits| limits * limit);
+    let guess = left
+        .saturating_mul(tuning::HOPE_FACTOR)
+        .min(least_guess)
+        .max(left)
+        .clamp(limit, most_guess);
     let whole = |subtask: &Subtask| match subtask[..] {
         [limit @ (1..), guess @ (1..)] => Some([limit as u64, guess as u64]),
         _ => None,
@@ -97,7 +102,8 @@ impl Merger for Cubes {
                 self.done += share;
                 self.doubt = self.doubt.saturating_sub(1);
             }
-            // A cube that can be neither counted nor cut comes back alone.
+            // There must be at least two cubes. A single one could be neither counted nor cut, so the count
+            // gives up.
             [SMALLER, cubes @ .., 0] if cubes.contains(&0) => {
                 if was_tried {
                     self.note_overrun();
@@ -124,7 +130,7 @@ impl Merger for Cubes {
         Known { upper: known.upper.filter(|_| self.waiting.is_empty()), ..known }
     }
 
-    fn price(&self) -> u64 {
+    fn next_work(&self) -> u64 {
         self.limit / 2
     }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use ubcount_formula::Budget;
 use ubcount_sample::{Runs, Sampler};
 
-use super::{EvenPrice, Merger, Subtask, SubtaskResult, Subtasks};
+use super::{Merger, Subtask, SubtaskResult, Subtasks, UniformWork};
 use crate::methods::step::{Known, Step};
 use crate::tuning::subtasks as tuning;
 use crate::{Guarantee, Technique};
@@ -17,7 +17,7 @@ struct InRuns {
     technique: Technique,
     /// The hits and the rough passes.
     size: [u64; 2],
-    price: EvenPrice,
+    work_of_subtasks: UniformWork,
 }
 
 /// The runs of `sampler`. They take the size of any among the `recorded` subtasks that fit them.
@@ -35,8 +35,8 @@ pub(crate) fn subtasks(
         _ => None,
     };
     let size = recorded.iter().find_map(|subtask| size_of(subtask)).unwrap_or([hits, hits * rough]);
-    let price = EvenPrice { foreseen: size[0].saturating_mul(work), done: 0 };
-    let merger = InRuns { runs: runs.clone(), mark, technique, size, price };
+    let work_of_subtasks = UniformWork { foreseen: size[0].saturating_mul(work), done: 0 };
+    let merger = InRuns { runs: runs.clone(), mark, technique, size, work_of_subtasks };
     let solver = move |subtask: &[i64], budget: &mut Budget| {
         let sums = runs.run(*subtask.last()? as u64, size_of(subtask)?, budget)?;
         Some(SubtaskResult {
@@ -50,13 +50,14 @@ pub(crate) fn subtasks(
 impl Merger for InRuns {
     fn upcoming(&self, most: usize) -> Vec<Subtask> {
         let [hits, rough] = self.size.map(|size| size as i64);
-        let numbers = self.price.done..self.price.done + self.runs.left(self.size[0]);
+        let numbers =
+            self.work_of_subtasks.done..self.work_of_subtasks.done + self.runs.left(self.size[0]);
         numbers.take(most).map(|number| vec![self.mark, hits, rough, number as i64]).collect()
     }
 
     fn merge(&mut self, result: SubtaskResult) -> Step {
         let Ok(sums) = <[i64; 3]>::try_from(result.numbers) else { return Step::GaveUp };
-        self.price.done += 1;
+        self.work_of_subtasks.done += 1;
         let count = self.runs.add(self.size, sums.map(|sum| sum as u64));
         Step::of(count, Guarantee::Approximate, self.technique)
     }
@@ -65,12 +66,12 @@ impl Merger for InRuns {
         self.runs.bounds().into()
     }
 
-    fn price(&self) -> u64 {
-        self.price.foreseen
+    fn next_work(&self) -> u64 {
+        self.work_of_subtasks.foreseen
     }
 
     fn left(&self, spent: u64) -> f64 {
-        self.price.of(self.runs.left(self.size[0]), spent)
+        self.work_of_subtasks.of(self.runs.left(self.size[0]), spent)
     }
 
     fn is_sure(&self) -> bool {

@@ -71,7 +71,7 @@ pub(crate) struct SplitMethod {
     /// The least total work that it has foreseen since its trial.
     promised: f64,
     /// The unsplit search, and its work.
-    whole: Option<(Box<dyn Resumable>, u64)>,
+    unsplit: Option<(Box<dyn Resumable>, u64)>,
 }
 
 impl SplitMethod {
@@ -79,7 +79,7 @@ impl SplitMethod {
         outlet: Outlet,
         forecast: Forecast,
         (solver, merger): Subtasks,
-        whole: Option<(Box<dyn Resumable>, u64)>,
+        unsplit: Option<(Box<dyn Resumable>, u64)>,
     ) -> Self {
         Self {
             outlet,
@@ -91,7 +91,7 @@ impl SplitMethod {
             credit: 0,
             is_leading: false,
             promised: f64::INFINITY,
-            whole,
+            unsplit,
         }
     }
 
@@ -102,9 +102,12 @@ impl SplitMethod {
     }
 
     fn prefers_subtasks(&self) -> bool {
-        let Some((whole, work)) = &self.whole else { return true };
+        let Some((unsplit, work)) = &self.unsplit else { return true };
         let is_near = |left: f64| {
-            whole.forecast(*work).left.is_none_or(|own| left <= tuning::MOST_OVERHEAD * own as f64)
+            unsplit
+                .forecast(*work)
+                .left
+                .is_none_or(|own| left <= tuning::MOST_OVERHEAD * own as f64)
         };
         self.spent < tuning::TRIAL || self.left().is_some_and(is_near)
     }
@@ -160,20 +163,20 @@ impl SplitMethod {
 impl Resumable for SplitMethod {
     fn advance(&mut self, budget: &mut Budget) -> Step {
         if !self.prefers_subtasks()
-            && let Some((whole, work)) = &mut self.whole
+            && let Some((unsplit, work)) = &mut self.unsplit
         {
             let before = budget.spent();
-            let step = whole.advance(budget);
+            let step = unsplit.advance(budget);
             *work += budget.spent() - before;
-            self.whole.take_if(|_| matches!(step, Step::GaveUp));
-            return if self.whole.is_some() { step } else { Step::Unfinished };
+            self.unsplit.take_if(|_| matches!(step, Step::GaveUp));
+            return if self.unsplit.is_some() { step } else { Step::Unfinished };
         }
         self.credit = self.credit.saturating_add_unsigned(budget.remaining());
         budget.spend(budget.remaining());
         loop {
             let skipped = &self.outlet.skipped;
             let is_free = !skipped.is_empty() && skipped.contains(&self.merger.upcoming(1)[0]);
-            if !is_free && self.credit < self.merger.price() as i64 {
+            if !is_free && self.credit < self.merger.next_work() as i64 {
                 break;
             }
             let Some((work, result)) = self.next_result(budget) else { break };
@@ -195,16 +198,16 @@ impl Resumable for SplitMethod {
     }
 
     fn bounds(&self) -> Known {
-        self.whole
+        self.unsplit
             .as_ref()
             .filter(|_| !self.prefers_subtasks())
-            .map_or_else(|| self.merger.known(), |whole| whole.0.bounds())
+            .map_or_else(|| self.merger.known(), |unsplit| unsplit.0.bounds())
     }
 
     fn forecast(&self, _: u64) -> Forecast {
-        match (&self.whole, self.left()) {
-            (Some((whole, work)), left) if left.is_none() || !self.prefers_subtasks() => {
-                whole.forecast(*work)
+        match (&self.unsplit, self.left()) {
+            (Some((unsplit, work)), left) if left.is_none() || !self.prefers_subtasks() => {
+                unsplit.forecast(*work)
             }
             (_, left) => {
                 let is_sure = self.forecast.is_sure || self.merger.is_sure();

@@ -6,7 +6,7 @@ use ubcount_exact::{BottomUp, ExactMethod, count_paths};
 use ubcount_formula::{Budget, Formula, Leaves, VarSet};
 use ubcount_numbers::{Algebra, Models};
 
-use super::{Job, Starter, TrackRecord};
+use super::{Starter, Summation, TrackRecord};
 use crate::form::Setup;
 use crate::methods::step::Forecast;
 use crate::methods::{Resumable, Started};
@@ -20,17 +20,17 @@ pub(crate) struct Compiling;
 impl Starter for Compiling {
     fn start<N: Algebra>(
         setup: &Setup<'_>,
-        job: Job<'_, N>,
+        summation: Summation<'_, N>,
         budget: &mut Budget,
     ) -> Option<Started> {
         let (circuit, inputs) = (setup.form.circuit()?, setup.form.projected_inputs()?);
-        let weighs_inputs = job.formula.whole_weights().all(|(var, _)| inputs.contains(var));
+        let weighs_inputs = summation.formula.whole_weights().all(|(var, _)| inputs.contains(var));
         (weighs_inputs && !circuit.has_guesses()).then_some(())?;
         let support = SupportSummary::of(SupportChoice::Is, &inputs);
         let selection = Selection::new(circuit, |var| !inputs.contains(var), budget);
         let compile = |order, budget: &mut _| selection.compile(order, setup.cache_bytes(), budget);
-        let diagram = by_turns(job.formula, compile, budget)?;
-        Some((counting_paths(job, diagram, inputs), support))
+        let diagram = round_robin(summation.formula, compile, budget)?;
+        Some((counting_paths(summation, diagram, inputs), support))
     }
 }
 
@@ -40,16 +40,17 @@ pub(crate) struct AlongTrees;
 impl Starter for AlongTrees {
     fn start<N: Algebra>(
         setup: &Setup<'_>,
-        job: Job<'_, N>,
+        summation: Summation<'_, N>,
         budget: &mut Budget,
     ) -> Option<Started> {
-        let (formula, bytes, support) = (job.formula, setup.cache_bytes(), setup.form.support);
+        let (formula, bytes, support) =
+            (summation.formula, setup.cache_bytes(), setup.form.support);
         if setup.question == Question::Compile {
             // A sum over merged assignments is no decision, so the projected variables stay in the diagram.
             let compile = |budget: &mut _| BottomUp::diagram(formula, bytes, budget);
             let diagram = budget.limited(tuning::LAST_DIAGRAM, compile)?;
             return Some((
-                counting_paths(job, diagram, formula.projection().into_owned()),
+                counting_paths(summation, diagram, formula.projection().into_owned()),
                 support,
             ));
         }
@@ -58,7 +59,7 @@ impl Starter for AlongTrees {
             setup.form.gates().map(|gates| gates.independent_support(&formula.projection()));
         let formula =
             &inputs.map_or_else(|| formula.clone(), |inputs| formula.narrowed_to(&inputs));
-        let plan = |budget: &mut _| BottomUp::new(formula, &job.leaves, bytes, budget);
+        let plan = |budget: &mut _| BottomUp::new(formula, &summation.leaves, bytes, budget);
         let method = budget.limited(tuning::BOTTOM_UP_TREES.of(formula), plan);
         let judge = |method: &BottomUp<N>, record: &TrackRecord| {
             let priority = if record.work < tuning::BOTTOM_UP_TRIAL {
@@ -71,11 +72,11 @@ impl Starter for AlongTrees {
                 .map(|left| (tuning::BOTTOM_UP_DOUBT * left.max(record.work as f64)) as u64);
             Some(Forecast { left, is_search: true, ..Forecast::unknown(priority) })
         };
-        Some((job.into_method(method, Technique::Diagram, judge), support))
+        Some((summation.into_method(method, Technique::Diagram, judge), support))
     }
 }
 
-fn by_turns(
+fn round_robin(
     formula: &Formula,
     compile: impl Fn(Order, &mut Budget) -> Option<Diagram>,
     budget: &mut Budget,
@@ -106,13 +107,13 @@ struct Paths<N> {
 }
 
 fn counting_paths<N: Algebra>(
-    job: Job<'_, N>,
+    summation: Summation<'_, N>,
     diagram: Diagram,
     vars: VarSet,
 ) -> Box<dyn Resumable> {
-    let (leaves, formula) = (job.leaves.clone(), job.formula.without_constraints());
+    let (leaves, formula) = (summation.leaves.clone(), summation.formula.without_constraints());
     let judge = |_: &_, _: &_| Some(Forecast::by_work(None));
-    job.into_method(Paths { diagram, leaves, formula, vars }, Technique::Diagram, judge)
+    summation.into_method(Paths { diagram, leaves, formula, vars }, Technique::Diagram, judge)
 }
 
 impl<N: Algebra> ExactMethod<N> for Paths<N> {

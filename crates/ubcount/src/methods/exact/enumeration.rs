@@ -4,7 +4,7 @@ use ubcount_formula::{Budget, ExactMethod, Leaves, Lit, Var};
 use ubcount_numbers::{Algebra, Count, Models};
 use ubcount_solver::{Outcome, Solver};
 
-use super::{Job, Starter, TrackRecord};
+use super::{Starter, Summation, TrackRecord};
 use crate::form::Setup;
 use crate::methods::Started;
 use crate::methods::step::Forecast;
@@ -21,11 +21,15 @@ struct Enumeration<N> {
     total: Models<N>,
 }
 
-pub(crate) struct Listing;
+pub(crate) struct BlockingClauses;
 
-impl Starter for Listing {
-    fn start<N: Algebra>(setup: &Setup<'_>, job: Job<'_, N>, _: &mut Budget) -> Option<Started> {
-        let formula = job.formula;
+impl Starter for BlockingClauses {
+    fn start<N: Algebra>(
+        setup: &Setup<'_>,
+        summation: Summation<'_, N>,
+        _: &mut Budget,
+    ) -> Option<Started> {
+        let formula = summation.formula;
         // Hashing lists the first models on the native engine, so the other solver gets its chance here.
         let is_second = setup.settings.method == Method::Auto && formula.xors().is_empty();
         let backend = match setup.settings.backend {
@@ -35,7 +39,7 @@ impl Starter for Listing {
         let enumeration = Enumeration {
             solver: backend.solver(formula),
             projection: formula.projection().iter().collect(),
-            leaves: job.leaves.clone(),
+            leaves: summation.leaves.clone(),
             multiplier: N::leaf(formula.multiplier()),
             models: 0,
             total: Models::NONE,
@@ -47,7 +51,10 @@ impl Starter for Listing {
                 if models < tuning::FEW_MODELS { priority::LIKELY } else { priority::UNLIKELY };
             Some(Forecast::unknown(if is_slow { priority } else { priority::LEAST }))
         };
-        Some((job.into_method(enumeration, Technique::Enumeration, judge), setup.form.support))
+        Some((
+            summation.into_method(enumeration, Technique::Enumeration, judge),
+            setup.form.support,
+        ))
     }
 }
 

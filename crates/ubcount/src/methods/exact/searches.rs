@@ -4,7 +4,7 @@ use ubcount_exact::{BreadthFirst, Choices, Dense, Structure, Sweep};
 use ubcount_formula::Budget;
 use ubcount_numbers::Algebra;
 
-use super::{Job, Starter, TrackRecord};
+use super::{Starter, Summation, TrackRecord};
 use crate::form::{FormKind, Setup};
 use crate::methods::Started;
 use crate::methods::step::Forecast;
@@ -13,45 +13,50 @@ use crate::tuning::{self, priority};
 use crate::{SupportChoice, SupportSummary, Technique};
 
 /// Simulating every allowed input of a circuit.
-pub(crate) struct AllInputs;
+pub(crate) struct Exhaustive;
 
-impl Starter for AllInputs {
+impl Starter for Exhaustive {
     fn start<N: Algebra>(
         setup: &Setup<'_>,
-        job: Job<'_, N>,
+        summation: Summation<'_, N>,
         budget: &mut Budget,
     ) -> Option<Started> {
-        let (formula, circuit) = (job.formula, setup.form.circuit()?);
-        let plan = |budget: &mut Budget| Sweep::<N>::plan(formula, &job.leaves, circuit, budget);
+        let (formula, circuit) = (summation.formula, setup.form.circuit()?);
+        let plan =
+            |budget: &mut Budget| Sweep::<N>::plan(formula, &summation.leaves, circuit, budget);
         let sweep = budget.limited(tuning::EXHAUSTIVE_PLAN.of(formula), plan)?;
         let inputs = SupportSummary::of(SupportChoice::Ubs, &setup.form.inputs()?);
         // Behind a guess, the inputs of the completed formula need not be a support.
         let support = if circuit.has_guesses() { setup.form.support } else { inputs };
         let judge = |sweep: &Sweep<N>, _: &_| Some(Forecast::by_work(Some(sweep.estimated_work())));
         Some((
-            job.into_method(sweep.memory_limit(setup.cache_bytes()), Technique::Sweep, judge),
+            summation.into_method(sweep.memory_limit(setup.cache_bytes()), Technique::Sweep, judge),
             support,
         ))
     }
 }
 
 /// Component caching with clause learning, along a tree decomposition.
-pub(crate) struct Learning;
+pub(crate) struct Decomposition;
 
-impl Starter for Learning {
-    fn start<N: Algebra>(setup: &Setup<'_>, job: Job<'_, N>, _: &mut Budget) -> Option<Started> {
-        let search = Structure::<N>::in_algebra(job.formula, &job.leaves)
+impl Starter for Decomposition {
+    fn start<N: Algebra>(
+        setup: &Setup<'_>,
+        summation: Summation<'_, N>,
+        _: &mut Budget,
+    ) -> Option<Started> {
+        let search = Structure::<N>::in_algebra(summation.formula, &summation.leaves)
             .deciding_leaves(setup.question == Question::Compile);
         // What strengthening has shrunk is mostly binary clauses, whose propagation makes even wide bags cheap.
         let least = if setup.form.kind == FormKind::Reduced { priority::PLAIN } else { 0.0 };
         let judge = move |search: &Structure<N>, record: &TrackRecord| {
             let priority = search.width().map_or(priority::LIKELY, priority::by_width).max(least);
-            // Its branches are less even than it takes them for.
+            // The search takes its branches for equally large, and so expects too little.
             let left = record.left.map(|left| left.saturating_mul(2));
             Some(Forecast { left, is_search: true, ..Forecast::unknown(priority) })
         };
         let search = search.memory_limit(setup.cache_bytes());
-        Some((job.into_method(search, Technique::Structure, judge), setup.form.support))
+        Some((summation.into_method(search, Technique::Structure, judge), setup.form.support))
     }
 }
 
@@ -62,21 +67,21 @@ pub(crate) struct LookAhead<const BY_ORDER: bool>;
 impl<const BY_ORDER: bool> Starter for LookAhead<BY_ORDER> {
     fn start<N: Algebra>(
         setup: &Setup<'_>,
-        job: Job<'_, N>,
+        summation: Summation<'_, N>,
         budget: &mut Budget,
     ) -> Option<Started> {
         // A decision-DNNF must not branch on a variable that it does not have.
-        let mut formula = job.formula.clone();
+        let mut formula = summation.formula.clone();
         if setup.question != Question::Compile {
             formula.set_projection(setup.form.determined().clone());
         }
         let formula = &formula;
-        let mut search = Dense::<N>::new(formula, &job.leaves, setup.cache_bytes(), budget)?;
+        let mut search = Dense::<N>::new(formula, &summation.leaves, setup.cache_bytes(), budget)?;
         let widest = formula.var_count() / tuning::VARS_PER_WIDTH;
         let follow = |budget: &mut Budget| search.follow_order(widest, budget);
         let work = tuning::DENSE_DECOMPOSITION.of(formula);
         let width = BY_ORDER.then(|| budget.limited(work, follow)).flatten();
-        // Such an order is good for nothing but the cache.
+        // Without a narrow decomposition, a fixed order pays only if it gives cache hits.
         let needs_repeats = BY_ORDER && width.is_none();
         let judge = move |search: &Dense<N>, record: &TrackRecord| {
             let is_young = record.work < tuning::TRIAL_WORK;
@@ -95,7 +100,7 @@ impl<const BY_ORDER: bool> Starter for LookAhead<BY_ORDER> {
                 ..Forecast::unknown(priority)
             })
         };
-        Some((job.into_method(search, Technique::DenseSearch, judge), setup.form.support))
+        Some((summation.into_method(search, Technique::DenseSearch, judge), setup.form.support))
     }
 }
 
@@ -104,10 +109,15 @@ pub(crate) struct Merging;
 impl Starter for Merging {
     fn start<N: Algebra>(
         setup: &Setup<'_>,
-        job: Job<'_, N>,
+        summation: Summation<'_, N>,
         budget: &mut Budget,
     ) -> Option<Started> {
-        let search = BreadthFirst::<N>::new(job.formula, &job.leaves, setup.cache_bytes(), budget)?;
+        let search = BreadthFirst::<N>::new(
+            summation.formula,
+            &summation.leaves,
+            setup.cache_bytes(),
+            budget,
+        )?;
         let judge = |search: &BreadthFirst<N>, record: &TrackRecord| {
             Some(Forecast::unknown(match search.is_merging() {
                 true if record.work < tuning::TRIAL_WORK => priority::LIKELY,
@@ -115,7 +125,7 @@ impl Starter for Merging {
                 _ => priority::UNLIKELY,
             }))
         };
-        Some((job.into_method(search, Technique::FrontierSearch, judge), setup.form.support))
+        Some((summation.into_method(search, Technique::FrontierSearch, judge), setup.form.support))
     }
 }
 
@@ -124,13 +134,13 @@ pub(crate) struct OverChoices;
 impl Starter for OverChoices {
     fn start<N: Algebra>(
         setup: &Setup<'_>,
-        job: Job<'_, N>,
+        summation: Summation<'_, N>,
         budget: &mut Budget,
     ) -> Option<Started> {
-        let formula = job.formula;
-        let search = Choices::<N>::new(formula, &job.leaves, setup.cache_bytes(), budget)?;
+        let formula = summation.formula;
+        let search = Choices::<N>::new(formula, &summation.leaves, setup.cache_bytes(), budget)?;
         let lists = formula.projection().len() < formula.var_count() && !formula.is_weighted();
-        let most_bits = if lists { tuning::MOST_PATTERN_BITS } else { f64::INFINITY };
+        let most_bits = if lists { tuning::MOST_STORED_PROJECTIONS_LOG2 } else { f64::INFINITY };
         let reach = [0.0, most_bits + formula.multiplier().log2().unwrap_or(0.0)];
         let judge = move |_: &Choices<N>, record: &TrackRecord| {
             Some(Forecast {
@@ -140,6 +150,6 @@ impl Starter for OverChoices {
                 ..Forecast::unknown(priority::LIKELY)
             })
         };
-        Some((job.into_method(search, Technique::ChoiceSearch, judge), setup.form.support))
+        Some((summation.into_method(search, Technique::ChoiceSearch, judge), setup.form.support))
     }
 }

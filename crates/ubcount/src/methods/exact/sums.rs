@@ -4,7 +4,7 @@ use ubcount_exact::{ExactMethod, Sums};
 use ubcount_formula::Budget;
 use ubcount_numbers::{Algebra, Models};
 
-use super::{Job, Starter};
+use super::{Starter, Summation};
 use crate::form::Setup;
 use crate::methods::Started;
 use crate::methods::step::Forecast;
@@ -13,14 +13,18 @@ use crate::{Technique, tuning};
 pub(crate) struct Summing;
 
 impl Starter for Summing {
-    fn start<N: Algebra>(setup: &Setup<'_>, job: Job<'_, N>, _: &mut Budget) -> Option<Started> {
-        let sums = Sums::new(job.formula, &job.leaves, setup.cache_bytes())?;
+    fn start<N: Algebra>(
+        setup: &Setup<'_>,
+        summation: Summation<'_, N>,
+        _: &mut Budget,
+    ) -> Option<Started> {
+        let sums = Sums::new(summation.formula, &summation.leaves, setup.cache_bytes())?;
         let is_cheap = sums.work_left() <= Some(tuning::UNPAUSED_SUMS);
         let method = Run { sums, pauses: !(is_cheap && N::IS_EXACT && setup.question.is_count()) };
         let judge = |run: &Run<N>, _: &_| {
             Some(Forecast { is_sure: true, ..Forecast::by_work(Some(run.work_left()? as u64)) })
         };
-        Some((job.into_method(method, Technique::Sums, judge), setup.form.support))
+        Some((summation.into_method(method, Technique::Sums, judge), setup.form.support))
     }
 }
 

@@ -10,10 +10,10 @@ use ubcount_numbers::{Algebra, Count, Models, Real};
 use ubcount_sample::pick;
 use ubcount_tables::{Posterior, Purpose, Tables};
 
-use super::{Job, Starter, counted, start_on};
+use super::{Starter, Summation, counted, start_on};
 use crate::form::Setup;
 use crate::methods::networks::Domains;
-use crate::methods::step::{Forecast, Known, Product, Step};
+use crate::methods::step::{Artifact, Forecast, Known, Step};
 use crate::methods::{Resumable, Started};
 use crate::settings::Question;
 use crate::tuning::{self, priority};
@@ -63,7 +63,7 @@ pub(crate) fn start<D: Domains>(setup: &Setup<'_>, budget: &mut Budget) -> Optio
         exact,
         purpose,
         whole_weights: Leaves::of(formula),
-        exact_work: if setup.rounds { 0.0 } else { exact_work },
+        exact_work: if setup.uses_floats { 0.0 } else { exact_work },
         first_priority: first_priority(setup),
         result: None,
     };
@@ -79,8 +79,8 @@ impl Resumable for Eliminating {
             };
             if self.purpose != Purpose::Count {
                 let product = |posterior: Posterior| match self.purpose {
-                    Purpose::Marginals => Product::Marginals(posterior.marginals().to_vec()),
-                    _ => Product::Draws(Box::new(Backward(posterior))),
+                    Purpose::Marginals => Artifact::Marginals(posterior.marginals().to_vec()),
+                    _ => Artifact::Draws(Box::new(Backward(posterior))),
                 };
                 let made = |product| Step::Made(product, Technique::Tables);
                 return tables.take_posterior().map(product).map_or(Step::GaveUp, made);
@@ -127,14 +127,14 @@ struct InAnyAlgebra<D>(PhantomData<D>);
 impl<D: Domains> Starter for InAnyAlgebra<D> {
     fn start<N: Algebra>(
         setup: &Setup<'_>,
-        job: Job<'_, N>,
+        summation: Summation<'_, N>,
         budget: &mut Budget,
     ) -> Option<Started> {
-        let network = D::network(job.formula, budget)?;
-        let tables = Tables::new(network, &job.leaves, setup.cache_bytes());
+        let network = D::network(summation.formula, budget)?;
+        let tables = Tables::new(network, &summation.leaves, setup.cache_bytes());
         let priority = first_priority(setup);
         let judge = move |tables: &Tables<N>, _: &_| Some(forecast(tables.work_left(), priority));
-        Some((job.into_method(tables, Technique::Tables, judge), setup.form.support))
+        Some((summation.into_method(tables, Technique::Tables, judge), setup.form.support))
     }
 }
 

@@ -39,7 +39,7 @@ fn input(seed: u64) -> Formula {
     formula
 }
 
-/// The form that `strategy` derives from `given`.
+/// The form that `entry` derives from `given`.
 fn derive(entry: &Entry, given: &Arc<Form>, settings: &Settings) -> Option<Form> {
     let Action::Derive(gives, _) = entry.action else { return None };
     // Any support is smaller than that of this earlier generation.
@@ -56,7 +56,7 @@ fn derive(entry: &Entry, given: &Arc<Form>, settings: &Settings) -> Option<Form>
     let (form, tolerance) =
         (if entry.renews() { &earlier } else { &**given }, Tolerance::default());
     let setup =
-        Setup { form, question: Question::Count, settings, tolerance, seed: 0, rounds: false };
+        Setup { form, question: Question::Count, settings, tolerance, seed: 0, uses_floats: false };
     entry.derive(&setup, &mut Budget::unlimited())
 }
 

@@ -23,7 +23,7 @@ use ubcount_formula::{Budget, Cancel, Pacer};
 const POLL: Duration = Duration::from_millis(1);
 
 pub(super) struct Pausable<T> {
-    gate: Arc<Gate>,
+    turnstile: Arc<Turnstile>,
     /// Each gives the function's result and all its work.
     thread: Option<JoinHandle<(T, u64)>>,
     ended: Option<(T, u64)>,
@@ -32,8 +32,9 @@ pub(super) struct Pausable<T> {
     recorded: u64,
 }
 
+/// Where the function waits between two slices.
 #[derive(Debug)]
-struct Gate {
+struct Turnstile {
     slice_after: fn(u64) -> u64,
     /// The thread that runs the function.
     thread: OnceLock<ThreadId>,
@@ -70,38 +71,38 @@ impl<T: Send + 'static> Pausable<T> {
         limits: &Budget,
     ) -> Self {
         let (allowance, state) = (slice_after(0).into(), Mutex::default());
-        let gate = Arc::new(Gate {
+        let turnstile = Arc::new(Turnstile {
             slice_after,
             thread: OnceLock::new(),
             allowance,
             state,
             changed: Condvar::new(),
         });
-        let (cancel, own_gate) = (Cancel::new(), Arc::clone(&gate));
-        let mut paced = limits.overdraft().with_cancel(&cancel).with_pacer(gate.clone());
+        let (cancel, own_turnstile) = (Cancel::new(), Arc::clone(&turnstile));
+        let mut paced = limits.overdraft().with_cancel(&cancel).with_pacer(turnstile.clone());
         let run = move || {
-            let ending = Ending(own_gate);
+            let ending = Ending(own_turnstile);
             ending.0.thread.get_or_init(|| thread::current().id());
             (function(&mut paced), paced.spent())
         };
         let thread = builder.spawn(run.clone()).ok();
         let ended = thread.is_none().then(|| {
-            gate.lock().never_waits = true;
+            turnstile.lock().never_waits = true;
             run()
         });
-        Self { gate, thread, ended, cancel, recorded: 0 }
+        Self { turnstile, thread, ended, cancel, recorded: 0 }
     }
 
     /// Runs the next slice and records it in `budget`. The result, once, if the function ends.
     pub(super) fn advance(&mut self, budget: &mut Budget) -> Option<T> {
-        let mut state = self.gate.lock();
+        let mut state = self.turnstile.lock();
         if state.pauses.is_empty() {
             state.is_paused = false;
-            self.gate.changed.notify_all();
+            self.turnstile.changed.notify_all();
         }
         while state.pauses.is_empty() && !state.has_ended {
             (!budget.is_cancelled()).then_some(())?;
-            let waited = self.gate.changed.wait_timeout(state, POLL);
+            let waited = self.turnstile.changed.wait_timeout(state, POLL);
             state = waited.unwrap_or_else(PoisonError::into_inner).0;
         }
         let (result, work) = match state.pauses.pop_front() {
@@ -113,7 +114,7 @@ impl<T: Send + 'static> Pausable<T> {
             }
         };
         debug_assert!(
-            result.is_none() || Arc::strong_count(&self.gate) == 1,
+            result.is_none() || Arc::strong_count(&self.turnstile) == 1,
             "a pausing budget was kept"
         );
         budget.spend(work.saturating_sub(self.recorded));
@@ -125,19 +126,19 @@ impl<T: Send + 'static> Pausable<T> {
 impl<T> Drop for Pausable<T> {
     fn drop(&mut self) {
         self.cancel.cancel();
-        self.gate.lock().never_waits = true;
-        self.gate.changed.notify_all();
+        self.turnstile.lock().never_waits = true;
+        self.turnstile.changed.notify_all();
         self.thread.take().map(JoinHandle::join);
     }
 }
 
-impl Gate {
+impl Turnstile {
     fn lock(&self) -> MutexGuard<'_, State> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
-impl Pacer for Gate {
+impl Pacer for Turnstile {
     fn pass(&self, work: u64) {
         debug_assert!(
             self.thread.get() == Some(&thread::current().id()),
@@ -155,7 +156,7 @@ impl Pacer for Gate {
 }
 
 /// Tells the caller that the function has ended, even by a panic.
-struct Ending(Arc<Gate>);
+struct Ending(Arc<Turnstile>);
 
 impl Drop for Ending {
     fn drop(&mut self) {

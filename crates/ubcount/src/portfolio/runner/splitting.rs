@@ -92,7 +92,7 @@ impl Runner {
         Some(cubes::subtasks(solver, left, recorded))
     }
 
-    /// For a runner that has not started: what does the subtasks with this `label`, if that is its own.
+    /// For a runner that has not started: the solver of the subtasks with this `label`, if that is its own.
     pub(crate) fn into_subtask_solver(
         mut self,
         label: &str,
@@ -109,8 +109,8 @@ impl Runner {
 
     /// `fingerprint/part/restarts/derivation/…/strategy`, which a worker parses. The fingerprint is of the form and the seed.
     pub(super) fn label(&self) -> String {
-        let Settings { seed, part, conflicts_so_far, .. } = self.context.settings;
+        let Settings { seed, part, contradictions, .. } = self.context.settings;
         let form = fingerprint(&self.form.formula, seed);
-        format!("{form:016x}/{part}/{conflicts_so_far}/{}", path(&self.strategies))
+        format!("{form:016x}/{part}/{contradictions}/{}", path(&self.strategies))
     }
 }

@@ -1,6 +1,7 @@
 //! What a subtask does with its cube: count it within a limit, or else cut it.
 //!
-//! This is cube and conquer (Heule, Kullmann and Marek, IJCAI 2017), with counting for solving.
+//! This is cube and conquer (Heule, Kullmann and Marek, IJCAI 2017), with model counting in place of SAT
+//! solving.
 
 use std::sync::Arc;
 
@@ -16,8 +17,9 @@ use crate::subtasks::SubtaskResult;
 use crate::tuning::subtasks as tuning;
 use crate::{Strategy, Technique};
 
-/// A subtask is the most work that it may take, and a cube. Its result has one of these, and after the last its
-/// smaller cubes, each ended by 0.
+/// A subtask is the limit on its work, an estimate of that work, and the literals of its cube. The numbers of
+/// its result are `EXACT`, `ROUNDED`, or `SMALLER` followed by an estimate, the literals and a 0 for each
+/// subcube.
 pub(super) const EXACT: i64 = 0;
 pub(super) const ROUNDED: i64 = 1;
 pub(super) const SMALLER: i64 = 2;
@@ -43,13 +45,14 @@ pub(crate) struct CubeSolver {
     pub(super) technique: Technique,
     count_cube: CubeCounter,
     pub(super) settings: Settings,
-    /// By variable: whether cubes may have it, and if they follow an order, its rank there.
-    candidates: Vec<bool>,
+    /// For each variable: whether cubes may branch on it.
+    may_branch: Vec<bool>,
+    /// When each variable is eliminated; empty if the cubes follow no elimination order.
     ranks: Vec<usize>,
 }
 
 /// A cube that may be cut further.
-struct Leaf {
+struct Subcube {
     lits: Vec<i64>,
     work: f64,
     open_vars: usize,
@@ -64,7 +67,7 @@ impl CubeSolver {
         settings: &Settings,
     ) -> Option<Self> {
         form.formula.is_clausal().then_some(())?;
-        let candidates = match technique {
+        let may_branch = match technique {
             Technique::Sweep => form.projected_inputs().filter(|_| form.gates().is_some())?,
             Technique::Structure
             | Technique::Tables
@@ -79,7 +82,7 @@ impl CubeSolver {
             technique,
             count_cube,
             settings: settings.clone(),
-            candidates: candidates.to_mask(form.formula.var_count()),
+            may_branch: may_branch.to_mask(form.formula.var_count()),
             ranks: if follows_order { elimination_times(&form.formula) } else { Vec::new() },
         })
     }
@@ -87,7 +90,7 @@ impl CubeSolver {
     pub(super) fn perform(&self, subtask: &[i64], budget: &mut Budget) -> Option<SubtaskResult> {
         let &[limit, guess, ref lits @ ..] = subtask else { return None };
         let (limit, rest) = (u64::try_from(limit).ok()?, self.under(lits, budget)?);
-        let mut whole = self.leaf(lits.into(), &rest, guess as f64);
+        let mut whole = self.subcube(lits.into(), &rest, guess as f64);
         if whole.next.is_none() || is_tried(guess, limit) {
             let allowed = if whole.next.is_some() { limit } else { u64::MAX };
             let counted = budget.limited(allowed, |budget| self.count(rest.formula, limit, budget));
@@ -96,33 +99,34 @@ impl CubeSolver {
             }
             whole.work = tuning::FAILED_CUBE_FACTOR * limit as f64;
         }
-        let parts = (4.0 * whole.work / limit as f64).clamp(2.0, tuning::MOST_PARTS);
-        let mut leaves = vec![whole];
-        while leaves.len() < parts as usize {
-            let open = (0..leaves.len()).filter(|&at| leaves[at].next.is_some());
-            let dearest = open.max_by(|&a, &b| leaves[a].work.total_cmp(&leaves[b].work));
+        let wanted = (4.0 * whole.work / limit as f64).clamp(2.0, tuning::MOST_SUBCUBES);
+        let mut subcubes = vec![whole];
+        while subcubes.len() < wanted as usize {
+            let open = (0..subcubes.len()).filter(|&at| subcubes[at].next.is_some());
+            let dearest = open.max_by(|&a, &b| subcubes[a].work.total_cmp(&subcubes[b].work));
             let Some(dearest) = dearest else { break };
-            let halves = self.halves(leaves.remove(dearest), budget)?;
-            leaves.extend(halves);
+            let halves = self.halves(subcubes.remove(dearest), budget)?;
+            subcubes.extend(halves);
         }
         // Long subtasks should start first.
-        leaves.sort_by(|a, b| b.work.total_cmp(&a.work));
-        let cube = |leaf: &Leaf| [&[(leaf.work as i64).max(1)], &leaf.lits[..], &[0]].concat();
-        let numbers = [SMALLER].into_iter().chain(leaves.iter().flat_map(cube)).collect();
+        subcubes.sort_by(|a, b| b.work.total_cmp(&a.work));
+        let cube =
+            |subcube: &Subcube| [&[(subcube.work as i64).max(1)], &subcube.lits[..], &[0]].concat();
+        let numbers = [SMALLER].into_iter().chain(subcubes.iter().flat_map(cube)).collect();
         Some(SubtaskResult { count: Count::ZERO, numbers })
     }
 
-    fn leaf(&self, lits: Vec<i64>, rest: &Subformula, work: f64) -> Leaf {
-        Leaf { lits, work, open_vars: rest.formula.var_count(), next: self.choose(rest) }
+    fn subcube(&self, lits: Vec<i64>, rest: &Subformula, work: f64) -> Subcube {
+        Subcube { lits, work, open_vars: rest.formula.var_count(), next: self.choose(rest) }
     }
 
     /// They share the work as if it grew exponentially with the open variables.
-    fn halves(&self, whole: Leaf, budget: &mut Budget) -> Option<[Leaf; 2]> {
+    fn halves(&self, whole: Subcube, budget: &mut Budget) -> Option<[Subcube; 2]> {
         let var = i64::from(whole.next?.to_dimacs());
         let [high, low] = [var, -var].map(|lit| {
             let lits = [&whole.lits[..], &[lit]].concat();
             let rest = self.under(&lits, budget)?;
-            Some(self.leaf(lits, &rest, 0.0))
+            Some(self.subcube(lits, &rest, 0.0))
         });
         let (high, low) = (high?, low?);
         // Whole numbers make the guess the same on every machine.
@@ -131,7 +135,7 @@ impl CubeSolver {
         let lesser = whole.work / (1.0 + (1u64 << lead.min(60)) as f64);
         let [first, second] =
             if high.open_vars < low.open_vars { [high, low] } else { [low, high] };
-        Some([Leaf { work: lesser, ..first }, Leaf { work: whole.work - lesser, ..second }])
+        Some([Subcube { work: lesser, ..first }, Subcube { work: whole.work - lesser, ..second }])
     }
 
     fn under(&self, cube: &[i64], budget: &mut Budget) -> Option<Subformula> {
@@ -139,7 +143,7 @@ impl CubeSolver {
         for &number in cube {
             formula
                 .add_clause([Lit::from_dimacs(number)
-                    .filter(|lit| lit.var().index() < self.candidates.len())?]);
+                    .filter(|lit| lit.var().index() < self.may_branch.len())?]);
         }
         Some(normalize(&formula, budget))
     }
@@ -157,7 +161,7 @@ impl CubeSolver {
             (self.ranks.get(var.index()), (low * high).to_bits())
         };
         let allowed =
-            rest.origin.iter().copied().zip(scores).filter(|(var, _)| self.candidates[var.index()]);
+            rest.origin.iter().copied().zip(scores).filter(|(var, _)| self.may_branch[var.index()]);
         allowed.max_by_key(merit).map(|(var, _)| var)
     }
 
