@@ -64,8 +64,14 @@ def test_the_example_runs():
 
 
 CHAIN = [[var, -(var + 1), var + 2] for var in range(1, 39)]
+# Loose clauses that are too tangled for a proposal, so that plain draws are simulated.
+TANGLE = [
+    [var, -(7 * var % 211 + 1), 31 * var % 211 + 1, 59 * var % 211 + 1, -(101 * var % 211 + 1)]
+    for var in range(1, 212)
+]
+sampled = functools.partial(ubcount.count, method="sampling", support="is", threads=1)
 # A tolerance that leaves the sampler just enough work to be split into subtasks.
-long = functools.partial(ubcount.count, CHAIN, method="sampling", epsilon=4e-5, threads=1)
+long = functools.partial(sampled, TANGLE, epsilon=0.0055)
 
 
 @pytest.fixture(scope="module")
@@ -134,7 +140,7 @@ def test_a_busy_scheduler_does_not_hold_up_the_time_limit():
             was_in_time.append(has_returned.wait(HANG_GUARD))
 
         cluster.loop.add_callback(block)
-        answer = long(client=client, epsilon=1e-6, timeout=2)
+        answer = sampled(CHAIN, client=client, epsilon=1e-6, timeout=2)
         has_returned.set()
         client.nthreads()
     assert was_in_time == [True]
@@ -187,7 +193,7 @@ def test_one_formula_on_a_cluster_also_when_a_worker_is_killed(alone, tmp_path):
                 raise KeyboardInterrupt
 
         with pytest.raises(KeyboardInterrupt):
-            long(client=client, epsilon=3e-5, progress=stop_once_they_work)
+            long(client=client, epsilon=0.003, progress=stop_once_they_work)
         deadline = time.monotonic() + HANG_GUARD
         while any(client.run(lambda dask_worker: len(dask_worker.state.executing)).values()):
             assert time.monotonic() < deadline

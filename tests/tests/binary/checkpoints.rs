@@ -12,11 +12,15 @@ use serde_json::Value;
 use crate::process::{case, command, feed, finish, run, short_of_disk, start};
 
 /// A tolerance that leaves the sampler just enough work to be cut into subtasks.
-const LONG: &str = "- --method sampling -e 0.00004 -j 1 --format json";
+const LONG: &str = "- --method sampling --support is -e 0.0055 -j 1 --format json";
 
+/// Loose clauses that are too tangled for a proposal, so that plain draws are simulated.
 fn formula() -> String {
-    let clauses = (1..=38).map(|var| format!("{var} -{} {} 0\n", var + 1, var + 2));
-    format!("p cnf 40 38\n{}", String::from_iter(clauses))
+    let clause = |var: usize| {
+        let [a, b, c, d] = [7, 31, 59, 101].map(|factor| factor * var % 211 + 1);
+        format!("{var} -{a} {b} {c} -{d} 0\n")
+    };
+    format!("p cnf 211 211\n{}", String::from_iter((1..=211).map(clause)))
 }
 
 fn answer(mut report: Value) -> Value {
@@ -116,7 +120,7 @@ fn a_checkpoint_of_the_first_release_opens_whole() {
 
 #[test]
 fn its_draws_and_its_random_bounds_are_kept_and_not_used() {
-    let (_, [used, kept]) = resume_released("chain", "--method sampling -e 0.00004 --timeout 1", 3);
+    let (_, [used, kept]) = resume_released("chain", "--method sampling -e 0.00004", 0);
     assert!(used == 0 && kept > 30, "{used}, {kept}");
 }
 

@@ -162,10 +162,10 @@ fn a_stopped_check_is_undecided() {
 }
 
 /// Runs on a terminal, and interrupts the run once its progress line has shown `awaited`.
-fn interrupt_at(awaited: &str, format: &str, input: Vec<u8>) -> Outcome {
+fn interrupt_at(awaited: &str, format: &str, options: &str, input: Vec<u8>) -> Outcome {
     let size = Winsize { ws_row: 24, ws_col: 200, ws_xpixel: 0, ws_ypixel: 0 };
     let terminal = openpty(&size, None).unwrap();
-    let args = format!("- --timeout 100 --format {format}");
+    let args = format!("- --timeout 100 --format {format} {options}");
     let child = start(command(&args).stderr(terminal.slave), input);
     let (mut screen, mut shown) = (File::from(terminal.master), String::new());
     while !shown.contains(awaited) {
@@ -181,13 +181,14 @@ fn interrupt_at(awaited: &str, format: &str, input: Vec<u8>) -> Outcome {
 
 #[test]
 fn a_terminal_shows_progress() {
-    interrupt_at("bounds 0 to 2^", "text", hard());
+    interrupt_at("bounds 0 to 2^", "text", "", hard());
 }
 
 #[test]
 fn an_estimate_is_marked_and_lies_inside_the_bounds() {
-    // Models are easy to find here, and still far too rare and tangled to count.
-    let stopped = |format| interrupt_at("(no guarantee)", format, random_3sat(VARS, 250));
+    // Hits come quickly here, and no number of them meets this tolerance.
+    let options = "--method sampling -e 0.000001";
+    let stopped = |format| interrupt_at("(no guarantee)", format, options, random_3sat(70, 200));
     let report = stopped("json").json();
     let logarithms = ["lower_log2", "estimate_log2", "upper_log2"].map(|f| report[f].as_f64());
     assert!(logarithms[1].is_some() && logarithms.is_sorted(), "{report}");
