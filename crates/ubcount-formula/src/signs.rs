@@ -36,7 +36,7 @@ impl Formula {
     }
 
     /// Like [`set_weights`](Self::set_weights), for any complex numbers. For one that is no
-    /// [`Fraction`](crate::Fraction), [`weight`](Self::weight) and the whole weights have |re| + |im|.
+    /// [`Fraction`](ubcount_numbers::Fraction), [`weight`](Self::weight) and the whole weights have |re| + |im|.
     pub fn set_complex_weights(&mut self, var: Var, if_true: &Complex, if_false: &Complex) {
         if let Some((high, low)) = if_true.to_fraction().zip(if_false.to_fraction()) {
             return self.set_weights(var, high, low);

@@ -144,15 +144,17 @@ pub(super) fn draw(weighted: f64, rng: &mut Pcg64) -> (Vec<Case>, Vec<u32>) {
         .clone();
     let mut case = with_settings(&formula, question, rng);
     case.support = if case.method == Method::Hashing { SupportChoice::Auto } else { case.support };
-    cases.extend([alone(&case, strategies, rng), case].map(with_quick_cells));
-    (cases, models)
+    cases.extend([alone(&case, strategies, rng), case]);
+    (cases.into_iter().map(with_quick_cells).collect(), models)
 }
 
-/// Marginals by hashing take thousands of cells, and weights make each a system of dozens of long XORs. CaDiCaL
-/// has those as clauses and needs minutes, so it is left to meet such cells in samples and counts.
+/// Hashing takes thousands of SAT calls for marginals or at a tight tolerance, and weights make each cell a system
+/// of dozens of long XORs. CaDiCaL has those as clauses and needs minutes, so it is left to meet such cells in
+/// samples and in looser counts.
 fn with_quick_cells(case: Case) -> Case {
     let is_hashed = case.method == Method::Hashing || case.strategy == Some(Strategy::Hashing);
-    if is_hashed && case.formula.is_weighted() && matches!(case.question, Question::Marginals) {
+    let is_long = matches!(case.question, Question::Marginals) || case.tolerance.epsilon() < 0.1;
+    if is_hashed && case.formula.is_weighted() && is_long {
         return Case { backend: Backend::Native, ..case };
     }
     case
