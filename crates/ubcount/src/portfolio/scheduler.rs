@@ -14,7 +14,7 @@ use crate::tuning::{self, priority, subtasks};
 /// Gives each attempt its credit for the next turn, and puts the most promising first. Derivations
 /// come last: they cannot end the run, so the turn that ends it need not wait for them. The part,
 /// whose formula this is, has had `spent` in this run and `earlier` in those that it goes on from, and its count lies
-/// within `bounds`. Subtasks with the nearest end may be favoured after half the work of an `least_split_work`.
+/// within `bounds`. Subtasks with the nearest end may be favoured after half of `least_split_work`.
 pub(super) fn grant_turn(
     attempts: &mut Vec<Attempt>,
     formula: &Formula,

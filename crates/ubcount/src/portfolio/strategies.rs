@@ -93,7 +93,7 @@ pub(crate) const PORTFOLIO: &[Entry] = {
         count(S::RestrictedDecomposition, Restricted, (Structure, exact::<Decomposition>),                 NONE,    (&[Exact], &[Is, Gis]),        Certain).on_request(),
 
         count(S::DominatedPreimages,      Dominated,  (Draws, preimages::within_dominance),           NONE,    (&[Sampling], &[Ubs]),         Share(3)),
-        count(S::WholeModels,             Trimmed,    (Draws, rare_events::by_whole_models),          NONE,    (&[Sampling], &[Ubs]),         Share(1)).slow().priors(&[(Existential, 12.0)]),
+        count(S::WholeModels,             Trimmed,    (Draws, rare_events::by_whole_models),          NONE,    (&[Sampling], &[Ubs]),         Share(1)).slow().priors(&[(Existential, 3.0)]),
         count(S::UbsHashing,              OverUbs,    (Xors, algorithm_2::start),                     NONE,    (&[Hashing], &[Ubs]),          Share(10)),
     ]
 };
