@@ -75,6 +75,25 @@ impl Position {
         (holds && !bitsets.has_empty_clause).then_some(root)
     }
 
+    /// Decides `lit` in a backtracking search, and after a conflict tries the latest value that is left.
+    /// `alternatives` has the untried value of each decision. Returns false if none is left.
+    #[inline]
+    pub(crate) fn decide(
+        positions: &mut Vec<Self>,
+        alternatives: &mut Vec<Option<Lit>>,
+        bitsets: &BitFormula,
+        mut lit: Lit,
+        budget: &mut Budget,
+    ) -> bool {
+        alternatives.push(Some(!lit));
+        while !Self::descend(positions, alternatives.len() - 1).assign(bitsets, lit, budget) {
+            while alternatives.pop_if(|other| other.is_none()).is_some() {}
+            let Some(other) = alternatives.last_mut().and_then(Option::take) else { return false };
+            lit = other;
+        }
+        true
+    }
+
     /// Makes `stack[depth + 1]` a copy of `stack[depth]`, and returns it.
     #[inline]
     pub fn descend(stack: &mut Vec<Self>, depth: usize) -> &mut Self {

@@ -56,19 +56,13 @@ impl Satisfier {
             let open = self.scope.iter().enumerate().map(|(at, scope)| scope & position.open(at));
             self.candidates.clear();
             self.candidates.extend(open);
-            let Some(mut lit) = self.brancher.choose(bitsets, position, &self.candidates, budget)
+            let Some(lit) = self.brancher.choose(bitsets, position, &self.candidates, budget)
             else {
                 return Some(true);
             };
-            self.alternatives.push(Some(!lit));
-            while !Position::descend(&mut self.positions, self.alternatives.len() - 1)
-                .assign(bitsets, lit, budget)
+            if !Position::decide(&mut self.positions, &mut self.alternatives, bitsets, lit, budget)
             {
-                while self.alternatives.pop_if(|other| other.is_none()).is_some() {}
-                let Some(other) = self.alternatives.last_mut().and_then(Option::take) else {
-                    return Some(false);
-                };
-                lit = other;
+                return Some(false);
             }
         }
         None

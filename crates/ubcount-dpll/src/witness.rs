@@ -66,15 +66,9 @@ impl Witness {
         self.positions[0].copy_from(position);
         self.alternatives.clear();
         while budget.remaining() > 0 {
-            self.alternatives.push(Some(!lit));
-            while !Position::descend(&mut self.positions, self.alternatives.len() - 1)
-                .assign(bitsets, lit, budget)
+            if !Position::decide(&mut self.positions, &mut self.alternatives, bitsets, lit, budget)
             {
-                while self.alternatives.pop_if(|other| other.is_none()).is_some() {}
-                let Some(other) = self.alternatives.last_mut().and_then(Option::take) else {
-                    return Some(false);
-                };
-                lit = other;
+                return Some(false);
             }
             let position = &self.positions[self.alternatives.len()];
             let Some(next) = self.mending(bitsets, position, budget) else {
